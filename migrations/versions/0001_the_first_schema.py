@@ -1,0 +1,300 @@
+"""The first schema"""
+
+import sqlalchemy as sa
+from alembic import op
+from sqlalchemy.dialects import postgresql
+
+revision = "0001"
+down_revision = None
+
+
+def upgrade() -> None:
+    op.create_table(
+        "sentences",
+        sa.Column("team_id", sa.Integer(), nullable=False),
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("match_key", sa.BigInteger(), nullable=False),
+        sa.Column("tokens", postgresql.ARRAY(sa.Integer()), nullable=False),
+        sa.Column("digest", sa.LargeBinary(), nullable=False),
+        sa.Column("text", sa.Text(), nullable=True),
+        sa.Column("lemmas", postgresql.ARRAY(sa.Integer()), nullable=True),
+        sa.Column("tags", postgresql.ARRAY(sa.Integer()), nullable=True),
+        sa.Column("forms", postgresql.ARRAY(sa.Integer()), nullable=True),
+        sa.Column("couples", postgresql.ARRAY(sa.Integer()), nullable=True),
+        sa.Column("starts", postgresql.ARRAY(sa.Integer()), nullable=True),
+        sa.Column("ends", postgresql.ARRAY(sa.Integer()), nullable=True),
+        sa.Column("weights", postgresql.ARRAY(sa.Double()), nullable=True),
+        sa.Column("origins", postgresql.ARRAY(sa.Integer()), nullable=True),
+        sa.Column("targets", postgresql.ARRAY(sa.Integer()), nullable=True),
+        sa.PrimaryKeyConstraint("team_id", "id", name=op.f("sentences_pkey")),
+        sa.UniqueConstraint("team_id", "digest", name=op.f("sentences_team_id_digest_key")),
+    )
+    op.create_table(
+        "suspects",
+        sa.Column("analysis", sa.Integer(), nullable=False),
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("suspicion", sa.Double(), nullable=False),
+        sa.Column("occurrences", sa.Double(), nullable=False),
+        sa.Column("failed_occurrences", sa.Double(), nullable=False),
+        sa.Column("sentences", sa.Integer(), nullable=False),
+        sa.Column("failed_sentences", sa.Integer(), nullable=False),
+        sa.Column("length", sa.Integer(), nullable=False),
+        sa.Column("balanced_rank", sa.Integer(), nullable=True),
+        sa.Column("certain_rank", sa.Integer(), nullable=True),
+        sa.Column("frequent_rank", sa.Integer(), nullable=True),
+        sa.Column("form", sa.Text(), nullable=False),
+        sa.Column("folded", sa.Text(), nullable=True),
+        sa.Column("main_positions", postgresql.ARRAY(sa.Integer()), nullable=True),
+        sa.Column("parsed_positions", postgresql.ARRAY(sa.Integer()), nullable=True),
+        sa.Column("history", postgresql.ARRAY(sa.REAL()), nullable=True),
+    )
+    op.create_index(
+        op.f("suspects_analysis_balanced_rank_idx"),
+        "suspects",
+        ["analysis", "balanced_rank"],
+        unique=False,
+        postgresql_where=sa.text("balanced_rank IS NOT NULL"),
+    )
+    op.create_index(
+        op.f("suspects_analysis_certain_rank_idx"),
+        "suspects",
+        ["analysis", "certain_rank"],
+        unique=False,
+        postgresql_where=sa.text("certain_rank IS NOT NULL"),
+    )
+    op.create_index(
+        op.f("suspects_analysis_frequent_rank_idx"),
+        "suspects",
+        ["analysis", "frequent_rank"],
+        unique=False,
+        postgresql_where=sa.text("frequent_rank IS NOT NULL"),
+    )
+    op.create_index(
+        "suspects_form_idx",
+        "suspects",
+        ["analysis", sa.literal_column("hashtextextended(form, 0::bigint)")],
+        unique=False,
+    )
+    op.create_table(
+        "teams",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("now()"),
+            nullable=False,
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("teams_pkey")),
+        sa.UniqueConstraint("name", name=op.f("teams_name_key")),
+    )
+    op.create_table(
+        "words",
+        sa.Column("team_id", sa.Integer(), nullable=False),
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("text", sa.Text(), nullable=False),
+        sa.Column("folded", sa.Text(), nullable=True),
+        sa.PrimaryKeyConstraint("team_id", "id", name=op.f("words_pkey")),
+    )
+    op.create_index(
+        "words_text_idx",
+        "words",
+        ["team_id", sa.literal_column("hashtextextended(text, 0::bigint)")],
+        unique=False,
+    )
+    op.create_table(
+        "jobs",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("team_id", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("large", sa.Boolean(), nullable=False),
+        sa.Column("status", sa.Text(), server_default="queued", nullable=False),
+        sa.Column("attempts", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("lease", sa.Uuid(), nullable=True),
+        sa.Column("lease_ends_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("worker", sa.Text(), nullable=True),
+        sa.Column(
+            "progress", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=True
+        ),
+        sa.Column("error", sa.Text(), nullable=True),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("clock_timestamp()"),
+            nullable=False,
+        ),
+        sa.Column("started_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("finished_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(["team_id"], ["teams.id"], name=op.f("jobs_team_id_fkey")),
+        sa.PrimaryKeyConstraint("id", name=op.f("jobs_pkey")),
+    )
+    op.create_index(
+        op.f("jobs_team_id_created_at_idx"), "jobs", ["team_id", "created_at"], unique=False
+    )
+    op.create_index(
+        "jobs_unfinished_idx",
+        "jobs",
+        ["created_at"],
+        unique=False,
+        postgresql_where=sa.text("finished_at IS NULL"),
+    )
+    op.create_table(
+        "parsers",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("team_id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("description", sa.Text(), server_default="", nullable=False),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("now()"),
+            nullable=False,
+        ),
+        sa.ForeignKeyConstraint(["team_id"], ["teams.id"], name=op.f("parsers_team_id_fkey")),
+        sa.PrimaryKeyConstraint("id", name=op.f("parsers_pkey")),
+        sa.UniqueConstraint("team_id", "name", name=op.f("parsers_team_id_name_key")),
+    )
+    op.create_table(
+        "tokens",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("team_id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("role", sa.Text(), nullable=False),
+        sa.Column("operator", sa.Boolean(), nullable=False),
+        sa.Column("prefix", sa.Text(), nullable=False),
+        sa.Column("digest", sa.LargeBinary(), nullable=False),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("now()"),
+            nullable=False,
+        ),
+        sa.Column("expires_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("revoked_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(["team_id"], ["teams.id"], name=op.f("tokens_team_id_fkey")),
+        sa.PrimaryKeyConstraint("id", name=op.f("tokens_pkey")),
+        sa.UniqueConstraint("digest", name=op.f("tokens_digest_key")),
+    )
+    op.create_index(op.f("tokens_team_id_idx"), "tokens", ["team_id"], unique=False)
+    op.create_table(
+        "runs",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("parser_id", sa.Integer(), nullable=False),
+        sa.Column("corpus", sa.Text(), nullable=False),
+        sa.Column("version", sa.Text(), nullable=False),
+        sa.Column("branch", sa.Text(), nullable=True),
+        sa.Column("commit", sa.Text(), nullable=True),
+        sa.Column("committed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("labels", postgresql.ARRAY(sa.Text()), nullable=False),
+        sa.Column(
+            "settings", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column("expected_parts", sa.Integer(), nullable=True),
+        sa.Column("idempotency_key", sa.Text(), nullable=True),
+        sa.Column("request_digest", sa.LargeBinary(), nullable=False),
+        sa.Column(
+            "counts", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column(
+            "warnings", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("clock_timestamp()"),
+            nullable=False,
+        ),
+        sa.Column("sealed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(["parser_id"], ["parsers.id"], name=op.f("runs_parser_id_fkey")),
+        sa.PrimaryKeyConstraint("id", name=op.f("runs_pkey")),
+        sa.UniqueConstraint(
+            "parser_id", "idempotency_key", name=op.f("runs_parser_id_idempotency_key_key")
+        ),
+    )
+    op.create_index(
+        op.f("runs_parser_id_corpus_created_at_idx"),
+        "runs",
+        ["parser_id", "corpus", "created_at"],
+        unique=False,
+    )
+    op.create_table(
+        "analyses",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("number", sa.Integer(), sa.Identity(always=False), nullable=False),
+        sa.Column("run_id", sa.Uuid(), nullable=False),
+        sa.Column("job_id", sa.Uuid(), nullable=False),
+        sa.Column("is_default", sa.Boolean(), nullable=False),
+        sa.Column(
+            "settings", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column(
+            "summary", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=True
+        ),
+        sa.Column(
+            "history_iterations",
+            postgresql.JSONB(none_as_null=True, astext_type=sa.Text()),
+            nullable=True,
+        ),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("clock_timestamp()"),
+            nullable=False,
+        ),
+        sa.ForeignKeyConstraint(["job_id"], ["jobs.id"], name=op.f("analyses_job_id_fkey")),
+        sa.ForeignKeyConstraint(["run_id"], ["runs.id"], name=op.f("analyses_run_id_fkey")),
+        sa.PrimaryKeyConstraint("id", name=op.f("analyses_pkey")),
+        sa.UniqueConstraint("job_id", name=op.f("analyses_job_id_key")),
+        sa.UniqueConstraint("number", name=op.f("analyses_number_key")),
+    )
+    op.create_index(
+        "analyses_default_idx",
+        "analyses",
+        ["run_id"],
+        unique=True,
+        postgresql_where=sa.text("is_default"),
+    )
+    op.create_index(op.f("analyses_run_id_idx"), "analyses", ["run_id"], unique=False)
+    op.create_table(
+        "parts",
+        sa.Column("run_id", sa.Uuid(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("digest", sa.LargeBinary(), nullable=False),
+        sa.Column(
+            "report", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column(
+            "coverage", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("now()"),
+            nullable=False,
+        ),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("parts_run_id_fkey"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "name", name=op.f("parts_pkey")),
+    )
+    op.create_table(
+        "verdict_blocks",
+        sa.Column("run_id", sa.Uuid(), nullable=False),
+        sa.Column("part", sa.Text(), nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("first_position", sa.Integer(), nullable=True),
+        sa.Column("sentence_ids", postgresql.ARRAY(sa.Integer()), nullable=False),
+        sa.Column("outcomes", postgresql.ARRAY(sa.Integer()), nullable=False),
+        sa.Column("keys", postgresql.ARRAY(sa.Text()), nullable=True),
+        sa.Column("sources", postgresql.ARRAY(sa.Text()), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("verdict_blocks_run_id_fkey"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "part", "number", name=op.f("verdict_blocks_pkey")),
+    )
+    op.create_index(
+        op.f("verdict_blocks_run_id_first_position_idx"),
+        "verdict_blocks",
+        ["run_id", "first_position"],
+        unique=False,
+    )

@@ -1,0 +1,3 @@
+from parsemine.cli.main import main
+
+main()

@@ -1,0 +1,66 @@
+"""Finds objects on a token's behalf.
+
+What the token's team may not see does not exist (404); what its role may not do is forbidden (403).
+"""
+
+from dataclasses import dataclass
+from uuid import UUID
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from parsemine.analyses.tables import AnalysisRow
+from parsemine.choices import Role
+from parsemine.errors import Forbidden, NotFound, quoted
+from parsemine.jobs.tables import JobRow
+from parsemine.runs.tables import RunRow
+from parsemine.teams.tables import ParserRow, TeamRow, TokenRow
+
+
+@dataclass(frozen=True)
+class Access:
+    session: Session
+    token: TokenRow
+    needed: Role = Role.READ
+
+    def team(self, name: str) -> TeamRow:
+        if name != self.token.team.name:
+            raise NotFound(f"no team {quoted(name)}")
+        self._require_role()
+        return self.token.team
+
+    def parser(self, team: str, name: str) -> ParserRow:
+        wanted = select(ParserRow).join(TeamRow).where(TeamRow.name == team, ParserRow.name == name)
+        row = self.session.scalar(wanted)
+        if row is None or not self._admits(row):
+            raise NotFound(f"no parser {quoted(name)} in team {quoted(team)}")
+        return row
+
+    def run(self, run_id: UUID) -> RunRow:
+        row = self.session.get(RunRow, run_id)
+        if row is None or not self._admits(row.parser):
+            raise NotFound(f"no run {run_id}")
+        return row
+
+    def analysis(self, analysis_id: UUID) -> AnalysisRow:
+        row = self.session.get(AnalysisRow, analysis_id)
+        if row is None or not self._admits(row.run.parser):
+            raise NotFound(f"no analysis {analysis_id}")
+        return row
+
+    def job(self, job_id: UUID) -> JobRow:
+        row = self.session.get(JobRow, job_id)
+        if row is None or row.team_id != self.token.team_id:
+            raise NotFound(f"no job {job_id}")
+        self._require_role()
+        return row
+
+    def _admits(self, parser: ParserRow) -> bool:
+        if parser.team_id != self.token.team_id:
+            return False
+        self._require_role()
+        return True
+
+    def _require_role(self) -> None:
+        if not Role(self.token.role).includes(self.needed):
+            raise Forbidden(f"this takes the role {self.needed}; the token has {self.token.role}")

@@ -1,0 +1,1 @@
+"""Analyses: a run mined with given settings."""

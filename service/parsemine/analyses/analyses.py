@@ -1,0 +1,86 @@
+"""Creates, finds and deletes analyses."""
+
+from uuid import UUID
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from parsemine import paging
+from parsemine.analyses.schemas import Analysis, AnalysisSettings
+from parsemine.analyses.tables import AnalysisRow
+from parsemine.choices import JobStatus
+from parsemine.database import Lock, lock
+from parsemine.errors import Conflict, NotFound
+from parsemine.formats.schemas import Counts
+from parsemine.jobs import queue
+from parsemine.jobs.tables import JobRow
+from parsemine.runs.tables import RunRow
+from parsemine.schemas import Page, PageQuery
+from parsemine.suspects.tables import SuspectRow
+
+
+def describe(row: AnalysisRow) -> Analysis:
+    names = ("id", "is_default", "settings", "summary", "job", "created_at")
+    fields = {name: getattr(row, name) for name in names}
+    return Analysis.model_validate({**fields, "run": row.run_id, "status": row.job.status})
+
+
+def require_sealed(run: RunRow) -> None:
+    if run.sealed_at is None:
+        raise Conflict(f"run {run.id} is still open; seal it first")
+
+
+def create(
+    session: Session, run: RunRow, settings: AnalysisSettings, *, is_default: bool = False
+) -> Analysis:
+    require_sealed(run)
+    lock(session, Lock.RUN_PARTS, run.id, shared=True)
+    row = AnalysisRow(
+        run_id=run.id,
+        job=queue.enqueue(session, run.parser.team_id, "analysis", Counts(**run.counts).sentences),
+        is_default=is_default,
+        settings=settings.model_dump(mode="json"),
+    )
+    session.add(row)
+    session.flush()
+    return describe(row)
+
+
+def chosen(session: Session, run: RunRow, analysis_id: UUID | None) -> AnalysisRow:
+    """One of the run's analyses: the default one unless another is named."""
+    require_sealed(run)
+    which = AnalysisRow.id == analysis_id if analysis_id else AnalysisRow.is_default.expression
+    row = session.scalar(select(AnalysisRow).where(AnalysisRow.run_id == run.id, which))
+    if row is None:
+        raise NotFound(f"run {run.id} has no analysis {analysis_id or ''}".strip())
+    return row
+
+
+def finished(session: Session, run: RunRow, analysis_id: UUID | None) -> AnalysisRow:
+    row = chosen(session, run, analysis_id)
+    queue.require_done(row.job, f"analysis {row.id}" if analysis_id else f"run {run.id}")
+    return row
+
+
+def finished_or_none(session: Session, run: RunRow, analysis_id: UUID | None) -> AnalysisRow | None:
+    row = chosen(session, run, analysis_id)
+    return row if row.job.status == JobStatus.DONE else None
+
+
+def listed(session: Session, run: RunRow, query: PageQuery) -> Page[Analysis]:
+    rows = select(AnalysisRow).where(AnalysisRow.run_id == run.id)
+    return paging.newest_first(session, rows, query, describe)
+
+
+def remove(session: Session, row: AnalysisRow) -> None:
+    if row.is_default:
+        raise Conflict("a run's default analysis goes only with the run")
+    discard(session, row)
+
+
+def discard(session: Session, row: AnalysisRow) -> None:
+    # The job first, as its worker does: then results are either committed already or never will be.
+    session.execute(select(JobRow.id).where(JobRow.id == row.job_id).with_for_update())
+    session.execute(delete(SuspectRow).where(SuspectRow.analysis == row.number))
+    session.execute(delete(AnalysisRow).where(AnalysisRow.id == row.id))
+    session.execute(delete(JobRow).where(JobRow.id == row.job_id))

@@ -1,0 +1,43 @@
+"""Serves the application with gunicorn: `python -m parsemine.api ADDRESS PROCESSES`."""
+
+import sys
+from typing import Any
+
+from flask import Flask
+from gunicorn.app.base import BaseApplication
+from gunicorn.http import message
+
+from parsemine import logs
+from parsemine.api.app import create_app
+from parsemine.database import engine
+
+# A form goes in the query, and a token can be longer than gunicorn's 8 KB. Its setting stops at this
+# constant, and its only other choice is no limit at all.
+message.MAX_REQUEST_LINE = 128 << 10
+
+
+class Server(BaseApplication):  # type: ignore[misc]
+    def load_config(self) -> None:
+        options: dict[str, Any] = {
+            "bind": sys.argv[1],
+            "workers": int(sys.argv[2]),
+            # A threaded worker goes on answering gunicorn while a long upload runs.
+            "worker_class": "gthread",
+            "threads": 8,
+            "timeout": 120,
+            "graceful_timeout": 5,
+            "preload_app": True,
+            "post_fork": lambda _server, _worker: engine().dispose(close=False),
+            "limit_request_line": message.MAX_REQUEST_LINE,
+            "loglevel": "warning",
+            "control_socket_disable": True,
+        }
+        for name, value in options.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Flask:
+        logs.configure()
+        return create_app()
+
+
+Server().run()

@@ -1,0 +1,33 @@
+from uuid import UUID
+
+from parsemine.analyses import analyses
+from parsemine.analyses.schemas import Analysis, AnalysisSettings
+from parsemine.api.routing import Routes, access, session
+from parsemine.choices import Role
+from parsemine.schemas import Page, PageQuery
+
+api = Routes("analyses")
+
+
+@api.post("/runs/<uuid:run_id>/analyses", Role.WRITE, status=202)
+def create_analysis(run_id: UUID, body: AnalysisSettings) -> Analysis:
+    """Mine a run again with other settings"""
+    return analyses.create(session(), access().run(run_id), body)
+
+
+@api.get("/runs/<uuid:run_id>/analyses")
+def list_analyses(run_id: UUID, query: PageQuery) -> Page[Analysis]:
+    """A run's analyses, newest first"""
+    return analyses.listed(session(), access().run(run_id), query)
+
+
+@api.get("/analyses/<uuid:analysis_id>")
+def get_analysis(analysis_id: UUID) -> Analysis:
+    """An analysis: its progress and, once done, the paper's Tables 1 and 2"""
+    return analyses.describe(access().analysis(analysis_id))
+
+
+@api.delete("/analyses/<uuid:analysis_id>", Role.WRITE)
+def delete_analysis(analysis_id: UUID) -> None:
+    """Delete an analysis other than the default one"""
+    analyses.remove(session(), access().analysis(analysis_id))

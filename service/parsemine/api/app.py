@@ -1,0 +1,51 @@
+"""Assembles the Flask application."""
+
+from flask import Response, g
+from flask_openapi import OpenAPI
+
+from parsemine import __version__
+from parsemine.api import analyses, docs, health, jobs, problems, runs, suspects, teams
+from parsemine.api.authentication import authenticate
+from parsemine.api.bodies import ApiRequest
+from parsemine.schemas import ProblemDocument
+
+_FEATURES = (teams, runs, analyses, suspects, jobs)
+_DESCRIPTION = """Post a parser's verdicts, and read which forms make it fail.
+
+Send a token as `Authorization: Bearer TOKEN`. Errors are RFC 9457 problem documents. Another
+team's object is a 404. A list gives `items` and `next`; pass `next` as `cursor` for the next page.
+"""
+
+
+def create_app() -> OpenAPI:
+    app = OpenAPI(
+        "parsemine",
+        info={"title": "parsemine", "version": __version__, "description": _DESCRIPTION},
+        security_schemes={"token": {"type": "http", "scheme": "bearer"}},
+        validation_error_model=ProblemDocument,
+        validation_error_callback=problems.on_invalid,
+        doc_ui=False,
+        static_folder=None,
+    )
+    app.openapi_version = "3.1.0"
+    app.request_class = ApiRequest
+    problems.install(app)
+    app.before_request(authenticate)
+    app.after_request(_guard)
+    app.teardown_appcontext(_close_session)
+    app.register_blueprint(health.blueprint)
+    app.register_blueprint(docs.blueprint)
+    for feature in _FEATURES:
+        app.register_api(feature.api.blueprint)
+    return app
+
+
+def _guard(response: Response) -> Response:
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers.setdefault("Cache-Control", "no-store")
+    return response
+
+
+def _close_session(_: BaseException | None) -> None:
+    if session := g.pop("session", None):
+        session.close()

@@ -1,0 +1,90 @@
+from uuid import UUID
+
+from parsemine.api.routing import Routes, access, session
+from parsemine.choices import Role
+from parsemine.runs import runs
+from parsemine.schemas import Name, Page, PageQuery
+from parsemine.teams import parsers, teams, tokens
+from parsemine.teams.schemas import (
+    Identity,
+    NewTeam,
+    NewToken,
+    Parser,
+    ParserChange,
+    Team,
+    TeamRequest,
+    Token,
+    TokenRequest,
+)
+
+api = Routes("teams")
+
+
+@api.get("/me")
+def get_identity() -> Identity:
+    """The token that made this request, and its team"""
+    token = access().token
+    return Identity(team=token.team.name, token=Token.model_validate(token))
+
+
+@api.get("/teams")
+def list_teams(query: PageQuery) -> Page[Team]:
+    """The token's team, or every team for an operator"""
+    return teams.listed(session(), query, access().token)
+
+
+@api.post("/teams", Role.ADMIN, status=201)
+def create_team(body: TeamRequest) -> NewTeam:
+    """Create a team and its first admin token
+
+    This takes an operator's token.
+    """
+    return teams.create_with_token(session(), body, access().token)
+
+
+@api.get("/teams/<team>")
+def get_team(team: Name) -> Team:
+    """A team"""
+    return Team.model_validate(access().team(team))
+
+
+@api.get("/teams/<team>/tokens", Role.ADMIN)
+def list_tokens(team: Name, query: PageQuery) -> Page[Token]:
+    """A team's tokens, newest first"""
+    return tokens.listed(session(), access().team(team), query)
+
+
+@api.post("/teams/<team>/tokens", Role.ADMIN, status=201)
+def create_token(team: Name, body: TokenRequest) -> NewToken:
+    """Create a token"""
+    return tokens.create(session(), access().team(team), body, access().token)
+
+
+@api.delete("/teams/<team>/tokens/<uuid:token_id>", Role.ADMIN)
+def revoke_token(team: Name, token_id: UUID) -> None:
+    """Revoke a token"""
+    tokens.revoke(session(), access().team(team), token_id)
+
+
+@api.get("/teams/<team>/parsers")
+def list_parsers(team: Name, query: PageQuery) -> Page[Parser]:
+    """A team's parsers"""
+    return parsers.listed(session(), access().team(team), query)
+
+
+@api.get("/teams/<team>/parsers/<parser>")
+def get_parser(team: Name, parser: Name) -> Parser:
+    """A parser"""
+    return parsers.describe(access().parser(team, parser))
+
+
+@api.put("/teams/<team>/parsers/<parser>", Role.WRITE)
+def save_parser(team: Name, parser: Name, body: ParserChange) -> Parser:
+    """Create or change a parser"""
+    return parsers.save(session(), access().team(team), parser, body)
+
+
+@api.delete("/teams/<team>/parsers/<parser>", Role.ADMIN)
+def delete_parser(team: Name, parser: Name) -> None:
+    """Delete a parser with all its runs"""
+    runs.remove_parser(session(), access().parser(team, parser))

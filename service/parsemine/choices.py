@@ -1,0 +1,89 @@
+"""The closed vocabularies that the API, the CLI and the page share. Imports nothing heavy."""
+
+from enum import StrEnum
+
+
+class Role(StrEnum):
+    """Each role includes the ones before it."""
+
+    READ = "read"
+    UPLOAD = "upload"
+    WRITE = "write"
+    ADMIN = "admin"
+
+    def includes(self, other: "Role") -> bool:
+        order = list(Role)
+        return order.index(self) >= order.index(other)
+
+
+class Verdict(StrEnum):
+    PARSED = "parsed"
+    FAILED = "failed"
+    TIMEOUT = "timeout"
+    ERROR = "error"
+    SKIPPED = "skipped"
+
+
+class JobStatus(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+class RunStatus(StrEnum):
+    OPEN = "open"
+    QUEUED = "queued"
+    MINING = "mining"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+class Ranking(StrEnum):
+    """balanced is S_f·ln|O_f|, certain is S_f, frequent is S_f·|O_f|."""
+
+    BALANCED = "balanced"
+    CERTAIN = "certain"
+    FREQUENT = "frequent"
+
+
+class Format(StrEnum):
+    JSONL = "jsonl"
+    CSV = "csv"
+    TSV = "tsv"
+    PARSED = "parsed"
+    FAILED = "failed"
+    TSDB = "tsdb"
+    CONLLU = "conllu"
+    ALPINO = "alpino"
+    ACE = "ace"
+    XLE = "xle"
+    LINK_GRAMMAR = "link-grammar"
+
+
+class Compression(StrEnum):
+    NONE = "none"
+    GZIP = "gzip"
+    BZIP2 = "bzip2"
+    XZ = "xz"
+    ZIP = "zip"
+    TAR = "tar"
+
+
+class Tokenizer(StrEnum):
+    SPACES = "spaces"
+    WORDS = "words"
+    CHARACTERS = "characters"
+
+
+class TrueMeans(StrEnum):
+    PARSED = "parsed"
+    FAILED = "failed"
+
+
+class ExportFormat(StrEnum):
+    CSV = "csv"
+    JSONL = "jsonl"
+    DEKOK = "dekok"

@@ -1,0 +1,69 @@
+"""Finds the service that a command talks to, and the files that it sends."""
+
+import shutil
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+import click
+
+from parsemine.errors import Unauthorized, Unavailable
+
+if TYPE_CHECKING:
+    from parsemine.client import Client, File
+
+_RETRY_SECONDS = 5
+
+
+@contextmanager
+def connect(*, start: bool = True, retry_seconds: float = _RETRY_SECONDS) -> Iterator["Client"]:
+    """The configured service, else the running one, else one started for this command."""
+    from parsemine.embedded import service
+    from parsemine.settings import settings
+
+    configured = settings()
+    with ExitStack() as stack:
+        address = service.Address(configured.url, None) if configured.url else service.running()
+        if address is None and not start:
+            raise Unavailable("set PARSEMINE_URL and PARSEMINE_TOKEN, or start `parsemine serve`")
+        address = address or stack.enter_context(service.temporary())
+        token = configured.token or address.token
+        if token is None:
+            raise Unauthorized("set PARSEMINE_TOKEN; `parsemine token create` makes one")
+        from parsemine.client import Client
+
+        yield stack.enter_context(
+            Client(address.url, token, retry_seconds=retry_seconds, socket=address.socket)
+        )
+
+
+@contextmanager
+def inputs(
+    files: Sequence[str], parsed: Sequence[str] = (), failed: Sequence[str] = ()
+) -> Iterator[list["File"]]:
+    """The named files. Standard input and pipes are saved first, since a retry reads them again."""
+    from parsemine.transport import File
+
+    named = [
+        (name, field)
+        for field, names in (("file", files), ("parsed", parsed), ("failed", failed))
+        for name in names
+    ]
+    if not named:
+        raise click.UsageError("name at least one FILE, or - for standard input")
+    with TemporaryDirectory(prefix="parsemine-") as folder:
+        found = []
+        for number, (name, field) in enumerate(named):
+            path = Path(name)
+            if name == "-" or not (path.is_file() or path.is_dir()):
+                with ExitStack() as stack:
+                    stream = (
+                        sys.stdin.buffer if name == "-" else stack.enter_context(path.open("rb"))
+                    )
+                    path = Path(folder, str(number))
+                    shutil.copyfileobj(stream, stack.enter_context(path.open("wb")))
+            found.append(File(path, "stdin" if name == "-" else name, field))
+        yield found

@@ -1,0 +1,155 @@
+"""Results on stdout; progress and warnings on stderr. Users' text is never markup."""
+
+import json
+import shutil
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from parsemine.errors import printable
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+    from parsemine.formats.schemas import Counts, Notice
+    from parsemine.jobs.schemas import Job
+
+T = TypeVar("T")
+_WIDEST_CELL = 80
+
+
+def first(items: Iterable[T], top: int) -> list[T]:
+    return list(islice(items, top or None))
+
+
+def note(message: str) -> None:
+    click.echo(printable(message), err=True)
+
+
+def line(message: object = "") -> None:
+    click.echo(printable(str(message)))
+
+
+def warn(notices: Iterable["Notice"]) -> None:
+    for notice in notices:
+        note(f"warning: {notice.message}")
+
+
+def as_json(value: Any) -> None:
+    from pydantic_core import to_jsonable_python
+
+    text = json.dumps(to_jsonable_python(value), ensure_ascii=False, indent=2)
+    # JSON leaves these controls bare, and a terminal would obey them.
+    escapes = {code: f"\\u{code:04x}" for code in range(0x7F, 0xA0)}
+    raw(f"{text.translate(escapes)}\n".encode())
+
+
+def raw(data: bytes) -> None:
+    if sys.stdout.isatty():
+        lines = data.decode(errors="replace").replace("\r\n", "\n").split("\n")
+        data = "\n".join(map(printable, lines)).encode()
+    sys.stdout.flush()
+    sys.stdout.buffer.write(data)
+    sys.stdout.buffer.flush()
+
+
+def percent(share: float | None, digits: int = 1) -> str:
+    return "-" if share is None else f"{share:.{digits}%}"
+
+
+def amount(count: float) -> str:
+    return f"{count:,.0f}" if count == int(count) else f"{count:,.2f}"
+
+
+def counts(of: "Counts") -> str:
+    return (
+        f"{of.sentences:,} sentences: {of.parsed:,} parsed, {of.failed:,} failed,"
+        f" {of.excluded:,} excluded; coverage {percent(of.coverage, 2)}"
+    )
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[object]], empty: str = "none") -> None:
+    """A header that starts with > is aligned to the right."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for header in headers:
+        right = header.startswith(">")
+        grid.add_column(header.lstrip(">"), justify="right" if right else "left", overflow="fold")
+    for row in rows:
+        cells = (printable("" if cell is None else str(cell)) for cell in row)
+        grid.add_row(
+            *(Text(c if len(c) <= 4 * _WIDEST_CELL else c[:_WIDEST_CELL] + "…") for c in cells)
+        )
+    if not grid.rows:
+        note(empty)
+        return
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 1000
+    Console(width=width).print(grid)
+
+
+def listing(output: str, items: Sequence[Any], **columns: Any) -> None:
+    """Items as JSON, or as a table with a function for each column."""
+    if output == "json":
+        as_json(items)
+    else:
+        headers = [name.replace("_", " ") for name in columns]
+        table(headers, ([cell(item) for cell in columns.values()] for item in items))
+
+
+class Meter:
+    """A progress bar on a terminal, and a line for each stage elsewhere."""
+
+    def __init__(self, bar: "Progress") -> None:
+        self._bar = bar
+        self._task = bar.add_task("starting", total=None)
+        self._stage = ""
+
+    def show(self, stage: str, done: float = 0, total: float | None = None, more: str = "") -> None:
+        if stage != self._stage:
+            self._stage = stage
+            self._bar.remove_task(self._task)
+            self._task = self._bar.add_task(stage, total=total)
+            if self._bar.disable:
+                note(f"{stage}…")
+        self._bar.update(self._task, description=f"{stage} {more}", completed=done)
+
+    def sending(self, sent: int, total: int) -> None:
+        self.show("uploading", sent, total) if sent < total else self.show("reading")
+
+    def watch(self, job: "Job") -> None:
+        progress = job.progress
+        if job.finished_at:
+            return
+        if progress is None:
+            self.show(job.status)
+        elif progress.stage == "iterating" and progress.convergence is not None:
+            more = f"{progress.iteration}, change {progress.convergence:.3%}"
+            self.show(progress.stage, progress.iteration or 0, progress.iterations, more)
+        elif progress.stage != "iterating":
+            self.show(progress.stage)
+
+
+@contextmanager
+def meter() -> Iterator[Meter]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    bar = Progress(
+        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    )
+    if not bar.disable:
+        bar.start()
+    try:
+        yield Meter(bar)
+    finally:
+        if not bar.disable:
+            bar.stop()

@@ -1,0 +1,99 @@
+"""The `parsemine` command, and the exit codes of everything under it."""
+
+import os
+import signal
+import sys
+from enum import IntEnum
+from typing import NoReturn
+
+import click
+
+from parsemine import __version__
+from parsemine.cli import analyses, mine, runs, serve, suspects, teams, upload
+from parsemine.errors import Problem, Unavailable, invalid_request, printable
+
+
+class Exit(IntEnum):
+    REFUSED = 1
+    USAGE = 2
+    UNAVAILABLE = 4
+    JOB_FAILED = 5
+    INTERRUPTED = 130
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="parsemine")
+def cli() -> None:
+    """Find the words that make a parser fail.
+
+    \b
+    Examples:
+      parsemine mine results.jsonl     from a file to ranked suspects, with no set-up
+      parsemine serve                  the service, for CI and for a team
+
+    Commands use the service at PARSEMINE_URL with the token in PARSEMINE_TOKEN. Without those they
+    use this machine's own, whose data is in PARSEMINE_HOME.
+
+    \b
+    Exit codes:
+      0  done                                4  the service cannot be reached or started
+      1  a file or a request was refused     5  a job failed, was cancelled or took too long
+      2  the command line is wrong         130  interrupted
+    """
+
+
+for _module in (mine, upload, runs, suspects, analyses, teams, serve):
+    for _command in _module.COMMANDS:
+        cli.add_command(_command)
+
+
+def _fail(message: object, code: int) -> NoReturn:
+    click.echo(f"error: {printable(str(message))}", err=True)
+    sys.exit(code)
+
+
+def main() -> None:
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        code = cli.main(prog_name="parsemine", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except (click.Abort, KeyboardInterrupt):
+        sys.exit(Exit.INTERRUPTED)
+    except Problem as problem:
+        _fail(problem, Exit.UNAVAILABLE if isinstance(problem, Unavailable) else Exit.REFUSED)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else error, Exit.REFUSED)
+    except _client_errors() as error:
+        _fail(*_explain(error))
+    else:
+        sys.exit(code)
+
+
+def _client_errors() -> tuple[type[Exception], ...]:
+    # Evaluated only once something is raised, which keeps these imports off the path of --help.
+    from pydantic import ValidationError
+
+    from parsemine.client import ClientError
+
+    return ClientError, ValidationError
+
+
+def _explain(error: Exception) -> tuple[object, Exit]:
+    from pydantic import ValidationError
+
+    from parsemine.client import ApiError, JobFailed, Unreachable
+
+    if isinstance(error, ValidationError):
+        return invalid_request(error), Exit.USAGE
+    if isinstance(error, JobFailed):
+        return error, Exit.JOB_FAILED
+    if isinstance(error, Unreachable) or (isinstance(error, ApiError) and error.status >= 500):
+        return error, Exit.UNAVAILABLE
+    return error, Exit.REFUSED

@@ -1,0 +1,83 @@
+"""Options that several commands share. A group arrives as one dict of the options that were given."""
+
+from collections.abc import Callable
+from enum import StrEnum
+from functools import wraps
+from typing import Any
+
+import click
+
+from parsemine.choices import Ranking
+
+Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
+Given = dict[str, Any]
+
+
+def one_of(choices: type[StrEnum]) -> click.Choice[str]:
+    return click.Choice([choice.value for choice in choices])
+
+
+def group(name: str, **options: dict[str, Any]) -> Decorator:
+    """Declare `--an-option` for each `an_option`, and pass those given as the argument `name`."""
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def collect(**arguments: Any) -> Any:
+            values = {key: arguments.pop(key) for key in options}
+            given = {key: value for key, value in values.items() if value not in (None, ())}
+            return command(**arguments, **{name: given})
+
+        for key, how in reversed(options.items()):
+            flag = how.get("flag", f"--{key.replace('_', '-')}")
+            rest = {"default": None} if how.get("is_flag") else {}
+            click.option(flag, key, **rest, **{k: v for k, v in how.items() if k != "flag"})(
+                collect
+            )
+        return collect
+
+    return decorate
+
+
+def output(*formats: str) -> Decorator:
+    choices = click.Choice(["table", "json", *formats])
+    return click.option("--output", "-o", type=choices, default="table", help="How to print.")
+
+
+def top(default: int) -> Decorator:
+    return click.option(
+        "--top",
+        type=click.IntRange(0),
+        default=default,
+        show_default=True,
+        help="How many to show; 0 for all.",
+    )
+
+
+run_argument = click.argument("run", type=click.UUID)
+files_argument = click.argument(
+    "files", nargs=-1, type=click.Path(exists=True, allow_dash=True), metavar="FILE..."
+)
+analysis_option = click.option(
+    "--analysis", type=click.UUID, help="One of the run's analyses, other than the default."
+)
+
+analysis_settings = group(
+    "settings",
+    iterations={"type": int, "help": "Run exactly this many of the paper's iterations."},
+)
+
+ranking = group(
+    "ranking",
+    ranking={
+        "type": one_of(Ranking),
+        "help": "balanced: S·ln(occurrences), the default; certain: S; frequent: S·occurrences.",
+    },
+    ratio_above={"type": float, "help": "Relevant: S above this many times the mean [1.5]."},
+    occurrences_above={"type": int, "help": "Relevant: more occurrences than this [5]."},
+)
+
+reading = group(
+    "reading",
+    skip_invalid={"is_flag": True, "help": "Go on past bad records, and report them."},
+)

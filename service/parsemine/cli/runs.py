@@ -1,0 +1,120 @@
+from typing import TYPE_CHECKING
+from uuid import UUID
+
+import click
+
+from parsemine.choices import RunStatus
+from parsemine.cli import display, options
+from parsemine.cli.connection import connect
+from parsemine.cli.options import Given
+
+if TYPE_CHECKING:
+    from parsemine.analyses.schemas import Summary
+
+
+@click.group()
+def runs() -> None:
+    """List, inspect, seal, cancel and delete runs."""
+
+
+@runs.command("list")
+@click.option("--parser", help="One parser's runs; TEAM/PARSER for another team's.")
+@options.group(
+    "filters",
+    corpus={},
+    version={},
+    branch={},
+    commit={},
+    label={},
+    status={"type": options.one_of(RunStatus)},
+    since={"help": "Uploaded at or after this time, as ISO 8601."},
+    until={"help": "Uploaded before this time."},
+)
+@options.top(30)
+@options.output()
+def list_runs(parser: str | None, filters: Given, top: int, output: str) -> None:
+    """List runs, newest first.
+
+    Example: parsemine runs list --parser erg --branch main
+    """
+    from parsemine.runs.schemas import RunQuery
+
+    query = RunQuery(**filters)
+    with connect() as client:
+        found = display.first(client.runs(query, parser=parser), top)
+    display.listing(
+        output,
+        found,
+        run=lambda run: run.id,
+        parser=lambda run: run.parser,
+        corpus=lambda run: run.corpus,
+        version=lambda run: run.version,
+        status=lambda run: run.status,
+        sentences=lambda run: f"{run.sentences:,}",
+        coverage=lambda run: display.percent(run.coverage, 2),
+    )
+
+
+def describe_mining(summary: "Summary") -> str:
+    change = "" if summary.convergence is None else f", last change {summary.convergence:.4%}"
+    return (
+        f"{summary.forms:,} forms, {display.amount(summary.occurrences)} occurrences,"
+        f" mean suspicion {summary.global_suspicion:.2%}; {summary.suspects:,} relevant suspects"
+        f" after {summary.iterations} iterations{change}"
+    )
+
+
+@runs.command()
+@options.run_argument
+@options.output()
+def show(run: UUID, output: str) -> None:
+    """Show a run's counts, its mining, and its suspects by frequency."""
+    with connect() as client:
+        found = client.run(run)
+    if output == "json":
+        display.as_json(found)
+        return
+    display.warn(found.warnings)
+    display.line(f"{found.parser} {found.version} on {found.corpus}: {found.status}")
+    display.line(display.counts(found))
+    if found.analysis and found.analysis.job.error:
+        display.line(found.analysis.job.error)
+    if found.analysis and (summary := found.analysis.summary):
+        display.line(describe_mining(summary))
+        display.line()
+        display.table(
+            [">occurrences above", ">forms", ">suspects"],
+            (
+                (f"{b.occurrences_above:,}", f"{b.forms:,}", f"{b.suspects:,}")
+                for b in summary.distribution
+            ),
+        )
+
+
+@runs.command()
+@options.run_argument
+def seal(run: UUID) -> None:
+    """Seal a run that was sent in parts, and queue its mining."""
+    with connect() as client:
+        sealed = client.seal_run(run)
+    display.warn(sealed.warnings)
+    display.note(f"{sealed.status}: {display.counts(sealed)}")
+
+
+@runs.command()
+@options.run_argument
+def cancel(run: UUID) -> None:
+    """Stop mining a run."""
+    with connect() as client:
+        client.cancel_run(run)
+
+
+@runs.command()
+@options.run_argument
+def delete(run: UUID) -> None:
+    """Delete a run with its analyses."""
+    with connect() as client:
+        client.delete_run(run)
+
+
+COMMANDS = [runs]

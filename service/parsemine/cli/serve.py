@@ -1,0 +1,88 @@
+"""The commands that run servers."""
+
+import os
+import sys
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import click
+
+from parsemine.cli import display
+from parsemine.errors import Invalid
+
+if TYPE_CHECKING:
+    from parsemine.embedded.service import Address
+
+
+@click.command()
+@click.option("--port", default=8470, type=click.IntRange(0, 65535), show_default=True)
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option(
+    "--processes", default=2, type=click.IntRange(1), show_default=True, help="Of the web server."
+)
+@click.option(
+    "--no-worker", is_flag=True, help="With a database URL: leave out the worker and scheduler."
+)
+def serve(port: int, host: str, processes: int, no_worker: bool) -> None:
+    """Run the service until Ctrl-C.
+
+    With no configuration, it runs its own PostgreSQL and Valkey and keeps its data in
+    PARSEMINE_HOME. With PARSEMINE_DATABASE_URL and PARSEMINE_BROKER_URL it uses those servers.
+
+    Example: parsemine serve --port 8000
+    """
+    from parsemine.embedded import service
+
+    with suppress(KeyboardInterrupt):
+        service.serve(host, port, processes, not no_worker, _announce)
+
+
+def _announce(address: "Address") -> None:
+    display.line(f"parsemine is serving at {address.url}")
+    display.line(f"API docs: {address.url}/api/v1/docs")
+
+
+def _require_external() -> None:
+    from parsemine.embedded import operator
+    from parsemine.settings import settings
+
+    if not settings().database_url:
+        raise Invalid("set PARSEMINE_DATABASE_URL; the embedded `parsemine serve` runs this itself")
+    operator.require_broker()
+    operator.require_schema()
+
+
+@click.command()
+def worker() -> None:
+    """Run a worker against PARSEMINE_DATABASE_URL and PARSEMINE_BROKER_URL."""
+    from parsemine.embedded.children import python
+
+    _require_external()
+    os.execv(sys.executable, python("parsemine_worker"))
+
+
+@click.command()
+def scheduler() -> None:
+    """Requeue the jobs of lost workers and lost messages; needed with `serve --no-worker`."""
+    from parsemine.embedded import operator
+
+    _require_external()
+    with suppress(KeyboardInterrupt):
+        operator.run_scheduler()
+
+
+@click.group()
+def db() -> None:
+    """Look after the database."""
+
+
+@db.command()
+def upgrade() -> None:
+    """Bring the database to this release's schema."""
+    from parsemine.embedded.backend import backend
+
+    with backend(worker=False):
+        display.note("the database is up to date")
+
+
+COMMANDS = [serve, worker, scheduler, db]

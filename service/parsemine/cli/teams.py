@@ -1,0 +1,131 @@
+"""Teams and tokens: through the database on the server's own machine, through the API elsewhere."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+from typing import TYPE_CHECKING
+from urllib.parse import urlsplit
+from uuid import UUID
+
+import click
+
+from parsemine.choices import Role
+from parsemine.cli import display, options
+from parsemine.cli.connection import connect
+
+if TYPE_CHECKING:
+    from parsemine.client import Client
+    from parsemine.embedded.operator import Operator
+
+_team_option = click.option("--team", required=True, help="The team's name.")
+
+
+@contextmanager
+def administration() -> Iterator["Client | Operator"]:
+    from parsemine.embedded import service
+    from parsemine.embedded.backend import backend
+    from parsemine.settings import settings
+
+    configured, local = settings(), service.running()
+    if configured.url and not configured.database_url:
+        ours = local and urlsplit(configured.url).port == urlsplit(local.url).port
+        if not ours or urlsplit(configured.url).hostname not in ("localhost", "127.0.0.1", "::1"):
+            with connect() as client:
+                yield client
+            return
+    with backend(worker=False):
+        from parsemine.embedded.operator import Operator
+
+        yield Operator()
+
+
+@click.group()
+def team() -> None:
+    """Create and list teams."""
+
+
+@team.command("create")
+@click.argument("name")
+def create_team(name: str) -> None:
+    """Create a team.
+
+    On the server's own machine this needs no token. Elsewhere it needs an operator's, and prints
+    the new team's first admin token.
+
+    Example: parsemine team create grammar-lab
+    """
+    from parsemine.teams.schemas import NewTeam
+
+    with administration() as service:
+        created = service.create_team(name)
+    display.note(f"created the team {created.name}")
+    if isinstance(created, NewTeam):
+        display.line(created.token.secret)
+
+
+@team.command("list")
+@options.output()
+def list_teams(output: str) -> None:
+    """List teams."""
+    with administration() as service:
+        found = list(service.teams())
+    display.listing(output, found, team=lambda t: t.name, created=lambda t: t.created_at.date())
+
+
+@click.group()
+def token() -> None:
+    """Create, list and revoke tokens."""
+
+
+@token.command("create")
+@_team_option
+@click.option(
+    "--role", type=options.one_of(Role), required=True, help="Each includes those before."
+)
+@click.option("--name", help="Who or what will hold it.")
+@click.option("--expires-in-days", type=click.FloatRange(0, 36500, min_open=True))
+@click.option("--operator", is_flag=True, help="Let it create teams over the API.")
+def create_token(
+    team: str, role: str, name: str | None, expires_in_days: float | None, operator: bool
+) -> None:
+    """Create a token and print it. It is shown this once.
+
+    Example: export PARSEMINE_TOKEN=$(parsemine token create --team grammar-lab --role upload)
+    """
+    from parsemine.teams.schemas import TokenRequest
+
+    expiry = datetime.now(UTC) + timedelta(days=expires_in_days) if expires_in_days else None
+    request = TokenRequest(role=Role(role), name=name, expires_at=expiry, operator=operator)
+    with administration() as service:
+        display.line(service.create_token(request, team=team).secret)
+
+
+@token.command("list")
+@_team_option
+@options.output()
+def list_tokens(team: str, output: str) -> None:
+    """List a team's tokens."""
+    with administration() as service:
+        found = list(service.tokens(team=team))
+    display.listing(
+        output,
+        found,
+        token=lambda each: each.id,
+        name=lambda each: each.name,
+        role=lambda each: each.role,
+        begins=lambda each: each.prefix,
+        expires=lambda each: each.expires_at and each.expires_at.date(),
+        revoked=lambda each: each.revoked_at and each.revoked_at.date(),
+    )
+
+
+@token.command()
+@click.argument("token_id", metavar="ID", type=click.UUID)
+@_team_option
+def revoke(token_id: UUID, team: str) -> None:
+    """Revoke a token, by the id that `token list` shows."""
+    with administration() as service:
+        service.revoke_token(token_id, team=team)
+
+
+COMMANDS = [team, token]

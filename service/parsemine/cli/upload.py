@@ -1,0 +1,94 @@
+from hashlib import sha256
+
+import click
+
+from parsemine.cli import display, options
+from parsemine.cli.connection import connect, inputs
+from parsemine.cli.options import Given
+
+_build = options.group(
+    "build",
+    corpus={"required": True, "help": "The name of what was parsed."},
+    version={"required": True, "help": "The version of the parser or grammar."},
+    branch={"help": "The branch that was built."},
+    commit={"help": "The commit that was built."},
+    committed_at={"help": "Its time, as ISO 8601."},
+    labels={"flag": "--label", "multiple": True, "help": "A label; may be repeated."},
+)
+
+
+@click.command()
+@options.files_argument
+@click.option("--parser", required=True, help="The parser's name. It is created if it is new.")
+@_build
+@click.option("--wait", is_flag=True, help="Wait until the run is mined.")
+@click.option("--timeout", type=float, help="Give up waiting after this many seconds.")
+@click.option("--part", help="Send one part, under this name, of a run that several jobs fill.")
+@click.option("--parts", type=int, help="With --part: seal the run when this many have arrived.")
+@click.option(
+    "--idempotency-key",
+    help="Uploads under one key make one run. With --part, it is made from the build by default.",
+)
+@click.option(
+    "--retry-seconds", default=120.0, show_default=True, help="Keep trying through an outage."
+)
+@options.output()
+@options.analysis_settings
+@options.reading
+def upload(
+    files: tuple[str, ...],
+    parser: str,
+    build: Given,
+    wait: bool,
+    timeout: float | None,
+    part: str | None,
+    parts: int | None,
+    idempotency_key: str | None,
+    retry_seconds: float,
+    output: str,
+    settings: Given,
+    reading: Given,
+) -> None:
+    """Send a build's results to the service, and print the run's id.
+
+    \b
+    Examples:
+      parsemine upload results.jsonl --parser erg --corpus wsj --version 2.1 --wait
+      parsemine upload shard-3.jsonl --parser erg --corpus wsj --version 2.1 --part 3 --parts 8
+    """
+    from parsemine.analyses.schemas import AnalysisSettings
+    from parsemine.formats.schemas import ReadOptions
+    from parsemine.runs.schemas import Build
+
+    if parts is not None and part is None:
+        raise click.UsageError("--parts goes with --part")
+    built, how, what = Build(**build), ReadOptions(**reading), AnalysisSettings(**settings)
+    with (
+        inputs(files) as sent,
+        connect(start=False, retry_seconds=retry_seconds) as client,
+        display.meter() as meter,
+    ):
+        if part is None:
+            run = client.upload(
+                *sent,
+                parser=parser,
+                build=built,
+                options=how,
+                settings=what,
+                idempotency_key=idempotency_key,
+                progress=meter.sending,
+            )
+        else:
+            key = idempotency_key or sha256(built.model_dump_json().encode()).hexdigest()
+            run = client.open_run(
+                parser=parser, build=built, settings=what, parts=parts, idempotency_key=key
+            )
+            run = client.upload_part(run.id, part, *sent, options=how, progress=meter.sending)
+        if wait:
+            run = client.wait(run, timeout=timeout, watch=meter.watch)
+    display.warn(run.warnings)
+    display.note(f"{run.status}: {display.counts(run)}")
+    display.as_json(run) if output == "json" else display.line(run.id)
+
+
+COMMANDS = [upload]

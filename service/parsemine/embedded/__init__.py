@@ -1,0 +1,1 @@
+"""Starts and stops the servers of an installation on this machine."""

@@ -1,0 +1,101 @@
+"""What the operator does on the server's own machine, with the database and without a token."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from threading import Event
+from uuid import UUID
+
+import psycopg
+from sqlalchemy.exc import DBAPIError
+from sqlalchemy.orm import Session
+
+from parsemine import logs, migrate
+from parsemine.choices import Role
+from parsemine.database import Lock, lock, transaction
+from parsemine.embedded.home import Home, write_private
+from parsemine.errors import NotFound, Unauthorized, Unavailable
+from parsemine.jobs import broker, sweeper
+from parsemine.schemas import PageQuery, every_item
+from parsemine.teams import teams, tokens
+from parsemine.teams.schemas import NewToken, Team, TeamRequest, Token, TokenRequest
+
+LOCAL_TEAM = "local"
+
+
+@contextmanager
+def reaching_database() -> Iterator[None]:
+    try:
+        yield
+    except (DBAPIError, psycopg.Error) as error:
+        cause = str(getattr(error, "orig", error)).strip().splitlines()[0]
+        raise Unavailable(f"cannot use the database in PARSEMINE_DATABASE_URL: {cause}") from None
+
+
+@contextmanager
+def _session() -> Iterator[Session]:
+    with reaching_database(), transaction() as session:
+        yield session
+
+
+def upgrade() -> None:
+    with reaching_database():
+        migrate.upgrade()
+
+
+def require_schema() -> None:
+    with reaching_database():
+        migrate.require_current()
+
+
+def require_broker() -> None:
+    broker.celery_app()
+
+
+def run_scheduler() -> None:
+    logs.configure()
+    sweeper.keep_sweeping(Event())
+
+
+class Operator:
+    """The client's methods for teams and tokens, straight on the database."""
+
+    def create_team(self, name: str) -> Team:
+        with _session() as session:
+            return Team.model_validate(teams.create(session, TeamRequest(name=name)))
+
+    def teams(self) -> Iterator[Team]:
+        with _session() as session:
+            yield from every_item(lambda at: teams.listed(session, PageQuery(cursor=at)))
+
+    def create_token(self, request: TokenRequest, *, team: str) -> NewToken:
+        with _session() as session:
+            return tokens.create(session, teams.named(session, team), request)
+
+    def tokens(self, *, team: str) -> Iterator[Token]:
+        with _session() as session:
+            row = teams.named(session, team)
+            yield from every_item(lambda at: tokens.listed(session, row, PageQuery(cursor=at)))
+
+    def revoke_token(self, token: UUID, *, team: str) -> None:
+        with _session() as session:
+            tokens.revoke(session, teams.named(session, team), token)
+
+
+def local_token(home: Home) -> str:
+    """The token of this machine's own user, in a team of its own. Made on first use."""
+    home.create()
+    with _session() as session:
+        lock(session, Lock.IDEMPOTENCY_KEY, LOCAL_TEAM)
+        with suppress(FileNotFoundError, Unauthorized):
+            secret = home.token.read_text().strip()
+            tokens.authenticate(session, secret)
+            return secret
+        try:
+            team = teams.named(session, LOCAL_TEAM)
+        except NotFound:
+            team = teams.create(session, TeamRequest(name=LOCAL_TEAM))
+        secret = tokens.create(
+            session, team, TokenRequest(role=Role.ADMIN, name="local user")
+        ).secret
+        write_private(home.token, secret)
+        return secret

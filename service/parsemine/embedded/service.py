@@ -1,0 +1,123 @@
+"""The whole service on this machine: for `parsemine serve`, and for commands that need no set-up."""
+
+import errno
+import signal
+import socket
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import httpx
+
+from parsemine.embedded.backend import backend
+from parsemine.embedded.children import Child, python
+from parsemine.embedded.home import Home, write_private
+from parsemine.errors import Unavailable
+from parsemine.settings import settings
+
+
+@dataclass(frozen=True)
+class Address:
+    url: str
+    token: str | None
+    socket: str | None = None
+
+
+def running() -> Address | None:
+    """The `parsemine serve` that is running on this PARSEMINE_HOME, if one is."""
+    home = Home(settings().home)
+    with suppress(OSError):
+        if home.address.exists() and home.is_locked("serve"):
+            token = home.token.read_text().strip() if home.token.exists() else None
+            return Address(home.address.read_text(), token)
+    return None
+
+
+@contextmanager
+def temporary() -> Iterator[Address]:
+    """The service for the length of one command, on a socket that no other user can reach."""
+    with ExitStack() as stack:
+        folder = stack.enter_context(TemporaryDirectory(prefix="parsemine-", dir="/tmp"))
+        path = str(Path(folder, "api"))
+        listener = stack.enter_context(socket.socket(socket.AF_UNIX))
+        listener.bind(path)
+        listener.listen()
+        home = Home(settings().home)
+        home.create()
+        log = stack.enter_context(home.log.open("ab"))
+        stack.enter_context(_serving(listener, 1, True, signal.SIGKILL, stdout=log, stderr=log))
+        listener.close()  # so that requests fail, rather than wait, if the web server dies
+        from parsemine.embedded import operator
+
+        yield Address("http://localhost", operator.local_token(home), path)
+
+
+def serve(
+    host: str, port: int, processes: int, worker: bool, announce: Callable[[Address], None]
+) -> None:
+    """Serve until KeyboardInterrupt."""
+    home = Home(settings().home)
+    is_embedded = not settings().database_url
+    with ExitStack() as stack:
+        if is_embedded:
+            home.create()
+            if (other := running()) is not None:
+                raise Unavailable(f"parsemine is serving {home.path} already, at {other.url}")
+            stack.enter_context(home.lock("serve"))  # type: ignore[arg-type]
+            home.address.unlink(missing_ok=True)
+        listener = stack.enter_context(_listen(host, port))
+        reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+        url = str(httpx.URL(scheme="http", host=reachable, port=listener.getsockname()[1]))
+        revive = stack.enter_context(_serving(listener, processes, worker, signal.SIGTERM))
+        token = None
+        if is_embedded:
+            from parsemine.embedded import operator
+
+            token = operator.local_token(home)
+            write_private(home.address, url)
+            stack.callback(home.address.unlink, missing_ok=True)
+        try:
+            httpx.get(f"{url}/healthz", timeout=60, trust_env=False)
+        except httpx.HTTPError as error:
+            raise Unavailable(f"the web server did not start: {error}") from None
+        announce(Address(url, token))
+        while True:
+            time.sleep(1)
+            revive()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise Unavailable(f"port {port} is taken; choose another with --port") from None
+        raise Unavailable(f"cannot listen on {host}:{port}: {error.strerror}") from None
+
+
+@contextmanager
+def _serving(
+    listener: socket.socket, processes: int, worker: bool, stop: signal.Signals, **output: object
+) -> Iterator[Callable[[], None]]:
+    api: list[Child] = []
+
+    def start_api() -> None:
+        command = python("parsemine.api", f"fd://{listener.fileno()}", str(processes))
+        api.append(Child(command, stop, None, pass_fds=[listener.fileno()], **output))
+
+    with ExitStack() as stack:
+        try:
+            revive_backend = stack.enter_context(backend(worker=worker, meanwhile=start_api))
+
+            def revive() -> None:
+                revive_backend()
+                api[0].revive()
+
+            yield revive
+        finally:
+            for child in api:
+                child.stop()

@@ -1,0 +1,34 @@
+"""Rows written as CSV or JSON Lines."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+
+from pydantic import BaseModel
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
+
+
+def spreadsheet_safe(cell: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    # Text that starts with an apostrophe gets one too, so that taking one off is always right.
+    starts = (*_FORMULA_STARTS, "'")
+    if isinstance(cell, str) and (cell.startswith(starts) or cell.lstrip().startswith(starts)):
+        return f"'{cell}"
+    return cell
+
+
+def csv_lines(columns: Sequence[str], items: Iterable[BaseModel]) -> Iterator[bytes]:
+    dumps = (item.model_dump(mode="json") for item in items)
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    for row in chain([columns], ([dump[column] for column in columns] for dump in dumps)):
+        writer.writerow(map(spreadsheet_safe, row))
+        yield buffer.getvalue().encode()
+        buffer.seek(0)
+        buffer.truncate()
+
+
+def json_lines(items: Iterable[BaseModel]) -> Iterator[bytes]:
+    return (item.model_dump_json().encode() + b"\n" for item in items)

@@ -1,0 +1,1 @@
+"""Readers of parser results: one module a format, all yielding the same record."""

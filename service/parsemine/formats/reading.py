@@ -1,0 +1,202 @@
+"""Reads a set of files as one stream of clean records, and reports on what it found."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from unicodedata import is_normalized, normalize
+
+from parsemine.choices import Format, Tokenizer, Verdict
+from parsemine.errors import InputError, Invalid, printable
+from parsemine.formats import detection
+from parsemine.formats.record import Record
+from parsemine.formats.repeats import Repeats
+from parsemine.formats.schemas import Counts, FileReport, Notice, ReadOptions, Report
+from parsemine.formats.sources import Source, unpack
+from parsemine.formats.text import Text
+from parsemine.formats.tokenizers import UNSPACED, splitter
+from parsemine.settings import settings
+
+_SHOWN = 20  # skipped records, and warnings of one kind
+_MANY_DUPLICATES = 0.2
+_MANY_UNSPACED = 0.3
+
+
+class Reading:
+    """Iterate over it once, then ask for `report()`. `folder` takes its temporary files."""
+
+    def __init__(self, sources: Iterable[Source], options: ReadOptions, folder: Path) -> None:
+        self._options = options
+        self._split = splitter(options.tokenizer)
+        self._max_tokens = settings().max_tokens
+        self._texts = [
+            Text(source, options, self._on_invalid)
+            for source in unpack(sources, folder, options.compression)
+        ]
+        self._ids = Repeats(folder / "ids")
+        self._sentences = Repeats(folder / "sentences")
+        self._verdicts: Counter[str] = Counter()
+        self._files: list[FileReport] = []
+        self._skipped: list[str] = []
+        self._invalid = self._unspaced = 0
+
+    def __iter__(self) -> Iterator[Record]:
+        for text, format in detection.assign(self._texts):
+            if format is None:
+                continue
+            before = self._verdicts.total()
+            yield from self._records(text, format)
+            self._files.append(
+                FileReport(
+                    name=printable(text.source.name),
+                    format=format,
+                    encoding=text.encoding,
+                    compression=list(text.source.compression),
+                    columns=text.columns,
+                    sentences=self._verdicts.total() - before,
+                )
+            )
+
+    def _records(self, text: Text, format: Format) -> Iterator[Record]:
+        conflicts: dict[int, int] = {}
+        if self._options.skip_invalid:
+            # Conflicts show only at the end of a file, too late to leave them out; so read twice.
+            for _ in self._clean(replace(text, on_invalid=lambda _: None), format):
+                pass
+            conflicts = self._ids.conflicts()
+        for record, content in self._clean(text, format):
+            if record.line in conflicts:
+                text.invalid(record.line, _same_id(conflicts[record.line]))
+                continue
+            self._sentences.add(content, 0, 0)
+            self._verdicts[
+                record.verdict if record.overgenerated is None else _TESTS[record.overgenerated]
+            ] += 1
+            yield record
+        late = self._ids.conflicts()
+        if late and not conflicts:
+            text.invalid(min(late), _same_id(late[min(late)]))
+
+    def _clean(self, text: Text, format: Format) -> Iterator[tuple[Record, int]]:
+        """The records that can be stored, tokenized and in NFC, each with a hash of its text."""
+        for record in detection.READERS[format].read(text):
+            tokens = record.tokens
+            if tokens is None or (not tokens and record.text):
+                tokens = record.tokens = self._tokenize(normalize("NFC", record.text or ""), text)
+            if len(tokens) > self._max_tokens or len(record.words or ()) > 4 * self._max_tokens:
+                limit = f"{self._max_tokens:,} tokens in a sentence (PARSEMINE_MAX_TOKENS)"
+                error = text.too_large(record.line, limit)
+                if not self._options.skip_invalid:
+                    raise error
+                text.invalid(record.line, f"more than {limit}")
+                continue
+            joined = " ".join(tokens)
+            everything = f"{joined} {record.text} {record.id} {record.source}"
+            if record.words:
+                everything += "".join(f" {w.form} {w.lemma} {w.tag}" for w in record.words)
+            if "\x00" in everything:
+                text.invalid(record.line, "holds a NUL character, which cannot be stored")
+                continue
+            if not all(tokens) or (record.words and not all(w.form for w in record.words)):
+                text.invalid(record.line, "holds an empty token")
+                continue
+            if not everything.isascii() and not is_normalized("NFC", everything):
+                _compose(record)
+                joined = normalize("NFC", joined)
+            content = hash(record.text or joined)
+            if record.text == joined:
+                record.text = None
+            if record.id is not None:
+                self._ids.add(hash(record.id), content, record.line)
+            yield record, content
+
+    def _tokenize(self, sentence: str, text: Text) -> list[str]:
+        tokens = self._split(sentence)
+        if len(tokens) <= 2 and text.on_invalid == self._on_invalid:
+            self._unspaced += bool(UNSPACED.search(sentence))
+        return tokens
+
+    def _on_invalid(self, error: InputError) -> None:
+        if not self._options.skip_invalid:
+            error.detail += "; fix it or pass --skip-invalid"
+            error.args = (error.detail,)
+            raise error
+        self._invalid += 1
+        if len(self._skipped) < _SHOWN:
+            self._skipped.append(error.detail)
+
+    def report(self, *, allow_empty: bool = False) -> Report:
+        counts = Counter(self._verdicts)
+        counts["ungrammatical"] += counts["overgenerated"]
+        counts[Verdict.SKIPPED] += counts["ungrammatical"]
+        report = Report.model_validate({**counts, "files": self._files, "invalid": self._invalid})
+        if not report.sentences and not allow_empty:
+            names = ", ".join(printable(text.source.name) for text in self._texts[:3])
+            first = f"; the first of {self._invalid} bad records: " if self._skipped else ""
+            raise Invalid(
+                f"{names or 'the upload'}: holds no sentences{first}{''.join(self._skipped[:1])}"
+            )
+        report.warnings = list(self._warnings(report.sentences))
+        return report
+
+    def _warnings(self, sentences: int) -> Iterator[Notice]:
+        shown: Counter[str] = Counter()
+        for notice in (notice for text in self._texts for notice in text.warnings):
+            shown[notice.code] += 1
+            if shown[notice.code] <= _SHOWN:
+                yield notice
+        if self._invalid:
+            yield Notice(code="invalid-skipped", message=f"bad records skipped: {self._invalid:,}")
+            yield from (Notice(code="invalid-record", message=each) for each in self._skipped)
+        characters = self._options.tokenizer is Tokenizer.CHARACTERS
+        if self._unspaced > _MANY_UNSPACED * sentences and not characters:
+            yield Notice(
+                code="not-tokenized",
+                message=f"{self._unspaced:,} sentences have no spaces, so each is mined as one"
+                " word; send tokens, or use --tokenizer characters",
+            )
+        repeated = self._sentences.count_repeated()
+        if repeated > max(_MANY_DUPLICATES * sentences, 2):
+            yield Notice(
+                code="duplicates",
+                message=f"{repeated:,} of {sentences:,} sentences repeat an earlier one, and each"
+                " repetition counts",
+            )
+
+
+_TESTS = {False: "ungrammatical", True: "overgenerated"}
+
+
+def _same_id(first_line: int) -> str:
+    return f"has the same id as line {first_line}, with a different text"
+
+
+def _compose(record: Record) -> None:
+    def nfc(text: str | None) -> str | None:
+        return text and normalize("NFC", text)
+
+    record.tokens = [normalize("NFC", token) for token in record.tokens or ()]
+    record.text, record.id, record.source = nfc(record.text), nfc(record.id), nfc(record.source)
+    for word in record.words or ():
+        word.form, word.lemma, word.tag = (
+            normalize("NFC", word.form),
+            nfc(word.lemma),
+            nfc(word.tag),
+        )
+
+
+def run_warnings(counts: Counts) -> Iterator[Notice]:
+    """The warnings that are about a whole run, and so not about any one part of it."""
+    if not counts.failed:
+        yield Notice(code="no-failed", message="no sentence failed, so there is nothing to blame")
+    if not counts.parsed:
+        yield Notice(
+            code="no-parsed",
+            message="no sentence parsed, so no word can be cleared and the ranking says little",
+        )
+    if counts.overgenerated:
+        yield Notice(
+            code="overgeneration",
+            message=f"{counts.overgenerated:,} of {counts.ungrammatical:,} ungrammatical sentences"
+            " parsed",
+        )

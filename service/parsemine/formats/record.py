@@ -1,0 +1,50 @@
+"""The record that every reader yields."""
+
+from msgspec import Struct
+
+from parsemine.choices import Verdict
+
+
+class Word(Struct, array_like=True, gc=False):
+    """One reading of the tokens from `start` up to `end`.
+
+    A sentence's words follow each other, unless some weigh less than 1. Then they are the edges of
+    a lattice, each leading from the node `origin` to the node `target`.
+    """
+
+    form: str
+    start: int
+    end: int
+    lemma: str | None = None
+    tag: str | None = None
+    weight: float = 1.0
+    origin: int = 0
+    target: int = 0
+
+
+class Record(Struct, gc=False):
+    """A sentence and its verdict.
+
+    `overgenerated` is None for an ordinary sentence. For one marked ungrammatical, whose verdict is
+    `skipped`, it says whether the parser accepted it.
+    """
+
+    line: int
+    verdict: Verdict
+    tokens: list[str] | None = None
+    text: str | None = None
+    id: str | None = None
+    source: str | None = None
+    words: list[Word] | None = None
+    overgenerated: bool | None = None
+
+    def mark_ungrammatical(self) -> None:
+        if self.verdict in (Verdict.PARSED, Verdict.FAILED):
+            self.overgenerated = self.verdict is Verdict.PARSED
+        self.verdict = Verdict.SKIPPED
+
+
+def couple(word: Word, tokens: list[str]) -> str:
+    """A word as the paper shows it: `token/form`, or the form alone where they are the same."""
+    surface = " ".join(tokens[word.start : word.end])
+    return word.form if surface == word.form else f"{surface}/{word.form}"

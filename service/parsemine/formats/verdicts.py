@@ -1,0 +1,90 @@
+"""Verdicts as people write them."""
+
+import re
+
+from parsemine.choices import TrueMeans, Verdict
+from parsemine.errors import quoted
+
+_WORDS = {
+    word: verdict
+    for verdict, words in {
+        Verdict.PARSED: "parsed ok okay success successful succeeded pass passed accepted covered",
+        Verdict.FAILED: "failed fail failure ko nok unparsed notparsed noparse rejected uncovered",
+        Verdict.TIMEOUT: "timeout timedout",
+        Verdict.ERROR: "error crash crashed outofmemory oom",
+        Verdict.SKIPPED: "skipped skip ignored",
+    }.items()
+    for word in words.split()
+}
+# Spreadsheets write booleans in the language that they are set to.
+_TRUE = {"true", "t", "yes", "y", "vrai", "oui", "wahr", "ja", "waar", "verdadero", "sí", "vero"}
+_FALSE = {"false", "f", "no", "n", "faux", "non", "falsch", "nein", "onwaar", "nee", "falso"}
+_NUMBER = re.compile(r"\+?(\d+|\d{1,3}(?:[,. '’\xa0\u202f]\d{3})+)(?:[.,]0+)?|\d[.,]\d+e\+\d+")
+
+_FAILURE = "fail|failed|fails|failure|failures|error|errors|err|unparsed|unparsable|mistake|broken"
+_SUCCESS = (
+    "parsed|parses|parse|parsable|parseable|ok|success|successful|succeeded|pass|passed|covered"
+    "|coverage|accepted|readings|analyses|solutions|linkages|trees|derivations"
+)
+_NEUTRAL = "status|verdict|result|outcome|label"
+
+
+def _words(header: str) -> list[str]:
+    return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())
+
+
+def true_means(header: str) -> TrueMeans | None:
+    """What a header says that 1, true and yes mean; None where it does not say."""
+    words = _words(header)
+    if any(re.fullmatch(_NEUTRAL + "|code|exit", word) for word in words):
+        return None
+    negated = bool({"not", "no", "non"} & set(words))
+    if any(re.fullmatch(_FAILURE, word) for word in words):
+        return TrueMeans.PARSED if negated else TrueMeans.FAILED
+    if any(re.fullmatch(_SUCCESS, word) for word in words):
+        return TrueMeans.FAILED if negated else TrueMeans.PARSED
+    return None
+
+
+def names_a_verdict(header: str) -> bool:
+    fillers = {"is", "has", "was", "n", "nb", "num", "number", "of", "count", "not", "no", "parser"}
+    words = [word for word in _words(header) if word not in fillers | {"parsing"}]
+    known = f"{_FAILURE}|{_SUCCESS}|{_NEUTRAL}"
+    return bool(words) and all(re.fullmatch(known, word) for word in words)
+
+
+def word_verdict(value: str) -> Verdict | None:
+    """The verdict of a word that means the same under any header."""
+    return _WORDS.get(re.sub(r"[\s_-]", "", value.lower()))
+
+
+def truth(value: str) -> bool | None:
+    value = value.strip().lower()
+    if value in _TRUE or value in _FALSE:
+        return value in _TRUE
+    if _NUMBER.fullmatch(value):
+        return any(digit in value for digit in "123456789")
+    return None
+
+
+class Ambiguous(ValueError):
+    """True or false, with nothing to say which of them is success."""
+
+
+def read_verdict(value: str, header: str, meaning: TrueMeans | None) -> Verdict:
+    """Raises ValueError, with the cause, for a value that is no verdict."""
+    if verdict := word_verdict(value):
+        return verdict
+    meaning = meaning or true_means(header)
+    is_true = truth(value)
+    if is_true is None:
+        raise ValueError(
+            f"verdict {quoted(value)} is not one of parsed, failed, timeout, error, skipped,"
+            " true, false or a count"
+        )
+    if meaning is None:
+        raise Ambiguous(
+            f"nothing says whether {quoted(value)} under {quoted(header)} means parsed or failed;"
+            " pass --true-means parsed or --true-means failed"
+        )
+    return Verdict.PARSED if is_true == (meaning is TrueMeans.PARSED) else Verdict.FAILED

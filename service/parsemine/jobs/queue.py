@@ -1,0 +1,63 @@
+"""The service's side of a job: queue it, list it, cancel it, try it again."""
+
+from uuid import UUID
+
+from sqlalchemy import event, func, select
+from sqlalchemy.orm import Session
+
+from parsemine import paging
+from parsemine.choices import JobStatus
+from parsemine.errors import Conflict
+from parsemine.jobs import broker
+from parsemine.jobs.schemas import Job, JobQuery
+from parsemine.jobs.tables import JobRow
+from parsemine.schemas import Page
+from parsemine.settings import settings
+from parsemine.teams.tables import TeamRow
+
+
+def enqueue(session: Session, team_id: int, kind: str, sentences: int) -> JobRow:
+    job = JobRow(team_id=team_id, kind=kind, large=sentences >= settings().large_job_sentences)
+    session.add(job)
+    session.flush()
+    _wake_after_commit(session, job.id)
+    return job
+
+
+def _wake_after_commit(session: Session, job_id: UUID) -> None:
+    # Sent earlier, the message could reach a worker that cannot see the row yet.
+    event.listen(session, "after_commit", lambda _: broker.wake([job_id]), once=True)
+
+
+def cancel(session: Session, job: JobRow) -> Job:
+    """End a job now. Its worker notices at the next heartbeat and drops its work."""
+    session.refresh(job, with_for_update=True)
+    if job.status in (JobStatus.DONE, JobStatus.FAILED):
+        raise Conflict(f"job {job.id} has ended already: it is {job.status}")
+    if job.status != JobStatus.CANCELLED:
+        job.status, job.lease = JobStatus.CANCELLED, None
+        job.finished_at = session.scalar(select(func.now()))
+    return Job.model_validate(job)
+
+
+def retry(session: Session, job: JobRow) -> Job:
+    session.refresh(job, with_for_update=True)
+    if job.status not in (JobStatus.FAILED, JobStatus.CANCELLED):
+        raise Conflict(f"job {job.id} is {job.status}; only a failed or cancelled one starts again")
+    job.status, job.attempts = JobStatus.QUEUED, 0
+    job.error = job.progress = job.started_at = job.finished_at = None
+    _wake_after_commit(session, job.id)
+    return Job.model_validate(job)
+
+
+def require_done(job: JobRow, subject: str) -> None:
+    if job.status != JobStatus.DONE:
+        reason = f" ({job.error})" if job.status == JobStatus.FAILED else ""
+        raise Conflict(f"{subject} has no results: its job is {job.status}{reason}")
+
+
+def listed(session: Session, team: TeamRow, query: JobQuery) -> Page[Job]:
+    rows = select(JobRow).where(JobRow.team_id == team.id)
+    if query.status:
+        rows = rows.where(JobRow.status == query.status)
+    return paging.newest_first(session, rows, query, Job.model_validate)

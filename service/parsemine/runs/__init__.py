@@ -1,0 +1,1 @@
+"""Runs: one parser's verdicts on one corpus at one version."""

@@ -1,0 +1,21 @@
+"""The codes under which verdicts are stored. They are part of the stored format."""
+
+from parsemine.choices import Verdict
+
+PARSED, FAILED, TIMEOUT, ERROR, SKIPPED, REJECTED, OVERGENERATED = range(7)
+
+# Each code's verdict, and whether an ungrammatical sentence parsed.
+OUTCOMES: dict[int, tuple[Verdict, bool | None]] = {
+    PARSED: (Verdict.PARSED, None),
+    FAILED: (Verdict.FAILED, None),
+    TIMEOUT: (Verdict.TIMEOUT, None),
+    ERROR: (Verdict.ERROR, None),
+    SKIPPED: (Verdict.SKIPPED, None),
+    REJECTED: (Verdict.SKIPPED, False),
+    OVERGENERATED: (Verdict.SKIPPED, True),
+}
+CODES = {outcome: code for code, outcome in OUTCOMES.items()}
+
+
+def codes(verdict: Verdict | None) -> list[int]:
+    return [code for code, (stored, _) in OUTCOMES.items() if verdict in (None, stored)]

@@ -1,0 +1,76 @@
+from datetime import datetime
+from typing import Any
+from uuid import UUID, uuid4
+
+from sqlalchemy import ForeignKey, Index, Integer, Text, UniqueConstraint, func
+from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from parsemine.database import Table
+from parsemine.teams.tables import ParserRow
+
+BLOCK_SIZE = 500
+
+
+class RunRow(Table):
+    __tablename__ = "runs"
+    __table_args__ = (
+        UniqueConstraint("parser_id", "idempotency_key"),
+        Index(None, "parser_id", "corpus", "created_at"),
+    )
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    parser_id: Mapped[int] = mapped_column(ForeignKey("parsers.id"))
+    corpus: Mapped[str]
+    version: Mapped[str]
+    branch: Mapped[str | None]
+    commit: Mapped[str | None]
+    committed_at: Mapped[datetime | None]
+    labels: Mapped[list[str]] = mapped_column(ARRAY(Text))
+    settings: Mapped[dict[str, Any]]  # of its default analysis
+    expected_parts: Mapped[int | None]
+    idempotency_key: Mapped[str | None]
+    request_digest: Mapped[bytes]
+    counts: Mapped[dict[str, Any]]
+    warnings: Mapped[list[Any]]
+    created_at: Mapped[datetime] = mapped_column(server_default=func.clock_timestamp())
+    sealed_at: Mapped[datetime | None]
+
+    parser: Mapped[ParserRow] = relationship(lazy="joined", innerjoin=True)
+
+
+class PartRow(Table):
+    """One upload into a run. A run sent in one request has one part."""
+
+    __tablename__ = "parts"
+
+    run_id: Mapped[UUID] = mapped_column(
+        ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True
+    )
+    name: Mapped[str] = mapped_column(primary_key=True)
+    digest: Mapped[bytes]
+    report: Mapped[dict[str, Any]]
+    coverage: Mapped[list[Any]]  # [sub-corpus, shortest length of a band, outcome, sentences]
+    created_at: Mapped[datetime] = mapped_column(server_default=func.now())
+
+
+class VerdictBlockRow(Table):
+    """The verdicts of up to BLOCK_SIZE consecutive sentences.
+
+    CI posts the same corpus after every build, so verdicts are what a database fills up with. As
+    arrays they take about a tenth of the room that a row for each would.
+    """
+
+    __tablename__ = "verdict_blocks"
+    __table_args__ = (Index(None, "run_id", "first_position"),)
+
+    run_id: Mapped[UUID] = mapped_column(
+        ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True
+    )
+    part: Mapped[str] = mapped_column(primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    first_position: Mapped[int | None]  # given when the run is sealed
+    sentence_ids: Mapped[list[int]] = mapped_column(ARRAY(Integer))
+    outcomes: Mapped[list[int]] = mapped_column(ARRAY(Integer))
+    keys: Mapped[list[str | None] | None] = mapped_column(ARRAY(Text))
+    sources: Mapped[list[str | None] | None] = mapped_column(ARRAY(Text))

@@ -1,0 +1,1 @@
+"""Sentences, stored once per team as arrays of word ids."""

@@ -1,0 +1,52 @@
+"""Turns stored sentences back into records."""
+
+from collections.abc import Iterable
+
+from sqlalchemy.orm import Session
+
+from parsemine.database import Row, driver, query
+from parsemine.formats.record import Record, Word
+from parsemine.resources import statement
+from parsemine.runs.outcomes import OUTCOMES
+from parsemine.runs.tables import RunRow
+
+
+def records(session: Session, run: RunRow, positions: Iterable[int]) -> list[Record]:
+    """The run's sentences at these positions, in that order. Each one's `line` is its position."""
+    values = {"run": run.id, "team": run.parser.team_id, "positions": list(positions)}
+    rows = query(session, "sentences/at_positions", values)
+    ids = {i for row in rows for c in ("tokens", "forms", "lemmas", "tags") for i in row[c] or ()}
+    found = driver(session).execute(
+        statement("sentences/spell"), {"team": run.parser.team_id, "ids": list(ids)}, binary=True
+    )
+    spelling = dict(found.fetchall())
+    return [_record(row, spelling) for row in rows]
+
+
+def _record(row: Row, spelling: dict[int, str]) -> Record:
+    tokens = [spelling[token] for token in row["tokens"]]
+    verdict, overgenerated = OUTCOMES[row["outcome"]]
+    record = Record(
+        row["position"],
+        verdict,
+        tokens,
+        row["text"],
+        row["key"],
+        row["source"],
+        None,
+        overgenerated,
+    )
+    if row["forms"]:
+        spans = zip(row["forms"], row["starts"], row["ends"], strict=True)
+        record.words = [Word(spelling[form], start, end) for form, start, end in spans]
+    elif row["lemmas"] or row["tags"]:
+        record.words = [Word(token, index, index + 1) for index, token in enumerate(tokens)]
+    for index, word in enumerate(record.words or ()):
+        if row["lemmas"]:
+            word.lemma = spelling.get(row["lemmas"][index])
+        if row["tags"]:
+            word.tag = spelling.get(row["tags"][index])
+        if row["weights"]:
+            word.weight = row["weights"][index]
+            word.origin, word.target = row["origins"][index], row["targets"][index]
+    return record

@@ -1,0 +1,41 @@
+"""Lists and searches a run's sentences."""
+
+from sqlalchemy.orm import Session
+
+from parsemine.analyses import analyses
+from parsemine.database import query as sql
+from parsemine.errors import NotFound
+from parsemine.runs import outcomes
+from parsemine.runs.tables import BLOCK_SIZE, RunRow
+from parsemine.schemas import Page
+from parsemine.sentences.schemas import InAnalysis, Sentence, SentenceQuery
+from parsemine.suspects.occurrences import explained
+
+
+def listed(session: Session, run: RunRow, query: SentenceQuery) -> Page[Sentence]:
+    analysis = analyses.finished_or_none(session, run, query.analysis)
+    words = (query.search or "").casefold().split()
+    values = {
+        "run": run.id,
+        "team": run.parser.team_id,
+        "after": query.after() or 0,
+        "limit": query.limit + 1,
+        "block_size": BLOCK_SIZE,
+        "outcomes": outcomes.codes(query.verdict),
+        "source": query.source,
+        "key": (query.search or "").strip(),
+        **{f"word{number}": word for number, word in enumerate(words)},
+    }
+    positions = [
+        row["position"] for row in sql(session, "sentences/search", values, words=len(words))
+    ]
+    page = query.page(positions, int, int)
+    return Page(items=explained(session, run, analysis, page.items), next=page.next)
+
+
+def at(session: Session, run: RunRow, position: int, query: InAnalysis) -> Sentence:
+    analysis = analyses.finished_or_none(session, run, query.analysis)
+    found = explained(session, run, analysis, [position] if position < 2**31 else [])
+    if not found:
+        raise NotFound(f"run {run.id} has no sentence at position {position}")
+    return found[0]

@@ -1,0 +1,53 @@
+"""Configuration, read from PARSEMINE_* environment variables."""
+
+import os
+from functools import cache
+from pathlib import Path
+
+from pydantic import ByteSize, Field, ValidationError, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from parsemine.errors import Invalid
+
+
+def _default_home() -> Path:
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "parsemine"
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="PARSEMINE_", env_ignore_empty=True)
+
+    url: str | None = None
+    token: str | None = None
+
+    home: Path = Field(default_factory=_default_home)
+    database_url: str | None = None
+    broker_url: str | None = None
+
+    max_body_size: ByteSize = ByteSize(8 << 30)
+    max_expanded_size: ByteSize = ByteSize(32 << 30)
+    max_expansion_ratio: int = Field(200, ge=1)
+    max_files: int = Field(20_000, ge=1)
+    max_line_length: int = Field(2_000_000, ge=1)
+    max_tokens: int = Field(10_000, ge=1, le=30_000)
+
+    worker_processes: int = Field(2, ge=1)
+    connections: int = Field(min(os.cpu_count() or 1, 4), ge=1, le=64)
+    work_mem: ByteSize = ByteSize(256 << 20)
+    large_job_sentences: int = Field(200_000, ge=1)
+    lease_seconds: float = Field(30, gt=0)
+    max_attempts: int = Field(3, ge=1)
+
+    @field_validator("home")
+    @classmethod
+    def _absolute(cls, home: Path) -> Path:
+        return home.expanduser().resolve()
+
+
+@cache
+def settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise Invalid(f"PARSEMINE_{str(first['loc'][0]).upper()}: {first['msg']}") from None

@@ -1,0 +1,1 @@
+"""The results of an analysis: forms, their suspicion and their ranks."""

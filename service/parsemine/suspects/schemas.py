@@ -1,0 +1,65 @@
+from pydantic import Field
+
+from parsemine.analyses.schemas import RELEVANT_OCCURRENCES, RELEVANT_RATIO
+from parsemine.choices import ExportFormat, Ranking
+from parsemine.schemas import Amount, FormText, PageQuery, Schema, Search
+from parsemine.sentences.schemas import InAnalysis
+
+
+class Suspect(Schema):
+    form: str
+    rank: int | None = Field(description="Among the relevant suspects; null if it is not one.")
+    suspicion: float = Field(description="S_f: the mean suspicion of its occurrences.")
+    occurrences: Amount = Field(description="|O_f|, in parsed and failed sentences.")
+    failed_occurrences: Amount
+    error_rate: float = Field(description="err(f): the share of its sentences that failed.")
+    score: float = Field(description="The measure of the chosen ranking.")
+    length: int = Field(description="How many words it has.")
+    main_sentences: int = Field(description="The failed sentences whose main suspect it is.")
+
+
+class HistoryPoint(Schema):
+    iteration: int
+    suspicion: float
+
+
+class SuspectDetail(Suspect):
+    sentences: int
+    failed_sentences: int
+    history: list[HistoryPoint] = Field(
+        description="Kept for the best 5,000 of each ranking and the 5,000 most frequent forms."
+    )
+
+
+class RankingQuery(InAnalysis):
+    ranking: Ranking = Ranking.BALANCED
+    ratio_above: float = Field(
+        RELEVANT_RATIO, ge=0, le=1e9, description="Relevant: S_f above this many times S̄."
+    )
+    occurrences_above: int = Field(
+        RELEVANT_OCCURRENCES, ge=0, le=2**31, description="Relevant: more occurrences than this."
+    )
+
+
+class SuspectFilter(RankingQuery):
+    """Filters leave suspects out without changing the others' ranks."""
+
+    search: Search | None = Field(None, description="Text that the form holds, in any case.")
+
+
+class SuspectQuery(SuspectFilter, PageQuery):
+    pass
+
+
+class ExportQuery(SuspectFilter):
+    format: ExportFormat = ExportFormat.CSV
+    top: int = Field(0, ge=0, le=2**31, description="How many to give; 0 for all.")
+
+
+class FormQuery(RankingQuery):
+    form: FormText
+
+
+class FormSentenceQuery(InAnalysis, PageQuery):
+    form: FormText
+    parsed: bool = Field(False, description="Give a few short parsed sentences instead.")

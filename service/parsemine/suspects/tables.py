@@ -1,0 +1,42 @@
+from sqlalchemy import REAL, Index, Integer, text
+from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy.orm import Mapped, mapped_column
+
+from parsemine.choices import Ranking
+from parsemine.database import Table
+
+
+class SuspectRow(Table):
+    """A form in an analysis: every word that the analysis saw, and every n-gram that failed.
+
+    There are millions of rows, written once, so there is no foreign key and no index on the key.
+    """
+
+    __tablename__ = "suspects"
+    __table_args__ = (
+        Index("suspects_form_idx", "analysis", text("hashtextextended(form, 0::bigint)")),
+        *(
+            Index(None, "analysis", rank, postgresql_where=text(f"{rank} IS NOT NULL"))
+            for rank in (f"{ranking}_rank" for ranking in Ranking)
+        ),
+    )
+    __mapper_args__ = {"primary_key": ["analysis", "id"]}
+
+    analysis: Mapped[int]
+    id: Mapped[int]
+    suspicion: Mapped[float]
+    occurrences: Mapped[float]
+    failed_occurrences: Mapped[float]
+    sentences: Mapped[int]
+    failed_sentences: Mapped[int]
+    length: Mapped[int]  # in words
+    # Places among the relevant suspects; null for the other forms.
+    balanced_rank: Mapped[int | None]
+    certain_rank: Mapped[int | None]
+    frequent_rank: Mapped[int | None]
+    form: Mapped[str]
+    folded: Mapped[str | None]  # for search; null where it equals `form`
+    # The failed sentences whose main suspect it is, most suspicious first.
+    main_positions: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
+    parsed_positions: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))  # a few short ones
+    history: Mapped[list[float] | None] = mapped_column(ARRAY(REAL))

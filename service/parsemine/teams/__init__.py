@@ -1,0 +1,1 @@
+"""Teams, their parsers and tokens, and who may see what."""

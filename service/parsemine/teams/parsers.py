@@ -1,0 +1,36 @@
+"""A team's parsers. One comes into being with its first upload."""
+
+from sqlalchemy import select
+from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy.orm import Session
+
+from parsemine import paging
+from parsemine.schemas import Page, PageQuery
+from parsemine.teams.schemas import Parser, ParserChange
+from parsemine.teams.tables import ParserRow, TeamRow
+
+
+def describe(row: ParserRow) -> Parser:
+    return Parser(
+        team=row.team.name, name=row.name, description=row.description, created_at=row.created_at
+    )
+
+
+def ensure(session: Session, team: TeamRow, name: str) -> ParserRow:
+    wanted = select(ParserRow).where(ParserRow.team_id == team.id, ParserRow.name == name)
+    if row := session.scalar(wanted):
+        return row
+    session.execute(insert(ParserRow).values(team_id=team.id, name=name).on_conflict_do_nothing())
+    return session.scalars(wanted).one()
+
+
+def save(session: Session, team: TeamRow, name: str, change: ParserChange) -> Parser:
+    row = ensure(session, team, name)
+    for field, value in change.model_dump(exclude_none=True).items():
+        setattr(row, field, value)
+    return describe(row)
+
+
+def listed(session: Session, team: TeamRow, query: PageQuery) -> Page[Parser]:
+    rows = select(ParserRow).where(ParserRow.team_id == team.id)
+    return paging.by_name(session, rows, query, describe)

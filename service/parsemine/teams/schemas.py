@@ -1,0 +1,61 @@
+from datetime import datetime
+from typing import Annotated
+from uuid import UUID
+
+from pydantic import Field
+
+from parsemine.choices import Role
+from parsemine.schemas import Label, Moment, Name, Request, Schema, Storable
+
+
+class Team(Schema):
+    name: str
+    created_at: datetime
+
+
+class TeamRequest(Request):
+    name: Name
+
+
+class TokenRequest(Request):
+    role: Role
+    name: Label | None = Field(None, description="Who or what holds it; the role by default.")
+    expires_at: Moment | None = None
+    operator: bool = Field(False, description="May also create teams. Only an operator grants it.")
+
+
+class Token(Schema):
+    id: UUID
+    name: str
+    role: Role
+    operator: bool
+    prefix: str = Field(description="The token's first characters, to recognize it by.")
+    created_at: datetime
+    expires_at: datetime | None
+    revoked_at: datetime | None
+
+
+class NewToken(Token):
+    secret: str = Field(description="The token itself. It is shown this once.")
+
+
+class NewTeam(Team):
+    token: NewToken = Field(description="The team's first admin token.")
+
+
+class Identity(Schema):
+    team: str
+    token: Token
+
+
+class Parser(Schema):
+    team: str
+    name: str
+    description: str
+    created_at: datetime
+
+
+class ParserChange(Request):
+    """Fields that are left out keep their value."""
+
+    description: Annotated[str, Field(max_length=2000), Storable] | None = None

@@ -1,0 +1,9 @@
+-- Settings for one transaction over work tables. None outlasts it, which PgBouncer requires.
+-- JIT would compile the wide expressions of every iteration anew. The shards already use the cores.
+SELECT set_config('search_path', %(schema)s || ', ' || current_setting('search_path'), true),
+       set_config('application_name', %(schema)s, true),
+       set_config('work_mem', %(work_mem)s, true),
+       set_config('hash_mem_multiplier', '2', true),
+       set_config('jit', 'off', true),
+       set_config('max_parallel_workers_per_gather', '0', true),
+       set_config('statement_timeout', '0', true)

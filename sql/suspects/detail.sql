@@ -1,0 +1,13 @@
+-- One form of an analysis, relevant or not.
+{% import "suspects/_macros.sql" as suspect %}
+SELECT {{ suspect.measures(ranking) }}, sentences, failed_sentences, history,
+{% if stored_ranks %}
+       {{ ranking }}_rank AS rank
+{% else %}
+       (SELECT rank FROM ({{ suspect.ranked(ranking, stored_ranks, stricter) }}) AS others
+        WHERE others.id = suspects.id) AS rank
+{% endif %}
+FROM suspects
+WHERE analysis = %(analysis)s AND {{ suspect.has_form("%(form)s") }}
+ORDER BY suspicion DESC
+LIMIT 1

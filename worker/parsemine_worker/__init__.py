@@ -1,0 +1,1 @@
+"""What computes: the Celery app, then one package a method."""

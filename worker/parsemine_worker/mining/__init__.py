@@ -1,0 +1,1 @@
+"""Error mining (Sagot and de la Clergerie 2006), run as SQL."""

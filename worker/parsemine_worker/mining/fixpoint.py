@@ -1,0 +1,78 @@
+"""Drives the fix-point. The arithmetic is in sql/mining; this decides when to stop."""
+
+from dataclasses import dataclass, field
+from math import inf, log
+
+from parsemine_worker.mining.matrix import Matrix
+from parsemine_worker.workspace import Workspace
+
+CONVERGED = 1e-4  # the paper's 0.01%
+_MAX_ITERATIONS = 1000
+_MOMENTUM = 0.8
+_RAMP_STEPS = 12
+_VACUUM_EVERY = 5
+
+
+@dataclass
+class Outcome:
+    iterations: int = 0
+    convergence: float | None = None
+    recorded: list[int] = field(default_factory=list)  # the iterations that `history` holds
+
+    @property
+    def converged(self) -> bool:
+        return self.convergence is None or self.convergence < CONVERGED
+
+
+def iterate(work: Workspace, matrix: Matrix, iterations: int | None) -> Outcome:
+    """Take that many of the paper's steps; or, given None, accelerated steps to convergence."""
+    outcome = Outcome()
+    likelihood, mass, ramp = -inf, 0.0, 0
+    work.attempt.report("iterating", iteration=0, iterations=iterations)
+    for step in range(1, (iterations or _MAX_ITERATIONS) + 1 if matrix.blamed else 0):
+        log_sum = _total(work, "update_shares", "log_sum")
+        if step > 1 and iterations is None:
+            reached = _likelihood(matrix, log_sum, mass)
+            if reached < likelihood and ramp > 1:
+                # A plain step never lowers L, so going back to it keeps the iteration convergent.
+                mass = _total(work, "drop_momentum", "mass")
+                reached = _likelihood(matrix, _total(work, "update_shares", "log_sum"), mass)
+                ramp = 0
+            likelihood = reached
+        momentum = 0.0 if iterations else _MOMENTUM * min(ramp / _RAMP_STEPS, 1)
+        ramp += 1
+        rows = work.each(
+            "mining/update_rates",
+            lambda shard, m=momentum: {**matrix.slice(shard), "momentum": m},  # type: ignore[misc]
+            momentum=momentum > 0,
+        )
+        mass = sum(row["mass"] for row in rows)
+
+        outcome.iterations = step
+        outcome.convergence = work.run("mining/convergence")[0]["change"]
+        last = step == (iterations or _MAX_ITERATIONS) or (not iterations and outcome.converged)
+        if last or _is_sampled(step):
+            work.run("mining/record_history", {"iteration": step})
+            outcome.recorded.append(step)
+        work.attempt.report("iterating", iteration=step, convergence=outcome.convergence)
+        if last:
+            break
+        if step % _VACUUM_EVERY == 0:
+            work.tidy("VACUUM (TRUNCATE false)", "rates", "shares")
+    return outcome
+
+
+def _total(work: Workspace, name: str, column: str) -> float:
+    return float(sum(row[column] for row in work.each(f"mining/{name}")))
+
+
+def _likelihood(matrix: Matrix, log_sum: float, mass: float) -> float:
+    """L = Σ_i ln Σ_j S_F(i,j) − Σ_f |O_f|·S_f, at the scale of S that suits it best.
+
+    A step gives the same result from any multiple of S, so the scale must not count.
+    """
+    return log_sum - matrix.blamed * (log(mass / matrix.blamed) + 1)
+
+
+def _is_sampled(step: int) -> bool:
+    return step <= 100 or step % (10 if step <= 1000 else 100) == 0

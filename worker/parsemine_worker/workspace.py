@@ -1,0 +1,119 @@
+"""A schema of unlogged work tables that belongs to one attempt, and the connections that fill it."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import psycopg
+from psycopg import sql
+from sqlalchemy.exc import DBAPIError
+from sqlalchemy.orm import Session
+
+from parsemine.database import Row, connect, driver, execute
+from parsemine.jobs.sweeper import drop_work_schema
+from parsemine.settings import settings
+from parsemine_worker.attempt import Attempt, LeaseLost
+
+Values = Mapping[str, Any]
+
+log = logging.getLogger(__name__)
+
+
+class Workspace:
+    """Runs files from sql/ with the work schema first on the search path.
+
+    `values` go to every statement as parameters, and `shape` to its template.
+    """
+
+    def __init__(
+        self, attempt: Attempt, connections: list[psycopg.Connection[Any]], pool: ThreadPoolExecutor
+    ) -> None:
+        self.attempt = attempt
+        self.schema = f"parsemine_work_{attempt.lease.hex}"
+        self.shards = len(connections)
+        self.values: dict[str, Any] = {}
+        self.shape: dict[str, int | str] = {"shards": self.shards}
+        self._connections = connections
+        self._pool = pool
+
+    def run(self, name: str, values: Values | None = None, **shape: int | str) -> list[Row]:
+        with self.transaction() as connection:
+            return self._execute(connection, name, values, shape)
+
+    def each(
+        self, name: str, values: Callable[[int], Values] = lambda _: {}, **shape: int | str
+    ) -> list[Row]:
+        """Run a statement for every shard at once, and return their rows in the shards' order."""
+
+        def one(shard: int) -> list[Row]:
+            with self.transaction(shard) as connection:
+                return self._execute(connection, name, values(shard), {**shape, "shard": shard})
+
+        return [row for rows in self._pool.map(one, range(self.shards)) for row in rows]
+
+    def publish(self, session: Session, name: str, values: Values, **shape: int | str) -> list[Row]:
+        """Run a statement that reads work tables, in the transaction that publishes results."""
+        self._configure(driver(session))
+        return self._execute(driver(session), name, values, shape)
+
+    def tidy(self, command: str, *tables: str) -> None:
+        """VACUUM or ANALYZE work tables, which autovacuum would get to far too late."""
+        names = sql.SQL(", ").join(sql.Identifier(self.schema, table) for table in tables)
+        self._connections[0].execute(sql.SQL("{} {}").format(sql.SQL(command), names))
+
+    def clear(self) -> None:
+        """Start again with no tables."""
+        schema = sql.Identifier(self.schema)
+        with self.transaction() as connection:
+            connection.execute(sql.SQL("DROP SCHEMA IF EXISTS {} CASCADE").format(schema))
+            connection.execute(sql.SQL("CREATE SCHEMA {}").format(schema))
+
+    @contextmanager
+    def transaction(self, shard: int = 0) -> Iterator[psycopg.Connection[Any]]:
+        if self.attempt.lost:
+            raise LeaseLost
+        connection = self._connections[shard]
+        with connection.transaction():
+            self._configure(connection)
+            yield connection
+
+    def interrupt(self) -> None:
+        for connection in self._connections:
+            connection.cancel_safe(timeout=2)
+
+    def _configure(self, connection: psycopg.Connection[Any]) -> None:
+        values = {"schema": self.schema, "work_mem": f"{settings().work_mem >> 10}kB"}
+        execute(connection, "jobs/enter_workspace", values)
+
+    def _execute(
+        self,
+        connection: psycopg.Connection[Any],
+        name: str,
+        values: Values | None,
+        shape: Mapping[str, int | str],
+    ) -> list[Row]:
+        return execute(
+            connection, name, {**self.values, **(values or {})}, **{**self.shape, **shape}
+        )
+
+
+@contextmanager
+def workspace(attempt: Attempt) -> Iterator[Workspace]:
+    count = settings().connections
+    with ExitStack() as stack:
+        pool = stack.enter_context(ThreadPoolExecutor(count))
+        connections = [stack.enter_context(connect(autocommit=True)) for _ in range(count)]
+        work = Workspace(attempt, connections, pool)
+        attempt.on_lost = work.interrupt
+        try:
+            work.clear()
+            yield work
+        finally:
+            attempt.on_lost = lambda: None
+            try:
+                drop_work_schema(work.schema)
+            except (DBAPIError, psycopg.Error) as error:
+                log.warning("the work tables are left to the sweeper: %s", error)
+            pool.shutdown()
