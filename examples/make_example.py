@@ -1,0 +1,124 @@
+#!/usr/bin/env python3
+"""Write the example: generated English sentences, judged by Link Grammar in two builds.
+
+Build 1 is Debian's dictionary as released. Build 2 has lost one reading of each word in LOST.
+Needs Debian's link-grammar package. Usage: examples/make_example.py
+"""
+
+import gzip
+import json
+import random
+import re
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+SENTENCES = 4000
+DICTIONARY = Path("/usr/share/link-grammar/en")
+LOST = {"garden": "n", "bridge": "n", "ticket": "n", "paint": "v", "polish": "v", "clean": "a"}
+
+CHOICES = {
+    "person": "baker|captain|clerk|doctor|farmer|gardener|judge|mayor|neighbor|nurse|painter|pilot"
+    "|sailor|student|tailor|teacher|tourist|waiter|weaver|writer",
+    "people": "we|they|you|the children|the workers|our guests|my parents|the villagers|her friends",
+    "thing": "basket|bicycle|boat|bottle|box|cart|chair|clock|coat|door|drum|fence|kettle|ladder|lamp"
+    "|letter|map|mirror|parcel|piano|rope|table|ticket|trunk|violin|wagon|wheel|window",
+    "place": "bakery|barn|bridge|castle|cellar|church|factory|garden|harbor|kitchen|library|market"
+    "|meadow|museum|orchard|school|station|tower|village|workshop",
+    "quality": "big|bright|cheap|clean|dark|dirty|empty|heavy|large|narrow|new|quiet|small|strange"
+    "|useful|warm|wet|wooden|yellow",
+    "do": "borrow|bring|buy|carry|clean|examine|find|fix|hide|inspect|keep|lift|move|paint|polish"
+    "|repair|replace|return|sell|wash",
+    "did": "borrowed|bought|carried|described|dropped|examined|found|hid|inspected|lifted|lost|moved"
+    "|noticed|opened|repaired|replaced|sold|washed|wrapped",
+    "went": "arrived|laughed|rested|sang|slept|smiled|stayed|waited|walked|worked",
+    "near": "at|behind|beside|in|inside|near|outside",
+    "when": "after lunch|at dawn|before dinner|last week|on Monday|this morning|yesterday",
+    "can": "can|could|might|must|should|will|would",
+    "said": "believes|knows|noticed|said|says|thinks|wrote",
+    # Habits of informal writing, some of which the released dictionary does not cover.
+    "informal": "{people} {did} teh {thing} {when}|i {did} the {thing} {when}"
+    "|the {person} could of {did} the {thing}|{people} {did} alot of things {near} the {place}"
+    "|the {person} {did} it's {thing} {when}|{people} wanna {do} the {thing}"
+    "|the {thing} needs {did} {near} the {place}|{people} might could {do} the {thing}"
+    "|the {place} is way too {quality}|{people} did not {do} no {thing}",
+}
+PATTERNS = {
+    "letters": [
+        "the {person} {did} the {thing} {near} the {place} .",
+        "{people} {did} the {quality} {thing} {when} .",
+        "the {person} {said} that the {place} is {quality} .",
+        "when the {person} {went} , {people} {did} a {thing} .",
+        "the {person} who {did} the {thing} {went} {near} the {place} .",
+        "the {thing} was very {quality} , but the {person} {did} it anyway .",
+        "{people} {went} {near} the {place} because the {place} was too {quality} .",
+    ],
+    "instructions": [
+        "please {do} the {thing} before you leave the {place} .",
+        "{people} {can} {do} the {thing} {near} the {place} .",
+        "the {person} asked the {person} to {do} the {quality} {thing} .",
+        "if the {thing} is {quality} , you {can} {do} it .",
+    ],
+    "chat": [
+        "{can} {people} {do} the {thing} ?",
+        "where did the {person} {do} the {thing} ?",
+        "{informal} .",
+    ],
+}
+
+
+def fill(pattern: str, rng: random.Random) -> str:
+    return re.sub(r"{(\w+)}", lambda m: fill(rng.choice(CHOICES[m[1]].split("|")), rng), pattern)
+
+
+def sentences() -> list[dict]:
+    rng = random.Random(2006)
+    patterns = [(source, each) for source, many in PATTERNS.items() for each in many]
+    found = {}
+    while len(found) < SENTENCES:
+        source, pattern = rng.choice(patterns)
+        tokens = fill(pattern, rng).split()
+        if tokens[0] != "i":
+            tokens[0] = tokens[0].capitalize()
+        found[re.sub(r" ([.,?])", r"\1", " ".join(tokens))] = (tokens, source)
+    return [
+        {"id": f"s{number}", "text": text, "tokens": tokens, "source": source}
+        for number, (text, (tokens, source)) in enumerate(found.items(), 1)
+    ]
+
+
+def judge(dictionary: Path, texts: list[str]) -> list[str]:
+    """Parsed means a linkage with no null link, and no guessing at spelling."""
+    command = ["link-parser", str(dictionary), "-null=0", "-spell=0", "-graphics=0"]
+    log = subprocess.run(
+        command, input="\n".join(texts), capture_output=True, text=True, check=True
+    )
+    answers = re.findall(r"^(No complete linkages|Found \d+ linkages? \((?!0 ))", log.stdout, re.M)
+    if len(answers) != len(texts):
+        raise SystemExit(f"link-parser gave {len(answers)} verdicts for {len(texts)} sentences")
+    return ["failed" if answer.startswith("No") else "parsed" for answer in answers]
+
+
+def damaged_dictionary(folder: Path) -> Path:
+    copy = Path(shutil.copytree(DICTIONARY, folder / "en"))
+    kinds = {"n": "[ns]", "v": "v", "a": "a"}
+    lost = "|".join(rf"{word}\.{kinds[kind]}(?:-\w+)?" for word, kind in LOST.items())
+    for path in [*copy.glob("words/*"), copy / "4.0.dict"]:
+        path.write_text(re.sub(rf"(?<!\S)(?:{lost})(?![^\s:])", "", path.read_text()))
+    return copy
+
+
+def main() -> None:
+    corpus = sentences()
+    with tempfile.TemporaryDirectory() as folder:
+        for build, dictionary in enumerate([DICTIONARY, damaged_dictionary(Path(folder))], 1):
+            verdicts = judge(dictionary, [each["text"] for each in corpus])
+            lines = (json.dumps({**s, "status": v}) for s, v in zip(corpus, verdicts, strict=True))
+            target = Path(__file__).with_name(f"build-{build}.jsonl.gz")
+            target.write_bytes(gzip.compress(("\n".join(lines) + "\n").encode(), mtime=0))
+            print(f"{target.name}: {verdicts.count('failed')} of {len(corpus)} failed")
+
+
+if __name__ == "__main__":
+    main()

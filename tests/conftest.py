@@ -1,0 +1,45 @@
+import gzip
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.service import ROOT, Service
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def service(tmp_path_factory):
+    with Service(tmp_path_factory.mktemp("service") / "home") as running:
+        yield running
+
+
+@pytest.fixture
+def team(service):
+    return service.team()
+
+
+@pytest.fixture
+def outsider(service):
+    return service.team()
+
+
+@pytest.fixture(scope="session")
+def example():
+    """The project's example: the text of build 1 and of build 2."""
+    paths = (ROOT / "examples" / f"build-{build}.jsonl.gz" for build in (1, 2))
+    return [gzip.decompress(path.read_bytes()) for path in paths]
+
+
+@pytest.fixture(scope="session")
+def mined(service, example):
+    """A team, and its run of the example's second build after 50 iterations. For reading only."""
+    owner = service.team()
+    return owner, owner.mine(example[1], iterations=50)
