@@ -26,6 +26,9 @@ class Access:
     def team(self, name: str) -> TeamRow:
         if name != self.token.team.name:
             raise NotFound(f"no team {quoted(name)}")
+        return self.own_team()
+
+    def own_team(self) -> TeamRow:
         self._require_role()
         return self.token.team
 

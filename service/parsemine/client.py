@@ -223,6 +223,9 @@ class Client:
     def coverage(self, run: Id) -> Coverage:
         return self._get(Coverage, f"/runs/{run}/coverage")
 
+    def export_run(self, run: Id) -> Iterator[bytes]:
+        return self._download(f"/runs/{run}/export")
+
     def cancel_run(self, run: Id) -> Run:
         return self._call(Run, "POST", f"/runs/{run}/cancel")
 

@@ -9,7 +9,7 @@ from tests.support.objects import one_of_everything
 from tests.support.service import eventually, jsonl
 
 PUBLIC = {"/healthz", "/readyz", "/api/v1/openapi.json", "/api/v1/docs", "/api/v1/docs/<path:name>"}
-OWN = {"/api/v1/me", "/api/v1/teams"}  # these name no team's object
+OWN = {"/api/v1/me", "/api/v1/teams", "/api/v1/checks"}  # these name no team's object
 ROLES = ["read", "upload", "write", "admin"]
 ROUTES = [
     (method, rule.rule, rule.endpoint.partition(".")[2])

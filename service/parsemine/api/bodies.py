@@ -12,14 +12,12 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.sansio import multipart
 
 from parsemine.api.routing import session
-from parsemine.choices import Format
 from parsemine.errors import Invalid, Problem, TooLarge
 from parsemine.formats.sources import Source, Upload
 from parsemine.settings import settings
 
 _CHUNK = 1 << 20
 _MAX_JSON = 16 << 20
-_LISTS = {"parsed": Format.PARSED, "failed": Format.FAILED}
 
 
 def _chunks(limit: int, limit_name: str) -> Iterator[bytes]:
@@ -104,7 +102,7 @@ def _parts(chunks: Iterator[bytes], folder: Path) -> Iterator[Source | bytes]:
 
 
 def _source(part: multipart.File | multipart.Field, path: Path) -> Source:
-    if isinstance(part, multipart.Field) and part.name not in ("file", *_LISTS):
+    if isinstance(part, multipart.Field) and part.name not in ("file", "parsed", "failed"):
         raise Invalid("a multipart body holds files alone; give options in the query")
     name = getattr(part, "filename", "") or part.name or "file"
-    return Source(name[-500:], path, _LISTS.get(part.name), member=part.name == "member")
+    return Source.sent_as(part.name, name[-500:], path)

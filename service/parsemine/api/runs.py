@@ -1,10 +1,14 @@
 from uuid import UUID
 
+from flask import Response
+
 from parsemine.api.bodies import received
+from parsemine.api.downloads import download, media
 from parsemine.api.routing import Routes, access, session
 from parsemine.choices import Role
-from parsemine.formats.schemas import ReadOptions
-from parsemine.runs import coverage, runs, uploads
+from parsemine.formats import checking
+from parsemine.formats.schemas import ReadOptions, Report
+from parsemine.runs import coverage, export, runs, uploads
 from parsemine.runs.schemas import (
     Coverage,
     IdempotencyHeader,
@@ -84,6 +88,20 @@ def get_run(run_id: UUID) -> Run:
 def get_coverage(run_id: UUID) -> Coverage:
     """Coverage by sub-corpus and by sentence length"""
     return coverage.of_run(session(), access().run(run_id))
+
+
+@api.get("/runs/<uuid:run_id>/export", media=media("jsonl"))
+def export_run(run_id: UUID) -> Response:
+    """The whole run as JSON Lines, which upload again to the same result"""
+    return download("run", "jsonl", export.lines(session(), access().run(run_id)))
+
+
+@api.post("/checks", Role.UPLOAD, files=True)
+def check_files(query: ReadOptions) -> Report:
+    """Say how files would be read, and store nothing"""
+    access().own_team()
+    with received() as body:
+        return checking.check(body.sources, query, body.folder)
 
 
 @api.post("/runs/<uuid:run_id>/cancel", Role.UPLOAD)

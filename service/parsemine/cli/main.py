@@ -9,7 +9,7 @@ from typing import NoReturn
 import click
 
 from parsemine import __version__
-from parsemine.cli import analyses, mine, runs, serve, suspects, teams, upload
+from parsemine.cli import analyses, check, mine, runs, serve, suspects, teams, upload
 from parsemine.errors import Problem, Unavailable, invalid_request, printable
 
 
@@ -42,7 +42,7 @@ def cli() -> None:
     """
 
 
-for _module in (mine, upload, runs, suspects, analyses, teams, serve):
+for _module in (mine, check, upload, runs, suspects, analyses, teams, serve):
     for _command in _module.COMMANDS:
         cli.add_command(_command)
 

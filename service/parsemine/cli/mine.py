@@ -9,9 +9,9 @@ from parsemine.cli.options import Given
 
 
 @click.command()
-@options.files_argument
+@options.results_files
 @options.top(30)
-@options.output("csv")
+@options.output("csv", "jsonl", "dekok")
 @options.analysis_settings
 @options.ranking
 @options.reading
@@ -19,7 +19,7 @@ from parsemine.cli.options import Given
     "--parser", default="scratch", show_default=True, help="Keep the run under this name."
 )
 def mine(
-    files: tuple[str, ...],
+    files: Given,
     top: int,
     output: str,
     settings: Given,
@@ -32,6 +32,7 @@ def mine(
     \b
     Examples:
       parsemine mine results.jsonl.gz
+      parsemine mine --parsed good.txt --failed bad.txt --tokenizer words
       parsemine mine results.jsonl --iterations 50 --top 0 --output json
     """
     from parsemine.analyses.schemas import AnalysisSettings
@@ -40,7 +41,7 @@ def mine(
     from parsemine.suspects.schemas import SuspectQuery
 
     how, what, query = ReadOptions(**reading), AnalysisSettings(**settings), SuspectQuery(**ranking)
-    with inputs(files) as sent, connect() as client:
+    with inputs(**files) as sent, connect() as client:
         corpus = Path(sent[0].name).name.encode(errors="replace").decode()[:200] or "corpus"
         build = Build(corpus=corpus, version=datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S"))
         with display.meter() as meter:

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from parsemine.choices import Ranking
+from parsemine.choices import Compression, Format, Ranking, Tokenizer, TrueMeans
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -55,9 +55,8 @@ def top(default: int) -> Decorator:
 
 
 run_argument = click.argument("run", type=click.UUID)
-files_argument = click.argument(
-    "files", nargs=-1, type=click.Path(exists=True, allow_dash=True), metavar="FILE..."
-)
+EXISTING = click.Path(exists=True, allow_dash=True)
+files_argument = click.argument("files", nargs=-1, type=EXISTING, metavar="FILE...")
 analysis_option = click.option(
     "--analysis", type=click.UUID, help="One of the run's analyses, other than the default."
 )
@@ -79,5 +78,32 @@ ranking = group(
 
 reading = group(
     "reading",
+    format={"type": one_of(Format), "help": "Detected by default, as are the next six."},
+    encoding={"help": "Such as utf-8, cp1250 or euc-jp."},
+    compression={"type": one_of(Compression), "help": "The outermost packing."},
+    delimiter={
+        "help": "Of a table's columns; 'tab' for a tab.",
+        "callback": lambda _context, _option, value: "\t" if value in ("tab", r"\t") else value,
+    },
+    text_column={"help": "A header, or a number from 1."},
+    verdict_column={"help": "A header, or a number from 1."},
+    verdict_key={"help": "The CoNLL-U comment that holds the verdict."},
+    id_column={"help": "The column of sentence ids."},
+    source_column={"help": "The column of sub-corpora."},
+    true_means={"type": one_of(TrueMeans), "help": "What 1, true and yes stand for."},
+    tokenizer={"type": one_of(Tokenizer), "help": "For text that has no tokens [spaces]."},
     skip_invalid={"is_flag": True, "help": "Go on past bad records, and report them."},
 )
+
+
+def results_files(command: Command) -> Command:
+    """FILE..., --parsed and --failed, passed as the keyword arguments of `inputs`."""
+
+    @wraps(command)
+    def collect(files: Any, parsed: Any, failed: Any, **arguments: Any) -> Any:
+        return command(files={"files": files, "parsed": parsed, "failed": failed}, **arguments)
+
+    for verdict in ("failed", "parsed"):
+        meaning = f"A list of sentences that {verdict}, one a line."
+        click.option(f"--{verdict}", multiple=True, type=EXISTING, help=meaning)(collect)
+    return files_argument(collect)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @click.group()
 def runs() -> None:
-    """List, inspect, seal, cancel and delete runs."""
+    """List, inspect, export, seal, cancel and delete runs."""
 
 
 @runs.command("list")
@@ -89,6 +89,15 @@ def show(run: UUID, output: str) -> None:
                 for b in summary.distribution
             ),
         )
+
+
+@runs.command()
+@options.run_argument
+def export(run: UUID) -> None:
+    """Print a whole run as JSON Lines, which upload again to the same result."""
+    with connect() as client:
+        for chunk in client.export_run(run):
+            display.raw(chunk)
 
 
 @runs.command()

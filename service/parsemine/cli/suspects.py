@@ -59,7 +59,7 @@ def suspects() -> None:
 @options.ranking
 @options.group("filters", search={"help": "Text that the form holds, in any case."})
 @options.top(30)
-@options.output("csv")
+@options.output("csv", "jsonl", "dekok")
 def list_suspects(
     run: UUID, analysis: UUID | None, ranking: Given, filters: Given, top: int, output: str
 ) -> None:

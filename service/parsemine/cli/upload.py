@@ -18,7 +18,7 @@ _build = options.group(
 
 
 @click.command()
-@options.files_argument
+@options.results_files
 @click.option("--parser", required=True, help="The parser's name. It is created if it is new.")
 @_build
 @click.option("--wait", is_flag=True, help="Wait until the run is mined.")
@@ -36,7 +36,7 @@ _build = options.group(
 @options.analysis_settings
 @options.reading
 def upload(
-    files: tuple[str, ...],
+    files: Given,
     parser: str,
     build: Given,
     wait: bool,
@@ -64,7 +64,7 @@ def upload(
         raise click.UsageError("--parts goes with --part")
     built, how, what = Build(**build), ReadOptions(**reading), AnalysisSettings(**settings)
     with (
-        inputs(files) as sent,
+        inputs(**files) as sent,
         connect(start=False, retry_seconds=retry_seconds) as client,
         display.meter() as meter,
     ):

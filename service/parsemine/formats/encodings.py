@@ -20,7 +20,7 @@ _MARKS = (
 _SAMPLE_SIZE = 1 << 18
 # charset-normalizer tells scripts apart well, but not the Latin code pages from each other.
 _OTHER_SCRIPTS = [
-    *("cp932", "euc_jp", "gb18030", "big5", "cp949", "cp874"),
+    *("gb18030", "big5", "euc_kr", "cp874"),
     *("cp1251", "koi8_r", "cp866", "cp1253", "cp1255", "cp1256"),
 ]
 # What Western European languages add to ASCII. Text in another code page, read as cp1252, mixes
@@ -35,6 +35,7 @@ _WESTERN_ALPHABETS = (
     "áäéèêëíïóöúüç",  # Dutch
     "åäæöøé",  # Nordic
 )
+_IN_LOANWORDS = "àáäçéëíïñóöúü"
 _WESTERN_SHARE = 0.9
 _BETWEEN_LETTERS = "’´–—…·\xa0\xad"
 _BESIDE_LETTERS = _BETWEEN_LETTERS + "‘“”„«»¡¿°ºª²³®™©€£§•"
@@ -57,7 +58,7 @@ def detect(source: Source) -> Encoding:
     sample = _sample_unless_utf8(source)
     if sample is None:
         return Encoding("utf-8")
-    if guess := _western(sample) or _other_script(sample):
+    if guess := _western(sample) or _japanese(sample) or _other_script(sample):
         return Encoding(guess, guessed=True)
     example = re.search(rb"[!-~]{0,20}[\x80-\xff][!-\xff]{0,20}", sample)
     word = example[0] if example else sample[:20]
@@ -133,9 +134,20 @@ def _western(sample: bytes) -> str | None:
             fitting, odd = (fitting + 1, odd) if c in _BESIDE_LETTERS else (fitting, odd + 1)
         else:
             fitting += 1
-    native = max(sum(letters[c] for c in alphabet) for alphabet in _WESTERN_ALPHABETS)
+    if letters["õ"] > letters["ã"]:
+        return None  # Hungarian ő, in cp1250
+    native = max(sum(letters[c] for c in {*each, *_IN_LOANWORDS}) for each in _WESTERN_ALPHABETS)
     total = letters.total() + fitting + odd
     return "cp1252" if native + fitting >= _WESTERN_SHARE * total and odd * 50 <= total else None
+
+
+def _japanese(sample: bytes) -> str | None:
+    for name in ("cp932", "euc_jp"):
+        text = "".join(c for c in sample.decode(name, "replace") if not c.isascii())
+        hiragana = len(re.findall("[\u3041-\u3096]", text))
+        if text.count("\ufffd") <= 1 and hiragana >= max(len(text) / 5, 3):
+            return name
+    return None
 
 
 def _other_script(sample: bytes) -> str | None:
@@ -148,7 +160,7 @@ def _other_script(sample: bytes) -> str | None:
     if not matches:
         return None
     best, *rivals = matches
-    clear = all(
+    clear = best.coherence >= 0.2 and all(
         best.coherence > rival.coherence + 0.1 or rival.chaos > best.chaos + 0.02
         for rival in rivals
     )

@@ -34,12 +34,8 @@ _OBJECT = re.compile(r'\s*\{\s*["}]')
 
 
 def recognizes(text: Text) -> bool:
-    named = text.source.plain_name.suffix.lower() in (".jsonl", ".ndjson", ".json")
-    return (
-        named
-        or any(_OBJECT.match(line) for line in text.head[:3])
-        or bool(re.match(r"\s*(\[\s*(\{|$)|\{\s*$)", text.head[0]))
-    )
+    pretty = re.match(r"\s*(\[\s*(\{|$)|\{\s*$)", text.head[0])  # to be refused with a remedy
+    return bool(pretty) or any(_OBJECT.match(line) for line in text.head[:4])
 
 
 def read(text: Text) -> Iterator[Record]:
@@ -48,7 +44,7 @@ def read(text: Text) -> Iterator[Record]:
         try:
             record = _record(number, _decode(line))
         except (ValueError, msgspec.DecodeError, RecursionError) as error:
-            if not line.strip() or line.lstrip().startswith(("#", "//")):
+            if not line.strip() or line.lstrip().startswith(("#", "//", "```")):
                 continue
             if not started and _is_title(line, text):
                 text.warn("title-skipped", f"line {number} was taken for a title: {quoted(line)}")

@@ -1,8 +1,7 @@
 """Reads a set of files as one stream of clean records, and reports on what it found."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from pathlib import Path
 from unicodedata import is_normalized, normalize
 
@@ -42,8 +41,6 @@ class Reading:
 
     def __iter__(self) -> Iterator[Record]:
         for text, format in detection.assign(self._texts):
-            if format is None:
-                continue
             before = self._verdicts.total()
             yield from self._records(text, format)
             self._files.append(
@@ -61,8 +58,9 @@ class Reading:
         conflicts: dict[int, int] = {}
         if self._options.skip_invalid:
             # Conflicts show only at the end of a file, too late to leave them out; so read twice.
-            for _ in self._clean(replace(text, on_invalid=lambda _: None), format):
-                pass
+            before = self._invalid, self._unspaced, self._skipped.copy()
+            deque(self._clean(text, format), maxlen=0)
+            self._invalid, self._unspaced, self._skipped = before
             conflicts = self._ids.conflicts()
         for record, content in self._clean(text, format):
             if record.line in conflicts:
@@ -82,7 +80,7 @@ class Reading:
         for record in detection.READERS[format].read(text):
             tokens = record.tokens
             if tokens is None or (not tokens and record.text):
-                tokens = record.tokens = self._tokenize(normalize("NFC", record.text or ""), text)
+                tokens = record.tokens = self._tokenize(normalize("NFC", record.text or ""))
             if len(tokens) > self._max_tokens or len(record.words or ()) > 4 * self._max_tokens:
                 limit = f"{self._max_tokens:,} tokens in a sentence (PARSEMINE_MAX_TOKENS)"
                 error = text.too_large(record.line, limit)
@@ -110,9 +108,9 @@ class Reading:
                 self._ids.add(hash(record.id), content, record.line)
             yield record, content
 
-    def _tokenize(self, sentence: str, text: Text) -> list[str]:
+    def _tokenize(self, sentence: str) -> list[str]:
         tokens = self._split(sentence)
-        if len(tokens) <= 2 and text.on_invalid == self._on_invalid:
+        if len(tokens) <= 2:
             self._unspaced += bool(UNSPACED.search(sentence))
         return tokens
 
@@ -132,10 +130,9 @@ class Reading:
         report = Report.model_validate({**counts, "files": self._files, "invalid": self._invalid})
         if not report.sentences and not allow_empty:
             names = ", ".join(printable(text.source.name) for text in self._texts[:3])
-            first = f"; the first of {self._invalid} bad records: " if self._skipped else ""
-            raise Invalid(
-                f"{names or 'the upload'}: holds no sentences{first}{''.join(self._skipped[:1])}"
-            )
+            reasons = self._skipped or [each.message for each in self._warnings(0)]
+            because = "".join(f" ({reason})" for reason in reasons[:1])
+            raise Invalid(f"{names or 'the upload'}: holds no sentences{because}")
         report.warnings = list(self._warnings(report.sentences))
         return report
 

@@ -49,6 +49,12 @@ class Source:
     compression: tuple[Compression, ...] = ()
     member: bool = False  # found in a folder or an archive, rather than named by the user
 
+    @classmethod
+    def sent_as(cls, field: str, name: str, path: Path) -> "Source":
+        """A file from the multipart field `file`, `member`, `parsed` or `failed`."""
+        format = Format(field) if field in (Format.PARSED, Format.FAILED) else None
+        return cls(name.replace("\\", "/"), path, format, member=field == "member")
+
     @property
     def plain_name(self) -> PurePosixPath:
         """The name without the suffixes of compression."""

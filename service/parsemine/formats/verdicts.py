@@ -1,6 +1,8 @@
 """Verdicts as people write them."""
 
 import re
+from collections.abc import Sequence
+from unicodedata import normalize
 
 from parsemine.choices import TrueMeans, Verdict
 from parsemine.errors import quoted
@@ -10,8 +12,8 @@ _WORDS = {
     for verdict, words in {
         Verdict.PARSED: "parsed ok okay success successful succeeded pass passed accepted covered",
         Verdict.FAILED: "failed fail failure ko nok unparsed notparsed noparse rejected uncovered",
-        Verdict.TIMEOUT: "timeout timedout",
-        Verdict.ERROR: "error crash crashed outofmemory oom",
+        Verdict.TIMEOUT: "timeout timedout outofmemory oom",
+        Verdict.ERROR: "error crash crashed",
         Verdict.SKIPPED: "skipped skip ignored",
     }.items()
     for word in words.split()
@@ -19,7 +21,9 @@ _WORDS = {
 # Spreadsheets write booleans in the language that they are set to.
 _TRUE = {"true", "t", "yes", "y", "vrai", "oui", "wahr", "ja", "waar", "verdadero", "sí", "vero"}
 _FALSE = {"false", "f", "no", "n", "faux", "non", "falsch", "nein", "onwaar", "nee", "falso"}
-_NUMBER = re.compile(r"\+?(\d+|\d{1,3}(?:[,. '’\xa0\u202f]\d{3})+)(?:[.,]0+)?|\d[.,]\d+e\+\d+")
+_NUMBER = re.compile(
+    r"\+?(?P<digits>[0-9]+(?:[,. '’][0-9]{3})*(?:[.,]0+)?|[0-9](?:[.,][0-9]+)?(?=e))(?:e\+?[0-9]+)?"
+)
 
 _FAILURE = "fail|failed|fails|failure|failures|error|errors|err|unparsed|unparsable|mistake|broken"
 _SUCCESS = (
@@ -27,10 +31,30 @@ _SUCCESS = (
     "|coverage|accepted|readings|analyses|solutions|linkages|trees|derivations"
 )
 _NEUTRAL = "status|verdict|result|outcome|label"
+_FILLERS = {
+    "is",
+    "has",
+    "was",
+    "n",
+    "nb",
+    "num",
+    "number",
+    "of",
+    "count",
+    "not",
+    "no",
+    "parser",
+    "parsing",
+}
+
+# What parsers say when they give up for want of time, memory or edges.
+LIMIT = re.compile(
+    r"\blimit|time[ -]?out|timed out|out of (ram|memory|time)|too much ram|too many", re.I
+)
 
 
 def _words(header: str) -> list[str]:
-    return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())
+    return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])|\(.*\)|\[.*\]", " ", header).lower())
 
 
 def true_means(header: str) -> TrueMeans | None:
@@ -46,24 +70,32 @@ def true_means(header: str) -> TrueMeans | None:
     return None
 
 
-def names_a_verdict(header: str) -> bool:
-    fillers = {"is", "has", "was", "n", "nb", "num", "number", "of", "count", "not", "no", "parser"}
-    words = [word for word in _words(header) if word not in fillers | {"parsing"}]
-    known = f"{_FAILURE}|{_SUCCESS}|{_NEUTRAL}"
-    return bool(words) and all(re.fullmatch(known, word) for word in words)
+def likeliest(headers: Sequence[str]) -> list[int]:
+    """The indexes of the headers that name a verdict best. More than one is a tie."""
+    named = [[word for word in _words(each[:100]) if word not in _FILLERS] for each in headers]
+    known = f"{_NEUTRAL}|{_SUCCESS}|{_FAILURE}"
+    possible = [
+        (index, words)
+        for index, words in enumerate(named)
+        if words and all(re.fullmatch(known, word) for word in words)
+    ]
+    for kind in ("status|verdict", _SUCCESS, _NEUTRAL, _FAILURE):
+        if best := [index for index, words in possible if re.fullmatch(kind, words[-1])]:
+            return best
+    return []
 
 
 def word_verdict(value: str) -> Verdict | None:
     """The verdict of a word that means the same under any header."""
-    return _WORDS.get(re.sub(r"[\s_-]", "", value.lower()))
+    return _WORDS.get(re.sub(r"[\s_.-]", "", normalize("NFKC", value).lower()))
 
 
 def truth(value: str) -> bool | None:
-    value = value.strip().lower()
+    value = normalize("NFKC", value).strip().lower()
     if value in _TRUE or value in _FALSE:
         return value in _TRUE
-    if _NUMBER.fullmatch(value):
-        return any(digit in value for digit in "123456789")
+    if number := _NUMBER.fullmatch(value):
+        return any(digit in number["digits"] for digit in "123456789")
     return None
 
 

@@ -1,0 +1,25 @@
+"""Reads files to the end and reports on them, storing nothing."""
+
+from collections import deque
+from collections.abc import Iterable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from parsemine.formats.reading import Reading, run_warnings
+from parsemine.formats.schemas import ReadOptions, Report
+from parsemine.formats.sources import Source
+from parsemine.transport import File, gather
+
+
+def check(sources: Iterable[Source], options: ReadOptions, folder: Path) -> Report:
+    reading = Reading(sources, options, folder)
+    deque(reading, maxlen=0)
+    report = reading.report()
+    report.warnings += run_warnings(report)
+    return report
+
+
+def check_files(files: Iterable[File], options: ReadOptions) -> Report:
+    sources = [Source.sent_as(file.field, file.name, file.path) for file in gather(files)]
+    with TemporaryDirectory(prefix="parsemine-") as folder:
+        return check(sources, options, Path(folder))

@@ -1,0 +1,145 @@
+"""CoNLL-U, with each sentence's verdict in a comment such as `# parsed = no`."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from conllu.exceptions import ParseException
+from conllu.parser import parse_comment_line, parse_id_value
+
+from parsemine.errors import quoted
+from parsemine.formats import verdicts
+from parsemine.formats.record import Record, Word
+from parsemine.formats.text import Text
+from parsemine.settings import settings
+
+ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
+_FIRST_ROW = re.compile(r"1(-\d+)?\t([^\t]*\t){8}")
+_USUAL_COMMENT = re.compile(r"#\s*(sent_id|text|global\.columns|parsed)\s*=")
+
+
+@dataclass
+class Block:
+    """One sentence. `words` and `ranges` are among `rows`, which also has the empty nodes."""
+
+    line: int
+    comments: list[str] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+    words: list[list[str]] = field(default_factory=list)
+    ranges: dict[int, tuple[int, list[str]]] = field(default_factory=dict)  # first word: last, row
+    is_broken: bool = False
+
+    @property
+    def metadata(self) -> dict[str, str]:
+        pairs = (pair for comment in self.comments for pair in parse_comment_line(comment))
+        return {key: value for key, value in pairs if value is not None}
+
+
+def recognizes(text: Text) -> bool:
+    return any(_FIRST_ROW.match(line) or _USUAL_COMMENT.match(line) for line in text.head[:50])
+
+
+def blocks(text: Text) -> Iterator[Block]:
+    """The well-formed sentences.
+
+    One ends where a comment or a first word follows its rows, so lost or extra blank lines do no harm.
+    """
+    block: Block | None = None
+    started = False
+    for number, line in text.lines():
+        if not line.strip():
+            continue
+        is_comment = line.lstrip().startswith("#")
+        if not started and not is_comment and "\t" not in line and not line[0].isdigit():
+            text.warn("title-skipped", f"line {number} was taken for a title: {quoted(line)}")
+            started = True
+            continue
+        started = True
+        opens = is_comment or (
+            block and (block.words or block.is_broken) and re.match(r"1[-\t]", line)
+        )
+        if block is None or (opens and (block.rows or block.is_broken)):
+            yield from _closed(block, text)
+            block = Block(number)
+        if is_comment:
+            block.comments.append(line.strip())
+        elif not block.is_broken and (fault := _add_row(block, line)):
+            block.is_broken = True
+            text.invalid(number, fault)
+        if len(block.rows) + len(block.comments) > 4 * settings().max_tokens:
+            raise text.too_large(
+                block.line, f"{settings().max_tokens:,} tokens in a sentence (PARSEMINE_MAX_TOKENS)"
+            )
+    yield from _closed(block, text)
+
+
+def _closed(block: Block | None, text: Text) -> Iterator[Block]:
+    if block is None or block.is_broken:
+        return
+    if not block.words:
+        if block.rows or {"text", "sent_id"} & set(block.metadata):
+            text.invalid(block.line, "the sentence has no words")
+    elif any(last > len(block.words) for last, _ in block.ranges.values()):
+        text.invalid(block.line, "a range of the sentence runs past its last word")
+    else:
+        yield block
+
+
+def _add_row(block: Block, line: str) -> str | None:
+    row = line.strip(" ").split("\t")
+    while len(row) > 10 and not row[-1].strip():
+        row.pop()
+    if len(row) != 10:
+        return f"has {len(row)} columns where CoNLL-U has 10, separated by tabs"
+    try:
+        number = parse_id_value(row[ID].strip()) if len(row[ID]) < 20 else None
+    except ParseException:
+        number = None
+    expected = len(block.words) + 1
+    if number == expected:
+        block.words.append(row)
+    elif isinstance(number, tuple) and number[:2] == (expected, "-"):
+        block.ranges[expected] = (number[2], row)
+    elif not (isinstance(number, tuple) and number[1] == "."):
+        return f"has the id {quoted(row[ID])} where word {expected} should come"
+    block.rows.append(row)
+    return None
+
+
+def read(text: Text) -> Iterator[Record]:
+    for block in blocks(text):
+        metadata = block.metadata
+        keys = list(metadata)
+        key = text.options.verdict_key or next((keys[at] for at in verdicts.likeliest(keys)), "")
+        if key not in metadata:
+            example = f"`# {key or 'parsed'} = no`"
+            text.invalid(
+                block.line, f"no comment such as {example}; name its key with --verdict-key"
+            )
+            continue
+        try:
+            verdict = verdicts.read_verdict(metadata[key], key, text.options.true_means)
+        except verdicts.Ambiguous as error:
+            raise text.source.error(block.line, str(error)) from None
+        except ValueError as error:
+            text.invalid(block.line, str(error))
+            continue
+        text.columns = {"verdict": key}
+        tokens, words = tokens_and_words(block)
+        sentence, name = metadata.get("text"), metadata.get("sent_id")
+        yield Record(block.line, verdict, tokens, sentence, name, metadata.get("source"), words)
+
+
+def tokens_and_words(block: Block) -> tuple[list[str], list[Word]]:
+    tokens: list[str] = []
+    words = []
+    covered = 0
+    for number, row in enumerate(block.words, 1):
+        if number > covered:
+            covered, surface = block.ranges.get(number, (number, row))
+            tokens.append(surface[FORM])
+        # An underscore means "not given", except as the lemma of an underscore.
+        lemma = row[LEMMA] if row[LEMMA] not in ("_", "") or row[FORM] == "_" else None
+        tag = row[UPOS] if row[UPOS] not in ("_", "") else None
+        words.append(Word(row[FORM], len(tokens) - 1, len(tokens), lemma, tag))
+    return tokens, words

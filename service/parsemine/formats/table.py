@@ -1,0 +1,80 @@
+"""CSV and TSV: a column of sentences and a column of verdicts."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+from parsemine.choices import Verdict
+from parsemine.formats import delimited, table_columns, verdicts
+from parsemine.formats.delimited import Cells
+from parsemine.formats.record import Record
+from parsemine.formats.text import Text
+
+
+@dataclass(frozen=True)
+class Table:
+    tabs: bool
+
+    def recognizes(self, text: Text) -> bool:
+        layout = table_columns.find(text)
+        return layout is not None and (layout.delimiter == "\t") == self.tabs
+
+    def read(self, text: Text) -> Iterator[Record]:
+        layout = table_columns.require(text)
+        columns, title = layout.columns, layout.name("verdict")
+        text.columns = {role: layout.name(role) for role in columns}
+        needed = max(columns["text"], columns["verdict"]) + 1
+        width = len(_trimmed(layout.header)) if layout.header else layout.width
+
+        @lru_cache(maxsize=1000)
+        def verdict_of(value: str) -> Verdict:
+            return verdicts.read_verdict(value.strip(), title, text.options.true_means)
+
+        def fault(cells: Cells) -> str | None:
+            if len(cells) < needed or len(_trimmed(cells)) > max(width, needed):
+                hint = "; put a sentence with a delimiter in it in quotes" * (len(cells) > width)
+                return f"has {len(cells)} columns where the table has {width}{hint}"
+            if not cells[columns["text"]].strip():
+                return "has no sentence (is it a row of totals?)"
+            try:
+                verdict_of(cells[columns["verdict"]])
+            except verdicts.Ambiguous:
+                return None
+            except ValueError as error:
+                return str(error)
+            return None
+
+        header = layout.header and _trimmed(layout.header)
+        started = header is None
+        quoting = delimited.uses_quoting(text, layout.delimiter)
+        for number, cells in delimited.rows(
+            text, layout.delimiter, quoting, lambda c: not fault(c)
+        ):
+            filled = _trimmed(cells)
+            if header and len(filled) == len(header) and [c.strip('"') for c in filled] == header:
+                started = True  # it comes again where files were joined
+            elif not started or not filled:
+                continue
+            elif cause := fault(cells):
+                if not cells[0].startswith(("#", "```")) or len(filled) >= needed:
+                    text.invalid(number, cause)
+            else:
+                cell = {role: cells[at].strip() for role, at in columns.items() if at < len(cells)}
+                try:
+                    verdict = verdict_of(cell["verdict"])
+                except verdicts.Ambiguous as error:
+                    raise text.source.error(number, str(error)) from None
+                key, source = cell.get("id") or None, cell.get("source") or None
+                yield Record(number, verdict, None, cell["text"], key, source)
+
+
+def _trimmed(cells: Cells) -> Cells:
+    """Without outer spaces, or the empty cells that a spreadsheet adds at the end."""
+    trimmed = [cell.strip() for cell in cells]
+    while trimmed and not trimmed[-1]:
+        trimmed.pop()
+    return trimmed
+
+
+CSV = Table(tabs=False)
+TSV = Table(tabs=True)
