@@ -14,6 +14,7 @@ def upgrade() -> None:
         sa.Column("team_id", sa.Integer(), nullable=False),
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("match_key", sa.BigInteger(), nullable=False),
+        sa.Column("loose_key", sa.BigInteger(), nullable=False),
         sa.Column("tokens", postgresql.ARRAY(sa.Integer()), nullable=False),
         sa.Column("digest", sa.LargeBinary(), nullable=False),
         sa.Column("text", sa.Text(), nullable=True),
@@ -144,6 +145,8 @@ def upgrade() -> None:
         sa.Column("team_id", sa.Integer(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("description", sa.Text(), server_default="", nullable=False),
+        sa.Column("base_branch", sa.Text(), nullable=True),
+        sa.Column("badge_digest", sa.LargeBinary(), nullable=True),
         sa.Column(
             "created_at",
             sa.DateTime(timezone=True),
@@ -152,6 +155,7 @@ def upgrade() -> None:
         ),
         sa.ForeignKeyConstraint(["team_id"], ["teams.id"], name=op.f("parsers_team_id_fkey")),
         sa.PrimaryKeyConstraint("id", name=op.f("parsers_pkey")),
+        sa.UniqueConstraint("badge_digest", name=op.f("parsers_badge_digest_key")),
         sa.UniqueConstraint("team_id", "name", name=op.f("parsers_team_id_name_key")),
     )
     op.create_table(
@@ -177,6 +181,16 @@ def upgrade() -> None:
     )
     op.create_index(op.f("tokens_team_id_idx"), "tokens", ["team_id"], unique=False)
     op.create_table(
+        "readers",
+        sa.Column("parser_id", sa.Integer(), nullable=False),
+        sa.Column("team_id", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["parser_id"], ["parsers.id"], name=op.f("readers_parser_id_fkey"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(["team_id"], ["teams.id"], name=op.f("readers_team_id_fkey")),
+        sa.PrimaryKeyConstraint("parser_id", "team_id", name=op.f("readers_pkey")),
+    )
+    op.create_table(
         "runs",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("parser_id", sa.Integer(), nullable=False),
@@ -185,10 +199,14 @@ def upgrade() -> None:
         sa.Column("branch", sa.Text(), nullable=True),
         sa.Column("commit", sa.Text(), nullable=True),
         sa.Column("committed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("built_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("labels", postgresql.ARRAY(sa.Text()), nullable=False),
         sa.Column(
             "settings", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
         ),
+        sa.Column("baseline_id", sa.Uuid(), nullable=True),
+        sa.Column("baseline_rule", sa.Text(), nullable=False),
+        sa.Column("baseline_reason", sa.Text(), nullable=False),
         sa.Column("expected_parts", sa.Integer(), nullable=True),
         sa.Column("idempotency_key", sa.Text(), nullable=True),
         sa.Column("request_digest", sa.LargeBinary(), nullable=False),
@@ -205,6 +223,10 @@ def upgrade() -> None:
             nullable=False,
         ),
         sa.Column("sealed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("pruned_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["baseline_id"], ["runs.id"], name=op.f("runs_baseline_id_fkey"), ondelete="SET NULL"
+        ),
         sa.ForeignKeyConstraint(["parser_id"], ["parsers.id"], name=op.f("runs_parser_id_fkey")),
         sa.PrimaryKeyConstraint("id", name=op.f("runs_pkey")),
         sa.UniqueConstraint(
@@ -212,9 +234,9 @@ def upgrade() -> None:
         ),
     )
     op.create_index(
-        op.f("runs_parser_id_corpus_created_at_idx"),
+        op.f("runs_parser_id_corpus_built_at_idx"),
         "runs",
-        ["parser_id", "corpus", "created_at"],
+        ["parser_id", "corpus", "built_at"],
         unique=False,
     )
     op.create_table(
@@ -256,6 +278,83 @@ def upgrade() -> None:
     )
     op.create_index(op.f("analyses_run_id_idx"), "analyses", ["run_id"], unique=False)
     op.create_table(
+        "annotations",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("parser_id", sa.Integer(), nullable=False),
+        sa.Column("form", sa.Text(), nullable=False),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("clock_timestamp()"),
+            nullable=False,
+        ),
+        sa.Column("fixed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("fixed_after_build", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("fixed_suspicion", sa.Double(), nullable=True),
+        sa.Column("regressed_in", sa.Uuid(), nullable=True),
+        sa.Column("revision", sa.Integer(), nullable=False),
+        sa.Column("text", sa.Text(), nullable=False),
+        sa.Column("state", sa.Text(), nullable=False),
+        sa.Column("cause", sa.Text(), nullable=True),
+        sa.Column("link", sa.Text(), nullable=True),
+        sa.Column("author", sa.Text(), nullable=False),
+        sa.Column("updated_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["parser_id"],
+            ["parsers.id"],
+            name=op.f("annotations_parser_id_fkey"),
+            ondelete="CASCADE",
+        ),
+        sa.ForeignKeyConstraint(
+            ["regressed_in"],
+            ["runs.id"],
+            name=op.f("annotations_regressed_in_fkey"),
+            ondelete="SET NULL",
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("annotations_pkey")),
+    )
+    op.create_index(
+        "annotations_form_idx",
+        "annotations",
+        ["parser_id", sa.literal_column("hashtextextended(form, 0::bigint)")],
+        unique=True,
+    )
+    op.create_table(
+        "comparisons",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("run_id", sa.Uuid(), nullable=False),
+        sa.Column("baseline_id", sa.Uuid(), nullable=False),
+        sa.Column("job_id", sa.Uuid(), nullable=False),
+        sa.Column("is_default", sa.Boolean(), nullable=False),
+        sa.Column(
+            "summary", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=True
+        ),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("clock_timestamp()"),
+            nullable=False,
+        ),
+        sa.ForeignKeyConstraint(
+            ["baseline_id"], ["runs.id"], name=op.f("comparisons_baseline_id_fkey")
+        ),
+        sa.ForeignKeyConstraint(["job_id"], ["jobs.id"], name=op.f("comparisons_job_id_fkey")),
+        sa.ForeignKeyConstraint(["run_id"], ["runs.id"], name=op.f("comparisons_run_id_fkey")),
+        sa.PrimaryKeyConstraint("id", name=op.f("comparisons_pkey")),
+        sa.UniqueConstraint("job_id", name=op.f("comparisons_job_id_key")),
+    )
+    op.create_index(
+        op.f("comparisons_baseline_id_idx"), "comparisons", ["baseline_id"], unique=False
+    )
+    op.create_index(
+        "comparisons_default_idx",
+        "comparisons",
+        ["run_id"],
+        unique=True,
+        postgresql_where=sa.text("is_default"),
+    )
+    op.create_index(op.f("comparisons_run_id_idx"), "comparisons", ["run_id"], unique=False)
+    op.create_table(
         "parts",
         sa.Column("run_id", sa.Uuid(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
@@ -278,6 +377,20 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("run_id", "name", name=op.f("parts_pkey")),
     )
     op.create_table(
+        "pins",
+        sa.Column("parser_id", sa.Integer(), nullable=False),
+        sa.Column("corpus", sa.Text(), nullable=False),
+        sa.Column("run_id", sa.Uuid(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["parser_id"], ["parsers.id"], name=op.f("pins_parser_id_fkey"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("pins_run_id_fkey"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("parser_id", "corpus", name=op.f("pins_pkey")),
+        sa.UniqueConstraint("run_id", name=op.f("pins_run_id_key")),
+    )
+    op.create_table(
         "verdict_blocks",
         sa.Column("run_id", sa.Uuid(), nullable=False),
         sa.Column("part", sa.Text(), nullable=False),
@@ -297,4 +410,60 @@ def upgrade() -> None:
         "verdict_blocks",
         ["run_id", "first_position"],
         unique=False,
+    )
+    op.create_table(
+        "annotation_edits",
+        sa.Column("annotation_id", sa.Uuid(), nullable=False),
+        sa.Column("revision", sa.Integer(), nullable=False),
+        sa.Column("text", sa.Text(), nullable=False),
+        sa.Column("state", sa.Text(), nullable=False),
+        sa.Column("cause", sa.Text(), nullable=True),
+        sa.Column("link", sa.Text(), nullable=True),
+        sa.Column("author", sa.Text(), nullable=False),
+        sa.Column("updated_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["annotation_id"],
+            ["annotations.id"],
+            name=op.f("annotation_edits_annotation_id_fkey"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("annotation_id", "revision", name=op.f("annotation_edits_pkey")),
+    )
+    op.create_table(
+        "changed_forms",
+        sa.Column("comparison_id", sa.Uuid(), nullable=False),
+        sa.Column("change", sa.Text(), nullable=False),
+        sa.Column("rank", sa.Integer(), nullable=False),
+        sa.Column("form", sa.Text(), nullable=False),
+        sa.Column("score", sa.Double(), nullable=False),
+        sa.Column("suspicion", sa.Double(), nullable=False),
+        sa.Column("occurrences", sa.Double(), nullable=False),
+        sa.Column("failed_occurrences", sa.Double(), nullable=False),
+        sa.Column("main_sentences", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["comparison_id"],
+            ["comparisons.id"],
+            name=op.f("changed_forms_comparison_id_fkey"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("comparison_id", "change", "rank", name=op.f("changed_forms_pkey")),
+    )
+    op.create_table(
+        "changed_sentences",
+        sa.Column("comparison_id", sa.Uuid(), nullable=False),
+        sa.Column("change", sa.Text(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("baseline_position", sa.Integer(), nullable=False),
+        sa.Column("baseline_outcome", sa.Integer(), nullable=False),
+        sa.Column("main_suspect", sa.Text(), nullable=True),
+        sa.Column("suspicion", sa.Double(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["comparison_id"],
+            ["comparisons.id"],
+            name=op.f("changed_sentences_comparison_id_fkey"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint(
+            "comparison_id", "change", "position", name=op.f("changed_sentences_pkey")
+        ),
     )

@@ -3,7 +3,7 @@
 What the token's team may not see does not exist (404); what its role may not do is forbidden (403).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from uuid import UUID
 
 from sqlalchemy import select
@@ -13,8 +13,9 @@ from parsemine.analyses.tables import AnalysisRow
 from parsemine.choices import Role
 from parsemine.errors import Forbidden, NotFound, quoted
 from parsemine.jobs.tables import JobRow
+from parsemine.releases.tables import ComparisonRow
 from parsemine.runs.tables import RunRow
-from parsemine.teams.tables import ParserRow, TeamRow, TokenRow
+from parsemine.teams.tables import ParserRow, ReaderRow, TeamRow, TokenRow
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,25 @@ class Access:
         self._require_role()
         return row
 
+    def comparison(self, comparison_id: UUID) -> ComparisonRow:
+        row = self.session.get(ComparisonRow, comparison_id)
+        if row is None or not self._sees(row.baseline.parser) or not self._admits(row.run.parser):
+            raise NotFound(f"no comparison {comparison_id}")
+        return row
+
+    def reading(self) -> "Access":
+        """For the objects that a request only refers to."""
+        return replace(self, needed=Role.READ)
+
+    def _sees(self, parser: ParserRow) -> bool:
+        team_id = self.token.team_id
+        return parser.team_id == team_id or bool(self.session.get(ReaderRow, (parser.id, team_id)))
+
     def _admits(self, parser: ParserRow) -> bool:
-        if parser.team_id != self.token.team_id:
+        if not self._sees(parser):
             return False
+        if parser.team_id != self.token.team_id and self.needed is not Role.READ:
+            raise Forbidden(f"the team {quoted(parser.team.name)} lets yours only read this parser")
         self._require_role()
         return True
 

@@ -87,3 +87,34 @@ class ExportFormat(StrEnum):
     CSV = "csv"
     JSONL = "jsonl"
     DEKOK = "dekok"
+
+
+class State(StrEnum):
+    """Only the service sets `regressed`: a fixed form came back in a later build."""
+
+    OPEN = "open"
+    CONFIRMED = "confirmed"
+    FIXED = "fixed"
+    IGNORED = "ignored"
+    REGRESSED = "regressed"
+
+
+class Cause(StrEnum):
+    LEXICON = "lexicon"
+    GRAMMAR = "grammar"
+    PREPROCESSING = "pre-processing"
+    CORPUS = "corpus"
+    OTHER = "other"
+
+
+class Change(StrEnum):
+    REGRESSION = "regression"
+    IMPROVEMENT = "improvement"
+
+
+class FaultKind(StrEnum):
+    """Of a form across parsers: a suspect of several, of one alone, or too rare elsewhere to tell."""
+
+    SHARED = "shared"
+    SPECIFIC = "specific"
+    UNKNOWN = "unknown"

@@ -123,6 +123,8 @@ class Lock(IntEnum):
     IDEMPOTENCY_KEY = 4
     LARGE_JOBS = 5
     RUN_PARTS = 6
+    BASELINES = 7
+    ANNOTATIONS = 8
 
 
 def lock(session: Session, what: Lock, key: object = "", *, shared: bool = False) -> None:

@@ -33,12 +33,20 @@ class Conflict(Problem):
     status = 409
 
 
+class PreconditionFailed(Problem):
+    status = 412
+
+
 class TooLarge(Problem):
     status = 413
 
 
 class Invalid(Problem):
     status = 422
+
+
+class PreconditionRequired(Problem):
+    status = 428
 
 
 class Unavailable(Problem):
@@ -74,6 +82,7 @@ def _is_control(c: str) -> bool:
         or "\ud800" <= c <= "\udfff"
         or "\u2028" <= c <= "\u202e"
         or "\u2066" <= c <= "\u2069"
+        or c in "\ufffe\uffff"
     )
 
 

@@ -19,6 +19,11 @@ def spreadsheet_safe(cell: object) -> object:
     return cell
 
 
+def from_spreadsheet(cell: str) -> str:
+    """Undo `spreadsheet_safe`."""
+    return cell[1:] if spreadsheet_safe(cell[1:]) == cell else cell
+
+
 def csv_lines(columns: Sequence[str], items: Iterable[BaseModel]) -> Iterator[bytes]:
     dumps = (item.model_dump(mode="json") for item in items)
     buffer = io.StringIO()

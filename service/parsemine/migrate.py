@@ -13,7 +13,16 @@ from parsemine.database import Lock, Table, lock, transaction
 from parsemine.errors import Unavailable
 from parsemine.resources import MIGRATIONS
 
-_FEATURES = ("teams", "jobs", "sentences", "runs", "analyses", "suspects")
+_FEATURES = (
+    "teams",
+    "jobs",
+    "sentences",
+    "runs",
+    "analyses",
+    "suspects",
+    "releases",
+    "annotations",
+)
 
 
 def metadata() -> MetaData:

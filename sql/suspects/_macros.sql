@@ -35,3 +35,12 @@ SELECT *, {{ ranking ~ "_rank" if stored_ranks else rank(ranking) }} AS rank
         {% if stricter %}AND {{ ranking }}_rank IS NOT NULL{% endif %}
         {% if not stored_ranks %}AND {{ is_relevant() }}{% endif %}
 {%- endmacro %}
+
+{# A form's annotation, as the columns `state` and `cause`. A form with none is open. #}
+{% macro join_annotation(form) -%}
+LEFT JOIN LATERAL (SELECT state, cause FROM annotations
+                   WHERE parser_id = %(parser)s
+                     AND hashtextextended(annotations.form, 0) = hashtextextended({{ form }}, 0)
+                   OFFSET 0) AS annotation ON true
+{%- endmacro %}
+{% set ANNOTATION = "coalesce(annotation.state, 'open') AS state, annotation.cause" %}

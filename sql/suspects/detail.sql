@@ -1,6 +1,6 @@
 -- One form of an analysis, relevant or not.
 {% import "suspects/_macros.sql" as suspect %}
-SELECT {{ suspect.measures(ranking) }}, sentences, failed_sentences, history,
+SELECT {{ suspect.measures(ranking) }}, sentences, failed_sentences, history, {{ suspect.ANNOTATION }},
 {% if stored_ranks %}
        {{ ranking }}_rank AS rank
 {% else %}
@@ -8,6 +8,7 @@ SELECT {{ suspect.measures(ranking) }}, sentences, failed_sentences, history,
         WHERE others.id = suspects.id) AS rank
 {% endif %}
 FROM suspects
+{{ suspect.join_annotation("suspects.form") }}
 WHERE analysis = %(analysis)s AND {{ suspect.has_form("%(form)s") }}
 ORDER BY suspicion DESC
 LIMIT 1

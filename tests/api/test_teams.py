@@ -9,6 +9,7 @@ from tests.support.objects import one_of_everything
 from tests.support.service import eventually, jsonl
 
 PUBLIC = {"/healthz", "/readyz", "/api/v1/openapi.json", "/api/v1/docs", "/api/v1/docs/<path:name>"}
+PUBLIC |= {"/badges/<key>.svg"}  # it has a key of its own
 OWN = {"/api/v1/me", "/api/v1/teams", "/api/v1/checks"}  # these name no team's object
 ROLES = ["read", "upload", "write", "admin"]
 ROUTES = [

@@ -6,7 +6,9 @@ BODY = jsonl(failed=["the glorp sleeps"] * 6, parsed=["the cat sleeps"] * 20)
 
 
 def one_of_everything(team):
-    run = team.mine(BODY)
+    first, run = team.mine(BODY), team.mine(BODY)
+    team.wait(f"/comparisons/{run['baseline']['comparison']}")
+    team.put(f"{team.parser()}/annotation", params={"form": "glorp"}, json={})
     values = {
         "team": team.name,
         "parser": "p",
@@ -14,6 +16,8 @@ def one_of_everything(team):
         "analysis_id": run["analysis"]["id"],
         "job_id": run["analysis"]["job"]["id"],
         "token_id": team.get("/me")["token"]["id"],
+        "comparison_id": run["baseline"]["comparison"],
+        "reader": team.service.operator().name,
         "part": "all",
         "position": 1,
     }
@@ -24,7 +28,10 @@ def one_of_everything(team):
         "create_token": {"json": {"role": "read"}},
         "upload_run": {"params": build, "content": BODY},
         "open_run": {"json": build},
-        "get_suspect": form,
-        "list_suspect_sentences": form,
+        "create_comparison": {"json": {"baseline": first["id"]}},
+        "list_suspects_across_parsers": {"params": {"run": [first["id"], run["id"]]}},
+        **dict.fromkeys(("get_suspect", "list_suspect_sentences", "get_form_trend"), form),
+        **dict.fromkeys(("get_annotation", "save_annotation", "delete_annotation"), form),
+        "list_annotation_edits": form,
     }
     return values, requests

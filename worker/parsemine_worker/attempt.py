@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 from uuid import UUID
 
 import psycopg
@@ -20,6 +20,8 @@ from parsemine.jobs.tables import JobRow
 from parsemine.settings import settings
 
 _BEAT_SECONDS = 0.25
+
+T = TypeVar("T")
 
 log = logging.getLogger(__name__)
 
@@ -49,6 +51,16 @@ class Attempt:
     def __exit__(self, *_: object) -> None:
         self._stop_heart()
 
+    def subject(self, table: type[T], *related: str) -> T:
+        """The row that this job works on, with the named relationships loaded."""
+        with transaction() as session:
+            row = session.scalar(select(table).filter_by(job_id=self.job_id))
+            if row is None:
+                raise LeaseLost
+            for name in related:
+                getattr(row, name)
+            return row
+
     def report(self, stage: str, **figures: Any) -> None:
         """Publish progress. Raises LeaseLost if there is no point in going on."""
         if self.lost:
@@ -63,8 +75,8 @@ class Attempt:
     def publishing(self) -> Iterator[Session]:
         """The transaction that stores the results and ends the job: both happen, or neither.
 
-        It may only add rows. Whoever deletes a job locks its row first, so to lock anything else
-        before that row is to risk a deadlock.
+        Whoever deletes a job locks its row first. So call `hold` before changing any row or adding
+        one with a foreign key, or risk a deadlock. The heartbeat goes on until then.
         """
         with transaction() as session:
             yield session

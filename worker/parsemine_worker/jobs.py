@@ -14,12 +14,14 @@ from parsemine import logs
 from parsemine.choices import JobStatus
 from parsemine.database import Lock, lock, query, transaction
 from parsemine.errors import Problem
+from parsemine.jobs.sweeper import wake_waiting
 from parsemine.settings import settings
 from parsemine_worker.attempt import Attempt, LeaseLost
 
 # The module whose `run(attempt)` does each kind of job, imported when one first comes.
 HANDLERS = {
     "analysis": "parsemine_worker.mining.analysis",
+    "comparison": "parsemine_worker.releases.comparison",
 }
 
 log = logging.getLogger(__name__)
@@ -30,6 +32,7 @@ def run_job(job_id: UUID) -> None:
         try:
             if claimed := _claim(job_id):
                 _attempt(*claimed)
+                wake_waiting()  # a large job may have been turned away for want of this process
         except (DBAPIError, psycopg.OperationalError) as error:
             log.warning("the database is out of reach, so the sweeper takes over: %s", error)
 

@@ -33,7 +33,7 @@ class Workspace:
         self.attempt = attempt
         self.schema = f"parsemine_work_{attempt.lease.hex}"
         self.shards = len(connections)
-        self.values: dict[str, Any] = {}
+        self.values: dict[str, Any] = {"schema": self.schema}
         self.shape: dict[str, int | str] = {"shards": self.shards}
         self._connections = connections
         self._pool = pool
@@ -63,12 +63,24 @@ class Workspace:
         names = sql.SQL(", ").join(sql.Identifier(self.schema, table) for table in tables)
         self._connections[0].execute(sql.SQL("{} {}").format(sql.SQL(command), names))
 
-    def clear(self) -> None:
-        """Start again with no tables."""
-        schema = sql.Identifier(self.schema)
+    def count(self, table: str) -> int:
         with self.transaction() as connection:
-            connection.execute(sql.SQL("DROP SCHEMA IF EXISTS {} CASCADE").format(schema))
-            connection.execute(sql.SQL("CREATE SCHEMA {}").format(schema))
+            rows = connection.execute(
+                sql.SQL("SELECT count(*) FROM {}").format(sql.Identifier(table))
+            )
+            return int(rows.fetchall()[0][0])
+
+    def create(self) -> None:
+        self._connections[0].execute(
+            sql.SQL("CREATE SCHEMA {}").format(sql.Identifier(self.schema))
+        )
+
+    def keep_only(self, *tables: str) -> None:
+        self.drop(*{row["name"] for row in self.run("jobs/work_tables")} - set(tables))
+
+    def drop(self, *tables: str) -> None:
+        names = sql.SQL(", ").join(sql.Identifier(self.schema, table) for table in tables)
+        self._connections[0].execute(sql.SQL("DROP TABLE IF EXISTS {} CASCADE").format(names))
 
     @contextmanager
     def transaction(self, shard: int = 0) -> Iterator[psycopg.Connection[Any]]:
@@ -108,7 +120,7 @@ def workspace(attempt: Attempt) -> Iterator[Workspace]:
         work = Workspace(attempt, connections, pool)
         attempt.on_lost = work.interrupt
         try:
-            work.clear()
+            work.create()
             yield work
         finally:
             attempt.on_lost = lambda: None

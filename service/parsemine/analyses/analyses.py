@@ -13,7 +13,6 @@ from parsemine.database import Lock, lock
 from parsemine.errors import Conflict, NotFound
 from parsemine.formats.schemas import Counts
 from parsemine.jobs import queue
-from parsemine.jobs.tables import JobRow
 from parsemine.runs.tables import RunRow
 from parsemine.schemas import Page, PageQuery
 from parsemine.suspects.tables import SuspectRow
@@ -30,10 +29,16 @@ def require_sealed(run: RunRow) -> None:
         raise Conflict(f"run {run.id} is still open; seal it first")
 
 
+def require_detail(run: RunRow) -> None:
+    require_sealed(run)
+    if run.pruned_at:
+        raise Conflict(f"retention has dropped the sentences of run {run.id}")
+
+
 def create(
     session: Session, run: RunRow, settings: AnalysisSettings, *, is_default: bool = False
 ) -> Analysis:
-    require_sealed(run)
+    require_detail(run)
     lock(session, Lock.RUN_PARTS, run.id, shared=True)
     row = AnalysisRow(
         run_id=run.id,
@@ -79,8 +84,6 @@ def remove(session: Session, row: AnalysisRow) -> None:
 
 
 def discard(session: Session, row: AnalysisRow) -> None:
-    # The job first, as its worker does: then results are either committed already or never will be.
-    session.execute(select(JobRow.id).where(JobRow.id == row.job_id).with_for_update())
-    session.execute(delete(SuspectRow).where(SuspectRow.analysis == row.number))
-    session.execute(delete(AnalysisRow).where(AnalysisRow.id == row.id))
-    session.execute(delete(JobRow).where(JobRow.id == row.job_id))
+    with queue.discarding(session, row.job_id):
+        session.execute(delete(SuspectRow).where(SuspectRow.analysis == row.number))
+        session.execute(delete(AnalysisRow).where(AnalysisRow.id == row.id))

@@ -20,6 +20,10 @@ class AnalysisSettings(Request):
         description="Run exactly this many of the paper's iterations, rather than to convergence.",
     )
 
+    def for_comparison(self) -> "AnalysisSettings":
+        """The settings that also make sense for what a build broke."""
+        return AnalysisSettings(iterations=self.iterations)
+
 
 class UsedSettings(AnalysisSettings, extra="ignore"):
     """The settings of an analysis, as an answer gives them."""

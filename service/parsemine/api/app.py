@@ -4,12 +4,24 @@ from flask import Response, g
 from flask_openapi import OpenAPI
 
 from parsemine import __version__
-from parsemine.api import analyses, docs, health, jobs, problems, runs, suspects, teams
+from parsemine.api import (
+    analyses,
+    annotations,
+    docs,
+    health,
+    jobs,
+    problems,
+    releases,
+    runs,
+    suspects,
+    teams,
+    trends,
+)
 from parsemine.api.authentication import authenticate
 from parsemine.api.bodies import ApiRequest
 from parsemine.schemas import ProblemDocument
 
-_FEATURES = (teams, runs, analyses, suspects, jobs)
+_FEATURES = (teams, runs, analyses, suspects, releases, annotations, trends, jobs)
 _DESCRIPTION = """Post a parser's verdicts, and read which forms make it fail.
 
 Send a token as `Authorization: Bearer TOKEN`. Errors are RFC 9457 problem documents. Another
@@ -35,6 +47,7 @@ def create_app() -> OpenAPI:
     app.teardown_appcontext(_close_session)
     app.register_blueprint(health.blueprint)
     app.register_blueprint(docs.blueprint)
+    app.register_blueprint(trends.public)
     for feature in _FEATURES:
         app.register_api(feature.api.blueprint)
     return app

@@ -6,12 +6,13 @@ from http import HTTPStatus
 from typing import Any
 
 import psycopg
-from flask import Flask, Response
+from flask import Flask, Response, request
 from pydantic import ValidationError
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 from werkzeug.exceptions import HTTPException
 
+from parsemine.api.routing import PREFIX
 from parsemine.errors import Problem, invalid_request
 from parsemine.schemas import ProblemDocument
 
@@ -35,6 +36,13 @@ def respond(status: int, detail: str, retry_after: int | None = None, **members:
 
 def on_invalid(error: ValidationError) -> Response:
     raise invalid_request(error)
+
+
+def _on_unparsed(error: ValidationError) -> Response:
+    # Pages and badges parse their own queries. In the API it would be a fault in an answer.
+    if request.path.startswith(PREFIX):
+        raise error
+    return _on_problem(invalid_request(error))
 
 
 def _on_problem(problem: Problem) -> Response:
@@ -69,6 +77,7 @@ def _on_os_error(error: OSError) -> Response:
 
 def install(app: Flask) -> None:
     app.register_error_handler(Problem, _on_problem)
+    app.register_error_handler(ValidationError, _on_unparsed)
     app.register_error_handler(HTTPException, _on_http)
     app.register_error_handler(OSError, _on_os_error)
     for kind in (DBAPIError, psycopg.Error, PoolTimeout):

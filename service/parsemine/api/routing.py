@@ -5,12 +5,14 @@ the path, and the return annotation is the answer. The transaction commits befor
 """
 
 import inspect
+import re
 from collections.abc import Callable
 from http import HTTPStatus
 from typing import Any, TypeVar, get_type_hints
 
 from flask import Response, g
 from flask_openapi import APIBlueprint
+from flask_openapi.models import MediaType
 from pydantic import BaseModel, create_model
 from sqlalchemy.orm import Session
 
@@ -20,6 +22,7 @@ from parsemine.database import new_session
 from parsemine.schemas import Request
 
 PREFIX = "/api/v1"
+PARSER = "/teams/<team>/parsers/<parser>"
 PROBLEM = {
     "content": {
         "application/problem+json": {"schema": {"$ref": "#/components/schemas/ProblemDocument"}}
@@ -75,7 +78,6 @@ class Routes:
         files: bool = False,
         media: tuple[str, ...] = (),
         answer: type[BaseModel] | None = None,
-        public: bool = False,
     ) -> Callable[[F], F]:
         """`files`: the body is an upload. `media`, `answer`: what a returned Response holds."""
 
@@ -85,22 +87,28 @@ class Routes:
             view = _view(function, hints, role, status)
             summary, _, more = inspect.cleandoc(function.__doc__ or "").partition("\n\n")
             success = answer or (None if returned in (type(None), Response) else returned)
-            if media:
-                success = {"content": {kind: {"schema": {"type": "string"}} for kind in media}}
             errors = {code: dict(PROBLEM) for code in (401, 403, 404, 422, "default")}
             getattr(self.blueprint, method)(
                 rule,
                 tags=[{"name": self._tag}],
                 summary=summary,
-                description=more if public else f"{more}\n\nRole: `{role}`.".strip(),
+                description=f"{more}\n\nRole: `{role}`.".strip(),
                 operation_id=function.__name__,
-                security=None if public else [{"token": []}],
+                security=[{"token": []}],
                 responses={HTTPStatus(status): success, **errors},
                 **({"request_body": FILE_BODY} if files else {}),
             )(view)
+            self._add_media(rule, method, status, media)
             return function
 
         return declare
+
+    def _add_media(self, rule: str, method: str, status: int, media: tuple[str, ...]) -> None:
+        path = PREFIX + re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", rule)
+        response = getattr(self.blueprint.paths[path], method).responses[str(status)]
+        for kind in media:
+            text = MediaType.model_validate({"schema": {"type": "string"}})
+            response.content = {**(response.content or {}), kind: text}
 
     def get(self, rule: str, role: Role = Role.READ, **how: Any) -> Callable[[F], F]:
         return self._route("get", rule, role, **how)

@@ -2,9 +2,10 @@ from uuid import UUID
 
 from flask import Response
 
+from parsemine.analyses.analyses import require_detail
 from parsemine.api.bodies import received
 from parsemine.api.downloads import download, media
-from parsemine.api.routing import Routes, access, session
+from parsemine.api.routing import PARSER, Routes, access, session
 from parsemine.choices import Role
 from parsemine.formats import checking
 from parsemine.formats.schemas import ReadOptions, Report
@@ -23,24 +24,32 @@ from parsemine.schemas import Name, Page, PageQuery
 api = Routes("runs")
 
 
-@api.post("/teams/<team>/parsers/<parser>/runs", Role.UPLOAD, status=202, files=True)
+def _require_readable(baseline: UUID | str | None) -> None:
+    if isinstance(baseline, UUID):
+        require_detail(access().reading().run(baseline))
+
+
+@api.post(f"{PARSER}/runs", Role.UPLOAD, status=202, files=True)
 def upload_run(team: Name, parser: Name, query: UploadQuery, header: IdempotencyHeader) -> Run:
     """Upload a run and queue its mining
 
     The body is a results file, an archive, or a multipart body. The parser is created if it is new.
     """
     owner = access().team(team)
+    _require_readable(query.baseline)
     with received() as body:
         return uploads.upload(session(), owner, parser, query, header.key, body)
 
 
-@api.post("/teams/<team>/parsers/<parser>/open-runs", Role.UPLOAD, status=201)
+@api.post(f"{PARSER}/open-runs", Role.UPLOAD, status=201)
 def open_run(team: Name, parser: Name, body: OpenRequest, header: IdempotencyHeader) -> Run:
     """Open a run, to be filled in parts
 
     Parallel CI jobs that send the same body under the same Idempotency-Key get the same run.
     """
-    return uploads.open_run(session(), access().team(team), parser, body, header.key)
+    owner = access().team(team)
+    _require_readable(body.baseline)
+    return uploads.open_run(session(), owner, parser, body, header.key)
 
 
 @api.put("/runs/<uuid:run_id>/parts/<part>", Role.UPLOAD, files=True)
@@ -72,7 +81,7 @@ def list_team_runs(team: Name, query: RunQuery) -> Page[Run]:
     return runs.listed(session(), access().team(team), query)
 
 
-@api.get("/teams/<team>/parsers/<parser>/runs")
+@api.get(f"{PARSER}/runs")
 def list_parser_runs(team: Name, parser: Name, query: RunQuery) -> Page[Run]:
     """A parser's runs, newest first"""
     return runs.listed(session(), access().parser(team, parser), query)

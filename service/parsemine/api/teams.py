@@ -1,10 +1,10 @@
 from uuid import UUID
 
-from parsemine.api.routing import Routes, access, session
+from parsemine.api.routing import PARSER, Routes, access, session
 from parsemine.choices import Role
 from parsemine.runs import runs
 from parsemine.schemas import Name, Page, PageQuery
-from parsemine.teams import parsers, teams, tokens
+from parsemine.teams import parsers, readers, teams, tokens
 from parsemine.teams.schemas import (
     Identity,
     NewTeam,
@@ -68,23 +68,41 @@ def revoke_token(team: Name, token_id: UUID) -> None:
 
 @api.get("/teams/<team>/parsers")
 def list_parsers(team: Name, query: PageQuery) -> Page[Parser]:
-    """A team's parsers"""
+    """A team's parsers, and those that other teams let it read"""
     return parsers.listed(session(), access().team(team), query)
 
 
-@api.get("/teams/<team>/parsers/<parser>")
+@api.get(PARSER)
 def get_parser(team: Name, parser: Name) -> Parser:
     """A parser"""
     return parsers.describe(access().parser(team, parser))
 
 
-@api.put("/teams/<team>/parsers/<parser>", Role.WRITE)
+@api.put(PARSER, Role.WRITE)
 def save_parser(team: Name, parser: Name, body: ParserChange) -> Parser:
     """Create or change a parser"""
     return parsers.save(session(), access().team(team), parser, body)
 
 
-@api.delete("/teams/<team>/parsers/<parser>", Role.ADMIN)
+@api.delete(PARSER, Role.ADMIN)
 def delete_parser(team: Name, parser: Name) -> None:
     """Delete a parser with all its runs"""
     runs.remove_parser(session(), access().parser(team, parser))
+
+
+@api.get(f"{PARSER}/readers", Role.ADMIN)
+def list_readers(team: Name, parser: Name, query: PageQuery) -> Page[Team]:
+    """The other teams that may read a parser"""
+    return readers.listed(session(), access().parser(team, parser), query)
+
+
+@api.put(f"{PARSER}/readers/<reader>", Role.ADMIN, status=204)
+def add_reader(team: Name, parser: Name, reader: Name) -> None:
+    """Let another team read a parser's runs, sentences and annotations"""
+    readers.add(session(), access().parser(team, parser), reader)
+
+
+@api.delete(f"{PARSER}/readers/<reader>", Role.ADMIN)
+def remove_reader(team: Name, parser: Name, reader: Name) -> None:
+    """Stop another team from reading a parser"""
+    readers.remove(session(), access().parser(team, parser), reader)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from parsemine.jobs.schemas import Job
 
 T = TypeVar("T")
-_WIDEST_CELL = 80
+_WIDEST_CELL = 400
 
 
 def first(items: Iterable[T], top: int) -> list[T]:
@@ -57,6 +57,11 @@ def raw(data: bytes) -> None:
     sys.stdout.buffer.flush()
 
 
+def stream(chunks: Iterable[bytes]) -> None:
+    for chunk in [b"".join(chunks)] if sys.stdout.isatty() else chunks:
+        raw(chunk)
+
+
 def percent(share: float | None, digits: int = 1) -> str:
     return "-" if share is None else f"{share:.{digits}%}"
 
@@ -82,17 +87,24 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[object]], empty: str =
     grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for header in headers:
         right = header.startswith(">")
-        grid.add_column(header.lstrip(">"), justify="right" if right else "left", overflow="fold")
+        grid.add_column(
+            Text(printable(header.removeprefix(">"))),
+            justify="right" if right else "left",
+            overflow="fold",
+        )
     for row in rows:
         cells = (printable("" if cell is None else str(cell)) for cell in row)
         grid.add_row(
-            *(Text(c if len(c) <= 4 * _WIDEST_CELL else c[:_WIDEST_CELL] + "…") for c in cells)
+            *(Text(c if len(c) <= _WIDEST_CELL else c[:_WIDEST_CELL] + "…") for c in cells)
         )
     if not grid.rows:
         note(empty)
         return
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 1000
-    Console(width=width).print(grid)
+    console = Console(width=width)
+    with console.capture() as drawn:
+        console.print(grid)
+    click.echo("\n".join(row.rstrip() for row in drawn.get().split("\n")), nl=False)
 
 
 def listing(output: str, items: Sequence[Any], **columns: Any) -> None:
@@ -111,13 +123,15 @@ class Meter:
         self._bar = bar
         self._task = bar.add_task("starting", total=None)
         self._stage = ""
+        self._said: set[str] = set()
 
     def show(self, stage: str, done: float = 0, total: float | None = None, more: str = "") -> None:
         if stage != self._stage:
             self._stage = stage
             self._bar.remove_task(self._task)
             self._task = self._bar.add_task(stage, total=total)
-            if self._bar.disable:
+            if self._bar.disable and stage not in self._said:
+                self._said.add(stage)
                 note(f"{stage}…")
         self._bar.update(self._task, description=f"{stage} {more}", completed=done)
 

@@ -3,22 +3,27 @@
 import os
 import signal
 import sys
-from enum import IntEnum
 from typing import NoReturn
 
 import click
 
 from parsemine import __version__
-from parsemine.cli import analyses, check, mine, runs, serve, suspects, teams, upload
+from parsemine.cli import (
+    analyses,
+    annotations,
+    check,
+    mine,
+    parsers,
+    releases,
+    runs,
+    serve,
+    suspects,
+    teams,
+    trends,
+    upload,
+)
+from parsemine.cli.exits import Exit
 from parsemine.errors import Problem, Unavailable, invalid_request, printable
-
-
-class Exit(IntEnum):
-    REFUSED = 1
-    USAGE = 2
-    UNAVAILABLE = 4
-    JOB_FAILED = 5
-    INTERRUPTED = 130
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -39,10 +44,24 @@ def cli() -> None:
       0  done                                4  the service cannot be reached or started
       1  a file or a request was refused     5  a job failed, was cancelled or took too long
       2  the command line is wrong         130  interrupted
+      3  the gate stopped the build
     """
 
 
-for _module in (mine, check, upload, runs, suspects, analyses, teams, serve):
+for _module in (
+    mine,
+    check,
+    upload,
+    runs,
+    suspects,
+    analyses,
+    releases,
+    annotations,
+    trends,
+    parsers,
+    teams,
+    serve,
+):
     for _command in _module.COMMANDS:
         cli.add_command(_command)
 

@@ -1,15 +1,29 @@
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from parsemine.cli import display, options, suspects
+from parsemine.cli import display, options, releases, suspects
 from parsemine.cli.connection import connect, inputs
 from parsemine.cli.options import Given
+from parsemine.errors import printable
+
+if TYPE_CHECKING:
+    from parsemine.client import Client
+    from parsemine.runs.schemas import Run
 
 
 @click.command()
 @options.results_files
+@click.option(
+    "--baseline",
+    multiple=True,
+    type=options.EXISTING,
+    help="An earlier build's results, to find what this one broke; may be repeated.",
+)
 @options.top(30)
 @options.output("csv", "jsonl", "dekok")
 @options.analysis_settings
@@ -20,6 +34,7 @@ from parsemine.cli.options import Given
 )
 def mine(
     files: Given,
+    baseline: tuple[str, ...],
     top: int,
     output: str,
     settings: Given,
@@ -33,6 +48,7 @@ def mine(
     Examples:
       parsemine mine results.jsonl.gz
       parsemine mine --parsed good.txt --failed bad.txt --tokenizer words
+      parsemine mine build-2.jsonl --baseline build-1.jsonl
       parsemine mine results.jsonl --iterations 50 --top 0 --output json
     """
     from parsemine.analyses.schemas import AnalysisSettings
@@ -41,28 +57,58 @@ def mine(
     from parsemine.suspects.schemas import SuspectQuery
 
     how, what, query = ReadOptions(**reading), AnalysisSettings(**settings), SuspectQuery(**ranking)
-    with inputs(**files) as sent, connect() as client:
-        corpus = Path(sent[0].name).name.encode(errors="replace").decode()[:200] or "corpus"
-        build = Build(corpus=corpus, version=datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S"))
-        with display.meter() as meter:
-            run = client.upload(
-                *sent,
-                parser=parser,
-                build=build,
-                options=how,
-                settings=what,
-                progress=meter.sending,
-            )
-            try:
-                run = client.wait(run, watch=meter.watch)
-            except KeyboardInterrupt:
-                client.cancel_run(run.id)
-                raise
+    if baseline and output not in ("table", "json"):
+        raise click.UsageError("--baseline goes with --output table or json")
+    with ExitStack() as stack:
+        uploads = [stack.enter_context(inputs(baseline))] if baseline else []
+        uploads.append(stack.enter_context(inputs(**files)))
+        client = stack.enter_context(connect())
+        runs: list[Run] = []
+        with display.meter() as meter, _all_or_nothing(client, runs):
+            for sent in uploads:
+                name = printable(Path(sent[0].name).absolute().name)[:200] or "corpus"
+                build = Build(
+                    corpus=name,
+                    version=datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S"),
+                    baseline=runs[0].id if runs else "none",
+                )
+                runs.append(
+                    client.upload(
+                        *sent,
+                        parser=parser,
+                        build=build,
+                        options=how,
+                        settings=what,
+                        progress=meter.sending,
+                    )
+                )
+            run = [client.wait(each, watch=meter.watch) for each in runs][-1]
         display.warn(run.warnings)
-        suspects.show(client, run, query, top, output)
+        changes = {}
+        if run.baseline and run.baseline.comparison:
+            changes = releases.results(client, client.comparison(run.baseline.comparison), top)
+        if changes and output == "table":
+            display.line(display.counts(run))
+            releases.show(changes)
+        else:
+            suspects.show(client, run, query, top, output, **changes)
     display.note(
         f"kept as run {run.id}; `parsemine suspects show RUN FORM` gives a form's sentences"
     )
+
+
+@contextmanager
+def _all_or_nothing(client: "Client", runs: list["Run"]) -> Iterator[None]:
+    """If the command is refused or interrupted, delete its runs: nobody would know their ids."""
+    from parsemine.client import ClientError
+
+    try:
+        yield
+    except (ClientError, KeyboardInterrupt):
+        for run in reversed(runs):
+            with suppress(ClientError):
+                client.delete_run(run.id)
+        raise
 
 
 COMMANDS = [mine]

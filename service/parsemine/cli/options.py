@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from parsemine.choices import Compression, Format, Ranking, Tokenizer, TrueMeans
+from parsemine.choices import Cause, Compression, Format, Ranking, State, Tokenizer, TrueMeans
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -57,6 +57,14 @@ def top(default: int) -> Decorator:
 run_argument = click.argument("run", type=click.UUID)
 EXISTING = click.Path(exists=True, allow_dash=True)
 files_argument = click.argument("files", nargs=-1, type=EXISTING, metavar="FILE...")
+parser_option = click.option(
+    "--parser", required=True, help="Its name; TEAM/PARSER for another team's."
+)
+ENCODING = {"help": "Such as utf-8, cp1250 or euc-jp."}
+ANNOTATED: dict[str, Any] = {
+    "state": {"type": one_of(State), "multiple": True, "help": "May be repeated."},
+    "cause": {"type": one_of(Cause), "multiple": True, "help": "May be repeated."},
+}
 analysis_option = click.option(
     "--analysis", type=click.UUID, help="One of the run's analyses, other than the default."
 )
@@ -79,7 +87,7 @@ ranking = group(
 reading = group(
     "reading",
     format={"type": one_of(Format), "help": "Detected by default, as are the next six."},
-    encoding={"help": "Such as utf-8, cp1250 or euc-jp."},
+    encoding=ENCODING,
     compression={"type": one_of(Compression), "help": "The outermost packing."},
     delimiter={
         "help": "Of a table's columns; 'tab' for a tab.",

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @click.group()
 def runs() -> None:
-    """List, inspect, export, seal, cancel and delete runs."""
+    """List, inspect, export, seal, pin, cancel and delete runs."""
 
 
 @runs.command("list")
@@ -77,6 +77,8 @@ def show(run: UUID, output: str) -> None:
     display.warn(found.warnings)
     display.line(f"{found.parser} {found.version} on {found.corpus}: {found.status}")
     display.line(display.counts(found))
+    if found.baseline:
+        display.line(f"baseline: {found.baseline.reason}")
     if found.analysis and found.analysis.job.error:
         display.line(found.analysis.job.error)
     if found.analysis and (summary := found.analysis.summary):
@@ -96,8 +98,7 @@ def show(run: UUID, output: str) -> None:
 def export(run: UUID) -> None:
     """Print a whole run as JSON Lines, which upload again to the same result."""
     with connect() as client:
-        for chunk in client.export_run(run):
-            display.raw(chunk)
+        display.stream(client.export_run(run))
 
 
 @runs.command()
@@ -108,6 +109,15 @@ def seal(run: UUID) -> None:
         sealed = client.seal_run(run)
     display.warn(sealed.warnings)
     display.note(f"{sealed.status}: {display.counts(sealed)}")
+
+
+@runs.command()
+@options.run_argument
+@click.option("--off", is_flag=True, help="Go back to the preceding run as the baseline.")
+def pin(run: UUID, off: bool) -> None:
+    """Make a run the baseline of all new runs of its parser and corpus."""
+    with connect() as client:
+        client.unpin(run) if off else client.pin(run)
 
 
 @runs.command()

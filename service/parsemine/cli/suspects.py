@@ -21,8 +21,7 @@ def show(
 ) -> None:
     """Print a ranking. `more` goes into the JSON beside it."""
     if output not in ("table", "json"):
-        for chunk in client.export_suspects(run.id, output, query, top=top):
-            display.raw(chunk)
+        display.stream(client.export_suspects(run.id, output, query, top=top))
         return
     query.limit = min(top or 1000, 1000)
     found = display.first(client.suspects(run.id, query), top)
@@ -57,7 +56,9 @@ def suspects() -> None:
 @options.run_argument
 @options.analysis_option
 @options.ranking
-@options.group("filters", search={"help": "Text that the form holds, in any case."})
+@options.group(
+    "filters", search={"help": "Text that the form holds, in any case."}, **options.ANNOTATED
+)
 @options.top(30)
 @options.output("csv", "jsonl", "dekok")
 def list_suspects(

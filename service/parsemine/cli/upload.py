@@ -2,7 +2,7 @@ from hashlib import sha256
 
 import click
 
-from parsemine.cli import display, options
+from parsemine.cli import build_info, display, options, releases
 from parsemine.cli.connection import connect, inputs
 from parsemine.cli.options import Given
 
@@ -10,9 +10,10 @@ _build = options.group(
     "build",
     corpus={"required": True, "help": "The name of what was parsed."},
     version={"required": True, "help": "The version of the parser or grammar."},
-    branch={"help": "The branch that was built."},
+    branch={"help": "The branch that was built; by default from CI or git."},
     commit={"help": "The commit that was built."},
     committed_at={"help": "Its time, as ISO 8601."},
+    baseline={"help": "The run to compare with, if not the usual one; or 'none'."},
     labels={"flag": "--label", "multiple": True, "help": "A label; may be repeated."},
 )
 
@@ -21,7 +22,9 @@ _build = options.group(
 @options.results_files
 @click.option("--parser", required=True, help="The parser's name. It is created if it is new.")
 @_build
-@click.option("--wait", is_flag=True, help="Wait until the run is mined.")
+@click.option("--wait", is_flag=True, help="Wait until the run is mined and compared.")
+@releases.threshold_options
+@releases.report_options
 @click.option("--timeout", type=float, help="Give up waiting after this many seconds.")
 @click.option("--part", help="Send one part, under this name, of a run that several jobs fill.")
 @click.option("--parts", type=int, help="With --part: seal the run when this many have arrived.")
@@ -40,6 +43,8 @@ def upload(
     parser: str,
     build: Given,
     wait: bool,
+    thresholds: Given,
+    reports: Given,
     timeout: float | None,
     part: str | None,
     parts: int | None,
@@ -48,47 +53,56 @@ def upload(
     output: str,
     settings: Given,
     reading: Given,
-) -> None:
+) -> int:
     """Send a build's results to the service, and print the run's id.
+
+    With a threshold it waits, and exits with 3 if the run is worse than its baseline by more.
 
     \b
     Examples:
-      parsemine upload results.jsonl --parser erg --corpus wsj --version 2.1 --wait
+      parsemine upload results.jsonl --parser erg --corpus wsj --version 2.1
+      parsemine upload results.jsonl --parser erg --corpus wsj --version 2.1 --wait \\
+          --max-newly-failing 10 --markdown summary.md --junit gate.xml
       parsemine upload shard-3.jsonl --parser erg --corpus wsj --version 2.1 --part 3 --parts 8
     """
     from parsemine.analyses.schemas import AnalysisSettings
     from parsemine.formats.schemas import ReadOptions
+    from parsemine.releases.schemas import Thresholds
     from parsemine.runs.schemas import Build
 
     if parts is not None and part is None:
         raise click.UsageError("--parts goes with --part")
+    limits, wait = Thresholds(**thresholds), wait or bool(thresholds or reports)
+    build = build_info.detect(build.get("commit")) | build
     built, how, what = Build(**build), ReadOptions(**reading), AnalysisSettings(**settings)
-    with (
-        inputs(**files) as sent,
-        connect(start=False, retry_seconds=retry_seconds) as client,
-        display.meter() as meter,
-    ):
-        if part is None:
-            run = client.upload(
-                *sent,
-                parser=parser,
-                build=built,
-                options=how,
-                settings=what,
-                idempotency_key=idempotency_key,
-                progress=meter.sending,
-            )
-        else:
-            key = idempotency_key or sha256(built.model_dump_json().encode()).hexdigest()
-            run = client.open_run(
-                parser=parser, build=built, settings=what, parts=parts, idempotency_key=key
-            )
-            run = client.upload_part(run.id, part, *sent, options=how, progress=meter.sending)
-        if wait:
-            run = client.wait(run, timeout=timeout, watch=meter.watch)
-    display.warn(run.warnings)
-    display.note(f"{run.status}: {display.counts(run)}")
-    display.as_json(run) if output == "json" else display.line(run.id)
+    with inputs(**files) as sent, connect(start=False, retry_seconds=retry_seconds) as client:
+        with display.meter() as meter:
+            if part is None:
+                run = client.upload(
+                    *sent,
+                    parser=parser,
+                    build=built,
+                    options=how,
+                    settings=what,
+                    idempotency_key=idempotency_key,
+                    progress=meter.sending,
+                )
+            else:
+                key = idempotency_key or sha256(built.model_dump_json().encode()).hexdigest()
+                run = client.open_run(
+                    parser=parser, build=built, settings=what, parts=parts, idempotency_key=key
+                )
+                run = client.upload_part(run.id, part, *sent, options=how, progress=meter.sending)
+            if output != "json":
+                display.line(run.id)
+            if wait:
+                run = client.wait(run, timeout=timeout, watch=meter.watch)
+        display.warn(run.warnings)
+        display.note(f"{run.status}: {display.counts(run)}")
+        gate = releases.pass_gate(client, run.id, limits, reports, timeout) if wait else None
+    if output == "json":
+        display.as_json({"run": run, "gate": gate})
+    return releases.exit_code(gate) if gate else 0
 
 
 COMMANDS = [upload]

@@ -8,8 +8,8 @@ from parsemine.formats import verdicts
 from parsemine.formats.record import Record
 from parsemine.formats.text import Text
 
-_VERDICT = re.compile(r"\s*(SENT|SKIP):(?: (.*))?$")
-_NOTE = re.compile(r"\s*(?:NOTE|WARNING|ERROR): ([^`]*)")  # what follows ` quotes the sentence
+_VERDICT = re.compile(r"\s*(SENT|SKIP):(?:\s(.*))?$")
+_NOTE = re.compile(r"\s*(?:NOTE|WARNING|ERROR):\s([^`]*)")  # what follows ` quotes the sentence
 _LAST_NOTE = re.compile(r"\d+ readings?,|ignoring ")
 
 

@@ -10,7 +10,7 @@ from itertools import islice
 from parsemine.formats.text import Text
 
 DELIMITERS = ("\t", ",", ";", "|")
-_LONGEST_CELL_LINES = 100
+_LONGEST_CELL_LINES = 200
 
 Cells = list[str]
 
@@ -88,6 +88,28 @@ def rows(
                     for _ in range(joined[1] - 1):
                         ahead.popleft()
         yield number, cells
+
+
+def named_rows(text: Text, required: str) -> Iterator[tuple[int, dict[str, str]]]:
+    """The rows under the header that has the column `required`, by their headers in lower case."""
+
+    def names(cells: Cells) -> Cells:
+        return [cell.strip().lower() for cell in cells]
+
+    candidates = ((names(split(line, d)), d) for line in text.head[:20] for d in delimiters(text))
+    header, delimiter = next((each for each in candidates if required in each[0]), ([], ""))
+    if not header:
+        raise text.source.error(1, f'found no header with a column "{required}"')
+    started = False
+    for number, cells in rows(
+        text, delimiter, uses_quoting(text, delimiter), lambda c: len(c) == len(header)
+    ):
+        if not started:
+            started = names(cells) == header
+        elif "".join(cells[len(header) :]).strip():
+            raise text.source.error(number, f"has {len(cells)} columns under {len(header)} headers")
+        elif "".join(cells).strip():
+            yield number, dict(zip(header, cells, strict=False))
 
 
 def _strict(lines: list[str], delimiter: str) -> tuple[Cells, int] | None:

@@ -39,7 +39,7 @@ def _lines(text: Text) -> Iterator[tuple[int, str]]:
     """Sentences and verdicts, without diagrams or the program's messages."""
     under_bars = False
     for number, line in text.lines():
-        line = line.strip().removeprefix("linkparser> ")
+        line = line.replace("\xa0", " ").strip().removeprefix("linkparser> ")
         if not line:
             continue
         is_bars = bool(_BARS.fullmatch(line))

@@ -1,5 +1,6 @@
 """Lists of sentences, one a line, that all parsed or all failed: de Kok's .oks and .mistakes."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ from parsemine.errors import quoted
 from parsemine.formats.record import Record
 from parsemine.formats.text import Text
 
-_MARK = "@ "
+_MARK = re.compile(r"^@(\s+|$)")
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class SentenceList:
 
     def read(self, text: Text) -> Iterator[Record]:
         # Alpino's lists open every line with a mark that is no word. Elsewhere @ is a word.
-        marks = [f"{line.strip()} ".startswith(_MARK) for line in text.head]
+        marks = [bool(_MARK.match(line.strip())) for line in text.head]
         titled = len(marks) > 2 and not marks[0]
         marked = all(marks[titled:])
         skip_title = marked and titled
@@ -33,7 +34,7 @@ class SentenceList:
                 skip_title = False
                 continue
             if marked:
-                sentence = f"{sentence} ".removeprefix(_MARK).strip()
+                sentence = _MARK.sub("", sentence)
             yield Record(number, self.verdict, text=sentence)
 
 

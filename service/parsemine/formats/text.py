@@ -8,8 +8,8 @@ from itertools import islice
 
 from parsemine.errors import InputError, TooLarge, printable
 from parsemine.formats import encodings
-from parsemine.formats.schemas import Notice, ReadOptions
-from parsemine.formats.sources import Source
+from parsemine.formats.schemas import FileOptions, Notice, ReadOptions
+from parsemine.formats.sources import Source, Upload, unpack
 from parsemine.settings import settings
 
 _UNDECODED = re.compile("[\udc80-\udcff]")
@@ -99,3 +99,9 @@ def _is_encodable(line: str) -> bool:
     except UnicodeEncodeError:
         return False
     return True
+
+
+def texts(upload: Upload, options: FileOptions) -> list[Text]:
+    """The plain files of an upload that holds something other than results."""
+    how = ReadOptions(encoding=options.encoding)
+    return [Text(each, how) for each in unpack(upload.sources, upload.folder, options.compression)]

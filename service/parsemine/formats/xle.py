@@ -12,7 +12,7 @@ from parsemine.formats.text import Text
 _RESULT = re.compile(
     r"\((?:\((?P<expected>[^()]{1,40})\) *\()?"
     r"(?P<marks>[*~]{0,2})(?P<best>-?\d{1,30})(?:\+[*~]?(?P<others>\d{1,30}))?(?P<bang>!)?"
-    r" +\d+(?:[.,]\d+)? +\d+\)\)?$"
+    r"\s+\d+(?:[.,]\d+)?\s+\d+\)\)?$"
 )
 _PREFIX = re.compile(
     r"^(?:(?:ERROR|MISMATCH)[!:] +)?(?:[A-Z]{1,6}[a-z]{0,4}(?<=[A-Z]{2}): +|S: +)?"

@@ -1,8 +1,10 @@
 """The service's side of a job: queue it, list it, cancel it, try it again."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from uuid import UUID
 
-from sqlalchemy import event, func, select
+from sqlalchemy import delete, event, func, select
 from sqlalchemy.orm import Session
 
 from parsemine import paging
@@ -48,6 +50,15 @@ def retry(session: Session, job: JobRow) -> Job:
     job.error = job.progress = job.started_at = job.finished_at = None
     _wake_after_commit(session, job.id)
     return Job.model_validate(job)
+
+
+@contextmanager
+def discarding(session: Session, job_id: UUID) -> Iterator[None]:
+    """Delete a job, after the block has deleted what it works on."""
+    # With this row locked, the job's results are either committed already or never will be.
+    session.execute(select(JobRow.id).where(JobRow.id == job_id).with_for_update())
+    yield
+    session.execute(delete(JobRow).where(JobRow.id == job_id))
 
 
 def require_done(job: JobRow, subject: str) -> None:

@@ -22,13 +22,18 @@ log = logging.getLogger(__name__)
 def sweep() -> None:
     with transaction() as session:
         query(session, "jobs/release_lapsed", {"max_attempts": settings().max_attempts})
-        waiting = [row["id"] for row in query(session, "jobs/waiting", {})]
         abandoned = [row["name"] for row in query(session, "jobs/abandoned_schemas", {})]
+    wake_waiting()
+    for schema in abandoned:
+        drop_work_schema(schema)
+
+
+def wake_waiting() -> None:
+    with transaction() as session:
+        waiting = [row["id"] for row in query(session, "jobs/waiting", {})]
     # While messages wait, workers are busy or away, and more messages would only pile up.
     if waiting and broker.backlog() == 0:
         broker.wake(waiting)
-    for schema in abandoned:
-        drop_work_schema(schema)
 
 
 def drop_work_schema(name: str) -> None:

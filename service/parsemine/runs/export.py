@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from sqlalchemy.orm import Session
 
-from parsemine.analyses.analyses import require_sealed
+from parsemine.analyses.analyses import require_detail
 from parsemine.database import query
 from parsemine.formats import jsonl
 from parsemine.formats.schemas import Counts
@@ -13,7 +13,7 @@ from parsemine.sentences import load
 
 
 def lines(session: Session, run: RunRow) -> Iterator[bytes]:
-    require_sealed(run)
+    require_detail(run)
     # Two files of a run may give one id to different sentences, which one file may not.
     clashing = {row["key"] for row in query(session, "runs/clashing_keys", {"run": run.id})}
     end = Counts(**run.counts).sentences + 1

@@ -1,6 +1,7 @@
 """Describes, lists and deletes runs."""
 
 from collections.abc import Sequence
+from uuid import UUID
 
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
@@ -13,6 +14,9 @@ from parsemine.database import Lock, lock
 from parsemine.errors import Conflict
 from parsemine.jobs import queue
 from parsemine.jobs.tables import JobRow
+from parsemine.releases import baselines, comparisons
+from parsemine.releases.schemas import Baseline
+from parsemine.releases.tables import ComparisonRow, PinRow
 from parsemine.runs.schemas import Run, RunQuery
 from parsemine.runs.tables import RunRow
 from parsemine.schemas import Page
@@ -26,14 +30,21 @@ def describe(session: Session, run: RunRow) -> Run:
 
 
 def describe_all(session: Session, rows: Sequence[RunRow]) -> list[Run]:
-    wanted = select(AnalysisRow).where(
-        AnalysisRow.is_default, AnalysisRow.run_id.in_([run.id for run in rows])
-    )
+    ids = [run.id for run in rows]
+    wanted = select(AnalysisRow).where(AnalysisRow.is_default, AnalysisRow.run_id.in_(ids))
     defaults = {analysis.run_id: analysis for analysis in session.scalars(wanted)}
-    return [_run(run, defaults.get(run.id)) for run in rows]
+    compared = select(ComparisonRow.run_id, ComparisonRow.id).filter_by(is_default=True)
+    pairs = session.execute(compared.where(ComparisonRow.run_id.in_(ids)))
+    comparison_ids = {run_id: comparison_id for run_id, comparison_id in pairs}  # noqa: C416
+    pinned = set(session.scalars(select(PinRow.run_id).where(PinRow.run_id.in_(ids))))
+    return [
+        _run(run, defaults.get(run.id), comparison_ids.get(run.id), run.id in pinned)
+        for run in rows
+    ]
 
 
-def _run(run: RunRow, default: AnalysisRow | None) -> Run:
+def _run(run: RunRow, default: AnalysisRow | None, comparison: UUID | None, pinned: bool) -> Run:
+    choice = {"rule": run.baseline_rule, "reason": run.baseline_reason, "run": run.baseline_id}
     analysis = analyses.describe(default) if default else None
     summary = analysis.summary if analysis else None
     if analysis is None:
@@ -44,7 +55,7 @@ def _run(run: RunRow, default: AnalysisRow | None) -> Run:
         status = RunStatus(analysis.status)
     return Run(
         **run.counts,
-        **{name: getattr(run, name) for name in (*_COPIED, "created_at", "sealed_at")},
+        **{name: getattr(run, name) for name in (*_COPIED, "created_at", "sealed_at", "pruned_at")},
         status=status,
         team=run.parser.team.name,
         parser=run.parser.name,
@@ -52,6 +63,8 @@ def _run(run: RunRow, default: AnalysisRow | None) -> Run:
         occurrences=round(summary.occurrences) if summary else None,
         global_suspicion=summary.global_suspicion if summary else None,
         analysis=analysis,
+        baseline=Baseline.model_validate({**choice, "comparison": comparison}) if default else None,
+        pinned=pinned,
     )
 
 
@@ -87,13 +100,23 @@ def cancel(session: Session, run: RunRow) -> Run:
 
 
 def remove(session: Session, run: RunRow) -> None:
-    lock(session, Lock.RUN_PARTS, run.id)
-    for analysis in session.scalars(select(AnalysisRow).where(AnalysisRow.run_id == run.id)).all():
-        analyses.discard(session, analysis)
-    session.execute(delete(RunRow).where(RunRow.id == run.id))
+    for orphan in _remove(session, run):
+        if orphan.pruned_at is None:
+            baselines.choose(session, orphan)
 
 
 def remove_parser(session: Session, parser: ParserRow) -> None:
     for run in session.scalars(select(RunRow).where(RunRow.parser_id == parser.id)).all():
-        remove(session, run)
+        _remove(session, run)
     session.execute(delete(ParserRow).where(ParserRow.id == parser.id))
+
+
+def _remove(session: Session, run: RunRow) -> list[RunRow]:
+    """Delete a run, and return the runs whose baseline it was."""
+    lock(session, Lock.RUN_PARTS, run.id)
+    lock(session, Lock.BASELINES, run.parser_id)
+    orphans = comparisons.discard_all(session, run)
+    for analysis in session.scalars(select(AnalysisRow).where(AnalysisRow.run_id == run.id)).all():
+        analyses.discard(session, analysis)
+    session.execute(delete(RunRow).where(RunRow.id == run.id))
+    return orphans

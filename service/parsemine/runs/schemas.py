@@ -1,4 +1,5 @@
 from datetime import datetime
+from typing import Literal
 from uuid import UUID
 
 from pydantic import Field
@@ -6,6 +7,7 @@ from pydantic import Field
 from parsemine.analyses.schemas import Analysis, AnalysisSettings
 from parsemine.choices import RunStatus
 from parsemine.formats.schemas import Counts, Notice, ReadOptions, Report
+from parsemine.releases.schemas import Baseline
 from parsemine.schemas import Label, Moment, Name, PageQuery, Request, Schema
 
 
@@ -18,6 +20,9 @@ class Build(Request):
     commit: Label | None = None
     committed_at: Moment | None = None
     labels: list[Label] = Field([], max_length=50)
+    baseline: UUID | Literal["none"] | None = Field(
+        None, description="The run to compare with, if not the usual one; `none` for no comparison."
+    )
 
 
 class UploadQuery(AnalysisSettings, ReadOptions, Build):
@@ -53,11 +58,14 @@ class Run(Counts):
     labels: list[str]
     created_at: datetime
     sealed_at: datetime | None
+    pruned_at: datetime | None = Field(description="When retention dropped its sentences.")
     forms: int | None = Field(description="Distinct forms. Null until the run is mined.")
     occurrences: int | None
     global_suspicion: float | None = Field(description="S̄: failed sentences / occurrences.")
     warnings: list[Notice]
     analysis: Analysis | None = Field(description="The default analysis. Null while open.")
+    baseline: Baseline | None = Field(description="Null while open.")
+    pinned: bool = Field(description="Whether new runs of its corpus are compared with it.")
 
 
 class Part(Report):

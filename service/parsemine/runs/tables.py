@@ -2,7 +2,7 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID, uuid4
 
-from sqlalchemy import ForeignKey, Index, Integer, Text, UniqueConstraint, func
+from sqlalchemy import ColumnElement, ForeignKey, Index, Integer, Text, UniqueConstraint, func
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
@@ -16,7 +16,7 @@ class RunRow(Table):
     __tablename__ = "runs"
     __table_args__ = (
         UniqueConstraint("parser_id", "idempotency_key"),
-        Index(None, "parser_id", "corpus", "created_at"),
+        Index(None, "parser_id", "corpus", "built_at"),
     )
 
     id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
@@ -26,8 +26,12 @@ class RunRow(Table):
     branch: Mapped[str | None]
     commit: Mapped[str | None]
     committed_at: Mapped[datetime | None]
+    built_at: Mapped[datetime]  # its place among releases: `committed_at`, or else `created_at`
     labels: Mapped[list[str]] = mapped_column(ARRAY(Text))
     settings: Mapped[dict[str, Any]]  # of its default analysis
+    baseline_id: Mapped[UUID | None] = mapped_column(ForeignKey("runs.id", ondelete="SET NULL"))
+    baseline_rule: Mapped[str]
+    baseline_reason: Mapped[str]
     expected_parts: Mapped[int | None]
     idempotency_key: Mapped[str | None]
     request_digest: Mapped[bytes]
@@ -35,8 +39,17 @@ class RunRow(Table):
     warnings: Mapped[list[Any]]
     created_at: Mapped[datetime] = mapped_column(server_default=func.clock_timestamp())
     sealed_at: Mapped[datetime | None]
+    pruned_at: Mapped[datetime | None]  # when retention dropped its sentences
 
     parser: Mapped[ParserRow] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def is_on_base_branch(self) -> bool:
+        return self.branch is None or self.branch in self.parser.base_branches
+
+    @classmethod
+    def on_base_branch(cls, parser: ParserRow) -> ColumnElement[bool]:
+        return cls.branch.is_(None) | cls.branch.in_(parser.base_branches)
 
 
 class PartRow(Table):

@@ -20,6 +20,7 @@ from parsemine.formats.reading import Reading, run_warnings
 from parsemine.formats.record import Record
 from parsemine.formats.schemas import Counts, ReadOptions, Report
 from parsemine.formats.sources import Upload
+from parsemine.releases import baselines
 from parsemine.runs import runs
 from parsemine.runs.coverage import Tally
 from parsemine.runs.outcomes import CODES
@@ -127,9 +128,15 @@ def _find_or_create(
                     " whose request was not the same as this one"
                 )
             return earlier, False
+    now = session.scalars(select(func.clock_timestamp())).one()
     run = RunRow(
         parser=parser,
-        **request.narrowed(Build).model_dump(),
+        **request.narrowed(Build).model_dump(exclude={"baseline"}),
+        created_at=now,
+        built_at=request.committed_at or now,
+        baseline_id=None if request.baseline == "none" else request.baseline,
+        baseline_rule="off" if request.baseline == "none" else "none",
+        baseline_reason="",
         settings=request.narrowed(AnalysisSettings).model_dump(mode="json"),
         idempotency_key=key,
         request_digest=digest,
@@ -211,3 +218,4 @@ def _seal(session: Session, run: RunRow) -> None:
     run.warnings = [*run.warnings, *(notice.model_dump() for notice in run_warnings(counts))]
     run.sealed_at = datetime.now(UTC)
     analyses.create(session, run, AnalysisSettings(**run.settings), is_default=True)
+    baselines.on_sealed(session, run)

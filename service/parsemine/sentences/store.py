@@ -13,6 +13,7 @@ from parsemine import bulk
 from parsemine.database import Lock, driver, lock
 from parsemine.formats.record import Record, couple
 from parsemine.resources import statement
+from parsemine.sentences.matching import match_keys
 from parsemine.sentences.tables import SentenceRow, WordRow
 
 _REMEMBERED_WORDS = 1_000_000
@@ -21,7 +22,7 @@ _ARRAYS = (
     *("weights", "origins", "targets"),
 )
 _COLUMNS = {
-    **{"team_id": "int4", "id": "int4", "match_key": "int8"},
+    **{"team_id": "int4", "id": "int4", "match_key": "int8", "loose_key": "int8"},
     **{"tokens": "bytea", "digest": "bytea", "text": "text"},
     **dict.fromkeys(_ARRAYS, "bytea"),
 }
@@ -94,11 +95,9 @@ class SentenceStore:
 
     def _row(self, sentence_id: int, digest: bytes, record: Record) -> tuple[Any, ...]:
         tokens = record.tokens or []
-        bare = "".join((record.text or "".join(tokens)).split())
-        match_key = int.from_bytes(sha256(bare.encode()).digest()[:8], signed=True)
+        keys = match_keys(record.text or "".join(tokens))
         words = self._word_arrays(record) if record.words else _NO_WORDS
-        row = (self._team_id, sentence_id, match_key, self._array(tokens), digest, record.text)
-        return row + words
+        return (self._team_id, sentence_id, *keys, self._array(tokens), digest, record.text, *words)
 
     def _word_arrays(self, record: Record) -> tuple[bytes | None, ...]:
         words, tokens = record.words or [], record.tokens or []

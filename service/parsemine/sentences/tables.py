@@ -37,6 +37,7 @@ class SentenceRow(Table):
     id: Mapped[int] = mapped_column(primary_key=True)
     # A hash of the text without white space: the same sentence, however it was tokenized.
     match_key: Mapped[int] = mapped_column(BigInteger)
+    loose_key: Mapped[int] = mapped_column(BigInteger)  # the same, without case or punctuation
     tokens: Mapped[list[int]] = mapped_column(ARRAY(Integer))
     digest: Mapped[bytes]
     text: Mapped[str | None]  # null where it is the tokens joined by spaces

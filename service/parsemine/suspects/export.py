@@ -12,7 +12,7 @@ from parsemine.suspects.schemas import ExportQuery, Suspect
 
 _COLUMNS = (
     *("form", "suspicion", "occurrences", "failed_occurrences", "error_rate", "score"),
-    *("rank", "length", "main_sentences"),
+    *("rank", "length", "main_sentences", "state", "cause"),
 )
 
 

@@ -1,7 +1,7 @@
 from pydantic import Field
 
 from parsemine.analyses.schemas import RELEVANT_OCCURRENCES, RELEVANT_RATIO
-from parsemine.choices import ExportFormat, Ranking
+from parsemine.choices import Cause, ExportFormat, Ranking, State
 from parsemine.schemas import Amount, FormText, PageQuery, Schema, Search
 from parsemine.sentences.schemas import InAnalysis
 
@@ -16,6 +16,8 @@ class Suspect(Schema):
     score: float = Field(description="The measure of the chosen ranking.")
     length: int = Field(description="How many words it has.")
     main_sentences: int = Field(description="The failed sentences whose main suspect it is.")
+    state: State = Field(description="That of its annotation; open if it has none.")
+    cause: Cause | None
 
 
 class HistoryPoint(Schema):
@@ -45,6 +47,8 @@ class SuspectFilter(RankingQuery):
     """Filters leave suspects out without changing the others' ranks."""
 
     search: Search | None = Field(None, description="Text that the form holds, in any case.")
+    state: list[State] = Field([], description="A form with no annotation is open.")
+    cause: list[Cause] = []
 
 
 class SuspectQuery(SuspectFilter, PageQuery):

@@ -75,6 +75,7 @@ def _thresholds(analysis: AnalysisRow, query: RankingQuery) -> dict[str, Any]:
     global_suspicion = (analysis.summary or {})["global_suspicion"]
     return {
         "analysis": analysis.number,
+        "parser": analysis.run.parser_id,
         # A ratio of 0 admits even the forms whose suspicion has been rounded to nothing.
         "suspicion_above": query.ratio_above * global_suspicion if query.ratio_above else -1.0,
         "occurrences_above": query.occurrences_above,
@@ -83,7 +84,12 @@ def _thresholds(analysis: AnalysisRow, query: RankingQuery) -> dict[str, Any]:
 
 def _filters(analysis: AnalysisRow, query: SuspectFilter) -> dict[str, Any]:
     search = query.search.casefold() if query.search else None
-    return {**_thresholds(analysis, query), "search": search}
+    return {
+        **_thresholds(analysis, query),
+        "search": search,
+        "states": [*map(str, query.state)] or None,
+        "causes": [*map(str, query.cause)] or None,
+    }
 
 
 def _shape(query: RankingQuery) -> dict[str, int | str]:

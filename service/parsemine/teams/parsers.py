@@ -7,12 +7,17 @@ from sqlalchemy.orm import Session
 from parsemine import paging
 from parsemine.schemas import Page, PageQuery
 from parsemine.teams.schemas import Parser, ParserChange
-from parsemine.teams.tables import ParserRow, TeamRow
+from parsemine.teams.tables import ParserRow, ReaderRow, TeamRow
 
 
 def describe(row: ParserRow) -> Parser:
     return Parser(
-        team=row.team.name, name=row.name, description=row.description, created_at=row.created_at
+        team=row.team.name,
+        name=row.name,
+        description=row.description,
+        base_branch=row.base_branch,
+        has_badge=row.badge_digest is not None,
+        created_at=row.created_at,
     )
 
 
@@ -26,11 +31,12 @@ def ensure(session: Session, team: TeamRow, name: str) -> ParserRow:
 
 def save(session: Session, team: TeamRow, name: str, change: ParserChange) -> Parser:
     row = ensure(session, team, name)
-    for field, value in change.model_dump(exclude_none=True).items():
+    for field, value in change.model_dump(exclude_unset=True).items():
         setattr(row, field, value)
     return describe(row)
 
 
 def listed(session: Session, team: TeamRow, query: PageQuery) -> Page[Parser]:
-    rows = select(ParserRow).where(ParserRow.team_id == team.id)
+    shared = select(ReaderRow.parser_id).where(ReaderRow.team_id == team.id)
+    rows = select(ParserRow).where((ParserRow.team_id == team.id) | ParserRow.id.in_(shared))
     return paging.by_name(session, rows, query, describe)

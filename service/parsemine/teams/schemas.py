@@ -52,10 +52,13 @@ class Parser(Schema):
     team: str
     name: str
     description: str
+    base_branch: str | None = Field(description="Null stands for main, master or trunk.")
+    has_badge: bool
     created_at: datetime
 
 
 class ParserChange(Request):
     """Fields that are left out keep their value."""
 
-    description: Annotated[str, Field(max_length=2000), Storable] | None = None
+    description: Annotated[str, Field(max_length=2000), Storable] = ""
+    base_branch: Label | None = Field(None, description="The branch that baselines come from.")

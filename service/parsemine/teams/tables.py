@@ -40,6 +40,24 @@ class ParserRow(Table):
     team_id: Mapped[int] = mapped_column(ForeignKey("teams.id"))
     name: Mapped[str]
     description: Mapped[str] = mapped_column(server_default="")
+    base_branch: Mapped[str | None]
+    badge_digest: Mapped[bytes | None] = mapped_column(unique=True)
     created_at: Mapped[datetime] = mapped_column(server_default=func.now())
 
     team: Mapped[TeamRow] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def base_branches(self) -> list[str]:
+        """A run with no branch is on the base branch too."""
+        return [self.base_branch] if self.base_branch else ["main", "master", "trunk"]
+
+
+class ReaderRow(Table):
+    """A team that may read another team's parser."""
+
+    __tablename__ = "readers"
+
+    parser_id: Mapped[int] = mapped_column(
+        ForeignKey("parsers.id", ondelete="CASCADE"), primary_key=True
+    )
+    team_id: Mapped[int] = mapped_column(ForeignKey("teams.id"), primary_key=True)

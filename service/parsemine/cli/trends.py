@@ -1,0 +1,141 @@
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+from uuid import UUID
+
+import click
+
+from parsemine.choices import FaultKind
+from parsemine.cli import display, options
+from parsemine.cli.connection import connect
+from parsemine.cli.options import Given
+
+if TYPE_CHECKING:
+    from pydantic import BaseModel
+
+    from parsemine.trends.schemas import InRun
+
+_series = options.group(
+    "series",
+    corpus={"help": "That of the newest run by default."},
+    branch={"help": "The base branch by default."},
+    last={"type": int, "help": "How many of the latest runs."},
+    since={"help": "Built at or after this time, as ISO 8601."},
+    until={"help": "Built before this time."},
+)
+
+
+def _show(
+    output: str, kind: type["BaseModel"], items: Sequence["BaseModel"], **columns: Any
+) -> None:
+    from parsemine.exports import csv_lines
+
+    if output == "csv":
+        display.stream(csv_lines(list(kind.model_fields), items))
+    else:
+        display.listing(output, items, **columns)
+
+
+@click.group()
+def trends() -> None:
+    """Follow a parser, or its forms, from release to release."""
+
+
+@trends.command()
+@options.parser_option
+@_series
+@options.output("csv")
+def coverage(parser: str, series: Given, output: str) -> None:
+    """Coverage, mean suspicion and the number of suspects.
+
+    Example: parsemine trends coverage --parser erg --corpus wsj --output csv
+    """
+    from parsemine.trends.schemas import TrendPoint, TrendQuery
+
+    with connect() as client:
+        points = client.trend(parser, TrendQuery(**series))
+    _show(
+        *(output, TrendPoint, points),
+        version=lambda point: point.version,
+        built=lambda point: f"{point.built_at:%Y-%m-%d %H:%M}",
+        coverage=lambda point: display.percent(point.coverage, 2),
+        mean_suspicion=lambda point: display.percent(point.global_suspicion, 2),
+        suspects=lambda point: point.suspects,
+    )
+
+
+@trends.command()
+@click.argument("form", nargs=-1, required=True)
+@options.parser_option
+@_series
+@options.output("csv")
+def forms(form: tuple[str, ...], parser: str, series: Given, output: str) -> None:
+    """Some forms' suspicion, rank and occurrences.
+
+    Example: parsemine trends forms meet values --parser erg
+    """
+    from parsemine.trends.schemas import FormPoint, FormTrendQuery
+
+    with connect() as client:
+        points = client.form_trend(parser, FormTrendQuery(form=list(form), **series))
+    missing = {False: "absent", None: "not kept"}
+    _show(
+        *(output, FormPoint, points),
+        form=lambda point: point.form,
+        version=lambda point: point.version,
+        suspicion=lambda point: (
+            f"{point.suspicion:.3f}" if point.present else missing[point.present]
+        ),
+        rank=lambda point: point.rank,
+        occurrences=lambda point: point.occurrences and display.amount(point.occurrences),
+    )
+
+
+@trends.command()
+@options.parser_option
+@_series
+@click.option("--top", type=int, default=10, show_default=True, help="How many of each.")
+@options.output("csv")
+def movers(parser: str, series: Given, top: int, output: str) -> None:
+    """The biggest risers and fallers, over the last two runs by default."""
+    from parsemine.trends.schemas import Mover, MoverQuery
+
+    with connect() as client:
+        found = client.movers(parser, MoverQuery(top=top or 1000, **series))
+    _show(
+        *(output, Mover, found),
+        form=lambda mover: mover.form,
+        suspicion=lambda mover: f"{mover.earlier_suspicion:.3f} → {mover.suspicion:.3f}",
+        sentences=lambda mover: f"{mover.sentences:+.1f}",
+    )
+
+
+def _in_run(form: "InRun") -> str:
+    return "not seen" if form.score is None else f"{form.score:.3f}"
+
+
+@click.command()
+@click.argument("runs", nargs=-1, required=True, type=click.UUID, metavar="RUN RUN...")
+@click.option("--kind", type=options.one_of(FaultKind), help="Faults they share, or of one alone.")
+@options.top(30)
+@options.output()
+def across(runs: tuple[UUID, ...], kind: str | None, top: int, output: str) -> None:
+    """Rank suspects over the runs of several parsers, by the harmonic mean of their scores.
+
+    Example: parsemine across RUN1 RUN2 --kind shared
+    """
+    from parsemine.trends.schemas import CrossQuery
+
+    query = CrossQuery.model_validate({"run": runs, "kind": kind})
+    with connect() as client:
+        names = [f">{run.parser} {run.version}" for run in map(client.run, runs)]
+        found = display.first(client.across_parsers(query), top)
+    if output == "json":
+        display.as_json(found)
+        return
+    display.table(
+        [">rank", "form", "kind", ">mean", *names],
+        ((f.rank, f.form, f.kind, f"{f.score:.3f}", *map(_in_run, f.runs)) for f in found),
+    )
+
+
+COMMANDS = [trends, across]

@@ -1,0 +1,114 @@
+"""Creates comparisons and reads their results."""
+
+from sqlalchemy import delete, or_, select
+from sqlalchemy.orm import Session
+
+from parsemine import paging
+from parsemine.analyses.analyses import require_detail
+from parsemine.database import query as sql
+from parsemine.errors import Conflict, Invalid
+from parsemine.formats.schemas import Counts
+from parsemine.jobs import queue
+from parsemine.releases.schemas import (
+    ChangedForm,
+    ChangedSentence,
+    ChangedSentenceQuery,
+    ChangeQuery,
+    Comparison,
+)
+from parsemine.releases.tables import ChangedSentenceRow, ComparisonRow
+from parsemine.runs.outcomes import OUTCOMES
+from parsemine.runs.tables import RunRow
+from parsemine.schemas import Page, PageQuery
+from parsemine.suspects.occurrences import explained
+
+
+def describe(row: ComparisonRow) -> Comparison:
+    fields = {
+        name: getattr(row, name) for name in ("id", "is_default", "summary", "job", "created_at")
+    }
+    return Comparison.model_validate(
+        {**fields, "run": row.run_id, "baseline": row.baseline_id, "status": row.job.status}
+    )
+
+
+def ensure(session: Session, run: RunRow, baseline: RunRow) -> ComparisonRow:
+    """The comparison of two runs, queued if there is none: sealed runs never change."""
+    if run.id == baseline.id:
+        raise Invalid("baseline: a run cannot be compared with itself")
+    wanted = select(ComparisonRow).filter_by(run_id=run.id, baseline_id=baseline.id)
+    if row := session.scalar(wanted):
+        return row
+    require_detail(run)
+    require_detail(baseline)
+    size = max(Counts(**each.counts).sentences for each in (run, baseline))
+    job = queue.enqueue(session, run.parser.team_id, "comparison", size)
+    row = ComparisonRow(run_id=run.id, baseline_id=baseline.id, job=job, is_default=False)
+    session.add(row)
+    session.flush()
+    return row
+
+
+def default_of(session: Session, run: RunRow) -> ComparisonRow | None:
+    return session.scalar(select(ComparisonRow).filter_by(run_id=run.id, is_default=True))
+
+
+def listed(session: Session, run: RunRow, query: PageQuery) -> Page[Comparison]:
+    rows = select(ComparisonRow).where(ComparisonRow.run_id == run.id)
+    return paging.newest_first(session, rows, query, describe)
+
+
+def forms(session: Session, row: ComparisonRow, query: ChangeQuery) -> Page[ChangedForm]:
+    queue.require_done(row.job, f"comparison {row.id}")
+    values = {
+        "comparison": row.id,
+        "parser": row.run.parser_id,
+        "change": query.change.value,
+        "after": query.after() or 0,
+        "limit": query.limit + 1,
+    }
+    found = sql(session, "releases/changed_forms", values)
+    return query.page(found, lambda each: each["rank"], ChangedForm.model_validate)
+
+
+def sentences(
+    session: Session, row: ComparisonRow, query: ChangedSentenceQuery
+) -> Page[ChangedSentence]:
+    queue.require_done(row.job, f"comparison {row.id}")
+    wanted = select(ChangedSentenceRow).filter_by(comparison_id=row.id, change=query.change)
+    if query.form:
+        wanted = wanted.filter_by(main_suspect=query.form)
+    wanted = wanted.where(ChangedSentenceRow.position > (query.after() or 0))
+    found = session.scalars(wanted.order_by(ChangedSentenceRow.position).limit(query.limit + 1))
+    page = query.page(found.all(), lambda each: each.position, lambda each: each)
+    shown = explained(session, row.run, None, [each.position for each in page.items])
+    items = [
+        ChangedSentence(
+            **dict(sentence) | {"main_suspect": each.main_suspect, "suspicion": each.suspicion},
+            baseline_position=each.baseline_position,
+            baseline_verdict=OUTCOMES[each.baseline_outcome][0],
+        )
+        for each, sentence in zip(page.items, shown, strict=True)
+    ]
+    return Page(items=items, next=page.next)
+
+
+def remove(session: Session, row: ComparisonRow) -> None:
+    if row.is_default:
+        raise Conflict("a run's comparison with its baseline goes only with one of the two runs")
+    _discard(session, row)
+
+
+def discard_all(session: Session, run: RunRow) -> list[RunRow]:
+    """Delete the comparisons that a run is in, and return the runs that lose their baseline."""
+    involved = or_(ComparisonRow.run_id == run.id, ComparisonRow.baseline_id == run.id)
+    rows = session.scalars(select(ComparisonRow).where(involved)).all()
+    orphans = [row.run for row in rows if row.is_default and row.run_id != run.id]
+    for row in rows:
+        _discard(session, row)
+    return orphans
+
+
+def _discard(session: Session, row: ComparisonRow) -> None:
+    with queue.discarding(session, row.job_id):
+        session.execute(delete(ComparisonRow).where(ComparisonRow.id == row.id))

@@ -1,0 +1,37 @@
+from collections.abc import Iterator
+
+from parsemine.calls import Calls, Id
+from parsemine.sentences.schemas import Sentence, SentenceQuery
+from parsemine.suspects.schemas import (
+    RankingQuery,
+    Suspect,
+    SuspectDetail,
+    SuspectFilter,
+    SuspectQuery,
+)
+
+
+class SuspectCalls(Calls):
+    def suspects(self, run: Id, query: SuspectQuery | None = None) -> Iterator[Suspect]:
+        return self._list(Suspect, f"/runs/{run}/suspects", query)
+
+    def export_suspects(
+        self, run: Id, format: str, query: SuspectFilter | None = None, *, top: int = 0
+    ) -> Iterator[bytes]:
+        """A ranking as the bytes of a file: `csv`, `jsonl` or `dekok`."""
+        return self._download(f"/runs/{run}/suspects/export", query, format=format, top=top)
+
+    def suspect(self, run: Id, form: str, query: RankingQuery | None = None) -> SuspectDetail:
+        return self._get(SuspectDetail, f"/runs/{run}/suspect", query, form=form)
+
+    def suspect_sentences(
+        self, run: Id, form: str, *, analysis: Id | None = None, parsed: bool = False
+    ) -> Iterator[Sentence]:
+        path = f"/runs/{run}/suspect/sentences"
+        return self._list(Sentence, path, form=form, analysis=analysis, parsed=parsed, limit=50)
+
+    def sentences(self, run: Id, query: SentenceQuery | None = None) -> Iterator[Sentence]:
+        return self._list(Sentence, f"/runs/{run}/sentences", query)
+
+    def sentence(self, run: Id, position: int, *, analysis: Id | None = None) -> Sentence:
+        return self._get(Sentence, f"/runs/{run}/sentences/{position}", analysis=analysis)

@@ -1,0 +1,47 @@
+from collections.abc import Iterator
+
+from parsemine.calls import Calls, Id, fields, segment
+from parsemine.teams.schemas import (
+    NewTeam,
+    NewToken,
+    Parser,
+    ParserChange,
+    Team,
+    Token,
+    TokenRequest,
+)
+
+
+class TeamCalls(Calls):
+    def teams(self) -> Iterator[Team]:
+        return self._list(Team, "/teams")
+
+    def create_team(self, name: str) -> NewTeam:
+        return self._call(NewTeam, "POST", "/teams", json={"name": name})
+
+    def tokens(self, *, team: str | None = None) -> Iterator[Token]:
+        return self._list(Token, f"{self._team(team)}/tokens")
+
+    def create_token(self, request: TokenRequest, *, team: str | None = None) -> NewToken:
+        return self._call(NewToken, "POST", f"{self._team(team)}/tokens", json=fields(request))
+
+    def revoke_token(self, token: Id, *, team: str | None = None) -> None:
+        self._transport.send("DELETE", f"{self._team(team)}/tokens/{token}")
+
+    def parsers(self) -> Iterator[Parser]:
+        return self._list(Parser, f"{self._team()}/parsers")
+
+    def save_parser(self, parser: str, change: ParserChange) -> Parser:
+        return self._call(Parser, "PUT", self._parser(parser), json=fields(change))
+
+    def delete_parser(self, parser: str) -> None:
+        self._transport.send("DELETE", self._parser(parser))
+
+    def readers(self, parser: str) -> Iterator[Team]:
+        return self._list(Team, f"{self._parser(parser)}/readers")
+
+    def add_reader(self, parser: str, team: str) -> None:
+        self._transport.send("PUT", f"{self._parser(parser)}/readers/{segment(team)}")
+
+    def remove_reader(self, parser: str, team: str) -> None:
+        self._transport.send("DELETE", f"{self._parser(parser)}/readers/{segment(team)}")

@@ -1,0 +1,30 @@
+"""The other teams that may read a parser: its runs, their sentences, and its annotations."""
+
+from sqlalchemy import delete, select
+from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy.orm import Session
+
+from parsemine import paging
+from parsemine.errors import Invalid
+from parsemine.schemas import Page, PageQuery
+from parsemine.teams import teams
+from parsemine.teams.schemas import Team
+from parsemine.teams.tables import ParserRow, ReaderRow, TeamRow
+
+
+def add(session: Session, parser: ParserRow, name: str) -> None:
+    team = teams.named(session, name)
+    if team.id == parser.team_id:
+        raise Invalid("a team can read its own parsers already")
+    new = insert(ReaderRow).values(parser_id=parser.id, team_id=team.id)
+    session.execute(new.on_conflict_do_nothing())
+
+
+def remove(session: Session, parser: ParserRow, name: str) -> None:
+    team = teams.named(session, name)
+    session.execute(delete(ReaderRow).filter_by(parser_id=parser.id, team_id=team.id))
+
+
+def listed(session: Session, parser: ParserRow, query: PageQuery) -> Page[Team]:
+    rows = select(TeamRow).join(ReaderRow).where(ReaderRow.parser_id == parser.id)
+    return paging.by_name(session, rows, query, Team.model_validate)

@@ -1,0 +1,1 @@
+"""Many runs side by side: a parser's releases, and several parsers."""

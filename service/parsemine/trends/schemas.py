@@ -1,0 +1,106 @@
+from datetime import datetime
+from typing import Literal
+from uuid import UUID
+
+from pydantic import Field
+
+from parsemine.choices import FaultKind
+from parsemine.schemas import Amount, FormText, Label, Moment, PageQuery, Request, Schema
+
+
+class Series(Request):
+    corpus: Label | None = Field(None, description="That of the newest run by default.")
+    branch: Label | None = Field(None, description="The base branch by default.")
+
+
+class TrendQuery(Series):
+    last: int = Field(100, ge=1, le=1000, description="How many of the latest runs.")
+    since: Moment | None = Field(None, description="Built at or after this time.")
+    until: Moment | None = Field(None, description="Built before this time.")
+    format: Literal["json", "csv"] = "json"
+
+
+class FormTrendQuery(TrendQuery):
+    form: list[FormText] = Field(min_length=1, max_length=50)
+
+
+class MoverQuery(TrendQuery):
+    last: int = Field(2, ge=2, le=1000, description="Compare the first and last of this many runs.")
+    top: int = Field(10, ge=1, le=1000, description="How many risers, and how many fallers.")
+
+
+class Release(Schema):
+    run: UUID
+    corpus: str
+    version: str
+    built_at: datetime = Field(description="The commit's time, or else the upload's.")
+
+
+class TrendPoint(Release):
+    branch: str | None
+    commit: str | None
+    parsed: int
+    failed: int
+    coverage: float | None
+    global_suspicion: float
+    suspects: int
+
+
+class FormPoint(Release):
+    form: str
+    present: bool | None = Field(
+        description="False: the run never saw the form. Null: retention has dropped the answer."
+    )
+    suspicion: float | None = Field(None, description="Null where absent; 0 where it never failed.")
+    rank: int | None = None
+    occurrences: Amount | None = None
+    failed_occurrences: Amount | None = None
+
+
+class Mover(Schema):
+    form: str
+    direction: Literal["riser", "faller"]
+    suspicion: float
+    earlier_suspicion: float
+    sentences: float = Field(description="The change in S_f times |O_f|.")
+    version: str
+    earlier_version: str
+
+
+class Trend(Schema):
+    items: list[TrendPoint] = Field(description="Oldest first.")
+
+
+class FormTrend(Schema):
+    items: list[FormPoint] = Field(description="Form by form, oldest first.")
+
+
+class Movers(Schema):
+    items: list[Mover] = Field(description="Risers, then fallers; the biggest first.")
+
+
+class CrossQuery(PageQuery):
+    run: list[UUID] = Field(min_length=2, max_length=10)
+    kind: FaultKind | None = None
+
+
+class InRun(Schema):
+    """A form in one run. All but `run` is null where the run never saw it."""
+
+    run: UUID
+    score: float | None
+    suspicion: float | None
+    rank: int | None
+    occurrences: Amount | None
+
+
+class CrossSuspect(Schema):
+    form: str
+    rank: int
+    score: float = Field(description="The harmonic mean of its scores in the runs that saw it.")
+    kind: FaultKind
+    runs: list[InRun]
+
+
+class Badge(Schema):
+    path: str = Field(description="The image's path on this service. It is shown this once.")

@@ -1,0 +1,5 @@
+-- How many newly failing sentences have an ignored form as their main suspect.
+SELECT count(*)
+FROM changed_sentences
+WHERE comparison_id = %(comparison)s AND change = 'regression'
+  AND main_suspect IN (SELECT form FROM annotations WHERE parser_id = %(parser)s AND state = 'ignored')

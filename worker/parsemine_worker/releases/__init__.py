@@ -1,0 +1,1 @@
+"""Finds what a build broke and what it fixed."""

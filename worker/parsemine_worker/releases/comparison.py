@@ -1,0 +1,93 @@
+"""The job that compares a run with a baseline."""
+
+from parsemine.analyses.schemas import AnalysisSettings
+from parsemine.choices import Change
+from parsemine.formats.schemas import Counts
+from parsemine.releases.schemas import ComparisonSummary
+from parsemine.releases.tables import ComparisonRow
+from parsemine.runs import outcomes
+from parsemine.runs.tables import RunRow
+from parsemine_worker.attempt import Attempt
+from parsemine_worker.mining import pipeline
+from parsemine_worker.workspace import Workspace, workspace
+
+# Each pairs what those before it left. Among repetitions of a sentence, equal verdicts pair first,
+# so that none is reported as changed without need.
+_PAIRINGS = ("match_key, outcome", "match_key", "loose_key", "key")
+_FEW_SHARED = 0.5  # of the smaller run
+_CHANGES = {"run": Change.REGRESSION, "baseline": Change.IMPROVEMENT}
+
+
+def run(attempt: Attempt) -> None:
+    comparison = attempt.subject(ComparisonRow, "run", "baseline")
+    sides = {"run": comparison.run, "baseline": comparison.baseline}
+    settings = AnalysisSettings(**comparison.run.settings).for_comparison()
+    with workspace(attempt) as work:
+        summary = _pair(work, sides)
+        by_change = summary.method == "suspicion-change"
+        changed = {"run": summary.newly_failing, "baseline": summary.newly_parsing}
+        mined = [side for side in sides if by_change or changed[side]]
+        for side in mined:
+            _mine(work, side, sides[side], settings, by_change)
+        attempt.report("storing")
+        with attempt.publishing() as session:
+            attempt.hold(session)
+            for side, change in _CHANGES.items():
+                values = {"comparison": comparison.id, "change": change.value}
+                work.publish(
+                    session, "releases/store_sentences", values, side=side, mined=side in mined
+                )
+                if side in mined:
+                    work.publish(
+                        session, "releases/store_forms", values, side=side, by_change=by_change
+                    )
+            session.get_one(ComparisonRow, comparison.id).summary = summary.model_dump(mode="json")
+
+
+def _pair(work: Workspace, sides: dict[str, RunRow]) -> ComparisonSummary:
+    work.attempt.report("pairing")
+    teams = {side: run.parser.team_id for side, run in sides.items()}
+    work.values |= {
+        "team": teams["run"],
+        "same_team": teams["run"] == teams["baseline"],
+        "parsed": outcomes.PARSED,
+        "failed": outcomes.FAILED,
+        "judged": [outcomes.PARSED, outcomes.FAILED, outcomes.TIMEOUT, outcomes.ERROR],
+    }
+    for side, run in sides.items():
+        work.run("releases/list_verdicts", {"run": run.id}, side=side)
+    work.tidy("ANALYZE", "verdicts_run", "verdicts_baseline")
+    work.run("releases/pair_in_place")
+    work.tidy("ANALYZE", "pairs")
+    for side in sides:
+        work.run("releases/list_unpaired", {"team": teams[side]}, side=side)
+    for columns in _PAIRINGS:
+        work.tidy("ANALYZE", "unpaired_run", "unpaired_baseline")
+        work.run("releases/pair_by", columns=columns)
+    (found,) = work.run("releases/count_changes")
+
+    new, old = (Counts(**run.counts) for run in sides.values())
+    smaller = min(counts.sentences - counts.skipped for counts in (new, old))
+    shared, gain = found["shared"], found["newly_parsing"] - found["newly_failing"]
+    return ComparisonSummary(
+        **found,
+        coverage=new.coverage,
+        baseline_coverage=old.coverage,
+        coverage_change=None
+        if new.coverage is None or old.coverage is None
+        else new.coverage - old.coverage,
+        shared_coverage_change=gain / shared if shared else None,
+        method="shared-sentences"
+        if shared >= max(_FEW_SHARED * smaller, 1)
+        else "suspicion-change",
+    )
+
+
+def _mine(work: Workspace, side: str, run: RunRow, settings: AnalysisSettings, whole: bool) -> None:
+    work.keep_only("pairs", "forms_of_run", "main_suspects_of_run")
+    if not whole:
+        work.run("releases/choose_sentences", side=side)
+        work.tidy("ANALYZE", "chosen")
+    pipeline.mine(work, run, settings, chosen=not whole)
+    work.run("releases/keep_forms", side=side)
+    work.run("releases/keep_main_suspects", side=side)
