@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint install
+.PHONY: demo test bench lint install
 
 # Install, start, load the example's two builds, print their suspects and the service's address.
 demo: $(VENV)/installed
@@ -16,6 +16,10 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# About ten minutes on two cores. ARGS chooses parts: see benchmarks/speed.py.
+bench: $(VENV)/installed-dev
+	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 install: $(VENV)/installed
 

@@ -7,7 +7,7 @@ unset PARSEMINE_URL PARSEMINE_TOKEN PARSEMINE_DATABASE_URL PARSEMINE_BROKER_URL
 export PARSEMINE_HOME="${PARSEMINE_HOME:-$PWD/.demo}"
 
 announcement=$(mktemp)
-"$parsemine" serve --port "${PORT:-0}" >"$announcement" 2>"$announcement.log" &
+"$parsemine" serve --link --port "${PORT:-0}" >"$announcement" 2>"$announcement.log" &
 server=$!
 trap 'kill $server 2>/dev/null; wait $server; rm -f "$announcement" "$announcement.log"' EXIT
 trap 'exit 0' INT TERM

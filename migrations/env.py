@@ -3,8 +3,7 @@
 from alembic import context
 from sqlalchemy import Connection
 
-from parsemine.database import engine
-from parsemine.migrate import metadata
+from parsemine.database import engine, metadata
 
 
 def migrate(connection: Connection) -> None:

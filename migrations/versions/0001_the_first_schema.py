@@ -10,6 +10,28 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
+        "expansions",
+        sa.Column("analysis", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("shapes", postgresql.ARRAY(sa.Integer()), nullable=False),
+        sa.PrimaryKeyConstraint("analysis", "position", name=op.f("expansions_pkey")),
+    )
+    op.create_table(
+        "lexicon_entries",
+        sa.Column("lexicon", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("form", sa.Text(), nullable=False),
+        sa.Column("type", sa.Text(), nullable=False),
+        sa.Column("lemma", sa.Text(), nullable=True),
+        sa.Column("morphology", sa.Text(), nullable=True),
+    )
+    op.create_index(
+        "lexicon_entries_form_idx",
+        "lexicon_entries",
+        ["lexicon", sa.literal_column("hashtextextended(form, 0::bigint)")],
+        unique=False,
+    )
+    op.create_table(
         "sentences",
         sa.Column("team_id", sa.Integer(), nullable=False),
         sa.Column("id", sa.Integer(), nullable=False),
@@ -104,6 +126,31 @@ def upgrade() -> None:
         unique=False,
     )
     op.create_table(
+        "audit_events",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("team_id", sa.Integer(), nullable=False),
+        sa.Column("action", sa.Text(), nullable=False),
+        sa.Column("actor", sa.Text(), nullable=False),
+        sa.Column("token", sa.Uuid(), nullable=True),
+        sa.Column(
+            "details", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("clock_timestamp()"),
+            nullable=False,
+        ),
+        sa.ForeignKeyConstraint(["team_id"], ["teams.id"], name=op.f("audit_events_team_id_fkey")),
+        sa.PrimaryKeyConstraint("id", name=op.f("audit_events_pkey")),
+    )
+    op.create_index(
+        op.f("audit_events_team_id_created_at_idx"),
+        "audit_events",
+        ["team_id", "created_at"],
+        unique=False,
+    )
+    op.create_table(
         "jobs",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("team_id", sa.Integer(), nullable=False),
@@ -181,6 +228,38 @@ def upgrade() -> None:
     )
     op.create_index(op.f("tokens_team_id_idx"), "tokens", ["team_id"], unique=False)
     op.create_table(
+        "lexicons",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("parser_id", sa.Integer(), nullable=False),
+        sa.Column("is_current", sa.Boolean(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("digest", sa.LargeBinary(), nullable=False),
+        sa.Column(
+            "layout", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column("entries", sa.Integer(), nullable=False),
+        sa.Column(
+            "warnings", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("now()"),
+            nullable=False,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parser_id"], ["parsers.id"], name=op.f("lexicons_parser_id_fkey")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("lexicons_pkey")),
+    )
+    op.create_index(
+        "lexicons_current_idx",
+        "lexicons",
+        ["parser_id"],
+        unique=True,
+        postgresql_where=sa.text("is_current"),
+    )
+    op.create_table(
         "readers",
         sa.Column("parser_id", sa.Integer(), nullable=False),
         sa.Column("team_id", sa.Integer(), nullable=False),
@@ -245,6 +324,7 @@ def upgrade() -> None:
         sa.Column("number", sa.Integer(), sa.Identity(always=False), nullable=False),
         sa.Column("run_id", sa.Uuid(), nullable=False),
         sa.Column("job_id", sa.Uuid(), nullable=False),
+        sa.Column("lexicon_id", sa.Integer(), nullable=True),
         sa.Column("is_default", sa.Boolean(), nullable=False),
         sa.Column(
             "settings", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
@@ -264,6 +344,9 @@ def upgrade() -> None:
             nullable=False,
         ),
         sa.ForeignKeyConstraint(["job_id"], ["jobs.id"], name=op.f("analyses_job_id_fkey")),
+        sa.ForeignKeyConstraint(
+            ["lexicon_id"], ["lexicons.id"], name=op.f("analyses_lexicon_id_fkey")
+        ),
         sa.ForeignKeyConstraint(["run_id"], ["runs.id"], name=op.f("analyses_run_id_fkey")),
         sa.PrimaryKeyConstraint("id", name=op.f("analyses_pkey")),
         sa.UniqueConstraint("job_id", name=op.f("analyses_job_id_key")),
@@ -354,6 +437,29 @@ def upgrade() -> None:
         postgresql_where=sa.text("is_default"),
     )
     op.create_index(op.f("comparisons_run_id_idx"), "comparisons", ["run_id"], unique=False)
+    op.create_table(
+        "evaluations",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("run_id", sa.Uuid(), nullable=False),
+        sa.Column("job_id", sa.Uuid(), nullable=False),
+        sa.Column(
+            "request", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column(
+            "results", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=True
+        ),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("clock_timestamp()"),
+            nullable=False,
+        ),
+        sa.ForeignKeyConstraint(["job_id"], ["jobs.id"], name=op.f("evaluations_job_id_fkey")),
+        sa.ForeignKeyConstraint(["run_id"], ["runs.id"], name=op.f("evaluations_run_id_fkey")),
+        sa.PrimaryKeyConstraint("id", name=op.f("evaluations_pkey")),
+        sa.UniqueConstraint("job_id", name=op.f("evaluations_job_id_key")),
+    )
+    op.create_index(op.f("evaluations_run_id_idx"), "evaluations", ["run_id"], unique=False)
     op.create_table(
         "parts",
         sa.Column("run_id", sa.Uuid(), nullable=False),

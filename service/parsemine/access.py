@@ -4,6 +4,7 @@ What the token's team may not see does not exist (404); what its role may not do
 """
 
 from dataclasses import dataclass, replace
+from typing import TypeVar
 from uuid import UUID
 
 from sqlalchemy import select
@@ -12,10 +13,13 @@ from sqlalchemy.orm import Session
 from parsemine.analyses.tables import AnalysisRow
 from parsemine.choices import Role
 from parsemine.errors import Forbidden, NotFound, quoted
+from parsemine.evaluations.tables import EvaluationRow
 from parsemine.jobs.tables import JobRow
 from parsemine.releases.tables import ComparisonRow
 from parsemine.runs.tables import RunRow
 from parsemine.teams.tables import ParserRow, ReaderRow, TeamRow, TokenRow
+
+R = TypeVar("R", AnalysisRow, EvaluationRow)
 
 
 @dataclass(frozen=True)
@@ -47,9 +51,15 @@ class Access:
         return row
 
     def analysis(self, analysis_id: UUID) -> AnalysisRow:
-        row = self.session.get(AnalysisRow, analysis_id)
+        return self._of_run(AnalysisRow, analysis_id, "analysis")
+
+    def evaluation(self, evaluation_id: UUID) -> EvaluationRow:
+        return self._of_run(EvaluationRow, evaluation_id, "evaluation")
+
+    def _of_run(self, table: type[R], key: UUID, name: str) -> R:
+        row = self.session.get(table, key)
         if row is None or not self._admits(row.run.parser):
-            raise NotFound(f"no analysis {analysis_id}")
+            raise NotFound(f"no {name} {key}")
         return row
 
     def job(self, job_id: UUID) -> JobRow:
@@ -65,9 +75,8 @@ class Access:
             raise NotFound(f"no comparison {comparison_id}")
         return row
 
-    def reading(self) -> "Access":
-        """For the objects that a request only refers to."""
-        return replace(self, needed=Role.READ)
+    def needing(self, role: Role) -> "Access":
+        return replace(self, needed=role)
 
     def _sees(self, parser: ParserRow) -> bool:
         team_id = self.token.team_id

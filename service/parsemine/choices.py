@@ -118,3 +118,26 @@ class FaultKind(StrEnum):
     SHARED = "shared"
     SPECIFIC = "specific"
     UNKNOWN = "unknown"
+
+
+class Unit(StrEnum):
+    """A couple is `token/form`, or just the token where the input gives no other form."""
+
+    COUPLE = "couple"
+    TOKEN = "token"
+    LEMMA = "lemma"
+    LEXICON_LEMMA = "lexicon-lemma"
+    TAG = "tag"
+
+
+class Target(StrEnum):
+    FAILURES = "failures"
+    FAILURES_AND_TIMEOUTS = "failures-and-timeouts"
+    TIMEOUTS = "timeouts"
+    OVERGENERATION = "overgeneration"
+
+
+class Method(StrEnum):
+    FIXPOINT = "fixpoint"
+    ERROR_RATE = "error-rate"
+    MAXENT = "maxent"

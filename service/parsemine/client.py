@@ -13,6 +13,7 @@ Each feature's methods are in its package, in `calls.py`.
 from parsemine.analyses.calls import AnalysisCalls
 from parsemine.annotations.calls import AnnotationCalls
 from parsemine.jobs.calls import JobFailed
+from parsemine.lexicons.calls import LexiconCalls
 from parsemine.releases.calls import ReleaseCalls
 from parsemine.runs.calls import RunCalls
 from parsemine.runs.schemas import Build
@@ -25,6 +26,13 @@ __all__ = ["ApiError", "Build", "Client", "ClientError", "File", "JobFailed", "U
 
 
 class Client(
-    TeamCalls, RunCalls, AnalysisCalls, SuspectCalls, ReleaseCalls, AnnotationCalls, TrendCalls
+    TeamCalls,
+    RunCalls,
+    AnalysisCalls,
+    SuspectCalls,
+    ReleaseCalls,
+    AnnotationCalls,
+    TrendCalls,
+    LexiconCalls,
 ):
     """A token's view of a service. A `parser` is one of the team's, or `TEAM/PARSER`."""

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from datetime import datetime
 from enum import IntEnum
 from functools import cache
+from importlib import import_module
+from pathlib import Path
 from typing import Any, cast
 from uuid import uuid4
 
@@ -40,6 +42,13 @@ class Table(DeclarativeBase):
     }
 
 
+def metadata() -> MetaData:
+    """Every feature's tables. Foreign keys name their tables, so all must be loaded to write any."""
+    for path in sorted(Path(__file__).parent.glob("*/tables.py")):
+        import_module(f"parsemine.{path.parent.name}.tables")
+    return Table.metadata
+
+
 def database_url() -> str:
     """The configured address as libpq reads it, without the driver name that SQLAlchemy adds."""
     url = settings().database_url
@@ -62,6 +71,7 @@ def connect(*, autocommit: bool = False) -> psycopg.Connection[Any]:
 
 @cache
 def engine() -> Engine:
+    metadata()
     return create_engine(
         "postgresql+psycopg://",
         creator=connect,
@@ -125,6 +135,8 @@ class Lock(IntEnum):
     RUN_PARTS = 6
     BASELINES = 7
     ANNOTATIONS = 8
+    LEXICON = 9
+    MAIL = 10
 
 
 def lock(session: Session, what: Lock, key: object = "", *, shared: bool = False) -> None:

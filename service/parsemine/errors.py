@@ -49,6 +49,10 @@ class PreconditionRequired(Problem):
     status = 428
 
 
+class TooMany(Problem):
+    status = 429
+
+
 class Unavailable(Problem):
     status = 503
 

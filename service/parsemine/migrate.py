@@ -1,35 +1,15 @@
 """Brings a database to this release's schema, and refuses one from a later release."""
 
-from importlib import import_module
-
 from alembic import command
 from alembic.config import Config
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import MetaData, text
+from sqlalchemy import text
 from sqlalchemy.orm import Session
 
-from parsemine.database import Lock, Table, lock, transaction
+from parsemine.database import Lock, lock, transaction
 from parsemine.errors import Unavailable
 from parsemine.resources import MIGRATIONS
-
-_FEATURES = (
-    "teams",
-    "jobs",
-    "sentences",
-    "runs",
-    "analyses",
-    "suspects",
-    "releases",
-    "annotations",
-)
-
-
-def metadata() -> MetaData:
-    """Every feature's tables."""
-    for feature in _FEATURES:
-        import_module(f"parsemine.{feature}.tables")
-    return Table.metadata
 
 
 def _config() -> Config:

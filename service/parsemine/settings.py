@@ -38,6 +38,10 @@ class Settings(BaseSettings):
     lease_seconds: float = Field(30, gt=0)
     max_attempts: int = Field(3, ge=1)
 
+    smtp_url: str | None = Field(None, pattern=r"^smtps?://")
+    mail_from: str = "parsemine@localhost"
+    mails_per_hour: int = Field(30, ge=0)
+
     @field_validator("home")
     @classmethod
     def _absolute(cls, home: Path) -> Path:

@@ -5,7 +5,7 @@ CREATE UNLOGGED TABLE forms AS
 SELECT (row_number() OVER (ORDER BY failed_sentences = 0, occurrences DESC, key))::int AS id, *
 FROM (SELECT key,
              {% for column in ("occurrences", "failed_occurrences") %}
-             {% if weighted %}round(coalesce(sum({{ column }}), 0) * 1e12) / 1e12
+             {% if weighted %}coalesce(nullif(round(sum({{ column }}) * 1e11) / 1e11, 0), sum({{ column }}), 0)
              {%- else %}coalesce(sum({{ column }}), 0){% endif %} AS {{ column }},
              {% endfor %}
              sum(sentences)::int AS sentences,

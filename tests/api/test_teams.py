@@ -10,7 +10,16 @@ from tests.support.service import eventually, jsonl
 
 PUBLIC = {"/healthz", "/readyz", "/api/v1/openapi.json", "/api/v1/docs", "/api/v1/docs/<path:name>"}
 PUBLIC |= {"/badges/<key>.svg"}  # it has a key of its own
-OWN = {"/api/v1/me", "/api/v1/teams", "/api/v1/checks"}  # these name no team's object
+PUBLIC |= {"/sign-in", "/static/<path:filename>"}
+OWN = {
+    "/api/v1/me",
+    "/api/v1/teams",
+    "/api/v1/checks",
+    "/",
+    "/upload",
+    "/tokens",
+    "/sign-out",
+}  # these name no team's object
 ROLES = ["read", "upload", "write", "admin"]
 ROUTES = [
     (method, rule.rule, rule.endpoint.partition(".")[2])
@@ -29,7 +38,7 @@ def objects(service):
 def send(who, method, rule, name, objects):
     _, values, requests = objects
     path = re.sub(r"<(?:\w+:)?(\w+)>", lambda found: str(values[found[1]]), rule)
-    return who.request(method, path.removeprefix("/api/v1"), **requests.get(name, {}))
+    return who.http.request(method, who.service.url + path, **requests.get(name, {}))
 
 
 def test_every_route_hides_from_outsiders_and_needs_a_token(objects, outsider):
@@ -51,7 +60,7 @@ def test_every_route_holds_to_the_role_that_it_documents(objects):
     members = {role: owner.member(role) for role in ROLES}
     paths = owner.get("/openapi.json")["paths"]
     documented = {op["operationId"]: op for path in paths.values() for op in path.values()}
-    for method, rule, name in ROUTES:
+    for method, rule, name in (route for route in ROUTES if route[1].startswith("/api/")):
         role = re.search(r"Role: `(\w+)`", documented[name]["description"])[1]
         for lower in ROLES[: ROLES.index(role)]:
             assert send(members[lower], method, rule, name, objects).status_code == 403, rule

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support import reference
+from tests.support.checks import assert_agrees
 from tests.support.service import data, jsonl
 
 # Up to 70 words, to cross the width of a work table's row.
@@ -23,19 +24,7 @@ def body(corpus):
 @given(corpus=corpora, iterations=st.integers(1, 8))
 def test_the_sql_agrees_with_the_paper(team, corpus, iterations):
     run = team.mine(body(corpus), iterations=iterations)
-    found, corpus = team.forms(run), reference.plain(corpus)
-    rates, counts = reference.suspicions(corpus, iterations), reference.occurrences(corpus)
-
-    assert {f: s["suspicion"] for f, s in found.items()} == pytest.approx(rates, abs=1e-9)
-    for form, suspect in found.items():
-        assert suspect["occurrences"] == counts[form]
-        assert suspect["error_rate"] == pytest.approx(reference.error_rate(corpus, form))
-    listed = team.all(f"/runs/{run['id']}/sentences")
-    for (sentence, failed), shown in zip(corpus, listed, strict=True):
-        expected = reference.shares(sentence, rates) if failed else [0] * len(sentence)
-        assert [o["suspicion"] for o in shown["occurrences"]] == pytest.approx(expected, abs=1e-8)
-    for form, suspect in found.items():
-        assert suspect["main_sentences"] == sum(s["main_suspect"] == form for s in listed)
+    assert_agrees(team, run, reference.plain(corpus), iterations)
 
 
 @settings(max_examples=12)
@@ -115,18 +104,18 @@ def test_two_thousand_iterations_do_not_underflow(team):
     assert history[-1]["iteration"] == 2000
 
 
-def assert_matches_table(team, run, name):
-    with data(f"link-grammar/{name}").open(encoding="utf-8") as file:
+@pytest.mark.parametrize(
+    ("name", "max_n", "mean"), [("forms", 1, 0.0180222552216), ("bigrams", 2, 0.00929239387906)]
+)
+def test_real_results_give_the_known_suspects(team, name, max_n, mean):
+    with data(f"link-grammar/build-2.{name}.tsv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
     expected = {row.pop("form"): {key: float(v) for key, v in row.items()} for row in rows}
+    run = team.mine(data("link-grammar/build-2.jsonl.gz").read_bytes(), iterations=50, max_n=max_n)
     found = team.all(f"/runs/{run['id']}/suspects")
+
+    assert run["global_suspicion"] == pytest.approx(mean)
     assert {suspect["form"] for suspect in found} == set(expected)
     for suspect in found:
         values = expected[suspect["form"]]
         assert {key: suspect[key] for key in values} == pytest.approx(values, abs=1e-6)
-
-
-def test_real_results_give_the_known_suspects(team):
-    run = team.mine(data("link-grammar/build-2.jsonl.gz").read_bytes(), iterations=50)
-    assert run["global_suspicion"] == pytest.approx(0.0180222552216)
-    assert_matches_table(team, run, "build-2.forms.tsv")

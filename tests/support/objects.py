@@ -9,7 +9,10 @@ def one_of_everything(team):
     first, run = team.mine(BODY), team.mine(BODY)
     team.wait(f"/comparisons/{run['baseline']['comparison']}")
     team.put(f"{team.parser()}/annotation", params={"form": "glorp"}, json={})
+    team.put(f"{team.parser()}/lexicon", content=b"cat\tn\n")
+    evaluation = team.post(f"/runs/{run['id']}/evaluations", 202)
     values = {
+        "evaluation_id": evaluation["id"],
         "team": team.name,
         "parser": "p",
         "run_id": run["id"],
@@ -23,15 +26,18 @@ def one_of_everything(team):
     }
     build = {"corpus": "c", "version": "1"}
     form = {"params": {"form": "glorp"}}
+    both = {"params": {"run": [first["id"], run["id"]]}}
     requests = {
         "create_team": {"json": {"name": "new"}},
         "create_token": {"json": {"role": "read"}},
         "upload_run": {"params": build, "content": BODY},
         "open_run": {"json": build},
         "create_comparison": {"json": {"baseline": first["id"]}},
-        "list_suspects_across_parsers": {"params": {"run": [first["id"], run["id"]]}},
+        **dict.fromkeys(("list_suspects_across_parsers", "across_page"), both),
+        "mail_suspects": {"json": {"to": ["a@example.org"]}},
+        "context_fragment": form,
         **dict.fromkeys(("get_suspect", "list_suspect_sentences", "get_form_trend"), form),
         **dict.fromkeys(("get_annotation", "save_annotation", "delete_annotation"), form),
-        "list_annotation_edits": form,
+        **dict.fromkeys(("list_annotation_edits", "list_entries", "get_suspect_context"), form),
     }
     return values, requests

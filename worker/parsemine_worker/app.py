@@ -10,6 +10,7 @@ from parsemine.jobs.broker import TASK, celery_app
 from parsemine_worker.jobs import run_job
 
 app = celery_app()
+engine()  # loads the tables once, before the processes fork
 
 
 def _run_job(job_id: str) -> None:

@@ -21,6 +21,7 @@ from parsemine_worker.attempt import Attempt, LeaseLost
 # The module whose `run(attempt)` does each kind of job, imported when one first comes.
 HANDLERS = {
     "analysis": "parsemine_worker.mining.analysis",
+    "evaluation": "parsemine_worker.mining.evaluation",
     "comparison": "parsemine_worker.releases.comparison",
 }
 

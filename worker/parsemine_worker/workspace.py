@@ -61,7 +61,15 @@ class Workspace:
     def tidy(self, command: str, *tables: str) -> None:
         """VACUUM or ANALYZE work tables, which autovacuum would get to far too late."""
         names = sql.SQL(", ").join(sql.Identifier(self.schema, table) for table in tables)
-        self._connections[0].execute(sql.SQL("{} {}").format(sql.SQL(command), names))
+        text = sql.SQL("{} {}").format(sql.SQL(command), names)
+        if command == "ANALYZE":
+            with self.transaction() as connection:
+                connection.execute(text)
+        else:
+            self._connections[0].execute(text)  # VACUUM cannot run in a transaction
+
+    def analyze(self, table: str) -> None:
+        self.tidy("ANALYZE", *(f"{table}_{shard}" for shard in range(self.shards)))
 
     def count(self, table: str) -> int:
         with self.transaction() as connection:
@@ -76,7 +84,13 @@ class Workspace:
         )
 
     def keep_only(self, *tables: str) -> None:
-        self.drop(*{row["name"] for row in self.run("jobs/work_tables")} - set(tables))
+        """Drop all other tables, and every view."""
+        for row in self.run("jobs/work_relations", {"kind": "v"}):
+            view = sql.Identifier(self.schema, row["name"])
+            self._connections[0].execute(sql.SQL("DROP VIEW IF EXISTS {} CASCADE").format(view))
+        self.drop(
+            *{row["name"] for row in self.run("jobs/work_relations", {"kind": "r"})} - set(tables)
+        )
 
     def drop(self, *tables: str) -> None:
         names = sql.SQL(", ").join(sql.Identifier(self.schema, table) for table in tables)

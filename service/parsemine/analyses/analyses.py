@@ -8,14 +8,15 @@ from sqlalchemy.orm import Session
 from parsemine import paging
 from parsemine.analyses.schemas import Analysis, AnalysisSettings
 from parsemine.analyses.tables import AnalysisRow
-from parsemine.choices import JobStatus
+from parsemine.choices import JobStatus, Unit
 from parsemine.database import Lock, lock
 from parsemine.errors import Conflict, NotFound
 from parsemine.formats.schemas import Counts
 from parsemine.jobs import queue
+from parsemine.lexicons import lexicons
 from parsemine.runs.tables import RunRow
 from parsemine.schemas import Page, PageQuery
-from parsemine.suspects.tables import SuspectRow
+from parsemine.suspects.tables import ExpansionRow, SuspectRow
 
 
 def describe(row: AnalysisRow) -> Analysis:
@@ -40,7 +41,9 @@ def create(
 ) -> Analysis:
     require_detail(run)
     lock(session, Lock.RUN_PARTS, run.id, shared=True)
+    from_lexicon = settings.unit is Unit.LEXICON_LEMMA
     row = AnalysisRow(
+        lexicon_id=lexicons.required(session, run.parser).id if from_lexicon else None,
         run_id=run.id,
         job=queue.enqueue(session, run.parser.team_id, "analysis", Counts(**run.counts).sentences),
         is_default=is_default,
@@ -86,4 +89,5 @@ def remove(session: Session, row: AnalysisRow) -> None:
 def discard(session: Session, row: AnalysisRow) -> None:
     with queue.discarding(session, row.job_id):
         session.execute(delete(SuspectRow).where(SuspectRow.analysis == row.number))
+        session.execute(delete(ExpansionRow).where(ExpansionRow.analysis == row.number))
         session.execute(delete(AnalysisRow).where(AnalysisRow.id == row.id))

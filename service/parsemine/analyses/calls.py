@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 from parsemine.analyses.schemas import Analysis, AnalysisSettings
 from parsemine.calls import Calls, Id, fields
+from parsemine.evaluations.schemas import Evaluation, EvaluationRequest
 
 
 class AnalysisCalls(Calls):
@@ -16,3 +17,9 @@ class AnalysisCalls(Calls):
 
     def delete_analysis(self, analysis: Id) -> None:
         self._transport.send("DELETE", f"/analyses/{analysis}")
+
+    def create_evaluation(self, run: Id, request: EvaluationRequest | None = None) -> Evaluation:
+        return self._call(Evaluation, "POST", f"/runs/{run}/evaluations", json=fields(request))
+
+    def evaluation(self, evaluation: Id) -> Evaluation:
+        return self._get(Evaluation, f"/evaluations/{evaluation}")

@@ -21,6 +21,7 @@ class AnalysisRow(Table):
     number: Mapped[int] = mapped_column(Identity(), unique=True)  # a short key for its results
     run_id: Mapped[UUID] = mapped_column(ForeignKey("runs.id"), index=True)
     job_id: Mapped[UUID] = mapped_column(ForeignKey("jobs.id"), unique=True)
+    lexicon_id: Mapped[int | None] = mapped_column(ForeignKey("lexicons.id"))  # if it drew lemmas
     is_default: Mapped[bool]
     settings: Mapped[dict[str, Any]]
     summary: Mapped[dict[str, Any] | None]

@@ -4,6 +4,8 @@ from parsemine.analyses import analyses
 from parsemine.analyses.schemas import Analysis, AnalysisSettings
 from parsemine.api.routing import Routes, access, session
 from parsemine.choices import Role
+from parsemine.evaluations import evaluations
+from parsemine.evaluations.schemas import Evaluation, EvaluationRequest
 from parsemine.schemas import Page, PageQuery
 
 api = Routes("analyses")
@@ -31,3 +33,27 @@ def get_analysis(analysis_id: UUID) -> Analysis:
 def delete_analysis(analysis_id: UUID) -> None:
     """Delete an analysis other than the default one"""
     analyses.remove(session(), access().analysis(analysis_id))
+
+
+@api.post("/runs/<uuid:run_id>/evaluations", Role.WRITE, status=202)
+def create_evaluation(run_id: UUID, body: EvaluationRequest) -> Evaluation:
+    """Measure rankings of a run side by side"""
+    return evaluations.create(session(), access().run(run_id), body)
+
+
+@api.get("/runs/<uuid:run_id>/evaluations")
+def list_evaluations(run_id: UUID, query: PageQuery) -> Page[Evaluation]:
+    """A run's evaluations, newest first"""
+    return evaluations.listed(session(), access().run(run_id), query)
+
+
+@api.get("/evaluations/<uuid:evaluation_id>")
+def get_evaluation(evaluation_id: UUID) -> Evaluation:
+    """An evaluation: once done, the paper's Table 4 and the precision, recall and F0.5 curves"""
+    return evaluations.describe(access().evaluation(evaluation_id))
+
+
+@api.delete("/evaluations/<uuid:evaluation_id>", Role.WRITE)
+def delete_evaluation(evaluation_id: UUID) -> None:
+    """Delete an evaluation"""
+    evaluations.remove(session(), access().evaluation(evaluation_id))

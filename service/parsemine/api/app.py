@@ -1,6 +1,6 @@
 """Assembles the Flask application."""
 
-from flask import Response, g
+from flask import Response, g, request
 from flask_openapi import OpenAPI
 
 from parsemine import __version__
@@ -10,9 +10,11 @@ from parsemine.api import (
     docs,
     health,
     jobs,
+    lexicons,
     problems,
     releases,
     runs,
+    sharing,
     suspects,
     teams,
     trends,
@@ -20,8 +22,25 @@ from parsemine.api import (
 from parsemine.api.authentication import authenticate
 from parsemine.api.bodies import ApiRequest
 from parsemine.schemas import ProblemDocument
+from parsemine.web import pages, run_pages, sign_in, team_pages, workbench
 
-_FEATURES = (teams, runs, analyses, suspects, releases, annotations, trends, jobs)
+_FEATURES = (
+    teams,
+    runs,
+    analyses,
+    suspects,
+    releases,
+    annotations,
+    trends,
+    lexicons,
+    sharing,
+    jobs,
+)
+_PAGES = (sign_in, team_pages, run_pages, workbench)  # importing them declares their routes
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:;"
+    " connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
 _DESCRIPTION = """Post a parser's verdicts, and read which forms make it fail.
 
 Send a token as `Authorization: Bearer TOKEN`. Errors are RFC 9457 problem documents. Another
@@ -48,6 +67,8 @@ def create_app() -> OpenAPI:
     app.register_blueprint(health.blueprint)
     app.register_blueprint(docs.blueprint)
     app.register_blueprint(trends.public)
+    app.register_blueprint(pages.blueprint)
+    app.config["ERROR_PAGE"] = pages.error_page
     for feature in _FEATURES:
         app.register_api(feature.api.blueprint)
     return app
@@ -55,6 +76,11 @@ def create_app() -> OpenAPI:
 
 def _guard(response: Response) -> Response:
     response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers["Referrer-Policy"] = "same-origin"
+    # Swagger UI styles its elements inline.
+    inline = request.blueprint == "docs"
+    policy = _POLICY.replace("style-src", "style-src 'unsafe-inline'") if inline else _POLICY
+    response.headers["Content-Security-Policy"] = policy
     response.headers.setdefault("Cache-Control", "no-store")
     return response
 

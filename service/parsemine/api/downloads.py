@@ -39,4 +39,5 @@ def download(name: str, extension: str, chunks: Iterable[bytes]) -> Response:
         file, MEDIA[extension], True, f"{name}.{extension}", conditional=False, etag=False
     )
     response.content_length = size
+    response.headers["Cache-Control"] = "no-store"
     return response

@@ -6,7 +6,7 @@ from http import HTTPStatus
 from typing import Any
 
 import psycopg
-from flask import Flask, Response, request
+from flask import Flask, Response, current_app, request
 from pydantic import ValidationError
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
@@ -22,9 +22,10 @@ log = logging.getLogger(__name__)
 
 
 def respond(status: int, detail: str, retry_after: int | None = None, **members: Any) -> Response:
-    document = ProblemDocument(
-        title=HTTPStatus(status).phrase, status=status, detail=detail, **members
-    )
+    title = HTTPStatus(status).phrase
+    if "text/html" in request.headers.get("Accept", "") and not request.path.startswith(PREFIX):
+        return current_app.make_response(current_app.config["ERROR_PAGE"](status, title, detail))
+    document = ProblemDocument(title=title, status=status, detail=detail, **members)
     body = document.model_dump_json(exclude_none=True)
     response = Response(body, status, mimetype="application/problem+json")
     if status == 401:

@@ -28,7 +28,7 @@ def create_comparison(run_id: UUID, body: ComparisonRequest) -> Comparison:
 
     If the two have been compared already, the answer is that comparison.
     """
-    run, baseline = access().run(run_id), access().reading().run(body.baseline)
+    run, baseline = access().run(run_id), access().needing(Role.READ).run(body.baseline)
     return comparisons.describe(comparisons.ensure(session(), run, baseline))
 
 

@@ -17,6 +17,7 @@ from pydantic import BaseModel, create_model
 from sqlalchemy.orm import Session
 
 from parsemine.access import Access
+from parsemine.audit import audit
 from parsemine.choices import Role
 from parsemine.database import new_session
 from parsemine.schemas import Request
@@ -76,15 +77,19 @@ class Routes:
         *,
         status: int = 200,
         files: bool = False,
+        audited: bool = False,
         media: tuple[str, ...] = (),
         answer: type[BaseModel] | None = None,
     ) -> Callable[[F], F]:
-        """`files`: the body is an upload. `media`, `answer`: what a returned Response holds."""
+        """`files`: the body is an upload. `media`, `answer`: what a returned Response holds.
+
+        `audited`: it goes into the audit trail, as every deletion does.
+        """
 
         def declare(function: F) -> F:
             hints = get_type_hints(function, include_extras=True)
             returned = hints.pop("return")
-            view = _view(function, hints, role, status)
+            view = _view(function, hints, role, status, audited or method == "delete")
             summary, _, more = inspect.cleandoc(function.__doc__ or "").partition("\n\n")
             success = answer or (None if returned in (type(None), Response) else returned)
             errors = {code: dict(PROBLEM) for code in (401, 403, 404, 422, "default")}
@@ -124,11 +129,17 @@ class Routes:
 
 
 def _view(
-    function: Callable[..., Any], hints: dict[str, Any], role: Role, status: int
+    function: Callable[..., Any], hints: dict[str, Any], role: Role, status: int, audited: bool
 ) -> Callable[..., Response]:
     def view(path: BaseModel | None = None, **models: Any) -> Response:
         g.role = role
         answer = function(**dict(path or {}), **models)
+        if audited:
+            given = [each for each in (path, models.get("query"), models.get("body")) if each]
+            details = {
+                k: v for each in given for k, v in each.model_dump(exclude_unset=True).items()
+            }
+            audit.record(session(), g.token.team_id, g.token, function.__name__, **details)
         session().commit()
         if answer is None:
             return Response(status=status)

@@ -26,7 +26,7 @@ api = Routes("runs")
 
 def _require_readable(baseline: UUID | str | None) -> None:
     if isinstance(baseline, UUID):
-        require_detail(access().reading().run(baseline))
+        require_detail(access().needing(Role.READ).run(baseline))
 
 
 @api.post(f"{PARSER}/runs", Role.UPLOAD, status=202, files=True)

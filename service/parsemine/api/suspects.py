@@ -10,8 +10,10 @@ from parsemine.choices import ExportFormat
 from parsemine.schemas import Page
 from parsemine.sentences import search
 from parsemine.sentences.schemas import InAnalysis, Sentence, SentenceQuery
-from parsemine.suspects import export, suspects
+from parsemine.suspects import context, export, suspects
 from parsemine.suspects.schemas import (
+    Context,
+    ContextQuery,
     ExportQuery,
     FormQuery,
     FormSentenceQuery,
@@ -46,6 +48,12 @@ def get_suspect(run_id: UUID, query: FormQuery) -> SuspectDetail:
 def list_suspect_sentences(run_id: UUID, query: FormSentenceQuery) -> Page[Sentence]:
     """The failed sentences whose main suspect a form is, most suspicious first"""
     return suspects.sentences(session(), access().run(run_id), query)
+
+
+@api.get("/runs/<uuid:run_id>/suspect/context")
+def get_suspect_context(run_id: UUID, query: ContextQuery) -> Context:
+    """The neighbours with which a word fails most and least, and the forms that it comes with"""
+    return context.of_form(session(), access().run(run_id), query)
 
 
 @api.get("/runs/<uuid:run_id>/sentences")

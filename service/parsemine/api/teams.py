@@ -1,6 +1,8 @@
 from uuid import UUID
 
 from parsemine.api.routing import PARSER, Routes, access, session
+from parsemine.audit import audit
+from parsemine.audit.schemas import Event
 from parsemine.choices import Role
 from parsemine.runs import runs
 from parsemine.schemas import Name, Page, PageQuery
@@ -33,7 +35,7 @@ def list_teams(query: PageQuery) -> Page[Team]:
     return teams.listed(session(), query, access().token)
 
 
-@api.post("/teams", Role.ADMIN, status=201)
+@api.post("/teams", Role.ADMIN, status=201, audited=True)
 def create_team(body: TeamRequest) -> NewTeam:
     """Create a team and its first admin token
 
@@ -54,7 +56,7 @@ def list_tokens(team: Name, query: PageQuery) -> Page[Token]:
     return tokens.listed(session(), access().team(team), query)
 
 
-@api.post("/teams/<team>/tokens", Role.ADMIN, status=201)
+@api.post("/teams/<team>/tokens", Role.ADMIN, status=201, audited=True)
 def create_token(team: Name, body: TokenRequest) -> NewToken:
     """Create a token"""
     return tokens.create(session(), access().team(team), body, access().token)
@@ -64,6 +66,12 @@ def create_token(team: Name, body: TokenRequest) -> NewToken:
 def revoke_token(team: Name, token_id: UUID) -> None:
     """Revoke a token"""
     tokens.revoke(session(), access().team(team), token_id)
+
+
+@api.get("/teams/<team>/audit", Role.ADMIN)
+def list_audit_events(team: Name, query: PageQuery) -> Page[Event]:
+    """Deletions, token changes and sharing, newest first"""
+    return audit.listed(session(), access().team(team), query)
 
 
 @api.get("/teams/<team>/parsers")
@@ -96,7 +104,7 @@ def list_readers(team: Name, parser: Name, query: PageQuery) -> Page[Team]:
     return readers.listed(session(), access().parser(team, parser), query)
 
 
-@api.put(f"{PARSER}/readers/<reader>", Role.ADMIN, status=204)
+@api.put(f"{PARSER}/readers/<reader>", Role.ADMIN, status=204, audited=True)
 def add_reader(team: Name, parser: Name, reader: Name) -> None:
     """Let another team read a parser's runs, sentences and annotations"""
     readers.add(session(), access().parser(team, parser), reader)

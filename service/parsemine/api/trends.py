@@ -57,7 +57,7 @@ def list_suspects_across_parsers(query: CrossQuery) -> Page[CrossSuspect]:
     return across_parsers.ranked(session(), list(map(access().run, query.run)), query)
 
 
-@api.post(f"{PARSER}/badge", Role.ADMIN, status=201)
+@api.post(f"{PARSER}/badge", Role.ADMIN, status=201, audited=True)
 def enable_badge(team: Name, parser: Name) -> Badge:
     """Turn the coverage badge on, under a new key
 

@@ -1,8 +1,9 @@
+from itertools import zip_longest
 from uuid import UUID
 
 import click
 
-from parsemine.choices import JobStatus
+from parsemine.choices import JobStatus, Ranking
 from parsemine.cli import display, options
 from parsemine.cli.connection import connect
 from parsemine.cli.options import Given
@@ -58,6 +59,45 @@ def delete(analysis: UUID) -> None:
     """Delete an analysis other than a run's default one."""
     with connect() as client:
         client.delete_analysis(analysis)
+
+
+@analyses.command()
+@options.run_argument
+@click.argument("chosen", nargs=-1, type=click.UUID, metavar="[ANALYSIS]...")
+@click.option(
+    "--ranking", "rankings", multiple=True, type=options.one_of(Ranking), default=["balanced"]
+)
+@click.option("--top", default=1000, show_default=True, help="How far down each ranking to go.")
+@options.output()
+def evaluate(
+    run: UUID, chosen: tuple[UUID, ...], rankings: tuple[str, ...], top: int, output: str
+) -> None:
+    """Set a run's analyses side by side: their best ten, and F0.5 down their rankings.
+
+    Example: parsemine analyses create RUN --method maxent && parsemine analyses evaluate RUN
+    """
+    from parsemine.evaluations.schemas import EvaluationRequest
+
+    request = EvaluationRequest.model_validate(
+        {"analyses": chosen, "rankings": rankings, "top": top}
+    )
+    with connect() as client, display.meter() as meter:
+        evaluation = client.create_evaluation(run, request)
+        client.wait_for_job(evaluation.job, watch=meter.watch)
+        evaluation = client.evaluation(evaluation.id)
+    if output == "json":
+        display.as_json(evaluation)
+        return
+    results = evaluation.results or []
+    labels = [each.label for each in results]
+    best = zip_longest(*([suspect.form for suspect in each.best] for each in results))
+    display.table([">rank", *labels], ((rank, *forms) for rank, forms in enumerate(best, 1)))
+    display.line()
+    curves = [{point.top: f"{point.f_half:.3f}" for point in each.curve} for each in results]
+    tops = [
+        n for n in (1, 10, 20, 50, 100, 200, 500, 1000, 5000) if any(n in curve for curve in curves)
+    ]
+    display.table([">F0.5 at", *labels], ((n, *(curve.get(n) for curve in curves)) for n in tops))
 
 
 @click.group()

@@ -7,7 +7,18 @@ from typing import Any
 
 import click
 
-from parsemine.choices import Cause, Compression, Format, Ranking, State, Tokenizer, TrueMeans
+from parsemine.choices import (
+    Cause,
+    Compression,
+    Format,
+    Method,
+    Ranking,
+    State,
+    Target,
+    Tokenizer,
+    TrueMeans,
+    Unit,
+)
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -72,6 +83,16 @@ analysis_option = click.option(
 analysis_settings = group(
     "settings",
     iterations={"type": int, "help": "Run exactly this many of the paper's iterations."},
+    max_n={"type": int, "help": "Also mine n-grams up to this length."},
+    expand={"is_flag": True, "help": "Grow each word into the n-gram that explains most."},
+    patterns={"is_flag": True, "help": "With --expand: a tag may stand for a word."},
+    unit={"type": one_of(Unit), "help": "What a form is [couple]."},
+    fold_case={"is_flag": True, "help": "Ignore letter case."},
+    beta={"type": float, "help": "Smooth rates with this β; the paper's is 0.1."},
+    target={"type": one_of(Target), "help": "What counts as a failure [failures]."},
+    source={"help": "Mine this sub-corpus alone."},
+    unique={"is_flag": True, "help": "Count a repeated sentence once."},
+    method={"type": one_of(Method), "help": "The paper's, or one of its two rivals [fixpoint]."},
 )
 
 ranking = group(

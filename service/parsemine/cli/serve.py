@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 @click.option(
     "--no-worker", is_flag=True, help="With a database URL: leave out the worker and scheduler."
 )
-def serve(port: int, host: str, processes: int, no_worker: bool) -> None:
+@click.option("--link", is_flag=True, help="Print the sign-in link even if this is no terminal.")
+def serve(port: int, host: str, processes: int, no_worker: bool, link: bool) -> None:
     """Run the service until Ctrl-C.
 
     With no configuration, it runs its own PostgreSQL and Valkey and keeps its data in
@@ -34,11 +35,13 @@ def serve(port: int, host: str, processes: int, no_worker: bool) -> None:
     from parsemine.embedded import service
 
     with suppress(KeyboardInterrupt):
-        service.serve(host, port, processes, not no_worker, _announce)
+        service.serve(host, port, processes, not no_worker, link, _announce)
 
 
 def _announce(address: "Address") -> None:
     display.line(f"parsemine is serving at {address.url}")
+    if address.token:
+        display.line(f"Sign in: {address.url}/sign-in#token={address.token}")
     display.line(f"API docs: {address.url}/api/v1/docs")
 
 

@@ -57,7 +57,16 @@ def suspects() -> None:
 @options.analysis_option
 @options.ranking
 @options.group(
-    "filters", search={"help": "Text that the form holds, in any case."}, **options.ANNOTATED
+    "filters",
+    search={"help": "Text that the form holds, in any case."},
+    **options.ANNOTATED,
+    length={"type": int, "help": "Only n-grams of this many words."},
+    containing={"help": "Only longer forms with this word in them."},
+    in_lexicon={
+        "flag": "--in-lexicon/--not-in-lexicon",
+        "is_flag": True,
+        "help": "By the parser's lexicon.",
+    },
 )
 @options.top(30)
 @options.output("csv", "jsonl", "dekok")
@@ -96,8 +105,16 @@ def show_suspect(
         suspect = client.suspect(run, form, query)
         failed = display.first(client.suspect_sentences(run, form, analysis=analysis), top)
         parsed = list(client.suspect_sentences(run, form, analysis=analysis, parsed=True))
+        context = client.suspect_context(run, form, analysis=analysis)
     if output == "json":
-        display.as_json({"suspect": suspect, "sentences": failed, "parsed_sentences": parsed})
+        display.as_json(
+            {
+                "suspect": suspect,
+                "sentences": failed,
+                "parsed_sentences": parsed,
+                "context": context,
+            }
+        )
         return
     rank = f"rank {suspect.rank}" if suspect.rank else "not a relevant suspect"
     display.line(f"{suspect.form}: {rank}, suspicion {suspect.suspicion:.3f}")
@@ -107,8 +124,62 @@ def show_suspect(
         f" error rate {display.percent(suspect.error_rate)};"
         f" main suspect of {suspect.main_sentences:,} sentences"
     )
+    for title, neighbours in (
+        ("fails most", context.fails_most),
+        ("fails least", context.fails_least),
+    ):
+        shown = (
+            f"{n.form if n.side == 'before' else '_'} {'_' if n.side == 'before' else n.form}"
+            f" ({n.failed_occurrences}/{n.occurrences})"
+            for n in neighbours
+        )
+        if neighbours:
+            display.line(f"{title}: {', '.join(shown)}")
+    if context.companions:
+        display.line(f"nearly always with: {', '.join(each.form for each in context.companions)}")
     display.line()
     _sentence_table([*failed, *parsed], suspect.form)
+
+
+@suspects.command()
+@options.run_argument
+@click.argument("form", required=False)
+@options.analysis_option
+@options.ranking
+@options.group(
+    "selection",
+    top={"type": int, "help": "With no FORM: how many of the best [20]."},
+    note={"help": "A few words to put at the top."},
+    to={"multiple": True, "help": "Mail it to this address; may be repeated."},
+)
+@click.option(
+    "--output", "-o", type=click.Choice(["html", "eml"]), help="Print it rather than mail it."
+)
+def share(
+    run: UUID,
+    form: str | None,
+    analysis: UUID | None,
+    ranking: Given,
+    selection: Given,
+    output: str | None,
+) -> None:
+    """Print a suspect, or the best few, as one HTML file; or mail it.
+
+    Example: parsemine suspects share RUN meet > meet.html
+    """
+    from parsemine.sharing.schemas import MailRequest, ShareQuery
+
+    wanted = {"form": form, "analysis": analysis, **ranking, **selection}
+    with connect() as client:
+        if "to" in selection and not output:
+            mailed = client.mail(run, MailRequest(**wanted))
+            display.note(f"sent to {', '.join(mailed.accepted)}")
+            for address in mailed.refused:
+                display.note(f"warning: the mail server refused {address}")
+        else:
+            display.raw(
+                client.share(run, ShareQuery(**wanted, format="eml" if output == "eml" else "html"))
+            )
 
 
 def _sentence_table(found: list["Sentence"], form: str | None = None) -> None:

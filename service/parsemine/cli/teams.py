@@ -72,6 +72,23 @@ def list_teams(output: str) -> None:
     display.listing(output, found, team=lambda t: t.name, created=lambda t: t.created_at.date())
 
 
+@team.command()
+@options.top(50)
+@options.output()
+def audit(top: int, output: str) -> None:
+    """List the team's deletions, token changes and sharing. Takes an admin token."""
+    with connect() as client:
+        found = display.first(client.audit_events(), top)
+    display.listing(
+        output,
+        found,
+        time=lambda event: f"{event.created_at:%Y-%m-%d %H:%M:%S}",
+        actor=lambda event: event.actor,
+        action=lambda event: event.action,
+        details=lambda event: ", ".join(f"{key} {value}" for key, value in event.details.items()),
+    )
+
+
 @click.group()
 def token() -> None:
     """Create, list and revoke tokens."""

@@ -10,6 +10,7 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
 from parsemine import logs, migrate
+from parsemine.audit import audit
 from parsemine.choices import Role
 from parsemine.database import Lock, lock, transaction
 from parsemine.embedded.home import Home, write_private
@@ -69,7 +70,9 @@ class Operator:
 
     def create_token(self, request: TokenRequest, *, team: str) -> NewToken:
         with _session() as session:
-            return tokens.create(session, teams.named(session, team), request)
+            row = teams.named(session, team)
+            audit.record(session, row.id, "operator", "create_token", **request.model_dump())
+            return tokens.create(session, row, request)
 
     def tokens(self, *, team: str) -> Iterator[Token]:
         with _session() as session:
@@ -78,7 +81,9 @@ class Operator:
 
     def revoke_token(self, token: UUID, *, team: str) -> None:
         with _session() as session:
-            tokens.revoke(session, teams.named(session, team), token)
+            row = teams.named(session, team)
+            audit.record(session, row.id, "operator", "revoke_token", token_id=token)
+            tokens.revoke(session, row, token)
 
 
 def local_token(home: Home) -> str:

@@ -3,6 +3,7 @@
 import errno
 import signal
 import socket
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -56,7 +57,12 @@ def temporary() -> Iterator[Address]:
 
 
 def serve(
-    host: str, port: int, processes: int, worker: bool, announce: Callable[[Address], None]
+    host: str,
+    port: int,
+    processes: int,
+    worker: bool,
+    link: bool,
+    announce: Callable[[Address], None],
 ) -> None:
     """Serve until KeyboardInterrupt."""
     home = Home(settings().home)
@@ -76,7 +82,10 @@ def serve(
         if is_embedded:
             from parsemine.embedded import operator
 
+            is_new = not home.token.exists()
             token = operator.local_token(home)
+            # A service manager keeps stdout in a log, which is no place for a token at every start.
+            token = token if is_new or link or sys.stdout.isatty() else None
             write_private(home.address, url)
             stack.callback(home.address.unlink, missing_ok=True)
         try:

@@ -12,8 +12,10 @@ from parsemine.analyses.tables import AnalysisRow
 from parsemine.choices import JobStatus, RunStatus
 from parsemine.database import Lock, lock
 from parsemine.errors import Conflict
+from parsemine.evaluations import evaluations
 from parsemine.jobs import queue
 from parsemine.jobs.tables import JobRow
+from parsemine.lexicons import lexicons
 from parsemine.releases import baselines, comparisons
 from parsemine.releases.schemas import Baseline
 from parsemine.releases.tables import ComparisonRow, PinRow
@@ -108,6 +110,7 @@ def remove(session: Session, run: RunRow) -> None:
 def remove_parser(session: Session, parser: ParserRow) -> None:
     for run in session.scalars(select(RunRow).where(RunRow.parser_id == parser.id)).all():
         _remove(session, run)
+    lexicons.remove(session, parser)
     session.execute(delete(ParserRow).where(ParserRow.id == parser.id))
 
 
@@ -116,6 +119,7 @@ def _remove(session: Session, run: RunRow) -> list[RunRow]:
     lock(session, Lock.RUN_PARTS, run.id)
     lock(session, Lock.BASELINES, run.parser_id)
     orphans = comparisons.discard_all(session, run)
+    evaluations.discard_all(session, run)
     for analysis in session.scalars(select(AnalysisRow).where(AnalysisRow.run_id == run.id)).all():
         analyses.discard(session, analysis)
     session.execute(delete(RunRow).where(RunRow.id == run.id))

@@ -1,14 +1,15 @@
 """Turns stored sentences back into records."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from sqlalchemy.orm import Session
 
 from parsemine.database import Row, driver, query
 from parsemine.formats.record import Record, Word
+from parsemine.formats.schemas import Counts
 from parsemine.resources import statement
 from parsemine.runs.outcomes import OUTCOMES
-from parsemine.runs.tables import RunRow
+from parsemine.runs.tables import BLOCK_SIZE, RunRow
 
 
 def records(session: Session, run: RunRow, positions: Iterable[int]) -> list[Record]:
@@ -21,6 +22,13 @@ def records(session: Session, run: RunRow, positions: Iterable[int]) -> list[Rec
     )
     spelling = dict(found.fetchall())
     return [_record(row, spelling) for row in rows]
+
+
+def batches(session: Session, run: RunRow) -> Iterator[list[Record]]:
+    """All of a run's sentences, in order."""
+    end = Counts(**run.counts).sentences + 1
+    for start in range(1, end, BLOCK_SIZE):
+        yield records(session, run, range(start, min(start + BLOCK_SIZE, end)))
 
 
 def _record(row: Row, spelling: dict[int, str]) -> Record:

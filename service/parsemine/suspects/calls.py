@@ -1,8 +1,10 @@
 from collections.abc import Iterator
 
-from parsemine.calls import Calls, Id
+from parsemine.calls import Calls, Id, fields
 from parsemine.sentences.schemas import Sentence, SentenceQuery
+from parsemine.sharing.schemas import Mailed, MailRequest, ShareQuery
 from parsemine.suspects.schemas import (
+    Context,
     RankingQuery,
     Suspect,
     SuspectDetail,
@@ -21,6 +23,13 @@ class SuspectCalls(Calls):
         """A ranking as the bytes of a file: `csv`, `jsonl` or `dekok`."""
         return self._download(f"/runs/{run}/suspects/export", query, format=format, top=top)
 
+    def share(self, run: Id, query: ShareQuery | None = None) -> bytes:
+        """A suspect or the best few, as a self-contained HTML file or an e-mail draft."""
+        return b"".join(self._download(f"/runs/{run}/share", query))
+
+    def mail(self, run: Id, request: MailRequest) -> Mailed:
+        return self._call(Mailed, "POST", f"/runs/{run}/mail", json=fields(request))
+
     def suspect(self, run: Id, form: str, query: RankingQuery | None = None) -> SuspectDetail:
         return self._get(SuspectDetail, f"/runs/{run}/suspect", query, form=form)
 
@@ -29,6 +38,9 @@ class SuspectCalls(Calls):
     ) -> Iterator[Sentence]:
         path = f"/runs/{run}/suspect/sentences"
         return self._list(Sentence, path, form=form, analysis=analysis, parsed=parsed, limit=50)
+
+    def suspect_context(self, run: Id, form: str, *, analysis: Id | None = None) -> Context:
+        return self._get(Context, f"/runs/{run}/suspect/context", form=form, analysis=analysis)
 
     def sentences(self, run: Id, query: SentenceQuery | None = None) -> Iterator[Sentence]:
         return self._list(Sentence, f"/runs/{run}/sentences", query)

@@ -4,16 +4,20 @@ S_ij = w·S_f / (the sum of w·S_f over the sentence), where the weight w is 1 f
 """
 
 from collections.abc import Iterable
+from itertools import compress
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from parsemine.analyses.schemas import AnalysisSettings
 from parsemine.analyses.tables import AnalysisRow
-from parsemine.choices import Verdict
 from parsemine.database import query
 from parsemine.formats.record import Record
 from parsemine.runs.tables import RunRow
 from parsemine.sentences import load
 from parsemine.sentences.schemas import Occurrence, Sentence
+from parsemine.suspects import units
+from parsemine.suspects.tables import ExpansionRow
 
 
 def explained(
@@ -24,27 +28,48 @@ def explained(
     sentences = [_sentence(record) for record in records]
     if analysis is None:
         return sentences
-    failed = [record for record in records if record.verdict is Verdict.FAILED]
-    forms = list({token for record in failed for token in record.tokens or ()})
+    settings = AnalysisSettings(**analysis.settings)
+    lemmas = units.lexicon_lemmas(session, analysis.lexicon_id, records)
+    shapes = _shapes(session, analysis, records) if settings.expand else {}
+    spans, blamed = [], []
+    for record in records:
+        found = units.units(record, settings, lemmas)
+        grams = (
+            units.expanded(found, shapes[record.line])
+            if record.line in shapes
+            else units.ngrams(found, settings.max_n)
+        )
+        spans.append(list(grams))
+        mined = record.line in shapes or not settings.expand
+        blamed.append(mined and bool(units.counts_as_failed(record, settings)))
+    forms = list({span.form for each in compress(spans, blamed) for span in each})
     rows = query(session, "suspects/rates", {"analysis": analysis.number, "forms": forms})
-    rates = {row["form"]: row["suspicion"] for row in rows}
-    for sentence in sentences:
-        blamed = sentence.verdict is Verdict.FAILED
-        total = sum(rates[token] for token in sentence.tokens) if blamed else 0
-        sentence.occurrences = [
-            Occurrence(
-                form=token,
-                start=index,
-                end=index + 1,
-                weight=1,
-                suspicion=rates[token] / total if total else 0,
-            )
-            for index, token in enumerate(sentence.tokens)
-        ]
-        if total:
-            main = min(sentence.occurrences, key=lambda each: (-each.suspicion, each.form))
-            sentence.main_suspect, sentence.suspicion = main.form, main.suspicion
+    rates = {(row["form"], row["length"]): row["suspicion"] for row in rows}
+    for sentence, each, failed in zip(sentences, spans, blamed, strict=True):
+        _blame(sentence, each, rates if failed else {})
     return sentences
+
+
+def _shapes(session: Session, analysis: AnalysisRow, records: list[Record]) -> dict[int, list[int]]:
+    positions = ExpansionRow.position.in_([record.line for record in records])
+    rows = session.scalars(
+        select(ExpansionRow).filter_by(analysis=analysis.number).where(positions)
+    )
+    return {row.position: row.shapes for row in rows}
+
+
+def _blame(
+    sentence: Sentence, spans: list[units.Span], rates: dict[tuple[str, int], float]
+) -> None:
+    shares = [span.weight * rates.get((span.form, span.length), 0) for span in spans]
+    total = sum(shares) or 1
+    sentence.occurrences = [
+        Occurrence(form=s.form, start=s.start, end=s.end, weight=s.weight, suspicion=share / total)
+        for s, share in zip(spans, shares, strict=True)
+    ]
+    if any(shares):
+        main = min(sentence.occurrences, key=lambda each: (-each.suspicion, each.form))
+        sentence.main_suspect, sentence.suspicion = main.form, main.suspicion
 
 
 def _sentence(record: Record) -> Sentence:

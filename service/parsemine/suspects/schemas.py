@@ -1,3 +1,5 @@
+from typing import Literal
+
 from pydantic import Field
 
 from parsemine.analyses.schemas import RELEVANT_OCCURRENCES, RELEVANT_RATIO
@@ -49,6 +51,13 @@ class SuspectFilter(RankingQuery):
     search: Search | None = Field(None, description="Text that the form holds, in any case.")
     state: list[State] = Field([], description="A form with no annotation is open.")
     cause: list[Cause] = []
+    length: int | None = Field(None, ge=1, le=100, description="Only n-grams of this many words.")
+    containing: FormText | None = Field(
+        None, description="Only longer forms with this word in them."
+    )
+    in_lexicon: bool | None = Field(
+        None, description="Only words that the parser's lexicon has, or only those that it lacks."
+    )
 
 
 class SuspectQuery(SuspectFilter, PageQuery):
@@ -67,3 +76,30 @@ class FormQuery(RankingQuery):
 class FormSentenceQuery(InAnalysis, PageQuery):
     form: FormText
     parsed: bool = Field(False, description="Give a few short parsed sentences instead.")
+
+
+class ContextQuery(InAnalysis):
+    form: FormText
+
+
+class Neighbour(Schema):
+    side: Literal["before", "after"]
+    kind: Literal["word", "tag"]
+    form: str
+    occurrences: int = Field(description="How often the suspect stands beside it.")
+    failed_occurrences: int
+    error_rate: float
+
+
+class Companion(Schema):
+    form: str
+    share: float = Field(description="The share of the suspect's sentences that hold it too.")
+    rank: int | None = Field(description="Its own rank, if it is a relevant suspect.")
+
+
+class Context(Schema):
+    """All three are empty for an n-gram."""
+
+    fails_most: list[Neighbour]
+    fails_least: list[Neighbour]
+    companions: list[Companion] = Field(description="Forms that nearly always stand with it.")

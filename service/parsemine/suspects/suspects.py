@@ -11,6 +11,7 @@ from parsemine.analyses.tables import AnalysisRow
 from parsemine.database import Row, stream
 from parsemine.database import query as sql
 from parsemine.errors import NotFound, quoted
+from parsemine.lexicons import lexicons
 from parsemine.runs.tables import RunRow
 from parsemine.schemas import Page
 from parsemine.sentences.schemas import Sentence
@@ -28,7 +29,11 @@ from parsemine.suspects.schemas import (
 
 def ranked(session: Session, run: RunRow, query: SuspectQuery) -> Page[Suspect]:
     analysis = analyses.finished(session, run, query.analysis)
-    values = {**_filters(analysis, query), "after": query.after() or 0, "limit": query.limit + 1}
+    values = {
+        **_filters(session, analysis, query),
+        "after": query.after() or 0,
+        "limit": query.limit + 1,
+    }
     rows = sql(session, "suspects/ranked", values, **_shape(query))
     return query.page(rows, lambda row: row["rank"], Suspect.model_validate)
 
@@ -37,7 +42,7 @@ def streamed(
     session: Session, run: RunRow, query: SuspectFilter, top: int | None
 ) -> Iterator[Suspect]:
     analysis = analyses.finished(session, run, query.analysis)
-    values = {**_filters(analysis, query), "after": 0, "limit": top}
+    values = {**_filters(session, analysis, query), "after": 0, "limit": top}
     return map(Suspect.model_validate, stream(session, "suspects/ranked", values, **_shape(query)))
 
 
@@ -82,13 +87,16 @@ def _thresholds(analysis: AnalysisRow, query: RankingQuery) -> dict[str, Any]:
     }
 
 
-def _filters(analysis: AnalysisRow, query: SuspectFilter) -> dict[str, Any]:
-    search = query.search.casefold() if query.search else None
+def _filters(session: Session, analysis: AnalysisRow, query: SuspectFilter) -> dict[str, Any]:
+    consulted = query.in_lexicon is not None
     return {
         **_thresholds(analysis, query),
-        "search": search,
+        **query.model_dump(include={"length", "containing", "in_lexicon"}),
+        "search": query.search.casefold() if query.search else None,
         "states": [*map(str, query.state)] or None,
         "causes": [*map(str, query.cause)] or None,
+        "lexicon": lexicons.required(session, analysis.run.parser).id if consulted else None,
+        "has_couples": (analysis.summary or {})["has_couples"],
     }
 
 

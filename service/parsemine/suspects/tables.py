@@ -40,3 +40,14 @@ class SuspectRow(Table):
     main_positions: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
     parsed_positions: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))  # a few short ones
     history: Mapped[list[float] | None] = mapped_column(ARRAY(REAL))
+
+
+class ExpansionRow(Table):
+    """The n-gram that expansion chose at each position of a failed sentence."""
+
+    __tablename__ = "expansions"
+
+    analysis: Mapped[int] = mapped_column(primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    # A leading 1, then a bit for each word of the n-gram, set where its tag stands for it.
+    shapes: Mapped[list[int]] = mapped_column(ARRAY(Integer))

@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 
+from parsemine.audit.schemas import Event
 from parsemine.calls import Calls, Id, fields, segment
 from parsemine.teams.schemas import (
     NewTeam,
@@ -27,6 +28,9 @@ class TeamCalls(Calls):
 
     def revoke_token(self, token: Id, *, team: str | None = None) -> None:
         self._transport.send("DELETE", f"{self._team(team)}/tokens/{token}")
+
+    def audit_events(self) -> Iterator[Event]:
+        return self._list(Event, f"{self._team()}/audit")
 
     def parsers(self) -> Iterator[Parser]:
         return self._list(Parser, f"{self._team()}/parsers")

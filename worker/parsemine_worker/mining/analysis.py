@@ -4,26 +4,33 @@ from parsemine.analyses.schemas import AnalysisSettings, FrequencyBand, Summary
 from parsemine.analyses.tables import AnalysisRow
 from parsemine.annotations import regressions
 from parsemine_worker.attempt import Attempt
-from parsemine_worker.mining import fixpoint, matrix, pipeline
+from parsemine_worker.mining import pipeline
 from parsemine_worker.workspace import Workspace, workspace
 
 
 def run(attempt: Attempt) -> None:
     analysis = attempt.subject(AnalysisRow, "run")
     with workspace(attempt) as work:
-        size, outcome = pipeline.mine(work, analysis.run, AnalysisSettings(**analysis.settings))
-        summary = _summary(work, size, outcome)
+        settings = AnalysisSettings(**analysis.settings)
+        mined = pipeline.mine(work, analysis.run, settings, lexicon=analysis.lexicon_id)
+        summary = _summary(work, mined)
         attempt.report("storing")
         with attempt.publishing() as session:
             work.publish(session, "mining/store_suspects", {"analysis": analysis.number})
+            if settings.expand:
+                work.publish(session, "expansion/store_shapes", {"analysis": analysis.number})
             attempt.hold(session)
             row = session.get_one(AnalysisRow, analysis.id)
-            row.summary, row.history_iterations = summary.model_dump(mode="json"), outcome.recorded
+            row.summary, row.history_iterations = (
+                summary.model_dump(mode="json"),
+                mined.outcome.recorded,
+            )
             if row.is_default:
                 regressions.mark(session, row.run, row)
 
 
-def _summary(work: Workspace, size: matrix.Matrix, outcome: fixpoint.Outcome) -> Summary:
+def _summary(work: Workspace, mined: pipeline.Mined) -> Summary:
+    size, outcome = mined.size, mined.outcome
     work.run("mining/rank_forms")
     return Summary(
         sentences=size.sentences,
@@ -35,5 +42,6 @@ def _summary(work: Workspace, size: matrix.Matrix, outcome: fixpoint.Outcome) ->
         iterations=outcome.iterations,
         convergence=outcome.convergence,
         converged=outcome.converged,
+        has_couples=mined.has_couples,
         distribution=[FrequencyBand(**row) for row in work.run("mining/distribution")],
     )

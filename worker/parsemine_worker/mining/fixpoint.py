@@ -24,14 +24,19 @@ class Outcome:
         return self.convergence is None or self.convergence < CONVERGED
 
 
-def iterate(work: Workspace, matrix: Matrix, iterations: int | None) -> Outcome:
-    """Take that many of the paper's steps; or, given None, accelerated steps to convergence."""
+def iterate(work: Workspace, matrix: Matrix, iterations: int | None, beta: float | None) -> Outcome:
+    """Take that many of the paper's steps; or, given None, go on to convergence.
+
+    Then the steps are accelerated, unless they are smoothed: L would be no safeguard for those.
+    """
+    accelerated = not iterations and not beta
+    work.values["beta"] = beta
     outcome = Outcome()
     likelihood, mass, ramp = -inf, 0.0, 0
     work.attempt.report("iterating", iteration=0, iterations=iterations)
     for step in range(1, (iterations or _MAX_ITERATIONS) + 1 if matrix.blamed else 0):
         log_sum = _total(work, "update_shares", "log_sum")
-        if step > 1 and iterations is None:
+        if step > 1 and accelerated:
             reached = _likelihood(matrix, log_sum, mass)
             if reached < likelihood and ramp > 1:
                 # A plain step never lowers L, so going back to it keeps the iteration convergent.
@@ -39,12 +44,11 @@ def iterate(work: Workspace, matrix: Matrix, iterations: int | None) -> Outcome:
                 reached = _likelihood(matrix, _total(work, "update_shares", "log_sum"), mass)
                 ramp = 0
             likelihood = reached
-        momentum = 0.0 if iterations else _MOMENTUM * min(ramp / _RAMP_STEPS, 1)
+        momentum = _MOMENTUM * min(ramp / _RAMP_STEPS, 1) if accelerated else 0.0
         ramp += 1
+        work.values["momentum"] = momentum
         rows = work.each(
-            "mining/update_rates",
-            lambda shard, m=momentum: {**matrix.slice(shard), "momentum": m},  # type: ignore[misc]
-            momentum=momentum > 0,
+            "mining/update_rates", matrix.slice, momentum=momentum > 0, smoothed=bool(beta)
         )
         mass = sum(row["mass"] for row in rows)
 

@@ -1,0 +1,1 @@
+"""Speed, memory and quality, measured. Run one with `python -m benchmarks.NAME`."""

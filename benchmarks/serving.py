@@ -1,0 +1,84 @@
+"""Latency and throughput of reads, from the same machine and over loopback."""
+
+import http.client
+import random
+import statistics
+import time
+from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import urlencode
+
+from benchmarks import corpus
+from tests.support.service import eventually, jsonl
+
+_SECONDS = 6
+
+
+def fill(team, folder):
+    """A hundred runs of another parser, for trends and for the planner."""
+    corpus.write(path := folder / "small.jsonl", scale=0.004)
+    for version in range(100):
+        run = team.upload(
+            path.read_bytes(), parser="history", version=version, baseline="none", iterations=3
+        )
+        if version % 10 == 9:
+            team.wait(f"/runs/{run['id']}")
+
+
+def _requests(team, run):
+    path = f"/api/v1/runs/{run['id']}"
+    forms = [each["form"] for each in team.get(f"/runs/{run['id']}/suspects", limit=1000)["items"]]
+    trend = f"/api/v1{team.parser('history')}/trend"
+    return {
+        "suspect list": lambda: (
+            f"{path}/suspects?ranking={random.choice(['balanced', 'certain', 'frequent'])}"
+        ),
+        "suspect detail": lambda: f"{path}/suspect?{urlencode({'form': random.choice(forms)})}",
+        "20 sentences": lambda: (
+            f"{path}/suspect/sentences?{urlencode({'form': random.choice(forms), 'limit': 20})}"
+        ),
+        "trend, 100 runs": lambda: random.choice(
+            [trend, f"{trend}/forms?{urlencode({'form': random.choice(forms)})}"]
+        ),
+    }
+
+
+def _timed(team, makers, seconds):
+    connection = http.client.HTTPConnection(team.service.url.removeprefix("http://"))
+    times, end = [], time.perf_counter() + seconds
+    while (began := time.perf_counter()) < end:
+        connection.request(
+            "GET", random.choice(makers)(), headers={"Authorization": f"Bearer {team.token}"}
+        )
+        response = connection.getresponse()
+        assert response.read() and response.status == 200, response.status
+        times.append(time.perf_counter() - began)
+    connection.close()
+    return times
+
+
+def _p95(times):
+    return f"p95 {1000 * statistics.quantiles(times, n=20)[-1]:.0f} ms"
+
+
+def measure(team, run):
+    requests = _requests(team, run)
+    for name, maker in requests.items():
+        print(f"{name}: {_p95(_timed(team, [maker], _SECONDS / 3))}")
+    with ThreadPoolExecutor(4) as pool:
+        each = pool.map(lambda _: _timed(team, list(requests.values()), _SECONDS), range(4))
+        times = [time for client in each for time in client]
+    print(f"a mix, 4 clients: {len(times) / _SECONDS:.0f} requests/s, {_p95(times)}")
+
+    job = (
+        "/jobs/"
+        + team.post(f"/runs/{run['id']}/analyses", 202, json={"iterations": 5000})["job"]["id"]
+    )
+    eventually(lambda: team.get(job)["status"] == "running")
+    print(
+        f"suspect list while mining: {_p95(_timed(team, [requests['suspect list']], 2 * _SECONDS))}"
+    )
+    began = time.perf_counter()
+    team.mine(jsonl(failed=["a b"], parsed=["a"]), parser="small")
+    print(f"a small run while mining: {time.perf_counter() - began:.1f} s", flush=True)
+    team.post(f"{job}/cancel")
+    eventually(lambda: not team.service.work_schemas())

@@ -1,0 +1,1 @@
+"""Who deleted what, changed tokens, or shared something."""

@@ -1,0 +1,1 @@
+"""Rankings of one run, measured side by side."""

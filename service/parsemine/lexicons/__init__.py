@@ -1,0 +1,1 @@
+"""A parser's lexicon: which forms it knows, and as what."""

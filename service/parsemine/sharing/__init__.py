@@ -1,0 +1,1 @@
+"""Suspects as one self-contained HTML file, to keep or to send."""

@@ -1,0 +1,2 @@
+-- Rates that were computed elsewhere.
+UPDATE rates SET rate = %(rates)b::float8[] WHERE shard = {{ shard }}

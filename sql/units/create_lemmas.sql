@@ -1,0 +1,2 @@
+-- Filled by the worker, which folds case the same way on every server.
+CREATE UNLOGGED TABLE lemmas (form text, text text, folded text)
