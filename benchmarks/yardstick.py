@@ -65,7 +65,7 @@ class Corpus:
             connection.execute("DROP SCHEMA yardstick CASCADE")
         return statistics.median(times)
 
-    def distance_from_limit(self, suspects, iterations=1000):
+    def distance_from_limit(self, suspects, iterations=600):
         """The mean relative distance of some suspects' rates from where plain steps lead."""
         shape = (self.sentences[-1] + 1, len(self.words))
         matrix = csr_matrix((np.ones(len(self.forms)), (self.sentences, self.forms)), shape)

@@ -35,8 +35,6 @@ def upgrade() -> None:
         "sentences",
         sa.Column("team_id", sa.Integer(), nullable=False),
         sa.Column("id", sa.Integer(), nullable=False),
-        sa.Column("match_key", sa.BigInteger(), nullable=False),
-        sa.Column("loose_key", sa.BigInteger(), nullable=False),
         sa.Column("tokens", postgresql.ARRAY(sa.Integer()), nullable=False),
         sa.Column("digest", sa.LargeBinary(), nullable=False),
         sa.Column("text", sa.Text(), nullable=True),
@@ -102,6 +100,12 @@ def upgrade() -> None:
         "teams",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
+        sa.Column(
+            "limits",
+            postgresql.JSONB(none_as_null=True, astext_type=sa.Text()),
+            server_default="{}",
+            nullable=False,
+        ),
         sa.Column(
             "created_at",
             sa.DateTime(timezone=True),
@@ -193,6 +197,8 @@ def upgrade() -> None:
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("description", sa.Text(), server_default="", nullable=False),
         sa.Column("base_branch", sa.Text(), nullable=True),
+        sa.Column("keep_days", sa.Integer(), nullable=True),
+        sa.Column("keep_runs", sa.Integer(), nullable=True),
         sa.Column("badge_digest", sa.LargeBinary(), nullable=True),
         sa.Column(
             "created_at",
@@ -204,6 +210,15 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("parsers_pkey")),
         sa.UniqueConstraint("badge_digest", name=op.f("parsers_badge_digest_key")),
         sa.UniqueConstraint("team_id", "name", name=op.f("parsers_team_id_name_key")),
+    )
+    op.create_table(
+        "sentence_bytes",
+        sa.Column("team_id", sa.Integer(), nullable=False),
+        sa.Column("bytes", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["team_id"], ["teams.id"], name=op.f("sentence_bytes_team_id_fkey")
+        ),
+        sa.PrimaryKeyConstraint("team_id", name=op.f("sentence_bytes_pkey")),
     )
     op.create_table(
         "tokens",
@@ -238,6 +253,7 @@ def upgrade() -> None:
             "layout", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
         ),
         sa.Column("entries", sa.Integer(), nullable=False),
+        sa.Column("stored_bytes", sa.BigInteger(), nullable=False),
         sa.Column(
             "warnings", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
         ),
@@ -465,6 +481,7 @@ def upgrade() -> None:
         sa.Column("run_id", sa.Uuid(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("digest", sa.LargeBinary(), nullable=False),
+        sa.Column("stored_bytes", sa.BigInteger(), nullable=False),
         sa.Column(
             "report", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
         ),

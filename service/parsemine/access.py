@@ -17,6 +17,7 @@ from parsemine.evaluations.tables import EvaluationRow
 from parsemine.jobs.tables import JobRow
 from parsemine.releases.tables import ComparisonRow
 from parsemine.runs.tables import RunRow
+from parsemine.teams import teams
 from parsemine.teams.tables import ParserRow, ReaderRow, TeamRow, TokenRow
 
 R = TypeVar("R", AnalysisRow, EvaluationRow)
@@ -32,6 +33,16 @@ class Access:
         if name != self.token.team.name:
             raise NotFound(f"no team {quoted(name)}")
         return self.own_team()
+
+    def governed_team(self, name: str) -> TeamRow:
+        """Any team, for an operator. Others may look at their own."""
+        if self.token.operator:
+            self._require_role()
+            return teams.named(self.session, name)
+        team = self.team(name)
+        if self.needed is not Role.READ:
+            raise Forbidden("this takes an operator's token")
+        return team
 
     def own_team(self) -> TeamRow:
         self._require_role()

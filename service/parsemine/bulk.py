@@ -7,26 +7,30 @@ import struct
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 import psycopg
+from numpy.typing import ArrayLike
 from psycopg import sql
 
 _INT4, _FLOAT8, _TEXT = 23, 701, 25
 _header = struct.Struct(">iiiii").pack
-_int_cell = struct.Struct(">ii").pack
 _length = struct.Struct(">i").pack
 
 
-def int_cell(value: int) -> bytes:
-    return _int_cell(4, value)
+def int_cells(values: ArrayLike) -> bytes:
+    """The elements of an int4[], eight bytes each."""
+    numbers = np.asarray(values)
+    cells = np.full((len(numbers), 2), 4, ">i4")
+    cells[:, 1] = numbers
+    return cells.tobytes()
 
 
 def array_of_cells(cells: bytes) -> bytes:
-    """An int4[] from the concatenation of its elements' `int_cell`s."""
     return _header(1, 0, _INT4, len(cells) >> 3, 1) + cells
 
 
-def int_array(values: Iterable[int]) -> bytes:
-    return array_of_cells(b"".join(map(int_cell, values)))
+def int_array(values: ArrayLike) -> bytes:
+    return array_of_cells(int_cells(values))
 
 
 def float_array(values: Sequence[float]) -> bytes:

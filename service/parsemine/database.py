@@ -64,6 +64,8 @@ def connect(*, autocommit: bool = False) -> psycopg.Connection[Any]:
         autocommit=autocommit,
         prepare_threshold=None,
         connect_timeout=5,
+        keepalives_idle=30,
+        tcp_user_timeout=60_000,
         client_encoding="utf8",
         application_name="parsemine",
     )
@@ -122,6 +124,12 @@ def stream(
     with driver(session).cursor(f"rows_{uuid4().hex}", row_factory=dict_row) as cursor:
         cursor.itersize = 2000
         yield from cursor.execute(statement(name, **shape), values)
+
+
+def limit_statements(session: Session, seconds: float) -> None:
+    """For the rest of the transaction. Compiling a short query would take longer than running it."""
+    text = "SELECT set_config('statement_timeout', %s, true), set_config('jit', 'off', true)"
+    driver(session).execute(text, [str(round(seconds * 1000) or 1)])
 
 
 class Lock(IntEnum):

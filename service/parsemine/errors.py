@@ -16,6 +16,10 @@ class Problem(Exception):
         self.detail = detail
         self.members = members
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Subclasses take other arguments, so pickle must not call them with `args`.
+        return type(self).__new__, (type(self), *self.args), self.__dict__
+
 
 class Unauthorized(Problem):
     status = 401

@@ -22,6 +22,11 @@ def context(**ids: str) -> Iterator[None]:
         _ids.reset(previous)
 
 
+def identify(**ids: str) -> None:
+    """Like `context`, for a thread that does one request after another."""
+    _ids.set(ids)
+
+
 class JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         entry = {
@@ -41,5 +46,6 @@ def configure() -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(JsonFormatter())
     logging.basicConfig(level=logging.INFO, handlers=[handler], force=True)
-    for chatty in ("celery.app.trace", "celery.worker.strategy", "alembic"):
+    logging.captureWarnings(True)
+    for chatty in ("celery.app.trace", "celery.worker.strategy", "alembic", "httpx"):
         logging.getLogger(chatty).setLevel(logging.WARNING)

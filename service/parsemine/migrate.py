@@ -18,14 +18,29 @@ def _config() -> Config:
     return config
 
 
+def revision(session: Session) -> str | None:
+    return MigrationContext.configure(session.connection()).get_current_revision()
+
+
+def knows(schema: str) -> bool:
+    return any(
+        each.revision == schema for each in ScriptDirectory.from_config(_config()).walk_revisions()
+    )
+
+
+def to(session: Session, schema: str) -> None:
+    config = _config()
+    config.attributes["connection"] = session.connection()
+    command.upgrade(config, schema)
+
+
 def _is_current(session: Session) -> bool:
-    scripts = ScriptDirectory.from_config(_config())
-    revision = MigrationContext.configure(session.connection()).get_current_revision()
-    if revision and revision not in {script.revision for script in scripts.walk_revisions()}:
+    found = revision(session)
+    if found and not knows(found):
         raise Unavailable(
-            f"the database has schema {revision}, which a later parsemine wrote; upgrade parsemine"
+            f"the database has schema {found}, which a later parsemine wrote; upgrade parsemine"
         )
-    return revision == scripts.get_current_head()
+    return found == ScriptDirectory.from_config(_config()).get_current_head()
 
 
 def upgrade() -> None:
@@ -35,9 +50,7 @@ def upgrade() -> None:
         if encoding != "UTF8":
             raise Unavailable(f"the database's encoding is {encoding}; create it with UTF8")
         if not _is_current(session):
-            config = _config()
-            config.attributes["connection"] = session.connection()
-            command.upgrade(config, "head")
+            to(session, "head")
 
 
 def require_current() -> None:

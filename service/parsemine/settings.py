@@ -31,6 +31,11 @@ class Settings(BaseSettings):
     max_line_length: int = Field(2_000_000, ge=1)
     max_tokens: int = Field(10_000, ge=1, le=30_000)
 
+    max_stored_bytes: ByteSize = ByteSize(100 << 30)
+    max_queued_jobs: int = Field(200, ge=1)
+    requests_per_minute: int = Field(12_000, ge=1)
+    read_timeout_seconds: float = Field(20, gt=0)
+
     worker_processes: int = Field(2, ge=1)
     connections: int = Field(min(os.cpu_count() or 1, 4), ge=1, le=64)
     work_mem: ByteSize = ByteSize(256 << 20)

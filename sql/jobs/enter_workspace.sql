@@ -5,6 +5,7 @@ SELECT set_config('search_path', %(schema)s || ', ' || current_setting('search_p
        set_config('work_mem', %(work_mem)s, true),
        set_config('hash_mem_multiplier', '2', true),
        set_config('default_statistics_target', '10', true),
+       set_config('enable_hashagg', %(hash_groups)s, true),
        set_config('jit', 'off', true),
        set_config('max_parallel_workers_per_gather', '0', true),
        set_config('statement_timeout', '0', true)

@@ -8,7 +8,14 @@ from parsemine.api.app import create_app
 from tests.support.objects import one_of_everything
 from tests.support.service import eventually, jsonl
 
-PUBLIC = {"/healthz", "/readyz", "/api/v1/openapi.json", "/api/v1/docs", "/api/v1/docs/<path:name>"}
+PUBLIC = {
+    "/healthz",
+    "/metrics",
+    "/readyz",
+    "/api/v1/openapi.json",
+    "/api/v1/docs",
+    "/api/v1/docs/<path:name>",
+}
 PUBLIC |= {"/badges/<key>.svg"}  # it has a key of its own
 PUBLIC |= {"/sign-in", "/static/<path:filename>"}
 OWN = {

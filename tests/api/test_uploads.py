@@ -105,3 +105,16 @@ def test_a_part_is_stored_once_and_a_sealed_run_does_not_change(team):
     team.put(f"{path}/parts/b", 409, content=BODY)
     assert [part["name"] for part in team.all(f"{path}/parts")] == ["a"]
     assert len(team.all(f"{path}/analyses")) == 1
+
+
+def test_a_large_upload_is_read_apart_with_the_same_result(team):
+    padding = {"ignored": "x" * 4000}
+    records = [{"id": n, "text": f"w{n % 700} v{n % 11}", "parsed": n % 7 > 0} for n in range(5500)]
+    large = jsonl(records=[record | padding for record in records])
+    assert team.upload(large + b"{", expect=422)["line"] == 5501
+    exports = [
+        team.request("GET", f"/runs/{team.upload(body)['id']}/export", 200).content
+        for body in (large, jsonl(records=records))
+    ]
+    assert exports[0] == exports[1]
+    assert team.stored("sentences") == 5500

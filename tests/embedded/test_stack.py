@@ -6,6 +6,7 @@ import stat
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
@@ -13,7 +14,15 @@ import pytest
 
 from parsemine.embedded import servers, unprivileged
 from parsemine.embedded.home import Home
-from tests.support.service import ROOT, Service, command, environment, jsonl, processes_of
+from tests.support.service import (
+    ROOT,
+    Service,
+    command,
+    environment,
+    eventually,
+    jsonl,
+    processes_of,
+)
 
 EXAMPLE = ROOT / "examples" / "build-2.jsonl.gz"
 
@@ -75,3 +84,49 @@ def test_root_without_user_namespaces_runs_postgres_as_a_system_user(monkeypatch
         subprocess.run(initdb, preexec_fn=become, cwd="/", check=True, capture_output=True)
         assert (home.data / "PG_VERSION").stat().st_uid == pwd.getpwnam("nobody").pw_uid
         assert stat.S_IMODE(home.postgres_sockets.stat().st_mode) == 0o700
+
+
+def test_the_stack_starts_again_after_its_launcher_or_supervisor_is_killed(tmp_path, example):
+    home = tmp_path / ("a long name, with spaces é " * 5)
+    with Service(home) as service:
+        team = service.team()
+        run = team.upload(example[1], iterations=400)
+        eventually(lambda: team.get(f"/runs/{run['id']}")["status"] == "mining")
+        service.stop(signal.SIGKILL)
+        eventually(lambda: not processes_of(home))
+        service.start()
+
+        (supervisor,) = (
+            p for p in processes_of(home) if "parsemine.embedded.supervisor" in p.cmdline()
+        )
+        supervisor.kill()
+        eventually(lambda: not supervisor.is_running())
+        eventually(lambda: team.request("GET", f"/runs/{run['id']}").json()["status"] == "done")
+    assert processes_of(home) == []
+
+
+def test_two_commands_at_once(tmp_path):
+    env = environment(home=tmp_path / "home")
+    with ThreadPoolExecutor(2) as pool:
+        done = list(
+            pool.map(lambda n: command("mine", EXAMPLE, "--iterations", n, env=env), (2, 200))
+        )
+    assert all("garden" in each.stdout for each in done)
+    assert processes_of(tmp_path / "home") == []
+
+
+def test_a_taken_port_or_home_is_named(service, tmp_path):
+    port = service.url.rpartition(":")[2]
+    refusal = command("serve", "--port", port, env=environment(home=tmp_path / "home"), code=4)
+    assert f"port {port} is taken" in refusal.stderr
+    assert service.url in service.cli("serve", "--port", 0, code=4).stderr
+
+
+def test_a_full_disk_is_named(tmp_path):
+    mount = ["mount", "-t", "tmpfs", "-o", "size=1m", "tmpfs", tmp_path]
+    if subprocess.run(mount, capture_output=True).returncode != 0:
+        pytest.skip("needs the right to mount a small disk")
+    try:
+        assert "is full" in command("mine", EXAMPLE, env=environment(home=tmp_path), code=4).stderr
+    finally:
+        subprocess.run(["umount", tmp_path], check=True)

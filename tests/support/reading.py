@@ -3,7 +3,7 @@ from pathlib import Path
 
 from parsemine.formats.reading import Reading
 from parsemine.formats.schemas import ReadOptions
-from parsemine.formats.sources import Source
+from parsemine.formats.sources import Source, unpack
 
 SAMPLES = Path(__file__).parents[1] / "formats" / "samples"
 
@@ -15,7 +15,7 @@ def read(content, name="body", **options):
         sources = [Source(each, Path(folder, f"in-{n}")) for n, each in enumerate(files)]
         for source, data in zip(sources, files.values(), strict=True):
             source.path.write_bytes(data.encode() if isinstance(data, str) else data)
-        reading = Reading(sources, ReadOptions(**options), Path(folder))
+        reading = Reading(unpack(sources, Path(folder)), ReadOptions(**options), Path(folder))
         return list(reading), reading.report()
 
 

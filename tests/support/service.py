@@ -93,7 +93,7 @@ class Service:
         self.start()
         self._operator = None
 
-    def start(self, port=0):
+    def start(self, port=0, **popen):
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(
                 [PARSEMINE, "serve", "--port", str(port), *self._arguments],
@@ -101,6 +101,7 @@ class Service:
                 stdout=subprocess.PIPE,
                 stderr=log,
                 text=True,
+                **popen,
             )
         self.announcement = ""
         while "API docs" not in self.announcement:

@@ -64,6 +64,7 @@ def test_upload_browse_annotate_and_compare(page, team, example):
         upload(page, content, str(version))
         page.get_by_role("link", name=re.compile("Work through")).click()
 
+    page.wait_for_load_state()
     heading = page.locator("h2.suspect bdi")
     expect(heading).to_have_text("bridge")
     for key, form in ("j", "ticket"), ("j", "garden"), ("k", "ticket"):

@@ -3,8 +3,9 @@
 from typing import Any
 from uuid import UUID
 
-from celery.signals import worker_process_init
+from celery.signals import setup_logging, worker_process_init
 
+from parsemine import logs
 from parsemine.database import engine
 from parsemine.jobs.broker import TASK, celery_app
 from parsemine_worker.jobs import run_job
@@ -17,9 +18,14 @@ def _run_job(job_id: str) -> None:
     run_job(UUID(job_id))
 
 
+def _log_as_json(**_: Any) -> None:
+    logs.configure()
+
+
 def _after_fork(**_: Any) -> None:
     engine().dispose(close=False)
 
 
 app.task(name=TASK)(_run_job)
 worker_process_init.connect(_after_fork)
+setup_logging.connect(_log_as_json)

@@ -16,7 +16,6 @@ from sqlalchemy.orm import Session
 from parsemine.choices import JobStatus
 from parsemine.database import query, transaction
 from parsemine.jobs.schemas import Progress
-from parsemine.jobs.tables import JobRow
 from parsemine.settings import settings
 
 _BEAT_SECONDS = 0.25
@@ -87,8 +86,9 @@ class Attempt:
     def hold(self, session: Session) -> None:
         """Lock the job's row until the commit, after which existing rows may be changed too."""
         self._stop_heart()
-        mine = select(JobRow.id).where(JobRow.id == self.job_id, JobRow.lease == self.lease)
-        if session.scalar(mine.with_for_update(key_share=True)) is None:
+        if not query(
+            session, "jobs/heartbeat", self._values(lease_seconds=settings().lease_seconds)
+        ):
             raise LeaseLost
 
     def give_up(self, status: JobStatus, error: str) -> None:

@@ -22,6 +22,7 @@ from parsemine_worker.attempt import Attempt, LeaseLost
 HANDLERS = {
     "analysis": "parsemine_worker.mining.analysis",
     "evaluation": "parsemine_worker.mining.evaluation",
+    "cleanup": "parsemine_worker.cleanup",
     "comparison": "parsemine_worker.releases.comparison",
 }
 

@@ -35,6 +35,9 @@ class Workspace:
         self.shards = len(connections)
         self.values: dict[str, Any] = {"schema": self.schema}
         self.shape: dict[str, int | str] = {"shards": self.shards}
+        # Set while rows lie in the order of their groups. The planner cannot know that, and hashing
+        # them takes half as long again as checking their order.
+        self.presorted = False
         self._connections = connections
         self._pool = pool
 
@@ -110,7 +113,11 @@ class Workspace:
             connection.cancel_safe(timeout=2)
 
     def _configure(self, connection: psycopg.Connection[Any]) -> None:
-        values = {"schema": self.schema, "work_mem": f"{settings().work_mem >> 10}kB"}
+        values = {
+            "schema": self.schema,
+            "hash_groups": str(not self.presorted),
+            "work_mem": f"{settings().work_mem >> 10}kB",
+        }
         execute(connection, "jobs/enter_workspace", values)
 
     def _execute(

@@ -7,13 +7,20 @@ from flask import Flask
 from gunicorn.app.base import BaseApplication
 from gunicorn.http import message
 
-from parsemine import logs
+from parsemine import logs, scratch
 from parsemine.api.app import create_app
 from parsemine.database import engine
 
 # A form goes in the query, and a token can be longer than gunicorn's 8 KB. Its setting stops at this
 # constant, and its only other choice is no limit at all.
 message.MAX_REQUEST_LINE = 128 << 10
+
+# gunicorn quotes malformed requests, so its messages must pass through our redaction too.
+_LOGGING = {
+    "root": {},
+    "handlers": {},
+    "loggers": {"gunicorn.error": {"level": "WARNING"}, "gunicorn.access": {"level": "ERROR"}},
+}
 
 
 class Server(BaseApplication):  # type: ignore[misc]
@@ -29,7 +36,7 @@ class Server(BaseApplication):  # type: ignore[misc]
             "preload_app": True,
             "post_fork": lambda _server, _worker: engine().dispose(close=False),
             "limit_request_line": message.MAX_REQUEST_LINE,
-            "loglevel": "warning",
+            "logconfig_dict": _LOGGING,
             "control_socket_disable": True,
         }
         for name, value in options.items():
@@ -37,6 +44,7 @@ class Server(BaseApplication):  # type: ignore[misc]
 
     def load(self) -> Flask:
         logs.configure()
+        scratch.remove_abandoned()
         return create_app()
 
 

@@ -8,9 +8,9 @@ from parsemine.api import (
     analyses,
     annotations,
     docs,
-    health,
     jobs,
     lexicons,
+    monitoring,
     problems,
     releases,
     runs,
@@ -61,10 +61,10 @@ def create_app() -> OpenAPI:
     app.openapi_version = "3.1.0"
     app.request_class = ApiRequest
     problems.install(app)
+    app.register_blueprint(monitoring.blueprint)
     app.before_request(authenticate)
     app.after_request(_guard)
     app.teardown_appcontext(_close_session)
-    app.register_blueprint(health.blueprint)
     app.register_blueprint(docs.blueprint)
     app.register_blueprint(trends.public)
     app.register_blueprint(pages.blueprint)

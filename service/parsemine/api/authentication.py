@@ -6,7 +6,10 @@ import re
 from flask import g, request
 
 from parsemine.api.routing import session
+from parsemine.database import limit_statements
 from parsemine.errors import Forbidden, Unauthorized
+from parsemine.limits import rate
+from parsemine.settings import settings
 from parsemine.teams import tokens
 
 _OPEN_BLUEPRINTS = ("docs", "health", "badges")
@@ -33,6 +36,9 @@ def authenticate() -> None:
     if not secret:
         raise Unauthorized("send a token, as `Authorization: Bearer TOKEN`")
     g.token = tokens.authenticate(session(), secret)
+    rate.admit(g.token.team)
+    if request.method in ("GET", "HEAD"):
+        limit_statements(session(), settings().read_timeout_seconds)
     if by_cookie and request.method not in ("GET", "HEAD"):
         sent = request.headers.get("X-CSRF-Token", "").encode(errors="replace")
         if not hmac.compare_digest(sent, csrf_token().encode()):

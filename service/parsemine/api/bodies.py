@@ -4,19 +4,21 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from hashlib import sha256
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import IO, Any
 
 from flask import Request, request
+from gunicorn.http.errors import ParseException
 from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.sansio import multipart
 
+from parsemine import scratch
 from parsemine.api.routing import session
 from parsemine.errors import Invalid, Problem, TooLarge
 from parsemine.formats.sources import Source, Upload
 from parsemine.settings import settings
 
 _CHUNK = 1 << 20
+_PATIENCE_SECONDS = 120
 _MAX_JSON = 16 << 20
 
 
@@ -28,13 +30,16 @@ def _chunks(limit: int, limit_name: str) -> Iterator[bytes]:
     if declared is not None and declared > limit:
         raise too_large
     size = 0
+    # gunicorn's threads wait for ever for a client that has stopped sending.
+    if connection := request.environ.get("gunicorn.socket"):
+        connection.settimeout(_PATIENCE_SECONDS)
     try:
         while chunk := request.stream.read(_CHUNK):
             size += len(chunk)
             if size > limit:
                 raise too_large
             yield chunk
-    except OSError:
+    except (OSError, ParseException):
         raise Problem("the body broke off, or its chunks are malformed") from None
     if declared is not None and size < declared:
         raise Problem(f"the body broke off after {size:,} of {declared:,} bytes")
@@ -55,7 +60,7 @@ def received() -> Iterator[Upload]:
     session().commit()  # a slow client must not hold a connection to the database
     limit = settings().max_body_size
     chunks = _chunks(limit, f"{limit.human_readable()} (PARSEMINE_MAX_BODY_SIZE)")
-    with TemporaryDirectory(prefix="parsemine-upload-") as name:
+    with scratch.folder() as name:
         folder = Path(name)
         is_multipart = request.mimetype == "multipart/form-data"
         pieces = _parts(chunks, folder) if is_multipart else _whole(chunks, folder)

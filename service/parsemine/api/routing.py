@@ -20,6 +20,7 @@ from parsemine.access import Access
 from parsemine.audit import audit
 from parsemine.choices import Role
 from parsemine.database import new_session
+from parsemine.limits import limits
 from parsemine.schemas import Request
 
 PREFIX = "/api/v1"
@@ -133,6 +134,8 @@ def _view(
 ) -> Callable[..., Response]:
     def view(path: BaseModel | None = None, **models: Any) -> Response:
         g.role = role
+        if status == HTTPStatus.ACCEPTED:
+            limits.admit_job(session(), g.token.team)
         answer = function(**dict(path or {}), **models)
         if audited:
             given = [each for each in (path, models.get("query"), models.get("body")) if each]

@@ -4,6 +4,8 @@ from parsemine.api.routing import PARSER, Routes, access, session
 from parsemine.audit import audit
 from parsemine.audit.schemas import Event
 from parsemine.choices import Role
+from parsemine.limits import limits
+from parsemine.limits.schemas import LimitChange, Usage
 from parsemine.runs import runs
 from parsemine.schemas import Name, Page, PageQuery
 from parsemine.teams import parsers, readers, teams, tokens
@@ -68,6 +70,21 @@ def revoke_token(team: Name, token_id: UUID) -> None:
     tokens.revoke(session(), access().team(team), token_id)
 
 
+@api.get("/teams/<team>/limits")
+def get_limits(team: Name) -> Usage:
+    """A team's limits, and how much of them it uses"""
+    return limits.usage(session(), access().governed_team(team))
+
+
+@api.put("/teams/<team>/limits", Role.ADMIN, audited=True)
+def set_limits(team: Name, body: LimitChange) -> Usage:
+    """Change a team's limits
+
+    This takes an operator's token.
+    """
+    return limits.change(session(), access().governed_team(team), body)
+
+
 @api.get("/teams/<team>/audit", Role.ADMIN)
 def list_audit_events(team: Name, query: PageQuery) -> Page[Event]:
     """Deletions, token changes and sharing, newest first"""
@@ -86,7 +103,7 @@ def get_parser(team: Name, parser: Name) -> Parser:
     return parsers.describe(access().parser(team, parser))
 
 
-@api.put(PARSER, Role.WRITE)
+@api.put(PARSER, Role.WRITE, audited=True)
 def save_parser(team: Name, parser: Name, body: ParserChange) -> Parser:
     """Create or change a parser"""
     return parsers.save(session(), access().team(team), parser, body)

@@ -34,6 +34,11 @@ def list_parsers(output: str) -> None:
     "change",
     description={},
     base_branch={"help": "The branch that baselines come from; '' for main, master or trunk."},
+    keep_days={"type": int, "help": "Drop the detail of runs older than this; 0 never to."},
+    keep_runs={
+        "type": int,
+        "help": "Drop the detail of all but this many runs a corpus; 0 never to.",
+    },
 )
 def save(parser: str, change: Given) -> None:
     """Create or change a parser.

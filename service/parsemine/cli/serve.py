@@ -3,6 +3,7 @@
 import os
 import sys
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -66,7 +67,7 @@ def worker() -> None:
 
 @click.command()
 def scheduler() -> None:
-    """Requeue the jobs of lost workers and lost messages; needed with `serve --no-worker`."""
+    """Requeue lost jobs and start retention; needed with `serve --no-worker`."""
     from parsemine.embedded import operator
 
     _require_external()
@@ -88,4 +89,32 @@ def upgrade() -> None:
         display.note("the database is up to date")
 
 
-COMMANDS = [serve, worker, scheduler, db]
+@click.command()
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+def backup(file: Path) -> None:
+    """Write every team's data to a file, from the server's own machine. The service may be running.
+
+    Example: parsemine backup nightly.zip
+    """
+    from parsemine.embedded import operator
+    from parsemine.embedded.backend import backend
+
+    with backend(worker=False):
+        operator.write_backup(file)
+
+
+@click.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+def restore(file: Path) -> None:
+    """Load a backup into a new database, or a new PARSEMINE_HOME.
+
+    Example: PARSEMINE_DATABASE_URL=postgresql://host/parsemine parsemine restore nightly.zip
+    """
+    from parsemine.embedded import operator
+    from parsemine.embedded.backend import backend
+
+    with backend(worker=False):
+        operator.restore_backup(file)
+
+
+COMMANDS = [serve, worker, scheduler, db, backup, restore]

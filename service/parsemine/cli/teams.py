@@ -12,6 +12,7 @@ import click
 from parsemine.choices import Role
 from parsemine.cli import display, options
 from parsemine.cli.connection import connect
+from parsemine.cli.options import Given
 
 if TYPE_CHECKING:
     from parsemine.client import Client
@@ -70,6 +71,28 @@ def list_teams(output: str) -> None:
     with administration() as service:
         found = list(service.teams())
     display.listing(output, found, team=lambda t: t.name, created=lambda t: t.created_at.date())
+
+
+@team.command()
+@click.argument("name")
+@options.group(
+    "change",
+    max_stored_bytes={"type": int, "help": "0 for the service's default, as in the next two."},
+    max_queued_jobs={"type": int},
+    requests_per_minute={"type": int},
+)
+@options.output()
+def limits(name: str, change: Given, output: str) -> None:
+    """Show a team's limits and usage; as the operator, change them."""
+    from parsemine.limits.schemas import LimitChange
+
+    edit = LimitChange(**{key: value or None for key, value in change.items()})
+    with administration() as service:
+        usage = service.set_limits(edit, team=name) if change else service.limits(team=name)
+    if output == "json":
+        display.as_json(usage)
+    else:
+        display.table(["", ">"], ((key.replace("_", " "), f"{value:,}") for key, value in usage))
 
 
 @team.command()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from threading import Event
 from uuid import UUID
 
@@ -9,13 +10,15 @@ import psycopg
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
-from parsemine import logs, migrate
+from parsemine import backup, logs, migrate
 from parsemine.audit import audit
 from parsemine.choices import Role
 from parsemine.database import Lock, lock, transaction
 from parsemine.embedded.home import Home, write_private
 from parsemine.errors import NotFound, Unauthorized, Unavailable
 from parsemine.jobs import broker, sweeper
+from parsemine.limits import limits
+from parsemine.limits.schemas import LimitChange, Usage
 from parsemine.schemas import PageQuery, every_item
 from parsemine.teams import teams, tokens
 from parsemine.teams.schemas import NewToken, Team, TeamRequest, Token, TokenRequest
@@ -48,6 +51,16 @@ def require_schema() -> None:
         migrate.require_current()
 
 
+def write_backup(path: Path) -> None:
+    with reaching_database():
+        backup.write(path)
+
+
+def restore_backup(path: Path) -> None:
+    with reaching_database():
+        backup.restore(path)
+
+
 def require_broker() -> None:
     broker.celery_app()
 
@@ -67,6 +80,18 @@ class Operator:
     def teams(self) -> Iterator[Team]:
         with _session() as session:
             yield from every_item(lambda at: teams.listed(session, PageQuery(cursor=at)))
+
+    def set_limits(self, change: LimitChange, *, team: str) -> Usage:
+        with _session() as session:
+            row = teams.named(session, team)
+            audit.record(
+                session, row.id, "operator", "set_limits", **change.model_dump(exclude_unset=True)
+            )
+            return limits.change(session, row, change)
+
+    def limits(self, *, team: str) -> Usage:
+        with _session() as session:
+            return limits.usage(session, teams.named(session, team))
 
     def create_token(self, request: TokenRequest, *, team: str) -> NewToken:
         with _session() as session:

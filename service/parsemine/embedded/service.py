@@ -1,6 +1,7 @@
 """The whole service on this machine: for `parsemine serve`, and for commands that need no set-up."""
 
 import errno
+import os
 import signal
 import socket
 import sys
@@ -13,10 +14,11 @@ from tempfile import TemporaryDirectory
 
 import httpx
 
+from parsemine import scratch
 from parsemine.embedded.backend import backend
 from parsemine.embedded.children import Child, python
 from parsemine.embedded.home import Home, write_private
-from parsemine.errors import Unavailable
+from parsemine.errors import Invalid, Unavailable
 from parsemine.settings import settings
 
 
@@ -115,10 +117,16 @@ def _serving(
     api: list[Child] = []
 
     def start_api() -> None:
+        if not settings().broker_url:
+            raise Invalid("PARSEMINE_DATABASE_URL is set, so PARSEMINE_BROKER_URL is needed too")
         command = python("parsemine.api", f"fd://{listener.fileno()}", str(processes))
-        api.append(Child(command, stop, None, pass_fds=[listener.fileno()], **output))
+        env = {**os.environ, "PROMETHEUS_MULTIPROC_DIR": counters}
+        api.append(Child(command, stop, None, pass_fds=[listener.fileno()], env=env, **output))
 
     with ExitStack() as stack:
+        counters = stack.enter_context(
+            scratch.folder()
+        )  # where the web processes pool their metrics
         try:
             revive_backend = stack.enter_context(backend(worker=worker, meanwhile=start_api))
 

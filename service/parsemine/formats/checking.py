@@ -7,12 +7,12 @@ from tempfile import TemporaryDirectory
 
 from parsemine.formats.reading import Reading, run_warnings
 from parsemine.formats.schemas import ReadOptions, Report
-from parsemine.formats.sources import Source
+from parsemine.formats.sources import Source, unpack
 from parsemine.transport import File, gather
 
 
 def check(sources: Iterable[Source], options: ReadOptions, folder: Path) -> Report:
-    reading = Reading(sources, options, folder)
+    reading = Reading(unpack(sources, folder, options.compression), options, folder)
     deque(reading, maxlen=0)
     report = reading.report()
     report.warnings += run_warnings(report)

@@ -11,7 +11,7 @@ from parsemine.formats import detection
 from parsemine.formats.record import Record
 from parsemine.formats.repeats import Repeats
 from parsemine.formats.schemas import Counts, FileReport, Notice, ReadOptions, Report
-from parsemine.formats.sources import Source, unpack
+from parsemine.formats.sources import Source
 from parsemine.formats.text import Text
 from parsemine.formats.tokenizers import UNSPACED, splitter
 from parsemine.settings import settings
@@ -22,16 +22,16 @@ _MANY_UNSPACED = 0.3
 
 
 class Reading:
-    """Iterate over it once, then ask for `report()`. `folder` takes its temporary files."""
+    """Reads unpacked files. Iterate over it once, then ask for `report()`.
+
+    `folder` takes its temporary files.
+    """
 
     def __init__(self, sources: Iterable[Source], options: ReadOptions, folder: Path) -> None:
         self._options = options
         self._split = splitter(options.tokenizer)
         self._max_tokens = settings().max_tokens
-        self._texts = [
-            Text(source, options, self._on_invalid)
-            for source in unpack(sources, folder, options.compression)
-        ]
+        self._texts = [Text(source, options, self._on_invalid) for source in sources]
         self._ids = Repeats(folder / "ids")
         self._sentences = Repeats(folder / "sentences")
         self._verdicts: Counter[str] = Counter()

@@ -1,6 +1,5 @@
 """Finds repeated ids and repeated sentences among any number of records, in bounded memory."""
 
-from array import array
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _BUCKETS = 64
-_HELD = 3 * 1_000_000
+_HELD = 3 * 100_000
 
 
 class Repeats:
@@ -16,17 +15,17 @@ class Repeats:
 
     def __init__(self, stem: Path) -> None:
         self._paths = [stem.with_suffix(f".{bucket}") for bucket in range(_BUCKETS)]
-        self._held = array("q")
+        self._held: list[int] = []
         self._spilled = False
 
     def add(self, key: int, value: int, line: int) -> None:
-        self._held.extend((key, value, line))
+        self._held += key, value, line
         if len(self._held) >= _HELD:
             self._spill()
 
     def _take(self) -> NDArray[np.int64]:
-        held, self._held = self._held, array("q")
-        return np.frombuffer(held, dtype=np.int64).reshape(-1, 3)
+        held, self._held = self._held, []
+        return np.array(held, dtype=np.int64).reshape(-1, 3)
 
     def _spill(self) -> None:
         rows = self._take()

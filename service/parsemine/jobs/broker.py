@@ -8,6 +8,8 @@ from uuid import UUID
 from celery import Celery
 from kombu.exceptions import OperationalError
 from redis import Redis, RedisError
+from redis.backoff import NoBackoff
+from redis.retry import Retry
 
 from parsemine.errors import Invalid
 from parsemine.settings import settings
@@ -55,11 +57,17 @@ def wake(job_ids: Iterable[UUID]) -> None:
         log.warning("the broker is out of reach, so jobs wait for the sweeper: %s", error)
 
 
+@cache
+def redis() -> Redis:
+    url = _url().replace("redis+socket://", "unix://", 1).replace("virtual_host=", "db=", 1)
+    return Redis.from_url(
+        url, socket_timeout=2, socket_connect_timeout=2, retry=Retry(NoBackoff(), 1)
+    )
+
+
 def backlog() -> int | None:
     """How many messages wait for a worker; None when the broker is out of reach."""
-    url = _url().replace("redis+socket://", "unix://", 1).replace("virtual_host=", "db=", 1)
     try:
-        with Redis.from_url(url, socket_timeout=2, socket_connect_timeout=2, retry=None) as redis:
-            return int(str(redis.llen(QUEUE)))
+        return int(str(redis().llen(QUEUE)))
     except (RedisError, OSError):
         return None

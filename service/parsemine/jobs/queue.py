@@ -26,6 +26,15 @@ def enqueue(session: Session, team_id: int, kind: str, sentences: int) -> JobRow
     return job
 
 
+def request_cleanup(session: Session, team_id: int, *, unless_running: bool = False) -> None:
+    """Queue the job that applies retention and frees unused sentences, unless one is waiting."""
+    statuses = [JobStatus.QUEUED, *[JobStatus.RUNNING] * unless_running]
+    waiting = select(JobRow.id).filter_by(team_id=team_id, kind="cleanup", finished_at=None)
+    # The lock keeps that job from starting before the caller's deletions are committed.
+    if not session.scalar(waiting.where(JobRow.status.in_(statuses)).with_for_update(read=True)):
+        enqueue(session, team_id, "cleanup", 0)
+
+
 def _wake_after_commit(session: Session, job_id: UUID) -> None:
     # Sent earlier, the message could reach a worker that cannot see the row yet.
     event.listen(session, "after_commit", lambda _: broker.wake([job_id]), once=True)

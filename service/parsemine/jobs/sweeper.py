@@ -1,6 +1,6 @@
 """Puts right what a crash leaves: lapsed leases, lost messages and abandoned work tables.
 
-Any number of sweepers may run at once.
+It also starts retention. Any number of sweepers may run at once.
 """
 
 import logging
@@ -11,7 +11,7 @@ from psycopg import sql
 from sqlalchemy.exc import DBAPIError
 
 from parsemine.database import driver, query, transaction
-from parsemine.jobs import broker
+from parsemine.jobs import broker, queue
 from parsemine.settings import settings
 
 _PAUSE_SECONDS = 2
@@ -23,6 +23,10 @@ def sweep() -> None:
     with transaction() as session:
         query(session, "jobs/release_lapsed", {"max_attempts": settings().max_attempts})
         abandoned = [row["name"] for row in query(session, "jobs/abandoned_schemas", {})]
+        for team_id in {
+            row["team_id"] for row in query(session, "retention/expired_runs", {"team": None})
+        }:
+            queue.request_cleanup(session, team_id, unless_running=True)
     wake_waiting()
     for schema in abandoned:
         drop_work_schema(schema)

@@ -17,6 +17,7 @@ from parsemine.formats.sources import Upload
 from parsemine.formats.text import texts
 from parsemine.lexicons.schemas import Entry, Lexicon, LexiconOptions
 from parsemine.lexicons.tables import EntryRow, LexiconRow
+from parsemine.limits import limits
 from parsemine.teams.tables import ParserRow
 
 _COLUMNS = {"lexicon": "int4", "position": "int4", **dict.fromkeys(reader.Entry._fields, "text")}
@@ -62,7 +63,9 @@ def replace(session: Session, parser: ParserRow, options: LexiconOptions, body: 
     if not row.entries:
         raise Invalid(f"{name}: holds no entries")
     row.warnings = [notice.model_dump() for text in files for notice in text.warnings][:20]
+    row.stored_bytes = 70 * row.entries + sum(text.source.path.stat().st_size for text in files)
     drop_unused(session, parser)
+    limits.require_room(parser.team, limits.room(session, parser.team))
     return Lexicon.model_validate(row)
 
 

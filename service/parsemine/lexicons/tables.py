@@ -1,7 +1,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey, Index, func, text
+from sqlalchemy import BigInteger, ForeignKey, Index, func, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from parsemine.database import Table
@@ -25,6 +25,7 @@ class LexiconRow(Table):
     digest: Mapped[bytes]
     layout: Mapped[dict[str, Any]]  # of its first file, to write new entries alike
     entries: Mapped[int]
+    stored_bytes: Mapped[int] = mapped_column(BigInteger, default=0)
     warnings: Mapped[list[Any]]
     created_at: Mapped[datetime] = mapped_column(server_default=func.now())
 

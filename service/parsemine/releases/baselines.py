@@ -90,6 +90,8 @@ def _adopt(session: Session, run: RunRow, baseline: RunRow | None, rule: Rule, r
 
 
 def pin(session: Session, run: RunRow) -> None:
+    lock(session, Lock.RUN_PARTS, run.id, shared=True)  # against retention
+    session.expire(run, ["pruned_at"])
     require_detail(run)
     new = insert(PinRow).values(parser_id=run.parser_id, corpus=run.corpus, run_id=run.id)
     session.execute(

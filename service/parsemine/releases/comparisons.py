@@ -109,6 +109,12 @@ def discard_all(session: Session, run: RunRow) -> list[RunRow]:
     return orphans
 
 
+def discard_own(session: Session, run: RunRow) -> None:
+    """Delete the comparisons that show this run's sentences."""
+    for row in session.scalars(select(ComparisonRow).filter_by(run_id=run.id)).all():
+        _discard(session, row)
+
+
 def _discard(session: Session, row: ComparisonRow) -> None:
     with queue.discarding(session, row.job_id):
         session.execute(delete(ComparisonRow).where(ComparisonRow.id == row.id))

@@ -18,6 +18,7 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds) -> Gate:
     baseline = runs.describe(session, run).baseline
     if run.sealed_at is None:
         return Gate(status="waiting", baseline=baseline)
+    analyses.require_detail(run)
     comparison = comparisons.default_of(session, run)
     mined = [
         analyses.chosen(session, each, None)

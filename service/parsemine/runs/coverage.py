@@ -2,14 +2,12 @@
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from parsemine.formats.record import Record
 from parsemine.runs.outcomes import OUTCOMES
 from parsemine.runs.schemas import Coverage, LengthCoverage, SourceCoverage
 from parsemine.runs.tables import PartRow, RunRow
@@ -24,10 +22,8 @@ class Tally:
         self._sources: set[str | None] = set()
         self._counts: Counter[tuple[str | None, int, int]] = Counter()
 
-    def add(self, records: Sequence[Record], outcomes: Sequence[int]) -> None:
-        sources = [record.source for record in records]
-        lengths = [len(record.tokens or ()) for record in records]
-        exact = Counter(zip(sources, lengths, outcomes, strict=True))
+    def add(self, exact: Counter[tuple[str | None, int, int]]) -> None:
+        """Add counts of sentences by source, length and outcome."""
         for (source, length, outcome), count in exact.items():
             if len(self._sources) < _MAX_SOURCES:
                 self._sources.add(source)

@@ -105,12 +105,14 @@ def remove(session: Session, run: RunRow) -> None:
     for orphan in _remove(session, run):
         if orphan.pruned_at is None:
             baselines.choose(session, orphan)
+    queue.request_cleanup(session, run.parser.team_id)
 
 
 def remove_parser(session: Session, parser: ParserRow) -> None:
     for run in session.scalars(select(RunRow).where(RunRow.parser_id == parser.id)).all():
         _remove(session, run)
     lexicons.remove(session, parser)
+    queue.request_cleanup(session, parser.team_id)
     session.execute(delete(ParserRow).where(ParserRow.id == parser.id))
 
 

@@ -2,7 +2,16 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID, uuid4
 
-from sqlalchemy import ColumnElement, ForeignKey, Index, Integer, Text, UniqueConstraint, func
+from sqlalchemy import (
+    BigInteger,
+    ColumnElement,
+    ForeignKey,
+    Index,
+    Integer,
+    Text,
+    UniqueConstraint,
+    func,
+)
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
@@ -62,6 +71,7 @@ class PartRow(Table):
     )
     name: Mapped[str] = mapped_column(primary_key=True)
     digest: Mapped[bytes]
+    stored_bytes: Mapped[int] = mapped_column(BigInteger)
     report: Mapped[dict[str, Any]]
     coverage: Mapped[list[Any]]  # [sub-corpus, shortest length of a band, outcome, sentences]
     created_at: Mapped[datetime] = mapped_column(server_default=func.now())

@@ -3,9 +3,11 @@
 Each function is one transaction, so an upload is stored whole or not at all.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from contextlib import closing
 from datetime import UTC, datetime
 from hashlib import sha256
+from itertools import count
 from uuid import UUID
 
 from sqlalchemy import func, select
@@ -16,22 +18,21 @@ from parsemine.analyses import analyses
 from parsemine.analyses.schemas import AnalysisSettings
 from parsemine.database import Lock, driver, lock, query
 from parsemine.errors import Conflict, NotFound, quoted
-from parsemine.formats.reading import Reading, run_warnings
-from parsemine.formats.record import Record
+from parsemine.formats.reading import run_warnings
 from parsemine.formats.schemas import Counts, ReadOptions, Report
 from parsemine.formats.sources import Upload
+from parsemine.limits import limits
 from parsemine.releases import baselines
 from parsemine.runs import runs
 from parsemine.runs.coverage import Tally
-from parsemine.runs.outcomes import CODES
 from parsemine.runs.schemas import Build, OpenRequest, Part, Run, UploadQuery
 from parsemine.runs.tables import BLOCK_SIZE, PartRow, RunRow
+from parsemine.sentences import batches
+from parsemine.sentences.batches import Batch
 from parsemine.sentences.store import SentenceStore
 from parsemine.teams import parsers
 from parsemine.teams.tables import TeamRow
 
-_BATCH_SENTENCES = 10 * BLOCK_SIZE
-_BATCH_TOKENS = 250_000
 _MAX_WARNINGS = 100
 _BLOCK_COLUMNS = {
     **{"run_id": "uuid", "part": "text", "number": "int4"},
@@ -156,29 +157,26 @@ def _part_digest(options: ReadOptions, body: Upload) -> bytes:
 def _store_part(
     session: Session, run: RunRow, name: str, options: ReadOptions, body: Upload, allow_empty: bool
 ) -> None:
-    reading = Reading(body.sources, options, body.folder)
-    store = SentenceStore(session, run.parser.team_id)
-    tally = Tally()
-    number = 0
-    for batch in _batches(reading):
-        ids = store.ids(batch)
-        outcomes = [CODES[record.verdict, record.overgenerated] for record in batch]
-        tally.add(batch, outcomes)
-        blocks = []
-        for start in range(0, len(batch), BLOCK_SIZE):
-            block = slice(start, start + BLOCK_SIZE)
-            number += 1
-            texts = [record.id for record in batch[block]], [r.source for r in batch[block]]
-            arrays = [bulk.int_array(ids[block]), bulk.int_array(outcomes[block])]
-            named = [bulk.text_array(each) if any(each) else None for each in texts]
-            blocks.append((run.id, name, number, *arrays, *named))
-        bulk.copy(driver(session), "verdict_blocks", _BLOCK_COLUMNS, blocks)
-    report = reading.report(allow_empty=allow_empty)
+    team = run.parser.team
+    store, tally = SentenceStore(session, team.id), Tally()
+    numbers, size, room = count(1), 0, limits.room(session, team)
+    with closing(batches.read(body, options, allow_empty)) as items:
+        while isinstance(batch := next(items), Batch):
+            tally.add(batch.tally)
+            blocks = list(_blocks(batch, store.ids(batch)))
+            size += sum(len(array or b"") for block in blocks for array in block) // 2  # compressed
+            limits.require_room(team, room - size - store.added_bytes)
+            rows = ((run.id, name, next(numbers), *block) for block in blocks)
+            bulk.copy(driver(session), "verdict_blocks", _BLOCK_COLUMNS, rows)
+    report = batch
+    if store.added_bytes:
+        limits.count_sentence_bytes(session, team.id, store.added_bytes)
     session.add(
         PartRow(
             run_id=run.id,
             name=name,
             digest=_part_digest(options, body),
+            stored_bytes=size,
             report=report.model_dump(mode="json", include=set(Report.model_fields)),
             coverage=tally.rows(),
         )
@@ -187,17 +185,12 @@ def _store_part(
         _sum_up(session, run)
 
 
-def _batches(records: Iterable[Record]) -> Iterator[list[Record]]:
-    batch: list[Record] = []
-    size = 0
-    for record in records:
-        batch.append(record)
-        size += len(record.tokens or ())
-        if len(batch) == _BATCH_SENTENCES or size >= _BATCH_TOKENS:
-            yield batch
-            batch, size = [], 0
-    if batch:
-        yield batch
+def _blocks(batch: Batch, ids: list[int]) -> Iterator[list[bytes | None]]:
+    for start in range(0, len(ids), BLOCK_SIZE):
+        block = slice(start, start + BLOCK_SIZE)
+        texts = batch.keys[block], batch.sources[block]
+        named = [bulk.text_array(each) if any(each) else None for each in texts]
+        yield [bulk.int_array(ids[block]), bulk.int_array(batch.outcomes[block]), *named]
 
 
 def _sum_up(session: Session, run: RunRow) -> int:

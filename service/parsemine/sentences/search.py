@@ -13,6 +13,7 @@ from parsemine.suspects.occurrences import explained
 
 
 def listed(session: Session, run: RunRow, query: SentenceQuery) -> Page[Sentence]:
+    analyses.require_detail(run)
     analysis = analyses.finished_or_none(session, run, query.analysis)
     words = (query.search or "").casefold().split()
     values = {
@@ -34,6 +35,7 @@ def listed(session: Session, run: RunRow, query: SentenceQuery) -> Page[Sentence
 
 
 def at(session: Session, run: RunRow, position: int, query: InAnalysis) -> Sentence:
+    analyses.require_detail(run)
     analysis = analyses.finished_or_none(session, run, query.analysis)
     found = explained(session, run, analysis, [position] if position < 2**31 else [])
     if not found:

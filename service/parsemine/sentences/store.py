@@ -1,33 +1,25 @@
 """Gives sentences their ids, storing those that the team has not sent before."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from hashlib import sha256
-from itertools import chain, filterfalse
+from collections.abc import Iterator
 from typing import Any
 
-import msgspec
+import numpy as np
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from parsemine import bulk
 from parsemine.database import Lock, driver, lock
-from parsemine.formats.record import Record, couple
 from parsemine.resources import statement
-from parsemine.sentences.matching import match_keys
+from parsemine.sentences.batches import Batch
 from parsemine.sentences.tables import SentenceRow, WordRow
 
-_REMEMBERED_WORDS = 1_000_000
-_ARRAYS = (
-    *("lemmas", "tags", "forms", "couples", "starts", "ends"),
-    *("weights", "origins", "targets"),
-)
-_COLUMNS = {
-    **{"team_id": "int4", "id": "int4", "match_key": "int8", "loose_key": "int8"},
-    **{"tokens": "bytea", "digest": "bytea", "text": "text"},
-    **dict.fromkeys(_ARRAYS, "bytea"),
-}
-_NO_WORDS = (None,) * len(_ARRAYS)
-_pack = msgspec.msgpack.Encoder().encode
+# What a row takes beyond its content, indexes included.
+SENTENCE_BYTES, WORD_BYTES = 150, 100
+
+_WORD_ARRAYS = ("lemmas", "tags", "forms", "couples")
+_ARRAYS = (*_WORD_ARRAYS, "starts", "ends", "weights", "origins", "targets")
+_COLUMNS = {"team_id": "int4", "id": "int4", "tokens": "bytea", "digest": "bytea", "text": "text"}
+_UNRESOLVED = -1
 
 
 class SentenceStore:
@@ -37,26 +29,32 @@ class SentenceStore:
         self._session = session
         self._connection = driver(session)
         self._team_id = team_id
-        self._cells: dict[str | None, bytes] = {}
-        self._locked = False
-        self._last_word = self._last_sentence = 0
+        # By the batches' numbers: a word's id once that is known, and until then its text.
+        self._ids = np.zeros(1, np.int32)
+        self._words: list[str] = [""]
+        self._locked = self._had_no_words = False
+        self._last_word = self._last_sentence = self.added_bytes = 0
         lock(session, Lock.SENTENCES_IN_USE, team_id, shared=True)
 
-    def ids(self, records: Sequence[Record]) -> list[int]:
-        digests = [sha256(_pack((r.tokens, r.text, r.words))).digest()[:16] for r in records]
-        ids = self._known("sentences/known_sentences", digests)
-        if not self._locked and len(ids) < len(set(digests)):
+    def ids(self, batch: Batch) -> list[int]:
+        if batch.forgets:
+            self._ids, self._words, self._had_no_words = self._ids[:1], [""], False
+        self._words += batch.new_words
+        self._ids = np.append(self._ids, np.full(len(batch.new_words), _UNRESOLVED, np.int32))
+        ids = self._known("sentences/known_sentences", batch.digests)
+        if not self._locked and len(ids) < len(set(batch.digests)):
             self._lock()
-            ids = self._known("sentences/known_sentences", digests)
-        new = {key: record for key, record in zip(digests, records, strict=True) if key not in ids}
+            ids = self._known("sentences/known_sentences", batch.digests)
+        new = []
+        for index, digest in enumerate(batch.digests):
+            if digest not in ids:
+                ids[digest] = self._last_sentence = self._last_sentence + 1
+                new.append(index)
         if new:
-            self._intern(_strings(new.values()))
-            first = self._last_sentence + 1
-            self._last_sentence += len(new)
-            ids.update(zip(new, range(first, first + len(new)), strict=True))
-            rows = (self._row(ids[key], key, record) for key, record in new.items())
-            bulk.copy(self._connection, "sentences", _COLUMNS, rows)
-        return [ids[key] for key in digests]
+            self._resolve(batch)
+            columns = _COLUMNS | dict.fromkeys(_ARRAYS if batch.details else (), "bytea")
+            bulk.copy(self._connection, "sentences", columns, self._rows(batch, new, ids))
+        return [ids[digest] for digest in batch.digests]
 
     def _lock(self) -> None:
         # One writer a team: two uploads adding the same words in different orders would deadlock.
@@ -67,63 +65,59 @@ class SentenceStore:
             self._session.scalar(select(func.max(t.id)).where(t.team_id == self._team_id)) or 0
             for t in (WordRow, SentenceRow)
         )
+        self._had_no_words = not self._last_word
 
     def _known(self, name: str, keys: list[Any]) -> dict[Any, int]:
         values = {"team": self._team_id, "keys": keys}
         return dict(self._connection.execute(statement(name), values, binary=True).fetchall())
 
-    def _intern(self, strings: Iterable[str | None]) -> None:
-        cells = self._cells
-        if not cells or len(cells) > _REMEMBERED_WORDS:
-            cells.clear()
-            cells[None] = bulk.int_cell(0)
-        unseen = [
-            s for s in dict.fromkeys(filterfalse(cells.__contains__, strings)) if s is not None
+    def _resolve(self, batch: Batch) -> None:
+        """Find the ids of the batch's words, storing those that are new."""
+        others = [
+            each[name] for each in batch.details.values() for name in _WORD_ARRAYS if name in each
         ]
-        ids = self._known("sentences/known_words", unseen)
+        used = np.concatenate([batch.tokens, *others], dtype=np.int32, casting="same_kind")
+        numbers = np.unique(used[self._ids[used] == _UNRESOLVED]).tolist()
+        words = [self._words[number] for number in numbers]
+        ids = {} if self._had_no_words else self._known("sentences/known_words", words)
         rows = []
-        for word in filterfalse(ids.__contains__, unseen):
-            ids[word] = self._last_word = self._last_word + 1
-            folded = word.casefold()
-            rows.append((self._team_id, ids[word], word, None if folded == word else folded))
+        for number, word in zip(numbers, words, strict=True):
+            self._words[number] = ""
+            if word not in ids:
+                ids[word] = self._last_word = self._last_word + 1
+                folded = word.casefold()
+                rows.append((self._team_id, ids[word], word, None if folded == word else folded))
+                self.added_bytes += WORD_BYTES + len(word)
         columns = {"team_id": "int4", "id": "int4", "text": "text", "folded": "text"}
         bulk.copy(self._connection, "words", columns, rows)
-        cells.update(zip(ids, map(bulk.int_cell, ids.values()), strict=True))
+        self._ids[numbers] = [ids[word] for word in words]
 
-    def _array(self, strings: Iterable[str | None]) -> bytes:
-        return bulk.array_of_cells(b"".join(map(self._cells.__getitem__, strings)))
+    def _rows(
+        self, batch: Batch, new: list[int], ids: dict[bytes, int]
+    ) -> Iterator[tuple[Any, ...]]:
+        cells, starts = bulk.int_cells(self._ids[batch.tokens]), [0, *batch.ends]
+        for index in new:
+            start, end, digest, text = (
+                starts[index],
+                starts[index + 1],
+                batch.digests[index],
+                batch.texts[index],
+            )
+            self.added_bytes += SENTENCE_BYTES + 4 * (end - start) + len(text or "")
+            row = (
+                self._team_id,
+                ids[digest],
+                bulk.array_of_cells(cells[8 * start : 8 * end]),
+                digest,
+                text,
+            )
+            yield row + self._arrays(batch.details.get(index, {})) if batch.details else row
 
-    def _row(self, sentence_id: int, digest: bytes, record: Record) -> tuple[Any, ...]:
-        tokens = record.tokens or []
-        keys = match_keys(record.text or "".join(tokens))
-        words = self._word_arrays(record) if record.words else _NO_WORDS
-        return (self._team_id, sentence_id, *keys, self._array(tokens), digest, record.text, *words)
-
-    def _word_arrays(self, record: Record) -> tuple[bytes | None, ...]:
-        words, tokens = record.words or [], record.tokens or []
-        arrays: dict[str, bytes] = {}
-        for name, strings in ("lemmas", [w.lemma for w in words]), ("tags", [w.tag for w in words]):
-            if any(string is not None for string in strings):
-                arrays[name] = self._array(strings)
-        weighted = any(word.weight < 1 for word in words)
-        plain = [(token, index, index + 1) for index, token in enumerate(tokens)]
-        if weighted or [(word.form, word.start, word.end) for word in words] != plain:
-            arrays["forms"] = self._array(word.form for word in words)
-            arrays["couples"] = self._array(couple(word, tokens) for word in words)
-            arrays["starts"] = bulk.int_array(word.start for word in words)
-            arrays["ends"] = bulk.int_array(word.end for word in words)
-        if weighted:
-            arrays["weights"] = bulk.float_array([word.weight for word in words])
-            arrays["origins"] = bulk.int_array(word.origin for word in words)
-            arrays["targets"] = bulk.int_array(word.target for word in words)
-        return tuple(arrays.get(name) for name in _ARRAYS)
-
-
-def _strings(records: Iterable[Record]) -> Iterator[str | None]:
-    lists: list[Sequence[str | None]] = []
-    for record in records:
-        tokens = record.tokens or []
-        lists.append(tokens)
-        for word in record.words or ():
-            lists.append((word.form, word.lemma, word.tag, couple(word, tokens)))
-    return chain.from_iterable(lists)
+    def _arrays(self, details: dict[str, list[Any]]) -> tuple[bytes | None, ...]:
+        arrays = {
+            name: bulk.float_array(values)
+            if name == "weights"
+            else bulk.int_array(self._ids[values] if name in _WORD_ARRAYS else values)
+            for name, values in details.items()
+        }
+        return tuple(map(arrays.get, _ARRAYS))

@@ -3,7 +3,7 @@
 These tables grow by the million, and a foreign key would cost a query a row, so they have none.
 """
 
-from sqlalchemy import BigInteger, Double, Index, Integer, UniqueConstraint, text
+from sqlalchemy import Double, Index, Integer, UniqueConstraint, text
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Mapped, mapped_column
 
@@ -35,9 +35,6 @@ class SentenceRow(Table):
 
     team_id: Mapped[int] = mapped_column(primary_key=True)
     id: Mapped[int] = mapped_column(primary_key=True)
-    # A hash of the text without white space: the same sentence, however it was tokenized.
-    match_key: Mapped[int] = mapped_column(BigInteger)
-    loose_key: Mapped[int] = mapped_column(BigInteger)  # the same, without case or punctuation
     tokens: Mapped[list[int]] = mapped_column(ARRAY(Integer))
     digest: Mapped[bytes]
     text: Mapped[str | None]  # null where it is the tokens joined by spaces

@@ -54,6 +54,6 @@ def of_form(
         else [],
         entries=entries,
         trend=trends.of_forms(session, parser, series).items if analysis.is_default else [],
-        failed=suspects.sentences(session, run, wanted),
-        parsed=suspects.sentences(session, run, contrast).items,
+        failed=Page(items=[]) if run.pruned_at else suspects.sentences(session, run, wanted),
+        parsed=[] if run.pruned_at else suspects.sentences(session, run, contrast).items,
     )

@@ -56,6 +56,7 @@ def detail(session: Session, run: RunRow, query: FormQuery) -> SuspectDetail:
 
 
 def sentences(session: Session, run: RunRow, query: FormSentenceQuery) -> Page[Sentence]:
+    analyses.require_detail(run)
     analysis = analyses.finished(session, run, query.analysis)
     after = query.after() or 0
     values = {

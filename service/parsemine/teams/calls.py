@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 from parsemine.audit.schemas import Event
 from parsemine.calls import Calls, Id, fields, segment
+from parsemine.limits.schemas import LimitChange, Usage
 from parsemine.teams.schemas import (
     NewTeam,
     NewToken,
@@ -28,6 +29,12 @@ class TeamCalls(Calls):
 
     def revoke_token(self, token: Id, *, team: str | None = None) -> None:
         self._transport.send("DELETE", f"{self._team(team)}/tokens/{token}")
+
+    def set_limits(self, change: LimitChange, *, team: str) -> Usage:
+        return self._call(Usage, "PUT", f"{self._team(team)}/limits", json=fields(change))
+
+    def limits(self, *, team: str | None = None) -> Usage:
+        return self._get(Usage, f"{self._team(team)}/limits")
 
     def audit_events(self) -> Iterator[Event]:
         return self._list(Event, f"{self._team()}/audit")

@@ -16,6 +16,8 @@ def describe(row: ParserRow) -> Parser:
         name=row.name,
         description=row.description,
         base_branch=row.base_branch,
+        keep_days=row.keep_days,
+        keep_runs=row.keep_runs,
         has_badge=row.badge_digest is not None,
         created_at=row.created_at,
     )

@@ -53,6 +53,8 @@ class Parser(Schema):
     name: str
     description: str
     base_branch: str | None = Field(description="Null stands for main, master or trunk.")
+    keep_days: int | None
+    keep_runs: int | None
     has_badge: bool
     created_at: datetime
 
@@ -62,3 +64,9 @@ class ParserChange(Request):
 
     description: Annotated[str, Field(max_length=2000), Storable] = ""
     base_branch: Label | None = Field(None, description="The branch that baselines come from.")
+    keep_days: int | None = Field(
+        None, ge=1, le=36_500, description="Retention: keep runs whole for this long after upload."
+    )
+    keep_runs: int | None = Field(
+        None, ge=1, le=1_000_000, description="Retention: keep this many of each corpus whole."
+    )

@@ -1,4 +1,5 @@
 from datetime import datetime
+from typing import Any
 from uuid import UUID, uuid4
 
 from sqlalchemy import ForeignKey, UniqueConstraint, func
@@ -12,6 +13,7 @@ class TeamRow(Table):
 
     id: Mapped[int] = mapped_column(primary_key=True)
     name: Mapped[str] = mapped_column(unique=True)
+    limits: Mapped[dict[str, Any]] = mapped_column(server_default="{}")  # where not the defaults
     created_at: Mapped[datetime] = mapped_column(server_default=func.now())
 
 
@@ -41,6 +43,8 @@ class ParserRow(Table):
     name: Mapped[str]
     description: Mapped[str] = mapped_column(server_default="")
     base_branch: Mapped[str | None]
+    keep_days: Mapped[int | None]
+    keep_runs: Mapped[int | None]
     badge_digest: Mapped[bytes | None] = mapped_column(unique=True)
     created_at: Mapped[datetime] = mapped_column(server_default=func.now())
 

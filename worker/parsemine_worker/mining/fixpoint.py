@@ -8,8 +8,6 @@ from parsemine_worker.workspace import Workspace
 
 CONVERGED = 1e-4  # the paper's 0.01%
 _MAX_ITERATIONS = 1000
-_MOMENTUM = 0.8
-_RAMP_STEPS = 12
 _VACUUM_EVERY = 5
 
 
@@ -31,6 +29,9 @@ def iterate(work: Workspace, matrix: Matrix, iterations: int | None, beta: float
     """
     accelerated = not iterations and not beta
     work.values["beta"] = beta
+    # A small corpus pins rates down less, so at the paper's figure they are further from their limit.
+    # Its steps are cheap, and it gets up to ten times the precision.
+    goal = CONVERGED * min(max(matrix.occurrences / 10_000_000, 0.1), 1)
     outcome = Outcome()
     likelihood, mass, ramp = -inf, 0.0, 0
     work.attempt.report("iterating", iteration=0, iterations=iterations)
@@ -44,7 +45,7 @@ def iterate(work: Workspace, matrix: Matrix, iterations: int | None, beta: float
                 reached = _likelihood(matrix, _total(work, "update_shares", "log_sum"), mass)
                 ramp = 0
             likelihood = reached
-        momentum = _MOMENTUM * min(ramp / _RAMP_STEPS, 1) if accelerated else 0.0
+        momentum = _momentum(ramp) if accelerated else 0.0
         ramp += 1
         work.values["momentum"] = momentum
         rows = work.each(
@@ -54,7 +55,9 @@ def iterate(work: Workspace, matrix: Matrix, iterations: int | None, beta: float
 
         outcome.iterations = step
         outcome.convergence = work.run("mining/convergence")[0]["change"]
-        last = step == (iterations or _MAX_ITERATIONS) or (not iterations and outcome.converged)
+        last = step == (iterations or _MAX_ITERATIONS) or (
+            not iterations and outcome.convergence < goal
+        )
         if last or _is_sampled(step):
             work.run("mining/record_history", {"iteration": step})
             outcome.recorded.append(step)
@@ -64,6 +67,11 @@ def iterate(work: Workspace, matrix: Matrix, iterations: int | None, beta: float
         if step % _VACUUM_EVERY == 0:
             work.tidy("VACUUM (TRUNCATE false)", "rates", "shares")
     return outcome
+
+
+def _momentum(steps: int) -> float:
+    """0.8 suits a large corpus. What has not converged with it by step 35 is flat, and needs more."""
+    return 0.8 * min(steps / 6, 1) if steps < 35 else steps / (steps + 4)
 
 
 def _total(work: Workspace, name: str, column: str) -> float:

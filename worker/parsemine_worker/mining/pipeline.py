@@ -30,7 +30,9 @@ def mine(
     size = matrix.build(work)
     outcome = fixpoint.Outcome()
     if settings.method is Method.FIXPOINT:
+        work.presorted = True
         outcome = fixpoint.iterate(work, size, settings.iterations, settings.beta)
+        work.presorted = False
     elif settings.method is Method.ERROR_RATE:
         work.each("mining/set_error_rates", size.slice)
     else:

@@ -13,7 +13,8 @@ from parsemine_worker.workspace import Workspace, workspace
 
 # Each pairs what those before it left. Among repetitions of a sentence, equal verdicts pair first,
 # so that none is reported as changed without need.
-_PAIRINGS = ("match_key, outcome", "match_key", "loose_key", "key")
+_BY_IDENTITY = ("sentence_id, outcome", "sentence_id")
+_BY_TEXT = ("bare, outcome", "bare", "loose", "key")
 _FEW_SHARED = 0.5  # of the smaller run
 _CHANGES = {"run": Change.REGRESSION, "baseline": Change.IMPROVEMENT}
 
@@ -60,9 +61,13 @@ def _pair(work: Workspace, sides: dict[str, RunRow]) -> ComparisonSummary:
     work.run("releases/pair_in_place")
     work.tidy("ANALYZE", "pairs")
     for side in sides:
-        work.run("releases/list_unpaired", {"team": teams[side]}, side=side)
-    for columns in _PAIRINGS:
+        work.run("releases/list_unpaired", side=side)
+    for columns in (*(_BY_IDENTITY if work.values["same_team"] else ()), *_BY_TEXT):
+        if not all(work.count(f"unpaired_{side}") for side in sides):
+            break
         work.tidy("ANALYZE", "unpaired_run", "unpaired_baseline")
+        for side in sides if columns == _BY_TEXT[0] else ():
+            work.run("releases/spell_unpaired", {"team": teams[side]}, side=side)
         work.run("releases/pair_by", columns=columns)
     (found,) = work.run("releases/count_changes")
 

@@ -1,0 +1,1 @@
+"""What a team may store, queue and ask for."""

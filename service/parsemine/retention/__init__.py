@@ -1,0 +1,1 @@
+"""Drops the detail of old runs, and frees what nothing uses any more."""

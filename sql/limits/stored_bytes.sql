@@ -1,0 +1,10 @@
+-- An estimate of the room that a team takes, indexes included, with no large table read.
+SELECT coalesce((SELECT bytes FROM sentence_bytes WHERE team_id = %(team)s), 0)
+     + coalesce((SELECT sum(stored_bytes) FROM parts
+                 JOIN runs ON runs.id = run_id JOIN parsers ON parsers.id = parser_id
+                 WHERE team_id = %(team)s AND pruned_at IS NULL), 0)
+     + coalesce((SELECT 150 * sum((summary ->> CASE WHEN pruned_at IS NULL THEN 'forms' ELSE 'suspects' END)::bigint)
+                 FROM analyses JOIN runs ON runs.id = run_id JOIN parsers ON parsers.id = parser_id
+                 WHERE team_id = %(team)s), 0)
+     + coalesce((SELECT sum(stored_bytes) FROM lexicons JOIN parsers ON parsers.id = parser_id
+                 WHERE team_id = %(team)s), 0) AS bytes

@@ -1,0 +1,215 @@
+"""Real faults in real processes, on Debian's PostgreSQL 15 and Redis.
+
+Each test ends with the suspects of an undisturbed run, and with nothing left over.
+"""
+
+import socket
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import psycopg
+import pytest
+
+from tests.support.external import External
+from tests.support.service import Service, eventually, jsonl
+
+ITERATIONS = 250
+
+
+@pytest.fixture(scope="module")
+def servers():
+    with External() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def lab(servers, tmp_path_factory):
+    with Service(
+        tmp_path_factory.mktemp("lab") / "home", lease_seconds=3, **servers.settings("lab")
+    ) as running:
+        yield running
+
+
+def rates(team, path):
+    return {form: each["suspicion"] for form, each in team.forms(team.wait(path)).items()}
+
+
+@pytest.fixture(scope="module")
+def undisturbed(lab, example):
+    team = lab.team()
+    return pytest.approx(rates(team, upload(team, example)), abs=1e-9)
+
+
+@pytest.fixture
+def team(lab):
+    yield lab.team()
+    eventually(
+        lambda: (
+            not lab.work_schemas() and not lab.sql("SELECT 1 FROM jobs WHERE finished_at IS NULL")
+        )
+    )
+    orphans = "SELECT count(*) FROM suspects WHERE analysis NOT IN (SELECT number FROM analyses"
+    orphans += " WHERE summary IS NOT NULL)"
+    assert lab.sql(orphans) == [(0,)]
+
+
+def upload(team, example, iterations=ITERATIONS):
+    return f"/runs/{team.upload(example[1], iterations=iterations)['id']}"
+
+
+def job(team, path):
+    return team.get(path)["analysis"]["job"]
+
+
+def iterating(team, path, attempt=1):
+    """The worker, and its process that is in mid-iteration on this attempt."""
+    eventually(
+        lambda: (
+            (j := job(team, path))["attempts"] == attempt and (j["progress"] or {}).get("iteration")
+        )
+    )
+    ((name,),) = team.service.sql("SELECT worker FROM jobs WHERE id = %s", job(team, path)["id"])
+    worker = psutil.Process(int(name.rpartition(":")[2]))
+    return worker, max(
+        worker.children(), key=lambda child: child.num_fds() * (child.status() != "stopped")
+    )
+
+
+@pytest.mark.parametrize("victim", ["child", "worker"])
+def test_kill_9_in_mid_iteration(team, example, undisturbed, victim):
+    path = upload(team, example)
+    worker, child = iterating(team, path)
+    (child if victim == "child" else worker).kill()
+    assert rates(team, path) == undisturbed
+    assert job(team, path)["attempts"] == 2
+
+
+def test_a_worker_that_lost_its_lease_wakes_up(team, example, undisturbed):
+    path = upload(team, example)
+    _, child = iterating(team, path)
+    child.suspend()
+    try:
+        assert rates(team, path) == undisturbed
+    finally:
+        child.resume()
+    done = job(team, path)
+    eventually(lambda: child.num_threads() == 1)
+    assert (job(team, path), rates(team, path)) == (done, undisturbed)
+
+
+def test_a_task_delivered_twice(team, example, undisturbed):
+    path = upload(team, example)
+    send = f"from parsemine.jobs.broker import wake; wake([{job(team, path)['id']!r}] * 3)"
+    for _ in ("while it runs", "when it is done"):
+        subprocess.run([sys.executable, "-c", send], env=team.service.env, check=True)
+        assert rates(team, path) == undisturbed
+    assert job(team, path)["attempts"] == 1
+
+
+def test_redis_is_down_during_an_upload_and_comes_back_empty(team, servers, example, undisturbed):
+    running = upload(team, example)
+    iterating(team, running)
+    servers.stop_redis()
+    try:
+        accepted = upload(team, example)
+        assert team.http.get(f"{team.service.url}/readyz").json() == {
+            "status": "ok",
+            "broker": "down",
+        }
+    finally:
+        servers.start_redis()
+    assert rates(team, running) == rates(team, accepted) == undisturbed
+
+
+def test_postgresql_stops_hard_during_mining(team, servers, example, undisturbed):
+    path = upload(team, example)
+    iterating(team, path)
+    servers.stop_postgres()
+    try:
+        assert team.request("GET", path, 503).headers["Retry-After"]
+        assert [
+            team.http.get(team.service.url + p).status_code for p in ("/healthz", "/readyz")
+        ] == [200, 503]
+        assert "parsemine_database_up 0" in team.http.get(f"{team.service.url}/metrics").text
+    finally:
+        servers.start_postgres()
+    assert rates(team, path) == undisturbed
+
+
+def test_postgresql_stops_hard_during_an_upload(team, servers, example, undisturbed):
+    # A lock on the last table that an upload writes holds it there, with its sentences copied in.
+    blocker = psycopg.connect(team.service.database_url)
+    blocker.execute("LOCK parts IN EXCLUSIVE MODE")
+    with ThreadPoolExecutor(1) as pool:
+        refused = pool.submit(team.upload, example[1], 503)
+        eventually(lambda: team.service.sql("SELECT 1 FROM pg_locks WHERE NOT granted"))
+        servers.stop_postgres()
+        blocker.close()
+        servers.start_postgres()
+        assert "nothing was stored" in refused.result()["detail"]
+    assert team.stored("sentences") == team.stored("parsers") == 0
+    assert rates(team, upload(team, example)) == undisturbed
+
+
+@pytest.mark.parametrize("framing", ["Content-Length: 9999999", "Transfer-Encoding: chunked"])
+def test_a_client_disconnects_in_mid_body(team, example, undisturbed, framing):
+    half = b"".join(example[1].splitlines(keepends=True)[:2000])  # valid as far as it goes
+    with socket.create_connection(("127.0.0.1", team.service.url.rpartition(":")[2])) as client:
+        head = f"POST /api/v1{team.parser()}/runs?corpus=c&version=1 HTTP/1.1\r\nHost: h\r\n"
+        head += f"Authorization: Bearer {team.token}\r\n{framing}\r\n\r\n"
+        client.sendall(
+            head.encode() + (b"%x\r\n%b\r\n" % (len(half), half) if "chunked" in framing else half)
+        )
+        client.shutdown(socket.SHUT_WR)
+        assert client.recv(12) == b"HTTP/1.1 400"
+    assert team.stored("sentences") == 0
+    assert rates(team, upload(team, example)) == undisturbed
+
+
+def test_a_run_is_deleted_while_it_is_mined(team, example, undisturbed):
+    path = upload(team, example, iterations=10_000)
+    iterating(team, path)
+    team.delete(path)
+    eventually(lambda: team.stored("sentences") == team.stored("words") == 0)
+    assert rates(team, upload(team, example)) == undisturbed
+
+
+def test_twenty_uploads_at_once_with_overlapping_vocabulary(team, example):
+    lines = example[1].splitlines(keepends=True)
+    bodies = [b"".join(lines[n * 150 :][:600][:: (-1) ** n]) for n in range(20)]
+    with ThreadPoolExecutor(20) as pool:
+        runs = list(pool.map(lambda body: team.upload(body, iterations=5), bodies))
+    alone = team.service.team()
+    for number in (0, 7, 19):
+        expected = rates(
+            alone, f"/runs/{alone.upload(bodies[number], iterations=5, baseline='none')['id']}"
+        )
+        assert rates(team, f"/runs/{runs[number]['id']}") == pytest.approx(expected, abs=1e-9)
+    assert team.stored("sentences") == 19 * 150 + 600
+    assert (
+        team.service.sql("SELECT team_id, text FROM words GROUP BY 1, 2 HAVING count(*) > 1") == []
+    )
+
+
+def test_a_job_that_always_kills_its_process_fails_with_a_reason(team, example):
+    path = upload(team, example, iterations=10_000)
+    for attempt in (1, 2, 3):
+        iterating(team, path, attempt)[1].kill()
+    assert (
+        "stopped answering during attempt 3"
+        in team.wait(path, "failed")["analysis"]["job"]["error"]
+    )
+
+
+def test_a_job_that_always_raises_fails_with_a_reason_and_can_be_retried(team):
+    team.service.sql("ALTER TABLE suspects ADD CONSTRAINT poison CHECK (form <> 'poison')")
+    try:
+        failed = team.wait(f"/runs/{team.upload(jsonl(['poison']))['id']}", "failed")
+    finally:
+        team.service.sql("ALTER TABLE suspects DROP CONSTRAINT poison")
+    ended = failed["analysis"]["job"]
+    assert (ended["attempts"], ended["error"][:14]) == (3, "CheckViolation")
+    team.post(f"/jobs/{ended['id']}/retry", 202)
+    assert rates(team, f"/runs/{failed['id']}") == {"poison": 1}
