@@ -130,6 +130,23 @@ def upgrade() -> None:
         unique=False,
     )
     op.create_table(
+        "agreement_profiles",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("team_id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column(
+            "weights", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column("threshold", sa.Double(), nullable=False),
+        sa.Column("floor", sa.Double(), nullable=False),
+        sa.Column("answers", sa.Integer(), server_default="0", nullable=False),
+        sa.ForeignKeyConstraint(
+            ["team_id"], ["teams.id"], name=op.f("agreement_profiles_team_id_fkey")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("agreement_profiles_pkey")),
+        sa.UniqueConstraint("team_id", "name", name=op.f("agreement_profiles_team_id_name_key")),
+    )
+    op.create_table(
         "audit_events",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("team_id", sa.Integer(), nullable=False),
@@ -335,6 +352,72 @@ def upgrade() -> None:
         unique=False,
     )
     op.create_table(
+        "treebanks",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("number", sa.Integer(), sa.Identity(always=False), nullable=False),
+        sa.Column("team_id", sa.Integer(), nullable=False),
+        sa.Column("job_id", sa.Uuid(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("trees", sa.Integer(), nullable=False),
+        sa.Column("rules", sa.Integer(), nullable=True),
+        sa.Column(
+            "warnings", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column("stored_bytes", sa.BigInteger(), nullable=False),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("clock_timestamp()"),
+            nullable=False,
+        ),
+        sa.ForeignKeyConstraint(["job_id"], ["jobs.id"], name=op.f("treebanks_job_id_fkey")),
+        sa.ForeignKeyConstraint(["team_id"], ["teams.id"], name=op.f("treebanks_team_id_fkey")),
+        sa.PrimaryKeyConstraint("id", name=op.f("treebanks_pkey")),
+        sa.UniqueConstraint("job_id", name=op.f("treebanks_job_id_key")),
+        sa.UniqueConstraint("number", name=op.f("treebanks_number_key")),
+    )
+    op.create_index(op.f("treebanks_team_id_idx"), "treebanks", ["team_id"], unique=False)
+    op.create_table(
+        "agreement_texts",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("team_id", sa.Integer(), nullable=False),
+        sa.Column("parser_id", sa.Integer(), nullable=False),
+        sa.Column("run_id", sa.Uuid(), nullable=True),
+        sa.Column("profile_id", sa.Integer(), nullable=False),
+        sa.Column("job_id", sa.Uuid(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("language", sa.Text(), nullable=False),
+        sa.Column("majority", sa.Text(), nullable=False),
+        sa.Column("sentences", sa.Integer(), nullable=False),
+        sa.Column("flagged", sa.Integer(), nullable=True),
+        sa.Column("marked", sa.Integer(), nullable=True),
+        sa.Column("stored_bytes", sa.BigInteger(), nullable=False),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("clock_timestamp()"),
+            nullable=False,
+        ),
+        sa.ForeignKeyConstraint(["job_id"], ["jobs.id"], name=op.f("agreement_texts_job_id_fkey")),
+        sa.ForeignKeyConstraint(
+            ["parser_id"], ["parsers.id"], name=op.f("agreement_texts_parser_id_fkey")
+        ),
+        sa.ForeignKeyConstraint(
+            ["profile_id"], ["agreement_profiles.id"], name=op.f("agreement_texts_profile_id_fkey")
+        ),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("agreement_texts_run_id_fkey"), ondelete="SET NULL"
+        ),
+        sa.ForeignKeyConstraint(
+            ["team_id"], ["teams.id"], name=op.f("agreement_texts_team_id_fkey")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("agreement_texts_pkey")),
+        sa.UniqueConstraint("job_id", name=op.f("agreement_texts_job_id_key")),
+    )
+    op.create_index(
+        op.f("agreement_texts_team_id_idx"), "agreement_texts", ["team_id"], unique=False
+    )
+    op.create_table(
         "analyses",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("number", sa.Integer(), sa.Identity(always=False), nullable=False),
@@ -417,6 +500,22 @@ def upgrade() -> None:
         "annotations",
         ["parser_id", sa.literal_column("hashtextextended(form, 0::bigint)")],
         unique=True,
+    )
+    op.create_table(
+        "application_decisions",
+        sa.Column("treebank", sa.Integer(), nullable=False),
+        sa.Column("rule", sa.Integer(), nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("decision", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["treebank"],
+            ["treebanks.number"],
+            name=op.f("application_decisions_treebank_fkey"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint(
+            "treebank", "rule", "number", name=op.f("application_decisions_pkey")
+        ),
     )
     op.create_table(
         "comparisons",
@@ -514,6 +613,101 @@ def upgrade() -> None:
         sa.UniqueConstraint("run_id", name=op.f("pins_run_id_key")),
     )
     op.create_table(
+        "repairs",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("run_id", sa.Uuid(), nullable=False),
+        sa.Column("job_id", sa.Uuid(), nullable=False),
+        sa.Column(
+            "settings", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column("stage", sa.Text(), nullable=False),
+        sa.Column(
+            "plan", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column(
+            "round", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=True
+        ),
+        sa.Column(
+            "summary", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=True
+        ),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("clock_timestamp()"),
+            nullable=False,
+        ),
+        sa.ForeignKeyConstraint(["job_id"], ["jobs.id"], name=op.f("repairs_job_id_fkey")),
+        sa.ForeignKeyConstraint(["run_id"], ["runs.id"], name=op.f("repairs_run_id_fkey")),
+        sa.PrimaryKeyConstraint("id", name=op.f("repairs_pkey")),
+        sa.UniqueConstraint("job_id", name=op.f("repairs_job_id_key")),
+    )
+    op.create_index(op.f("repairs_run_id_idx"), "repairs", ["run_id"], unique=False)
+    op.create_table(
+        "rule_sites",
+        sa.Column("treebank", sa.Integer(), nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("trees", postgresql.ARRAY(sa.Integer()), nullable=False),
+        sa.Column("nodes", postgresql.ARRAY(sa.Integer()), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["treebank"],
+            ["treebanks.number"],
+            name=op.f("rule_sites_treebank_fkey"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("treebank", "number", name=op.f("rule_sites_pkey")),
+    )
+    op.create_table(
+        "rules",
+        sa.Column("treebank", sa.Integer(), nullable=False),
+        sa.Column("rank", sa.Integer(), nullable=False),
+        sa.Column(
+            "source", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column(
+            "target", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column("source_count", sa.Integer(), nullable=False),
+        sa.Column("target_count", sa.Integer(), nullable=False),
+        sa.Column("score", sa.Double(), nullable=False),
+        sa.Column("sites", sa.Integer(), nullable=False),
+        sa.Column(
+            "attested", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column("decision", sa.Text(), server_default="pending", nullable=False),
+        sa.ForeignKeyConstraint(
+            ["treebank"], ["treebanks.number"], name=op.f("rules_treebank_fkey"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("treebank", "rank", name=op.f("rules_pkey")),
+    )
+    op.create_table(
+        "treebank_files",
+        sa.Column("treebank", sa.Integer(), nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("encoding", sa.Text(), nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["treebank"],
+            ["treebanks.number"],
+            name=op.f("treebank_files_treebank_fkey"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("treebank", "number", name=op.f("treebank_files_pkey")),
+    )
+    op.create_table(
+        "trees",
+        sa.Column("treebank", sa.Integer(), nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("file", sa.Integer(), nullable=False),
+        sa.Column("line", sa.Integer(), nullable=False),
+        sa.Column("start", sa.Integer(), nullable=False),
+        sa.Column("text", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["treebank"], ["treebanks.number"], name=op.f("trees_treebank_fkey"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("treebank", "number", name=op.f("trees_pkey")),
+    )
+    op.create_table(
         "verdict_blocks",
         sa.Column("run_id", sa.Uuid(), nullable=False),
         sa.Column("part", sa.Text(), nullable=False),
@@ -533,6 +727,40 @@ def upgrade() -> None:
         "verdict_blocks",
         ["run_id", "first_position"],
         unique=False,
+    )
+    op.create_table(
+        "agreement_errors",
+        sa.Column("text_id", sa.Uuid(), nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column(
+            "finding", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column("answered", sa.Boolean(), server_default="false", nullable=False),
+        sa.Column("answer", sa.Integer(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["text_id"],
+            ["agreement_texts.id"],
+            name=op.f("agreement_errors_text_id_fkey"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("text_id", "number", name=op.f("agreement_errors_pkey")),
+    )
+    op.create_index(
+        op.f("agreement_errors_position_idx"), "agreement_errors", ["position"], unique=False
+    )
+    op.create_table(
+        "agreement_sentences",
+        sa.Column("text_id", sa.Uuid(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("conllu", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["text_id"],
+            ["agreement_texts.id"],
+            name=op.f("agreement_sentences_text_id_fkey"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("text_id", "position", name=op.f("agreement_sentences_pkey")),
     )
     op.create_table(
         "annotation_edits",
@@ -590,3 +818,69 @@ def upgrade() -> None:
             "comparison_id", "change", "position", name=op.f("changed_sentences_pkey")
         ),
     )
+    op.create_table(
+        "parse_requests",
+        sa.Column("repair_id", sa.Uuid(), nullable=False),
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("purpose", sa.Text(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("word", sa.Text(), nullable=True),
+        sa.Column("parsed", sa.Boolean(), nullable=True),
+        sa.Column(
+            "types", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=True
+        ),
+        sa.ForeignKeyConstraint(
+            ["repair_id"],
+            ["repairs.id"],
+            name=op.f("parse_requests_repair_id_fkey"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("repair_id", "id", name=op.f("parse_requests_pkey")),
+    )
+    op.create_table(
+        "proposals",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("repair_id", sa.Uuid(), nullable=False),
+        sa.Column("word", sa.Text(), nullable=False),
+        sa.Column("type", sa.Text(), nullable=False),
+        sa.Column("category", sa.Text(), nullable=False),
+        sa.Column("lemma", sa.Text(), nullable=False),
+        sa.Column("probability", sa.Double(), nullable=False),
+        sa.Column("used", sa.Integer(), nullable=False),
+        sa.Column("probed", sa.Integer(), nullable=False),
+        sa.Column(
+            "examples", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=False
+        ),
+        sa.Column("sentences", sa.Integer(), nullable=False),
+        sa.Column("recovered", sa.Integer(), nullable=True),
+        sa.Column("decision", sa.Text(), server_default="pending", nullable=False),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("clock_timestamp()"),
+            nullable=False,
+        ),
+        sa.ForeignKeyConstraint(
+            ["repair_id"], ["repairs.id"], name=op.f("proposals_repair_id_fkey"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("proposals_pkey")),
+    )
+    op.create_index(op.f("proposals_repair_id_idx"), "proposals", ["repair_id"], unique=False)
+    op.create_table(
+        "text_errors",
+        sa.Column("text_id", sa.Uuid(), nullable=False),
+        sa.Column("run_id", sa.Uuid(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("text_position", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("text_errors_run_id_fkey"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["text_id"],
+            ["agreement_texts.id"],
+            name=op.f("text_errors_text_id_fkey"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("text_id", "position", name=op.f("text_errors_pkey")),
+    )
+    op.create_index(op.f("text_errors_run_id_idx"), "text_errors", ["run_id"], unique=False)

@@ -10,17 +10,21 @@ from uuid import UUID
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from parsemine.agreement.tables import TextRow
 from parsemine.analyses.tables import AnalysisRow
 from parsemine.choices import Role
 from parsemine.errors import Forbidden, NotFound, quoted
 from parsemine.evaluations.tables import EvaluationRow
 from parsemine.jobs.tables import JobRow
 from parsemine.releases.tables import ComparisonRow
+from parsemine.repairs.tables import ProposalRow, RepairRow
 from parsemine.runs.tables import RunRow
 from parsemine.teams import teams
 from parsemine.teams.tables import ParserRow, ReaderRow, TeamRow, TokenRow
+from parsemine.treebanks.tables import TreebankRow
 
-R = TypeVar("R", AnalysisRow, EvaluationRow)
+R = TypeVar("R", AnalysisRow, EvaluationRow, RepairRow, ProposalRow)
+T = TypeVar("T", JobRow, TreebankRow, TextRow)
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,12 @@ class Access:
     def evaluation(self, evaluation_id: UUID) -> EvaluationRow:
         return self._of_run(EvaluationRow, evaluation_id, "evaluation")
 
+    def repair(self, repair_id: UUID) -> RepairRow:
+        return self._of_run(RepairRow, repair_id, "repair")
+
+    def proposal(self, proposal_id: UUID) -> ProposalRow:
+        return self._of_run(ProposalRow, proposal_id, "proposal")
+
     def _of_run(self, table: type[R], key: UUID, name: str) -> R:
         row = self.session.get(table, key)
         if row is None or not self._admits(row.run.parser):
@@ -74,9 +84,18 @@ class Access:
         return row
 
     def job(self, job_id: UUID) -> JobRow:
-        row = self.session.get(JobRow, job_id)
+        return self._of_team(JobRow, job_id, "job")
+
+    def treebank(self, treebank_id: UUID) -> TreebankRow:
+        return self._of_team(TreebankRow, treebank_id, "treebank")
+
+    def text(self, text_id: UUID) -> TextRow:
+        return self._of_team(TextRow, text_id, "text")
+
+    def _of_team(self, table: type[T], key: UUID, name: str) -> T:
+        row = self.session.get(table, key)
         if row is None or row.team_id != self.token.team_id:
-            raise NotFound(f"no job {job_id}")
+            raise NotFound(f"no {name} {key}")
         self._require_role()
         return row
 

@@ -141,3 +141,19 @@ class Method(StrEnum):
     FIXPOINT = "fixpoint"
     ERROR_RATE = "error-rate"
     MAXENT = "maxent"
+
+
+class Decision(StrEnum):
+    """A reviewer's word on something that the service proposes."""
+
+    PENDING = "pending"
+    ACCEPTED = "accepted"
+    REJECTED = "rejected"
+
+
+class Majority(StrEnum):
+    """How sub-groups decide together: by votes, by summed confidence, or by summed percentages."""
+
+    SIMPLE = "simple"
+    PROPORTIONAL = "proportional"
+    WEIGHTED = "weighted"

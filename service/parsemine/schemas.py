@@ -18,6 +18,7 @@ from pydantic import (
     WithJsonSchema,
 )
 
+from parsemine.choices import Decision
 from parsemine.errors import Invalid
 
 T = TypeVar("T")
@@ -49,6 +50,7 @@ Name = Annotated[
 ]
 Search = Annotated[str, StringConstraints(max_length=200), Storable]
 FormText = Annotated[str, StringConstraints(min_length=1, max_length=2_000_000), Storable]
+Ordinal = Annotated[int, Field(ge=1, lt=2**31)]
 Moment = Annotated[datetime, AfterValidator(_moment)]
 # A count is whole unless weighted alternatives went into it.
 Amount = Annotated[
@@ -81,6 +83,10 @@ class Request(BaseModel):
 
 
 Q = TypeVar("Q", bound=Request)
+
+
+class Review(Request):
+    decision: Decision
 
 
 class ProblemDocument(Schema):

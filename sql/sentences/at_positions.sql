@@ -1,5 +1,6 @@
 -- A run's sentences at the given positions, in the order given.
-SELECT wanted.position, verdict.outcome, verdict.key, verdict.source, sentence.*
+SELECT wanted.position, verdict.outcome, verdict.key, verdict.source, sentence.*,
+       wanted.position IN (SELECT position FROM text_errors WHERE run_id = %(run)s) AS text_error
 FROM unnest(%(positions)s::int[]) WITH ORDINALITY AS wanted (position, place),
      LATERAL (SELECT sentence_ids[i] AS sentence_id, outcomes[i] AS outcome,
                      keys[i] AS key, sources[i] AS source

@@ -16,6 +16,7 @@ FROM (SELECT {{ "DISTINCT ON (sentence_id, outcome = ANY (%(failures)s))" if uni
             WHERE run_id = %(run)s {{ "AND number %%%% %d = %d" % (shards, shard) if not unique }}) AS verdict
       WHERE (outcome = ANY (%(failures)s) OR outcome = ANY (%(successes)s))
         AND (%(source)s::text IS NULL OR source = %(source)s)
+      {% if skip_text_errors %}AND position NOT IN (SELECT position FROM text_errors WHERE run_id = %(run)s){% endif %}
       {% if chosen %}AND position IN (SELECT position FROM chosen){% endif %}
       {% if unique %}AND sentence_id %% {{ shards }} = {{ shard }}
       ORDER BY sentence_id, outcome = ANY (%(failures)s), position{% endif %}

@@ -23,6 +23,9 @@ HANDLERS = {
     "analysis": "parsemine_worker.mining.analysis",
     "evaluation": "parsemine_worker.mining.evaluation",
     "cleanup": "parsemine_worker.cleanup",
+    "repair": "parsemine_worker.lexicon.repair",
+    "treebank": "parsemine_worker.treebank.induction",
+    "agreement": "parsemine_worker.agreement.checking",
     "comparison": "parsemine_worker.releases.comparison",
 }
 

@@ -32,6 +32,7 @@ class AnalysisSettings(Request):
     target: Target = Field(Target.FAILURES, description="What counts as a failure.")
     source: Label | None = Field(None, description="Mine this sub-corpus alone.")
     unique: bool = Field(False, description="Count a repeated sentence once.")
+    skip_text_errors: bool = Field(False, description="Leave out sentences with agreement errors.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -5,6 +5,7 @@ from flask_openapi import OpenAPI
 
 from parsemine import __version__
 from parsemine.api import (
+    agreement,
     analyses,
     annotations,
     docs,
@@ -13,16 +14,18 @@ from parsemine.api import (
     monitoring,
     problems,
     releases,
+    repairs,
     runs,
     sharing,
     suspects,
     teams,
+    treebanks,
     trends,
 )
 from parsemine.api.authentication import authenticate
 from parsemine.api.bodies import ApiRequest
 from parsemine.schemas import ProblemDocument
-from parsemine.web import pages, run_pages, sign_in, team_pages, workbench
+from parsemine.web import pages, repair_pages, run_pages, sign_in, team_pages, workbench
 
 _FEATURES = (
     teams,
@@ -34,9 +37,18 @@ _FEATURES = (
     trends,
     lexicons,
     sharing,
+    repairs,
+    treebanks,
+    agreement,
     jobs,
 )
-_PAGES = (sign_in, team_pages, run_pages, workbench)  # importing them declares their routes
+_PAGES = (
+    sign_in,
+    team_pages,
+    run_pages,
+    workbench,
+    repair_pages,
+)  # importing them declares their routes
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:;"
     " connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"

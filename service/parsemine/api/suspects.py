@@ -1,13 +1,11 @@
-from typing import Annotated
 from uuid import UUID
 
 from flask import Response
-from pydantic import Field
 
 from parsemine.api.downloads import download, media
 from parsemine.api.routing import Routes, access, session
 from parsemine.choices import ExportFormat
-from parsemine.schemas import Page
+from parsemine.schemas import Ordinal, Page
 from parsemine.sentences import search
 from parsemine.sentences.schemas import InAnalysis, Sentence, SentenceQuery
 from parsemine.suspects import context, export, suspects
@@ -63,8 +61,6 @@ def list_sentences(run_id: UUID, query: SentenceQuery) -> Page[Sentence]:
 
 
 @api.get("/runs/<uuid:run_id>/sentences/<int:position>")
-def get_sentence(
-    run_id: UUID, position: Annotated[int, Field(ge=1)], query: InAnalysis
-) -> Sentence:
+def get_sentence(run_id: UUID, position: Ordinal, query: InAnalysis) -> Sentence:
     """A sentence, with the suspicion of each occurrence"""
     return search.at(session(), access().run(run_id), position, query)

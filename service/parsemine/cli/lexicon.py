@@ -7,7 +7,7 @@ from parsemine.cli.options import Given
 
 @click.group()
 def lexicon() -> None:
-    """Keep a parser's lexicon beside its suspects."""
+    """Keep a parser's lexicon beside its suspects, and repair it."""
 
 
 @lexicon.command()
@@ -58,6 +58,3 @@ def delete(parser: str) -> None:
     """Delete a parser's lexicon."""
     with connect() as client:
         client.delete_lexicon(parser)
-
-
-COMMANDS = [lexicon]

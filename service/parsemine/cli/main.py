@@ -9,17 +9,19 @@ import click
 
 from parsemine import __version__
 from parsemine.cli import (
+    agreement,
     analyses,
     annotations,
     check,
-    lexicon,
     mine,
     parsers,
     releases,
+    repairs,
     runs,
     serve,
     suspects,
     teams,
+    treebank,
     trends,
     upload,
 )
@@ -59,7 +61,9 @@ for _module in (
     releases,
     annotations,
     trends,
-    lexicon,
+    repairs,
+    treebank,
+    agreement,
     parsers,
     teams,
     serve,

@@ -12,7 +12,9 @@ from parsemine.cli.options import Given
 from parsemine.errors import printable
 
 if TYPE_CHECKING:
-    from parsemine.client import Client
+    from parsemine.analyses.schemas import AnalysisSettings
+    from parsemine.client import Client, File
+    from parsemine.formats.schemas import ReadOptions
     from parsemine.runs.schemas import Run
 
 
@@ -29,9 +31,7 @@ if TYPE_CHECKING:
 @options.analysis_settings
 @options.ranking
 @options.reading
-@click.option(
-    "--parser", default="scratch", show_default=True, help="Keep the run under this name."
-)
+@options.scratch_parser_option
 def mine(
     files: Given,
     baseline: tuple[str, ...],
@@ -53,7 +53,6 @@ def mine(
     """
     from parsemine.analyses.schemas import AnalysisSettings
     from parsemine.formats.schemas import ReadOptions
-    from parsemine.runs.schemas import Build
     from parsemine.suspects.schemas import SuspectQuery
 
     how, what, query = ReadOptions(**reading), AnalysisSettings(**settings), SuspectQuery(**ranking)
@@ -66,22 +65,7 @@ def mine(
         runs: list[Run] = []
         with display.meter() as meter, _all_or_nothing(client, runs):
             for sent in uploads:
-                name = printable(Path(sent[0].name).absolute().name)[:200] or "corpus"
-                build = Build(
-                    corpus=name,
-                    version=datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S"),
-                    baseline=runs[0].id if runs else "none",
-                )
-                runs.append(
-                    client.upload(
-                        *sent,
-                        parser=parser,
-                        build=build,
-                        options=how,
-                        settings=what,
-                        progress=meter.sending,
-                    )
-                )
+                runs.append(upload_scratch(client, sent, parser, meter, how, what, *runs))
             run = [client.wait(each, watch=meter.watch) for each in runs][-1]
         display.warn(run.warnings)
         changes = {}
@@ -94,6 +78,28 @@ def mine(
             suspects.show(client, run, query, top, output, **changes)
     display.note(
         f"kept as run {run.id}; `parsemine suspects show RUN FORM` gives a form's sentences"
+    )
+
+
+def upload_scratch(
+    client: "Client",
+    sent: list["File"],
+    parser: str,
+    meter: display.Meter,
+    how: "ReadOptions",
+    what: "AnalysisSettings | None" = None,
+    baseline: "Run | None" = None,
+) -> "Run":
+    """Upload a run that is no release: it is named after its file and the time."""
+    from parsemine.runs.schemas import Build
+
+    build = Build(
+        corpus=printable(Path(sent[0].name).absolute().name)[:200] or "corpus",
+        version=datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S"),
+        baseline=baseline.id if baseline else "none",
+    )
+    return client.upload(
+        *sent, parser=parser, build=build, options=how, settings=what, progress=meter.sending
     )
 
 

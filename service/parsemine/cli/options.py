@@ -10,6 +10,7 @@ import click
 from parsemine.choices import (
     Cause,
     Compression,
+    Decision,
     Format,
     Method,
     Ranking,
@@ -29,7 +30,7 @@ def one_of(choices: type[StrEnum]) -> click.Choice[str]:
     return click.Choice([choice.value for choice in choices])
 
 
-def group(name: str, **options: dict[str, Any]) -> Decorator:
+def group(name: str, /, **options: dict[str, Any]) -> Decorator:
     """Declare `--an-option` for each `an_option`, and pass those given as the argument `name`."""
 
     def decorate(command: Command) -> Command:
@@ -71,6 +72,10 @@ files_argument = click.argument("files", nargs=-1, type=EXISTING, metavar="FILE.
 parser_option = click.option(
     "--parser", required=True, help="Its name; TEAM/PARSER for another team's."
 )
+scratch_parser_option = click.option(
+    "--parser", default="scratch", show_default=True, help="Keep what is sent under this parser."
+)
+decision_argument = click.argument("decision", type=one_of(Decision))
 ENCODING = {"help": "Such as utf-8, cp1250 or euc-jp."}
 ANNOTATED: dict[str, Any] = {
     "state": {"type": one_of(State), "multiple": True, "help": "May be repeated."},
@@ -92,6 +97,7 @@ analysis_settings = group(
     target={"type": one_of(Target), "help": "What counts as a failure [failures]."},
     source={"help": "Mine this sub-corpus alone."},
     unique={"is_flag": True, "help": "Count a repeated sentence once."},
+    skip_text_errors={"is_flag": True, "help": "Leave out sentences with agreement errors."},
     method={"type": one_of(Method), "help": "The paper's, or one of its two rivals [fixpoint]."},
 )
 

@@ -73,6 +73,17 @@ def blocks(text: Text) -> Iterator[Block]:
     yield from _closed(block, text)
 
 
+def stored_block(text: str) -> Block:
+    """A sentence that `blocks` has accepted before."""
+    block = Block(0)
+    for line in text.split("\n"):
+        if line.startswith("#"):
+            block.comments.append(line)
+        else:
+            _add_row(block, line)
+    return block
+
+
 def _closed(block: Block | None, text: Text) -> Iterator[Block]:
     if block is None or block.is_broken:
         return

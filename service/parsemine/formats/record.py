@@ -37,6 +37,7 @@ class Record(Struct, gc=False):
     source: str | None = None
     words: list[Word] | None = None
     overgenerated: bool | None = None
+    text_error: bool = False  # of a stored sentence: an agreement check has marked it
 
     def mark_ungrammatical(self) -> None:
         if self.verdict in (Verdict.PARSED, Verdict.FAILED):

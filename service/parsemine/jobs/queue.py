@@ -55,10 +55,14 @@ def retry(session: Session, job: JobRow) -> Job:
     session.refresh(job, with_for_update=True)
     if job.status not in (JobStatus.FAILED, JobStatus.CANCELLED):
         raise Conflict(f"job {job.id} is {job.status}; only a failed or cancelled one starts again")
+    requeue(session, job)
+    return Job.model_validate(job)
+
+
+def requeue(session: Session, job: JobRow) -> None:
     job.status, job.attempts = JobStatus.QUEUED, 0
     job.error = job.progress = job.started_at = job.finished_at = None
     _wake_after_commit(session, job.id)
-    return Job.model_validate(job)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from parsemine import paging
+from parsemine.agreement import texts
 from parsemine.analyses import analyses
 from parsemine.analyses.tables import AnalysisRow
 from parsemine.choices import JobStatus, RunStatus
@@ -19,6 +20,7 @@ from parsemine.lexicons import lexicons
 from parsemine.releases import baselines, comparisons
 from parsemine.releases.schemas import Baseline
 from parsemine.releases.tables import ComparisonRow, PinRow
+from parsemine.repairs import repairs
 from parsemine.runs.schemas import Run, RunQuery
 from parsemine.runs.tables import RunRow
 from parsemine.schemas import Page
@@ -111,6 +113,7 @@ def remove(session: Session, run: RunRow) -> None:
 def remove_parser(session: Session, parser: ParserRow) -> None:
     for run in session.scalars(select(RunRow).where(RunRow.parser_id == parser.id)).all():
         _remove(session, run)
+    texts.discard_all(session, parser)
     lexicons.remove(session, parser)
     queue.request_cleanup(session, parser.team_id)
     session.execute(delete(ParserRow).where(ParserRow.id == parser.id))
@@ -122,6 +125,7 @@ def _remove(session: Session, run: RunRow) -> list[RunRow]:
     lock(session, Lock.BASELINES, run.parser_id)
     orphans = comparisons.discard_all(session, run)
     evaluations.discard_all(session, run)
+    repairs.discard_all(session, run)
     for analysis in session.scalars(select(AnalysisRow).where(AnalysisRow.run_id == run.id)).all():
         analyses.discard(session, analysis)
     session.execute(delete(RunRow).where(RunRow.id == run.id))

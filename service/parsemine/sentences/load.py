@@ -44,6 +44,7 @@ def _record(row: Row, spelling: dict[int, str]) -> Record:
         None,
         overgenerated,
     )
+    record.text_error = row["text_error"]
     if row["forms"]:
         spans = zip(row["forms"], row["starts"], row["ends"], strict=True)
         record.words = [Word(spelling[form], start, end) for form, start, end in spans]

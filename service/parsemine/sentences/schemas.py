@@ -22,6 +22,7 @@ class Sentence(Schema):
     source: str | None
     verdict: Verdict
     overgenerated: bool | None = Field(description="If ungrammatical: whether it parsed.")
+    text_error: bool = Field(description="It failed, and holds an agreement error.")
     main_suspect: str | None = None
     suspicion: float | None = Field(None, description="That of the main suspect's occurrence.")
     occurrences: list[Occurrence] = []

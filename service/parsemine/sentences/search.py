@@ -37,7 +37,7 @@ def listed(session: Session, run: RunRow, query: SentenceQuery) -> Page[Sentence
 def at(session: Session, run: RunRow, position: int, query: InAnalysis) -> Sentence:
     analyses.require_detail(run)
     analysis = analyses.finished_or_none(session, run, query.analysis)
-    found = explained(session, run, analysis, [position] if position < 2**31 else [])
+    found = explained(session, run, analysis, [position])
     if not found:
         raise NotFound(f"run {run.id} has no sentence at position {position}")
     return found[0]

@@ -81,5 +81,6 @@ def _sentence(record: Record) -> Sentence:
         tokens=tokens,
         source=record.source,
         verdict=record.verdict,
+        text_error=record.text_error,
         overgenerated=record.overgenerated,
     )

@@ -37,6 +37,8 @@ def counts_as_failed(record: Record, settings: AnalysisSettings) -> bool | None:
     failures, successes = TARGETS[settings.target]
     code = CODES[record.verdict, record.overgenerated]
     untagged = settings.unit is Unit.TAG and not any(word.tag for word in record.words or ())
+    if settings.skip_text_errors and record.text_error:
+        return None
     if code not in failures + successes or settings.source not in (None, record.source) or untagged:
         return None
     return code in failures

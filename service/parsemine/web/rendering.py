@@ -5,6 +5,8 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from difflib import SequenceMatcher
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from parsemine import choices
 from parsemine.errors import printable
+from parsemine.formats import brackets
 from parsemine.sentences.schemas import Sentence
 from parsemine.web import charts
 
@@ -79,6 +82,23 @@ def plot(items: Iterable[Any], y: str, label: str, x: str | None = None) -> list
     ]
 
 
+def tree(text: str) -> brackets.Node:
+    return next(brackets.trees(text))
+
+
+def depth(notation: str) -> int:
+    """How many levels an elementary tree has under its root."""
+    return max(accumulate((c == "(") - (c == ")") for c in notation))
+
+
+def against(sentence: str, other: str) -> list[tuple[str, bool]]:
+    """A sentence's words, and whether each is missing from the other sentence at its place."""
+    words = sentence.split()
+    blocks = SequenceMatcher(None, words, other.split(), autojunk=False).get_matching_blocks()
+    same = {start + offset for start, _, size in blocks for offset in range(size)}
+    return [(word, index not in same) for index, word in enumerate(words)]
+
+
 templates = Environment(
     loader=FileSystemLoader(FOLDER / "templates"),
     autoescape=True,
@@ -90,7 +110,19 @@ templates = Environment(
 templates.filters.update(
     {
         each.__name__: each
-        for each in (shaded, language, shown, percent, points, amount, moment, plot)
+        for each in (
+            shaded,
+            language,
+            shown,
+            percent,
+            points,
+            amount,
+            moment,
+            plot,
+            tree,
+            depth,
+            against,
+        )
     }
 )
 templates.globals.update(charts=charts, choices=choices)

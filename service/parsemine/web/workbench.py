@@ -11,6 +11,8 @@ from parsemine.analyses.schemas import Analysis
 from parsemine.api.routing import access, session
 from parsemine.errors import NotFound
 from parsemine.lexicons import lexicons
+from parsemine.repairs import proposals
+from parsemine.repairs.schemas import ProposalQuery
 from parsemine.runs import runs
 from parsemine.runs.tables import RunRow
 from parsemine.schemas import PageQuery
@@ -45,6 +47,9 @@ def workbench(run_id: UUID) -> Response | Redirect:
         form=form,
         dossier=dossier,
         ngrams=_ngrams_with(row, done, form) if form else [],
+        proposed=proposals.listed(session(), row.parser, ProposalQuery(word=form, limit=8)).items
+        if form
+        else [],
         has_lexicon=lexicons.current(session(), row.parser) is not None,
         can_mail=settings().smtp_url is not None,
     )

@@ -18,7 +18,7 @@ def select(
     failures, successes = TARGETS[settings.target]
     work.values |= {"run": run.id, "team": run.parser.team_id, "source": settings.source}
     work.values |= {"failures": failures, "successes": successes, "lexicon": lexicon}
-    work.shape |= {"patterns": settings.patterns}
+    work.shape |= {"patterns": settings.patterns, "skip_text_errors": settings.skip_text_errors}
     work.each(
         "units/select_sentences", unit=settings.unit.value, unique=settings.unique, chosen=chosen
     )

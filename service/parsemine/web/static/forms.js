@@ -16,7 +16,7 @@ export function fieldsOf(form, submitter) {
       if (control.checked) fields[name] = control.hasAttribute("value") ? [...(fields[name] ?? []), value] : true;
     } else if (value) {
       fields[name] = "list" in control.dataset ? value.split(",").map((each) => each.trim()) : value;
-    } else if ("blanks" in form.dataset) {
+    } else if ("blanks" in form.dataset || "null" in control.dataset) {
       fields[name] = type === "textarea" ? "" : null;
     }
   }

@@ -12,9 +12,9 @@ export async function replace(url, selector) {
   for (const old of document.querySelectorAll(selector)) {
     const next = fresh.getElementById(old.id);
     if (!next || next.isEqualNode(old)) continue;
-    const scrolled = old.scrollTop;
+    const scrolled = document.getElementById("ranking")?.scrollTop;
     old.replaceWith(next);
-    next.scrollTop = scrolled;
+    document.getElementById("ranking")?.scrollTo(0, scrolled);
   }
   document.title = fresh.title;
   loadFragments();

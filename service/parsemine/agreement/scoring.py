@@ -1,0 +1,82 @@
+"""Confidence in a candidate correction, and how a user's answer changes the weights behind it."""
+
+from pydantic import BaseModel
+
+from parsemine.choices import Majority
+
+WEIGHTS = [
+    2.0,
+    2.0,
+    2.0,
+    1.0,
+]  # a: fewest changes, b: sounds the same, c: only adds endings, d: keeps the head
+THRESHOLD, FLOOR = 0.3, 0.04
+_STEP, _EASING = 1.1, 0.92
+
+
+class Option(BaseModel):
+    label: str
+    forms: dict[int, str]  # by word number
+    values: dict[int, dict[str, str]]
+    shared_form: str  # what the word that the sub-groups share would be
+    criteria: list[list[float]]  # for each sub-group, a to d with K = 1
+
+
+class Finding(BaseModel):
+    """An agreement group that does not unify."""
+
+    features: list[str]
+    words: list[int]
+    rules: list[str]
+    shared: int
+    options: list[Option]
+
+
+def confidences(finding: Finding, weights: list[float], majority: Majority) -> list[float]:
+    table = [
+        [
+            sum(k * value for k, value in zip(weights, criteria, strict=True))
+            for criteria in option.criteria
+        ]
+        for option in finding.options
+    ]
+    by_group = list(zip(*table, strict=True))
+    if majority is Majority.SIMPLE:
+        by_group = [
+            tuple(float(each == max(group) and group.count(each) == 1) for each in group)
+            for group in by_group
+        ]
+    elif majority is Majority.WEIGHTED:
+        by_group = [tuple(100 * each / sum(group) for each in group) for group in by_group]
+    return [sum(option) for option in zip(*by_group, strict=True)]
+
+
+def ranking(finding: Finding, scores: list[float]) -> list[int]:
+    """The options' indexes, best first. A tie goes to the one that is heard least."""
+    silence = [sum(criteria[1] for criteria in option.criteria) for option in finding.options]
+    return sorted(range(len(scores)), key=lambda index: (-round(scores[index], 9), -silence[index]))
+
+
+def margin(scores: list[float]) -> float:
+    """The best option's lead as a share of the best two, so that one threshold serves every majority."""
+    best, second, *_ = [*sorted(scores, reverse=True), 0.0, 0.0]
+    return 1.0 if len(scores) == 1 else (best - second) / (best + second or 1)
+
+
+def learn(finding: Finding, answer: int, weights: list[float]) -> list[float]:
+    """Strengthen the criteria that would have chosen the answer, and weaken those that chose another."""
+    changed = []
+    for criterion, weight in enumerate(weights):
+        votes = [
+            sum(criteria[criterion] for criteria in option.criteria) for option in finding.options
+        ]
+        rivals = max(
+            (vote for index, vote in enumerate(votes) if index != answer), default=votes[answer]
+        )
+        changed.append(weight * _STEP ** ((votes[answer] > rivals) - (votes[answer] < rivals)))
+    scale = sum(WEIGHTS) / sum(changed)
+    return [max(weight * scale, 0.1) for weight in changed]
+
+
+def eased(threshold: float, floor: float) -> float:
+    return max(threshold * _EASING, min(floor, threshold))

@@ -1,0 +1,178 @@
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+from uuid import UUID
+
+import click
+
+from parsemine.choices import Decision
+from parsemine.cli import display, options
+from parsemine.cli.connection import connect, inputs
+from parsemine.cli.lexicon import lexicon
+from parsemine.cli.mine import upload_scratch
+from parsemine.cli.options import Given
+
+if TYPE_CHECKING:
+    from parsemine.repairs.schemas import Proposal, RepairSummary
+
+_dictionary_option = click.option(
+    "--dictionary",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Link Grammar's dictionary, such as /usr/share/link-grammar/en.",
+)
+
+
+@lexicon.command()
+@options.results_files
+@click.option("--run", type=click.UUID, help="A stored run, in place of FILE.")
+@click.option(
+    "--adapter", required=True, help="link-grammar, or a command that speaks the protocol."
+)
+@_dictionary_option
+@click.option(
+    "--lexicon", "lexicon_file", type=options.EXISTING, help="With a command: its lexicon."
+)
+@options.scratch_parser_option
+@options.group(
+    "settings",
+    suspicion_above={"type": float, "help": "Select words more suspicious than this [0.2]."},
+    failed_sentences_above={"type": int, "help": "...in more failed sentences than this [5]."},
+    comparison={
+        "type": click.UUID,
+        "help": "With --run: select from this comparison's regressions.",
+    },
+    max_words={"type": int, "help": "Select at most this many [300]."},
+    max_entries={"type": int, "help": "Propose at most this many for a word [3]."},
+    training_words={"type": int, "help": "Known words to train on [400]."},
+)
+@options.reading
+@options.output()
+def learn(
+    files: Given,
+    run: UUID | None,
+    adapter: str,
+    dictionary: Path | None,
+    lexicon_file: str | None,
+    parser: str,
+    settings: Given,
+    reading: Given,
+    output: str,
+) -> None:
+    """Propose the entries that suspect words lack, by parsing their sentences again on this machine.
+
+    \b
+    Examples:
+      parsemine lexicon learn results.jsonl --adapter link-grammar --dictionary grammar/en
+      parsemine lexicon learn --run RUN --adapter "python my_adapter.py"
+    """
+    from parsemine.adapters.command import Command
+    from parsemine.adapters.link_grammar import LinkGrammar
+    from parsemine.adapters.loop import Adapter, run_repair
+    from parsemine.formats.schemas import ReadOptions
+    from parsemine.repairs.schemas import ProposalQuery, RepairSettings
+
+    how, wanted = ReadOptions(**reading), RepairSettings(**settings)
+    with ExitStack() as stack:
+        sent = None if run else stack.enter_context(inputs(**files))
+        chosen: Adapter = Command(adapter)
+        if adapter == "link-grammar":
+            if dictionary is None:
+                raise click.UsageError("--adapter link-grammar needs --dictionary")
+            chosen = grammar = LinkGrammar(dictionary)
+            wanted.open_types = grammar.dictionary.open_types
+            if lexicon_file is None:
+                table = Path(stack.enter_context(TemporaryDirectory()), "link-grammar.tsv")
+                table.write_text(grammar.dictionary.lexicon(), encoding="utf-8")
+                lexicon_file = str(table)
+        client, meter = stack.enter_context(connect()), stack.enter_context(display.meter())
+        mined = client.run(run) if run else upload_scratch(client, sent or [], parser, meter, how)
+        if lexicon_file:
+            client.upload_lexicon(mined.parser, *stack.enter_context(inputs([lexicon_file])))
+        client.wait(mined, watch=meter.watch)
+        repair = run_repair(client, client.create_repair(mined.id, wanted), chosen, meter.show)
+        entries = list(client.proposals(mined.parser, ProposalQuery(repair=repair.id)))
+    if output == "json":
+        display.as_json({"repair": repair.id, "entries": entries, **dict(repair.summary or {})})
+    elif repair.summary:
+        _table(output, entries)
+        _verification(repair.summary)
+
+
+def _verification(summary: "RepairSummary") -> None:
+    display.line()
+    display.line(
+        f"{len(summary.words)} words; {summary.recovered:,} of {summary.sentences:,} failed sentences"
+        f" now parse (ceiling {summary.ceiling:,});"
+        f" {len(summary.lost)} of {summary.checked:,} parsed ones are lost"
+    )
+    unknown = [
+        each.word + (f" ({each.kind}: {each.suggestion})" if each.suggestion else "")
+        for each in summary.unknown_words[:20]
+    ]
+    if unknown:
+        display.line(f"not in the lexicon: {', '.join(unknown)}")
+    if summary.controls_parsed:
+        display.note(
+            f"warning: with no change the adapter parses {summary.controls_parsed} of {summary.controls}"
+            " failed sentences, so it is not quite the parser that made the run"
+        )
+
+
+def _table(output: str, found: list["Proposal"]) -> None:
+    display.listing(
+        output,
+        found,
+        word=lambda each: each.word,
+        type=lambda each: each.type,
+        probability=lambda each: f"{each.probability:.2f}",
+        used=lambda each: f"{each.used}/{each.probed}",
+        recovered=lambda each: f"{each.recovered}/{each.sentences}",
+        decision=lambda each: each.decision,
+        proposal=lambda each: each.id,
+    )
+
+
+@lexicon.command()
+@options.parser_option
+@options.group("filters", word={}, decision={"type": options.one_of(Decision)})
+@options.top(100)
+@options.output()
+def proposals(parser: str, filters: Given, top: int, output: str) -> None:
+    """List the entries proposed for a parser."""
+    from parsemine.repairs.schemas import ProposalQuery
+
+    with connect() as client:
+        _table(output, display.first(client.proposals(parser, ProposalQuery(**filters)), top))
+
+
+@lexicon.command()
+@options.decision_argument
+@click.argument("proposal", nargs=-1, required=True, type=click.UUID)
+def review(decision: str, proposal: tuple[UUID, ...]) -> None:
+    """Accept or reject proposed entries.
+
+    Example: parsemine lexicon review accepted PROPOSAL...
+    """
+    with connect() as client:
+        for each in proposal:
+            client.review_proposal(each, Decision(decision))
+
+
+@lexicon.command()
+@options.parser_option
+@_dictionary_option
+def export(parser: str, dictionary: Path | None) -> None:
+    """Print the accepted entries, to append to the lexicon; with --dictionary, to its 4.0.dict."""
+    from parsemine.adapters.link_grammar_dictionary import Dictionary
+    from parsemine.repairs.schemas import ProposalQuery
+
+    with connect() as client:
+        if dictionary:
+            accepted = client.proposals(parser, ProposalQuery(decision=Decision.ACCEPTED))
+            display.stream(map(str.encode, Dictionary(dictionary).definitions(accepted)))
+        else:
+            display.stream(client.export_proposals(parser))
+
+
+COMMANDS = [lexicon]

@@ -1,0 +1,93 @@
+"""Penn-style bracketed trees, each node with its place in the text."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from parsemine.errors import quoted
+
+MAX_DEPTH = 150
+# A leaf, an opening bracket with its label, a closing bracket, or anything else.
+_TOKEN = re.compile(r"\(\s*+([^\s()]++)\s++([^\s()]++)\s*+\)|\(\s*+([^\s()]*+)|(\))|([^\s()]++)")
+_BETWEEN_TREES = re.compile(r"(?:[\s\ufeff\x1a]++|(?:\*x\*|[#%;<]|\*\*|//)[^\r\n]*+)*+")
+_LABEL = re.compile(r"-[^-]+-|[^-=]*")
+_INDEX = re.compile(r"-\d+$")
+
+
+class BracketError(ValueError):
+    def __init__(self, offset: int, cause: str) -> None:
+        super().__init__(cause)
+        self.offset = offset
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    label: str  # as written, with function tags and indices
+    start: int
+    end: int = 0
+    word: str | None = None
+    children: list["Node"] = field(default_factory=list)
+
+    @property
+    def category(self) -> str:
+        found = _LABEL.match(self.label)
+        return (found and found[0]) or self.label or "TOP"
+
+    @property
+    def suffix(self) -> str:
+        return self.label[len(self.category) :]
+
+    @property
+    def bare_word(self) -> str | None:
+        """The word, without the index that a trace has."""
+        return _INDEX.sub("", self.word) if self.word and self.label == "-NONE-" else self.word
+
+    def nodes(self) -> Iterator["Node"]:
+        """Children before their parent. A node's place in this order is its number."""
+        for child in self.children:
+            yield from child.nodes()
+        yield self
+
+    def words(self) -> list[str]:
+        return [node.word for node in self.nodes() if node.word is not None]
+
+
+def trees(text: str) -> Iterator[Node]:
+    """Each tree, inside its outer bracket if it has one. Comments between trees are passed over."""
+    offset = 0
+    while (skipped := _BETWEEN_TREES.match(text, offset)) and skipped.end() < len(text):
+        start = skipped.end()
+        if not offset and (title := re.compile(r"[^()\r\n]+[\r\n]").match(text, start)):
+            offset = title.end()
+            continue
+        root = _tree(text, start)
+        offset = root.end
+        yield root.children[0] if not root.label and len(root.children) == 1 else root
+
+
+def _tree(text: str, start: int) -> Node:
+    stack: list[Node] = []
+    for token in _TOKEN.finditer(text, start):
+        tag, word, label, closing, stray = token.groups()
+        if label is not None:
+            if stack and not label:
+                raise BracketError(
+                    start, "the tree that starts here lacks a closing bracket, or a label"
+                )
+            if len(stack) == MAX_DEPTH:
+                raise BracketError(
+                    start, f"the tree that starts here is over {MAX_DEPTH} levels deep"
+                )
+            stack.append(Node(label, token.start()))
+            continue
+        if stray or (closing and not stack):
+            where = "beside other words or subtrees" if stack else "outside any tree"
+            raise BracketError(token.start(), f"{quoted(token[0])} stands {where}")
+        node = stack.pop() if closing else Node(tag, token.start(), 0, word)
+        node.end = token.end()
+        if closing and not node.children:
+            raise BracketError(node.start, f"the node {quoted(node.label)} is empty")
+        if not stack:
+            return node
+        stack[-1].children.append(node)
+    raise BracketError(start, "the tree that starts here lacks a closing bracket")

@@ -1,0 +1,58 @@
+"""The entries that repairs have proposed for a parser: their review and their export."""
+
+import csv
+import io
+from typing import Any
+
+from sqlalchemy import Select, select
+from sqlalchemy.orm import Session
+
+from parsemine import paging
+from parsemine.choices import Decision
+from parsemine.lexicons import lexicons
+from parsemine.repairs.schemas import Proposal, ProposalQuery
+from parsemine.repairs.tables import ProposalRow, RepairRow
+from parsemine.runs.tables import RunRow
+from parsemine.schemas import Page, Review
+from parsemine.teams.tables import ParserRow
+
+MORPHOLOGY = " + "  # joins a type to its morphology, where the lexicon has both
+
+
+def _of_parser(parser: ParserRow) -> Select[Any]:
+    return select(ProposalRow).join(RepairRow).join(RunRow).where(RunRow.parser_id == parser.id)
+
+
+def listed(session: Session, parser: ParserRow, query: ProposalQuery) -> Page[Proposal]:
+    rows = _of_parser(parser)
+    for column, value in (
+        (ProposalRow.repair_id, query.repair),
+        (ProposalRow.word, query.word),
+        (ProposalRow.decision, query.decision),
+    ):
+        rows = rows if value is None else rows.where(column == value)
+    return paging.newest_first(session, rows, query, Proposal.model_validate)
+
+
+def review(row: ProposalRow, verdict: Review) -> Proposal:
+    row.decision = verdict.decision
+    return Proposal.model_validate(row)
+
+
+def export(session: Session, parser: ParserRow) -> bytes:
+    """The accepted entries as rows to append to the lexicon's own file."""
+    layout = lexicons.required(session, parser).layout
+    columns, header, delimiter = layout["columns"], layout["header"], layout["delimiter"]
+    accepted = session.scalars(_of_parser(parser).where(ProposalRow.decision == Decision.ACCEPTED))
+    text = io.StringIO()
+    for word, kind, lemma in sorted({(row.word, row.type, row.lemma) for row in accepted}):
+        kind, _, morphology = kind.partition(MORPHOLOGY)
+        cells = [""] * (len(header) if header else max(columns.values()) + 1)
+        values = {"form": word, "type": kind, "lemma": lemma, "morphology": morphology}
+        for role, index in columns.items():
+            cells[index] = values[role]
+        if delimiter == "\t":
+            text.write("\t".join(cells) + "\n")
+        else:
+            csv.writer(text, delimiter=delimiter, lineterminator="\n").writerow(cells)
+    return text.getvalue().encode()

@@ -1,0 +1,1 @@
+"""Treebanks, the correction rules induced from them, and their review."""

@@ -1,0 +1,151 @@
+"""Elementary trees, and what applying a rule does to a tree's text.
+
+An elementary tree is a sequence: [label] is a frontier node, [label, word] a leaf, and
+[label, child, ...] any other node. The frontier nodes of a source and a target pair off in order.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from parsemine.formats.brackets import Node
+
+Pattern = Sequence[Any]
+Rewrites = Mapping[Node, tuple[Pattern, Pattern]]
+
+
+class IndexLost(Exception):
+    """The rule deletes a node with an index, and no other node can take it."""
+
+
+def notation(pattern: Pattern) -> str:
+    label, *rest = pattern
+    parts = (each if isinstance(each, str) else notation(each) for each in rest)
+    return f"({label} {' '.join(parts)})" if rest else str(label)
+
+
+def _is_tip(pattern: Pattern) -> bool:
+    return len(pattern) == 1 or isinstance(pattern[1], str)
+
+
+def replaced(pattern: Pattern, node: Node) -> Iterator[Node]:
+    """The nodes that a rule rebuilds. Two applications overlap if they share one."""
+    if len(pattern) > 1:
+        yield node
+    if not _is_tip(pattern):
+        for part, child in zip(pattern[1:], node.children, strict=True):
+            yield from replaced(part, child)
+
+
+@dataclass
+class _Built:
+    label: str
+    span: tuple[int, int]  # in tips
+    kept: Node | None = None
+    word: str | None = None
+    children: list["_Built"] = field(default_factory=list)
+    suffix: str = ""
+
+    def nodes(self) -> Iterator["_Built"]:
+        yield self
+        for child in self.children:
+            yield from child.nodes()
+
+
+def _take_apart(
+    pattern: Pattern, node: Node, tips: list[Node], gone: list[tuple[Node, tuple[int, int]]]
+) -> None:
+    first = len(tips)
+    if _is_tip(pattern):
+        tips.append(node)
+    else:
+        for part, child in zip(pattern[1:], node.children, strict=True):
+            _take_apart(part, child, tips, gone)
+    if len(pattern) > 1:
+        gone.append((node, (first, len(tips))))
+
+
+def _build(pattern: Pattern, tips: list[Node], first: int) -> _Built:
+    if len(pattern) == 1:
+        return _Built(pattern[0], (first, first + 1), kept=tips[first], suffix=tips[first].suffix)
+    if _is_tip(pattern):
+        return _Built(pattern[0], (first, first + 1), word=tips[first].word)
+    children: list[_Built] = []
+    for part in pattern[1:]:
+        children.append(_build(part, tips, children[-1].span[1] if children else first))
+    return _Built(pattern[0], (first, children[-1].span[1]), children=children)
+
+
+def _merged(one: str, other: str) -> str:
+    """Function tags first, then indices, as the treebank writes them."""
+    parts = dict.fromkeys(re.findall(r"[-=][^-=]+", one + other))
+    if sum(bool(re.fullmatch(r"-\d+", part)) for part in parts) > 1:
+        raise IndexLost
+    return (
+        "".join(sorted(parts, key=lambda part: part[1:].isdigit()))
+        if one and other
+        else one + other
+    )
+
+
+def _hand_on(node: Node, span: tuple[int, int], built: _Built) -> None:
+    """Give a deleted node's tags to the node that plays its part."""
+    phrases = [
+        each
+        for each in built.nodes()
+        if (each.word is None and not (each.kept and each.kept.word)) or node.word
+    ]
+    same_words = [each for each in phrases if each.span == span]
+    moved = [
+        each
+        for each in phrases[1:]
+        if each.label == node.category
+        and not each.kept
+        and each.span[0] < span[1]
+        and span[0] < each.span[1]
+    ]
+    heirs = sorted(same_words, key=lambda each: each.label != node.category) + moved
+    if heirs:
+        heirs[0].suffix = _merged(heirs[0].suffix, node.suffix)
+    elif re.search(r"\d", node.suffix):
+        raise IndexLost
+
+
+def rewrite(text: str, node: Node, rewrites: Rewrites, suffix: str | None = None) -> str:
+    """A node's text with rules applied at and below it. What no rule touches stays as it was written."""
+    suffix = node.suffix if suffix is None else suffix
+    if node not in rewrites:
+        pieces, at = [], node.start
+        for child in node.children:
+            pieces += [text[at : child.start], rewrite(text, child, rewrites)]
+            at = child.end
+        whole = "".join([*pieces, text[at : node.end]])
+        return (
+            whole if suffix == node.suffix else whole.replace(node.label, node.category + suffix, 1)
+        )
+
+    source, target = rewrites[node]
+    tips: list[Node] = []
+    gone: list[tuple[Node, tuple[int, int]]] = []
+    _take_apart(source, node, tips, gone)
+    built = _build(target, tips, 0)
+    built.label, built.suffix = node.label.removesuffix(node.suffix), suffix
+    for old, span in gone[:-1]:
+        if old.suffix:
+            _hand_on(old, span, built)
+    line_break = re.search(r"\r?\n[ \t]*", text[node.start : node.end])
+
+    def write(each: _Built, depth: int) -> str:
+        if each.kept:
+            return rewrite(text, each.kept, rewrites, each.suffix)
+        is_flat = all(child.word or (child.kept and child.kept.word) for child in each.children)
+        gap = line_break[0] + "  " * depth if line_break and not is_flat else " "
+        inside = (
+            f" {each.word}"
+            if each.word
+            else "".join(gap + write(c, depth + 1) for c in each.children)
+        )
+        return f"({each.label}{each.suffix}{inside})"
+
+    return write(built, 0)

@@ -1,0 +1,1 @@
+"""Lexical acquisition (Cholakov and van Noord 2010)."""

@@ -1,0 +1,1 @@
+"""Treebank correction (Kato and Matsubara 2010)."""
