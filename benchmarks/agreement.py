@@ -33,9 +33,10 @@ class Planter:
     def agrees(self, word, words):
         """Whether the treebank has this word in an agreement relation."""
         head = words[int(word[HEAD]) - 1] if word[HEAD] != "0" else ["_"] * 10
-        has = lambda row, relation: any(
-            w[HEAD] == row[ID] and re.match(relation, w[DEPREL]) for w in words
-        )
+
+        def has(row, relation):
+            return any(w[HEAD] == row[ID] and re.match(relation, w[DEPREL]) for w in words)
+
         if word[UPOS] == "NOUN":
             return has(word, "det")
         if word[DEPREL] in ("det", "amod"):
@@ -132,7 +133,8 @@ def main():
                 each["corrected"] == old for each, old in zip(later, originals[half:], strict=True)
             )
             print(
-                f"  questions: {asked(found[half:])} before the answers, {asked(later)} after; restored {right / len(later):.1%}"
+                f"  questions: {asked(found[half:])} before the answers,"
+                f" {asked(later)} after; restored {right / len(later):.1%}"
             )
 
 

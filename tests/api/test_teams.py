@@ -25,6 +25,8 @@ OWN = {
     "/",
     "/upload",
     "/tokens",
+    "/treebanks",
+    "/texts",
     "/sign-out",
 }  # these name no team's object
 ROLES = ["read", "upload", "write", "admin"]

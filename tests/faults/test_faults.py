@@ -3,6 +3,7 @@
 Each test ends with the suspects of an undisturbed run, and with nothing left over.
 """
 
+import re
 import socket
 import subprocess
 import sys
@@ -95,7 +96,8 @@ def test_a_worker_that_lost_its_lease_wakes_up(team, example, undisturbed):
     finally:
         child.resume()
     done = job(team, path)
-    eventually(lambda: child.num_threads() == 1)
+    log, dropped = team.service.home / "parsemine.log", re.compile(f"work is dropped.*{done['id']}")
+    eventually(lambda: dropped.search(log.read_text()))
     assert (job(team, path), rates(team, path)) == (done, undisturbed)
 
 

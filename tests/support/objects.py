@@ -1,5 +1,6 @@
 """One object of every kind, and a valid request for each route that needs more than a path."""
 
+from tests.support import french, lexicons, treebanks
 from tests.support.service import jsonl
 
 BODY = jsonl(failed=["the glorp sleeps"] * 6, parsed=["the cat sleeps"] * 20)
@@ -11,7 +12,16 @@ def one_of_everything(team):
     team.put(f"{team.parser()}/annotation", params={"form": "glorp"}, json={})
     team.put(f"{team.parser()}/lexicon", content=b"cat\tn\n")
     evaluation = team.post(f"/runs/{run['id']}/evaluations", 202)
+    treebank = treebanks.upload(team, treebanks.COMMA)
+    repair = lexicons.learn(team)
     values = {
+        "repair_id": repair["repair"],
+        "proposal_id": repair["entries"][0]["id"],
+        "treebank_id": treebank.rpartition("/")[2],
+        "text_id": french.check(team, french.CALCUL).rpartition("/")[2],
+        "rank": 1,
+        "number": 1,
+        "profile": "default",
         "evaluation_id": evaluation["id"],
         "team": team.name,
         "parser": "p",
@@ -36,6 +46,12 @@ def one_of_everything(team):
         **dict.fromkeys(("list_suspects_across_parsers", "across_page"), both),
         "mail_suspects": {"json": {"to": ["a@example.org"]}},
         "context_fragment": form,
+        **dict.fromkeys(
+            ("review_proposal", "review_rule", "review_application"),
+            {"json": {"decision": "accepted"}},
+        ),
+        "answer_parse_requests": {"json": {"items": []}},
+        "answer_question": {"json": {"candidate": 0}},
         **dict.fromkeys(("get_suspect", "list_suspect_sentences", "get_form_trend"), form),
         **dict.fromkeys(("get_annotation", "save_annotation", "delete_annotation"), form),
         **dict.fromkeys(("list_annotation_edits", "list_entries", "get_suspect_context"), form),

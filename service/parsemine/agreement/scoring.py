@@ -4,12 +4,8 @@ from pydantic import BaseModel
 
 from parsemine.choices import Majority
 
-WEIGHTS = [
-    2.0,
-    2.0,
-    2.0,
-    1.0,
-]  # a: fewest changes, b: sounds the same, c: only adds endings, d: keeps the head
+# a: fewest changes, b: sounds the same, c: only adds endings, d: keeps the head
+WEIGHTS = [2.0, 2.0, 2.0, 1.0]
 THRESHOLD, FLOOR = 0.3, 0.04
 _STEP, _EASING = 1.1, 0.92
 

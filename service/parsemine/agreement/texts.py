@@ -78,7 +78,9 @@ def _sentences(text: Text) -> Iterator[str]:
         heads = {"0", *map(str, range(1, len(block.words) + 1))}
         for word in block.words:
             if word[conllu.HEAD] not in heads or not word[conllu.FORM].strip():
-                cause = f"word {word[conllu.ID]} has no form, or no head in its sentence; this needs dependency trees"
+                cause = (
+                    f"word {word[conllu.ID]} lacks a form or a head; this needs dependency trees"
+                )
                 raise text.source.error(block.line, cause)
         whole = normalize("NFC", "\n".join([*block.comments, *map("\t".join, block.rows)]))
         if "\x00" in whole:

@@ -1,5 +1,6 @@
 """Serves the application with gunicorn: `python -m parsemine.api ADDRESS PROCESSES`."""
 
+import logging
 import sys
 from typing import Any
 
@@ -15,13 +16,6 @@ from parsemine.database import engine
 # constant, and its only other choice is no limit at all.
 message.MAX_REQUEST_LINE = 128 << 10
 
-# gunicorn quotes malformed requests, so its messages must pass through our redaction too.
-_LOGGING = {
-    "root": {},
-    "handlers": {},
-    "loggers": {"gunicorn.error": {"level": "WARNING"}, "gunicorn.access": {"level": "ERROR"}},
-}
-
 
 class Server(BaseApplication):  # type: ignore[misc]
     def load_config(self) -> None:
@@ -36,7 +30,7 @@ class Server(BaseApplication):  # type: ignore[misc]
             "preload_app": True,
             "post_fork": lambda _server, _worker: engine().dispose(close=False),
             "limit_request_line": message.MAX_REQUEST_LINE,
-            "logconfig_dict": _LOGGING,
+            "loglevel": "warning",
             "control_socket_disable": True,
         }
         for name, value in options.items():
@@ -44,6 +38,9 @@ class Server(BaseApplication):  # type: ignore[misc]
 
     def load(self) -> Flask:
         logs.configure()
+        # gunicorn quotes malformed requests, so its messages must pass through our redaction too.
+        own = logging.getLogger("gunicorn.error")
+        own.handlers, own.propagate = [], True
         scratch.remove_abandoned()
         return create_app()
 

@@ -46,7 +46,7 @@ class Morphology:
             self._by_lemma[reading.lemma, category].append(reading)
 
     def analyse(self, form: str, upos: str) -> list[Reading]:
-        """The readings in the first of the part of speech's categories that has any, or in all for a pronoun."""
+        """The readings in the first category that has any; for a pronoun, in all of them."""
         by_category = (
             [each for each in self._by_form.get(form, ()) if each.category == category]
             for category in self._codes.categories.get(upos, ())

@@ -1,0 +1,96 @@
+import gzip
+import json
+import re
+import subprocess
+
+import pytest
+
+from tests.support.service import data
+from tests.support.treebanks import COMMA, RIGHT, WRONG, sentence, upload
+
+
+def decide(team, path, decision="accepted"):
+    team.put(f"{path}/decision", json={"decision": decision})
+
+
+def exported(team, path, format="text"):
+    return team.request("GET", f"{path}/export", 200, params={"format": format}).content
+
+
+def test_the_papers_comma(team):
+    path = upload(team, COMMA)
+    best, reverse = team.all(f"{path}/rules")
+    assert (best["source"], best["target"]) == ("(PRN (S , NP VP) ,)", "(PRN , (S NP VP) ,)")
+    assert (best["source_count"], best["target_count"]) == (1, 2)
+    assert (best["score"], reverse["score"]) == pytest.approx((2 / 3, 1 / 3))
+    assert [each["line"] for each in team.get(f"{path}/rules/1")["attested"]] == [3, 1]
+    (place,) = team.all(f"{path}/rules/1/applications")
+    assert (place["tree"], place["corrected"]) == (WRONG, RIGHT)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_only_the_corrected_tree_changes(team, encoding, newline):
+    text = ("*x* a café's header *x*\n\n" + COMMA.replace("good", "négligé")).replace("\n", newline)
+    path = upload(team, text.encode(encoding))
+    assert exported(team, path) == text.encode(encoding)
+    decide(team, f"{path}/rules/1")
+    assert exported(team, path) == text.replace(WRONG, RIGHT).encode(encoding)
+
+
+def test_one_application_overrides_its_rule_and_the_diff_applies(team, tmp_path):
+    text = COMMA + sentence(RIGHT) + sentence(WRONG, "Each")
+    path = upload(team, text)
+    decide(team, f"{path}/rules/1")
+    decide(team, f"{path}/rules/1/applications/2", "rejected")
+    (tmp_path / "bank.mrg").write_text(text)
+    patch = ["git", "apply", "--unidiff-zero"]
+    subprocess.run(patch, input=exported(team, path, "diff"), cwd=tmp_path, check=True)
+    assert (
+        (tmp_path / "bank.mrg").read_bytes()
+        == exported(team, path)
+        == text.replace(WRONG, RIGHT, 1).encode()
+    )
+
+
+def test_overlaps_go_to_the_better_rule_and_tags_and_indices_stay(team):
+    def clause(subject):
+        return f"(S {subject} (VP (VBD left) (NP (-NONE- *-1))))\n"
+
+    flat, odd, extra = (
+        "(NP-SBJ-1 (DT a) (NN b))",
+        "(NP-SBJ-1 (DT a) (NX (NN b)))",
+        "(NP-SBJ-1 (NP (DT a) (NN b)))",
+    )
+    path = upload(team, clause(flat) * 5 + clause(odd) * 2 + clause(extra))
+    rules = [each for each in team.all(f"{path}/rules") if each["score"] > 0.5]
+    assert sum(each["source"].startswith("(NP (NP") for each in rules) > 1
+    for rule in rules:
+        decide(team, f"{path}/rules/{rule['rank']}")
+    assert exported(team, path).decode() == clause(flat) * 8
+
+
+@pytest.mark.parametrize("broken", ["(S (NP (DT a) (NN b))\n", "(S (NP (DT a))))\n"])
+def test_a_broken_tree_is_located_and_nothing_is_stored(team, broken):
+    files = {"file": ("bank.mrg", (COMMA + broken).encode())}
+    problem = team.post(f"/teams/{team.name}/treebanks", 422, files=files)
+    assert (problem["file"], problem["line"]) == ("bank.mrg", 7)
+    assert team.stored("treebanks") == 0
+
+
+def test_the_wall_street_journal_sample(team):
+    sample = data("ptb/wsj-sample.mrg.gz")
+    found = json.loads(team.cli("treebank", "rules", sample, "--top", 20, "-o", "json").stdout)
+    assert {
+        ("(NP (NP DT NN))", "(NP DT NN)", 1, 2868),
+        ("(NP (NP NP PP))", "(NP NP PP)", 2, 3554),
+        ("(PP (RB for) NP)", "(PP (IN for) NP)", 1, 748),
+        ("(NP NNP (VBZ 's))", "(NP NNP (POS 's))", 1, 238),
+    } <= {(r["source"], r["target"], r["source_count"], r["target_count"]) for r in found["rules"]}
+
+    path, original = f"/treebanks/{found['treebank']['id']}", gzip.decompress(sample.read_bytes())
+    for rank in range(1, 101):
+        decide(team, f"{path}/rules/{rank}")
+    corrected = exported(team, path)
+    assert corrected != original
+    assert re.findall(rb" ([^\s()]+)\)", corrected) == re.findall(rb" ([^\s()]+)\)", original)
