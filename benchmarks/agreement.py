@@ -26,7 +26,9 @@ class Planter:
         self.codes, self.forms = defaultdict(list), defaultdict(list)
         with gzip.open(LEXICON, "rt", encoding="utf-8") as file:
             for form, category, lemma, code in (line.rstrip("\n").split("\t") for line in file):
-                if form.isalpha():
+                if (
+                    form.isalpha() and form != "de"
+                ):  # listed as a plural of un, yet fine before any noun
                     self.codes[form, category].append((lemma, code))
                     self.forms[lemma, category, code].append(form)
 

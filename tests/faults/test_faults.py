@@ -96,7 +96,7 @@ def test_a_worker_that_lost_its_lease_wakes_up(team, example, undisturbed):
     finally:
         child.resume()
     done = job(team, path)
-    log, dropped = team.service.home / "parsemine.log", re.compile(f"work is dropped.*{done['id']}")
+    log, dropped = team.service.log, re.compile(f"work is dropped.*{done['id']}")
     eventually(lambda: dropped.search(log.read_text()))
     assert (job(team, path), rates(team, path)) == (done, undisturbed)
 

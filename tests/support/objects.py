@@ -35,6 +35,7 @@ def one_of_everything(team):
         "position": 1,
     }
     build = {"corpus": "c", "version": "1"}
+    accept = {"json": {"decision": "accepted"}}
     form = {"params": {"form": "glorp"}}
     both = {"params": {"run": [first["id"], run["id"]]}}
     requests = {
@@ -46,10 +47,7 @@ def one_of_everything(team):
         **dict.fromkeys(("list_suspects_across_parsers", "across_page"), both),
         "mail_suspects": {"json": {"to": ["a@example.org"]}},
         "context_fragment": form,
-        **dict.fromkeys(
-            ("review_proposal", "review_rule", "review_application"),
-            {"json": {"decision": "accepted"}},
-        ),
+        **dict.fromkeys(("review_proposal", "review_rule", "review_application"), accept),
         "answer_parse_requests": {"json": {"items": []}},
         "answer_question": {"json": {"candidate": 0}},
         **dict.fromkeys(("get_suspect", "list_suspect_sentences", "get_form_trend"), form),

@@ -48,9 +48,19 @@ def confidences(finding: Finding, weights: list[float], majority: Majority) -> l
 
 
 def ranking(finding: Finding, scores: list[float]) -> list[int]:
-    """The options' indexes, best first. A tie goes to the one that is heard least."""
-    silence = [sum(criteria[1] for criteria in option.criteria) for option in finding.options]
-    return sorted(range(len(scores)), key=lambda index: (-round(scores[index], 9), -silence[index]))
+    """The options' indexes, best first. A tie goes to the one that is least heard and changes least."""
+
+    def merit(index: int) -> tuple[float, float, int, bool]:
+        option = finding.options[index]
+        silence = sum(criteria[1] for criteria in option.criteria)
+        return (
+            round(scores[index], 9),
+            silence,
+            -len(option.forms),
+            finding.shared not in option.forms,
+        )
+
+    return sorted(range(len(scores)), key=merit, reverse=True)
 
 
 def margin(scores: list[float]) -> float:
