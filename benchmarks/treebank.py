@@ -16,6 +16,10 @@ from tests.support.treebanks import upload
 
 PLANTED = 50  # of each kind, at most one a tree
 
+# Model-labelled, from each application with the words around it: the ranks, among the sample's top 100
+# rules, of those that corrected nothing. Doubtful ones are here too. The rest were right everywhere.
+WRONG = "14 16 17 25 26 27 34 36 42 45 50 51 58 63 66 70 71 77 78 79 82 86 88 89 93 98 99"
+
 
 def parse(text):
     """Trees as lists: a label, then the children or the word."""
@@ -93,6 +97,12 @@ def main():
             others = sum(after[n] != trees[n] for n in range(len(trees)) if n not in kinds)
             shares = ", ".join(f"{kind} {exact[kind]}/{count}" for kind, count in planted.items())
             print(f"{len(chosen)} rules above {least}: {shares}; {others} other trees changed")
+
+        best = team.get(f"{upload(team, text)}/rules", limit=100)["items"]
+        right = sum(rule["source_count"] for rule in best if str(rule["rank"]) not in WRONG.split())
+        print(
+            f"top 100, model-labelled: {right} of {sum(rule['source_count'] for rule in best)} right"
+        )
 
         # Each copy of the sample has its own spelling of nouns and verbs, so that it adds new phrases.
         copies = (re.sub(r"(\((?:NN|VB)\w* [^\s()]+)", rf"\1_{n}", text) for n in range(13))

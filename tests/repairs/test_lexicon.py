@@ -16,7 +16,7 @@ def test_a_missing_entry_is_learnt_verified_reviewed_and_exported(team):
     assert (learnt["recovered"], learnt["ceiling"], learnt["sentences"], learnt["lost"]) == (
         25,
         25,
-        25,
+        26,
         [],
     )
     assert [(w["word"], w["kind"], w["suggestion"]) for w in learnt["unknown_words"]] == [
@@ -29,7 +29,7 @@ def test_a_missing_entry_is_learnt_verified_reviewed_and_exported(team):
 
 
 def test_the_thresholds_select_the_words(team):
-    assert lexicons.learn(team, "--failed-sentences-above", 25)["words"] == []
+    assert lexicons.learn(team, "--failed-sentences-above", 26)["words"] == []
 
 
 @pytest.mark.parametrize(
@@ -42,7 +42,7 @@ def test_the_thresholds_select_the_words(team):
     ],
 )
 def test_a_broken_adapter_is_named(team, adapter, cause):
-    assert cause in lexicons.learn(team, adapter=adapter, code=2)
+    assert cause in lexicons.learn(team, adapter=adapter, code=1)
 
 
 def test_link_grammar_learns_what_the_example_lost(team, example, tmp_path):

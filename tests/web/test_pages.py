@@ -4,9 +4,10 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
+from tests.support import french, lexicons, treebanks
 from tests.support.browser import chromium
 from tests.support.builds import annotate, build, compared
-from tests.support.service import jsonl
+from tests.support.service import eventually, jsonl
 
 expect.set_options(timeout=30_000)
 
@@ -223,3 +224,22 @@ def test_sign_in_refuses_other_sites_and_stays_on_this_one(team):
 def test_the_api_docs_draw_with_no_network(page):
     page.goto("/api/v1/docs")
     expect(page.get_by_text("Upload a run and queue its mining")).to_be_visible()
+
+
+def test_reviewing_each_kind_of_repair(page, team):
+    learnt = lexicons.learn(team)
+    page.goto(f"/runs/{team.get('/repairs/' + learnt['repair'])['run']}/suspects?form=duck")
+    page.get_by_role("button", name="Accept").click()
+    eventually(lambda: team.all(f"{team.parser('toy')}/proposals", decision="accepted"))
+
+    path = treebanks.upload(team, treebanks.COMMA)
+    page.goto(path)
+    expect(page.locator(".trees")).to_have_count(2)
+    page.get_by_role("button", name="Reject").last.click()
+    eventually(lambda: team.all(f"{path}/rules/1/applications")[0]["decision"] == "rejected")
+
+    path = french.check(team, french.CALCUL)
+    page.goto(path)
+    page.get_by_role("button", name="Singular").click()
+    expect(page.get_by_text("answered")).to_be_visible()
+    assert team.all(f"{path}/sentences")[0]["corrected"] == "le calcul scientifique"

@@ -17,6 +17,13 @@ from parsemine.database import engine
 message.MAX_REQUEST_LINE = 128 << 10
 
 
+def _close_after_a_large_body(_worker: object, request: message.Request) -> None:
+    """gunicorn drops a connection on which much of a refused body is unread, and does not say so."""
+    headers = dict(request.headers)
+    if "TRANSFER-ENCODING" in headers or len(headers.get("CONTENT-LENGTH", "")) > 4:
+        request.force_close()
+
+
 class Server(BaseApplication):  # type: ignore[misc]
     def load_config(self) -> None:
         options: dict[str, Any] = {
@@ -29,6 +36,7 @@ class Server(BaseApplication):  # type: ignore[misc]
             "graceful_timeout": 5,
             "preload_app": True,
             "post_fork": lambda _server, _worker: engine().dispose(close=False),
+            "pre_request": _close_after_a_large_body,
             "limit_request_line": message.MAX_REQUEST_LINE,
             "loglevel": "warning",
             "control_socket_disable": True,
