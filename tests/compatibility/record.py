@@ -15,7 +15,7 @@ from tests.support.service import Service
 HERE = Path(__file__).parent
 CONTRACT = HERE / "contract.json"
 # These answer with the moment, the caller or the reader's own address.
-_UNSTABLE = {"get_me", "list_tokens", "list_audit_events", "get_limits", "list_teams"}
+_UNSTABLE = {"get_identity", "list_tokens", "list_audit_events", "get_limits", "list_teams"}
 
 
 def contract():
