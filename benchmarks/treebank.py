@@ -14,7 +14,7 @@ from pathlib import Path
 from tests.support.service import DATA, Service
 from tests.support.treebanks import upload
 
-PLANTED = 50  # of each kind, at most one a tree
+PLANTED = 50  # of each kind, at most one a tree, and in at most a fifth of the places that suit it
 
 # Model-labelled, from each application with the words around it: the ranks, among the sample's top 100
 # rules, of those that corrected nothing. Doubtful ones are here too. The rest were right everywhere.
@@ -74,8 +74,9 @@ def plant(trees, rng):
     for spoil in (comma, extra_np, missing_np, wrong_label):
         places = [(n, node) for n, tree in enumerate(trees) for node in nodes(tree) if spoil(node)]
         rng.shuffle(places)
+        most = min(PLANTED, len(places) // 5)
         for number, node in places:
-            if number not in kinds and Counter(kinds.values())[spoil.__name__] < PLANTED:
+            if number not in kinds and Counter(kinds.values())[spoil.__name__] < most:
                 node[:], kinds[number] = spoil(node), spoil.__name__
     return kinds
 
@@ -88,7 +89,7 @@ def main():
         team = service.team()
         path = upload(team, "\n".join(map(write, trees)))
         rules, planted = team.all(f"{path}/rules"), Counter(kinds.values())
-        for least in (0.99, 0.9):
+        for least in (0.99, 0.9, 0.75):
             chosen = [rule for rule in rules if rule["score"] > least]
             for rule in chosen:
                 team.put(f"{path}/rules/{rule['rank']}/decision", json={"decision": "accepted"})

@@ -4,12 +4,13 @@ import csv
 import io
 from typing import Any
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
 from parsemine import paging
 from parsemine.choices import Decision
 from parsemine.lexicons import lexicons
+from parsemine.lexicons.tables import EntryRow
 from parsemine.repairs.schemas import Proposal, ProposalQuery
 from parsemine.repairs.tables import ProposalRow, RepairRow
 from parsemine.runs.tables import RunRow
@@ -41,8 +42,14 @@ def review(row: ProposalRow, verdict: Review) -> Proposal:
 
 def export(session: Session, parser: ParserRow) -> bytes:
     """The accepted entries as rows to append to the lexicon's own file."""
-    layout = lexicons.required(session, parser).layout
-    columns, header, delimiter = layout["columns"], layout["header"], layout["delimiter"]
+    lexicon = lexicons.required(session, parser)
+    columns, header, delimiter = (lexicon.layout[key] for key in ("columns", "header", "delimiter"))
+    if not header:  # such a file may end its lines after any column
+        own = select(func.count(EntryRow.lemma), func.count(EntryRow.morphology)).filter_by(
+            lexicon=lexicon.id
+        )
+        used = dict(zip(("lemma", "morphology"), session.execute(own).one(), strict=True))
+        columns = {role: index for role, index in columns.items() if used.get(role, True)}
     accepted = session.scalars(_of_parser(parser).where(ProposalRow.decision == Decision.ACCEPTED))
     text = io.StringIO()
     for word, kind, lemma in sorted({(row.word, row.type, row.lemma) for row in accepted}):
