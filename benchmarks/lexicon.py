@@ -50,7 +50,9 @@ def main():
         dictionary, team = damaged(Path(folder)), service.team()
         how = ["--adapter", "link-grammar", "--dictionary", dictionary, "--output", "json"]
         began = time.monotonic()
-        learnt = json.loads(team.cli("lexicon", "learn", FOLDER / "build-2.jsonl.gz", *how).stdout)
+        learnt = json.loads(
+            team.cli("lexicon", "learn", FOLDER / "build-2.jsonl.gz", *how, seconds=3600).stdout
+        )
         print(
             f"{time.monotonic() - began:.0f} s; {len(learnt['lost'])} of {learnt['checked']} lost"
         )

@@ -51,13 +51,13 @@ def environment(**settings):
     return inherited | {f"PARSEMINE_{name.upper()}": str(value) for name, value in settings.items()}
 
 
-def command(*arguments, env, code=0, stdin=None, cwd=None):
+def command(*arguments, env, code=0, stdin=None, cwd=None, seconds=300):
     done = subprocess.run(
         [PARSEMINE, *map(str, arguments)],
         env=env,
         input=stdin or b"",
         capture_output=True,
-        timeout=300,
+        timeout=seconds,
         cwd=cwd or "/",
     )
     done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()

@@ -16,6 +16,7 @@ from concurrent.futures.process import BrokenProcessPool
 from functools import cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Thread
 
 from parsemine.adapters.link_grammar_dictionary import Dictionary, begins_with_vowel
 from parsemine.errors import Invalid, Unavailable
@@ -59,7 +60,8 @@ class LinkGrammar:
                 (folder / "4.0.dict").write_text(
                     f"{self.dictionary.text}\n{''.join(added)}", encoding="utf-8"
                 )
-                pool = ProcessPoolExecutor(os.cpu_count(), multiprocessing.get_context("spawn"))
+                spawn = multiprocessing.get_context("spawn")
+                pool = ProcessPoolExecutor(os.cpu_count(), spawn, _end_with_parent)
                 try:
                     results = pool.map(partial(_parse, str(folder)), map(_text, own), chunksize=16)
                     for request, used in zip(own, results, strict=True):
@@ -69,6 +71,17 @@ class LinkGrammar:
                     raise Unavailable("Link Grammar crashed") from None
                 finally:
                     pool.shutdown(cancel_futures=True)
+
+
+def _end_with_parent() -> None:
+    """A pool's processes would wait for ever for a command that was killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    Thread(target=watch, daemon=True).start()
 
 
 def _text(request: ParseRequest) -> str:
