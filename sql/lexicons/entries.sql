@@ -2,7 +2,7 @@
 SELECT found.form, type, lemma, morphology
 FROM unnest(%(forms)b::text[]) AS wanted,
      LATERAL (SELECT * FROM lexicon_entries
-              WHERE lexicon = %(lexicon)s AND hashtextextended(form, 0) = hashtextextended(wanted, 0)
+              WHERE lexicon = (SELECT %(lexicon)s::bigint) AND hashtextextended(form, 0) = hashtextextended(wanted, 0)
               OFFSET 0) AS found
 WHERE found.form = wanted
 ORDER BY position

@@ -13,8 +13,8 @@ WITH paired AS (
       AND (SELECT 2 * (SELECT count(*) FROM unnest(new.tokens) AS token WHERE token = ANY (old.tokens))
                   > greatest(cardinality(new.tokens), cardinality(old.tokens))
            FROM sentences AS new, sentences AS old
-           WHERE new.team_id = %(team)s AND new.id = run.sentence_id
-             AND old.team_id = %(team)s AND old.id = baseline.sentence_id)
+           WHERE new.team_id = (SELECT %(team)s::bigint) AND new.id = run.sentence_id
+             AND old.team_id = (SELECT %(team)s::bigint) AND old.id = baseline.sentence_id)
     {% endif %}
     RETURNING position, baseline_position
 ), gone AS (

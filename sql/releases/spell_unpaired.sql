@@ -9,7 +9,7 @@ FROM (SELECT token.id,
                             '-[lr][rsc]b-|[\s!-/:-@\[-`{-~\u00ab\u00bb\u2010-\u201f\u2026]', '', 'g') AS loose
       FROM (SELECT id, text, generate_subscripts(tokens, 1) AS nth, unnest(tokens) AS word
             FROM sentences
-            WHERE team_id = %(team)s AND id IN (SELECT sentence_id FROM unpaired_{{ side }})) AS token
-      JOIN words AS word ON word.team_id = %(team)s AND word.id = token.word
+            WHERE team_id = (SELECT %(team)s::bigint) AND id IN (SELECT sentence_id FROM unpaired_{{ side }})) AS token
+      JOIN words AS word ON word.team_id = (SELECT %(team)s::bigint) AND word.id = token.word
       GROUP BY token.id) AS spelled
 WHERE spelled.id = sentence_id

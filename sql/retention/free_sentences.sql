@@ -2,10 +2,10 @@
 WITH used AS MATERIALIZED (
     SELECT DISTINCT unnest(sentence_ids) AS id
     FROM verdict_blocks JOIN runs ON runs.id = run_id JOIN parsers ON parsers.id = parser_id
-    WHERE team_id = %(team)s
+    WHERE team_id = (SELECT %(team)s::bigint)
 ), freed AS (
     DELETE FROM sentences
-    WHERE team_id = %(team)s AND NOT EXISTS (SELECT FROM used WHERE used.id = sentences.id)
+    WHERE team_id = (SELECT %(team)s::bigint) AND NOT EXISTS (SELECT FROM used WHERE used.id = sentences.id)
     RETURNING %(sentence_bytes)s + 4 * cardinality(tokens) + coalesce(length(text), 0) AS bytes
 )
 SELECT coalesce(sum(bytes), 0) AS bytes FROM freed

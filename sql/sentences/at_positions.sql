@@ -11,5 +11,5 @@ FROM unnest(%(positions)s::int[]) WITH ORDINALITY AS wanted (position, place),
                     LIMIT 1) AS block
               OFFSET 0) AS verdict,
      LATERAL (SELECT * FROM sentences
-              WHERE team_id = %(team)s AND id = verdict.sentence_id OFFSET 0) AS sentence
+              WHERE team_id = (SELECT %(team)s::bigint) AND id = verdict.sentence_id OFFSET 0) AS sentence
 ORDER BY wanted.place

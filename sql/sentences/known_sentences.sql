@@ -3,4 +3,4 @@
 -- this same transaction has just copied in.
 SELECT key, found.id
 FROM unnest(%(keys)b::bytea[]) AS key,
-     LATERAL (SELECT id FROM sentences WHERE team_id = %(team)s AND digest = key OFFSET 0) AS found
+     LATERAL (SELECT id FROM sentences WHERE team_id = (SELECT %(team)s::bigint) AND digest = key OFFSET 0) AS found

@@ -2,6 +2,6 @@
 SELECT key, found.id
 FROM unnest(%(keys)b::text[]) AS key,
      LATERAL (SELECT id, text FROM words
-              WHERE team_id = %(team)s AND hashtextextended(text, 0) = hashtextextended(key, 0)
+              WHERE team_id = (SELECT %(team)s::bigint) AND hashtextextended(text, 0) = hashtextextended(key, 0)
               OFFSET 0) AS found
 WHERE found.text = key

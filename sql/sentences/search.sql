@@ -6,7 +6,7 @@ WITH spellings AS MATERIALIZED (
            array_agg(id) FILTER (WHERE coalesce(folded, text) = %(word{{ n }})s) AS word{{ n }}{{ "," if not loop.last }}
            {% endfor %}
     FROM words
-    WHERE team_id = %(team)s
+    WHERE team_id = (SELECT %(team)s::bigint)
       AND coalesce(folded, text) IN ({% for n in range(words) %}%(word{{ n }})s{{ ", " if not loop.last }}{% endfor %})
 )
 {% endif %}
@@ -26,7 +26,7 @@ WHERE verdict.position > %(after)s
           SELECT FROM generate_subscripts(tokens, 1) AS i
           WHERE {% for n in range(words) %}tokens[i + {{ n }}] = ANY (word{{ n }}){{ " AND " if not loop.last }}{% endfor %}) END
       FROM sentences, spellings
-      WHERE team_id = %(team)s AND id = verdict.sentence_id))
+      WHERE team_id = (SELECT %(team)s::bigint) AND id = verdict.sentence_id))
 {% endif %}
 ORDER BY block.first_position, verdict.position
 LIMIT %(limit)s

@@ -6,14 +6,14 @@
 {% set spelling = "coalesce(folded, text)" if fold_case else "text" %}
 WITH own AS MATERIALIZED (
     SELECT array_agg(id) AS ids FROM words
-    WHERE team_id = %(team)s AND (
+    WHERE team_id = (SELECT %(team)s::bigint) AND (
         {% if from_lexicon %}
         coalesce(folded, text) IN (SELECT form FROM lexicon_entries WHERE lexicon = %(lexicon)s AND lemma = %(form)s) OR
         {% endif %}
         {{ "" if fold_case else "hashtextextended(text, 0) = hashtextextended(%(form)s, 0) AND" }} {{ spelling }} = %(form)s)
 ), holding AS MATERIALIZED (
     SELECT id, {{ words.units(unit) }} AS units, CASE WHEN {{ "forms" if unit == "token" else "weights" }} IS NULL THEN tags END AS tags
-    FROM sentences WHERE team_id = %(team)s AND {{ words.units(unit) }} && (SELECT ids FROM own)
+    FROM sentences WHERE team_id = (SELECT %(team)s::bigint) AND {{ words.units(unit) }} && (SELECT ids FROM own)
 ), sample AS MATERIALIZED (
     SELECT outcome = ANY (%(failures)s) AS failed, units, tags
     FROM (SELECT unnest(sentence_ids) AS id, unnest(outcomes) AS outcome, unnest(sources) AS source
@@ -31,14 +31,14 @@ WITH own AS MATERIALIZED (
                                ('before', 'tag', tags[i - 1]), ('after', 'tag', tags[i + 1])) AS next (side, kind, id)
           WHERE units[i] = ANY ((SELECT ids FROM own)::int[])
           GROUP BY side, kind, id) AS counted,
-         LATERAL (SELECT * FROM words WHERE team_id = %(team)s AND id = counted.id OFFSET 0) AS word
+         LATERAL (SELECT * FROM words WHERE team_id = (SELECT %(team)s::bigint) AND id = counted.id OFFSET 0) AS word
     GROUP BY 1, 2, 3
 ), companions AS (
     SELECT {{ spelling }} AS form, count, count / (SELECT count(*) FROM sample)::float8 AS share
     FROM (SELECT id, count(*) FROM sample, LATERAL (SELECT DISTINCT unnest(units) AS id) AS unit
           WHERE id <> ALL ((SELECT ids FROM own)::int[])
           GROUP BY id HAVING count(*) >= greatest(0.8 * (SELECT count(*) FROM sample), 2)) AS counted,
-         LATERAL (SELECT * FROM words WHERE team_id = %(team)s AND id = counted.id OFFSET 0) AS word)
+         LATERAL (SELECT * FROM words WHERE team_id = (SELECT %(team)s::bigint) AND id = counted.id OFFSET 0) AS word)
 SELECT side, kind, form, occurrences, failed_occurrences,
        failed_occurrences::float8 / occurrences AS error_rate, NULL AS share, NULL AS rank
 FROM neighbours WHERE occurrences >= 2

@@ -15,7 +15,7 @@ WHERE rank > %(after)s
       SELECT FROM unnest(ARRAY[form, folded, CASE WHEN %(has_couples)s THEN substring(form FROM './(.+)') END])
                   AS spelling,
                   LATERAL (SELECT FROM lexicon_entries AS entry
-                           WHERE lexicon = %(lexicon)s
+                           WHERE lexicon = (SELECT %(lexicon)s::bigint)
                              AND hashtextextended(entry.form, 0) = hashtextextended(spelling, 0)
                            OFFSET 0) AS entry))
 ORDER BY rank

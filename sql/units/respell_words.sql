@@ -4,7 +4,7 @@
 CREATE UNLOGGED TABLE spellings AS
 WITH used AS (
     SELECT id, text, folded FROM words
-    WHERE team_id = %(team)s
+    WHERE team_id = (SELECT %(team)s::bigint)
       AND id IN (SELECT DISTINCT unnest(units) FROM {{ mining.every("corpus", shards) }} AS corpus)
 ), spelled AS (
     {% if from_lexicon %}

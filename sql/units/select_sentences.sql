@@ -22,5 +22,5 @@ FROM (SELECT {{ "DISTINCT ON (sentence_id, outcome = ANY (%(failures)s))" if uni
       ORDER BY sentence_id, outcome = ANY (%(failures)s), position{% endif %}
       OFFSET 0) AS verdict,
      LATERAL (SELECT * FROM sentences
-              WHERE team_id = %(team)s AND id = verdict.sentence_id OFFSET 0) AS sentence
+              WHERE team_id = (SELECT %(team)s::bigint) AND id = verdict.sentence_id OFFSET 0) AS sentence
 {% if unit == "tag" %}WHERE tags IS NOT NULL{% endif %}

@@ -7,5 +7,5 @@ FROM (SELECT DISTINCT key, prefix, unit FROM {{ mining.every("steps", shards) }}
 JOIN ({% if length == 2 %}SELECT id AS key, text AS form, coalesce(folded, text) AS folded FROM vocabulary
       {% else %}SELECT * FROM grams WHERE length = {{ length - 1 }}{% endif %}) AS prefix ON prefix.key = step.prefix
 JOIN (SELECT * FROM vocabulary
-      {% if patterns %}UNION ALL SELECT -id, text, folded FROM words WHERE team_id = %(team)s{% endif %}
+      {% if patterns %}UNION ALL SELECT -id, text, folded FROM words WHERE team_id = (SELECT %(team)s::bigint){% endif %}
      ) AS last ON last.id = step.unit
