@@ -29,9 +29,8 @@ class TextRow(Table):
 
     id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
     team_id: Mapped[int] = mapped_column(ForeignKey("teams.id"), index=True)
-    parser_id: Mapped[int] = mapped_column(
-        ForeignKey("parsers.id")
-    )  # whose lexicon it is checked with
+    # The parser whose lexicon it is checked with.
+    parser_id: Mapped[int] = mapped_column(ForeignKey("parsers.id"))
     run_id: Mapped[UUID | None] = mapped_column(ForeignKey("runs.id", ondelete="SET NULL"))
     profile_id: Mapped[int] = mapped_column(ForeignKey("agreement_profiles.id"))
     job_id: Mapped[UUID] = mapped_column(ForeignKey("jobs.id"), unique=True)

@@ -44,13 +44,16 @@ class ComparisonRow(Table):
     job: Mapped[JobRow] = relationship(lazy="joined", innerjoin=True)
 
 
-class ChangedFormRow(Table):
+class _InChange:
+    comparison_id: Mapped[UUID] = mapped_column(
+        ForeignKey("comparisons.id", ondelete="CASCADE"), primary_key=True, sort_order=-2
+    )
+    change: Mapped[str] = mapped_column(primary_key=True, sort_order=-1)
+
+
+class ChangedFormRow(_InChange, Table):
     __tablename__ = "changed_forms"
 
-    comparison_id: Mapped[UUID] = mapped_column(
-        ForeignKey("comparisons.id", ondelete="CASCADE"), primary_key=True
-    )
-    change: Mapped[str] = mapped_column(primary_key=True)
     rank: Mapped[int] = mapped_column(primary_key=True)
     form: Mapped[str]
     score: Mapped[float]
@@ -60,13 +63,9 @@ class ChangedFormRow(Table):
     main_sentences: Mapped[int]
 
 
-class ChangedSentenceRow(Table):
+class ChangedSentenceRow(_InChange, Table):
     __tablename__ = "changed_sentences"
 
-    comparison_id: Mapped[UUID] = mapped_column(
-        ForeignKey("comparisons.id", ondelete="CASCADE"), primary_key=True
-    )
-    change: Mapped[str] = mapped_column(primary_key=True)
     position: Mapped[int] = mapped_column(primary_key=True)
     baseline_position: Mapped[int]
     baseline_outcome: Mapped[int]
