@@ -17,7 +17,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# About ten minutes on two cores. ARGS chooses parts: see benchmarks/speed.py.
+# ARGS chooses parts: see benchmarks/speed.py.
 bench: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
