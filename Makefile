@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test bench lint install
+.PHONY: demo test test-quick bench lint install
 
 # Install, start, load the example's two builds, print their suspects and the service's address.
 demo: $(VENV)/installed
@@ -10,6 +10,13 @@ demo: $(VENV)/installed
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+# The main job and the readers, in under 90 s.
+QUICK := tests/formats tests/mining/test_fixpoint.py tests/mining/test_suspects.py \
+	tests/builds/test_uploads.py tests/compatibility/test_surface.py \
+	-k 'not two_thousand_iterations and not bigrams'
+test-quick: $(VENV)/installed-dev
+	$(BIN)/pytest -n 2 --dist loadfile $(QUICK) $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

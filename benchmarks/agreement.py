@@ -12,8 +12,8 @@ import tempfile
 from collections import defaultdict
 from pathlib import Path
 
-from parsemine.agreement import language, surface
 from parsemine.formats.conllu import DEPREL, FEATS, FORM, HEAD, ID, LEMMA, UPOS, stored_block
+from parsemine.repairs.agreement import language, surface
 from tests.support.service import DATA, Service
 
 LEXICON = DATA / "lefff" / "lefff-3.4.mlex.gz"

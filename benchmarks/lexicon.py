@@ -16,7 +16,7 @@ from pathlib import Path
 from benchmarks.methods import planted_faults
 from examples.make_example import DICTIONARY
 from parsemine.adapters.link_grammar import LinkGrammar
-from parsemine.repairs.schemas import NewEntry, ParseRequest, Round
+from parsemine.schemas.repairs import NewEntry, ParseRequest, Round
 from tests.support.service import DATA, Service
 
 FOLDER = DATA / "link-grammar"

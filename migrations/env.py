@@ -3,7 +3,8 @@
 from alembic import context
 from sqlalchemy import Connection
 
-from parsemine.database import engine, metadata
+from parsemine.db.connections import engine
+from parsemine.db.tables import metadata
 
 
 def migrate(connection: Connection) -> None:

@@ -26,6 +26,6 @@ def test_the_wheel_holds_two_packages_and_runs_outside_the_checkout(tmp_path):
         )
         return done.stdout
 
-    where = python("-c", "from parsemine.resources import MIGRATIONS; print(MIGRATIONS)")
+    where = python("-c", "from parsemine.db.resources import MIGRATIONS; print(MIGRATIONS)")
     assert where.startswith(str(tmp_path / "site"))
     assert "garden" in python("-m", "parsemine", "mine", ROOT / "examples" / "build-2.jsonl.gz")

@@ -1,74 +1,103 @@
-"""Records what later releases must keep: `python -m tests.compatibility.record contract|backup`."""
+"""Records what later releases must keep: `python -m tests.compatibility.record contract|release`.
+
+`contract` is a snapshot of today's API, so that a change shows in review. `release` freezes this
+version's promises, and never writes over those of a version that has them.
+"""
 
 import gzip
 import json
+import pkgutil
 import re
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from parsemine import __version__
-from parsemine.api.app import create_app
-from tests.support.objects import one_of_everything
-from tests.support.service import Service
+import redis
+
+from parsemine import __version__, schemas
+from tests.compatibility.surface import contract, defined_in, surface
+from tests.support.external import PROGRAMS, External
+from tests.support.objects import BODY, one_of_everything
+from tests.support.service import Service, Team, command, environment
 
 HERE = Path(__file__).parent
 CONTRACT = HERE / "contract.json"
+RELEASED = HERE / "released"
 # These answer with the moment, the caller or the reader's own address.
 _UNSTABLE = {"get_identity", "list_tokens", "list_audit_events", "get_limits", "list_teams"}
 
 
-def contract():
-    """The OpenAPI document without its prose, by operation and by schema."""
+def packed(value):
+    return gzip.compress(json.dumps(value, sort_keys=True).encode(), mtime=0)
 
-    def bare(found):
-        return {
-            k: v
-            for k, v in found.items()
-            if not (k in ("description", "summary", "title") and isinstance(v, str))
-        }
 
-    document = json.loads(
-        create_app().test_client().get("/api/v1/openapi.json").text, object_hook=bare
-    )
-    found = document["components"]["schemas"]
-    for route, operations in document["paths"].items():
-        for method, operation in operations.items():
-            answers = {
-                status: each for status, each in operation["responses"].items() if status < "4"
-            }
-            found[f"{method} {route}"] = {**operation, "responses": answers}
-    return found
+def unpacked(path):
+    return json.loads(gzip.decompress(path.read_bytes()))
+
+
+def _answers(team):
+    """Give a team one of everything, and return the answer of every route that reads it as JSON."""
+    values, requests = one_of_everything(team)
+    answers = []
+    for key, operation in contract().items():
+        route, name = key.removeprefix("get "), operation.get("operationId")
+        if name not in _UNSTABLE and route.startswith("/api/v1"):
+            path = re.sub(r"{(\w+)}", lambda found: str(values[found[1]]), route)
+            path = path.removeprefix("/api/v1")
+            params = requests.get(name, {}).get("params", {})
+            answer = team.request("GET", path, 200, params=params)
+            if answer.headers["Content-Type"] == "application/json":
+                answers.append({"path": path, "params": params, "answer": answer.json()})
+    team.service.sql("UPDATE jobs SET worker = NULL")
+    return answers
 
 
 def backup():
-    """A team with one of everything, and the answer of every route that reads it as JSON."""
     with tempfile.TemporaryDirectory() as folder, Service(Path(folder, "home")) as service:
-        team = service.team("keeper")
-        values, requests = one_of_everything(team)
-        answers = []
-        for key, operation in contract().items():
-            route, name = key.removeprefix("get "), operation.get("operationId")
-            if name not in _UNSTABLE and route.startswith("/api/v1"):
-                path = re.sub(r"{(\w+)}", lambda found: str(values[found[1]]), route).removeprefix(
-                    "/api/v1"
-                )
-                params = requests.get(name, {}).get("params", {})
-                answer = team.request("GET", path, 200, params=params)
-                if answer.headers["Content-Type"] == "application/json":
-                    answers.append({"path": path, "params": params, "answer": answer.json()})
-        service.sql("UPDATE jobs SET worker = NULL")
+        answers = _answers(service.team("keeper"))
         service.cli("backup", HERE.resolve() / f"{__version__}.zip")
-    (HERE / f"{__version__}.json.gz").write_bytes(
-        gzip.compress(json.dumps(answers).encode(), mtime=0)
-    )
+    (HERE / f"{__version__}.json.gz").write_bytes(packed(answers))
+
+
+def database():
+    """A database as this version made it, its answers, and a task that waits in the broker."""
+    with tempfile.TemporaryDirectory() as folder, External() as servers:
+        settings = servers.settings("lab")
+        command("db", "upgrade", env=environment(**settings))
+        with Service(Path(folder, "home"), **settings) as service:
+            answers = _answers(service.team("keeper"))
+            late = service.team("latecomer")
+        with Service(Path(folder, "home"), "--no-worker", **settings) as service:
+            run = Team(service, late.name, late.token).upload(BODY)
+            service.sql("UPDATE jobs SET worker = NULL")
+        with redis.Redis.from_url(settings["broker_url"]) as broker:
+            (message,) = map(json.loads, broker.lrange("parsemine", 0, -1))
+        message["headers"]["origin"] = "web"
+        dump = [PROGRAMS / "pg_dump", "--inserts", "--no-owner", settings["database_url"]]
+        sql = subprocess.run(dump, check=True, capture_output=True, text=True).stdout
+    sql = re.sub(r"^\\(un)?restrict .*\n", "", sql, flags=re.M)  # commands for psql alone
+    return {"sql": sql, "answers": answers, "queued_run": run["id"], "message": message}
+
+
+def public_names():
+    below = (f"parsemine.schemas.{each.name}" for each in pkgutil.iter_modules(schemas.__path__))
+    modules = ["parsemine.client", "parsemine.choices", "parsemine.schemas", *below]
+    return {path: defined_in(path) for path in modules}
+
+
+def release():
+    if any(RELEASED.glob(f"{__version__}.*")):
+        sys.exit(f"{__version__} is released, so its promises stay as they are; raise the version")
+    backup()
+    (RELEASED / f"{__version__}.database.gz").write_bytes(packed(database()))
+    (RELEASED / f"{__version__}.surface.gz").write_bytes(packed(surface(public_names())))
+
+
+def snapshot():
+    lines = (json.dumps(dict([each]), sort_keys=True)[1:-1] for each in sorted(contract().items()))
+    CONTRACT.write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
 if __name__ == "__main__":
-    if sys.argv[1] == "backup":
-        backup()
-    else:
-        lines = (
-            json.dumps(dict([each]), sort_keys=True)[1:-1] for each in sorted(contract().items())
-        )
-        CONTRACT.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    {"contract": snapshot, "release": release}[sys.argv[1]]()

@@ -3,7 +3,8 @@ import json
 
 import pytest
 
-from tests.compatibility.record import CONTRACT, HERE, contract
+from tests.compatibility.record import CONTRACT, HERE
+from tests.compatibility.surface import contract
 from tests.support.service import Service, Team, command, environment, jsonl
 
 

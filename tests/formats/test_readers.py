@@ -9,9 +9,9 @@ import pytest
 from parsemine.errors import InputError
 from parsemine.formats import jsonl as native
 from parsemine.formats.checking import check_files
+from parsemine.formats.files import File
 from parsemine.formats.record import couple
-from parsemine.formats.schemas import ReadOptions
-from parsemine.transport import File
+from parsemine.schemas.formats import ReadOptions
 from tests.support.reading import read, verdicts, warnings
 from tests.support.service import data, jsonl, require
 

@@ -1,14 +1,17 @@
+import re
+
 import psycopg
 import pytest
 
-from parsemine.resources import statement
+from parsemine.db.resources import SQL
+from parsemine.db.statements import statement
 
 
 @pytest.mark.parametrize(
     ("name", "values", "index"),
     [
-        ("sentences/at_positions", {"run": None, "positions": [1, 2]}, "sentences_pkey"),
-        ("sentences/spell", {"ids": [1, 2]}, "words_pkey"),
+        ("corpus/at_positions", {"run": None, "positions": [1, 2]}, "sentences_pkey"),
+        ("corpus/spell", {"ids": [1, 2]}, "words_pkey"),
     ],
 )
 def test_a_team_that_the_statistics_have_not_seen_is_read_by_key(
@@ -21,3 +24,15 @@ def test_a_team_that_the_statistics_have_not_seen_is_read_by_key(
             f"EXPLAIN {statement(name)}", {**values, "team": 10**6}
         ).fetchall()
     assert index in str(plan)
+
+
+def test_every_statement_on_a_large_table_has_its_guard():
+    guards = {"words|sentences": "owner.team(", "lexicon_entries": "owner.lexicon("}
+    checked = 0
+    for path in SQL.rglob("*.sql"):
+        text = re.sub(r"--.*|(?s:\{#.*?#\})", "", path.read_text())
+        for tables, guard in guards.items():
+            reads = len(re.findall(rf"\b(?:FROM|JOIN) (?:{tables})\b", text))
+            assert text.count(guard) >= reads, path
+            checked += reads
+    assert checked > 20

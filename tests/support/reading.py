@@ -2,8 +2,8 @@ import tempfile
 from pathlib import Path
 
 from parsemine.formats.reading import Reading
-from parsemine.formats.schemas import ReadOptions
 from parsemine.formats.sources import Source, unpack
+from parsemine.schemas.formats import ReadOptions
 
 SAMPLES = Path(__file__).parents[1] / "formats" / "samples"
 

@@ -1,1 +1,1 @@
-"""What computes: the Celery app, then one package a method."""
+"""What computes: the Celery app, and a package for each wing of the service that has jobs."""

@@ -6,9 +6,9 @@ from uuid import UUID
 from celery.signals import setup_logging, worker_process_init
 
 from parsemine import logs
-from parsemine.database import engine
+from parsemine.db.connections import engine
 from parsemine.jobs.broker import TASK, celery_app
-from parsemine_worker.jobs import run_job
+from parsemine_worker.dispatch import run_job
 
 app = celery_app()
 engine()  # loads the tables once, before the processes fork

@@ -9,7 +9,7 @@ from tempfile import TemporaryFile
 from pydantic import ValidationError
 
 from parsemine.errors import InputError, Invalid, invalid_request
-from parsemine.repairs.schemas import Answer, ParseRequest, Round
+from parsemine.schemas.repairs import Answer, ParseRequest, Round
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from threading import Thread
 
 from parsemine.adapters.link_grammar_dictionary import Dictionary, begins_with_vowel
 from parsemine.errors import Invalid, Unavailable
-from parsemine.repairs.schemas import Answer, NewEntry, ParseRequest, Round
+from parsemine.schemas.repairs import Answer, NewEntry, ParseRequest, Round
 
 _STAND_INS = {False: "zorbleq", True: "azorbleq"}  # by whether the word begins with a vowel
 _OPTIONS = {

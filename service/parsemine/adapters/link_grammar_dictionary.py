@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from parsemine.errors import InputError
-from parsemine.repairs.schemas import Category, NewEntry
+from parsemine.schemas.repairs import Category, NewEntry
 
 _FRAMES = {
     **{1: "intransitive", 2: "optional", 4: "transitive"},

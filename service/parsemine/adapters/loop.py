@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Protocol
 
 from parsemine.client import Client, ClientError
-from parsemine.repairs.schemas import Answer, Answers, ParseRequest, Repair, Round
+from parsemine.schemas.repairs import Answer, Answers, ParseRequest, Repair, Round
 
 _ANSWERS_AT_ONCE = 200
 

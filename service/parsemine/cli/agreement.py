@@ -38,7 +38,7 @@ def check(
 
     Example: parsemine agreement check parsed.conllu --lexicon lefff-3.4.mlex.gz
     """
-    from parsemine.agreement.schemas import TextOptions
+    from parsemine.schemas.agreement import TextOptions
 
     wanted = TextOptions(**how)
     with ExitStack() as stack:
@@ -99,7 +99,7 @@ def ask(text: UUID) -> None:
 @click.option("--unsure", is_flag=True, help="Also apply the best candidate of open questions.")
 def export(text: UUID, output: str, unsure: bool) -> None:
     """Print the corrected text."""
-    from parsemine.agreement.schemas import TextExportQuery
+    from parsemine.schemas.agreement import TextExportQuery
 
     with connect() as client:
         display.stream(
@@ -145,7 +145,7 @@ def delete(text: UUID) -> None:
 @options.output()
 def profiles(name: str | None, change: Given, output: str) -> None:
     """List the team's profiles; with NAME, create or change that one first."""
-    from parsemine.agreement.schemas import ProfileChange
+    from parsemine.schemas.agreement import ProfileChange
 
     with connect() as client:
         if name:

@@ -24,7 +24,7 @@ def create(run: UUID, settings: Given, output: str) -> None:
 
     Example: parsemine analyses create RUN --iterations 50
     """
-    from parsemine.analyses.schemas import AnalysisSettings
+    from parsemine.schemas.analyses import AnalysisSettings
 
     what = AnalysisSettings(**settings)
     with connect() as client, display.meter() as meter:
@@ -76,7 +76,7 @@ def evaluate(
 
     Example: parsemine analyses create RUN --method maxent && parsemine analyses evaluate RUN
     """
-    from parsemine.evaluations.schemas import EvaluationRequest
+    from parsemine.schemas.evaluations import EvaluationRequest
 
     request = EvaluationRequest.model_validate(
         {"analyses": chosen, "rankings": rankings, "top": top}
@@ -111,7 +111,7 @@ def jobs() -> None:
 @options.output()
 def list_jobs(filters: Given, top: int, output: str) -> None:
     """List the team's jobs, newest first."""
-    from parsemine.jobs.schemas import JobQuery
+    from parsemine.schemas.jobs import JobQuery
 
     with connect() as client:
         found = display.first(client.jobs(JobQuery(**filters)), top)

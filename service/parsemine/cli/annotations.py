@@ -27,7 +27,7 @@ def annotate(form: str, parser: str, change: Given) -> None:
 
     Example: parsemine annotations set meet --parser erg --state confirmed --cause lexicon
     """
-    from parsemine.annotations.schemas import AnnotationChange
+    from parsemine.schemas.annotations import AnnotationChange
 
     edit = AnnotationChange(**{k: v if v or k == "text" else None for k, v in change.items()})
     with connect() as client:
@@ -51,7 +51,7 @@ _COLUMNS = {
 @options.output()
 def list_annotations(parser: str, filters: Given, top: int, output: str) -> None:
     """List annotations, newest first."""
-    from parsemine.annotations.schemas import AnnotationQuery
+    from parsemine.schemas.annotations import AnnotationQuery
 
     with connect() as client:
         found = display.first(client.annotations(parser, AnnotationQuery(**filters)), top)
@@ -100,7 +100,7 @@ def export(parser: str, output: str) -> None:
 )
 def load(files: tuple[str, ...], parser: str, how: Given) -> None:
     """Load annotations from JSON Lines or CSV, all or none."""
-    from parsemine.annotations.schemas import ImportOptions
+    from parsemine.schemas.annotations import ImportOptions
 
     with inputs(files) as sent, connect() as client:
         done = client.import_annotations(parser, *sent, options=ImportOptions(**how))

@@ -18,7 +18,7 @@ def check(files: Given, reading: Given, output: str) -> None:
       parsemine check profiles/* --output json
     """
     from parsemine.formats.checking import check_files
-    from parsemine.formats.schemas import ReadOptions
+    from parsemine.schemas.formats import ReadOptions
 
     how = ReadOptions(**reading)
     with inputs(**files) as named:

@@ -45,7 +45,7 @@ def inputs(
     files: Sequence[str], parsed: Sequence[str] = (), failed: Sequence[str] = ()
 ) -> Iterator[list["File"]]:
     """The named files. Standard input and pipes are saved first, since a retry reads them again."""
-    from parsemine.transport import File
+    from parsemine.formats.files import File
 
     named = [
         (name, field)

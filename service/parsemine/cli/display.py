@@ -15,8 +15,8 @@ from parsemine.errors import printable
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-    from parsemine.formats.schemas import Counts, Notice
-    from parsemine.jobs.schemas import Job
+    from parsemine.schemas.formats import Counts, Notice
+    from parsemine.schemas.jobs import Job
 
 T = TypeVar("T")
 _WIDEST_CELL = 400

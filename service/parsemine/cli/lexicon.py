@@ -25,7 +25,7 @@ def upload(files: tuple[str, ...], parser: str, reading: Given) -> None:
 
     Example: parsemine lexicon upload lefff-3.4.mlex.gz --parser frmg
     """
-    from parsemine.lexicons.schemas import LexiconOptions
+    from parsemine.schemas.lexicons import LexiconOptions
 
     how = LexiconOptions(**reading)
     with inputs(files) as sent, connect() as client, display.meter() as meter:

@@ -12,10 +12,10 @@ from parsemine.cli.options import Given
 from parsemine.errors import printable
 
 if TYPE_CHECKING:
-    from parsemine.analyses.schemas import AnalysisSettings
     from parsemine.client import Client, File
-    from parsemine.formats.schemas import ReadOptions
-    from parsemine.runs.schemas import Run
+    from parsemine.schemas.analyses import AnalysisSettings
+    from parsemine.schemas.formats import ReadOptions
+    from parsemine.schemas.runs import Run
 
 
 @click.command()
@@ -51,9 +51,9 @@ def mine(
       parsemine mine build-2.jsonl --baseline build-1.jsonl
       parsemine mine results.jsonl --iterations 50 --top 0 --output json
     """
-    from parsemine.analyses.schemas import AnalysisSettings
-    from parsemine.formats.schemas import ReadOptions
-    from parsemine.suspects.schemas import SuspectQuery
+    from parsemine.schemas.analyses import AnalysisSettings
+    from parsemine.schemas.formats import ReadOptions
+    from parsemine.schemas.suspects import SuspectQuery
 
     how, what, query = ReadOptions(**reading), AnalysisSettings(**settings), SuspectQuery(**ranking)
     if baseline and output not in ("table", "json"):
@@ -91,7 +91,7 @@ def upload_scratch(
     baseline: "Run | None" = None,
 ) -> "Run":
     """Upload a run that is no release: it is named after its file and the time."""
-    from parsemine.runs.schemas import Build
+    from parsemine.schemas.runs import Build
 
     build = Build(
         corpus=printable(Path(sent[0].name).absolute().name)[:200] or "corpus",

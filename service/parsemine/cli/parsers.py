@@ -45,7 +45,7 @@ def save(parser: str, change: Given) -> None:
 
     Example: parsemine parsers set erg --base-branch develop
     """
-    from parsemine.teams.schemas import ParserChange
+    from parsemine.schemas.teams import ParserChange
 
     edit = ParserChange(**{k: v if v or k == "description" else None for k, v in change.items()})
     with connect() as client:

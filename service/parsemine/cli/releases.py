@@ -13,7 +13,7 @@ from parsemine.errors import NotFound
 
 if TYPE_CHECKING:
     from parsemine.client import Client
-    from parsemine.releases.schemas import Comparison, Gate, Thresholds
+    from parsemine.schemas.releases import Comparison, Gate, Thresholds
 
 _REPORT = click.Path(dir_okay=False, writable=True, path_type=Path)
 threshold_options = options.group(
@@ -72,7 +72,7 @@ def gate(run: UUID, thresholds: Given, reports: Given, timeout: float | None, ou
 
     Example: parsemine gate RUN --max-newly-failing 0 --markdown summary.md
     """
-    from parsemine.releases.schemas import Thresholds
+    from parsemine.schemas.releases import Thresholds
 
     limits = Thresholds(**thresholds)
     with connect() as client:

@@ -14,7 +14,7 @@ from parsemine.cli.mine import upload_scratch
 from parsemine.cli.options import Given
 
 if TYPE_CHECKING:
-    from parsemine.repairs.schemas import Proposal, RepairSummary
+    from parsemine.schemas.repairs import Proposal, RepairSummary
 
 _dictionary_option = click.option(
     "--dictionary",
@@ -69,8 +69,8 @@ def learn(
     from parsemine.adapters.command import Command
     from parsemine.adapters.link_grammar import LinkGrammar
     from parsemine.adapters.loop import Adapter, run_repair
-    from parsemine.formats.schemas import ReadOptions
-    from parsemine.repairs.schemas import ProposalQuery, RepairSettings
+    from parsemine.schemas.formats import ReadOptions
+    from parsemine.schemas.repairs import ProposalQuery, RepairSettings
 
     how, wanted = ReadOptions(**reading), RepairSettings(**settings)
     with ExitStack() as stack:
@@ -140,7 +140,7 @@ def _table(output: str, found: list["Proposal"]) -> None:
 @options.output()
 def proposals(parser: str, filters: Given, top: int, output: str) -> None:
     """List the entries proposed for a parser."""
-    from parsemine.repairs.schemas import ProposalQuery
+    from parsemine.schemas.repairs import ProposalQuery
 
     with connect() as client:
         _table(output, display.first(client.proposals(parser, ProposalQuery(**filters)), top))
@@ -165,7 +165,7 @@ def review(decision: str, proposal: tuple[UUID, ...]) -> None:
 def export(parser: str, dictionary: Path | None) -> None:
     """Print the accepted entries, to append to the lexicon; with --dictionary, to its 4.0.dict."""
     from parsemine.adapters.link_grammar_dictionary import Dictionary
-    from parsemine.repairs.schemas import ProposalQuery
+    from parsemine.schemas.repairs import ProposalQuery
 
     with connect() as client:
         if dictionary:

@@ -9,7 +9,7 @@ from parsemine.cli.connection import connect
 from parsemine.cli.options import Given
 
 if TYPE_CHECKING:
-    from parsemine.analyses.schemas import Summary
+    from parsemine.schemas.analyses import Summary
 
 
 @click.group()
@@ -37,7 +37,7 @@ def list_runs(parser: str | None, filters: Given, top: int, output: str) -> None
 
     Example: parsemine runs list --parser erg --branch main
     """
-    from parsemine.runs.schemas import RunQuery
+    from parsemine.schemas.runs import RunQuery
 
     query = RunQuery(**filters)
     with connect() as client:

@@ -11,9 +11,9 @@ from parsemine.cli.runs import describe_mining
 
 if TYPE_CHECKING:
     from parsemine.client import Client
-    from parsemine.runs.schemas import Run
-    from parsemine.sentences.schemas import Sentence
-    from parsemine.suspects.schemas import SuspectQuery
+    from parsemine.schemas.runs import Run
+    from parsemine.schemas.sentences import Sentence
+    from parsemine.schemas.suspects import SuspectQuery
 
 
 def show(
@@ -77,7 +77,7 @@ def list_suspects(
 
     Example: parsemine suspects list RUN --ranking frequent --top 100 --output csv
     """
-    from parsemine.suspects.schemas import SuspectQuery
+    from parsemine.schemas.suspects import SuspectQuery
 
     query = SuspectQuery(analysis=analysis, **ranking, **filters)
     with connect() as client:
@@ -98,7 +98,7 @@ def show_suspect(
 
     Example: parsemine suspects show RUN meet
     """
-    from parsemine.suspects.schemas import RankingQuery
+    from parsemine.schemas.suspects import RankingQuery
 
     query = RankingQuery(analysis=analysis, **ranking)
     with connect() as client:
@@ -167,7 +167,7 @@ def share(
 
     Example: parsemine suspects share RUN meet > meet.html
     """
-    from parsemine.sharing.schemas import MailRequest, ShareQuery
+    from parsemine.schemas.sharing import MailRequest, ShareQuery
 
     wanted = {"form": form, "analysis": analysis, **ranking, **selection}
     with connect() as client:
@@ -220,7 +220,7 @@ def sentences(run: UUID, analysis: UUID | None, filters: Given, top: int, output
 
     Example: parsemine sentences RUN --search "the change" --verdict failed
     """
-    from parsemine.sentences.schemas import SentenceQuery
+    from parsemine.schemas.sentences import SentenceQuery
 
     query = SentenceQuery(analysis=analysis, limit=min(top or 200, 200), **filters)
     with connect() as client:

@@ -55,7 +55,7 @@ def create_team(name: str) -> None:
 
     Example: parsemine team create grammar-lab
     """
-    from parsemine.teams.schemas import NewTeam
+    from parsemine.schemas.teams import NewTeam
 
     with administration() as service:
         created = service.create_team(name)
@@ -84,7 +84,7 @@ def list_teams(output: str) -> None:
 @options.output()
 def limits(name: str, change: Given, output: str) -> None:
     """Show a team's limits and usage; as the operator, change them."""
-    from parsemine.limits.schemas import LimitChange
+    from parsemine.schemas.limits import LimitChange
 
     edit = LimitChange(**{key: value or None for key, value in change.items()})
     with administration() as service:
@@ -132,7 +132,7 @@ def create_token(
 
     Example: export PARSEMINE_TOKEN=$(parsemine token create --team grammar-lab --role upload)
     """
-    from parsemine.teams.schemas import TokenRequest
+    from parsemine.schemas.teams import TokenRequest
 
     expiry = datetime.now(UTC) + timedelta(days=expires_in_days) if expires_in_days else None
     request = TokenRequest(role=Role(role), name=name, expires_at=expiry, operator=operator)

@@ -30,7 +30,7 @@ def rules(
 
     Example: parsemine treebank rules wsj/ --top 20
     """
-    from parsemine.treebanks.schemas import TreebankOptions
+    from parsemine.schemas.treebanks import TreebankOptions
 
     how = TreebankOptions(**reading)
     if not files and not stored:

@@ -12,7 +12,7 @@ from parsemine.cli.options import Given
 if TYPE_CHECKING:
     from pydantic import BaseModel
 
-    from parsemine.trends.schemas import InRun
+    from parsemine.schemas.trends import InRun
 
 _series = options.group(
     "series",
@@ -27,7 +27,7 @@ _series = options.group(
 def _show(
     output: str, kind: type["BaseModel"], items: Sequence["BaseModel"], **columns: Any
 ) -> None:
-    from parsemine.exports import csv_lines
+    from parsemine.formats.exports import csv_lines
 
     if output == "csv":
         display.stream(csv_lines(list(kind.model_fields), items))
@@ -49,7 +49,7 @@ def coverage(parser: str, series: Given, output: str) -> None:
 
     Example: parsemine trends coverage --parser erg --corpus wsj --output csv
     """
-    from parsemine.trends.schemas import TrendPoint, TrendQuery
+    from parsemine.schemas.trends import TrendPoint, TrendQuery
 
     with connect() as client:
         points = client.trend(parser, TrendQuery(**series))
@@ -73,7 +73,7 @@ def forms(form: tuple[str, ...], parser: str, series: Given, output: str) -> Non
 
     Example: parsemine trends forms meet values --parser erg
     """
-    from parsemine.trends.schemas import FormPoint, FormTrendQuery
+    from parsemine.schemas.trends import FormPoint, FormTrendQuery
 
     with connect() as client:
         points = client.form_trend(parser, FormTrendQuery(form=list(form), **series))
@@ -97,7 +97,7 @@ def forms(form: tuple[str, ...], parser: str, series: Given, output: str) -> Non
 @options.output("csv")
 def movers(parser: str, series: Given, top: int, output: str) -> None:
     """The biggest risers and fallers, over the last two runs by default."""
-    from parsemine.trends.schemas import Mover, MoverQuery
+    from parsemine.schemas.trends import Mover, MoverQuery
 
     with connect() as client:
         found = client.movers(parser, MoverQuery(top=top or 1000, **series))
@@ -123,7 +123,7 @@ def across(runs: tuple[UUID, ...], kind: str | None, top: int, output: str) -> N
 
     Example: parsemine across RUN1 RUN2 --kind shared
     """
-    from parsemine.trends.schemas import CrossQuery
+    from parsemine.schemas.trends import CrossQuery
 
     query = CrossQuery.model_validate({"run": runs, "kind": kind})
     with connect() as client:

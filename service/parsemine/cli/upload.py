@@ -65,10 +65,10 @@ def upload(
           --max-newly-failing 10 --markdown summary.md --junit gate.xml
       parsemine upload shard-3.jsonl --parser erg --corpus wsj --version 2.1 --part 3 --parts 8
     """
-    from parsemine.analyses.schemas import AnalysisSettings
-    from parsemine.formats.schemas import ReadOptions
-    from parsemine.releases.schemas import Thresholds
-    from parsemine.runs.schemas import Build
+    from parsemine.schemas.analyses import AnalysisSettings
+    from parsemine.schemas.formats import ReadOptions
+    from parsemine.schemas.releases import Thresholds
+    from parsemine.schemas.runs import Build
 
     if parts is not None and part is None:
         raise click.UsageError("--parts goes with --part")

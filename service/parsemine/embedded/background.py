@@ -10,9 +10,10 @@ from threading import Event, Thread
 import psycopg
 from sqlalchemy.exc import DBAPIError
 
-from parsemine.database import query, transaction
+from parsemine.builds.scheduler import keep_sweeping
+from parsemine.db.connections import transaction
+from parsemine.db.statements import query
 from parsemine.embedded.children import Child, python
-from parsemine.jobs.sweeper import keep_sweeping
 
 log = logging.getLogger(__name__)
 

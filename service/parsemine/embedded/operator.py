@@ -10,18 +10,20 @@ import psycopg
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
-from parsemine import backup, logs, migrate
-from parsemine.audit import audit
+from parsemine import logs
+from parsemine.builds.scheduler import keep_sweeping
 from parsemine.choices import Role
-from parsemine.database import Lock, lock, transaction
+from parsemine.db import migrate
+from parsemine.db.connections import transaction
+from parsemine.db.locks import Lock, lock
+from parsemine.embedded import backup
 from parsemine.embedded.home import Home, write_private
 from parsemine.errors import NotFound, Unauthorized, Unavailable
-from parsemine.jobs import broker, sweeper
-from parsemine.limits import limits
-from parsemine.limits.schemas import LimitChange, Usage
+from parsemine.jobs import broker, limits
 from parsemine.schemas import PageQuery, every_item
-from parsemine.teams import teams, tokens
-from parsemine.teams.schemas import NewToken, Team, TeamRequest, Token, TokenRequest
+from parsemine.schemas.limits import LimitChange, Usage
+from parsemine.schemas.teams import NewToken, Team, TeamRequest, Token, TokenRequest
+from parsemine.teams import audit, teams, tokens
 
 LOCAL_TEAM = "local"
 
@@ -67,7 +69,7 @@ def require_broker() -> None:
 
 def run_scheduler() -> None:
     logs.configure()
-    sweeper.keep_sweeping(Event())
+    keep_sweeping(Event())
 
 
 class Operator:

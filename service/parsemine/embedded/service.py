@@ -14,11 +14,11 @@ from tempfile import TemporaryDirectory
 
 import httpx
 
-from parsemine import scratch
 from parsemine.embedded.backend import backend
 from parsemine.embedded.children import Child, python
 from parsemine.embedded.home import Home, write_private
 from parsemine.errors import Invalid, Unavailable
+from parsemine.server import scratch
 from parsemine.settings import settings
 
 
@@ -119,7 +119,7 @@ def _serving(
     def start_api() -> None:
         if not settings().broker_url:
             raise Invalid("PARSEMINE_DATABASE_URL is set, so PARSEMINE_BROKER_URL is needed too")
-        command = python("parsemine.api", f"fd://{listener.fileno()}", str(processes))
+        command = python("parsemine.server", f"fd://{listener.fileno()}", str(processes))
         env = {**os.environ, "PROMETHEUS_MULTIPROC_DIR": counters}
         api.append(Child(command, stop, None, pass_fds=[listener.fileno()], env=env, **output))
 

@@ -40,8 +40,9 @@ def supervise(home: Home, stack: ExitStack) -> None:
     stack.callback(postgres.stop, 120)
 
     # Imported while PostgreSQL starts.
-    from parsemine import migrate
-    from parsemine.database import query, transaction
+    from parsemine.db import migrate
+    from parsemine.db.connections import transaction
+    from parsemine.db.statements import query
     from parsemine.embedded import background
 
     _await(postgres, home)
@@ -61,7 +62,7 @@ def supervise(home: Home, stack: ExitStack) -> None:
 def _await(postgres: Child, home: Home) -> None:
     import psycopg
 
-    from parsemine.database import connect
+    from parsemine.db.connections import connect
 
     deadline = time.monotonic() + _START_SECONDS
     while postgres.alive and time.monotonic() < deadline:

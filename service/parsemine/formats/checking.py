@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from parsemine.formats.files import File, gather
 from parsemine.formats.reading import Reading, run_warnings
-from parsemine.formats.schemas import ReadOptions, Report
 from parsemine.formats.sources import Source, unpack
-from parsemine.transport import File, gather
+from parsemine.schemas.formats import ReadOptions, Report
 
 
 def check(sources: Iterable[Source], options: ReadOptions, folder: Path) -> Report:

@@ -10,10 +10,10 @@ from parsemine.errors import InputError, Invalid, printable
 from parsemine.formats import detection
 from parsemine.formats.record import Record
 from parsemine.formats.repeats import Repeats
-from parsemine.formats.schemas import Counts, FileReport, Notice, ReadOptions, Report
 from parsemine.formats.sources import Source
 from parsemine.formats.text import Text
 from parsemine.formats.tokenizers import UNSPACED, splitter
+from parsemine.schemas.formats import Counts, FileReport, Notice, ReadOptions, Report
 from parsemine.settings import settings
 
 _SHOWN = 20  # skipped records, and warnings of one kind

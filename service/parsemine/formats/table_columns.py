@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from parsemine.errors import quoted
 from parsemine.formats import delimited, verdicts
 from parsemine.formats.delimited import Cells
-from parsemine.formats.schemas import ReadOptions
 from parsemine.formats.text import Text
+from parsemine.schemas.formats import ReadOptions
 
 _LINES_ABOVE_HEADER = 20
 # In order of preference.

@@ -8,8 +8,8 @@ from itertools import islice
 
 from parsemine.errors import InputError, TooLarge, printable
 from parsemine.formats import encodings
-from parsemine.formats.schemas import FileOptions, Notice, ReadOptions
 from parsemine.formats.sources import Source, Upload, unpack
+from parsemine.schemas.formats import FileOptions, Notice, ReadOptions
 from parsemine.settings import settings
 
 _UNDECODED = re.compile("[\udc80-\udcff]")

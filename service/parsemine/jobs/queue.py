@@ -7,13 +7,13 @@ from uuid import UUID
 from sqlalchemy import delete, event, func, select
 from sqlalchemy.orm import Session
 
-from parsemine import paging
 from parsemine.choices import JobStatus
+from parsemine.db import paging
 from parsemine.errors import Conflict
 from parsemine.jobs import broker
-from parsemine.jobs.schemas import Job, JobQuery
 from parsemine.jobs.tables import JobRow
 from parsemine.schemas import Page
+from parsemine.schemas.jobs import Job, JobQuery
 from parsemine.settings import settings
 from parsemine.teams.tables import TeamRow
 

@@ -3,9 +3,9 @@ from typing import Any
 from uuid import UUID, uuid4
 
 from sqlalchemy import ForeignKey, Index, func, text
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, declared_attr, mapped_column, relationship
 
-from parsemine.database import Table
+from parsemine.db.tables import Table
 
 
 class JobRow(Table):
@@ -31,3 +31,15 @@ class JobRow(Table):
     created_at: Mapped[datetime] = mapped_column(server_default=func.clock_timestamp())
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
+
+
+class MadeByJob:
+    """The columns of a table whose rows each have a job that fills them in."""
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4, sort_order=-1)
+    job_id: Mapped[UUID] = mapped_column(ForeignKey("jobs.id"), unique=True)
+    created_at: Mapped[datetime] = mapped_column(server_default=func.clock_timestamp())
+
+    @declared_attr
+    def job(cls) -> Mapped[JobRow]:
+        return relationship(JobRow, lazy="joined", innerjoin=True)

@@ -1,1 +1,1 @@
-"""What changed between two runs: baselines, comparisons and the gate."""
+"""Runs side by side: baselines, comparisons, the gate, annotations and trends."""

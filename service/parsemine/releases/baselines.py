@@ -1,18 +1,38 @@
 """Chooses the run that a run is compared with, and says why."""
 
+from collections.abc import Sequence
+from uuid import UUID
+
 from sqlalchemy import ColumnElement, delete, or_, select, tuple_
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
-from parsemine.analyses.analyses import require_detail
-from parsemine.database import Lock, lock
+from parsemine.corpus.states import require_detail
+from parsemine.corpus.tables import RunRow
+from parsemine.db.locks import Lock, lock
 from parsemine.releases import comparisons
-from parsemine.releases.schemas import Rule
-from parsemine.releases.tables import PinRow
-from parsemine.runs.tables import RunRow
+from parsemine.releases.tables import ComparisonRow, PinRow
+from parsemine.schemas.releases import Baseline, Rule
 
 _FOLLOWING = ("preceding", "none")  # the rules whose choice an older build can change
 _MOST_REDONE = 20
+
+
+def describe_all(session: Session, runs: Sequence[RunRow]) -> dict[UUID, Baseline]:
+    """The baseline of each of these runs that is sealed."""
+    wanted = select(ComparisonRow.run_id, ComparisonRow.id).filter_by(is_default=True)
+    found = session.execute(wanted.where(ComparisonRow.run_id.in_([run.id for run in runs])))
+    compared = {run_id: comparison_id for run_id, comparison_id in found}  # noqa: C416
+    return {
+        run.id: Baseline(
+            rule=run.baseline_rule,
+            reason=run.baseline_reason,
+            run=run.baseline_id,
+            comparison=compared.get(run.id),
+        )
+        for run in runs
+        if run.sealed_at
+    }
 
 
 def on_sealed(session: Session, run: RunRow) -> None:

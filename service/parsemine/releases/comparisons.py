@@ -3,24 +3,24 @@
 from sqlalchemy import delete, or_, select
 from sqlalchemy.orm import Session
 
-from parsemine import paging
-from parsemine.analyses.analyses import require_detail
-from parsemine.database import query as sql
+from parsemine.corpus.outcomes import OUTCOMES
+from parsemine.corpus.states import require_detail
+from parsemine.corpus.tables import RunRow
+from parsemine.db import paging
+from parsemine.db.statements import query as sql
 from parsemine.errors import Conflict, Invalid
-from parsemine.formats.schemas import Counts
 from parsemine.jobs import queue
-from parsemine.releases.schemas import (
+from parsemine.mining.occurrences import explained
+from parsemine.releases.tables import ChangedSentenceRow, ComparisonRow
+from parsemine.schemas import Page, PageQuery
+from parsemine.schemas.formats import Counts
+from parsemine.schemas.releases import (
     ChangedForm,
     ChangedSentence,
     ChangedSentenceQuery,
     ChangeQuery,
     Comparison,
 )
-from parsemine.releases.tables import ChangedSentenceRow, ComparisonRow
-from parsemine.runs.outcomes import OUTCOMES
-from parsemine.runs.tables import RunRow
-from parsemine.schemas import Page, PageQuery
-from parsemine.suspects.occurrences import explained
 
 
 def describe(row: ComparisonRow) -> Comparison:
@@ -67,7 +67,7 @@ def forms(session: Session, row: ComparisonRow, query: ChangeQuery) -> Page[Chan
         "after": query.after() or 0,
         "limit": query.limit + 1,
     }
-    found = sql(session, "releases/changed_forms", values)
+    found = sql(session, "releases/comparison/changed_forms", values)
     return query.page(found, lambda each: each["rank"], ChangedForm.model_validate)
 
 

@@ -2,23 +2,22 @@
 
 from sqlalchemy.orm import Session
 
-from parsemine.analyses import analyses
-from parsemine.annotations import regressions
-from parsemine.database import query
+from parsemine.corpus.states import require_detail
+from parsemine.corpus.tables import RunRow
+from parsemine.db.statements import query
 from parsemine.jobs import queue
-from parsemine.releases import comparisons
-from parsemine.releases.schemas import Check, ComparisonSummary, Gate, Thresholds
-from parsemine.runs import runs
-from parsemine.runs.tables import RunRow
+from parsemine.mining import analyses
+from parsemine.releases import baselines, comparisons, regressions
+from parsemine.schemas.releases import Check, ComparisonSummary, Gate, Thresholds
 
 _LISTED = 100
 
 
 def judge(session: Session, run: RunRow, thresholds: Thresholds) -> Gate:
-    baseline = runs.describe(session, run).baseline
+    baseline = baselines.describe_all(session, [run]).get(run.id)
     if run.sealed_at is None:
         return Gate(status="waiting", baseline=baseline)
-    analyses.require_detail(run)
+    require_detail(run)
     comparison = comparisons.default_of(session, run)
     mined = [
         analyses.chosen(session, each, None)
@@ -41,8 +40,8 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds) -> Gate:
         "analysis": mined[0].number,
         "baseline": mined[1].number,
     }
-    ignored = query(session, "releases/ignored_sentences", values)[0]["count"]
-    new = [row["form"] for row in query(session, "releases/new_suspects", values)]
+    ignored = query(session, "releases/gate/ignored_sentences", values)[0]["count"]
+    new = [row["form"] for row in query(session, "releases/gate/new_suspects", values)]
     returned = regressions.returned(session, run, mined[0])
     measured = {
         "coverage_drop": _coverage_drop(summary, ignored),

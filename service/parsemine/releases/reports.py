@@ -7,9 +7,11 @@ from xml.etree import ElementTree
 from sqlalchemy.orm import Session
 
 from parsemine.choices import Change
+from parsemine.corpus.tables import RunRow
 from parsemine.errors import Conflict, printable
 from parsemine.releases import comparisons, gate
-from parsemine.releases.schemas import (
+from parsemine.releases.tables import ComparisonRow
+from parsemine.schemas.releases import (
     ChangedSentenceQuery,
     ChangeQuery,
     Check,
@@ -17,8 +19,6 @@ from parsemine.releases.schemas import (
     Gate,
     ReportQuery,
 )
-from parsemine.releases.tables import ComparisonRow
-from parsemine.runs.tables import RunRow
 
 _SHOWN = 10
 _TITLES = {

@@ -5,9 +5,9 @@ from uuid import UUID, uuid4
 from sqlalchemy import ForeignKey, Index, func, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from parsemine.database import Table
-from parsemine.jobs.tables import JobRow
-from parsemine.runs.tables import RunRow
+from parsemine.corpus.tables import RunRow
+from parsemine.db.tables import Table
+from parsemine.jobs.tables import MadeByJob
 
 
 class PinRow(Table):
@@ -22,7 +22,7 @@ class PinRow(Table):
     run_id: Mapped[UUID] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), unique=True)
 
 
-class ComparisonRow(Table):
+class ComparisonRow(MadeByJob, Table):
     __tablename__ = "comparisons"
     __table_args__ = (
         # A run has at most one comparison with its own baseline.
@@ -31,17 +31,13 @@ class ComparisonRow(Table):
         ),
     )
 
-    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
     run_id: Mapped[UUID] = mapped_column(ForeignKey("runs.id"), index=True)
     baseline_id: Mapped[UUID] = mapped_column(ForeignKey("runs.id"), index=True)
-    job_id: Mapped[UUID] = mapped_column(ForeignKey("jobs.id"), unique=True)
     is_default: Mapped[bool]
     summary: Mapped[dict[str, Any] | None]
-    created_at: Mapped[datetime] = mapped_column(server_default=func.clock_timestamp())
 
     run: Mapped[RunRow] = relationship(foreign_keys=[run_id])
     baseline: Mapped[RunRow] = relationship(foreign_keys=[baseline_id])
-    job: Mapped[JobRow] = relationship(lazy="joined", innerjoin=True)
 
 
 class _InChange:
@@ -71,3 +67,46 @@ class ChangedSentenceRow(_InChange, Table):
     baseline_outcome: Mapped[int]
     main_suspect: Mapped[str | None]
     suspicion: Mapped[float | None]
+
+
+class _Content:
+    revision: Mapped[int]
+    text: Mapped[str]
+    state: Mapped[str]
+    cause: Mapped[str | None]
+    link: Mapped[str | None]
+    author: Mapped[str]
+    updated_at: Mapped[datetime]
+
+
+class AnnotationRow(_Content, Table):
+    __tablename__ = "annotations"
+    __table_args__ = (
+        Index(
+            "annotations_form_idx",
+            "parser_id",
+            text("hashtextextended(form, 0::bigint)"),
+            unique=True,
+        ),
+    )
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    parser_id: Mapped[int] = mapped_column(ForeignKey("parsers.id", ondelete="CASCADE"))
+    form: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(server_default=func.clock_timestamp())
+    # Set when it is marked fixed, to tell whether a later build has the fault again.
+    fixed_at: Mapped[datetime | None]
+    fixed_after_build: Mapped[datetime | None]
+    fixed_suspicion: Mapped[float | None]
+    regressed_in: Mapped[UUID | None] = mapped_column(ForeignKey("runs.id", ondelete="SET NULL"))
+
+
+class EditRow(_Content, Table):
+    """An annotation as it stood after each edit, the latest included."""
+
+    __tablename__ = "annotation_edits"
+
+    annotation_id: Mapped[UUID] = mapped_column(
+        ForeignKey("annotations.id", ondelete="CASCADE"), primary_key=True
+    )
+    revision: Mapped[int] = mapped_column(primary_key=True)

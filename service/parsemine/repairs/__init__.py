@@ -1,1 +1,1 @@
-"""Lexicon repairs: entries proposed for suspect words, with the team's parser in the loop."""
+"""Repairs of what mining finds: lexicon entries, treebank trees and agreement errors."""

@@ -1,1 +1,1 @@
-"""Teams, their parsers and tokens, and who may see what."""
+"""Teams, their tokens and parsers, and the audit trail."""

@@ -4,9 +4,9 @@ from sqlalchemy import select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
-from parsemine import paging
+from parsemine.db import paging
 from parsemine.schemas import Page, PageQuery
-from parsemine.teams.schemas import Parser, ParserChange
+from parsemine.schemas.teams import Parser, ParserChange
 from parsemine.teams.tables import ParserRow, ReaderRow, TeamRow
 
 

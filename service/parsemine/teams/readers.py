@@ -4,11 +4,11 @@ from sqlalchemy import delete, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
-from parsemine import paging
+from parsemine.db import paging
 from parsemine.errors import Invalid
 from parsemine.schemas import Page, PageQuery
+from parsemine.schemas.teams import Team
 from parsemine.teams import teams
-from parsemine.teams.schemas import Team
 from parsemine.teams.tables import ParserRow, ReaderRow, TeamRow
 
 

@@ -2,10 +2,10 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID, uuid4
 
-from sqlalchemy import ForeignKey, UniqueConstraint, func
+from sqlalchemy import BigInteger, ForeignKey, Index, UniqueConstraint, func
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from parsemine.database import Table
+from parsemine.db.tables import Table
 
 
 class TeamRow(Table):
@@ -65,3 +65,25 @@ class ReaderRow(Table):
         ForeignKey("parsers.id", ondelete="CASCADE"), primary_key=True
     )
     team_id: Mapped[int] = mapped_column(ForeignKey("teams.id"), primary_key=True)
+
+
+class EventRow(Table):
+    __tablename__ = "audit_events"
+    __table_args__ = (Index(None, "team_id", "created_at"),)
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    team_id: Mapped[int] = mapped_column(ForeignKey("teams.id"))
+    action: Mapped[str]
+    actor: Mapped[str]
+    token: Mapped[UUID | None]
+    details: Mapped[dict[str, Any]]
+    created_at: Mapped[datetime] = mapped_column(server_default=func.clock_timestamp())
+
+
+class SentenceBytesRow(Table):
+    """The room that a team's sentences and words take. Only their one writer at a time changes it."""
+
+    __tablename__ = "sentence_bytes"
+
+    team_id: Mapped[int] = mapped_column(ForeignKey("teams.id"), primary_key=True)
+    bytes: Mapped[int] = mapped_column(BigInteger)

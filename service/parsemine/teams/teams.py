@@ -4,12 +4,12 @@ from sqlalchemy import select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
-from parsemine import paging
 from parsemine.choices import Role
+from parsemine.db import paging
 from parsemine.errors import Conflict, Forbidden, NotFound, quoted
 from parsemine.schemas import Page, PageQuery
+from parsemine.schemas.teams import NewTeam, Team, TeamRequest, TokenRequest
 from parsemine.teams import tokens
-from parsemine.teams.schemas import NewTeam, Team, TeamRequest, TokenRequest
 from parsemine.teams.tables import TeamRow, TokenRow
 
 

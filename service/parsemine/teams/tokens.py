@@ -8,10 +8,10 @@ from uuid import UUID
 from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session
 
-from parsemine import paging
+from parsemine.db import paging
 from parsemine.errors import Forbidden, Invalid, NotFound, Unauthorized
 from parsemine.schemas import Page, PageQuery
-from parsemine.teams.schemas import NewToken, Token, TokenRequest
+from parsemine.schemas.teams import NewToken, Token, TokenRequest
 from parsemine.teams.tables import TeamRow, TokenRow
 
 

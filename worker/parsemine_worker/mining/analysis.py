@@ -1,11 +1,11 @@
 """The job that mines a run."""
 
-from parsemine.analyses.schemas import AnalysisSettings, FrequencyBand, Summary
-from parsemine.analyses.tables import AnalysisRow
-from parsemine.annotations import regressions
-from parsemine_worker.attempt import Attempt
+from parsemine.mining.tables import AnalysisRow
+from parsemine.releases import regressions
+from parsemine.schemas.analyses import AnalysisSettings, FrequencyBand, Summary
+from parsemine_worker.jobs.attempt import Attempt
+from parsemine_worker.jobs.workspace import Workspace, workspace
 from parsemine_worker.mining import pipeline
-from parsemine_worker.workspace import Workspace, workspace
 
 
 def run(attempt: Attempt) -> None:
@@ -16,9 +16,15 @@ def run(attempt: Attempt) -> None:
         summary = _summary(work, mined)
         attempt.report("storing")
         with attempt.publishing() as session:
-            work.publish(session, "mining/store_suspects", {"analysis": analysis.number})
+            work.publish(
+                session,
+                "mining/fixpoint/store_suspects",
+                {"analysis": analysis.number, **mined.size.figures},
+            )
             if settings.expand:
-                work.publish(session, "expansion/store_shapes", {"analysis": analysis.number})
+                work.publish(
+                    session, "mining/expansion/store_shapes", {"analysis": analysis.number}
+                )
             attempt.hold(session)
             row = session.get_one(AnalysisRow, analysis.id)
             row.summary, row.history_iterations = (
@@ -31,7 +37,7 @@ def run(attempt: Attempt) -> None:
 
 def _summary(work: Workspace, mined: pipeline.Mined) -> Summary:
     size, outcome = mined.size, mined.outcome
-    work.run("mining/rank_forms")
+    work.run("mining/fixpoint/rank_forms", size.figures)
     return Summary(
         sentences=size.sentences,
         failed=size.failed,
@@ -43,5 +49,5 @@ def _summary(work: Workspace, mined: pipeline.Mined) -> Summary:
         convergence=outcome.convergence,
         converged=outcome.converged,
         has_couples=mined.has_couples,
-        distribution=[FrequencyBand(**row) for row in work.run("mining/distribution")],
+        distribution=[FrequencyBand(**row) for row in work.run("mining/fixpoint/distribution")],
     )

@@ -6,17 +6,15 @@ from itertools import accumulate
 
 from sqlalchemy.orm import Session
 
-from parsemine.analyses import analyses
-from parsemine.analyses.schemas import UsedSettings
-from parsemine.analyses.tables import AnalysisRow
 from parsemine.choices import Ranking
-from parsemine.database import transaction
-from parsemine.evaluations.schemas import CurvePoint, EvaluationRequest, RankingResult
-from parsemine.evaluations.tables import EvaluationRow
-from parsemine.sentences import load
-from parsemine.suspects import suspects, units
-from parsemine.suspects.schemas import SuspectFilter
-from parsemine_worker.attempt import Attempt
+from parsemine.corpus import load
+from parsemine.db.connections import transaction
+from parsemine.mining import analyses, suspects, units
+from parsemine.mining.tables import AnalysisRow, EvaluationRow
+from parsemine.schemas.analyses import UsedSettings
+from parsemine.schemas.evaluations import CurvePoint, EvaluationRequest, RankingResult
+from parsemine.schemas.suspects import SuspectFilter
+from parsemine_worker.jobs.attempt import Attempt
 
 
 class _Tally:

@@ -1,10 +1,11 @@
 """Drives the fix-point. The arithmetic is in sql/mining; this decides when to stop."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from math import inf, log
 
+from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining.matrix import Matrix
-from parsemine_worker.workspace import Workspace
 
 CONVERGED = 1e-4  # the paper's 0.01%
 _MAX_ITERATIONS = 1000
@@ -28,7 +29,6 @@ def iterate(work: Workspace, matrix: Matrix, iterations: int | None, beta: float
     Then the steps are accelerated, unless they are smoothed: L would be no safeguard for those.
     """
     accelerated = not iterations and not beta
-    work.values["beta"] = beta
     # A small corpus pins rates down less, so at the paper's figure they are further from their limit.
     # Its steps are cheap, and it gets up to ten times the precision.
     goal = CONVERGED * min(max(matrix.occurrences / 10_000_000, 0.1), 1)
@@ -47,19 +47,22 @@ def iterate(work: Workspace, matrix: Matrix, iterations: int | None, beta: float
             likelihood = reached
         momentum = _momentum(ramp) if accelerated else 0.0
         ramp += 1
-        work.values["momentum"] = momentum
         rows = work.each(
-            "mining/update_rates", matrix.slice, momentum=momentum > 0, smoothed=bool(beta)
+            "mining/fixpoint/update_rates",
+            partial(matrix.slice, beta=beta, momentum=momentum),
+            presorted=True,
+            momentum=momentum > 0,
+            smoothed=bool(beta),
         )
         mass = sum(row["mass"] for row in rows)
 
         outcome.iterations = step
-        outcome.convergence = work.run("mining/convergence")[0]["change"]
+        outcome.convergence = work.run("mining/fixpoint/convergence", matrix.figures)[0]["change"]
         last = step == (iterations or _MAX_ITERATIONS) or (
             not iterations and outcome.convergence < goal
         )
         if last or _is_sampled(step):
-            work.run("mining/record_history", {"iteration": step})
+            work.run("mining/fixpoint/record_history", {"iteration": step})
             outcome.recorded.append(step)
         work.attempt.report("iterating", iteration=step, convergence=outcome.convergence)
         if last:
@@ -75,7 +78,7 @@ def _momentum(steps: int) -> float:
 
 
 def _total(work: Workspace, name: str, column: str) -> float:
-    return float(sum(row[column] for row in work.each(f"mining/{name}")))
+    return float(sum(row[column] for row in work.each(f"mining/fixpoint/{name}", presorted=True)))
 
 
 def _likelihood(matrix: Matrix, log_sum: float, mass: float) -> float:

@@ -9,9 +9,9 @@ from scipy.special import expit
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
 
-from parsemine.resources import statement
+from parsemine.db.statements import statement
+from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining.matrix import Matrix
-from parsemine_worker.workspace import Workspace
 
 _FLOOR = 1e-9
 
@@ -31,7 +31,8 @@ def set_rates(work: Workspace, size: Matrix) -> None:
         )
     bounds = size.bounds
     work.each(
-        "mining/set_rates", lambda k: {"rates": rates[bounds[k] + 1 : bounds[k + 1] + 1].tolist()}
+        "mining/fixpoint/set_rates",
+        lambda k: {"rates": rates[bounds[k] + 1 : bounds[k + 1] + 1].tolist()},
     )
 
 
@@ -40,7 +41,7 @@ def _features(work: Workspace, forms: int) -> tuple[csr_matrix, np.typing.NDArra
     with work.transaction() as connection, connection.cursor("features", binary=True) as cursor:
         cursor.itersize = 5000
         for failed, some_ids, some_weights in cursor.execute(
-            statement("mining/features", shards=work.shards)
+            statement("mining/fixpoint/features", shards=work.shards)
         ):
             ids += some_ids
             weights += some_weights

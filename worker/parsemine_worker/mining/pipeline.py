@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from parsemine.analyses.schemas import AnalysisSettings
 from parsemine.choices import Method
-from parsemine.runs.tables import RunRow
+from parsemine.corpus.tables import RunRow
+from parsemine.schemas.analyses import AnalysisSettings
+from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining import fixpoint, matrix, units
-from parsemine_worker.workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -26,21 +26,19 @@ def mine(
 ) -> Mined:
     """Leave `named_*` and `main_suspects_*`. With `chosen`, mine only that table's positions."""
     has_couples = units.select(work, run, settings, lexicon, chosen)
-    units.bag(work, settings)
+    units.bag(work, settings, run.parser.team_id)
     size = matrix.build(work)
     outcome = fixpoint.Outcome()
     if settings.method is Method.FIXPOINT:
-        work.presorted = True
         outcome = fixpoint.iterate(work, size, settings.iterations, settings.beta)
-        work.presorted = False
     elif settings.method is Method.ERROR_RATE:
-        work.each("mining/set_error_rates", size.slice)
+        work.each("mining/fixpoint/set_error_rates", size.slice)
     else:
-        from parsemine_worker.mining import maxent  # scikit-learn takes a second to load
+        from parsemine_worker.mining import maxent
 
         maxent.set_rates(work, size)
     work.attempt.report("ranking")
-    work.each("mining/name_forms")
-    work.run("mining/order_forms")
-    work.each("mining/main_suspects")
+    work.each("mining/fixpoint/name_forms")
+    work.run("mining/fixpoint/order_forms")
+    work.each("mining/fixpoint/main_suspects")
     return Mined(size, outcome, has_couples)

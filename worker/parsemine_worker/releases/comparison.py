@@ -1,21 +1,26 @@
 """The job that compares a run with a baseline."""
 
-from parsemine.analyses.schemas import AnalysisSettings
 from parsemine.choices import Change
-from parsemine.formats.schemas import Counts
-from parsemine.releases.schemas import ComparisonSummary
+from parsemine.corpus import outcomes
+from parsemine.corpus.tables import RunRow
 from parsemine.releases.tables import ComparisonRow
-from parsemine.runs import outcomes
-from parsemine.runs.tables import RunRow
-from parsemine_worker.attempt import Attempt
+from parsemine.schemas.analyses import AnalysisSettings
+from parsemine.schemas.formats import Counts
+from parsemine.schemas.releases import ComparisonSummary
+from parsemine_worker.jobs.attempt import Attempt
+from parsemine_worker.jobs.workspace import Workspace, workspace
 from parsemine_worker.mining import pipeline
-from parsemine_worker.workspace import Workspace, workspace
 
 # Each pairs what those before it left. Among repetitions of a sentence, equal verdicts pair first,
 # so that none is reported as changed without need.
 _BY_IDENTITY = ("sentence_id, outcome", "sentence_id")
 _BY_TEXT = ("bare, outcome", "bare", "loose", "key")
 _FEW_SHARED = 0.5  # of the smaller run
+_OUTCOMES = {
+    "parsed": outcomes.PARSED,
+    "failed": outcomes.FAILED,
+    "judged": [outcomes.PARSED, outcomes.FAILED, outcomes.TIMEOUT, outcomes.ERROR],
+}
 _CHANGES = {"run": Change.REGRESSION, "baseline": Change.IMPROVEMENT}
 
 
@@ -34,13 +39,21 @@ def run(attempt: Attempt) -> None:
         with attempt.publishing() as session:
             attempt.hold(session)
             for side, change in _CHANGES.items():
-                values = {"comparison": comparison.id, "change": change.value}
+                values = {"comparison": comparison.id, "change": change.value, **_OUTCOMES}
                 work.publish(
-                    session, "releases/store_sentences", values, side=side, mined=side in mined
+                    session,
+                    "releases/comparison/store_sentences",
+                    values,
+                    side=side,
+                    mined=side in mined,
                 )
                 if side in mined:
                     work.publish(
-                        session, "releases/store_forms", values, side=side, by_change=by_change
+                        session,
+                        "releases/comparison/store_forms",
+                        values,
+                        side=side,
+                        by_change=by_change,
                     )
             session.get_one(ComparisonRow, comparison.id).summary = summary.model_dump(mode="json")
 
@@ -48,28 +61,22 @@ def run(attempt: Attempt) -> None:
 def _pair(work: Workspace, sides: dict[str, RunRow]) -> ComparisonSummary:
     work.attempt.report("pairing")
     teams = {side: run.parser.team_id for side, run in sides.items()}
-    work.values |= {
-        "team": teams["run"],
-        "same_team": teams["run"] == teams["baseline"],
-        "parsed": outcomes.PARSED,
-        "failed": outcomes.FAILED,
-        "judged": [outcomes.PARSED, outcomes.FAILED, outcomes.TIMEOUT, outcomes.ERROR],
-    }
+    values = {"team": teams["run"], "same_team": teams["run"] == teams["baseline"]}
     for side, run in sides.items():
-        work.run("releases/list_verdicts", {"run": run.id}, side=side)
+        work.run("releases/comparison/list_verdicts", {"run": run.id}, side=side)
     work.tidy("ANALYZE", "verdicts_run", "verdicts_baseline")
-    work.run("releases/pair_in_place")
+    work.run("releases/comparison/pair_in_place", values)
     work.tidy("ANALYZE", "pairs")
     for side in sides:
-        work.run("releases/list_unpaired", side=side)
-    for columns in (*(_BY_IDENTITY if work.values["same_team"] else ()), *_BY_TEXT):
+        work.run("releases/comparison/list_unpaired", side=side)
+    for columns in (*(_BY_IDENTITY if values["same_team"] else ()), *_BY_TEXT):
         if not all(work.count(f"unpaired_{side}") for side in sides):
             break
         work.tidy("ANALYZE", "unpaired_run", "unpaired_baseline")
         for side in sides if columns == _BY_TEXT[0] else ():
-            work.run("releases/spell_unpaired", {"team": teams[side]}, side=side)
-        work.run("releases/pair_by", columns=columns)
-    (found,) = work.run("releases/count_changes")
+            work.run("releases/comparison/spell_unpaired", {"team": teams[side]}, side=side)
+        work.run("releases/comparison/pair_by", values, columns=columns)
+    (found,) = work.run("releases/comparison/count_changes", _OUTCOMES)
 
     new, old = (Counts(**run.counts) for run in sides.values())
     smaller = min(counts.sentences - counts.skipped for counts in (new, old))
@@ -91,8 +98,8 @@ def _pair(work: Workspace, sides: dict[str, RunRow]) -> ComparisonSummary:
 def _mine(work: Workspace, side: str, run: RunRow, settings: AnalysisSettings, whole: bool) -> None:
     work.keep_only("pairs", "forms_of_run", "main_suspects_of_run")
     if not whole:
-        work.run("releases/choose_sentences", side=side)
+        work.run("releases/comparison/choose_sentences", _OUTCOMES, side=side)
         work.tidy("ANALYZE", "chosen")
     pipeline.mine(work, run, settings, chosen=not whole)
-    work.run("releases/keep_forms", side=side)
-    work.run("releases/keep_main_suspects", side=side)
+    work.run("releases/comparison/keep_forms", side=side)
+    work.run("releases/comparison/keep_main_suspects", side=side)

@@ -1,1 +1,0 @@
-"""Analyses: a run mined with given settings."""

@@ -1,1 +1,0 @@
-"""Who deleted what, changed tokens, or shared something."""

@@ -1,0 +1,124 @@
+"""Describes, lists and deletes runs."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from parsemine.builds import lexicon_uploads
+from parsemine.choices import JobStatus, RunStatus
+from parsemine.corpus.tables import RunRow
+from parsemine.db import paging
+from parsemine.db.locks import Lock, lock
+from parsemine.errors import Conflict
+from parsemine.jobs import queue
+from parsemine.jobs.tables import JobRow
+from parsemine.mining import analyses, evaluations
+from parsemine.mining.tables import AnalysisRow
+from parsemine.releases import baselines, comparisons
+from parsemine.releases.tables import PinRow
+from parsemine.repairs.agreement import texts
+from parsemine.repairs.lexicon import repairs
+from parsemine.schemas import Page
+from parsemine.schemas.releases import Baseline
+from parsemine.schemas.runs import Run, RunQuery
+from parsemine.teams.tables import ParserRow, TeamRow
+
+_COPIED = ("id", "corpus", "version", "branch", "commit", "committed_at", "labels", "warnings")
+
+
+def describe(session: Session, run: RunRow) -> Run:
+    return describe_all(session, [run])[0]
+
+
+def describe_all(session: Session, rows: Sequence[RunRow]) -> list[Run]:
+    ids = [run.id for run in rows]
+    wanted = select(AnalysisRow).where(AnalysisRow.is_default, AnalysisRow.run_id.in_(ids))
+    defaults = {analysis.run_id: analysis for analysis in session.scalars(wanted)}
+    chosen = baselines.describe_all(session, rows)
+    pinned = set(session.scalars(select(PinRow.run_id).where(PinRow.run_id.in_(ids))))
+    return [_run(run, defaults.get(run.id), chosen.get(run.id), run.id in pinned) for run in rows]
+
+
+def _run(run: RunRow, default: AnalysisRow | None, baseline: Baseline | None, pinned: bool) -> Run:
+    analysis = analyses.describe(default) if default else None
+    summary = analysis.summary if analysis else None
+    if analysis is None:
+        status = RunStatus.OPEN
+    elif analysis.status is JobStatus.RUNNING:
+        status = RunStatus.MINING
+    else:
+        status = RunStatus(analysis.status)
+    return Run(
+        **run.counts,
+        **{name: getattr(run, name) for name in (*_COPIED, "created_at", "sealed_at", "pruned_at")},
+        status=status,
+        team=run.parser.team.name,
+        parser=run.parser.name,
+        forms=summary.forms if summary else None,
+        occurrences=round(summary.occurrences) if summary else None,
+        global_suspicion=summary.global_suspicion if summary else None,
+        analysis=analysis,
+        baseline=baseline,
+        pinned=pinned,
+    )
+
+
+def listed(session: Session, owner: TeamRow | ParserRow, query: RunQuery) -> Page[Run]:
+    owned = ParserRow.id if isinstance(owner, ParserRow) else ParserRow.team_id
+    rows = select(RunRow).join(ParserRow).where(owned == owner.id)
+    for name in ("corpus", "version", "branch", "commit"):
+        if value := getattr(query, name):
+            rows = rows.where(getattr(RunRow, name) == value)
+    if query.parser:
+        rows = rows.where(ParserRow.name == query.parser)
+    if query.label:
+        rows = rows.where(RunRow.labels.contains([query.label]))
+    if query.since:
+        rows = rows.where(RunRow.created_at >= query.since)
+    if query.until:
+        rows = rows.where(RunRow.created_at < query.until)
+    if query.status is RunStatus.OPEN:
+        rows = rows.where(RunRow.sealed_at.is_(None))
+    elif query.status:
+        status = JobStatus.RUNNING if query.status is RunStatus.MINING else query.status
+        rows = rows.join(AnalysisRow, AnalysisRow.run_id == RunRow.id).join(JobRow)
+        rows = rows.where(AnalysisRow.is_default, JobRow.status == status)
+    page = paging.newest_first(session, rows, query, lambda row: row)
+    return Page(items=describe_all(session, page.items), next=page.next)
+
+
+def cancel(session: Session, run: RunRow) -> Run:
+    if run.sealed_at is None:
+        raise Conflict(f"run {run.id} is open, so nothing is being mined; delete it instead")
+    queue.cancel(session, analyses.chosen(session, run, None).job)
+    return describe(session, run)
+
+
+def remove(session: Session, run: RunRow) -> None:
+    for orphan in _remove(session, run):
+        if orphan.pruned_at is None:
+            baselines.choose(session, orphan)
+    queue.request_cleanup(session, run.parser.team_id)
+
+
+def remove_parser(session: Session, parser: ParserRow) -> None:
+    for run in session.scalars(select(RunRow).where(RunRow.parser_id == parser.id)).all():
+        _remove(session, run)
+    texts.discard_all(session, parser)
+    lexicon_uploads.remove(session, parser)
+    queue.request_cleanup(session, parser.team_id)
+    session.execute(delete(ParserRow).where(ParserRow.id == parser.id))
+
+
+def _remove(session: Session, run: RunRow) -> list[RunRow]:
+    """Delete a run, and return the runs whose baseline it was."""
+    lock(session, Lock.RUN_PARTS, run.id)
+    lock(session, Lock.BASELINES, run.parser_id)
+    orphans = comparisons.discard_all(session, run)
+    evaluations.discard_all(session, run)
+    repairs.discard_all(session, run)
+    for analysis in session.scalars(select(AnalysisRow).where(AnalysisRow.run_id == run.id)).all():
+        analyses.discard(session, analysis)
+    session.execute(delete(RunRow).where(RunRow.id == run.id))
+    return orphans

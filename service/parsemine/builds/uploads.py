@@ -1,0 +1,142 @@
+"""Takes results in: a whole run at once, or a run that is opened, filled in parts and sealed.
+
+Each function is one transaction, so an upload is stored whole or not at all.
+"""
+
+from datetime import UTC, datetime
+from hashlib import sha256
+from uuid import UUID
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from parsemine.builds import runs
+from parsemine.corpus import parts
+from parsemine.corpus.tables import PartRow, RunRow
+from parsemine.db.locks import Lock, lock
+from parsemine.db.statements import query
+from parsemine.errors import Conflict, NotFound, quoted
+from parsemine.formats.reading import run_warnings
+from parsemine.formats.sources import Upload
+from parsemine.mining import analyses
+from parsemine.releases import baselines
+from parsemine.schemas.analyses import AnalysisSettings
+from parsemine.schemas.formats import Counts, ReadOptions
+from parsemine.schemas.runs import Build, OpenRequest, Run, UploadQuery
+from parsemine.teams import parsers
+from parsemine.teams.tables import TeamRow
+
+
+def upload(
+    session: Session,
+    team: TeamRow,
+    parser: str,
+    request: UploadQuery,
+    key: str | None,
+    body: Upload,
+) -> Run:
+    run, is_new = _find_or_create(session, team, parser, request, key, body.digest)
+    if is_new:
+        parts.store(session, run, "all", request.narrowed(ReadOptions), body, allow_empty=False)
+        _seal(session, run)
+    return runs.describe(session, run)
+
+
+def open_run(
+    session: Session, team: TeamRow, parser: str, request: OpenRequest, key: str | None
+) -> Run:
+    run, is_new = _find_or_create(session, team, parser, request, key, b"")
+    if is_new:
+        run.expected_parts = request.parts
+    return runs.describe(session, run)
+
+
+def add_part(session: Session, run: RunRow, name: str, options: ReadOptions, body: Upload) -> Run:
+    # Parts share this lock, and sealing or deleting takes it alone.
+    lock(session, Lock.RUN_PARTS, run.id, shared=True)
+    lock(session, Lock.IDEMPOTENCY_KEY, (run.id, name))
+    run = _reloaded(session, run.id)
+    if stored := session.get(PartRow, (run.id, name)):
+        if stored.digest != parts.digest(options, body):
+            raise Conflict(f"the run has a part {quoted(name)} already, with other content")
+        return runs.describe(session, run)
+    if run.sealed_at is None:
+        parts.store(session, run, name, options, body, allow_empty=True)
+        run = _reloaded(session, run.id, for_update=True)
+    if run.sealed_at is not None:
+        raise Conflict(f"run {run.id} is sealed, so it takes no more parts")
+    if parts.sum_up(session, run) == run.expected_parts:
+        _seal(session, run)
+    return runs.describe(session, run)
+
+
+def seal(session: Session, run: RunRow) -> Run:
+    lock(session, Lock.RUN_PARTS, run.id)
+    run = _reloaded(session, run.id, for_update=True)
+    if run.sealed_at is None:
+        arrived = parts.sum_up(session, run)
+        if arrived < (run.expected_parts or 1):
+            raise Conflict(f"run {run.id} has {arrived} of {run.expected_parts or 1} parts")
+        _seal(session, run)
+    return runs.describe(session, run)
+
+
+def _reloaded(session: Session, run_id: UUID, *, for_update: bool = False) -> RunRow:
+    # key_share: the other parts' foreign keys hold a lock that a plain FOR UPDATE would wait for.
+    how = {"key_share": True, "of": RunRow} if for_update else None
+    run = session.get(RunRow, run_id, populate_existing=True, with_for_update=how)
+    if run is None:
+        raise NotFound(f"no run {run_id}")
+    return run
+
+
+def _find_or_create(
+    session: Session,
+    team: TeamRow,
+    parser_name: str,
+    request: UploadQuery | OpenRequest,
+    key: str | None,
+    body_digest: bytes,
+) -> tuple[RunRow, bool]:
+    digest = sha256(request.model_dump_json(exclude_defaults=True).encode() + body_digest).digest()
+    parser = parsers.ensure(session, team, parser_name)
+    if key is not None:
+        lock(session, Lock.IDEMPOTENCY_KEY, (parser.id, key))
+        wanted = select(RunRow).where(RunRow.parser_id == parser.id, RunRow.idempotency_key == key)
+        if earlier := session.scalar(wanted):
+            if earlier.request_digest != digest:
+                raise Conflict(
+                    f"the Idempotency-Key {quoted(key)} was used for run {earlier.id},"
+                    " whose request was not the same as this one"
+                )
+            return earlier, False
+    now = session.scalars(select(func.clock_timestamp())).one()
+    run = RunRow(
+        parser=parser,
+        **request.narrowed(Build).model_dump(exclude={"baseline"}),
+        created_at=now,
+        built_at=request.committed_at or now,
+        baseline_id=None if request.baseline == "none" else request.baseline,
+        baseline_rule="off" if request.baseline == "none" else "none",
+        baseline_reason="",
+        settings=request.narrowed(AnalysisSettings).model_dump(mode="json"),
+        idempotency_key=key,
+        request_digest=digest,
+        counts={},
+        warnings=[],
+        sealed_at=None,
+    )
+    session.add(run)
+    session.flush()
+    return run, True
+
+
+def _seal(session: Session, run: RunRow) -> None:
+    counts = Counts(**run.counts)
+    if not counts.sentences:
+        raise Conflict(f"run {run.id} cannot be sealed: its parts hold no sentences")
+    query(session, "corpus/number_blocks", {"run": run.id})
+    run.warnings = [*run.warnings, *(notice.model_dump() for notice in run_warnings(counts))]
+    run.sealed_at = datetime.now(UTC)
+    analyses.create(session, run, AnalysisSettings(**run.settings), is_default=True)
+    baselines.on_sealed(session, run)

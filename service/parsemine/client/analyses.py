@@ -1,0 +1,25 @@
+from collections.abc import Iterator
+
+from parsemine.client.calls import Calls, Id, fields
+from parsemine.schemas.analyses import Analysis, AnalysisSettings
+from parsemine.schemas.evaluations import Evaluation, EvaluationRequest
+
+
+class AnalysisCalls(Calls):
+    def create_analysis(self, run: Id, settings: AnalysisSettings) -> Analysis:
+        return self._call(Analysis, "POST", f"/runs/{run}/analyses", json=fields(settings))
+
+    def analysis(self, analysis: Id) -> Analysis:
+        return self._get(Analysis, f"/analyses/{analysis}")
+
+    def analyses(self, run: Id) -> Iterator[Analysis]:
+        return self._list(Analysis, f"/runs/{run}/analyses")
+
+    def delete_analysis(self, analysis: Id) -> None:
+        self._transport.send("DELETE", f"/analyses/{analysis}")
+
+    def create_evaluation(self, run: Id, request: EvaluationRequest | None = None) -> Evaluation:
+        return self._call(Evaluation, "POST", f"/runs/{run}/evaluations", json=fields(request))
+
+    def evaluation(self, evaluation: Id) -> Evaluation:
+        return self._get(Evaluation, f"/evaluations/{evaluation}")

@@ -1,0 +1,46 @@
+import time
+from collections.abc import Callable, Iterator
+
+from parsemine.choices import JobStatus
+from parsemine.client.calls import Calls, Id
+from parsemine.client.transport import ClientError
+from parsemine.schemas.jobs import Job, JobQuery
+
+
+class JobFailed(ClientError):
+    """A job that was waited for failed, was cancelled, or did not end in time."""
+
+    def __init__(self, job: Job) -> None:
+        ended = job.status in (JobStatus.FAILED, JobStatus.CANCELLED)
+        state = f"is {job.status}" if ended else f"is still {job.status}"
+        super().__init__(f"job {job.id} {state}" + (f": {job.error}" if job.error else ""))
+        self.job = job
+
+
+class JobCalls(Calls):
+    def job(self, job: Id) -> Job:
+        return self._get(Job, f"/jobs/{job}")
+
+    def jobs(self, query: JobQuery | None = None) -> Iterator[Job]:
+        return self._list(Job, f"{self._team()}/jobs", query)
+
+    def cancel_job(self, job: Id) -> Job:
+        return self._call(Job, "POST", f"/jobs/{job}/cancel")
+
+    def retry_job(self, job: Id) -> Job:
+        return self._call(Job, "POST", f"/jobs/{job}/retry")
+
+    def wait_for_job(
+        self, job: Job, *, timeout: float | None = None, watch: Callable[[Job], None] | None = None
+    ) -> Job:
+        """Return when the job is done, telling `watch` how it goes. Raises JobFailed otherwise."""
+        began = time.monotonic()
+        while job.status is not JobStatus.DONE:
+            waited = time.monotonic() - began
+            if job.finished_at or (timeout is not None and waited > timeout):
+                raise JobFailed(job)
+            time.sleep(min(0.03 + waited / 50, 1))
+            job = self.job(job.id)
+            if watch:
+                watch(job)
+        return job

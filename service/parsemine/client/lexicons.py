@@ -1,0 +1,30 @@
+from collections.abc import Iterator
+
+from parsemine.client.calls import Calls, Input, fields
+from parsemine.client.transport import Progress
+from parsemine.formats.files import gather
+from parsemine.schemas.lexicons import Entry, Lexicon, LexiconOptions
+
+
+class LexiconCalls(Calls):
+    def upload_lexicon(
+        self,
+        parser: str,
+        *files: Input,
+        options: LexiconOptions | None = None,
+        progress: Progress | None = None,
+    ) -> Lexicon:
+        """Give a parser its lexicon, in place of any that it has."""
+        path = f"{self._parser(parser)}/lexicon"
+        return self._call(
+            Lexicon, "PUT", path, params=fields(options), files=gather(files), progress=progress
+        )
+
+    def lexicon(self, parser: str) -> Lexicon:
+        return self._get(Lexicon, f"{self._parser(parser)}/lexicon")
+
+    def lexicon_entries(self, parser: str, form: str) -> Iterator[Entry]:
+        return self._list(Entry, f"{self._parser(parser)}/lexicon/entries", form=form)
+
+    def delete_lexicon(self, parser: str) -> None:
+        self._transport.send("DELETE", f"{self._parser(parser)}/lexicon")

@@ -1,0 +1,58 @@
+from collections.abc import Iterator
+
+from parsemine.client.calls import Calls, Id, fields, segment
+from parsemine.schemas.audit import Event
+from parsemine.schemas.limits import LimitChange, Usage
+from parsemine.schemas.teams import (
+    NewTeam,
+    NewToken,
+    Parser,
+    ParserChange,
+    Team,
+    Token,
+    TokenRequest,
+)
+
+
+class TeamCalls(Calls):
+    def teams(self) -> Iterator[Team]:
+        return self._list(Team, "/teams")
+
+    def create_team(self, name: str) -> NewTeam:
+        return self._call(NewTeam, "POST", "/teams", json={"name": name})
+
+    def tokens(self, *, team: str | None = None) -> Iterator[Token]:
+        return self._list(Token, f"{self._team(team)}/tokens")
+
+    def create_token(self, request: TokenRequest, *, team: str | None = None) -> NewToken:
+        return self._call(NewToken, "POST", f"{self._team(team)}/tokens", json=fields(request))
+
+    def revoke_token(self, token: Id, *, team: str | None = None) -> None:
+        self._transport.send("DELETE", f"{self._team(team)}/tokens/{token}")
+
+    def set_limits(self, change: LimitChange, *, team: str) -> Usage:
+        return self._call(Usage, "PUT", f"{self._team(team)}/limits", json=fields(change))
+
+    def limits(self, *, team: str | None = None) -> Usage:
+        return self._get(Usage, f"{self._team(team)}/limits")
+
+    def audit_events(self) -> Iterator[Event]:
+        return self._list(Event, f"{self._team()}/audit")
+
+    def parsers(self) -> Iterator[Parser]:
+        return self._list(Parser, f"{self._team()}/parsers")
+
+    def save_parser(self, parser: str, change: ParserChange) -> Parser:
+        return self._call(Parser, "PUT", self._parser(parser), json=fields(change))
+
+    def delete_parser(self, parser: str) -> None:
+        self._transport.send("DELETE", self._parser(parser))
+
+    def readers(self, parser: str) -> Iterator[Team]:
+        return self._list(Team, f"{self._parser(parser)}/readers")
+
+    def add_reader(self, parser: str, team: str) -> None:
+        self._transport.send("PUT", f"{self._parser(parser)}/readers/{segment(team)}")
+
+    def remove_reader(self, parser: str, team: str) -> None:
+        self._transport.send("DELETE", f"{self._parser(parser)}/readers/{segment(team)}")

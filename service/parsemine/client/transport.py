@@ -1,0 +1,165 @@
+"""How the client speaks HTTP: bodies, retries, and problems raised as errors."""
+
+import secrets
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+from urllib.parse import quote
+
+import httpx
+
+from parsemine import __version__
+from parsemine.formats.files import File
+
+_PASSING = (429, 502, 503, 504)
+_CHUNK = 1 << 20
+
+Progress = Callable[[int, int], None]
+
+
+class ClientError(Exception):
+    """The base of the errors that a client raises."""
+
+
+class ApiError(ClientError):
+    """The service refused a request. `problem` is its RFC 9457 document."""
+
+    def __init__(self, status: int, problem: dict[str, Any]) -> None:
+        super().__init__(problem["detail"])
+        self.status = status
+        self.problem = problem
+
+
+class Unreachable(ClientError):
+    """The service did not answer, even after retries."""
+
+
+class _Multipart:
+    """A multipart body that streams one file at a time, and can be sent again."""
+
+    def __init__(self, files: list[File], progress: Progress | None) -> None:
+        boundary = secrets.token_hex(16)
+        self._progress = progress
+        self._parts = [
+            (
+                f'\r\n--{boundary}\r\nContent-Disposition: form-data; name="{file.field}";'
+                f" filename*=UTF-8''{quote(file.name, safe='', errors='replace')}\r\n\r\n".encode(),
+                file.path,
+                file.path.stat().st_size,
+            )
+            for file in files
+        ]
+        self._end = f"\r\n--{boundary}--\r\n".encode()
+        self._size = sum(len(head) + size for head, _, size in self._parts) + len(self._end)
+        self.headers = {
+            "Content-Type": f"multipart/form-data; boundary={boundary}",
+            "Content-Length": str(self._size),
+        }
+
+    def __iter__(self) -> Iterator[bytes]:
+        sent = 0
+        for chunk in self._chunks():
+            yield chunk
+            sent += len(chunk)
+            if self._progress:
+                self._progress(sent, self._size)
+
+    def _chunks(self) -> Iterator[bytes]:
+        for head, path, size in self._parts:
+            yield head
+            with path.open("rb") as file:
+                while chunk := file.read(_CHUNK):
+                    size -= len(chunk)
+                    if size < 0:
+                        break
+                    yield chunk
+            if size:
+                raise OSError(f"{path} changed while it was being sent")
+        yield self._end
+
+
+class Transport:
+    def __init__(
+        self, url: str, token: str, retry_seconds: float, socket: str | None = None
+    ) -> None:
+        self.url = url.rstrip("/")
+        self._retry_seconds = retry_seconds
+        if not token.strip().isascii() or not token.strip().isprintable():
+            raise ClientError("the token holds characters that no token has")
+        if not self.url.startswith(("http://", "https://")):
+            raise ClientError(f"the service's URL must begin with http:// or https://, not {url}")
+        self._http = httpx.Client(
+            base_url=f"{self.url}/api/v1",
+            headers={
+                "Authorization": f"Bearer {token.strip() or '-'}",
+                "User-Agent": f"parsemine/{__version__}",
+            },
+            transport=httpx.HTTPTransport(uds=socket) if socket else None,
+            trust_env=httpx.URL(url).host not in ("localhost", "127.0.0.1", "::1"),
+            # The answer to an upload comes only when all of it is stored.
+            timeout=httpx.Timeout(3600, connect=10),
+        )
+
+    def close(self) -> None:
+        self._http.close()
+
+    def download(self, path: str, params: dict[str, Any]) -> Iterator[bytes]:
+        response = self.send("GET", path, params, stream=True)
+        try:
+            yield from response.iter_bytes()
+        except httpx.TransportError as cause:
+            raise Unreachable(f"the download from {self.url} broke off: {cause}") from None
+        finally:
+            response.close()
+
+    def send(
+        self,
+        method: str,
+        path: str,
+        params: dict[str, Any] | None = None,
+        *,
+        json: Any = None,
+        files: list[File] | None = None,
+        headers: dict[str, str] | None = None,
+        progress: Progress | None = None,
+        stream: bool = False,
+    ) -> httpx.Response:
+        """Send a request, and again through an outage unless that could do something twice."""
+        body = None if files is None else _Multipart(files, progress)
+        headers = {**(headers or {}), **(body.headers if body else {})}
+        repeatable = method in ("GET", "PUT") or "Idempotency-Key" in headers
+        params = {key: value for key, value in (params or {}).items() if value is not None}
+        deadline, pause = 0.0, 0.25
+        while True:
+            request = self._http.build_request(
+                method, path, params=params, json=json, content=body, headers=headers
+            )
+            error: ClientError
+            try:
+                response = self._http.send(request, stream=True)
+                if not (stream and response.is_success):
+                    response.read()
+            except httpx.TransportError as cause:
+                error = Unreachable(f"cannot reach {self.url}: {cause or type(cause).__name__}")
+                passing = repeatable or isinstance(cause, httpx.ConnectError)
+            else:
+                if response.is_success:
+                    return response
+                error = _refusal(response)
+                passing = response.status_code in (_PASSING if repeatable else (429,))
+                if (asked := response.headers.get("Retry-After", "")).isdigit():
+                    pause = max(pause, int(asked))
+            deadline = deadline or time.monotonic() + self._retry_seconds
+            if not passing or time.monotonic() + pause > deadline:
+                raise error
+            time.sleep(pause)
+            pause = min(pause * 2, 8)
+
+
+def _refusal(response: httpx.Response) -> ApiError:
+    if response.headers.get("Content-Type", "").startswith("application/problem+json"):
+        return ApiError(response.status_code, response.json())
+    detail = f"{response.url.host} answered {response.status_code} {response.reason_phrase}"
+    if location := response.headers.get("Location"):
+        detail += f", pointing to {location}"
+    return ApiError(response.status_code, {"status": response.status_code, "detail": detail})

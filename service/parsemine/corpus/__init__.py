@@ -1,0 +1,1 @@
+"""What teams send: words, sentences, runs with their verdicts, and lexicons."""

@@ -1,0 +1,61 @@
+"""Turns stored sentences back into records."""
+
+from collections.abc import Iterable, Iterator
+
+from sqlalchemy.orm import Session
+
+from parsemine.corpus.outcomes import OUTCOMES
+from parsemine.corpus.tables import BLOCK_SIZE, RunRow
+from parsemine.db.connections import driver
+from parsemine.db.statements import Row, query, statement
+from parsemine.formats.record import Record, Word
+from parsemine.schemas.formats import Counts
+
+
+def records(session: Session, run: RunRow, positions: Iterable[int]) -> list[Record]:
+    """The run's sentences at these positions, in that order. Each one's `line` is its position."""
+    values = {"run": run.id, "team": run.parser.team_id, "positions": list(positions)}
+    rows = query(session, "corpus/at_positions", values)
+    ids = {i for row in rows for c in ("tokens", "forms", "lemmas", "tags") for i in row[c] or ()}
+    found = driver(session).execute(
+        statement("corpus/spell"), {"team": run.parser.team_id, "ids": list(ids)}, binary=True
+    )
+    spelling = dict(found.fetchall())
+    return [_record(row, spelling) for row in rows]
+
+
+def batches(session: Session, run: RunRow) -> Iterator[list[Record]]:
+    """All of a run's sentences, in order."""
+    end = Counts(**run.counts).sentences + 1
+    for start in range(1, end, BLOCK_SIZE):
+        yield records(session, run, range(start, min(start + BLOCK_SIZE, end)))
+
+
+def _record(row: Row, spelling: dict[int, str]) -> Record:
+    tokens = [spelling[token] for token in row["tokens"]]
+    verdict, overgenerated = OUTCOMES[row["outcome"]]
+    record = Record(
+        row["position"],
+        verdict,
+        tokens,
+        row["text"],
+        row["key"],
+        row["source"],
+        None,
+        overgenerated,
+    )
+    record.text_error = row["text_error"]
+    if row["forms"]:
+        spans = zip(row["forms"], row["starts"], row["ends"], strict=True)
+        record.words = [Word(spelling[form], start, end) for form, start, end in spans]
+    elif row["lemmas"] or row["tags"]:
+        record.words = [Word(token, index, index + 1) for index, token in enumerate(tokens)]
+    for index, word in enumerate(record.words or ()):
+        if row["lemmas"]:
+            word.lemma = spelling.get(row["lemmas"][index])
+        if row["tags"]:
+            word.tag = spelling.get(row["tags"][index])
+        if row["weights"]:
+            word.weight = row["weights"][index]
+            word.origin, word.target = row["origins"][index], row["targets"][index]
+    return record

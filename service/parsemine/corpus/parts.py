@@ -1,0 +1,86 @@
+"""Stores one upload into a run: its sentences, its verdicts and its report."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from hashlib import sha256
+from itertools import count
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from parsemine.corpus import batches
+from parsemine.corpus.batches import Batch
+from parsemine.corpus.coverage import Tally
+from parsemine.corpus.store import SentenceStore
+from parsemine.corpus.tables import BLOCK_SIZE, PartRow, RunRow
+from parsemine.db import bulk
+from parsemine.db.connections import driver
+from parsemine.formats.sources import Upload
+from parsemine.jobs import limits
+from parsemine.schemas.formats import Counts, ReadOptions, Report
+from parsemine.schemas.runs import Part
+
+_MAX_WARNINGS = 100
+_BLOCK_COLUMNS = {
+    **{"run_id": "uuid", "part": "text", "number": "int4"},
+    **dict.fromkeys(("sentence_ids", "outcomes", "keys", "sources"), "bytea"),
+}
+
+
+def listed(session: Session, run: RunRow) -> list[Part]:
+    wanted = select(PartRow).where(PartRow.run_id == run.id)
+    rows = session.scalars(wanted.order_by(func.length(PartRow.name), PartRow.name))
+    return [Part(name=row.name, created_at=row.created_at, **row.report) for row in rows]
+
+
+def digest(options: ReadOptions, body: Upload) -> bytes:
+    return sha256(options.model_dump_json(exclude_defaults=True).encode() + body.digest).digest()
+
+
+def store(
+    session: Session, run: RunRow, name: str, options: ReadOptions, body: Upload, allow_empty: bool
+) -> None:
+    team = run.parser.team
+    sentences, tally = SentenceStore(session, team.id), Tally()
+    numbers, size, room = count(1), 0, limits.room(session, team)
+    with closing(batches.read(body, options, allow_empty)) as items:
+        while isinstance(batch := next(items), Batch):
+            tally.add(batch.tally)
+            blocks = list(_blocks(batch, sentences.ids(batch)))
+            size += sum(len(array or b"") for block in blocks for array in block) // 2  # compressed
+            limits.require_room(team, room - size - sentences.added_bytes)
+            rows = ((run.id, name, next(numbers), *block) for block in blocks)
+            bulk.copy(driver(session), "verdict_blocks", _BLOCK_COLUMNS, rows)
+    report = batch
+    if sentences.added_bytes:
+        limits.count_sentence_bytes(session, team.id, sentences.added_bytes)
+    session.add(
+        PartRow(
+            run_id=run.id,
+            name=name,
+            digest=digest(options, body),
+            stored_bytes=size,
+            report=report.model_dump(mode="json", include=set(Report.model_fields)),
+            coverage=tally.rows(),
+        )
+    )
+    if not allow_empty:
+        sum_up(session, run)
+
+
+def _blocks(batch: Batch, ids: list[int]) -> Iterator[list[bytes | None]]:
+    for start in range(0, len(ids), BLOCK_SIZE):
+        block = slice(start, start + BLOCK_SIZE)
+        texts = batch.keys[block], batch.sources[block]
+        named = [bulk.text_array(each) if any(each) else None for each in texts]
+        yield [bulk.int_array(ids[block]), bulk.int_array(batch.outcomes[block]), *named]
+
+
+def sum_up(session: Session, run: RunRow) -> int:
+    """Set the run's counts and warnings from its parts, and return how many there are."""
+    stored = listed(session, run)
+    run.counts = Counts.total([*stored]).model_dump(include=set(Counts.model_fields))
+    run.warnings = [notice.model_dump() for part in stored for notice in part.warnings][
+        :_MAX_WARNINGS
+    ]
+    return len(stored)

@@ -1,0 +1,183 @@
+from datetime import datetime
+from typing import Any
+from uuid import UUID, uuid4
+
+from sqlalchemy import (
+    BigInteger,
+    ColumnElement,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    Text,
+    UniqueConstraint,
+    func,
+    text,
+)
+from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from parsemine.db.tables import Table
+from parsemine.teams.tables import ParserRow
+
+BLOCK_SIZE = 500
+
+
+class RunRow(Table):
+    __tablename__ = "runs"
+    __table_args__ = (
+        UniqueConstraint("parser_id", "idempotency_key"),
+        Index(None, "parser_id", "corpus", "built_at"),
+    )
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    parser_id: Mapped[int] = mapped_column(ForeignKey("parsers.id"))
+    corpus: Mapped[str]
+    version: Mapped[str]
+    branch: Mapped[str | None]
+    commit: Mapped[str | None]
+    committed_at: Mapped[datetime | None]
+    built_at: Mapped[datetime]  # its place among releases: `committed_at`, or else `created_at`
+    labels: Mapped[list[str]] = mapped_column(ARRAY(Text))
+    settings: Mapped[dict[str, Any]]  # of its default analysis
+    baseline_id: Mapped[UUID | None] = mapped_column(ForeignKey("runs.id", ondelete="SET NULL"))
+    baseline_rule: Mapped[str]
+    baseline_reason: Mapped[str]
+    expected_parts: Mapped[int | None]
+    idempotency_key: Mapped[str | None]
+    request_digest: Mapped[bytes]
+    counts: Mapped[dict[str, Any]]
+    warnings: Mapped[list[Any]]
+    created_at: Mapped[datetime] = mapped_column(server_default=func.clock_timestamp())
+    sealed_at: Mapped[datetime | None]
+    pruned_at: Mapped[datetime | None]  # when retention dropped its sentences
+
+    parser: Mapped[ParserRow] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def is_on_base_branch(self) -> bool:
+        return self.branch is None or self.branch in self.parser.base_branches
+
+    @classmethod
+    def on_base_branch(cls, parser: ParserRow) -> ColumnElement[bool]:
+        return cls.branch.is_(None) | cls.branch.in_(parser.base_branches)
+
+
+class PartRow(Table):
+    """One upload into a run. A run sent in one request has one part."""
+
+    __tablename__ = "parts"
+
+    run_id: Mapped[UUID] = mapped_column(
+        ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True
+    )
+    name: Mapped[str] = mapped_column(primary_key=True)
+    digest: Mapped[bytes]
+    stored_bytes: Mapped[int] = mapped_column(BigInteger)
+    report: Mapped[dict[str, Any]]
+    coverage: Mapped[list[Any]]  # [sub-corpus, shortest length of a band, outcome, sentences]
+    created_at: Mapped[datetime] = mapped_column(server_default=func.now())
+
+
+class VerdictBlockRow(Table):
+    """The verdicts of up to BLOCK_SIZE consecutive sentences.
+
+    CI posts the same corpus after every build, so verdicts are what a database fills up with. As
+    arrays they take about a tenth of the room that a row for each would.
+    """
+
+    __tablename__ = "verdict_blocks"
+    __table_args__ = (Index(None, "run_id", "first_position"),)
+
+    run_id: Mapped[UUID] = mapped_column(
+        ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True
+    )
+    part: Mapped[str] = mapped_column(primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    first_position: Mapped[int | None]  # given when the run is sealed
+    sentence_ids: Mapped[list[int]] = mapped_column(ARRAY(Integer))
+    outcomes: Mapped[list[int]] = mapped_column(ARRAY(Integer))
+    keys: Mapped[list[str | None] | None] = mapped_column(ARRAY(Text))
+    sources: Mapped[list[str | None] | None] = mapped_column(ARRAY(Text))
+
+
+class WordRow(Table):
+    """Every distinct token, form, lemma and tag of a team.
+
+    Words and sentences grow by the million. A foreign key would cost a query a row, so they have none.
+    """
+
+    __tablename__ = "words"
+    # A token may be longer than a btree key, so the index holds its hash. Words stay unique because
+    # they are added under a lock.
+    __table_args__ = (
+        Index("words_text_idx", "team_id", text("hashtextextended(text, 0::bigint)")),
+    )
+
+    team_id: Mapped[int] = mapped_column(primary_key=True)
+    id: Mapped[int] = mapped_column(primary_key=True)
+    text: Mapped[str]
+    # Folded by Python, since lower() depends on the server's locale. Null where it equals `text`.
+    folded: Mapped[str | None]
+
+
+class SentenceRow(Table):
+    """The arrays after `tokens` have one entry a word, and are null where they would say nothing."""
+
+    __tablename__ = "sentences"
+    __table_args__ = (UniqueConstraint("team_id", "digest"),)
+
+    team_id: Mapped[int] = mapped_column(primary_key=True)
+    id: Mapped[int] = mapped_column(primary_key=True)
+    tokens: Mapped[list[int]] = mapped_column(ARRAY(Integer))
+    digest: Mapped[bytes]
+    text: Mapped[str | None]  # null where it is the tokens joined by spaces
+    lemmas: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))  # 0: none given
+    tags: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
+    forms: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
+    couples: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
+    starts: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
+    ends: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
+    weights: Mapped[list[float] | None] = mapped_column(ARRAY(Double))
+    origins: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
+    targets: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
+
+
+class LexiconRow(Table):
+    """One upload. A replaced one stays while an analysis that drew lemmas from it does."""
+
+    __tablename__ = "lexicons"
+    __table_args__ = (
+        # A parser has one current lexicon.
+        Index(
+            "lexicons_current_idx", "parser_id", unique=True, postgresql_where=text("is_current")
+        ),
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    parser_id: Mapped[int] = mapped_column(ForeignKey("parsers.id"))
+    is_current: Mapped[bool]
+    name: Mapped[str]
+    digest: Mapped[bytes]
+    layout: Mapped[dict[str, Any]]  # of its first file, to write new entries alike
+    entries: Mapped[int]
+    stored_bytes: Mapped[int] = mapped_column(BigInteger, default=0)
+    warnings: Mapped[list[Any]]
+    created_at: Mapped[datetime] = mapped_column(server_default=func.now())
+
+
+class EntryRow(Table):
+    """Like the other tables of many rows, it has no foreign key and no index on its key."""
+
+    __tablename__ = "lexicon_entries"
+    __table_args__ = (
+        Index("lexicon_entries_form_idx", "lexicon", text("hashtextextended(form, 0::bigint)")),
+    )
+    __mapper_args__ = {"primary_key": ["lexicon", "position"]}
+
+    lexicon: Mapped[int]
+    position: Mapped[int]
+    form: Mapped[str]
+    type: Mapped[str]
+    lemma: Mapped[str | None]
+    morphology: Mapped[str | None]

@@ -1,0 +1,1 @@
+"""PostgreSQL: connections, COPY, the SQL loader, migrations and paging. Knows no feature."""

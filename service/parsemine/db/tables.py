@@ -1,0 +1,36 @@
+"""The base of every table."""
+
+from datetime import datetime
+from importlib import import_module
+from typing import Any
+
+from sqlalchemy import DateTime, Double, MetaData, Text
+from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.orm import DeclarativeBase
+
+from parsemine.db.resources import PACKAGE
+
+
+class Table(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "%(table_name)s_pkey",
+            "fk": "%(table_name)s_%(column_0_name)s_fkey",
+            "uq": "%(table_name)s_%(column_0_N_name)s_key",
+            "ix": "%(table_name)s_%(column_0_N_name)s_idx",
+        }
+    )
+    type_annotation_map = {
+        str: Text,
+        float: Double,
+        datetime: DateTime(timezone=True),
+        dict[str, Any]: JSONB(none_as_null=True),
+        list[Any]: JSONB(none_as_null=True),
+    }
+
+
+def metadata() -> MetaData:
+    """Every feature's tables. Foreign keys name their tables, so all must be loaded to write any."""
+    for path in sorted(PACKAGE.rglob("tables.py")):
+        import_module(".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts))
+    return Table.metadata

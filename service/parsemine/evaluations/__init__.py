@@ -1,1 +1,0 @@
-"""Rankings of one run, measured side by side."""

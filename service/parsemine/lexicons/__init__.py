@@ -1,1 +1,0 @@
-"""A parser's lexicon: which forms it knows, and as what."""

@@ -1,1 +1,0 @@
-"""What a team may store, queue and ask for."""

@@ -1,0 +1,1 @@
+"""Analyses of a run, and their results: suspects, occurrences, search and evaluations."""

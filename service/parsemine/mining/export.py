@@ -1,0 +1,31 @@
+"""A ranking as a file."""
+
+from collections.abc import Iterable, Iterator
+
+from sqlalchemy.orm import Session
+
+from parsemine.choices import ExportFormat
+from parsemine.corpus.tables import RunRow
+from parsemine.formats import exports
+from parsemine.mining import suspects
+from parsemine.schemas.suspects import ExportQuery, Suspect
+
+_COLUMNS = (
+    *("form", "suspicion", "occurrences", "failed_occurrences", "error_rate", "score"),
+    *("rank", "length", "main_sentences", "state", "cause"),
+)
+
+
+def lines(session: Session, run: RunRow, query: ExportQuery) -> Iterator[bytes]:
+    found = suspects.streamed(session, run, query, query.top or None)
+    if query.format is ExportFormat.CSV:
+        return exports.csv_lines(_COLUMNS, found)
+    return exports.json_lines(found) if query.format is ExportFormat.JSONL else _de_kok(found)
+
+
+def _de_kok(found: Iterable[Suspect]) -> Iterator[bytes]:
+    """`n-gram suspicion frequency failed-frequency`, as de Kok's miner prints them."""
+    for each in found:
+        form = " ".join(each.form.split()) or "_"
+        counts = f"{each.occurrences:.12g} {each.failed_occurrences:.12g}"
+        yield f"{form} {each.suspicion:.6g} {counts}\n".encode()

@@ -1,0 +1,85 @@
+"""The suspicion of each occurrence in a sentence, derived from the forms' rates.
+
+S_ij = w·S_f / (the sum of w·S_f over the sentence), where the weight w is 1 for a certain word.
+"""
+
+from collections.abc import Iterable
+from itertools import compress
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from parsemine.corpus import load
+from parsemine.corpus.tables import RunRow
+from parsemine.db.statements import query
+from parsemine.formats.record import Record
+from parsemine.mining import units
+from parsemine.mining.tables import AnalysisRow, ExpansionRow
+from parsemine.schemas.analyses import AnalysisSettings
+from parsemine.schemas.sentences import Occurrence, Sentence
+
+
+def explained(
+    session: Session, run: RunRow, analysis: AnalysisRow | None, positions: Iterable[int]
+) -> list[Sentence]:
+    """The sentences at these positions; with no finished analysis, they have no occurrences."""
+    records = load.records(session, run, positions)
+    sentences = [_sentence(record) for record in records]
+    if analysis is None:
+        return sentences
+    settings = AnalysisSettings(**analysis.settings)
+    lemmas = units.lexicon_lemmas(session, analysis.lexicon_id, records)
+    shapes = _shapes(session, analysis, records) if settings.expand else {}
+    spans, blamed = [], []
+    for record in records:
+        found = units.units(record, settings, lemmas)
+        grams = (
+            units.expanded(found, shapes[record.line])
+            if record.line in shapes
+            else units.ngrams(found, settings.max_n)
+        )
+        spans.append(list(grams))
+        mined = record.line in shapes or not settings.expand
+        blamed.append(mined and bool(units.counts_as_failed(record, settings)))
+    forms = list({span.form for each in compress(spans, blamed) for span in each})
+    rows = query(session, "mining/suspects/rates", {"analysis": analysis.number, "forms": forms})
+    rates = {(row["form"], row["length"]): row["suspicion"] for row in rows}
+    for sentence, each, failed in zip(sentences, spans, blamed, strict=True):
+        _blame(sentence, each, rates if failed else {})
+    return sentences
+
+
+def _shapes(session: Session, analysis: AnalysisRow, records: list[Record]) -> dict[int, list[int]]:
+    positions = ExpansionRow.position.in_([record.line for record in records])
+    rows = session.scalars(
+        select(ExpansionRow).filter_by(analysis=analysis.number).where(positions)
+    )
+    return {row.position: row.shapes for row in rows}
+
+
+def _blame(
+    sentence: Sentence, spans: list[units.Span], rates: dict[tuple[str, int], float]
+) -> None:
+    shares = [span.weight * rates.get((span.form, span.length), 0) for span in spans]
+    total = sum(shares) or 1
+    sentence.occurrences = [
+        Occurrence(form=s.form, start=s.start, end=s.end, weight=s.weight, suspicion=share / total)
+        for s, share in zip(spans, shares, strict=True)
+    ]
+    if any(shares):
+        main = min(sentence.occurrences, key=lambda each: (-each.suspicion, each.form))
+        sentence.main_suspect, sentence.suspicion = main.form, main.suspicion
+
+
+def _sentence(record: Record) -> Sentence:
+    tokens = record.tokens or []
+    return Sentence(
+        position=record.line,
+        id=record.id,
+        text=record.text or " ".join(tokens),
+        tokens=tokens,
+        source=record.source,
+        verdict=record.verdict,
+        text_error=record.text_error,
+        overgenerated=record.overgenerated,
+    )

@@ -1,0 +1,74 @@
+"""A parser's figures, and its forms', release by release."""
+
+from sqlalchemy.orm import Session
+
+from parsemine.db.statements import Row
+from parsemine.db.statements import query as sql
+from parsemine.schemas.trends import (
+    FormPoint,
+    FormTrend,
+    FormTrendQuery,
+    Mover,
+    MoverQuery,
+    Movers,
+    Trend,
+    TrendPoint,
+    TrendQuery,
+)
+from parsemine.teams.tables import ParserRow
+
+
+def _releases(session: Session, parser: ParserRow, query: TrendQuery) -> list[Row]:
+    values = {
+        **query.model_dump(include={"corpus", "last", "since", "until"}),
+        "parser": parser.id,
+        "branches": [query.branch] if query.branch else parser.base_branches,
+        "base": query.branch is None,
+    }
+    return sql(session, "releases/trends/releases", values)
+
+
+def overall(session: Session, parser: ParserRow, query: TrendQuery) -> Trend:
+    points = []
+    for row in _releases(session, parser, query):
+        judged = row["parsed"] + row["failed"]
+        points.append(TrendPoint(**row, coverage=row["parsed"] / judged if judged else None))
+    return Trend(items=points)
+
+
+def of_forms(session: Session, parser: ParserRow, query: FormTrendQuery) -> FormTrend:
+    releases = _releases(session, parser, query)
+    values = {"analyses": [row["analysis"] for row in releases], "forms": query.form}
+    found = {
+        (row["analysis"], row["form"]): row for row in sql(session, "releases/trends/forms", values)
+    }
+    points = []
+    for form in dict.fromkeys(query.form):
+        for release in releases:
+            figures = found.get((release["analysis"], form))
+            present = True if figures else None if release["pruned"] else False
+            points.append({**release, **(figures or {}), "form": form, "present": present})
+    return FormTrend(items=list(map(FormPoint.model_validate, points)))
+
+
+def movers(session: Session, parser: ParserRow, query: MoverQuery) -> Movers:
+    releases = _releases(session, parser, query)
+    if len(releases) < 2:
+        return Movers(items=[])
+    first, last = releases[0], releases[-1]
+    found = []
+    for rises, high, low in (True, last, first), (False, first, last):
+        values = {"high": high["analysis"], "low": low["analysis"], "top": query.top}
+        found += [
+            Mover(
+                form=row["form"],
+                direction="riser" if rises else "faller",
+                suspicion=row["high" if rises else "low"],
+                earlier_suspicion=row["low" if rises else "high"],
+                sentences=row["sentences"] if rises else -row["sentences"],
+                version=last["version"],
+                earlier_version=first["version"],
+            )
+            for row in sql(session, "releases/trends/movers", values)
+        ]
+    return Movers(items=found)

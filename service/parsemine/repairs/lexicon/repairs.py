@@ -1,0 +1,126 @@
+"""Starts a repair, hands its sentences to an adapter, and takes the answers."""
+
+from sqlalchemy import delete, func, select, update
+from sqlalchemy.orm import Session
+
+from parsemine.choices import JobStatus
+from parsemine.corpus import lexicons, load
+from parsemine.corpus.states import require_detail
+from parsemine.corpus.tables import RunRow
+from parsemine.db import paging
+from parsemine.errors import Conflict, Invalid, NotFound, quoted
+from parsemine.jobs import queue
+from parsemine.mining import analyses
+from parsemine.releases.tables import ComparisonRow
+from parsemine.repairs.lexicon.tables import ParseRequestRow, RepairRow
+from parsemine.schemas import Page, PageQuery
+from parsemine.schemas.formats import Counts
+from parsemine.schemas.repairs import Answers, ParseRequest, Repair, RepairSettings, Round
+
+WITH_ENTRIES = ("recover", "keep", "ceiling")  # the purposes that parse with the round's entries
+
+
+def _unanswered(session: Session, row: RepairRow) -> int:
+    waiting = (
+        select(func.count()).select_from(ParseRequestRow).filter_by(repair_id=row.id, parsed=None)
+    )
+    return session.scalars(waiting).one()
+
+
+def describe(session: Session, row: RepairRow) -> Repair:
+    waits = row.job.status == JobStatus.DONE and row.stage != "done"
+    fields = {name: getattr(row, name) for name in ("id", "stage", "summary", "job", "created_at")}
+    status = JobStatus.RUNNING if waits else row.job.status
+    return Repair.model_validate(
+        {**fields, "run": row.run_id, "status": status, "unanswered": _unanswered(session, row)}
+    )
+
+
+def create(session: Session, run: RunRow, settings: RepairSettings) -> Repair:
+    require_detail(run)
+    analyses.finished(session, run, None)
+    lexicons.required(session, run.parser)
+    if settings.comparison:
+        comparison = session.get(ComparisonRow, settings.comparison)
+        if comparison is None or comparison.run_id != run.id:
+            raise NotFound(f"run {run.id} has no comparison {settings.comparison}")
+        queue.require_done(comparison.job, f"comparison {comparison.id}")
+    job = queue.enqueue(session, run.parser.team_id, "repair", Counts(**run.counts).sentences)
+    row = RepairRow(
+        run_id=run.id,
+        job=job,
+        settings=settings.model_dump(mode="json"),
+        stage="selecting",
+        plan={},
+    )
+    session.add(row)
+    session.flush()
+    return describe(session, row)
+
+
+def listed(session: Session, run: RunRow, query: PageQuery) -> Page[Repair]:
+    rows = select(RepairRow).filter_by(run_id=run.id)
+    return paging.newest_first(session, rows, query, lambda row: describe(session, row))
+
+
+def current_round(row: RepairRow) -> Round:
+    return Round.model_validate(row.round or {"open_types": [], "entries": []})
+
+
+def requests(session: Session, row: RepairRow, query: PageQuery) -> Page[ParseRequest]:
+    wanted = select(ParseRequestRow).filter_by(repair_id=row.id, parsed=None)
+    wanted = wanted.where(ParseRequestRow.id > (query.after() or 0)).order_by(ParseRequestRow.id)
+    found = session.scalars(wanted.limit(query.limit + 1)).all()
+    if found:
+        require_detail(row.run)
+    records = {
+        each.line: each for each in load.records(session, row.run, {r.position for r in found})
+    }
+
+    def request(each: ParseRequestRow) -> ParseRequest:
+        tokens = records[each.position].tokens or []
+        text = records[each.position].text or " ".join(tokens)
+        with_entries = each.purpose in WITH_ENTRIES
+        return ParseRequest(
+            id=each.id, text=text, tokens=tokens, word=each.word, with_entries=with_entries
+        )
+
+    return query.page(found, lambda each: each.id, request)
+
+
+def answer(session: Session, row: RepairRow, answers: Answers) -> Repair:
+    """The first answer to a request stands. The last of a round sends the job on."""
+    session.refresh(row.job, with_for_update=True)
+    session.refresh(row)
+    if row.job.status in (JobStatus.FAILED, JobStatus.CANCELLED):
+        raise Conflict(f"the repair is {row.job.status}")
+    own = select(ParseRequestRow.id, ParseRequestRow.parsed).filter_by(repair_id=row.id)
+    states = {number: parsed for number, parsed in session.execute(own)}  # noqa: C416
+    offered = set(current_round(row).open_types)
+    fresh = []
+    for each in answers.items:
+        if each.id not in states:
+            raise Invalid(f"id {each.id}: the repair has no such request")
+        if strange := set(each.types) - offered:
+            raise Invalid(f"id {each.id}: {quoted(min(strange))} is not one of the open types")
+        if states[each.id] is None:
+            states[each.id] = each.parsed
+            types = sorted(set(each.types)) if each.parsed else []
+            fresh.append(
+                {"repair_id": row.id, "id": each.id, "parsed": each.parsed, "types": types}
+            )
+    if fresh:
+        session.execute(update(ParseRequestRow), fresh)
+        if None not in states.values():
+            queue.requeue(session, row.job)
+    return describe(session, row)
+
+
+def remove(session: Session, row: RepairRow) -> None:
+    with queue.discarding(session, row.job_id):
+        session.execute(delete(RepairRow).where(RepairRow.id == row.id))
+
+
+def discard_all(session: Session, run: RunRow) -> None:
+    for row in session.scalars(select(RepairRow).filter_by(run_id=run.id)).all():
+        remove(session, row)

@@ -1,1 +1,0 @@
-"""Drops the detail of old runs, and frees what nothing uses any more."""

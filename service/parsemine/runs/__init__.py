@@ -1,1 +1,0 @@
-"""Runs: one parser's verdicts on one corpus at one version."""

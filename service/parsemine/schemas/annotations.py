@@ -1,0 +1,74 @@
+from datetime import datetime
+from typing import Annotated, Literal
+from uuid import UUID
+
+from pydantic import Field
+
+from parsemine.choices import Cause, State
+from parsemine.schemas import FormText, Label, PageQuery, Request, Schema, Search, Storable
+from parsemine.schemas.formats import FileOptions
+
+
+class Edit(Schema):
+    revision: int
+    text: str
+    state: State
+    cause: Cause | None
+    link: str | None
+    author: str = Field(description="The name of the token that made the edit.")
+    updated_at: datetime
+
+
+class Annotation(Edit):
+    form: str
+    etag: str = Field(description="Send it as If-Match with the next edit.")
+    regressed_in: UUID | None = Field(description="The run in which it came back.")
+
+
+class AnnotationChange(Request):
+    """Fields that are left out keep their value; a null cause or link clears it."""
+
+    text: Annotated[str, Field(max_length=20_000), Storable] = ""
+    state: State = State.OPEN
+    cause: Cause | None = None
+    link: Annotated[str, Field(max_length=2000, pattern=r"^https?://\S+$"), Storable] | None = None
+
+
+class ImportedAnnotation(AnnotationChange, extra="ignore"):
+    form: FormText
+    author: Label | None = None
+
+
+class OneForm(Request):
+    form: FormText
+
+
+class HistoryQuery(OneForm, PageQuery):
+    pass
+
+
+class MatchHeader(Request, extra="ignore"):
+    etag: str | None = Field(
+        None, alias="If-Match", description="The annotation's ETag, once it exists."
+    )
+
+
+class AnnotationQuery(PageQuery):
+    state: list[State] = []
+    cause: list[Cause] = []
+    search: Search | None = Field(None, description="Text that the form or the note holds.")
+
+
+class AnnotationExportQuery(Request):
+    format: Literal["jsonl", "csv"] = "jsonl"
+
+
+class ImportOptions(FileOptions):
+    replace: bool = Field(False, description="Overwrite annotations that differ; history is kept.")
+
+
+class Imported(Schema):
+    created: int = 0
+    replaced: int = 0
+    unchanged: int = 0
+    kept: int = Field(0, description="They differ from the file's, and `replace` was not given.")

@@ -1,0 +1,30 @@
+from datetime import datetime
+
+from pydantic import Field
+
+from parsemine.schemas import FormText, Label, PageQuery, Schema
+from parsemine.schemas.formats import FileOptions, Notice
+
+
+class LexiconOptions(FileOptions):
+    form_column: Label | None = Field(None, description="A header, or a number from 1.")
+    type_column: Label | None = Field(None, description="A header, or a number from 1.")
+    lemma_column: Label | None = Field(None, description="A header, or a number from 1.")
+
+
+class Lexicon(Schema):
+    name: str = Field(description="That of the file that it came from.")
+    entries: int
+    warnings: list[Notice]
+    created_at: datetime
+
+
+class Entry(Schema):
+    form: str
+    type: str
+    lemma: str | None
+    morphology: str | None
+
+
+class EntryQuery(PageQuery):
+    form: FormText = Field(description="Its entries in lower case are given too.")

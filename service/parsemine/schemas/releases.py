@@ -1,0 +1,110 @@
+from datetime import datetime
+from typing import Literal
+from uuid import UUID
+
+from pydantic import Field
+
+from parsemine.choices import Cause, Change, JobStatus, State, Verdict
+from parsemine.schemas import Amount, FormText, PageQuery, Request, Schema
+from parsemine.schemas.jobs import Job
+from parsemine.schemas.sentences import Sentence
+
+Rule = Literal["given", "pinned", "preceding", "none", "off"]
+
+
+class Baseline(Schema):
+    """Which run this one is compared with, and why."""
+
+    rule: Rule
+    reason: str
+    run: UUID | None
+    comparison: UUID | None
+
+
+class ComparisonSummary(Schema):
+    shared: int = Field(description="Sentences that both runs have, and neither skipped.")
+    added: int = Field(description="Sentences that only the run has.")
+    removed: int = Field(description="Sentences that only the baseline has.")
+    newly_failing: int = Field(description="Parsed in the baseline; now failed, timeout or error.")
+    newly_excluded: int = Field(description="Among the newly failing: timeouts and errors.")
+    newly_parsing: int
+    coverage: float | None
+    baseline_coverage: float | None
+    coverage_change: float | None = Field(description="Over the whole of each run.")
+    shared_coverage_change: float | None = Field(
+        description="(newly_parsing − newly_failing) / shared, which the corpus's changes leave alone."
+    )
+    method: Literal["shared-sentences", "suspicion-change"] = Field(
+        description="How forms are ranked. The second is for runs that share few sentences."
+    )
+
+
+class Comparison(Schema):
+    id: UUID
+    run: UUID
+    baseline: UUID
+    is_default: bool
+    status: JobStatus
+    summary: ComparisonSummary | None = Field(description="Null until it is done.")
+    job: Job
+    created_at: datetime
+
+
+class ComparisonRequest(Request):
+    baseline: UUID
+
+
+class ChangedForm(Schema):
+    form: str
+    rank: int
+    score: float = Field(description="The expected number of sentences that it broke, or freed.")
+    suspicion: float = Field(description="S_f among the sentences that the other run parsed.")
+    occurrences: Amount
+    failed_occurrences: Amount
+    main_sentences: int = Field(description="The changed sentences whose main suspect it is.")
+    state: State
+    cause: Cause | None
+
+
+class ChangedSentence(Sentence):
+    """A sentence of the run. Its main suspect is that of the change."""
+
+    baseline_position: int
+    baseline_verdict: Verdict
+
+
+class ChangeQuery(PageQuery):
+    change: Change = Change.REGRESSION
+
+
+class ChangedSentenceQuery(ChangeQuery):
+    form: FormText | None = Field(None, description="Only those whose main suspect this is.")
+
+
+class Thresholds(Request):
+    """What the gate lets through. A threshold that is left out is not checked."""
+
+    max_coverage_drop: float | None = Field(None, ge=0, le=100, description="In percentage points.")
+    max_newly_failing: int | None = Field(None, ge=0)
+    max_new_suspects: int | None = Field(None, ge=0)
+    max_regressed: int | None = Field(None, ge=0, description="Fixed forms that are back.")
+
+
+class ReportQuery(Thresholds):
+    format: Literal["markdown", "junit"] = "markdown"
+
+
+class Check(Schema):
+    name: Literal["coverage_drop", "newly_failing", "new_suspects", "regressed"]
+    value: Amount
+    limit: Amount | None
+    passed: bool
+
+
+class Gate(Schema):
+    status: Literal["waiting", "passed", "failed"]
+    baseline: Baseline | None
+    checks: list[Check] = Field([], description="Empty while waiting, and with no baseline.")
+    ignored_sentences: int = Field(0, description="Newly failing, but by an ignored form.")
+    new_suspects: list[str] = Field([], description="The first 100, best first.")
+    regressed: list[str] = []

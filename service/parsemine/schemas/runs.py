@@ -1,0 +1,99 @@
+from datetime import datetime
+from typing import Literal
+from uuid import UUID
+
+from pydantic import Field
+
+from parsemine.choices import RunStatus
+from parsemine.schemas import Label, Moment, Name, PageQuery, Request, Schema
+from parsemine.schemas.analyses import Analysis, AnalysisSettings
+from parsemine.schemas.formats import Counts, Notice, ReadOptions, Report
+from parsemine.schemas.releases import Baseline
+
+
+class Build(Request):
+    """What was parsed, and with what."""
+
+    corpus: Label
+    version: Label
+    branch: Label | None = None
+    commit: Label | None = None
+    committed_at: Moment | None = None
+    labels: list[Label] = Field([], max_length=50)
+    baseline: UUID | Literal["none"] | None = Field(
+        None, description="The run to compare with, if not the usual one; `none` for no comparison."
+    )
+
+
+class UploadQuery(AnalysisSettings, ReadOptions, Build):
+    """The build, how to read its files, and the settings of its default analysis."""
+
+
+class OpenRequest(AnalysisSettings, Build):
+    parts: int | None = Field(
+        None, ge=1, le=10_000, description="Seal the run when this many parts have arrived."
+    )
+
+
+class IdempotencyHeader(Request, extra="ignore"):
+    key: Label | None = Field(
+        None,
+        alias="Idempotency-Key",
+        description="A request repeated under the same key gives the first one's run.",
+    )
+
+
+class Run(Counts):
+    """A run, with its row of Table 1 in Sagot and de la Clergerie (2006)."""
+
+    id: UUID
+    status: RunStatus
+    team: str
+    parser: str
+    corpus: str
+    version: str
+    branch: str | None
+    commit: str | None
+    committed_at: datetime | None
+    labels: list[str]
+    created_at: datetime
+    sealed_at: datetime | None
+    pruned_at: datetime | None = Field(description="When retention dropped its sentences.")
+    forms: int | None = Field(description="Distinct forms. Null until the run is mined.")
+    occurrences: int | None
+    global_suspicion: float | None = Field(description="S̄: failed sentences / occurrences.")
+    warnings: list[Notice]
+    analysis: Analysis | None = Field(description="The default analysis. Null while open.")
+    baseline: Baseline | None = Field(description="Null while open.")
+    pinned: bool = Field(description="Whether new runs of its corpus are compared with it.")
+
+
+class Part(Report):
+    name: str
+    created_at: datetime
+
+
+class RunQuery(PageQuery):
+    parser: Name | None = None
+    corpus: Label | None = None
+    version: Label | None = None
+    branch: Label | None = None
+    commit: Label | None = None
+    label: Label | None = None
+    status: RunStatus | None = None
+    since: Moment | None = Field(None, description="Uploaded at or after this time.")
+    until: Moment | None = Field(None, description="Uploaded before this time.")
+
+
+class SourceCoverage(Counts):
+    source: str | None
+
+
+class LengthCoverage(Counts):
+    shortest: int
+    longest: int | None
+
+
+class Coverage(Schema):
+    sources: list[SourceCoverage]
+    lengths: list[LengthCoverage] = Field(description="By number of tokens.")

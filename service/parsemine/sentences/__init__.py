@@ -1,1 +1,0 @@
-"""Sentences, stored once per team as arrays of word ids."""

@@ -1,0 +1,1 @@
+"""The Flask app: the API, the pages, sharing, access and rate limits."""

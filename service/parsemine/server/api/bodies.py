@@ -1,0 +1,113 @@
+"""Receives request bodies: uploads onto disk, JSON into memory, both within a limit."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from hashlib import sha256
+from pathlib import Path
+from typing import IO, Any
+
+from flask import Request, request
+from gunicorn.http.errors import ParseException
+from werkzeug.exceptions import RequestEntityTooLarge
+from werkzeug.sansio import multipart
+
+from parsemine.errors import Invalid, Problem, TooLarge
+from parsemine.formats.sources import Source, Upload
+from parsemine.server import scratch
+from parsemine.server.context import session
+from parsemine.settings import settings
+
+_CHUNK = 1 << 20
+_PATIENCE_SECONDS = 120
+_MAX_JSON = 16 << 20
+
+
+def _chunks(limit: int, limit_name: str) -> Iterator[bytes]:
+    # Werkzeug's own limit cuts a chunked body short without a word, and under gunicorn it takes a
+    # body that broke off for a whole one.
+    declared = request.content_length
+    too_large = TooLarge(f"the body is larger than {limit_name}")
+    if declared is not None and declared > limit:
+        raise too_large
+    size = 0
+    # gunicorn's threads wait for ever for a client that has stopped sending.
+    if connection := request.environ.get("gunicorn.socket"):
+        connection.settimeout(_PATIENCE_SECONDS)
+    try:
+        while chunk := request.stream.read(_CHUNK):
+            size += len(chunk)
+            if size > limit:
+                raise too_large
+            yield chunk
+    except (OSError, ParseException):
+        raise Problem("the body broke off, or its chunks are malformed") from None
+    if declared is not None and size < declared:
+        raise Problem(f"the body broke off after {size:,} of {declared:,} bytes")
+
+
+class ApiRequest(Request):
+    def get_json(self, *args: Any, **kwargs: Any) -> Any:
+        """The body as text, for pydantic to parse, whatever Content-Type the client put on it."""
+        try:
+            return b"".join(_chunks(_MAX_JSON, "16 MiB")).decode("utf-8-sig") or "{}"
+        except UnicodeDecodeError:
+            raise Invalid("the body is not UTF-8") from None
+
+
+@contextmanager
+def received() -> Iterator[Upload]:
+    """The request's files: its body, or the parts of a multipart body."""
+    session().commit()  # a slow client must not hold a connection to the database
+    limit = settings().max_body_size
+    chunks = _chunks(limit, f"{limit.human_readable()} (PARSEMINE_MAX_BODY_SIZE)")
+    with scratch.folder() as name:
+        folder = Path(name)
+        is_multipart = request.mimetype == "multipart/form-data"
+        pieces = _parts(chunks, folder) if is_multipart else _whole(chunks, folder)
+        sources: list[Source] = []
+        digest = sha256()
+        with ExitStack() as open_file:
+            file: IO[bytes]
+            for piece in pieces:
+                if isinstance(piece, Source):
+                    open_file.close()
+                    file = open_file.enter_context(piece.path.open("wb"))
+                    sources.append(piece)
+                    digest.update(f"\0{piece.format}\0".encode())
+                else:
+                    file.write(piece)
+                    digest.update(piece)
+        yield Upload(sources, digest.digest(), folder)
+
+
+def _whole(chunks: Iterator[bytes], folder: Path) -> Iterator[Source | bytes]:
+    yield Source("body", folder / "body")
+    yield from chunks
+
+
+def _parts(chunks: Iterator[bytes], folder: Path) -> Iterator[Source | bytes]:
+    """Each part as a Source, followed by its data."""
+    boundary = request.mimetype_params.get("boundary", "").encode(errors="replace")
+    decoder = multipart.MultipartDecoder(boundary, 4 * _CHUNK, max_parts=settings().max_files)
+    number = 0
+    try:
+        while not isinstance(event := decoder.next_event(), multipart.Epilogue):
+            if isinstance(event, multipart.NeedData):
+                decoder.receive_data(next(chunks, None))
+            elif isinstance(event, multipart.Data):
+                yield event.data
+            elif isinstance(event, multipart.File | multipart.Field):
+                number += 1
+                yield _source(event, folder / f"part-{number}")
+    except RequestEntityTooLarge:
+        limit = f"{settings().max_files:,} files (PARSEMINE_MAX_FILES)"
+        raise TooLarge(f"the body has more than {limit}, or a part with no end") from None
+    except ValueError:
+        raise Invalid("the multipart body is malformed or incomplete") from None
+
+
+def _source(part: multipart.File | multipart.Field, path: Path) -> Source:
+    if isinstance(part, multipart.Field) and part.name not in ("file", "parsed", "failed"):
+        raise Invalid("a multipart body holds files alone; give options in the query")
+    name = getattr(part, "filename", "") or part.name or "file"
+    return Source.sent_as(part.name, name[-500:], path)

@@ -1,0 +1,42 @@
+from parsemine.builds import lexicon_uploads
+from parsemine.choices import Role
+from parsemine.corpus import lexicons
+from parsemine.schemas import Name, Page
+from parsemine.schemas.lexicons import Entry, EntryQuery, Lexicon, LexiconOptions
+from parsemine.server.api.bodies import received
+from parsemine.server.api.routing import Routes
+from parsemine.server.context import PARSER, access, session
+from parsemine.teams import parsers
+
+api = Routes("lexicons")
+
+
+@api.put(f"{PARSER}/lexicon", Role.UPLOAD, files=True)
+def upload_lexicon(team: Name, parser: Name, query: LexiconOptions) -> Lexicon:
+    """Give a parser its lexicon, in place of any that it has
+
+    The body is a Lefff .mlex file, or a table with a column of forms and a column of types.
+    """
+    owner = access().team(team)
+    with received() as body:
+        return lexicon_uploads.replace(
+            session(), parsers.ensure(session(), owner, parser), query, body
+        )
+
+
+@api.get(f"{PARSER}/lexicon")
+def get_lexicon(team: Name, parser: Name) -> Lexicon:
+    """A parser's lexicon"""
+    return Lexicon.model_validate(lexicons.required(session(), access().parser(team, parser)))
+
+
+@api.get(f"{PARSER}/lexicon/entries")
+def list_entries(team: Name, parser: Name, query: EntryQuery) -> Page[Entry]:
+    """A form's entries in the lexicon"""
+    return query.slice(lexicons.entries(session(), access().parser(team, parser), query.form))
+
+
+@api.delete(f"{PARSER}/lexicon", Role.WRITE)
+def delete_lexicon(team: Name, parser: Name) -> None:
+    """Delete a parser's lexicon"""
+    lexicon_uploads.remove(session(), access().parser(team, parser))

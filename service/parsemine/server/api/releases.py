@@ -1,0 +1,93 @@
+from uuid import UUID
+
+from flask import Response
+
+from parsemine.choices import Role
+from parsemine.releases import baselines, comparisons, gate, reports
+from parsemine.schemas import Page, PageQuery
+from parsemine.schemas.releases import (
+    ChangedForm,
+    ChangedSentence,
+    ChangedSentenceQuery,
+    ChangeQuery,
+    Comparison,
+    ComparisonRequest,
+    Gate,
+    ReportQuery,
+    Thresholds,
+)
+from parsemine.server.api.downloads import download, media
+from parsemine.server.api.routing import Routes
+from parsemine.server.context import access, session
+
+api = Routes("releases")
+
+
+@api.post("/runs/<uuid:run_id>/comparisons", Role.UPLOAD, status=202)
+def create_comparison(run_id: UUID, body: ComparisonRequest) -> Comparison:
+    """Compare a run with any other
+
+    If the two have been compared already, the answer is that comparison.
+    """
+    run, baseline = access().run(run_id), access().needing(Role.READ).run(body.baseline)
+    return comparisons.describe(comparisons.ensure(session(), run, baseline))
+
+
+@api.get("/runs/<uuid:run_id>/comparisons")
+def list_comparisons(run_id: UUID, query: PageQuery) -> Page[Comparison]:
+    """A run's comparisons, newest first"""
+    return comparisons.listed(session(), access().run(run_id), query)
+
+
+@api.get("/comparisons/<uuid:comparison_id>")
+def get_comparison(comparison_id: UUID) -> Comparison:
+    """A comparison: its progress and, once done, what changed"""
+    return comparisons.describe(access().comparison(comparison_id))
+
+
+@api.delete("/comparisons/<uuid:comparison_id>", Role.WRITE)
+def delete_comparison(comparison_id: UUID) -> None:
+    """Delete a comparison other than that of a run with its baseline"""
+    comparisons.remove(session(), access().comparison(comparison_id))
+
+
+@api.get("/comparisons/<uuid:comparison_id>/forms")
+def list_changed_forms(comparison_id: UUID, query: ChangeQuery) -> Page[ChangedForm]:
+    """The forms that the build broke, or fixed, best first"""
+    return comparisons.forms(session(), access().comparison(comparison_id), query)
+
+
+@api.get("/comparisons/<uuid:comparison_id>/sentences")
+def list_changed_sentences(
+    comparison_id: UUID, query: ChangedSentenceQuery
+) -> Page[ChangedSentence]:
+    """The sentences that newly fail, or newly parse"""
+    return comparisons.sentences(session(), access().comparison(comparison_id), query)
+
+
+@api.put("/runs/<uuid:run_id>/pin", Role.WRITE, status=204)
+def pin_run(run_id: UUID) -> None:
+    """Make a run the baseline of all new runs of its parser and corpus"""
+    baselines.pin(session(), access().run(run_id))
+
+
+@api.delete("/runs/<uuid:run_id>/pin", Role.WRITE)
+def unpin_run(run_id: UUID) -> None:
+    """Go back to comparing each run with the one before it"""
+    baselines.unpin(session(), access().run(run_id))
+
+
+@api.get("/runs/<uuid:run_id>/gate")
+def get_gate(run_id: UUID, query: Thresholds) -> Gate:
+    """Whether a run stays within thresholds, against its baseline
+
+    Ask again while the status is `waiting`. A run with no baseline passes.
+    """
+    return gate.judge(session(), access().run(run_id), query)
+
+
+@api.get("/runs/<uuid:run_id>/gate/report", media=media("md", "xml"))
+def get_gate_report(run_id: UUID, query: ReportQuery) -> Response:
+    """The gate's result as Markdown for a pull request, or as JUnit XML"""
+    document = reports.report(session(), access().run(run_id), query)
+    return download("gate", "md" if query.format == "markdown" else "xml", [document])

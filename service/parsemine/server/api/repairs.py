@@ -1,0 +1,84 @@
+from uuid import UUID
+
+from flask import Response
+
+from parsemine.choices import Role
+from parsemine.repairs.lexicon import proposals, repairs
+from parsemine.schemas import Name, Page, PageQuery, Review
+from parsemine.schemas.repairs import (
+    Answers,
+    ParseRequest,
+    Proposal,
+    ProposalQuery,
+    Repair,
+    RepairSettings,
+    Round,
+)
+from parsemine.server.api.downloads import download, media
+from parsemine.server.api.routing import Routes
+from parsemine.server.context import PARSER, access, session
+
+api = Routes("repairs")
+
+
+@api.post("/runs/<uuid:run_id>/repairs", Role.UPLOAD, status=202)
+def create_repair(run_id: UUID, body: RepairSettings) -> Repair:
+    """Start learning the entries that a run's suspect words lack
+
+    Whenever the repair has `unanswered` requests, an adapter must parse them.
+    """
+    return repairs.create(session(), access().run(run_id), body)
+
+
+@api.get("/runs/<uuid:run_id>/repairs")
+def list_repairs(run_id: UUID, query: PageQuery) -> Page[Repair]:
+    """A run's lexicon repairs, newest first"""
+    return repairs.listed(session(), access().run(run_id), query)
+
+
+@api.get("/repairs/<uuid:repair_id>")
+def get_repair(repair_id: UUID) -> Repair:
+    """A repair: its stage and, once done, what it selected and verified"""
+    return repairs.describe(session(), access().repair(repair_id))
+
+
+@api.delete("/repairs/<uuid:repair_id>", Role.WRITE)
+def delete_repair(repair_id: UUID) -> None:
+    """Delete a repair with its proposals"""
+    repairs.remove(session(), access().repair(repair_id))
+
+
+@api.get("/repairs/<uuid:repair_id>/round")
+def get_round(repair_id: UUID) -> Round:
+    """The types and entries that the waiting requests refer to"""
+    return repairs.current_round(access().repair(repair_id))
+
+
+@api.get("/repairs/<uuid:repair_id>/requests")
+def list_parse_requests(repair_id: UUID, query: PageQuery) -> Page[ParseRequest]:
+    """The sentences that wait to be parsed"""
+    return repairs.requests(session(), access().repair(repair_id), query)
+
+
+@api.put("/repairs/<uuid:repair_id>/answers", Role.UPLOAD)
+def answer_parse_requests(repair_id: UUID, body: Answers) -> Repair:
+    """Report how some requests parsed"""
+    return repairs.answer(session(), access().repair(repair_id), body)
+
+
+@api.get(f"{PARSER}/proposals")
+def list_proposals(team: Name, parser: Name, query: ProposalQuery) -> Page[Proposal]:
+    """The entries proposed for a parser, with their evidence"""
+    return proposals.listed(session(), access().parser(team, parser), query)
+
+
+@api.put("/proposals/<uuid:proposal_id>/decision", Role.WRITE)
+def review_proposal(proposal_id: UUID, body: Review) -> Proposal:
+    """Accept or reject a proposed entry"""
+    return proposals.review(access().proposal(proposal_id), body)
+
+
+@api.get(f"{PARSER}/proposals/export", media=media("txt"))
+def export_proposals(team: Name, parser: Name) -> Response:
+    """The accepted entries, in the layout of the uploaded lexicon"""
+    return download("entries", "txt", [proposals.export(session(), access().parser(team, parser))])

@@ -1,0 +1,130 @@
+from uuid import UUID
+
+from flask import Response
+
+from parsemine.builds import runs, uploads
+from parsemine.choices import Role
+from parsemine.corpus import coverage, export, parts
+from parsemine.corpus.states import require_detail
+from parsemine.formats import checking
+from parsemine.schemas import Name, Page, PageQuery
+from parsemine.schemas.formats import ReadOptions, Report
+from parsemine.schemas.runs import (
+    Coverage,
+    IdempotencyHeader,
+    OpenRequest,
+    Part,
+    Run,
+    RunQuery,
+    UploadQuery,
+)
+from parsemine.server.api.bodies import received
+from parsemine.server.api.downloads import download, media
+from parsemine.server.api.routing import Routes
+from parsemine.server.context import PARSER, access, session
+
+api = Routes("runs")
+
+
+def _require_readable(baseline: UUID | str | None) -> None:
+    if isinstance(baseline, UUID):
+        require_detail(access().needing(Role.READ).run(baseline))
+
+
+@api.post(f"{PARSER}/runs", Role.UPLOAD, status=202, files=True)
+def upload_run(team: Name, parser: Name, query: UploadQuery, header: IdempotencyHeader) -> Run:
+    """Upload a run and queue its mining
+
+    The body is a results file, an archive, or a multipart body. The parser is created if it is new.
+    """
+    owner = access().team(team)
+    _require_readable(query.baseline)
+    with received() as body:
+        return uploads.upload(session(), owner, parser, query, header.key, body)
+
+
+@api.post(f"{PARSER}/open-runs", Role.UPLOAD, status=201)
+def open_run(team: Name, parser: Name, body: OpenRequest, header: IdempotencyHeader) -> Run:
+    """Open a run, to be filled in parts
+
+    Parallel CI jobs that send the same body under the same Idempotency-Key get the same run.
+    """
+    owner = access().team(team)
+    _require_readable(body.baseline)
+    return uploads.open_run(session(), owner, parser, body, header.key)
+
+
+@api.put("/runs/<uuid:run_id>/parts/<part>", Role.UPLOAD, files=True)
+def upload_part(run_id: UUID, part: Name, query: ReadOptions) -> Run:
+    """Add a part to an open run
+
+    Sending the same part again changes nothing.
+    """
+    run = access().run(run_id)
+    with received() as body:
+        return uploads.add_part(session(), run, part, query, body)
+
+
+@api.get("/runs/<uuid:run_id>/parts")
+def list_parts(run_id: UUID, query: PageQuery) -> Page[Part]:
+    """A run's parts, with what was detected in their files"""
+    return query.slice(parts.listed(session(), access().run(run_id)))
+
+
+@api.post("/runs/<uuid:run_id>/seal", Role.UPLOAD, status=202)
+def seal_run(run_id: UUID) -> Run:
+    """Seal an open run and queue its mining"""
+    return uploads.seal(session(), access().run(run_id))
+
+
+@api.get("/teams/<team>/runs")
+def list_team_runs(team: Name, query: RunQuery) -> Page[Run]:
+    """A team's runs, newest first"""
+    return runs.listed(session(), access().team(team), query)
+
+
+@api.get(f"{PARSER}/runs")
+def list_parser_runs(team: Name, parser: Name, query: RunQuery) -> Page[Run]:
+    """A parser's runs, newest first"""
+    return runs.listed(session(), access().parser(team, parser), query)
+
+
+@api.get("/runs/<uuid:run_id>")
+def get_run(run_id: UUID) -> Run:
+    """A run: its status, counts, warnings and the progress of its mining"""
+    return runs.describe(session(), access().run(run_id))
+
+
+@api.get("/runs/<uuid:run_id>/coverage")
+def get_coverage(run_id: UUID) -> Coverage:
+    """Coverage by sub-corpus and by sentence length"""
+    return coverage.of_run(session(), access().run(run_id))
+
+
+@api.get("/runs/<uuid:run_id>/export", media=media("jsonl"))
+def export_run(run_id: UUID) -> Response:
+    """The whole run as JSON Lines, which upload again to the same result"""
+    return download("run", "jsonl", export.lines(session(), access().run(run_id)))
+
+
+@api.post("/checks", Role.UPLOAD, files=True)
+def check_files(query: ReadOptions) -> Report:
+    """Say how files would be read, and store nothing"""
+    access().own_team()
+    with received() as body:
+        return checking.check(body.sources, query, body.folder)
+
+
+@api.post("/runs/<uuid:run_id>/cancel", Role.UPLOAD)
+def cancel_run(run_id: UUID) -> Run:
+    """Stop mining a run
+
+    Its verdicts are kept, and its job can be retried.
+    """
+    return runs.cancel(session(), access().run(run_id))
+
+
+@api.delete("/runs/<uuid:run_id>", Role.WRITE)
+def delete_run(run_id: UUID) -> None:
+    """Delete a run with its analyses"""
+    runs.remove(session(), access().run(run_id))

@@ -1,0 +1,66 @@
+from uuid import UUID
+
+from flask import Response
+
+from parsemine.choices import ExportFormat
+from parsemine.mining import context, export, search, suspects
+from parsemine.schemas import Ordinal, Page
+from parsemine.schemas.sentences import InAnalysis, Sentence, SentenceQuery
+from parsemine.schemas.suspects import (
+    Context,
+    ContextQuery,
+    ExportQuery,
+    FormQuery,
+    FormSentenceQuery,
+    Suspect,
+    SuspectDetail,
+    SuspectQuery,
+)
+from parsemine.server.api.downloads import download, media
+from parsemine.server.api.routing import Routes
+from parsemine.server.context import access, session
+
+api = Routes("suspects")
+
+
+@api.get("/runs/<uuid:run_id>/suspects")
+def list_suspects(run_id: UUID, query: SuspectQuery) -> Page[Suspect]:
+    """The relevant suspects, best first"""
+    return suspects.ranked(session(), access().run(run_id), query)
+
+
+@api.get("/runs/<uuid:run_id>/suspects/export", media=media("csv", "jsonl", "txt"))
+def export_suspects(run_id: UUID, query: ExportQuery) -> Response:
+    """A ranking as CSV, JSON Lines, or in the text format of de Kok's miner"""
+    extension = "txt" if query.format is ExportFormat.DEKOK else query.format
+    return download("suspects", extension, export.lines(session(), access().run(run_id), query))
+
+
+@api.get("/runs/<uuid:run_id>/suspect")
+def get_suspect(run_id: UUID, query: FormQuery) -> SuspectDetail:
+    """One form, relevant or not, with its convergence history"""
+    return suspects.detail(session(), access().run(run_id), query)
+
+
+@api.get("/runs/<uuid:run_id>/suspect/sentences")
+def list_suspect_sentences(run_id: UUID, query: FormSentenceQuery) -> Page[Sentence]:
+    """The failed sentences whose main suspect a form is, most suspicious first"""
+    return suspects.sentences(session(), access().run(run_id), query)
+
+
+@api.get("/runs/<uuid:run_id>/suspect/context")
+def get_suspect_context(run_id: UUID, query: ContextQuery) -> Context:
+    """The neighbours with which a word fails most and least, and the forms that it comes with"""
+    return context.of_form(session(), access().run(run_id), query)
+
+
+@api.get("/runs/<uuid:run_id>/sentences")
+def list_sentences(run_id: UUID, query: SentenceQuery) -> Page[Sentence]:
+    """List or search a run's sentences"""
+    return search.listed(session(), access().run(run_id), query)
+
+
+@api.get("/runs/<uuid:run_id>/sentences/<int:position>")
+def get_sentence(run_id: UUID, position: Ordinal, query: InAnalysis) -> Sentence:
+    """A sentence, with the suspicion of each occurrence"""
+    return search.at(session(), access().run(run_id), position, query)

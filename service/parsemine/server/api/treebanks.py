@@ -1,0 +1,89 @@
+from uuid import UUID
+
+from flask import Response
+
+from parsemine.choices import Role
+from parsemine.repairs.treebank import export, rules, treebanks
+from parsemine.schemas import Name, Ordinal, Page, PageQuery, Review
+from parsemine.schemas.treebanks import (
+    Application,
+    Rule,
+    RuleDetail,
+    RuleQuery,
+    Treebank,
+    TreebankExportQuery,
+    TreebankOptions,
+)
+from parsemine.server.api.bodies import received
+from parsemine.server.api.downloads import download, media
+from parsemine.server.api.routing import Routes
+from parsemine.server.context import access, session
+
+api = Routes("treebanks")
+_TREEBANK = "/treebanks/<uuid:treebank_id>"
+_RULE = f"{_TREEBANK}/rules/<int:rank>"
+
+
+@api.post("/teams/<team>/treebanks", Role.UPLOAD, status=202, files=True)
+def upload_treebank(team: Name, query: TreebankOptions) -> Treebank:
+    """Upload bracketed trees and queue the induction of their correction rules"""
+    owner = access().team(team)
+    with received() as body:
+        return treebanks.create(session(), owner, query, body)
+
+
+@api.get("/teams/<team>/treebanks")
+def list_treebanks(team: Name, query: PageQuery) -> Page[Treebank]:
+    """A team's treebanks, newest first"""
+    return treebanks.listed(session(), access().team(team), query)
+
+
+@api.get(_TREEBANK)
+def get_treebank(treebank_id: UUID) -> Treebank:
+    """A treebank and the progress of its induction"""
+    return treebanks.describe(access().treebank(treebank_id))
+
+
+@api.delete(_TREEBANK, Role.WRITE)
+def delete_treebank(treebank_id: UUID) -> None:
+    """Delete a treebank with its rules and decisions"""
+    treebanks.remove(session(), access().treebank(treebank_id))
+
+
+@api.get(f"{_TREEBANK}/rules")
+def list_rules(treebank_id: UUID, query: RuleQuery) -> Page[Rule]:
+    """The correction rules, best first"""
+    return rules.listed(session(), access().treebank(treebank_id), query)
+
+
+@api.get(_RULE)
+def get_rule(treebank_id: UUID, rank: Ordinal) -> RuleDetail:
+    """A rule, with the attested pair that it came from"""
+    return rules.detail(session(), access().treebank(treebank_id), rank)
+
+
+@api.put(f"{_RULE}/decision", Role.WRITE)
+def review_rule(treebank_id: UUID, rank: Ordinal, body: Review) -> Rule:
+    """Accept or reject a rule"""
+    return rules.review(session(), access().treebank(treebank_id), rank, body)
+
+
+@api.get(f"{_RULE}/applications")
+def list_applications(treebank_id: UUID, rank: Ordinal, query: PageQuery) -> Page[Application]:
+    """Every place where a rule applies, before and after"""
+    return rules.applications(session(), access().treebank(treebank_id), rank, query)
+
+
+@api.put(f"{_RULE}/applications/<int:number>/decision", Role.WRITE)
+def review_application(
+    treebank_id: UUID, rank: Ordinal, number: Ordinal, body: Review
+) -> Application:
+    """Accept or reject one application, whatever is decided on its rule"""
+    return rules.review_application(session(), access().treebank(treebank_id), rank, number, body)
+
+
+@api.get(f"{_TREEBANK}/export", media=media("txt", "tar"))
+def export_treebank(treebank_id: UUID, query: TreebankExportQuery) -> Response:
+    """The treebank with the accepted corrections, or their diff"""
+    chunks = export.chunks(session(), access().treebank(treebank_id), query)
+    return download(f"treebank-{query.format}", "tar" if query.format == "tar" else "txt", chunks)

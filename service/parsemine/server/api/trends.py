@@ -1,0 +1,80 @@
+from flask import Blueprint, Response, request
+from pydantic import BaseModel
+
+from parsemine.choices import Role
+from parsemine.formats import exports
+from parsemine.releases import across_parsers, badges, trends
+from parsemine.schemas import Name, Page
+from parsemine.schemas.trends import (
+    Badge,
+    CrossQuery,
+    CrossSuspect,
+    FormPoint,
+    FormTrend,
+    FormTrendQuery,
+    Mover,
+    MoverQuery,
+    Movers,
+    Series,
+    Trend,
+    TrendPoint,
+    TrendQuery,
+)
+from parsemine.server.api.downloads import download, media
+from parsemine.server.api.routing import Routes, json_response
+from parsemine.server.context import PARSER, access, session
+
+api = Routes("trends")
+public = Blueprint("badges", __name__)
+
+
+def _as(query: TrendQuery, answer: Trend | FormTrend | Movers, item: type[BaseModel]) -> Response:
+    if query.format == "json":
+        return json_response(answer)
+    return download("trend", "csv", exports.csv_lines(list(item.model_fields), answer.items))
+
+
+@api.get(f"{PARSER}/trend", answer=Trend, media=media("csv"))
+def get_trend(team: Name, parser: Name, query: TrendQuery) -> Response:
+    """Coverage, S̄ and the number of suspects, by release"""
+    return _as(query, trends.overall(session(), access().parser(team, parser), query), TrendPoint)
+
+
+@api.get(f"{PARSER}/trend/forms", answer=FormTrend, media=media("csv"))
+def get_form_trend(team: Name, parser: Name, query: FormTrendQuery) -> Response:
+    """Some forms' suspicion, rank and occurrences, by release"""
+    return _as(query, trends.of_forms(session(), access().parser(team, parser), query), FormPoint)
+
+
+@api.get(f"{PARSER}/trend/movers", answer=Movers, media=media("csv"))
+def get_movers(team: Name, parser: Name, query: MoverQuery) -> Response:
+    """The biggest risers and fallers"""
+    return _as(query, trends.movers(session(), access().parser(team, parser), query), Mover)
+
+
+@api.get("/suspects")
+def list_suspects_across_parsers(query: CrossQuery) -> Page[CrossSuspect]:
+    """The harmonic-mean ranking over the runs of several parsers"""
+    return across_parsers.ranked(session(), list(map(access().run, query.run)), query)
+
+
+@api.post(f"{PARSER}/badge", Role.ADMIN, status=201, audited=True)
+def enable_badge(team: Name, parser: Name) -> Badge:
+    """Turn the coverage badge on, under a new key
+
+    Anyone with its address can see the image, which takes `corpus` and `branch` in its query.
+    """
+    return badges.enable(access().parser(team, parser))
+
+
+@api.delete(f"{PARSER}/badge", Role.ADMIN)
+def disable_badge(team: Name, parser: Name) -> None:
+    """Turn the coverage badge off"""
+    badges.disable(access().parser(team, parser))
+
+
+@public.get("/badges/<key>.svg")
+def badge(key: str) -> Response:
+    series = Series(corpus=request.args.get("corpus"), branch=request.args.get("branch"))
+    headers = {"Cache-Control": "max-age=60"}
+    return Response(badges.image(session(), key, series), headers=headers, mimetype="image/svg+xml")

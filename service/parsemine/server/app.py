@@ -1,0 +1,102 @@
+"""Assembles the Flask application."""
+
+from flask import Response, g, request
+from flask_openapi import OpenAPI
+
+from parsemine import __version__
+from parsemine.schemas import ProblemDocument
+from parsemine.server.api import (
+    agreement,
+    analyses,
+    annotations,
+    docs,
+    jobs,
+    lexicons,
+    monitoring,
+    problems,
+    releases,
+    repairs,
+    runs,
+    sharing,
+    suspects,
+    teams,
+    treebanks,
+    trends,
+)
+from parsemine.server.api.bodies import ApiRequest
+from parsemine.server.authentication import authenticate
+from parsemine.server.web import pages, repair_pages, run_pages, sign_in, team_pages, workbench
+
+_FEATURES = (
+    teams,
+    runs,
+    analyses,
+    suspects,
+    releases,
+    annotations,
+    trends,
+    lexicons,
+    sharing,
+    repairs,
+    treebanks,
+    agreement,
+    jobs,
+)
+_PAGES = (
+    sign_in,
+    team_pages,
+    run_pages,
+    workbench,
+    repair_pages,
+)  # importing them declares their routes
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:;"
+    " connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+_DESCRIPTION = """Post a parser's verdicts, and read which forms make it fail.
+
+Send a token as `Authorization: Bearer TOKEN`. Errors are RFC 9457 problem documents. Another
+team's object is a 404. A list gives `items` and `next`; pass `next` as `cursor` for the next page.
+"""
+
+
+def create_app() -> OpenAPI:
+    app = OpenAPI(
+        "parsemine",
+        info={"title": "parsemine", "version": __version__, "description": _DESCRIPTION},
+        security_schemes={"token": {"type": "http", "scheme": "bearer"}},
+        validation_error_model=ProblemDocument,
+        validation_error_callback=problems.on_invalid,
+        doc_ui=False,
+        static_folder=None,
+    )
+    app.openapi_version = "3.1.0"
+    app.request_class = ApiRequest
+    problems.install(app)
+    app.register_blueprint(monitoring.blueprint)
+    app.before_request(authenticate)
+    app.after_request(_guard)
+    app.teardown_appcontext(_close_session)
+    app.register_blueprint(docs.blueprint)
+    app.register_blueprint(trends.public)
+    app.register_blueprint(pages.blueprint)
+    app.config["ERROR_PAGE"] = pages.error_page
+    for feature in _FEATURES:
+        app.register_api(feature.api.blueprint)
+    return app
+
+
+def _guard(response: Response) -> Response:
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers["Referrer-Policy"] = "same-origin"
+    # Swagger UI styles its elements inline.
+    inline = request.blueprint == "docs"
+    policy = _POLICY.replace("style-src", "style-src 'unsafe-inline'") if inline else _POLICY
+    response.headers["Content-Security-Policy"] = policy
+    response.headers.setdefault("Cache-Control", "no-store")
+    return response
+
+
+def _close_session(_: BaseException | None) -> None:
+    if session := g.pop("session", None):
+        session.close()

@@ -1,0 +1,128 @@
+"""The template environment, and the filters that turn figures and sentences into something to show."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from difflib import SequenceMatcher
+from itertools import accumulate
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from parsemine import choices
+from parsemine.errors import printable
+from parsemine.formats import brackets
+from parsemine.schemas.sentences import Sentence
+from parsemine.server.web import charts
+
+FOLDER = Path(__file__).parent
+_SHADES = (0.02, 0.1, 0.25, 0.5, 0.75)
+
+
+@dataclass(frozen=True)
+class Shaded:
+    text: str
+    suspicion: float  # the probability that the cause involves this token
+    marked: bool
+
+    @property
+    def shade(self) -> int:
+        return bisect_right(_SHADES, self.suspicion)
+
+
+def shaded(sentence: Sentence, form: str | None = None) -> list[Shaded]:
+    """A sentence's tokens, marking those of `form`, or else of its main suspect."""
+    form = form or sentence.main_suspect
+    totals = [0.0] * len(sentence.tokens)
+    marked = [not sentence.occurrences and token == form for token in sentence.tokens]
+    for occurrence in sentence.occurrences:
+        for index in range(occurrence.start, occurrence.end):
+            totals[index] += occurrence.suspicion
+            marked[index] |= occurrence.form == form
+    return list(map(Shaded, sentence.tokens, totals, marked))
+
+
+def language(text: str) -> str:
+    """Han characters are drawn differently in Japanese. The empty tag means unknown."""
+    return "ja" if re.search("[\u3041-\u30ff]", text) else ""
+
+
+def shown(text: object, width: int = 200) -> str:
+    """Text with its control characters spelled out, and cut where it would swamp the page."""
+    text = str(text)
+    return printable(text if len(text) <= width else f"{text[: width - 1]}…")
+
+
+def percent(share: float | None, digits: int = 1) -> str:
+    return "–" if share is None else f"{share:.{digits}%}"
+
+
+def points(change: float | None) -> str:
+    return "–" if change is None else f"{change * 100:+.2f}".replace("-", "−")
+
+
+def amount(count: float | None) -> str:
+    return "–" if count is None else f"{count:,.0f}" if count == int(count) else f"{count:,.1f}"
+
+
+def moment(time: datetime | None) -> str:
+    return "–" if time is None else f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
+
+
+def plot(items: Iterable[Any], y: str, label: str, x: str | None = None) -> list[charts.Point]:
+    """Points from items' attributes; with no `x`, they are evenly spaced."""
+    return [
+        charts.Point(
+            getattr(item, x) if x else place, getattr(item, y), shown(getattr(item, label), 14)
+        )
+        for place, item in enumerate(items)
+    ]
+
+
+def tree(text: str) -> brackets.Node:
+    return next(brackets.trees(text))
+
+
+def depth(notation: str) -> int:
+    """How many levels an elementary tree has under its root."""
+    return max(accumulate((c == "(") - (c == ")") for c in notation))
+
+
+def against(sentence: str, other: str) -> list[tuple[str, bool]]:
+    """A sentence's words, and whether each is missing from the other sentence at its place."""
+    words = sentence.split()
+    blocks = SequenceMatcher(None, words, other.split(), autojunk=False).get_matching_blocks()
+    same = {start + offset for start, _, size in blocks for offset in range(size)}
+    return [(word, index not in same) for index, word in enumerate(words)]
+
+
+templates = Environment(
+    loader=FileSystemLoader(FOLDER / "templates"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    auto_reload=False,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+templates.filters.update(
+    {
+        each.__name__: each
+        for each in (
+            shaded,
+            language,
+            shown,
+            percent,
+            points,
+            amount,
+            moment,
+            plot,
+            tree,
+            depth,
+            against,
+        )
+    }
+)
+templates.globals.update(charts=charts, choices=choices)

@@ -1,0 +1,75 @@
+"""The pages on which proposed entries, treebank rules and agreement errors are reviewed."""
+
+from uuid import UUID
+
+from flask import Response, request
+
+from parsemine.builds import runs
+from parsemine.choices import JobStatus
+from parsemine.repairs.agreement import corrections, profiles, texts
+from parsemine.repairs.lexicon import proposals, repairs
+from parsemine.repairs.treebank import rules, treebanks
+from parsemine.schemas import PageQuery
+from parsemine.schemas.agreement import CheckedSentenceQuery
+from parsemine.schemas.repairs import ProposalQuery
+from parsemine.schemas.treebanks import RuleQuery
+from parsemine.server.context import access, session
+from parsemine.server.web.pages import blueprint, query, render
+from parsemine.teams import parsers
+
+
+@blueprint.get("/runs/<uuid:run_id>/repairs")
+def repairs_page(run_id: UUID) -> Response:
+    row = access().run(run_id)
+    latest = next(iter(repairs.listed(session(), row, PageQuery(limit=1)).items), None)
+    page = latest and proposals.listed(
+        session(), row.parser, query(ProposalQuery, repair=latest.id)
+    )
+    return render("repairs", run=runs.describe(session(), row), repair=latest, page=page)
+
+
+@blueprint.get("/treebanks")
+def treebanks_page() -> Response:
+    return render(
+        "treebanks", page=treebanks.listed(session(), access().own_team(), query(PageQuery))
+    )
+
+
+@blueprint.get("/treebanks/<uuid:treebank_id>")
+def treebank_page(treebank_id: UUID) -> Response:
+    row = access().treebank(treebank_id)
+    page = rule = places = None
+    if row.job.status == JobStatus.DONE:
+        page = rules.listed(session(), row, query(RuleQuery, limit=100))
+        if (
+            rank := request.args.get("rule", next((each.rank for each in page.items), 0), int)
+            % 2**31
+        ):
+            rule = rules.detail(session(), row, rank)
+            places = rules.applications(
+                session(), row, rank, PageQuery(limit=10, cursor=request.args.get("places"))
+            )
+    return render("treebank", treebank=treebanks.describe(row), page=page, rule=rule, places=places)
+
+
+@blueprint.get("/texts")
+def texts_page() -> Response:
+    team = access().own_team()
+    return render(
+        "texts",
+        page=texts.listed(session(), team, query(PageQuery)),
+        profiles=profiles.listed(session(), team, PageQuery()).items,
+        parsers=[
+            each.name
+            for each in parsers.listed(session(), team, PageQuery(limit=200)).items
+            if each.team == team.name
+        ],
+    )
+
+
+@blueprint.get("/texts/<uuid:text_id>")
+def text_page(text_id: UUID) -> Response:
+    row = access().text(text_id)
+    wanted = query(CheckedSentenceQuery, flagged=True, limit=30)
+    page = corrections.listed(session(), row, wanted) if row.job.status == JobStatus.DONE else None
+    return render("text", text=texts.describe(row), page=page)

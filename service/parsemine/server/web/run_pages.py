@@ -1,0 +1,69 @@
+"""The pages about a run, and about two runs."""
+
+from uuid import UUID
+
+from flask import Response
+
+from parsemine.builds import runs
+from parsemine.choices import JobStatus, RunStatus
+from parsemine.corpus import coverage
+from parsemine.mining import analyses, evaluations, search
+from parsemine.releases import comparisons
+from parsemine.schemas import PageQuery
+from parsemine.schemas.releases import ChangedSentenceQuery, ChangeQuery
+from parsemine.schemas.runs import RunQuery
+from parsemine.schemas.sentences import SentenceQuery
+from parsemine.server.context import access, session
+from parsemine.server.web.pages import blueprint, query, render
+
+
+@blueprint.get("/runs/<uuid:run_id>")
+def run_page(run_id: UUID) -> Response:
+    row = access().run(run_id)
+    comparison = comparisons.default_of(session(), row)
+    return render(
+        "run",
+        run=runs.describe(session(), row),
+        coverage=coverage.of_run(session(), row),
+        comparison=comparison and comparisons.describe(comparison),
+        others=runs.listed(session(), row.parser, RunQuery(status=RunStatus.DONE)).items,
+    )
+
+
+@blueprint.get("/runs/<uuid:run_id>/methods")
+def methods_page(run_id: UUID) -> Response:
+    row = access().run(run_id)
+    return render(
+        "methods",
+        run=runs.describe(session(), row),
+        analyses=analyses.listed(session(), row, PageQuery()).items[::-1],
+        evaluation=next(iter(evaluations.listed(session(), row, PageQuery(limit=1)).items), None),
+    )
+
+
+@blueprint.get("/runs/<uuid:run_id>/sentences")
+def sentences_page(run_id: UUID) -> Response:
+    row = access().run(run_id)
+    return render(
+        "sentences",
+        run=runs.describe(session(), row),
+        sources=coverage.of_run(session(), row).sources,
+        page=search.listed(session(), row, query(SentenceQuery, limit=30)),
+    )
+
+
+@blueprint.get("/comparisons/<uuid:comparison_id>")
+def comparison_page(comparison_id: UUID) -> Response:
+    row = access().comparison(comparison_id)
+    run, baseline = runs.describe_all(session(), [row.run, row.baseline])
+    wanted, done = query(ChangedSentenceQuery, limit=25), row.job.status == JobStatus.DONE
+    listed = ChangeQuery(change=wanted.change, limit=200)
+    return render(
+        "comparison",
+        comparison=comparisons.describe(row),
+        run=run,
+        baseline=baseline,
+        wanted=wanted,
+        forms=comparisons.forms(session(), row, listed) if done else None,
+        sentences=comparisons.sentences(session(), row, wanted) if done else None,
+    )

@@ -1,0 +1,95 @@
+"""The pages about a team and its parsers."""
+
+from flask import Response, request
+
+from parsemine.builds import runs
+from parsemine.choices import Role, RunStatus
+from parsemine.corpus import lexicons
+from parsemine.releases import across_parsers, annotations, trends
+from parsemine.schemas import PageQuery
+from parsemine.schemas.annotations import AnnotationQuery
+from parsemine.schemas.runs import Run, RunQuery
+from parsemine.schemas.teams import Parser
+from parsemine.schemas.trends import CrossQuery, MoverQuery, TrendQuery
+from parsemine.server.context import PARSER, access, session
+from parsemine.server.web.pages import blueprint, query, render
+from parsemine.teams import audit, parsers, tokens
+
+
+def _parsers() -> list[Parser]:
+    return parsers.listed(session(), access().own_team(), PageQuery(limit=200)).items
+
+
+def _latest(parser: Parser, wanted: RunQuery) -> list[Run]:
+    return runs.listed(session(), access().parser(parser.team, parser.name), wanted).items
+
+
+@blueprint.get("/")
+def overview() -> Response:
+    cards = [
+        (
+            parser,
+            trends.overall(
+                session(), access().parser(parser.team, parser.name), TrendQuery(last=40)
+            ).items,
+            _latest(parser, RunQuery(limit=3)),
+        )
+        for parser in _parsers()
+    ]
+    return render("overview", cards=cards)
+
+
+@blueprint.get(PARSER)
+def parser_page(team: str, parser: str) -> Response:
+    row = access().parser(team, parser)
+    return render(
+        "parser",
+        parser=parsers.describe(row),
+        trend=trends.overall(session(), row, query(TrendQuery)).items,
+        movers=trends.movers(session(), row, query(MoverQuery, top=5)).items,
+        runs=runs.listed(session(), row, query(RunQuery, limit=20)),
+        lexicon=lexicons.current(session(), row),
+    )
+
+
+@blueprint.get(f"{PARSER}/annotations")
+def annotations_page(team: str, parser: str) -> Response:
+    row = access().parser(team, parser)
+    return render(
+        "annotations",
+        parser=parsers.describe(row),
+        page=annotations.listed(session(), row, query(AnnotationQuery)),
+        latest=runs.listed(session(), row, RunQuery(status=RunStatus.DONE, limit=1)).items,
+    )
+
+
+@blueprint.get("/across")
+def across_page() -> Response:
+    chosen = ranking = None
+    if len(request.args.getlist("run")) > 1:
+        wanted = query(CrossQuery)
+        rows = list(map(access().run, wanted.run))
+        chosen, ranking = (
+            runs.describe_all(session(), rows),
+            across_parsers.ranked(session(), rows, wanted),
+        )
+    done = RunQuery(status=RunStatus.DONE, limit=3)
+    offered = {run.id: run for parser in _parsers() for run in _latest(parser, done)}
+    offered |= {run.id: run for run in chosen or ()}
+    return render("across", offered=list(offered.values()), chosen=chosen, ranking=ranking)
+
+
+@blueprint.get("/upload")
+def upload_page() -> Response:
+    team = access().needing(Role.UPLOAD).own_team()
+    return render("upload", parsers=[each for each in _parsers() if each.team == team.name])
+
+
+@blueprint.get("/tokens")
+def tokens_page() -> Response:
+    team = access().needing(Role.ADMIN).own_team()
+    return render(
+        "tokens",
+        page=tokens.listed(session(), team, query(PageQuery)),
+        events=audit.listed(session(), team, PageQuery(limit=20)).items,
+    )

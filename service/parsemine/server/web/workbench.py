@@ -1,0 +1,73 @@
+"""The page on which a linguist works through the suspects (section 3.3 of the paper)."""
+
+from contextlib import suppress
+from uuid import UUID
+
+from flask import Response, redirect, request
+from werkzeug import Response as Redirect
+
+from parsemine.builds import runs
+from parsemine.corpus import lexicons
+from parsemine.corpus.tables import RunRow
+from parsemine.errors import NotFound
+from parsemine.mining import analyses, context, suspects
+from parsemine.repairs.lexicon import proposals
+from parsemine.schemas import PageQuery
+from parsemine.schemas.analyses import Analysis
+from parsemine.schemas.repairs import ProposalQuery
+from parsemine.schemas.suspects import ContextQuery, FormQuery, Suspect, SuspectQuery
+from parsemine.server.context import access, session
+from parsemine.server.web import dossiers
+from parsemine.server.web.pages import blueprint, query, render
+from parsemine.settings import settings
+
+
+@blueprint.get("/runs/<uuid:run_id>/suspects")
+def workbench(run_id: UUID) -> Response | Redirect:
+    row, wanted = access().run(run_id), query(SuspectQuery, limit=100)
+    if row.sealed_at is None or analyses.finished_or_none(session(), row, wanted.analysis) is None:
+        return redirect(f"/runs/{run_id}{'/methods' if wanted.analysis else ''}")
+    page = suspects.ranked(session(), row, wanted)
+    form = request.args.get("form") or next((each.form for each in page.items), None)
+    dossier = None
+    if form:
+        with suppress(NotFound):
+            chosen = query(FormQuery, form=form)
+            dossier = dossiers.of_form(session(), row, chosen, 10, request.args.get("sentences"))
+    done = [
+        each for each in analyses.listed(session(), row, PageQuery()).items[::-1] if each.summary
+    ]
+    return render(
+        "workbench",
+        run=runs.describe(session(), row),
+        analyses=done,
+        wanted=wanted,
+        page=page,
+        form=form,
+        dossier=dossier,
+        ngrams=_ngrams_with(row, done, form) if form else [],
+        proposed=proposals.listed(session(), row.parser, ProposalQuery(word=form, limit=8)).items
+        if form
+        else [],
+        has_lexicon=lexicons.current(session(), row.parser) is not None,
+        can_mail=settings().smtp_url is not None,
+    )
+
+
+def _ngrams_with(row: RunRow, done: list[Analysis], word: str) -> list[tuple[Analysis, Suspect]]:
+    """Words stay the default, so the n-grams of other analyses are shown beside their words."""
+    return [
+        (analysis, suspect)
+        for analysis in done[:8]
+        if analysis.settings.expand or analysis.settings.max_n > 1
+        for suspect in suspects.ranked(
+            session(), row, SuspectQuery(analysis=analysis.id, containing=word, limit=4)
+        ).items
+    ]
+
+
+@blueprint.get("/runs/<uuid:run_id>/suspect/context")
+def context_fragment(run_id: UUID) -> Response:
+    """Loaded after the rest, since it reads through the run's sentences."""
+    found = context.of_form(session(), access().run(run_id), query(ContextQuery))
+    return render("context", context=found, run_id=run_id)

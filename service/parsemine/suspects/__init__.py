@@ -1,1 +1,0 @@
-"""The results of an analysis: forms, their suspicion and their ranks."""

@@ -1,1 +1,0 @@
-"""Many runs side by side: a parser's releases, and several parsers."""

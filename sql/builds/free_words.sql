@@ -1,0 +1,11 @@
+-- Delete the team's words that no sentence has.
+{% import "db/_macros.sql" as owner %}
+WITH used AS MATERIALIZED (
+    SELECT DISTINCT unnest(tokens || lemmas || tags || forms || couples) AS id
+    FROM sentences WHERE {{ owner.team() }}
+), freed AS (
+    DELETE FROM words
+    WHERE {{ owner.team() }} AND NOT EXISTS (SELECT FROM used WHERE used.id = words.id)
+    RETURNING %(word_bytes)s + length(text) AS bytes
+)
+SELECT coalesce(sum(bytes), 0) AS bytes FROM freed

@@ -1,0 +1,17 @@
+{# Two ways of steering the planner, which statements in every wing use.
+
+   The guards. The large tables hold the rows of all teams, so every statement on them names its
+   owner. Given the bare value of an owner that the statistics have not seen, PostgreSQL expects no
+   rows, and may scan all of that owner's for each lookup. A subselect hides the value from it.
+
+   OFFSET 0 changes no result. It keeps PostgreSQL from merging a subquery into the query around it.
+   In a LATERAL subquery that means one index probe a row, whatever the statistics say. Around a
+   select list it means that each expression is computed once, and not again wherever it is used. #}
+
+{% macro team(table="", value="%(team)s") -%}
+{{ table ~ "." if table }}team_id = (SELECT {{ value }}::bigint)
+{%- endmacro %}
+
+{% macro lexicon() -%}
+lexicon = (SELECT %(lexicon)s::bigint)
+{%- endmacro %}

@@ -1,0 +1,33 @@
+-- The next positions of a run that pass the filters. Blocks are read in order, so the search ends
+-- as soon as a page is full.
+{% import "db/_macros.sql" as owner %}
+{% if words %}
+WITH spellings AS MATERIALIZED (
+    SELECT {% for n in range(words) %}
+           array_agg(id) FILTER (WHERE coalesce(folded, text) = %(word{{ n }})s) AS word{{ n }}{{ "," if not loop.last }}
+           {% endfor %}
+    FROM words
+    WHERE {{ owner.team() }}
+      AND coalesce(folded, text) IN ({% for n in range(words) %}%(word{{ n }})s{{ ", " if not loop.last }}{% endfor %})
+)
+{% endif %}
+SELECT verdict.position
+FROM (SELECT * FROM verdict_blocks
+      WHERE run_id = %(run)s AND first_position > %(after)s - %(block_size)s
+      ORDER BY first_position OFFSET 0) AS block,
+     LATERAL (SELECT first_position - 1 + generate_subscripts(sentence_ids, 1) AS position,
+                     unnest(sentence_ids) AS sentence_id, unnest(outcomes) AS outcome,
+                     unnest(keys) AS key, unnest(sources) AS source) AS verdict
+WHERE verdict.position > %(after)s
+  AND verdict.outcome = ANY (%(outcomes)s)
+  AND (%(source)s::text IS NULL OR verdict.source = %(source)s)
+{% if words %}
+  AND (verdict.key = %(key)s OR (SELECT word0 IS NOT NULL FROM spellings) AND (
+      SELECT CASE WHEN tokens && word0 THEN EXISTS (
+          SELECT FROM generate_subscripts(tokens, 1) AS i
+          WHERE {% for n in range(words) %}tokens[i + {{ n }}] = ANY (word{{ n }}){{ " AND " if not loop.last }}{% endfor %}) END
+      FROM sentences, spellings
+      WHERE {{ owner.team() }} AND id = verdict.sentence_id))
+{% endif %}
+ORDER BY block.first_position, verdict.position
+LIMIT %(limit)s

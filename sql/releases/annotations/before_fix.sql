@@ -1,0 +1,12 @@
+-- What a later build is measured against once a form is marked fixed: the time of the newest build
+-- on the base branch, and the form's highest suspicion in the last twenty.
+{% import "mining/suspects/_macros.sql" as suspect %}
+SELECT max(built_at) AS fixed_after_build, coalesce(max(found.suspicion), 0) AS fixed_suspicion
+FROM (SELECT id, built_at FROM runs
+      WHERE parser_id = %(parser)s AND (branch IS NULL OR branch = ANY (%(branches)s))
+      ORDER BY built_at DESC
+      LIMIT 20) AS run
+LEFT JOIN analyses ON analyses.run_id = run.id AND is_default
+LEFT JOIN LATERAL (SELECT suspicion FROM suspects
+                   WHERE analysis = analyses.number AND {{ suspect.has_form("%(form)s") }}
+                   OFFSET 0) AS found ON true

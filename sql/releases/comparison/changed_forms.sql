@@ -1,0 +1,8 @@
+-- A page of the forms behind a comparison's regressions or improvements.
+{% import "mining/suspects/_macros.sql" as suspect %}
+SELECT changed_forms.*, {{ suspect.ANNOTATION }}
+FROM changed_forms
+{{ suspect.join_annotation("changed_forms.form") }}
+WHERE comparison_id = %(comparison)s AND change = %(change)s AND rank > %(after)s
+ORDER BY rank
+LIMIT %(limit)s

@@ -1,7 +1,0 @@
--- The ids of those words that the team has stored, by one index probe each.
-SELECT key, found.id
-FROM unnest(%(keys)b::text[]) AS key,
-     LATERAL (SELECT id, text FROM words
-              WHERE team_id = (SELECT %(team)s::bigint) AND hashtextextended(text, 0) = hashtextextended(key, 0)
-              OFFSET 0) AS found
-WHERE found.text = key

@@ -1,0 +1,83 @@
+import copy
+import pickle
+from functools import reduce
+from hashlib import sha256
+from importlib import import_module
+
+import pytest
+
+from tests.compatibility.breaks import breaks
+from tests.compatibility.record import HERE, RELEASED, unpacked
+from tests.compatibility.surface import surface
+from tests.support.service import ROOT
+
+# What a release wrote never changes. If one of these differs, restore the file.
+FROZEN = {
+    "migrations/versions/0001_the_first_schema.py": "1f4e828e9b23a24f",
+    "tests/compatibility/0.1.0.zip": "99711b1cd613c74d",
+    "tests/compatibility/0.1.0.json.gz": "5124929944ed7509",
+    "tests/compatibility/released/0.1.0.database.gz": "a288b316f0759237",
+    "tests/compatibility/released/0.1.0.surface.gz": "79fc1db143629174",
+}
+FIRST = unpacked(RELEASED / "0.1.0.surface.gz")
+
+
+def test_what_was_released_is_untouched():
+    assert {name: sha256((ROOT / name).read_bytes()).hexdigest()[:16] for name in FROZEN} == FROZEN
+    kept = [*RELEASED.iterdir(), *HERE.glob("*.zip"), *HERE.glob("*.json.gz")]
+    assert {str(path.relative_to(ROOT)) for path in kept} <= set(FROZEN)
+
+
+@pytest.mark.parametrize("frozen", sorted(RELEASED.glob("*.surface.gz")), ids=lambda p: p.name[:5])
+def test_today_offers_all_that_a_release_did(frozen):
+    old = unpacked(frozen)
+    assert list(breaks(old, surface(old["python"]))) == []
+
+
+@pytest.mark.parametrize(
+    ("place", "value"),
+    [
+        (("api", "get /api/v1/runs/{run_id}"), None),
+        (("api", "get /api/v1/runs/{run_id}/suspects", "parameters"), []),
+        (("api", "Suspect", "properties", "score"), None),
+        (("api", "Suspect", "properties", "score", "type"), "string"),
+        (("api", "Suspect", "required"), ["form"]),
+        (("api", "AnalysisSettings", "required"), ["unit"]),
+        (("api", "AnalysisSettings", "properties", "max_n", "maximum"), 4),
+        (("api", "AnalysisSettings", "properties", "max_n", "default"), 2),
+        (("api", "Role", "enum"), ["read"]),
+        (("commands", "parsemine gate"), None),
+        (("commands", "parsemine gate", "takes", "--junit"), None),
+        (("commands", "parsemine gate", "needs"), ["run", "--junit"]),
+        (("exits", "GATE_FAILED"), 1),
+        (("settings", "home"), None),
+        (("python", "parsemine.runs.schemas", "Build"), None),
+        (("python", "parsemine.client", "Client", "members", "compare", "order"), ["self"]),
+    ],
+)
+def test_a_break_is_noticed(place, value):
+    changed = copy.deepcopy(FIRST)
+    holder = reduce(dict.get, place[:-1], changed)
+    if value is None:
+        del holder[place[-1]]
+    else:
+        holder[place[-1]] = value
+    assert place[1] in next(breaks(FIRST, changed))
+
+
+def test_an_addition_is_no_break():
+    more = copy.deepcopy(FIRST)
+    more["api"]["Suspect"]["properties"]["colour"] = {"type": "string"}
+    more["api"]["Suspect"]["required"].append("colour")
+    more["api"]["AnalysisSettings"]["properties"]["max_n"]["maximum"] = 6
+    assert list(breaks(FIRST, more)) == []
+
+
+@pytest.mark.parametrize("path", [path for path in FIRST["python"] if path.count(".") == 2])
+def test_an_old_path_gives_the_same_objects(path):
+    _, feature, _ = path.split(".")
+    old, new = import_module(path), import_module(f"parsemine.schemas.{feature}")
+    assert old is new is import_module(f"parsemine.{feature}").schemas
+    assert new.__spec__.name == f"parsemine.schemas.{feature}"
+    name = next(iter(FIRST["python"][path]))
+    assert pickle.loads(f"c{path}\n{name}\n.".encode()) is getattr(new, name)

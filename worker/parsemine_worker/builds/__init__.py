@@ -1,0 +1,1 @@
+"""Retention, and freeing what no run uses."""

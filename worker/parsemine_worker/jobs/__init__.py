@@ -1,0 +1,1 @@
+"""What every job works with: its attempt and its work tables."""

@@ -1,0 +1,153 @@
+"""Generates each way to correct an agreement group, and measures it by the paper's four criteria."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import islice, product
+
+from parsemine.formats.conllu import FORM
+from parsemine.repairs.agreement.language import Language
+from parsemine.repairs.agreement.scoring import Finding, Option
+from parsemine_worker.repairs.agreement import groups
+from parsemine_worker.repairs.agreement.groups import Chain
+from parsemine_worker.repairs.agreement.morphology import Morphology, Reading
+from parsemine_worker.repairs.agreement.tree import Tree, Word
+
+_MOST_COMBINATIONS = 48
+SubGroup = tuple[set[Word], Word | None]  # its words, and its head if it has one
+
+
+def check(
+    rows: Sequence[Sequence[str]], language: Language, morphology: Morphology
+) -> list[Finding]:
+    tree = Tree(rows, language, morphology)
+    chains = groups.chains(tree)
+    errors = groups.errors(chains)
+    findings = []
+    for error in errors:
+        sub_groups = _sub_groups(error)
+        shares = Counter(
+            link.controller for chain in error for link in chain.links if link.controller.number
+        )
+        words = sorted(
+            {word for chain in error for word in chain.words if word.number}, key=lambda w: w.number
+        )
+        shared = max(
+            words, key=lambda word: (sum(word in each for each, _ in sub_groups), shares[word])
+        )
+        options: dict[tuple[tuple[int, str], ...], Option] = {}
+        for values in islice(
+            product(*(language.features[c.feature] for c in error)), _MOST_COMBINATIONS
+        ):
+            chosen = dict(zip(error, values, strict=True))
+            changes = _changes(chosen, chains, morphology)
+            if changes and _errors_left(rows, changes, language, morphology) < len(errors):
+                option = _option(tree, chosen, changes, sub_groups, shared)
+                options.setdefault(tuple(sorted(option.forms.items())), option)
+        findings.append(
+            Finding(
+                features=list(dict.fromkeys(chain.feature for chain in error)),
+                words=[word.number for word in words],
+                rules=list(
+                    dict.fromkeys(link.rule.name for chain in error for link in chain.links)
+                ),
+                shared=shared.number,
+                options=list(options.values()),
+            )
+        )
+    return findings
+
+
+def _sub_groups(error: list[Chain]) -> list[SubGroup]:
+    found: dict[tuple[str, Word], SubGroup] = {}
+    for link in (link for chain in error for link in chain.links):
+        head = link.controller if link.rule.headed else None
+        found.setdefault((link.rule.group, link.controller), ({link.controller}, head))[0].add(
+            link.target
+        )
+    return list(found.values())
+
+
+def _changes(
+    chosen: dict[Chain, str], chains: list[Chain], morphology: Morphology
+) -> dict[Word, Reading] | None:
+    """The new form of each word that lacks a chosen value; None if one of them has no such form."""
+    changes = {}
+    for word in {
+        w
+        for chain, value in chosen.items()
+        for w in chain.words
+        if value not in w.values[chain.feature]
+    }:
+        # In its other features it must go on agreeing.
+        own = [chain for chain in chains if word in chain.words]
+        wanted = {c.feature: frozenset([chosen[c]]) if c in chosen else c.values for c in own}
+        keeps_person = (
+            word.upos in ("VERB", "AUX")
+            or wanted.get("person", word.values["person"]) & word.values["person"]
+        )
+        new = (
+            morphology.generate(word.readings, wanted) if word.changeable and keeps_person else None
+        )
+        if new is None:
+            return None
+        changes[word] = new
+    return changes
+
+
+def _errors_left(
+    rows: Sequence[Sequence[str]],
+    changes: dict[Word, Reading],
+    language: Language,
+    morphology: Morphology,
+) -> int:
+    """Checking the corrected sentence again shows whether a correction makes a new error elsewhere."""
+    corrected = [list(row) for row in rows]
+    for word, reading in changes.items():
+        corrected[word.number - 1][FORM] = reading.form
+    return len(groups.errors(groups.chains(Tree(corrected, language, morphology))))
+
+
+def _option(
+    tree: Tree,
+    chosen: dict[Chain, str],
+    changes: dict[Word, Reading],
+    sub_groups: list[SubGroup],
+    shared: Word,
+) -> Option:
+    language = tree.language
+
+    def is_heard(word: Word) -> bool:
+        finite = (
+            word.upos in ("VERB", "AUX") and changes[word].values["person"] != tree.open["person"]
+        )
+        old, new = (
+            language.spelling.sound(form, finite) for form in (word.form, changes[word].form)
+        )
+        return old != new
+
+    def adds_ending(word: Word) -> bool:
+        is_other_word = tree.passes(word, language.words.closed_class) and is_heard(word)
+        return changes[word].form.startswith(word.form) and not is_other_word
+
+    criteria = []
+    for words, head in sub_groups:
+        changed = words & changes.keys()
+        criteria.append(
+            [
+                (1 + len(words) - len(changed)) / (1 + len(changed)),
+                1 / (1 + sum(map(is_heard, changed))),
+                float(bool(changed) and all(map(adds_ending, changed))),
+                float(head is not None and head not in changed),
+            ]
+        )
+    return Option(
+        label=", ".join(
+            dict.fromkeys(language.features[chain.feature][v] for chain, v in chosen.items())
+        ),
+        forms={word.number: reading.form for word, reading in changes.items()},
+        values={
+            w.number: {c.feature: v for c, v in chosen.items() if w in c.words} for w in changes
+        },
+        shared_form=changes[shared].form if shared in changes else shared.written,
+        criteria=criteria,
+    )

@@ -1,0 +1,80 @@
+"""The job that checks a text, and marks the failed sentences of a run that are the text's own fault."""
+
+from collections.abc import Iterator
+
+from sqlalchemy import insert, select
+from sqlalchemy.orm import Session
+
+from parsemine.choices import Verdict
+from parsemine.corpus import lexicons, load
+from parsemine.corpus.tables import RunRow
+from parsemine.db.connections import transaction
+from parsemine.db.statements import query
+from parsemine.formats import conllu
+from parsemine.repairs.agreement import language, surface
+from parsemine.repairs.agreement.tables import CheckedSentenceRow, FindingRow, TextErrorRow, TextRow
+from parsemine.teams.tables import ParserRow
+from parsemine_worker.jobs.attempt import Attempt
+from parsemine_worker.repairs.agreement import candidates
+from parsemine_worker.repairs.agreement.morphology import Morphology
+
+
+def _blocks(session: Session, text: TextRow) -> Iterator[tuple[int, conllu.Block]]:
+    rows = select(CheckedSentenceRow.position, CheckedSentenceRow.conllu).filter_by(text_id=text.id)
+    for position, stored in session.execute(
+        rows.order_by(CheckedSentenceRow.position).execution_options(yield_per=1000)
+    ):
+        yield position, conllu.stored_block(stored)
+
+
+def _bare(sentence: str) -> str:
+    return "".join(sentence.split())
+
+
+def run(attempt: Attempt) -> None:
+    text = attempt.subject(TextRow)
+    rules = language.load(text.language)
+    findings: list[dict[str, object]] = []
+    flagged: dict[str, int] = {}
+    with transaction() as session:
+        attempt.report("reading the lexicon")
+        forms = {
+            language.plain(word[conllu.FORM])
+            for _, block in _blocks(session, text)
+            for word in block.words
+        }
+        forms |= {key.partition("/")[0] for key in rules.spelling.before_vowel}
+        lexicon = lexicons.required(session, session.get_one(ParserRow, text.parser_id))
+        entries = query(session, "repairs/paradigms", {"lexicon": lexicon.id, "forms": list(forms)})
+        morphology = Morphology(rules, (tuple(entry.values()) for entry in entries))
+        for position, block in _blocks(session, text):
+            attempt.report("checking")
+            for finding in candidates.check(block.words, rules, morphology):
+                place = {"text_id": text.id, "number": len(findings) + 1, "position": position}
+                findings.append({**place, "finding": finding.model_dump(mode="json")})
+                # The run may hold the sentence as it was written, or as the words of its tree.
+                for spelled in (
+                    surface.text(block),
+                    "".join(word[conllu.FORM] for word in block.words),
+                ):
+                    flagged[_bare(spelled)] = position
+        mined = session.get(RunRow, text.run_id) if text.run_id else None
+        marks = [
+            {
+                "text_id": text.id,
+                "run_id": text.run_id,
+                "position": record.line,
+                "text_position": at,
+            }
+            for records in (load.batches(session, mined) if mined else ())
+            for record in records
+            if record.verdict is Verdict.FAILED
+            and (at := flagged.get(_bare(record.text or "".join(record.tokens or ()))))
+        ]
+    with attempt.publishing() as session:
+        attempt.hold(session)
+        for table, rows in (FindingRow, findings), (TextErrorRow, marks):
+            if rows:
+                session.execute(insert(table), rows)
+        row = session.get_one(TextRow, text.id)
+        row.flagged, row.marked = len({each["position"] for each in findings}), len(marks)

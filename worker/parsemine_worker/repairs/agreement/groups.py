@@ -1,0 +1,94 @@
+"""Partitions a tree into agreement groups, and finds those that do not unify."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from parsemine.repairs.agreement.language import Rule
+from parsemine_worker.repairs.agreement.tree import Tree, Word
+
+
+@dataclass(frozen=True)
+class Link:
+    rule: Rule
+    controller: Word
+    target: Word
+
+
+@dataclass(eq=False)
+class Chain:
+    """The words that must share one value of a feature."""
+
+    feature: str
+    words: set[Word]
+    links: list[Link]
+
+    @property
+    def values(self) -> frozenset[str]:
+        return frozenset.intersection(*(word.values[self.feature] for word in self.words))
+
+
+def links(tree: Tree) -> Iterator[Link]:
+    standing_in: dict[Word, Word | None] = {}
+    for rule in tree.language.rule:
+        for anchor in (word for word in tree.words if tree.passes(word, rule.anchor)):
+            found = (
+                [Word(0, tree.fixed(rule.values))]
+                if rule.values
+                else tree.follow(anchor, rule.controller)
+            )
+            for word in found:
+                if rule.controller and word not in standing_in:
+                    standing_in[word] = _controller(tree, word)
+                if controller := standing_in[word] if rule.controller else word:
+                    yield from (
+                        Link(rule, controller, target)
+                        for target in tree.follow(anchor, rule.target)
+                    )
+
+
+def _controller(tree: Tree, word: Word) -> Word | None:
+    """What a subject or an object stands for: itself, its antecedent, or a whole coordination."""
+    for redirect in tree.language.redirect:
+        if tree.passes(word, redirect.when):
+            return next(tree.follow(word, redirect.to), None)
+    how = tree.language.coordination
+    conjuncts = [word, *tree.follow(word, [how.conjunct])]
+    if len(conjuncts) == 1:
+        return word
+    if not tree.passes(word, how.adds_up):
+        return None
+    values = {"number": how.number}
+    for feature, order in how.precedence.items():
+        strongest = next(
+            (v for v in order if any(v in each.values[feature] for each in conjuncts)), None
+        )
+        if any(each.values[feature] == {strongest} for each in conjuncts):
+            values[feature] = str(strongest)
+    return Word(0, tree.fixed(values), written=word.written)
+
+
+def chains(tree: Tree) -> list[Chain]:
+    found: list[Chain] = []
+    for link in links(tree):
+        for feature in link.rule.features:
+            joined = Chain(feature, {link.controller, link.target}, [link])
+            for other in [
+                each for each in found if each.feature == feature and each.words & joined.words
+            ]:
+                found.remove(other)
+                joined.words |= other.words
+                joined.links = other.links + joined.links
+            found.append(joined)
+    return found
+
+
+def errors(every: list[Chain]) -> list[list[Chain]]:
+    """The chains that do not unify. Those that share a word are one error, to be corrected together."""
+    groups: list[list[Chain]] = []
+    for chain in (each for each in every if not each.values):
+        touching = [group for group in groups if any(each.words & chain.words for each in group)]
+        groups = [group for group in groups if group not in touching]
+        groups.append([*(each for group in touching for each in group), chain])
+    return sorted(
+        groups, key=lambda group: min(w.number for each in group for w in each.words if w.number)
+    )

@@ -1,0 +1,115 @@
+"""A sentence's words with their possible features, and the tests and paths of a language file over them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from parsemine.formats.conllu import DEPREL, FORM, HEAD, LEMMA, UPOS
+from parsemine.repairs.agreement.language import Language, Test, plain
+from parsemine_worker.repairs.agreement.morphology import Morphology, Reading, Values
+
+
+@dataclass(eq=False)
+class Word:
+    number: int  # 0 for one that stands for a coordination, or for a rule's own values
+    values: Values
+    written: str = ""
+    upos: str = ""
+    rel: str = ""
+    lemma: str = ""
+    readings: list[Reading] = field(default_factory=list)
+    changeable: bool = False
+    head: "Word | None" = None
+    dependents: list["Word"] = field(default_factory=list)
+
+    @property
+    def form(self) -> str:
+        return plain(self.written)
+
+
+class Tree:
+    def __init__(
+        self, rows: Sequence[Sequence[str]], language: Language, morphology: Morphology
+    ) -> None:
+        self.language = language
+        self.open = {name: frozenset(values) for name, values in language.features.items()}
+        self.words = [
+            Word(number, self.open, row[FORM], row[UPOS], row[DEPREL], plain(row[LEMMA]))
+            for number, row in enumerate(rows, 1)
+        ]
+        for word, row in zip(self.words, rows, strict=True):
+            if row[HEAD] != "0":
+                word.head = self.words[int(row[HEAD]) - 1]
+                word.head.dependents.append(word)
+        for word, following in zip(self.words, [*self.words[1:], None], strict=True):
+            forms = [word.form]
+            if following and language.spelling.vowel.match(following.form):
+                forms += language.spelling.underlying(word.form, word.upos)
+            word.readings = [each for form in forms for each in morphology.analyse(form, word.upos)]
+            word.readings.sort(key=lambda each: each.lemma != word.lemma)
+            if word.lemma == "_" and word.readings:
+                word.lemma = word.readings[0].lemma
+        for word in self.words:
+            self._settle(word)
+
+    def _settle(self, word: Word) -> None:
+        for assumption in self.language.assume:
+            if self.passes(word, assumption.when):
+                word.values = self.fixed(assumption.model_extra or {})
+                return
+        for role in self.language.role:
+            kept = [each for each in word.readings if role.tenses.search(each.tenses)]
+            if kept and self.passes(word, role.when):
+                word.readings = kept
+                break
+        if word.readings:
+            word.values = {
+                name: frozenset().union(*(r.values[name] for r in word.readings))
+                for name in self.open
+            }
+            word.changeable = not self.passes(word, self.language.words.unchangeable)
+        if self.passes(word, self.language.words.third_person):
+            word.values = {**word.values, "person": frozenset("3")}
+
+    def fixed(self, values: dict[str, str]) -> Values:
+        return {**self.open, **{name: frozenset([value]) for name, value in values.items()}}
+
+    def passes(self, word: Word, test: Test, *, with_tenses: bool = True) -> bool:
+        for pattern, value in (
+            *((test.upos, word.upos), (test.rel, word.rel), (test.lemma, word.lemma)),
+            *((test.form, word.form), (test.written, word.written)),
+        ):
+            if pattern and not pattern.fullmatch(value):
+                return False
+        earlier = (
+            (each for each in word.head.dependents if each.number < word.number)
+            if word.head
+            else ()
+        )
+        return (
+            (not with_tenses or self._has_tense(word, test))
+            and test.before in (None, bool(word.head and word.number < word.head.number))
+            and (not test.after or any(self.passes(each, test.after) for each in earlier))
+            and (not test.named or self.passes(word, self.language.tests[test.named]))
+            and not (test.unless and self.passes(word, test.unless))
+            and (not test.any or any(self.passes(word, each) for each in test.any))
+            and all(any(self.follow(word, path)) for path in test.has)
+            and not any(any(self.follow(word, path)) for path in test.lacks)
+        )
+
+    def _has_tense(self, word: Word, test: Test) -> bool:
+        return not test.tenses or any(test.tenses.search(each.tenses) for each in word.readings)
+
+    def follow(self, word: Word, path: Sequence[Test]) -> Iterator[Word]:
+        if not path:
+            yield word
+            return
+        step = path[0]
+        near = ([word.head] if word.head else []) if step.up else word.dependents
+        found = [each for each in near if self.passes(each, step, with_tenses=False)][
+            : 1 if step.first else None
+        ]
+        if step.or_self or (step.else_self and not found):
+            found.insert(0, word)
+        for each in found:
+            if self._has_tense(each, step):
+                yield from self.follow(each, path[1:])
