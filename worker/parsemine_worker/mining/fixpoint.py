@@ -1,4 +1,4 @@
-"""Drives the fix-point. The arithmetic is in sql/mining; this decides when to stop."""
+"""Drives the fix-point. The arithmetic is in sql/mining/fixpoint; this decides when to stop."""
 
 from dataclasses import dataclass, field
 from functools import partial
