@@ -112,6 +112,14 @@ class Change(StrEnum):
     IMPROVEMENT = "improvement"
 
 
+class FindingKind(StrEnum):
+    RULE = "rule"
+    CLASS = "class"
+    PATTERN = "pattern"
+    WORD = "word"
+    MESSAGE = "message"
+
+
 class FaultKind(StrEnum):
     """Of a form across parsers: a suspect of several, of one alone, or too rare elsewhere to tell."""
 

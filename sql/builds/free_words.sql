@@ -1,8 +1,10 @@
--- Delete the team's words that no sentence has.
+-- Delete the team's words that no sentence or parse has.
 {% import "db/_macros.sql" as owner %}
 WITH used AS MATERIALIZED (
-    SELECT DISTINCT unnest(tokens || lemmas || tags || forms || couples) AS id
+    SELECT unnest(tokens || lemmas || tags || forms || couples) AS id
     FROM sentences WHERE {{ owner.team() }}
+    UNION
+    SELECT unnest(rules || types) FROM parses WHERE {{ owner.team() }}
 ), freed AS (
     DELETE FROM words
     WHERE {{ owner.team() }} AND NOT EXISTS (SELECT FROM used WHERE used.id = words.id)

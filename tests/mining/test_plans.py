@@ -27,7 +27,7 @@ def test_a_team_that_the_statistics_have_not_seen_is_read_by_key(
 
 
 def test_every_statement_on_a_large_table_has_its_guard():
-    guards = {"words|sentences": "owner.team(", "lexicon_entries": "owner.lexicon("}
+    guards = {"words|sentences|parses": "owner.team(", "lexicon_entries": "owner.lexicon("}
     checked = 0
     for path in SQL.rglob("*.sql"):
         text = re.sub(r"--.*|(?s:\{#.*?#\})", "", path.read_text())

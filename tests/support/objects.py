@@ -48,6 +48,7 @@ def one_of_everything(team):
         "mail_suspects": {"json": {"to": ["a@example.org"]}},
         "context_fragment": form,
         **dict.fromkeys(("review_proposal", "review_rule", "review_application"), accept),
+        "get_finding_trend": {"params": {"key": "glorp"}},
         "answer_parse_requests": {"json": {"items": []}},
         "answer_question": {"json": {"candidate": 0}},
         **dict.fromkeys(("get_suspect", "list_suspect_sentences", "get_form_trend"), form),

@@ -29,6 +29,7 @@ HANDLERS = {
     "treebank": "parsemine_worker.repairs.treebank.induction",
     "agreement": "parsemine_worker.repairs.agreement.checking",
     "comparison": "parsemine_worker.releases.comparison",
+    "findings": "parsemine_worker.releases.finding_request",
 }
 
 log = logging.getLogger(__name__)

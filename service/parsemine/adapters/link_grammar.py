@@ -1,4 +1,4 @@
-"""Parses with Link Grammar's own library (Debian's liblink-grammar5), a process for each core.
+"""The adapter for lexicon repairs with Link Grammar.
 
 A word gets every open type by giving way to a stand-in that has them all, so one dictionary serves
 a whole round.
@@ -6,39 +6,25 @@ a whole round.
 
 import ctypes
 import ctypes.util
-import multiprocessing
-import os
 import re
 import shutil
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from threading import Thread
 
 from parsemine.adapters.link_grammar_dictionary import Dictionary, begins_with_vowel
-from parsemine.errors import Invalid, Unavailable
+from parsemine.adapters.link_grammar_library import Pointer, in_processes, load, require
 from parsemine.schemas.repairs import Answer, NewEntry, ParseRequest, Round
 
 _STAND_INS = {False: "zorbleq", True: "azorbleq"}  # by whether the word begins with a vowel
-_OPTIONS = {
-    "verbosity": 0,
-    "max_null_count": 0,
-    "spell_guess": 0,
-    "linkage_limit": 1000,
-    "max_parse_time": 5,
-}
 _BEST_LINKAGES = 200
-_Pointer = ctypes.c_void_p
 
 
 class LinkGrammar:
     def __init__(self, folder: Path) -> None:
         self.dictionary = Dictionary(folder)
-        if ctypes.util.find_library("link-grammar") is None:
-            raise Unavailable("Link Grammar's library is missing; install the package link-grammar")
+        require()
 
     def parse(self, round: Round, requests: Sequence[ParseRequest]) -> Iterator[Answer]:
         universal = [
@@ -60,28 +46,10 @@ class LinkGrammar:
                 (folder / "4.0.dict").write_text(
                     f"{self.dictionary.text}\n{''.join(added)}", encoding="utf-8"
                 )
-                spawn = multiprocessing.get_context("spawn")
-                pool = ProcessPoolExecutor(os.cpu_count(), spawn, _end_with_parent)
-                try:
-                    results = pool.map(partial(_parse, str(folder)), map(_text, own), chunksize=16)
-                    for request, used in zip(own, results, strict=True):
-                        types = [kinds[each] for each in used or () if each in kinds]
-                        yield Answer(id=request.id, parsed=used is not None, types=types)
-                except BrokenProcessPool:
-                    raise Unavailable("Link Grammar crashed") from None
-                finally:
-                    pool.shutdown(cancel_futures=True)
-
-
-def _end_with_parent() -> None:
-    """A pool's processes would wait for ever for a command that was killed."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    Thread(target=watch, daemon=True).start()
+                results = in_processes(partial(_parse, str(folder)), map(_text, own))
+                for request, used in zip(own, results, strict=True):
+                    types = [kinds[each] for each in used or () if each in kinds]
+                    yield Answer(id=request.id, parsed=used is not None, types=types)
 
 
 def _text(request: ParseRequest) -> str:
@@ -91,35 +59,12 @@ def _text(request: ParseRequest) -> str:
     return re.sub(rf"(?<![\w-]){re.escape(request.word)}(?![\w-])", stand_in, request.text)
 
 
-@cache
-def _library(folder: str) -> tuple[ctypes.CDLL, _Pointer, _Pointer]:
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # the library chatters on both
-    os.dup2(1, 2)
-    library = ctypes.CDLL(ctypes.util.find_library("link-grammar"))
-    for name in (
-        "dictionary_create_lang",
-        "parse_options_create",
-        "sentence_create",
-        "linkage_create",
-    ):
-        getattr(library, name).restype = _Pointer
-    library.linkage_get_word.restype = ctypes.c_char_p
-    library.sentence_disjunct_cost.restype = ctypes.c_float
-    dictionary = library.dictionary_create_lang(os.fsencode(folder))
-    if not dictionary:
-        raise Invalid("Link Grammar cannot load the dictionary; try `link-parser DIR` to see why")
-    options = _Pointer(library.parse_options_create())
-    for name, value in _OPTIONS.items():
-        getattr(library, f"parse_options_set_{name}")(options, value)
-    return library, _Pointer(dictionary), options
-
-
 def _parse(folder: str, text: str) -> set[str] | None:
     """None if there is no complete linkage; else the stand-in's subscripts in the cheapest ones."""
-    library, dictionary, options = _library(folder)
+    library, dictionary, options = load(folder)
     if not text.strip():
         return None
-    sentence = _Pointer(library.sentence_create(text.encode(), dictionary))
+    sentence = Pointer(library.sentence_create(text.encode(), dictionary))
     try:
         valid = library.sentence_parse(sentence, options)
         if valid <= 0:
@@ -131,7 +76,7 @@ def _parse(folder: str, text: str) -> set[str] | None:
         ):
             if library.sentence_disjunct_cost(sentence, number) > cheapest + 0.01:
                 break
-            linkage = _Pointer(library.linkage_create(number, sentence, options))
+            linkage = Pointer(library.linkage_create(number, sentence, options))
             for index in range(library.linkage_get_num_words(linkage)):
                 word, _, subscript = (
                     library.linkage_get_word(linkage, ctypes.c_size_t(index))

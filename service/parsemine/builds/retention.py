@@ -10,6 +10,7 @@ from parsemine.jobs import queue
 from parsemine.mining import analyses, evaluations
 from parsemine.mining.tables import AnalysisRow
 from parsemine.releases import comparisons
+from parsemine.releases.findings import requests
 from parsemine.teams import audit
 
 
@@ -34,6 +35,7 @@ def prune_next(session: Session, team_id: int) -> bool:
     run = session.get_one(RunRow, expired[0]["id"])
     comparisons.discard_own(session, run)
     evaluations.discard_all(session, run)
+    requests.discard_all(session, run)
     for extra in session.scalars(
         select(AnalysisRow).filter_by(run_id=run.id, is_default=False)
     ).all():

@@ -16,6 +16,7 @@ from parsemine.jobs.tables import JobRow
 from parsemine.mining import analyses, evaluations
 from parsemine.mining.tables import AnalysisRow
 from parsemine.releases import baselines, comparisons
+from parsemine.releases.findings import requests
 from parsemine.releases.tables import PinRow
 from parsemine.repairs.agreement import texts
 from parsemine.repairs.lexicon import repairs
@@ -117,6 +118,7 @@ def _remove(session: Session, run: RunRow) -> list[RunRow]:
     lock(session, Lock.BASELINES, run.parser_id)
     orphans = comparisons.discard_all(session, run)
     evaluations.discard_all(session, run)
+    requests.discard_all(session, run)
     repairs.discard_all(session, run)
     for analysis in session.scalars(select(AnalysisRow).where(AnalysisRow.run_id == run.id)).all():
         analyses.discard(session, analysis)

@@ -13,6 +13,8 @@ from parsemine.cli import (
     analyses,
     annotations,
     check,
+    findings,
+    link_grammar,
     mine,
     parsers,
     releases,
@@ -32,11 +34,11 @@ from parsemine.errors import Problem, Unavailable, invalid_request, printable
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="parsemine")
 def cli() -> None:
-    """Find the words that make a parser fail.
+    """Find the rules and words that make a parser fail.
 
     \b
     Examples:
-      parsemine mine results.jsonl     from a file to ranked suspects, with no set-up
+      parsemine mine results.jsonl     from a file to findings and suspects, with no set-up
       parsemine serve                  the service, for CI and for a team
 
     Commands use the service at PARSEMINE_URL with the token in PARSEMINE_TOKEN. Without those they
@@ -54,8 +56,10 @@ def cli() -> None:
 for _module in (
     mine,
     check,
+    link_grammar,
     upload,
     runs,
+    findings,
     suspects,
     analyses,
     releases,

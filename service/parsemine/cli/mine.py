@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from parsemine.cli import display, options, releases, suspects
+from parsemine.cli import display, findings, options, releases, suspects
 from parsemine.cli.connection import connect, inputs
 from parsemine.cli.options import Given
 from parsemine.errors import printable
@@ -42,7 +42,7 @@ def mine(
     reading: Given,
     parser: str,
 ) -> None:
-    """Rank the suspects in a file of parse results. Needs no set-up.
+    """Explain the failures in a file of parse results, and rank its suspects. Needs no set-up.
 
     \b
     Examples:
@@ -68,16 +68,27 @@ def mine(
                 runs.append(upload_scratch(client, sent, parser, meter, how, what, *runs))
             run = [client.wait(each, watch=meter.watch) for each in runs][-1]
         display.warn(run.warnings)
-        changes = {}
-        if run.baseline and run.baseline.comparison:
-            changes = releases.results(client, client.comparison(run.baseline.comparison), top)
-        if changes and output == "table":
+        compared = run.baseline and run.baseline.comparison
+        if output == "table":
             display.line(display.counts(run))
-            releases.show(changes)
+        if compared and output == "table":
+            releases.show(client, releases.results(client, client.comparison(compared), top), top)
+        elif compared:
+            changes = releases.results(client, client.comparison(compared), top)
+            suspects.show(
+                client, run, query, top, output, **releases.with_findings(client, changes)
+            )
+        elif output == "table":
+            findings.show(client, run.id, None, top)
+            display.line()
+            suspects.show_table(client, run, query, top)
         else:
-            suspects.show(client, run, query, top, output, **changes)
+            more = {"findings": findings.with_ids(client, run.id, None)} if output == "json" else {}
+            suspects.show(client, run, query, top, output, **more)
+    finding = "RUN RANK --change regression" if compared else "RUN RANK"
     display.note(
-        f"kept as run {run.id}; `parsemine suspects show RUN FORM` gives a form's sentences"
+        f"kept as run {run.id}; `parsemine findings show {finding}` and"
+        " `parsemine suspects show RUN FORM` give the sentences"
     )
 
 

@@ -125,6 +125,7 @@ reading = group(
     verdict_key={"help": "The CoNLL-U comment that holds the verdict."},
     id_column={"help": "The column of sentence ids."},
     source_column={"help": "The column of sub-corpora."},
+    message_column={"help": "The column of what the parser said."},
     true_means={"type": one_of(TrueMeans), "help": "What 1, true and yes stand for."},
     tokenizer={"type": one_of(Tokenizer), "help": "For text that has no tokens [spaces]."},
     skip_invalid={"is_flag": True, "help": "Go on past bad records, and report them."},

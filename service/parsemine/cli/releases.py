@@ -5,7 +5,7 @@ from uuid import UUID
 import click
 
 from parsemine.choices import Change
-from parsemine.cli import display, options
+from parsemine.cli import display, findings, options
 from parsemine.cli.connection import connect
 from parsemine.cli.exits import Exit
 from parsemine.cli.options import Given
@@ -21,7 +21,10 @@ threshold_options = options.group(
     max_coverage_drop={"type": float, "help": "Fail past this drop, in percentage points."},
     max_newly_failing={"type": int, "help": "Fail past this many newly failing sentences."},
     max_new_suspects={"type": int, "help": "Fail past this many new suspects."},
-    max_regressed={"type": int, "help": "Fail past this many fixed forms that are back."},
+    max_regressed={
+        "type": int,
+        "help": "Fail past this many fixed forms and findings that are back.",
+    },
 )
 report_options = options.group(
     "reports",
@@ -50,11 +53,17 @@ def pass_gate(
             f"{check.name.replace('_', ' ')}: {display.amount(check.value)}{limit}{verdict}"
         )
     if gate.status == "failed" and gate.baseline and gate.baseline.comparison:
-        forms = display.first(client.changed_forms(gate.baseline.comparison), 10)
-        display.note(
-            "broken by: " + ", ".join(f"{each.form[:80]} ({each.score:.0f})" for each in forms)
-        )
+        _name_causes(client, gate.baseline.comparison)
     return gate
+
+
+def _name_causes(client: "Client", comparison: UUID) -> None:
+    found = findings.if_possible(client, comparison, Change.REGRESSION)
+    causes = [f"{each.label[:200]} ({each.explains})" for each in found.items[:10]] if found else []
+    if not causes:
+        forms = display.first(client.changed_forms(comparison), 10)
+        causes = [f"{each.form[:80]} ({each.score:.0f})" for each in forms]
+    display.note("broken by: " + "; ".join(causes))
 
 
 def exit_code(gate: "Gate") -> int:
@@ -101,7 +110,15 @@ def results(client: "Client", comparison: "Comparison", top: int) -> dict[str, A
     }
 
 
-def show(found: dict[str, Any]) -> None:
+def with_findings(client: "Client", found: dict[str, Any]) -> dict[str, Any]:
+    comparison = found["comparison"]["id"]
+    return found | {
+        "findings": findings.with_ids(client, comparison, Change.REGRESSION),
+        "improvement_findings": findings.with_ids(client, comparison, Change.IMPROVEMENT),
+    }
+
+
+def show(client: "Client", found: dict[str, Any], top: int) -> None:
     figures = found["comparison"]
     coverages = (display.percent(figures[name], 2) for name in ("baseline_coverage", "coverage"))
     display.line(
@@ -110,6 +127,8 @@ def show(found: dict[str, Any]) -> None:
         f" parse, of {figures['shared']:,} shared ({figures['added']:,} added,"
         f" {figures['removed']:,} removed)"
     )
+    for change in Change:
+        findings.show(client, figures["id"], change, top)
     for title, forms, sentences in (
         ("broke", found["regressions"], found["newly_failing_sentences"]),
         ("fixed", found["improvements"], found["newly_parsing_sentences"]),
@@ -161,7 +180,10 @@ def compare(run: UUID, baseline: UUID | None, top: int, output: str) -> None:
         else:
             raise NotFound(f"name a BASELINE: {chosen.reason if chosen else 'the run is open'}")
         found = results(client, comparison, top)
-    display.as_json(found) if output == "json" else show(found)
+        if output == "json":
+            display.as_json(with_findings(client, found))
+        else:
+            show(client, found, top)
 
 
 COMMANDS = [compare, gate]

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from parsemine.client import Client
     from parsemine.schemas.runs import Run
     from parsemine.schemas.sentences import Sentence
-    from parsemine.schemas.suspects import SuspectQuery
+    from parsemine.schemas.suspects import Suspect, SuspectQuery
 
 
 def show(
@@ -23,12 +23,20 @@ def show(
     if output not in ("table", "json"):
         display.stream(client.export_suspects(run.id, output, query, top=top))
         return
-    query.limit = min(top or 1000, 1000)
-    found = display.first(client.suspects(run.id, query), top)
     if output == "json":
-        display.as_json({"run": run, "suspects": found, **more})
+        display.as_json({"run": run, "suspects": _best(client, run, query, top), **more})
         return
     display.line(display.counts(run))
+    show_table(client, run, query, top)
+
+
+def _best(client: "Client", run: "Run", query: "SuspectQuery", top: int) -> list["Suspect"]:
+    query.limit = min(top or 1000, 1000)
+    return display.first(client.suspects(run.id, query), top)
+
+
+def show_table(client: "Client", run: "Run", query: "SuspectQuery", top: int) -> None:
+    found = _best(client, run, query, top)
     analysis = client.analysis(query.analysis) if query.analysis else run.analysis
     if analysis and analysis.summary:
         display.line(describe_mining(analysis.summary))

@@ -37,7 +37,7 @@ def _show(
 
 @click.group()
 def trends() -> None:
-    """Follow a parser, or its forms, from release to release."""
+    """Follow a parser, its forms or its findings, from release to release."""
 
 
 @trends.command()
@@ -87,6 +87,29 @@ def forms(form: tuple[str, ...], parser: str, series: Given, output: str) -> Non
         ),
         rank=lambda point: point.rank,
         occurrences=lambda point: point.occurrences and display.amount(point.occurrences),
+    )
+
+
+@trends.command()
+@click.argument("key")
+@options.parser_option
+@_series
+@options.output("csv")
+def finding(key: str, parser: str, series: Given, output: str) -> None:
+    """The failures that a finding explains, and the sentences that it broke and gave back.
+
+    Example: parsemine trends finding '[rule="Pv"]' --parser english
+    """
+    from parsemine.schemas.trends import FindingPoint, FindingTrendQuery
+
+    with connect() as client:
+        points = client.finding_trend(parser, FindingTrendQuery(key=key, **series))
+    _show(
+        *(output, FindingPoint, points),
+        version=lambda point: point.version,
+        explains=lambda point: point.explains,
+        broke=lambda point: point.broke,
+        fixed=lambda point: point.fixed,
     )
 
 

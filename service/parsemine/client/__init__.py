@@ -13,6 +13,7 @@ Each feature's methods are in a module of this package.
 from parsemine.client.agreement import AgreementCalls
 from parsemine.client.analyses import AnalysisCalls
 from parsemine.client.annotations import AnnotationCalls
+from parsemine.client.findings import FindingCalls
 from parsemine.client.jobs import JobFailed
 from parsemine.client.lexicons import LexiconCalls
 from parsemine.client.releases import ReleaseCalls
@@ -35,6 +36,7 @@ class Client(
     AnalysisCalls,
     SuspectCalls,
     ReleaseCalls,
+    FindingCalls,
     AnnotationCalls,
     TrendCalls,
     LexiconCalls,

@@ -5,6 +5,9 @@ from parsemine.schemas.trends import (
     Badge,
     CrossQuery,
     CrossSuspect,
+    FindingPoint,
+    FindingTrend,
+    FindingTrendQuery,
     FormPoint,
     FormTrend,
     FormTrendQuery,
@@ -25,6 +28,10 @@ class TrendCalls(Calls):
         return self._get(
             FormTrend, f"{self._parser(parser)}/trend/forms", query, format="json"
         ).items
+
+    def finding_trend(self, parser: str, query: FindingTrendQuery) -> list[FindingPoint]:
+        path = f"{self._parser(parser)}/trend/finding"
+        return self._get(FindingTrend, path, query, format="json").items
 
     def movers(self, parser: str, query: MoverQuery | None = None) -> list[Mover]:
         return self._get(Movers, f"{self._parser(parser)}/trend/movers", query, format="json").items

@@ -14,7 +14,7 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from hashlib import sha256
 from itertools import accumulate, chain, count, islice
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import msgspec
 import numpy as np
@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 from parsemine.corpus.outcomes import CODES
 from parsemine.errors import Problem, Unavailable
 from parsemine.formats.reading import Reading
-from parsemine.formats.record import Record, couple
+from parsemine.formats.record import Parse, Record, couple
 from parsemine.formats.sources import Upload, unpack
 from parsemine.schemas.formats import ReadOptions, Report
 
@@ -33,6 +33,15 @@ _LARGE_BYTES = 16 << 20
 
 _pack = msgspec.msgpack.Encoder().encode
 _Numbers = defaultdict[str | None, int]
+
+
+class NumberedParse(NamedTuple):
+    digest: bytes
+    length: int
+    rules: list[int]
+    starts: list[int]
+    ends: list[int]
+    types: list[int]
 
 
 @dataclass
@@ -46,6 +55,8 @@ class Batch:
     digests: list[bytes]
     texts: list[str | None]
     details: dict[int, dict[str, list[Any]]]  # by sentence: its other columns, where it has any
+    parses: dict[int, NumberedParse]  # by sentence
+    messages: list[str | None]
     outcomes: list[int]
     keys: list[str | None]
     sources: list[str | None]
@@ -79,7 +90,7 @@ def _grouped(records: Iterable[Record]) -> Iterator[list[Record]]:
     size = 0
     for record in records:
         group.append(record)
-        size += len(record.tokens or ())
+        size += len(record.tokens or ()) + (len(record.parse.rules) if record.parse else 0)
         if size >= _TOKENS or len(group) == _SENTENCES:
             yield group
             group, size = [], 0
@@ -95,6 +106,11 @@ def _batch(records: Sequence[Record], numbers: _Numbers, forgets: bool) -> Batch
         map(numbers.__getitem__, chain.from_iterable(sentences)), np.int32, sum(lengths)
     )
     details = {index: _details(each, numbers) for index, each in enumerate(records) if each.words}
+    parses = {
+        index: _numbered(each.parse, lengths[index], numbers)
+        for index, each in enumerate(records)
+        if each.parse
+    }
     outcomes = [CODES[record.verdict, record.overgenerated] for record in records]
     sources = [record.source for record in records]
     return Batch(
@@ -106,10 +122,25 @@ def _batch(records: Sequence[Record], numbers: _Numbers, forgets: bool) -> Batch
         digests=[sha256(_pack((r.tokens, r.text, r.words))).digest()[:16] for r in records],
         texts=[record.text for record in records],
         details=details,
+        parses=parses,
+        messages=[record.message for record in records],
         outcomes=outcomes,
         keys=[record.id for record in records],
         sources=sources,
         tally=Counter(zip(sources, lengths, outcomes, strict=True)),
+    )
+
+
+def _numbered(parse: Parse, length: int, numbers: _Numbers) -> NumberedParse:
+    names = [rule.name for rule in parse.rules]
+    starts, ends = [r.start or 0 for r in parse.rules], [r.end or 0 for r in parse.rules]
+    return NumberedParse(
+        sha256(_pack((length, names, starts, ends, parse.types))).digest()[:16],
+        length,
+        [numbers[name] for name in names],
+        starts,
+        ends,
+        [numbers[kind] for kind in parse.types or ()],
     )
 
 

@@ -15,7 +15,7 @@ def lines(session: Session, run: RunRow) -> Iterator[bytes]:
     require_detail(run)
     # Two files of a run may give one id to different sentences, which one file may not.
     clashing = {row["key"] for row in query(session, "corpus/clashing_keys", {"run": run.id})}
-    for records in load.batches(session, run):
+    for records in load.batches(session, run, parses=True):
         for record in records:
             if record.id in clashing:
                 record.id = f"{record.id}#{record.line}"

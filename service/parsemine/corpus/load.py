@@ -8,15 +8,19 @@ from parsemine.corpus.outcomes import OUTCOMES
 from parsemine.corpus.tables import BLOCK_SIZE, RunRow
 from parsemine.db.connections import driver
 from parsemine.db.statements import Row, query, statement
-from parsemine.formats.record import Record, Word
+from parsemine.formats.record import Parse, Record, Rule, Word
 from parsemine.schemas.formats import Counts
 
+_SPELLED = ("tokens", "forms", "lemmas", "tags", "rules", "types")
 
-def records(session: Session, run: RunRow, positions: Iterable[int]) -> list[Record]:
+
+def records(
+    session: Session, run: RunRow, positions: Iterable[int], *, parses: bool = False
+) -> list[Record]:
     """The run's sentences at these positions, in that order. Each one's `line` is its position."""
     values = {"run": run.id, "team": run.parser.team_id, "positions": list(positions)}
-    rows = query(session, "corpus/at_positions", values)
-    ids = {i for row in rows for c in ("tokens", "forms", "lemmas", "tags") for i in row[c] or ()}
+    rows = query(session, "corpus/at_positions", values, parses=parses)
+    ids = {i for row in rows for c in _SPELLED for i in row.get(c) or ()}
     found = driver(session).execute(
         statement("corpus/spell"), {"team": run.parser.team_id, "ids": list(ids)}, binary=True
     )
@@ -24,11 +28,11 @@ def records(session: Session, run: RunRow, positions: Iterable[int]) -> list[Rec
     return [_record(row, spelling) for row in rows]
 
 
-def batches(session: Session, run: RunRow) -> Iterator[list[Record]]:
+def batches(session: Session, run: RunRow, *, parses: bool = False) -> Iterator[list[Record]]:
     """All of a run's sentences, in order."""
     end = Counts(**run.counts).sentences + 1
     for start in range(1, end, BLOCK_SIZE):
-        yield records(session, run, range(start, min(start + BLOCK_SIZE, end)))
+        yield records(session, run, range(start, min(start + BLOCK_SIZE, end)), parses=parses)
 
 
 def _record(row: Row, spelling: dict[int, str]) -> Record:
@@ -44,7 +48,9 @@ def _record(row: Row, spelling: dict[int, str]) -> Record:
         None,
         overgenerated,
     )
-    record.text_error = row["text_error"]
+    record.text_error, record.message = row["text_error"], row["message"]
+    if row.get("rules") is not None:
+        record.parse = _parse(row, spelling)
     if row["forms"]:
         spans = zip(row["forms"], row["starts"], row["ends"], strict=True)
         record.words = [Word(spelling[form], start, end) for form, start, end in spans]
@@ -59,3 +65,11 @@ def _record(row: Row, spelling: dict[int, str]) -> Record:
             word.weight = row["weights"][index]
             word.origin, word.target = row["origins"][index], row["targets"][index]
     return record
+
+
+def _parse(row: Row, spelling: dict[int, str]) -> Parse:
+    spans = zip(row["rules"], row["rule_starts"], row["rule_ends"], strict=True)
+    return Parse(
+        [Rule(spelling[r], start, end) if end else Rule(spelling[r]) for r, start, end in spans],
+        row["types"] and [spelling.get(kind) for kind in row["types"]],
+    )

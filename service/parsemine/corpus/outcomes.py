@@ -3,6 +3,7 @@
 from parsemine.choices import Target, Verdict
 
 PARSED, FAILED, TIMEOUT, ERROR, SKIPPED, REJECTED, OVERGENERATED = range(7)
+JUDGED = [PARSED, FAILED, TIMEOUT, ERROR]  # the parser tried
 
 # Each code's verdict, and whether an ungrammatical sentence parsed.
 OUTCOMES: dict[int, tuple[Verdict, bool | None]] = {

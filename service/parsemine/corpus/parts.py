@@ -23,7 +23,9 @@ from parsemine.schemas.runs import Part
 _MAX_WARNINGS = 100
 _BLOCK_COLUMNS = {
     **{"run_id": "uuid", "part": "text", "number": "int4"},
-    **dict.fromkeys(("sentence_ids", "outcomes", "keys", "sources"), "bytea"),
+    **dict.fromkeys(
+        ("sentence_ids", "outcomes", "keys", "sources", "messages", "parse_ids"), "bytea"
+    ),
 }
 
 
@@ -46,7 +48,7 @@ def store(
     with closing(batches.read(body, options, allow_empty)) as items:
         while isinstance(batch := next(items), Batch):
             tally.add(batch.tally)
-            blocks = list(_blocks(batch, sentences.ids(batch)))
+            blocks = list(_blocks(batch, *sentences.ids(batch)))
             size += sum(len(array or b"") for block in blocks for array in block) // 2  # compressed
             limits.require_room(team, room - size - sentences.added_bytes)
             rows = ((run.id, name, next(numbers), *block) for block in blocks)
@@ -68,12 +70,13 @@ def store(
         sum_up(session, run)
 
 
-def _blocks(batch: Batch, ids: list[int]) -> Iterator[list[bytes | None]]:
+def _blocks(batch: Batch, ids: list[int], parse_ids: list[int]) -> Iterator[list[bytes | None]]:
     for start in range(0, len(ids), BLOCK_SIZE):
         block = slice(start, start + BLOCK_SIZE)
-        texts = batch.keys[block], batch.sources[block]
+        texts = batch.keys[block], batch.sources[block], batch.messages[block]
         named = [bulk.text_array(each) if any(each) else None for each in texts]
-        yield [bulk.int_array(ids[block]), bulk.int_array(batch.outcomes[block]), *named]
+        parses = bulk.int_array(parse_ids[block]) if any(parse_ids[block]) else None
+        yield [bulk.int_array(ids[block]), bulk.int_array(batch.outcomes[block]), *named, parses]
 
 
 def sum_up(session: Session, run: RunRow) -> int:

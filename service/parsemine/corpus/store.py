@@ -1,14 +1,15 @@
-"""Gives sentences their ids, storing those that the team has not sent before."""
+"""Gives sentences and parses their ids, storing those that the team has not sent before."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from parsemine.corpus.batches import Batch
-from parsemine.corpus.tables import SentenceRow, WordRow
+from parsemine.corpus.batches import Batch, NumberedParse
+from parsemine.corpus.tables import ParseRow, SentenceRow, WordRow
 from parsemine.db import bulk
 from parsemine.db.connections import driver
 from parsemine.db.locks import Lock, lock
@@ -20,6 +21,10 @@ SENTENCE_BYTES, WORD_BYTES = 150, 100
 _WORD_ARRAYS = ("lemmas", "tags", "forms", "couples")
 _ARRAYS = (*_WORD_ARRAYS, "starts", "ends", "weights", "origins", "targets")
 _COLUMNS = {"team_id": "int4", "id": "int4", "tokens": "bytea", "digest": "bytea", "text": "text"}
+_PARSE_COLUMNS = {
+    **dict.fromkeys(("team_id", "id", "length"), "int4"),
+    **dict.fromkeys(("digest", "rules", "starts", "ends", "types"), "bytea"),
+}
 _UNRESOLVED = -1
 
 
@@ -33,51 +38,74 @@ class SentenceStore:
         # By the batches' numbers: a word's id once that is known, and until then its text.
         self._ids = np.zeros(1, np.int32)
         self._words: list[str] = [""]
-        self._locked = self._had_no_words = False
-        self._last_word = self._last_sentence = self.added_bytes = 0
+        self._had_no_words = False
+        self._last: dict[str, int] = {}  # by table: its highest id, once the lock is held
+        self.added_bytes = 0
         lock(session, Lock.SENTENCES_IN_USE, team_id, shared=True)
 
-    def ids(self, batch: Batch) -> list[int]:
+    def ids(self, batch: Batch) -> tuple[list[int], list[int]]:
+        """The ids of the batch's sentences, and of their parses: 0 where there is none."""
         if batch.forgets:
             self._ids, self._words, self._had_no_words = self._ids[:1], [""], False
         self._words += batch.new_words
         self._ids = np.append(self._ids, np.full(len(batch.new_words), _UNRESOLVED, np.int32))
-        ids = self._known("corpus/known_sentences", batch.digests)
-        if not self._locked and len(ids) < len(set(batch.digests)):
-            self._lock()
-            ids = self._known("corpus/known_sentences", batch.digests)
-        new = []
-        for index, digest in enumerate(batch.digests):
-            if digest not in ids:
-                ids[digest] = self._last_sentence = self._last_sentence + 1
-                new.append(index)
+        return self._sentence_ids(batch), self._parse_ids(batch)
+
+    def _sentence_ids(self, batch: Batch) -> list[int]:
+        ids, new = self._number("sentences", batch.digests)
         if new:
-            self._resolve(batch)
+            details = batch.details.values()
+            self._resolve(
+                [batch.tokens, *(each[n] for each in details for n in _WORD_ARRAYS if n in each)]
+            )
             columns = _COLUMNS | dict.fromkeys(_ARRAYS if batch.details else (), "bytea")
             bulk.copy(self._connection, "sentences", columns, self._rows(batch, new, ids))
         return [ids[digest] for digest in batch.digests]
 
+    def _parse_ids(self, batch: Batch) -> list[int]:
+        found = [0] * len(batch.digests)
+        if not batch.parses:
+            return found
+        parses = list(batch.parses.values())
+        ids, new = self._number("parses", [parse.digest for parse in parses])
+        if new:
+            self._resolve([parses[index].rules + parses[index].types for index in new])
+            rows = (self._parse_row(parses[index], ids) for index in new)
+            bulk.copy(self._connection, "parses", _PARSE_COLUMNS, rows)
+        for index, parse in batch.parses.items():
+            found[index] = ids[parse.digest]
+        return found
+
+    def _number(self, table: str, digests: list[bytes]) -> tuple[dict[bytes, int], list[int]]:
+        """An id for each digest, and the indexes of those that are still to be stored."""
+        ids = self._known("corpus/known_digests", digests, table=table)
+        if not self._last and len(ids) < len(set(digests)):
+            self._lock()
+            ids = self._known("corpus/known_digests", digests, table=table)
+        new = []
+        for index, digest in enumerate(digests):
+            if digest not in ids:
+                ids[digest] = self._last[table] = self._last[table] + 1
+                new.append(index)
+        return ids, new
+
     def _lock(self) -> None:
         # One writer a team: two uploads adding the same words in different orders would deadlock.
-        # An upload of known sentences, which is what CI sends, never gets here.
+        # An upload with nothing new, which is what CI mostly sends, never gets here.
         lock(self._session, Lock.NEW_SENTENCES, self._team_id)
-        self._locked = True
-        self._last_word, self._last_sentence = (
-            self._session.scalar(select(func.max(t.id)).where(t.team_id == self._team_id)) or 0
-            for t in (WordRow, SentenceRow)
-        )
-        self._had_no_words = not self._last_word
+        for table in WordRow, SentenceRow, ParseRow:
+            highest = select(func.max(table.id)).where(table.team_id == self._team_id)
+            self._last[table.__tablename__] = self._session.scalar(highest) or 0
+        self._had_no_words = not self._last["words"]
 
-    def _known(self, name: str, keys: list[Any]) -> dict[Any, int]:
+    def _known(self, name: str, keys: list[Any], **shape: str) -> dict[Any, int]:
         values = {"team": self._team_id, "keys": keys}
-        return dict(self._connection.execute(statement(name), values, binary=True).fetchall())
+        rows = self._connection.execute(statement(name, **shape), values, binary=True)
+        return dict(rows.fetchall())
 
-    def _resolve(self, batch: Batch) -> None:
-        """Find the ids of the batch's words, storing those that are new."""
-        others = [
-            each[name] for each in batch.details.values() for name in _WORD_ARRAYS if name in each
-        ]
-        used = np.concatenate([batch.tokens, *others], dtype=np.int32, casting="same_kind")
+    def _resolve(self, arrays: Sequence[NDArray[np.int32] | list[int]]) -> None:
+        """Find the ids of the words with these numbers, storing those that are new."""
+        used = np.concatenate([np.asarray(each, np.int32) for each in arrays])
         numbers = np.unique(used[self._ids[used] == _UNRESOLVED]).tolist()
         words = [self._words[number] for number in numbers]
         ids = {} if self._had_no_words else self._known("corpus/known_words", words)
@@ -85,7 +113,7 @@ class SentenceStore:
         for number, word in zip(numbers, words, strict=True):
             self._words[number] = ""
             if word not in ids:
-                ids[word] = self._last_word = self._last_word + 1
+                ids[word] = self._last["words"] = self._last["words"] + 1
                 folded = word.casefold()
                 rows.append((self._team_id, ids[word], word, None if folded == word else folded))
                 self.added_bytes += WORD_BYTES + len(word)
@@ -122,3 +150,9 @@ class SentenceStore:
             for name, values in details.items()
         }
         return tuple(map(arrays.get, _ARRAYS))
+
+    def _parse_row(self, parse: NumberedParse, ids: dict[bytes, int]) -> tuple[Any, ...]:
+        self.added_bytes += SENTENCE_BYTES + 12 * len(parse.rules) + 4 * len(parse.types)
+        arrays = map(bulk.int_array, (self._ids[parse.rules], parse.starts, parse.ends))
+        types = bulk.int_array(self._ids[parse.types]) if parse.types else None
+        return self._team_id, ids[parse.digest], parse.length, parse.digest, *arrays, types

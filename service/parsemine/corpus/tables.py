@@ -99,10 +99,12 @@ class VerdictBlockRow(Table):
     outcomes: Mapped[list[int]] = mapped_column(ARRAY(Integer))
     keys: Mapped[list[str | None] | None] = mapped_column(ARRAY(Text))
     sources: Mapped[list[str | None] | None] = mapped_column(ARRAY(Text))
+    parse_ids: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))  # 0: none given
+    messages: Mapped[list[str | None] | None] = mapped_column(ARRAY(Text))
 
 
 class WordRow(Table):
-    """Every distinct token, form, lemma and tag of a team.
+    """Every distinct token, form, lemma, tag, lexical type and rule name of a team.
 
     Words and sentences grow by the million. A foreign key would cost a query a row, so they have none.
     """
@@ -141,6 +143,23 @@ class SentenceRow(Table):
     weights: Mapped[list[float] | None] = mapped_column(ARRAY(Double))
     origins: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
     targets: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
+
+
+class ParseRow(Table):
+    """What a parser did with a sentence. Most parses outlive a build, so a team stores each once."""
+
+    __tablename__ = "parses"
+    __table_args__ = (UniqueConstraint("team_id", "digest"),)
+
+    team_id: Mapped[int] = mapped_column(primary_key=True)
+    id: Mapped[int] = mapped_column(primary_key=True)
+    length: Mapped[int]  # of the sentence, in the tokens that the other columns count
+    digest: Mapped[bytes]
+    rules: Mapped[list[int]] = mapped_column(ARRAY(Integer))
+    # A rule whose place is unknown starts and ends at 0.
+    starts: Mapped[list[int]] = mapped_column(ARRAY(Integer))
+    ends: Mapped[list[int]] = mapped_column(ARRAY(Integer))
+    types: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))  # 0: none given
 
 
 class LexiconRow(Table):

@@ -9,7 +9,7 @@ from conllu.parser import parse_comment_line, parse_id_value
 
 from parsemine.errors import quoted
 from parsemine.formats import verdicts
-from parsemine.formats.record import Record, Word
+from parsemine.formats.record import Parse, Record, Rule, Word
 from parsemine.formats.text import Text
 from parsemine.settings import settings
 
@@ -138,7 +138,20 @@ def read(text: Text) -> Iterator[Record]:
         text.columns = {"verdict": key}
         tokens, words = tokens_and_words(block)
         sentence, name = metadata.get("text"), metadata.get("sent_id")
-        yield Record(block.line, verdict, tokens, sentence, name, metadata.get("source"), words)
+        record = Record(block.line, verdict, tokens, sentence, name, metadata.get("source"), words)
+        record.parse, record.message = _relations(block, words), metadata.get("message")
+        yield record
+
+
+def _relations(block: Block, words: list[Word]) -> Parse | None:
+    """Each relation as a rule that reaches from the first of its two words to the last."""
+    places = {str(number): word for number, word in enumerate(words, 1)}
+    rules = []
+    for row, word in zip(block.words, words, strict=True):
+        if (name := row[DEPREL].strip()) not in ("_", ""):
+            head = places.get(row[HEAD].strip(), word)
+            rules.append(Rule(name, min(word.start, head.start), max(word.end, head.end)))
+    return Parse(rules) if rules else None
 
 
 def tokens_and_words(block: Block) -> tuple[list[str], list[Word]]:

@@ -1,13 +1,25 @@
 """Says which reader takes which file."""
 
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Iterator
+from functools import cache
 from pathlib import PurePosixPath
 from typing import Protocol
 
 from parsemine.choices import Format
 from parsemine.errors import InputError, TooLarge
-from parsemine.formats import ace, alpino, conllu, jsonl, link_grammar, lists, table, tsdb, xle
+from parsemine.formats import (
+    ace,
+    alpino,
+    conllu,
+    derivations,
+    jsonl,
+    link_grammar,
+    lists,
+    table,
+    tsdb,
+    xle,
+)
 from parsemine.formats.record import Record
 from parsemine.formats.text import Text
 
@@ -45,7 +57,16 @@ _SUFFIXES = {
 
 def assign(texts: list[Text]) -> Iterator[tuple[Text, Format]]:
     """Each file that holds results, with its format. Other files in a folder get a warning."""
+    lexicons = list(filter(_is_tdl, texts))
+
+    @cache
+    def entry_types() -> dict[str, str]:
+        return dict(ChainMap(*map(derivations.entry_types, lexicons)))
+
     for text in _join_profiles(texts):
+        if _is_tdl(text):
+            continue
+        text.entry_types = entry_types
         try:
             if text.companions or text.head:
                 yield text, _format(text)
@@ -56,6 +77,10 @@ def assign(texts: list[Text]) -> Iterator[tuple[Text, Format]]:
                 raise
             text.warnings.clear()
             text.warn("file-skipped", f"was left out: {error.detail.partition(': ')[2][:60]}")
+
+
+def _is_tdl(text: Text) -> bool:
+    return text.source.plain_name.suffix.lower() == ".tdl"
 
 
 def _format(text: Text) -> Format:

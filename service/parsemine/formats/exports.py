@@ -29,7 +29,7 @@ def csv_lines(columns: Sequence[str], items: Iterable[BaseModel]) -> Iterator[by
     buffer = io.StringIO()
     writer = csv.writer(buffer)
     for row in chain([columns], ([dump[column] for column in columns] for dump in dumps)):
-        writer.writerow(map(spreadsheet_safe, row))
+        writer.writerow(spreadsheet_safe("; ".join(c) if isinstance(c, list) else c) for c in row)
         yield buffer.getvalue().encode()
         buffer.seek(0)
         buffer.truncate()

@@ -1,14 +1,14 @@
 """JSON Lines, the native format: one object a sentence."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import msgspec
 
 from parsemine.choices import Verdict
 from parsemine.errors import quoted
-from parsemine.formats import jsonl_words, verdicts
+from parsemine.formats import jsonl_parses, jsonl_words, verdicts
 from parsemine.formats.record import Record
 from parsemine.formats.text import Text
 
@@ -26,6 +26,9 @@ class _Line(msgspec.Struct, gc=False):
     lemmas: list[Any] | None = None
     tags: list[Any] | None = None
     words: list[jsonl_words.Edge] | None = None
+    rules: Any = None
+    types: Any = None
+    message: Any = None
 
 
 _decode = msgspec.json.Decoder(_Line).decode
@@ -39,10 +42,14 @@ def recognizes(text: Text) -> bool:
 
 
 def read(text: Text) -> Iterator[Record]:
+    def on_foreign(key: str) -> None:
+        kind = "text" if key == "message" else "a list"
+        text.warn("key-ignored", f'"{key}" was ignored where it is not {kind}')
+
     started = False
     for number, line in text.lines():
         try:
-            record = _record(number, _decode(line))
+            record = _record(number, _decode(line), on_foreign)
         except (ValueError, msgspec.DecodeError, RecursionError) as error:
             if not line.strip() or line.lstrip().startswith(("#", "//", "```")):
                 continue
@@ -73,7 +80,7 @@ def _cause(line: str, error: Exception) -> str:
     return message
 
 
-def _record(number: int, line: _Line) -> Record:
+def _record(number: int, line: _Line, on_foreign: Callable[[str], None]) -> Record:
     status = line.status or line.verdict
     verdict = _EXACT.get(status or "") if line.parsed is None else None
     record = Record(
@@ -92,6 +99,10 @@ def _record(number: int, line: _Line) -> Record:
             record.words = jsonl_words.from_edges(line.words, len(tokens))
         else:
             record.words = jsonl_words.from_columns(tokens, line.forms, line.lemmas, line.tags)
+    if line.rules or line.types or line.message:
+        jsonl_parses.take(
+            record, {key: getattr(line, key) for key in jsonl_parses.KINDS}, on_foreign
+        )
     if not line.grammatical:
         record.mark_ungrammatical()
     return record
@@ -125,4 +136,5 @@ def write(record: Record) -> bytes:
         line["grammatical"] = False
     if record.words:
         line |= jsonl_words.to_json(record.words, record.tokens or [])
+    line |= jsonl_parses.to_json(record)
     return msgspec.json.encode({key: v for key, v in line.items() if v is not None}) + b"\n"

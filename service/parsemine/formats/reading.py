@@ -7,7 +7,7 @@ from unicodedata import is_normalized, normalize
 
 from parsemine.choices import Format, Tokenizer, Verdict
 from parsemine.errors import InputError, Invalid, printable
-from parsemine.formats import detection
+from parsemine.formats import alignment, detection
 from parsemine.formats.record import Record
 from parsemine.formats.repeats import Repeats
 from parsemine.formats.sources import Source
@@ -101,6 +101,8 @@ class Reading:
             if not everything.isascii() and not is_normalized("NFC", everything):
                 _compose(record)
                 joined = normalize("NFC", joined)
+            if record.parse or record.message:
+                _settle_parse(record)
             content = hash(record.text or joined)
             if record.text == joined:
                 record.text = None
@@ -180,6 +182,21 @@ def _compose(record: Record) -> None:
             nfc(word.lemma),
             nfc(word.tag),
         )
+
+
+def _settle_parse(record: Record) -> None:
+    """Count it in the sentence's tokens, and make its text storable: no verdict is refused for it."""
+    record.message = record.message and _storable(record.message)
+    if parse := record.parse:
+        if parse.leaves is not None:
+            parse = record.parse = alignment.on_tokens(parse, record.tokens or [])
+        for rule in parse.rules:
+            rule.name = _storable(rule.name)
+        parse.types = parse.types and [kind and _storable(kind) for kind in parse.types]
+
+
+def _storable(text: str) -> str:
+    return normalize("NFC", text).replace("\x00", "\ufffd")
 
 
 def run_warnings(counts: Counts) -> Iterator[Notice]:

@@ -22,6 +22,25 @@ class Word(Struct, array_like=True, gc=False):
     target: int = 0
 
 
+class Rule(Struct, omit_defaults=True, gc=False):
+    """A rule that a parse used, and the tokens from `start` up to `end` that it covers, if known."""
+
+    name: str
+    start: int | None = None
+    end: int | None = None
+
+
+class Parse(Struct, gc=False):
+    """The best parse of a sentence. `types` has a lexical type, or None, for each token.
+
+    Where the parser has tokens of its own, a reader gives them as `leaves`, and counts in those.
+    """
+
+    rules: list[Rule]
+    types: list[str | None] | None = None
+    leaves: list[str] | None = None
+
+
 class Record(Struct, gc=False):
     """A sentence and its verdict.
 
@@ -38,6 +57,8 @@ class Record(Struct, gc=False):
     words: list[Word] | None = None
     overgenerated: bool | None = None
     text_error: bool = False  # of a stored sentence: an agreement check has marked it
+    parse: Parse | None = None
+    message: str | None = None  # what the parser said
 
     def mark_ungrammatical(self) -> None:
         if self.verdict in (Verdict.PARSED, Verdict.FAILED):

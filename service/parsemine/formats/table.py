@@ -65,7 +65,8 @@ class Table:
                 except verdicts.Ambiguous as error:
                     raise text.source.error(number, str(error)) from None
                 key, source = cell.get("id") or None, cell.get("source") or None
-                yield Record(number, verdict, None, cell["text"], key, source)
+                message = cell.get("message") or None
+                yield Record(number, verdict, None, cell["text"], key, source, message=message)
 
 
 def _trimmed(cells: Cells) -> Cells:

@@ -16,14 +16,18 @@ _NAMES = {
     " string phrase satz zin",
     "id": "id sentid sentenceid iid itemid key",
     "source": "source subcorpus corpus genre domain",
+    "message": "message messages msg errormessage errormsg parsermessage reason error",
 }
+_SURE_NAMES = " ".join(
+    _NAMES[role] for role in ("text", "id", "source")
+)  # "error" is a verdict too
 
 
 @dataclass(frozen=True)
 class Layout:
     delimiter: str
     header: Cells | None
-    columns: dict[str, int]  # text and verdict, and perhaps id and source
+    columns: dict[str, int]  # text and verdict, and perhaps id, source and message
     width: int
 
     def name(self, role: str) -> str:
@@ -54,7 +58,7 @@ def first_named(cells: Cells, names: str) -> int | None:
 
 def _by_header(cells: Cells, options: ReadOptions) -> dict[str, int]:
     columns: dict[str, int] = {}
-    for role in ("text", "verdict", "id", "source"):
+    for role in ("text", "verdict", "id", "source", "message"):
         if name := getattr(options, f"{role}_column"):
             index = named_column(cells, name)
         elif role == "verdict":
@@ -93,7 +97,7 @@ def _headless(text: Text, delimiter: str) -> Layout | None:
     ):
         return None
     found = [index for index in (0, 1) if all(_is_verdict(row[index]) for row in rows)]
-    if len(found) != 1 or first_named(rows[0], " ".join(_NAMES.values())) is not None:
+    if len(found) != 1 or first_named(rows[0], _SURE_NAMES) is not None:
         return None
     return Layout(delimiter, None, {"text": 1 - found[0], "verdict": found[0]}, 2)
 
@@ -113,7 +117,7 @@ def require(text: Text) -> Layout:
             f"found no sentence column and verdict column in {quoted(text.head[0], 100)};"
             " name them with --text-column and --verdict-column",
         )
-    for role in ("id", "source"):
+    for role in ("id", "source", "message"):
         if (name := getattr(options, f"{role}_column")) and role not in layout.columns:
             raise text.source.error(first, f"has no column {quoted(name)} for --{role}-column")
     rivals = verdicts.likeliest(layout.header or [])

@@ -25,6 +25,7 @@ class Text:
     options: ReadOptions
     on_invalid: Callable[[InputError], None] = _raise
     companions: dict[str, "Text"] = field(default_factory=dict)  # a profile's other tables
+    entry_types: Callable[[], dict[str, str]] = dict  # from the TDL files that came with it
     columns: dict[str, str] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
 
@@ -40,7 +41,7 @@ class Text:
             )
         return found.name
 
-    def lines(self, *, check: bool = True) -> Iterator[tuple[int, str]]:
+    def lines(self, *, check: bool = True, skip_long: bool = False) -> Iterator[tuple[int, str]]:
         """Every line, numbered from 1, without its line end or a byte-order mark."""
         limit = settings().max_line_length
         number = 0
@@ -48,6 +49,11 @@ class Text:
             try:
                 for number, line in enumerate(iter(partial(file.readline, limit + 1), ""), 1):
                     line = line.removesuffix("\n")
+                    if len(line) > limit and skip_long:
+                        while (rest := file.readline(limit)) and not rest.endswith("\n"):
+                            pass
+                        self.invalid(number, f"has more than {limit:,} characters")
+                        continue
                     if len(line) > limit:
                         raise self.too_large(
                             number, f"{limit:,} characters in a line (PARSEMINE_MAX_LINE_LENGTH)"

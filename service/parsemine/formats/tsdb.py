@@ -5,19 +5,22 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import msgspec
 from delphin import tsdb
 from delphin.tokens import YYTokenLattice
 
 from parsemine.choices import Verdict
-from parsemine.errors import printable, quoted
-from parsemine.formats import verdicts
-from parsemine.formats.record import Record, Word
+from parsemine.errors import InputError, printable, quoted
+from parsemine.formats import derivations, verdicts
+from parsemine.formats.record import Parse, Record, Word
 from parsemine.formats.text import Text
 
 _LEXICAL_GAP = re.compile(r"no lexicon entr|lexical gap|reduction gap|lexemes do not span", re.I)
 _INTEGER = re.compile(r"-?[0-9]{1,18}")
 # PyDelphin's pattern takes exponential time over a long run of digits where a token's paths stand.
 _ENDLESS_PATHS = re.compile(r"\((?:\s*+-?\d++\s*+,){3}\s*+(?:<[^>]*+>\s*+,\s*+)?[-\d\s]{13}")
+
+_decode = msgspec.msgpack.Decoder(Parse | None).decode
 
 Schema = dict[str, list[str]]
 
@@ -34,7 +37,9 @@ def read(text: Text) -> Iterator[Record]:
         raise text.source.error(None, "has no `parse` table beside it, so nothing has a verdict")
     parses = {
         row["i-id"]: row
-        for _, row in _rows(text.companions["parse"], schema, "parse", "readings", "error p-input")
+        for _, row in _rows(
+            text.companions["parse"], schema, "parse", "i-id readings", "error p-input parse-id"
+        )
     }
     if (trees := text.companions.get("tree")) and trees.head:
         text.warn(
@@ -43,11 +48,16 @@ def read(text: Text) -> Iterator[Record]:
         )
     text.columns = {"id": "i-id", "text": "i-input", "verdict": "readings"}
     unparsed = 0
-    for number, item in _rows(text, schema, "item", "i-input", "i-wf"):
+    best = _best_parses(text, schema)
+    for number, item in _rows(text, schema, "item", "i-id i-input", "i-wf"):
         source = text.source.plain_name.parent.name or None
         record = Record(number, Verdict.SKIPPED, None, item["i-input"], item["i-id"], source)
         if parse := parses.get(item["i-id"]):
             record.verdict = _verdict(int(parse["readings"] or -1), parse.get("error", ""))
+            record.message = parse.get("error") or None
+            record.parse = (
+                _decode(packed) if (packed := best.get(parse.get("parse-id", ""))) else None
+            )
             if _take_tokens(record, parse.get("p-input", "")):
                 text.columns["tokens"] = "p-input"
         else:
@@ -59,6 +69,41 @@ def read(text: Text) -> Iterator[Record]:
         yield record
     if unparsed:
         text.warn("no-parse-row", f"items with no parse row, counted as skipped: {unparsed:,}")
+
+
+def _best_parses(text: Text, schema: Schema) -> dict[str, bytes]:
+    """By parse id, the preferred result, or else the first. They are packed, as all are held."""
+    if not _has(text, schema, "result", "parse-id result-id derivation"):
+        return {}
+    preferred = {}
+    if _has(text, schema, "preference", "parse-id result-id"):
+        rows = _rows(
+            _lenient(text, "preference"), schema, "preference", "parse-id result-id", "t-version"
+        )
+        for _, row in sorted(rows, key=lambda pair: pair[1].get("t-version", "").zfill(9)):
+            preferred[row["parse-id"]] = row["result-id"]
+    results, best = _lenient(text, "result"), {}
+    for number, row in _rows(results, schema, "result", "parse-id result-id derivation", ""):
+        key = row["parse-id"]
+        if row["derivation"] and (key not in best or preferred.get(key) == row["result-id"]):
+            best[key] = msgspec.msgpack.encode(derivations.read(row["derivation"], results, number))
+    return best
+
+
+def _has(text: Text, schema: Schema, table: str, columns: str) -> bool:
+    return table in text.companions and set(columns.split()) <= set(schema.get(table, ()))
+
+
+def _lenient(text: Text, table: str) -> Text:
+    """A table that no verdict depends on, so that a bad row is worth only a warning."""
+    found = text.companions[table]
+
+    def pass_over(error: InputError) -> None:
+        if not any(notice.code == "row-unread" for notice in found.warnings):
+            found.warn("row-unread", f"bad rows were left out, first {error.detail}")
+
+    found.on_invalid, found.entry_types = pass_over, text.entry_types
+    return found
 
 
 def _schema(relations: Text) -> Schema:
@@ -79,13 +124,11 @@ def _rows(
     text: Text, schema: Schema, table: str, required: str, optional: str
 ) -> Iterator[tuple[int, dict[str, str]]]:
     names = schema.get(table, [])
-    for name in ("i-id", required):
+    for name in required.split():
         if name not in names:
             raise text.source.error(None, f"`relations` gives this table no column {name}")
-    wanted = {
-        name: names.index(name) for name in ("i-id", required, *optional.split()) if name in names
-    }
-    for number, line in text.lines():
+    wanted = {name: names.index(name) for name in f"{required} {optional}".split() if name in names}
+    for number, line in text.lines(skip_long=table == "result"):
         if not line.strip():
             continue
         cells = line.split(tsdb.FIELD_DELIMITER)

@@ -80,6 +80,7 @@ def _sentence(record: Record) -> Sentence:
         tokens=tokens,
         source=record.source,
         verdict=record.verdict,
+        message=record.message,
         text_error=record.text_error,
         overgenerated=record.overgenerated,
     )

@@ -11,6 +11,7 @@ from parsemine.db.statements import query as sql
 from parsemine.errors import Conflict, Invalid
 from parsemine.jobs import queue
 from parsemine.mining.occurrences import explained
+from parsemine.releases.findings import requests
 from parsemine.releases.tables import ChangedSentenceRow, ComparisonRow
 from parsemine.schemas import Page, PageQuery
 from parsemine.schemas.formats import Counts
@@ -116,5 +117,6 @@ def discard_own(session: Session, run: RunRow) -> None:
 
 
 def _discard(session: Session, row: ComparisonRow) -> None:
+    requests.discard_all(session, row)
     with queue.discarding(session, row.job_id):
         session.execute(delete(ComparisonRow).where(ComparisonRow.id == row.id))

@@ -42,7 +42,7 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds) -> Gate:
     }
     ignored = query(session, "releases/gate/ignored_sentences", values)[0]["count"]
     new = [row["form"] for row in query(session, "releases/gate/new_suspects", values)]
-    returned = regressions.returned(session, run, mined[0])
+    returned = regressions.returned(session, run)
     measured = {
         "coverage_drop": _coverage_drop(summary, ignored),
         "newly_failing": summary.newly_failing - ignored,

@@ -1,4 +1,4 @@
-"""Notices fixed forms that come back."""
+"""Notices fixed forms and findings that come back."""
 
 from sqlalchemy.orm import Session
 
@@ -6,27 +6,26 @@ from parsemine.choices import State
 from parsemine.corpus.tables import RunRow
 from parsemine.db.locks import Lock, lock
 from parsemine.db.statements import query
-from parsemine.mining.tables import AnalysisRow
 from parsemine.releases import annotations
 
 
-def returned(session: Session, run: RunRow, analysis: AnalysisRow) -> list[str]:
-    """The forms marked fixed, or regressed, whose fault this later build has."""
+def returned(session: Session, run: RunRow) -> list[str]:
+    """The forms and findings marked fixed, or regressed, whose fault this later build has."""
     values = {
         "parser": run.parser_id,
-        "analysis": analysis.number,
+        "run": run.id,
         "built_at": run.built_at,
         "version": run.version,
     }
     return [row["form"] for row in query(session, "releases/annotations/returned", values)]
 
 
-def mark(session: Session, run: RunRow, analysis: AnalysisRow) -> None:
+def mark(session: Session, run: RunRow) -> None:
     # Another branch may simply have been started before the fix.
     if not run.is_on_base_branch:
         return
     lock(session, Lock.ANNOTATIONS, run.parser_id)
-    for form in returned(session, run, analysis):
+    for form in returned(session, run):
         row = annotations.find(session, run.parser, form)
         if row and row.state == State.FIXED:
             fields = {"state": State.REGRESSED, "regressed_in": run.id}

@@ -10,7 +10,10 @@ from parsemine.choices import Change
 from parsemine.corpus.tables import RunRow
 from parsemine.errors import Conflict, printable
 from parsemine.releases import comparisons, gate
+from parsemine.releases.findings import findings
+from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import ComparisonRow
+from parsemine.schemas.findings import Finding, FindingQuery, Findings, FindingSentenceQuery
 from parsemine.schemas.releases import (
     ChangedSentenceQuery,
     ChangeQuery,
@@ -25,7 +28,7 @@ _TITLES = {
     "coverage_drop": "Coverage drop, in points",
     "newly_failing": "Newly failing sentences",
     "new_suspects": "New suspects",
-    "regressed": "Fixed forms that are back",
+    "regressed": "Fixed forms and findings that are back",
 }
 
 
@@ -35,7 +38,11 @@ def report(session: Session, run: RunRow, query: ReportQuery) -> bytes:
         raise Conflict(f"run {run.id} has not been mined and compared yet")
     comparison = comparisons.default_of(session, run)
     markdown = "\n".join(_markdown(session, run, comparison, result)) + "\n"
-    return markdown.encode() if query.format == "markdown" else _junit(run, result, markdown)
+    if query.format == "markdown":
+        return markdown.encode()
+    found = _found(session, Subject.of_change(comparison)) if comparison else None
+    causes = [each for each in (found.items if found else ()) if each.state != "ignored"]
+    return _junit(run, result, markdown, causes[:3])
 
 
 def _code(text: str) -> str:
@@ -67,13 +74,18 @@ def _markdown(
     if summary.added or summary.removed:
         yield f"The corpus gained {summary.added:,} sentences and lost {summary.removed:,}."
     if result.ignored_sentences:
-        yield f"Ignored forms account for {result.ignored_sentences:,}, which do not count."
+        yield f"Ignored forms and findings account for {result.ignored_sentences:,}, which do not count."
+    for change in Change:
+        yield from _findings(session, Subject.of_change(comparison, change))
     yield "\n| Check | Found | Limit | Result |\n| --- | ---: | ---: | --- |"
     for check in result.checks:
         verdict = "" if check.limit is None else "passed" if check.passed else "**failed**"
         yield f"| {_TITLES[check.name]} | {_number(check.value)} | {_number(check.limit)} | {verdict} |"
 
-    for change, title in (Change.REGRESSION, "What broke"), (Change.IMPROVEMENT, "What was fixed"):
+    for change, title in (
+        (Change.REGRESSION, "Forms that broke"),
+        (Change.IMPROVEMENT, "Forms that were fixed"),
+    ):
         forms = comparisons.forms(
             session, comparison, ChangeQuery(change=change, limit=_SHOWN)
         ).items
@@ -90,7 +102,30 @@ def _markdown(
             yield f"\n#### {title}\n\n{', '.join(map(_code, names[: 3 * _SHOWN]))}"
 
 
-def _junit(run: RunRow, result: Gate, details: str) -> bytes:
+def _found(session: Session, subject: Subject) -> Findings | None:
+    stored = subject.explanation(session)
+    return findings.listed(session, subject, FindingQuery(limit=_SHOWN)) if stored else None
+
+
+def _findings(session: Session, subject: Subject) -> Iterator[str]:
+    found = _found(session, subject)
+    if found is None or not found.failures:
+        return
+    yield f"\n#### {'What broke' if subject.change is Change.REGRESSION else 'What was fixed'}\n"
+    for each in found.items:
+        state = "" if each.state == "open" else f", {each.state}"
+        yield f"1. {_code(each.label)}: {each.explains:,} sentences{state}"
+        yield from (f"   - {_code(sentence.bracketed())}" for sentence in each.examples[:1])
+    if found.total > _SHOWN:
+        yield f"\nSmaller findings: {found.total - _SHOWN:,}."
+    if found.unexplained:
+        yield f"\nSentences with no finding: {found.unexplained:,}.\n"
+        for sentence in findings.sentences(session, subject, FindingSentenceQuery(limit=5)).items:
+            said = f": {_code(sentence.message)}" if sentence.message else ""
+            yield f"- {_code(sentence.text)}{said}"
+
+
+def _junit(run: RunRow, result: Gate, details: str, causes: list[Finding]) -> bytes:
     name = printable(f"parsemine.{run.parser.name}.{run.corpus}")
     checked: list[Check] = [check for check in result.checks if check.limit is not None]
     totals = {
@@ -104,7 +139,10 @@ def _junit(run: RunRow, result: Gate, details: str) -> bytes:
         case = ElementTree.SubElement(suite, "testcase", classname=name, name=check.name)
         if not check.passed:
             message = f"{_TITLES[check.name]}: {_number(check.value)}, over {_number(check.limit)}"
-            ElementTree.SubElement(case, "failure", message=message).text = details
+            named = "".join(f"; {each.label[:200]} broke {each.explains:,}" for each in causes)
+            ElementTree.SubElement(
+                case, "failure", message=message + printable(named)
+            ).text = details
     if not checked:
         case = ElementTree.SubElement(suite, "testcase", classname=name, name="gate")
         why = "no threshold was given" if result.checks else printable(run.baseline_reason)

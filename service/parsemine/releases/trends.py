@@ -1,10 +1,14 @@
-"""A parser's figures, and its forms', release by release."""
+"""A parser's figures, and those of its forms and findings, release by release."""
 
 from sqlalchemy.orm import Session
 
+from parsemine.choices import Change
 from parsemine.db.statements import Row
 from parsemine.db.statements import query as sql
 from parsemine.schemas.trends import (
+    FindingPoint,
+    FindingTrend,
+    FindingTrendQuery,
     FormPoint,
     FormTrend,
     FormTrendQuery,
@@ -49,6 +53,19 @@ def of_forms(session: Session, parser: ParserRow, query: FormTrendQuery) -> Form
             present = True if figures else None if release["pruned"] else False
             points.append({**release, **(figures or {}), "form": form, "present": present})
     return FormTrend(items=list(map(FormPoint.model_validate, points)))
+
+
+def of_finding(session: Session, parser: ParserRow, query: FindingTrendQuery) -> FindingTrend:
+    releases = _releases(session, parser, query)
+    values = {"runs": [row["run"] for row in releases], "key": query.key}
+    rows = sql(session, "releases/findings/trend", values)
+    found = {(row["run"], row["change"]): row["explains"] for row in rows}
+    columns = {"explains": None, "broke": Change.REGRESSION, "fixed": Change.IMPROVEMENT}
+    points = [
+        {**row, "key": query.key} | {n: found.get((row["run"], c)) for n, c in columns.items()}
+        for row in releases
+    ]
+    return FindingTrend(items=list(map(FindingPoint.model_validate, points)))
 
 
 def movers(session: Session, parser: ParserRow, query: MoverQuery) -> Movers:

@@ -43,6 +43,7 @@ class ReadOptions(FileOptions):
     verdict_column: Label | None = Field(None, description="A header, or a number from 1.")
     id_column: Label | None = Field(None, description="A header, or a number from 1.")
     source_column: Label | None = Field(None, description="A header, or a number from 1.")
+    message_column: Label | None = Field(None, description="A header, or a number from 1.")
     verdict_key: Label | None = Field(None, description="The CoNLL-U comment with the verdict.")
     true_means: TrueMeans | None = Field(
         None, description="What 1, true and yes mean, where the header does not say."

@@ -87,7 +87,9 @@ class Thresholds(Request):
     max_coverage_drop: float | None = Field(None, ge=0, le=100, description="In percentage points.")
     max_newly_failing: int | None = Field(None, ge=0)
     max_new_suspects: int | None = Field(None, ge=0)
-    max_regressed: int | None = Field(None, ge=0, description="Fixed forms that are back.")
+    max_regressed: int | None = Field(
+        None, ge=0, description="Fixed forms and findings that are back."
+    )
 
 
 class ReportQuery(Thresholds):
@@ -105,6 +107,8 @@ class Gate(Schema):
     status: Literal["waiting", "passed", "failed"]
     baseline: Baseline | None
     checks: list[Check] = Field([], description="Empty while waiting, and with no baseline.")
-    ignored_sentences: int = Field(0, description="Newly failing, but by an ignored form.")
+    ignored_sentences: int = Field(
+        0, description="Newly failing, but by an ignored form or finding."
+    )
     new_suspects: list[str] = Field([], description="The first 100, best first.")
     regressed: list[str] = []

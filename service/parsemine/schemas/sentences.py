@@ -23,6 +23,7 @@ class Sentence(Schema):
     verdict: Verdict
     overgenerated: bool | None = Field(description="If ungrammatical: whether it parsed.")
     text_error: bool = Field(description="It failed, and holds an agreement error.")
+    message: str | None = Field(None, description="What the parser said.")
     main_suspect: str | None = None
     suspicion: float | None = Field(None, description="That of the main suspect's occurrence.")
     occurrences: list[Occurrence] = []

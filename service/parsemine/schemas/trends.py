@@ -24,6 +24,10 @@ class FormTrendQuery(TrendQuery):
     form: list[FormText] = Field(min_length=1, max_length=50)
 
 
+class FindingTrendQuery(TrendQuery):
+    key: FormText
+
+
 class MoverQuery(TrendQuery):
     last: int = Field(2, ge=2, le=1000, description="Compare the first and last of this many runs.")
     top: int = Field(10, ge=1, le=1000, description="How many risers, and how many fallers.")
@@ -57,6 +61,15 @@ class FormPoint(Release):
     failed_occurrences: Amount | None = None
 
 
+class FindingPoint(Release):
+    """Sentences of the finding with a key. Null where the release has no findings of that kind."""
+
+    key: str
+    explains: int | None = Field(description="Among the run's own failures.")
+    broke: int | None = Field(description="Among those that newly fail against its baseline.")
+    fixed: int | None = Field(description="Among those that newly parse.")
+
+
 class Mover(Schema):
     form: str
     direction: Literal["riser", "faller"]
@@ -73,6 +86,10 @@ class Trend(Schema):
 
 class FormTrend(Schema):
     items: list[FormPoint] = Field(description="Form by form, oldest first.")
+
+
+class FindingTrend(Schema):
+    items: list[FindingPoint] = Field(description="Oldest first.")
 
 
 class Movers(Schema):

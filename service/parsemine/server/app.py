@@ -10,6 +10,7 @@ from parsemine.server.api import (
     analyses,
     annotations,
     docs,
+    findings,
     jobs,
     lexicons,
     monitoring,
@@ -25,7 +26,15 @@ from parsemine.server.api import (
 )
 from parsemine.server.api.bodies import ApiRequest
 from parsemine.server.authentication import authenticate
-from parsemine.server.web import pages, repair_pages, run_pages, sign_in, team_pages, workbench
+from parsemine.server.web import (
+    finding_pages,
+    pages,
+    repair_pages,
+    run_pages,
+    sign_in,
+    team_pages,
+    workbench,
+)
 
 _FEATURES = (
     teams,
@@ -33,6 +42,7 @@ _FEATURES = (
     analyses,
     suspects,
     releases,
+    findings,
     annotations,
     trends,
     lexicons,
@@ -47,6 +57,7 @@ _PAGES = (
     team_pages,
     run_pages,
     workbench,
+    finding_pages,
     repair_pages,
 )  # importing them declares their routes
 _POLICY = (

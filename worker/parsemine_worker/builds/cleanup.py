@@ -1,4 +1,4 @@
-"""The job that applies a team's retention, and frees the sentences and words that nothing uses."""
+"""The job that applies a team's retention, and frees the sentences, parses and words that nothing uses."""
 
 from parsemine.builds import retention
 from parsemine.corpus.store import SENTENCE_BYTES, WORD_BYTES
@@ -23,6 +23,7 @@ def run(attempt: Attempt) -> None:
     with attempt.publishing() as session:
         # An upload shares this lock from when it looks a sentence up until its run refers to it.
         lock(session, Lock.SENTENCES_IN_USE, team_id)
-        if freed := query(session, "builds/free_sentences", values)[0]["bytes"]:
+        unused = "builds/free_sentences", "builds/free_parses"
+        if freed := sum(query(session, name, values)[0]["bytes"] for name in unused):
             freed += query(session, "builds/free_words", values)[0]["bytes"]
             limits.count_sentence_bytes(session, team_id, -freed)

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import reduce
 from threading import Event, Thread
 from typing import Any, Self, TypeVar
 from uuid import UUID
@@ -52,13 +53,13 @@ class Attempt:
         self._stop_heart()
 
     def subject(self, table: type[T], *related: str) -> T:
-        """The row that this job works on, with the named relationships loaded."""
+        """The row that this job works on, with the named relationships loaded, such as `a` or `a.b`."""
         with transaction() as session:
             row = session.scalar(select(table).filter_by(job_id=self.job_id))
             if row is None:
                 raise LeaseLost
             for name in related:
-                getattr(row, name)
+                reduce(lambda found, step: found and getattr(found, step), name.split("."), row)
             return row
 
     def report(self, stage: str, **figures: Any) -> None:

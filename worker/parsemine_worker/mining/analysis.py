@@ -6,11 +6,14 @@ from parsemine.schemas.analyses import AnalysisSettings, FrequencyBand, Summary
 from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.jobs.workspace import Workspace, workspace
 from parsemine_worker.mining import pipeline
+from parsemine_worker.mining.findings import explanation
 
 
 def run(attempt: Attempt) -> None:
     analysis = attempt.subject(AnalysisRow, "run")
     with workspace(attempt) as work:
+        explained = explanation.of_run(work, analysis.run) if analysis.is_default else None
+        work.keep_only()
         settings = AnalysisSettings(**analysis.settings)
         mined = pipeline.mine(work, analysis.run, settings, lexicon=analysis.lexicon_id)
         summary = _summary(work, mined)
@@ -31,8 +34,9 @@ def run(attempt: Attempt) -> None:
                 summary.model_dump(mode="json"),
                 mined.outcome.recorded,
             )
-            if row.is_default:
-                regressions.mark(session, row.run, row)
+            if explained:
+                explained.store(session)
+                regressions.mark(session, row.run)
 
 
 def _summary(work: Workspace, mined: pipeline.Mined) -> Summary:

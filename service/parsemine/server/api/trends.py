@@ -9,6 +9,9 @@ from parsemine.schemas.trends import (
     Badge,
     CrossQuery,
     CrossSuspect,
+    FindingPoint,
+    FindingTrend,
+    FindingTrendQuery,
     FormPoint,
     FormTrend,
     FormTrendQuery,
@@ -28,7 +31,9 @@ api = Routes("trends")
 public = Blueprint("badges", __name__)
 
 
-def _as(query: TrendQuery, answer: Trend | FormTrend | Movers, item: type[BaseModel]) -> Response:
+def _as(
+    query: TrendQuery, answer: Trend | FormTrend | FindingTrend | Movers, item: type[BaseModel]
+) -> Response:
     if query.format == "json":
         return json_response(answer)
     return download("trend", "csv", exports.csv_lines(list(item.model_fields), answer.items))
@@ -44,6 +49,13 @@ def get_trend(team: Name, parser: Name, query: TrendQuery) -> Response:
 def get_form_trend(team: Name, parser: Name, query: FormTrendQuery) -> Response:
     """Some forms' suspicion, rank and occurrences, by release"""
     return _as(query, trends.of_forms(session(), access().parser(team, parser), query), FormPoint)
+
+
+@api.get(f"{PARSER}/trend/finding", answer=FindingTrend, media=media("csv"))
+def get_finding_trend(team: Name, parser: Name, query: FindingTrendQuery) -> Response:
+    """The sentences that a finding explains, broke and gave back, by release"""
+    found = trends.of_finding(session(), access().parser(team, parser), query)
+    return _as(query, found, FindingPoint)
 
 
 @api.get(f"{PARSER}/trend/movers", answer=Movers, media=media("csv"))

@@ -50,6 +50,11 @@ def language(text: str) -> str:
     return "ja" if re.search("[\u3041-\u30ff]", text) else ""
 
 
+def is_pattern(form: str) -> bool:
+    """Whether an annotation's form is the key of a finding other than a word."""
+    return bool(re.match(r'\[\w+=".*"\]|.* \| …$', form))
+
+
 def shown(text: object, width: int = 200) -> str:
     """Text with its control characters spelled out, and cut where it would swamp the page."""
     text = str(text)
@@ -113,6 +118,7 @@ templates.filters.update(
         for each in (
             shaded,
             language,
+            is_pattern,
             shown,
             percent,
             points,

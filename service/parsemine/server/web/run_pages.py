@@ -9,11 +9,13 @@ from parsemine.choices import JobStatus, RunStatus
 from parsemine.corpus import coverage
 from parsemine.mining import analyses, evaluations, search
 from parsemine.releases import comparisons
+from parsemine.releases.findings.subjects import Subject
 from parsemine.schemas import PageQuery
 from parsemine.schemas.releases import ChangedSentenceQuery, ChangeQuery
 from parsemine.schemas.runs import RunQuery
 from parsemine.schemas.sentences import SentenceQuery
 from parsemine.server.context import access, session
+from parsemine.server.web.finding_pages import overview
 from parsemine.server.web.pages import blueprint, query, render
 
 
@@ -25,6 +27,8 @@ def run_page(run_id: UUID) -> Response:
         "run",
         run=runs.describe(session(), row),
         coverage=coverage.of_run(session(), row),
+        failures=overview(Subject(row), 10),
+        broken=comparison and overview(Subject.of_change(comparison), 10),
         comparison=comparison and comparisons.describe(comparison),
         others=runs.listed(session(), row.parser, RunQuery(status=RunStatus.DONE)).items,
     )
@@ -64,6 +68,7 @@ def comparison_page(comparison_id: UUID) -> Response:
         run=run,
         baseline=baseline,
         wanted=wanted,
+        found=overview(Subject.of_change(row, wanted.change), 20),
         forms=comparisons.forms(session(), row, listed) if done else None,
         sentences=comparisons.sentences(session(), row, wanted) if done else None,
     )

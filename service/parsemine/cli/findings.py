@@ -1,0 +1,197 @@
+from typing import TYPE_CHECKING
+from uuid import UUID
+
+import click
+
+from parsemine.choices import Change
+from parsemine.cli import display, options
+from parsemine.cli.connection import connect
+from parsemine.errors import NotFound, quoted
+
+if TYPE_CHECKING:
+    from parsemine.client import Client
+    from parsemine.schemas.findings import ExportedFinding, Finding, Findings, MarkedSentence
+
+_TITLES = {None: "finding", Change.REGRESSION: "what broke", Change.IMPROVEMENT: "what was fixed"}
+_UNEXPLAINED, _EXAMPLE_WIDTH = 5, 80
+
+
+def _fetch(client: "Client", subject: UUID, change: Change | None) -> "Findings":
+    """What was stored without findings is asked for them first."""
+    from parsemine.client import ApiError
+
+    try:
+        return client.findings(subject, change)
+    except ApiError as error:
+        if error.status != 409:
+            raise
+    with display.meter() as meter:
+        client.wait_for_job(client.request_findings(subject, change), watch=meter.watch)
+    return client.findings(subject, change)
+
+
+def if_possible(client: "Client", subject: UUID, change: Change | None) -> "Findings | None":
+    """For commands that have more to show, and must go on where findings cannot be asked for."""
+    from parsemine.client import ApiError
+
+    try:
+        return _fetch(client, subject, change)
+    except ApiError as error:
+        if error.status not in (403, 404, 409, 429):
+            raise
+        display.note(f"no findings: {error}")
+        return None
+
+
+def with_ids(client: "Client", subject: UUID, change: Change | None) -> list["ExportedFinding"]:
+    found = if_possible(client, subject, change)
+    return client.findings_with_ids(subject, change) if found and found.items else []
+
+
+def show(client: "Client", subject: UUID, change: Change | None, top: int) -> None:
+    found = if_possible(client, subject, change)
+    if found is None or not found.failures:
+        return
+    display.line()
+    if shown := display.first(found.items, top):
+        before = [">in baseline"] if change else []
+        display.table(
+            [">rank", _TITLES[change], ">explains", ">fails", *before, "state", "example"],
+            (
+                (
+                    *(each.rank, each.label, f"{each.explains:,}", *_rates(each), each.state),
+                    _excerpt(each.examples[0]) if each.examples else None,
+                )
+                for each in shown
+            ),
+        )
+    what = "newly parsing sentences" if change is Change.IMPROVEMENT else "failures"
+    display.line(
+        f"findings: {found.total:,}, for {found.failures - found.unexplained:,} of"
+        f" {found.failures:,} {what}; {found.unexplained:,} have none"
+    )
+    if found.unexplained and all(each.examples for each in found.items):
+        for each in display.first(client.finding_sentences(subject, change), _UNEXPLAINED):
+            said = f" ({each.message[:_EXAMPLE_WIDTH]})" if each.message else ""
+            display.line(f"  {each.id or each.position}: {_excerpt(each)}{said}")
+
+
+def _rates(finding: "Finding") -> list[str]:
+    counts = (finding.failed, finding.parsed), (finding.baseline_failed, finding.baseline_parsed)
+    return [
+        f"{failed:,} of {failed + parsed:,}"
+        for failed, parsed in counts
+        if failed is not None and parsed is not None
+    ]
+
+
+def _excerpt(sentence: "MarkedSentence") -> str:
+    text = sentence.bracketed()
+    place = len(" ".join(sentence.tokens[: sentence.start or 0]))
+    start = max(min(place - _EXAMPLE_WIDTH // 3, len(text) - _EXAMPLE_WIDTH), 0)
+    end = start + _EXAMPLE_WIDTH
+    return "…" * (start > 0) + text[start:end] + "…" * (end < len(text))
+
+
+_of_change = options.group(
+    "which",
+    change={
+        "type": options.one_of(Change),
+        "help": "What the run broke or fixed against its baseline, rather than all its failures.",
+    },
+    baseline={"type": click.UUID, "help": "Against this run."},
+)
+
+
+def _chosen(client: "Client", run: UUID, which: options.Given) -> tuple[UUID, Change | None]:
+    change = Change(which["change"]) if "change" in which else None
+    if "baseline" in which:
+        return client.compare(run, which["baseline"]).id, change or Change.REGRESSION
+    if change is None:
+        return run, None
+    chosen = client.run(run).baseline
+    if chosen is None or chosen.comparison is None:
+        raise NotFound(f"name a --baseline: {chosen.reason if chosen else 'the run is open'}")
+    return chosen.comparison, change
+
+
+@click.group()
+def findings() -> None:
+    """Read the rules, word classes, patterns and words that explain failures."""
+
+
+@findings.command("list")
+@options.run_argument
+@_of_change
+@options.top(20)
+@options.output("csv", "jsonl")
+def list_findings(run: UUID, which: options.Given, top: int, output: str) -> None:
+    """List findings, the largest first. Except in a table, all come, with their sentences' ids.
+
+    Example: parsemine findings list RUN --change regression
+    """
+    with connect() as client:
+        subject, change = _chosen(client, run, which)
+        found = _fetch(client, subject, change)
+        if output == "json":
+            display.as_json(client.findings_with_ids(subject, change))
+        elif output != "table":
+            display.stream(client.export_findings(subject, change, output))
+        elif found.failures:
+            show(client, subject, change, top)
+        else:
+            display.note("there is no sentence to explain")
+
+
+@findings.command("show")
+@options.run_argument
+@click.argument("finding", required=False)
+@_of_change
+@options.top(10)
+@options.output()
+def show_finding(
+    run: UUID, finding: str | None, which: options.Given, top: int, output: str
+) -> None:
+    """Show a FINDING, given by its key or rank; or with none, the failures that have no finding.
+
+    Example: parsemine findings show RUN 1 --change regression
+    """
+    with connect() as client:
+        subject, change = _chosen(client, run, which)
+        listed = _fetch(client, subject, change).items
+        named = {str(each.rank): each for each in listed} | {each.key: each for each in listed}
+        if finding and finding not in named:
+            raise NotFound(f"no finding has the key or rank {quoted(finding)}")
+        chosen = named.get(finding or "")
+        key = chosen.key if chosen else None
+        sentences = display.first(client.finding_sentences(subject, change, key=key), top)
+    if output == "json":
+        display.as_json({"finding": chosen, "sentences": sentences})
+        return
+    if chosen:
+        _describe(chosen)
+    display.table(
+        ["id", "verdict", "sentence", "message"],
+        (
+            (each.id or each.position, each.verdict, each.bracketed(), each.message)
+            for each in [*sentences, *(chosen.contrast if chosen else ())]
+        ),
+    )
+
+
+def _describe(finding: "Finding") -> None:
+    display.line(f"{finding.label}: explains {finding.explains:,} sentences; {finding.state}")
+    several = finding.patterns if len(finding.patterns) > 1 else []
+    for title, parts in {
+        "key": [finding.key],
+        "fails": [", and in the baseline ".join(_rates(finding))],
+        "made of": [f"{each.label} ({each.sentences:,})" for each in several],
+        "words": finding.words,
+        "fits as well": [each.label for each in finding.alternatives],
+    }.items():
+        if parts:
+            display.line(f"{title}: {'; '.join(parts)}")
+    display.line()
+
+
+COMMANDS = [findings]

@@ -1,0 +1,50 @@
+from collections.abc import Iterator
+from typing import Any
+
+from parsemine.choices import Change
+from parsemine.client.calls import Calls, Id
+from parsemine.schemas.findings import (
+    ExportedFinding,
+    FindingQuery,
+    Findings,
+    MarkedSentence,
+)
+from parsemine.schemas.jobs import Job
+
+
+def _where(subject: Id, change: Change | None) -> tuple[str, dict[str, Any]]:
+    if change is None:
+        return f"/runs/{subject}/findings", {}
+    return f"/comparisons/{subject}/findings", {"change": Change(change).value}
+
+
+class FindingCalls(Calls):
+    """A `subject` is a run, or with a `change` a comparison."""
+
+    def findings(
+        self, subject: Id, change: Change | None = None, query: FindingQuery | None = None
+    ) -> Findings:
+        """The findings, largest first, with the totals. With a `query`, just that page of them."""
+        path, more = _where(subject, change)
+        return self._get(Findings, path, query or FindingQuery(limit=1000), **more)
+
+    def finding_sentences(
+        self, subject: Id, change: Change | None = None, *, key: str | None = None
+    ) -> Iterator[MarkedSentence]:
+        """With no `key`, the failures that have no finding."""
+        path, more = _where(subject, change)
+        return self._list(MarkedSentence, f"{path}/sentences", key=key, **more)
+
+    def export_findings(
+        self, subject: Id, change: Change | None = None, format: str = "jsonl"
+    ) -> Iterator[bytes]:
+        path, more = _where(subject, change)
+        return self._download(f"{path}/export", format=format, **more)
+
+    def findings_with_ids(self, subject: Id, change: Change | None = None) -> list[ExportedFinding]:
+        lines = b"".join(self.export_findings(subject, change)).splitlines()
+        return list(map(ExportedFinding.model_validate_json, lines))
+
+    def request_findings(self, subject: Id, change: Change | None = None) -> Job:
+        """For a run or a comparison that was stored without findings. Wait for the job."""
+        return self._call(Job, "POST", _where(subject, change)[0])

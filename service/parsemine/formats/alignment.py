@@ -1,0 +1,50 @@
+"""Carries a parse over from the parser's own tokens to the sentence's, by their letters."""
+
+from difflib import SequenceMatcher
+
+from parsemine.formats.record import Parse, Rule
+
+_LONGEST = 3000  # characters; matching unequal texts takes quadratic time
+
+
+def on_tokens(parse: Parse, tokens: list[str]) -> Parse:
+    """Rules keep their names, and lose their places, where the two cannot be matched."""
+    spans = _spans(parse.leaves or [], tokens)
+    if spans is None:
+        return Parse([Rule(rule.name) for rule in parse.rules])
+    rules = [
+        rule
+        if rule.start is None or rule.end is None
+        else Rule(rule.name, spans[rule.start][0], spans[rule.end - 1][1])
+        for rule in parse.rules
+    ]
+    types: list[str | None] = [None] * len(tokens)
+    # Of several leaves in one token, such as a word and its comma, the longest gives the type.
+    typed = zip(parse.leaves or (), spans, parse.types or (), strict=False)
+    for _, (start, end), kind in sorted(typed, key=lambda leaf: len(leaf[0])):
+        if kind:
+            types[start:end] = [kind] * (end - start)
+    return Parse(rules, types if any(types) else None)
+
+
+def _letters(pieces: list[str]) -> tuple[str, list[int]]:
+    """The pieces with no case or white space, and the piece that each letter is from."""
+    bare = ["".join(piece.casefold().split()) or "?" for piece in pieces]
+    return "".join(bare), [index for index, piece in enumerate(bare) for _ in piece]
+
+
+def _spans(leaves: list[str], tokens: list[str]) -> list[tuple[int, int]] | None:
+    (ours, leaf_at), (theirs, token_at) = _letters(leaves), _letters(tokens)
+    if not ours or not theirs or (ours != theirs and max(len(ours), len(theirs)) > _LONGEST):
+        return None
+    if ours != theirs:
+        steps = SequenceMatcher(None, ours, theirs, autojunk=False).get_opcodes()
+        token_at = [
+            token_at[min(start + (end - start) * offset // (last - first), len(theirs) - 1)]
+            for _, first, last, start, end in steps
+            for offset in range(last - first)
+        ]
+    spans: dict[int, tuple[int, int]] = {}
+    for leaf, token in zip(leaf_at, token_at, strict=True):
+        spans[leaf] = (spans[leaf][0] if leaf in spans else token, token + 1)
+    return list(spans.values())

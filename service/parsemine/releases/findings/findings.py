@@ -1,0 +1,111 @@
+"""Reads findings, and the sentences that belong to them."""
+
+from collections.abc import Iterator, Sequence
+
+from sqlalchemy.orm import Session
+
+from parsemine.corpus.states import require_detail
+from parsemine.corpus.tables import RunRow
+from parsemine.db.statements import Row
+from parsemine.db.statements import query as sql
+from parsemine.errors import NotFound, quoted
+from parsemine.formats import exports
+from parsemine.mining.occurrences import explained
+from parsemine.releases.findings.subjects import Subject
+from parsemine.schemas import Page, every_item
+from parsemine.schemas.findings import (
+    ExportedFinding,
+    Finding,
+    FindingExportQuery,
+    FindingQuery,
+    Findings,
+    FindingSentenceQuery,
+    MarkedSentence,
+)
+
+_EXAMPLES = 3
+_COLUMNS = (
+    *("rank", "key", "label", "kind", "explains", "failed", "parsed", "baseline_failed"),
+    *("baseline_parsed", "state", "cause", "words", "sentence_ids"),
+)
+
+Place = Sequence[int]  # a position, and where its marked tokens start and end
+
+
+def listed(session: Session, subject: Subject, query: FindingQuery) -> Findings:
+    explanation, run = subject.required(session), subject.run
+    values = {
+        "explanation": explanation.id,
+        "parser": run.parser_id,
+        "key": query.key,
+        "after": query.after() or 0,
+        "limit": query.limit + 1,
+        "examples": _EXAMPLES,
+    }
+    rows = sql(session, "releases/findings/ranked", values)
+    page = query.page(rows, lambda row: row["rank"], lambda row: row)
+    lists = [each for row in page.items for each in (_places(row), row["contrast"])]
+    sentences = iter(_marked(session, run, [place for each in lists for place in each]))
+    shown = iter([[next(sentences) for _ in each] for each in lists])
+    items = [
+        Finding.model_validate(
+            {**row, **row["content"], "examples": next(shown), "contrast": next(shown)}
+        )
+        for row in page.items
+    ]
+    return Findings(
+        items=items,
+        next=page.next,
+        total=explanation.findings,
+        failures=explanation.failures,
+        unexplained=explanation.unexplained,
+        evidence=explanation.evidence,
+    )
+
+
+def sentences(
+    session: Session, subject: Subject, query: FindingSentenceQuery
+) -> Page[MarkedSentence]:
+    """Shortest first."""
+    require_detail(subject.run)
+    start = query.after() or 0
+    values = {
+        "explanation": subject.required(session).id,
+        "key": query.key,
+        "first": start + 1,
+        "last": start + query.limit + 1,
+    }
+    rows = sql(session, "releases/findings/places", values, keyed=bool(query.key))
+    if not rows:
+        raise NotFound(f"{subject} has no finding with the key {quoted(query.key or '')}")
+    page = query.page(_places(rows[0]), lambda _: start + query.limit, lambda place: place)
+    return Page(items=_marked(session, subject.run, page.items), next=page.next)
+
+
+def export(session: Session, subject: Subject, query: FindingExportQuery) -> Iterator[bytes]:
+    values = {"explanation": subject.required(session).id, "run": subject.run.id}
+    ids = {
+        row["rank"]: row["ids"] for row in sql(session, "releases/findings/sentence_ids", values)
+    }
+    found = (
+        ExportedFinding(**dict(each), sentence_ids=ids.get(each.rank, []))
+        for each in every_item(lambda cursor: listed(session, subject, FindingQuery(cursor=cursor)))
+    )
+    return (
+        exports.csv_lines(_COLUMNS, found) if query.format == "csv" else exports.json_lines(found)
+    )
+
+
+def _places(row: Row) -> list[Place]:
+    nowhere = [0] * len(row["positions"])
+    return list(
+        zip(row["positions"], row.get("starts", nowhere), row.get("ends", nowhere), strict=True)
+    )
+
+
+def _marked(session: Session, run: RunRow, places: Sequence[Place]) -> list[MarkedSentence]:
+    found = explained(session, run, None, [place[0] for place in places])
+    return [
+        MarkedSentence(**dict(sentence), start=start if end else None, end=end or None)
+        for sentence, (_, start, end) in zip(found, places, strict=True)
+    ]

@@ -1,0 +1,70 @@
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy import ForeignKey, Identity, Index, Integer, Text, UniqueConstraint, text
+from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from parsemine.corpus.tables import RunRow
+from parsemine.db.tables import Table
+from parsemine.jobs.tables import MadeByJob
+from parsemine.releases.tables import ComparisonRow
+
+
+class ExplanationRow(Table):
+    """The findings of a run's failures, or of one direction of a comparison.
+
+    Positions are those of the run, and lists of them start with the shortest sentence.
+    """
+
+    __tablename__ = "explanations"
+    __table_args__ = (
+        UniqueConstraint("comparison_id", "change"),
+        # A run's own failures are explained once.
+        Index(
+            "explanations_own_idx",
+            "run_id",
+            unique=True,
+            postgresql_where=text("comparison_id IS NULL"),
+        ),
+    )
+
+    id: Mapped[int] = mapped_column(Identity(), primary_key=True)
+    run_id: Mapped[UUID] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), index=True)
+    comparison_id: Mapped[UUID | None] = mapped_column(
+        ForeignKey("comparisons.id", ondelete="CASCADE")
+    )
+    change: Mapped[str | None]
+    findings: Mapped[int]
+    failures: Mapped[int]
+    unexplained: Mapped[int]
+    evidence: Mapped[list[str]] = mapped_column(ARRAY(Text))
+    unexplained_positions: Mapped[list[int]] = mapped_column(ARRAY(Integer), deferred=True)
+
+
+class FindingRow(Table):
+    __tablename__ = "findings"
+
+    explanation_id: Mapped[int] = mapped_column(
+        ForeignKey("explanations.id", ondelete="CASCADE"), primary_key=True
+    )
+    rank: Mapped[int] = mapped_column(primary_key=True)
+    key: Mapped[str]  # the `form` of its annotation
+    content: Mapped[dict[str, Any]]  # as schemas.findings.Content
+    # The sentences that it explains, and the tokens to mark in each; both 0 where none are known.
+    positions: Mapped[list[int]] = mapped_column(ARRAY(Integer), deferred=True)
+    starts: Mapped[list[int]] = mapped_column(ARRAY(Integer), deferred=True)
+    ends: Mapped[list[int]] = mapped_column(ARRAY(Integer), deferred=True)
+    contrast: Mapped[list[Any]]  # [position, start, end] of a few sentences that have it and parse
+
+
+class FindingRequestRow(MadeByJob, Table):
+    """Asks for the findings of a run or a comparison that was stored without them."""
+
+    __tablename__ = "finding_requests"
+
+    run_id: Mapped[UUID] = mapped_column(ForeignKey("runs.id"), index=True)
+    comparison_id: Mapped[UUID | None] = mapped_column(ForeignKey("comparisons.id"), index=True)
+
+    run: Mapped[RunRow] = relationship()
+    comparison: Mapped[ComparisonRow | None] = relationship()

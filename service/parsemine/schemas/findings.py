@@ -1,0 +1,100 @@
+from typing import Literal
+
+from pydantic import Field
+
+from parsemine.choices import Cause, Change, FindingKind, State
+from parsemine.schemas import FormText, Page, PageQuery, Request, Schema
+from parsemine.schemas.sentences import Sentence
+
+
+class Pattern(Schema):
+    key: str = Field(description='A word, or a notation such as `[rule="Pv"]`.')
+    label: str = Field(description="What it is, in plain words.")
+    kind: FindingKind
+    sentences: int = Field(description="How many of the finding's sentences have it.")
+
+
+class Content(Schema):
+    """What a finding says. The counts are of sentences that have it, whatever explains them."""
+
+    label: str = Field(description="What it is, in plain words.")
+    kind: FindingKind
+    explains: int = Field(
+        description="The failures that belong to it; each belongs to one finding."
+    )
+    failed: int
+    parsed: int
+    baseline_failed: int | None = Field(description="Null in the findings of a run alone.")
+    baseline_parsed: int | None
+    words: list[str] = Field(description="What stands at its place, the most frequent first.")
+    patterns: list[Pattern] = Field(description="One, or several that look like one fault.")
+    alternatives: list[Pattern] = Field(description="Other candidates that fit about as well.")
+
+
+class MarkedSentence(Sentence):
+    start: int | None = Field(description="The first token of the finding's place, if known.")
+    end: int | None = Field(description="The index after its last token.")
+
+    def bracketed(self) -> str:
+        """Its text, or its tokens with the finding's place in brackets."""
+        if self.start is None:
+            return self.text
+        tokens, marked = self.tokens, " ".join(self.tokens[self.start : self.end])
+        return " ".join([*tokens[: self.start], f"[{marked}]", *tokens[self.end :]])
+
+
+class _Ranked(Content):
+    rank: int
+    key: str = Field(description="Its name across builds, and the `form` of its annotation.")
+    state: State
+    cause: Cause | None
+
+
+class Finding(_Ranked):
+    examples: list[MarkedSentence] = Field(description="The shortest sentences that it explains.")
+    contrast: list[MarkedSentence] = Field(description="The shortest that have it and still parse.")
+
+
+class ExportedFinding(Finding):
+    sentence_ids: list[str] = Field(
+        description="All that it explains; positions where they have none."
+    )
+
+
+class Findings(Page[Finding]):
+    total: int = Field(description="How many findings there are.")
+    failures: int = Field(
+        description="The sentences to explain: failed, newly failing or newly parsing."
+    )
+    unexplained: int = Field(description="Those that belong to no finding.")
+    evidence: list[str] = Field(description="What candidates were made from, such as `rules`.")
+
+
+class OfChange(Request):
+    change: Change = Change.REGRESSION
+
+
+class FindingQuery(PageQuery):
+    key: FormText | None = Field(None, description="Only the finding with this key.")
+
+
+class FindingSentenceQuery(PageQuery):
+    key: FormText | None = Field(
+        None, description="With no key: the failures that have no finding."
+    )
+
+
+class FindingExportQuery(Request):
+    format: Literal["jsonl", "csv"] = "jsonl"
+
+
+class ChangeFindingQuery(FindingQuery, OfChange):
+    pass
+
+
+class ChangeFindingSentenceQuery(FindingSentenceQuery, OfChange):
+    pass
+
+
+class ChangeFindingExportQuery(FindingExportQuery, OfChange):
+    pass

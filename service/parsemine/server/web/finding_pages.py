@@ -1,0 +1,89 @@
+"""The page on which findings are worked through, and the table of them that other pages lead with."""
+
+from dataclasses import dataclass
+from uuid import UUID
+
+from flask import Response, request
+
+from parsemine.builds import runs
+from parsemine.choices import JobStatus
+from parsemine.releases import annotations, trends
+from parsemine.releases.findings import findings, requests
+from parsemine.releases.findings.subjects import Subject
+from parsemine.schemas.annotations import HistoryQuery
+from parsemine.schemas.findings import (
+    FindingQuery,
+    Findings,
+    FindingSentenceQuery,
+    MarkedSentence,
+    OfChange,
+)
+from parsemine.schemas.jobs import Job
+from parsemine.schemas.trends import FindingTrendQuery
+from parsemine.server.context import access, session
+from parsemine.server.web.pages import blueprint, query, render
+
+_UNEXPLAINED = 5
+
+
+@dataclass(frozen=True)
+class Overview:
+    path: str  # of the findings, on the page and in the API alike
+    change: str | None
+    found: Findings | None  # None where they were never computed
+    unexplained: list[MarkedSentence]
+    asked: Job | None
+
+
+def overview(subject: Subject, limit: int) -> Overview | None:
+    """None until the subject's own job is done."""
+    run, comparison = subject.run, subject.comparison
+    if run.sealed_at is None or subject.job(session()).status != JobStatus.DONE:
+        return None
+    path = f"/comparisons/{comparison.id}/findings" if comparison else f"/runs/{run.id}/findings"
+    if subject.explanation(session()) is None:
+        job = requests.pending(session(), subject)
+        return Overview(path, subject.change, None, [], Job.model_validate(job) if job else None)
+    found = findings.listed(session(), subject, FindingQuery(limit=limit))
+    few = FindingSentenceQuery(limit=_UNEXPLAINED)
+    left = [] if run.pruned_at else findings.sentences(session(), subject, few).items
+    return Overview(path, subject.change, found, left, None)
+
+
+@blueprint.get("/runs/<uuid:run_id>/findings")
+def findings_page(run_id: UUID) -> Response:
+    return _page(Subject(access().run(run_id)))
+
+
+@blueprint.get("/comparisons/<uuid:comparison_id>/findings")
+def change_findings_page(comparison_id: UUID) -> Response:
+    return _page(Subject.of_change(access().comparison(comparison_id), query(OfChange).change))
+
+
+def _page(subject: Subject) -> Response:
+    run, shown = subject.run, overview(subject, 1000)
+    items = shown.found.items if shown and shown.found else []
+    wanted = query(FindingSentenceQuery, limit=15)
+    if wanted.key is None and items and "unexplained" not in request.args:
+        wanted.key = items[0].key
+    finding = next((each for each in items if each.key == wanted.key), None)
+    has_sentences = shown and shown.found and not run.pruned_at and (finding or not wanted.key)
+    annotation, edits, trend = None, [], []
+    if key := wanted.key:
+        branch = None if run.is_on_base_branch else run.branch
+        series = FindingTrendQuery(key=key, corpus=run.corpus, branch=branch, last=40)
+        trend = trends.of_finding(session(), run.parser, series).items
+        if row := annotations.find(session(), run.parser, key):
+            annotation = annotations.describe(row)
+            edits = annotations.history(session(), run.parser, HistoryQuery(form=key)).items
+    return render(
+        "findings",
+        run=runs.describe(session(), run),
+        overview=shown,
+        key=wanted.key,
+        finding=finding,
+        sentences=findings.sentences(session(), subject, wanted) if has_sentences else None,
+        annotation=annotation,
+        edits=edits,
+        trend=[point for point in trend if point.explains or point.broke or point.fixed],
+    )

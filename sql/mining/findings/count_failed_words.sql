@@ -1,0 +1,8 @@
+-- How often each word stands in one shard of a change's failures.
+{% import "mining/findings/_macros.sql" as m %}
+CREATE UNLOGGED TABLE failed_words_{{ change }}_{{ shard }} AS
+SELECT word, count(*) AS failed
+FROM (SELECT unnest(tokens) AS word
+      FROM (SELECT * FROM cases WHERE role = '{{ change }}' AND id / 2 %% {{ shards }} = {{ shard }}) AS cases,
+           {{ m.sentence() }}) AS token
+GROUP BY word

@@ -1,0 +1,9 @@
+-- A page of findings, with their annotations and their shortest sentences.
+{% import "mining/suspects/_macros.sql" as suspect %}
+SELECT rank, key, content, contrast, positions[:%(examples)s], starts[:%(examples)s], ends[:%(examples)s],
+       coalesce(annotation.state, 'open') AS state, annotation.cause
+FROM findings
+{{ suspect.join_annotation("key") }}
+WHERE explanation_id = %(explanation)s AND rank > %(after)s AND (%(key)s::text IS NULL OR key = %(key)s)
+ORDER BY rank
+LIMIT %(limit)s

@@ -1,0 +1,1 @@
+"""Explains failures with as few candidates as the evidence supports: see docs/findings.md."""

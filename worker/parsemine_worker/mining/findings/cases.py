@@ -1,0 +1,105 @@
+"""The sentences that findings are drawn from, and the sample of them in which all candidates are counted."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from parsemine.choices import Change
+from parsemine.corpus import outcomes
+from parsemine.corpus.tables import RunRow
+from parsemine.db.statements import Row
+from parsemine.schemas.analyses import AnalysisSettings
+from parsemine_worker.jobs.workspace import Workspace
+
+_SAMPLE = {
+    "failure_cases": 10_000,
+    "failure_tokens": 60_000,
+    "control_cases": 20_000,
+    "control_tokens": 150_000,
+}
+_OPTIONAL = ("tags", "lemmas", "forms", "types", "rules")
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Describes the tables `cases` and `sample`. A run's own failures count as regressions."""
+
+    teams: dict[str, int]
+    failures: dict[Change, int]
+    controls: int
+    sampled_failures: dict[Change, int]
+    sampled_controls: Counter[int]  # by length
+    sampled_tokens: int
+    layers: list[str]  # what candidates are made from
+    has_messages: bool
+    is_sampled: bool  # whether some cases are not in the sample
+
+    @property
+    def scale(self) -> float:
+        """How many cases there are for each of the sample's."""
+        sampled = self.sampled_controls.total() + sum(self.sampled_failures.values())
+        return (self.controls + sum(self.failures.values())) / max(sampled, 1)
+
+
+def of_run(work: Workspace, run: RunRow) -> Cases:
+    settings = AnalysisSettings(**run.settings)
+    failures, successes = outcomes.TARGETS[settings.target]
+    teams = {"team": run.parser.team_id, "baseline_team": run.parser.team_id}
+    values = {"failures": failures, "successes": successes, "source": settings.source}
+    work.run(
+        "mining/findings/cases_of_run",
+        {"run": run.id, **teams, **values},
+        unique=settings.unique,
+        skip_text_errors=settings.skip_text_errors,
+    )
+    return _sample(work, teams)
+
+
+def of_pairs(work: Workspace, run: RunRow, baseline: RunRow) -> Cases:
+    """From the table `pairs` of a comparison."""
+    teams = {"team": run.parser.team_id, "baseline_team": baseline.parser.team_id}
+    values: dict[str, Any] = {"parsed": outcomes.PARSED, "judged": outcomes.JUDGED, **teams}
+    work.run("mining/findings/cases_of_pairs", {"run": run.id, "baseline": baseline.id, **values})
+    return _sample(work, teams)
+
+
+def _sample(work: Workspace, teams: dict[str, int]) -> Cases:
+    work.attempt.report("findings")
+    roles = work.run("mining/findings/survey")
+    has_messages, parses = (any(row[name] for row in roles) for name in ("messages", "parses"))
+    if has_messages:
+        work.run("mining/findings/mask_messages", teams)
+    work.tidy("ANALYZE", "cases")
+    work.run("mining/findings/draw_sample", teams | _SAMPLE, parses=parses)
+    work.tidy("ANALYZE", "sample")
+    sampled = work.run("mining/findings/survey_sample", parses=parses)
+    lengths: Counter[int] = Counter()
+    for row in sampled:
+        if row["role"] in ("control", "new"):
+            lengths[row["length"]] += row["cases"]
+    optional = [layer for layer in _OPTIONAL if _is_evidence(sampled, layer)]
+    return Cases(
+        teams=teams,
+        failures={change: _total(roles, "cases", change) for change in Change},
+        controls=_total(roles, "cases", "control", "new"),
+        sampled_failures={change: _total(sampled, "cases", change) for change in Change},
+        sampled_controls=lengths,
+        sampled_tokens=sum(row["length"] * row["cases"] for row in sampled),
+        layers=["tokens", "edges", *optional, *["messages"] * has_messages],
+        has_messages=has_messages,
+        is_sampled=work.count("sample") < sum(row["cases"] for row in roles),
+    )
+
+
+def _total(rows: list[Row], column: str, *roles: str) -> int:
+    return sum(row[column] for row in rows if row["role"] in roles)
+
+
+def _is_evidence(sampled: list[Row], layer: str) -> bool:
+    """Failures must have the layer, and controls too, or having it at all would explain them."""
+
+    def share(*roles: str) -> float:
+        return _total(sampled, layer, *roles) / max(_total(sampled, "cases", *roles), 1)
+
+    among_failures = share(*Change)
+    return among_failures > 0 and share("control", "new") >= among_failures / 2

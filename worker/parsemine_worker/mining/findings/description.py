@@ -1,0 +1,167 @@
+"""Says what each finding is: its counts, its words, its sentences and its name."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import chain, islice
+
+import numpy as np
+
+from parsemine.choices import Change, FindingKind
+from parsemine.db.statements import Row
+from parsemine.releases.findings.tables import FindingRow
+from parsemine.schemas.findings import Content
+from parsemine_worker.jobs.workspace import Workspace
+from parsemine_worker.mining.findings.candidates import Atom, Candidate
+from parsemine_worker.mining.findings.cases import Cases
+from parsemine_worker.mining.findings.counting import Failures, Hits
+from parsemine_worker.mining.findings.selection import Chosen
+
+_WORDS, _ALTERNATIVES, _CONTRAST, _NAMED_PATTERNS, _MESSAGES = 30, 5, 3, 3, 20
+_PLACES = 500  # of a finding, to take its words from
+_ROLES = ("regression", "improvement", "in_run", "in_baseline", "failing")
+
+
+@dataclass(frozen=True)
+class Describer:
+    work: Workspace
+    cases: Cases
+    failures: Failures
+    change: Change
+    is_comparison: bool
+    known: Mapping[str, str]  # the keys that patterns went by in earlier builds
+
+    def findings(self, groups: list[list[Chosen]]) -> list[FindingRow]:
+        """One for each group of candidates, and for each message that the other failures share."""
+        tallies = self._tallies(groups) if groups else {}
+        found = [self._finding(group, tallies[place]) for place, group in enumerate(groups)]
+        found += self._by_message(found)
+        found.sort(key=lambda row: (-len(row.positions), row.key))
+        taken: set[str] = set()
+        for rank, row in enumerate(found, 1):
+            earlier = self._earlier_key(Content(**row.content))
+            if earlier and earlier not in taken:
+                row.key = earlier
+            row.rank = rank
+            taken.add(row.key)
+        return found
+
+    def unexplained(self, found: list[FindingRow]) -> list[int]:
+        positions = (self.failures.ids // 2)[self.failures.lengths.argsort(kind="stable")]
+        explained = np.fromiter(chain.from_iterable(row.positions for row in found), np.int64)
+        return list(positions[~np.isin(positions, explained)].tolist())
+
+    def _tallies(self, groups: list[list[Chosen]]) -> dict[int, list[Row]]:
+        members = [(place, each.number) for place, group in enumerate(groups) for each in group]
+        places, numbers = map(list, zip(*members, strict=True))
+        values = {"findings": places, "numbers": numbers, "limit": _CONTRAST}
+        tallies = defaultdict(list)
+        for row in self.work.each(
+            "mining/findings/tally_findings", values, change=self.change.value
+        ):
+            tallies[row["finding"]].append(row)
+        return tallies
+
+    def _finding(self, group: list[Chosen], tallies: list[Row]) -> FindingRow:
+        group = sorted(group, key=lambda each: (-len(each.hits.rows), each.candidate.key))
+        lead, hits = group[0], self._shortest_first([each.hits for each in group])
+        own = {each.candidate.label for each in group}
+        alternatives = [
+            other.pattern(int(np.isin(hits.rows, its.rows).sum()))
+            for other, its in lead.alternatives
+            if other.label not in own and other.spelling != lead.candidate.spelling
+        ]
+        content = Content(
+            label=_label([each.candidate.label for each in group]),
+            kind=lead.candidate.kind,
+            explains=len(hits.rows),
+            **self._counts({role: sum(row[role] for row in tallies) for role in _ROLES}),
+            words=[each.candidate.a.name for each in group]
+            if all(each.candidate.a.kind == "word" for each in group)
+            else self._words(hits),
+            patterns=[each.candidate.pattern(len(each.hits.rows)) for each in group],
+            alternatives=alternatives[:_ALTERNATIVES],
+        )
+        contrast = sorted(chain.from_iterable(row["contrast"] or () for row in tallies))
+        key = " | ".join([lead.candidate.key, *["…"] * (len(group) > 1)])
+        return self._row(key, content, hits, [each[1:] for each in contrast[:_CONTRAST]])
+
+    def _counts(self, roles: Mapping[str, int]) -> dict[str, int | None]:
+        broken, freed, failing = roles["regression"], roles["improvement"], roles["failing"]
+        return {
+            "failed": broken + failing,
+            "parsed": roles["in_run"] + freed,
+            "baseline_failed": freed + failing if self.is_comparison else None,
+            "baseline_parsed": roles["in_baseline"] + broken if self.is_comparison else None,
+        }
+
+    def _by_message(self, found: list[FindingRow]) -> list[FindingRow]:
+        """A message that quotes no word says too little to compete, so it only groups what is left."""
+        messages, keys = self.failures.messages, {row.key for row in found}
+        left = defaultdict(list)
+        for position in self.unexplained(found) if messages else ():
+            if 2 * position in messages:
+                left[messages[2 * position]].append(2 * position)
+        totals, rows = Counter(messages.values()), []
+        for message, ids in sorted(left.items(), key=lambda each: -len(each[1]))[:_MESSAGES]:
+            candidate, nowhere = Candidate(Atom("message", message)), np.zeros(len(ids), np.int64)
+            if len(ids) < 2 or candidate.key in keys:
+                continue
+            content = Content(
+                label=candidate.label,
+                kind=FindingKind.MESSAGE,
+                explains=len(ids),
+                **self._counts(dict.fromkeys(_ROLES, 0) | {self.change: totals[message]}),
+                words=[],
+                patterns=[candidate.pattern(len(ids))],
+                alternatives=[],
+            )
+            hits = Hits(self.failures.ids.searchsorted(ids), nowhere, nowhere)
+            rows.append(self._row(candidate.key, content, hits, []))
+        return rows
+
+    def _row(self, key: str, content: Content, hits: Hits, contrast: list[list[int]]) -> FindingRow:
+        return FindingRow(
+            key=key,
+            content=content.model_dump(mode="json"),
+            positions=(self.failures.ids[hits.rows] // 2).tolist(),
+            starts=hits.starts.tolist(),
+            ends=hits.stops.tolist(),
+            contrast=contrast,
+        )
+
+    def _shortest_first(self, parts: list[Hits]) -> Hits:
+        rows, starts, stops = (
+            np.concatenate([getattr(each, name) for each in parts])
+            for name in ("rows", "starts", "stops")
+        )
+        order = np.lexsort((rows, self.failures.lengths[rows]))
+        return Hits(rows[order], starts[order], stops[order])
+
+    def _words(self, hits: Hits) -> list[str]:
+        placed = np.flatnonzero(hits.stops)[:_PLACES]
+        values = {
+            "ids": self.failures.sentences[hits.rows[placed]].tolist(),
+            "starts": hits.starts[placed].tolist(),
+            "stops": hits.stops[placed].tolist(),
+            "limit": _WORDS,
+        }
+        rows = self.work.run("mining/findings/commonest_words", values | self.cases.teams)
+        return [row["words"] for row in rows]
+
+    def _earlier_key(self, content: Content) -> str | None:
+        """A fault keeps its key while most of its sentences fall to patterns that it had."""
+        if content.kind is FindingKind.WORD and len(content.patterns) == 1:
+            return None
+        votes: Counter[str] = Counter()
+        for pattern in content.patterns:
+            if pattern.key in self.known:
+                votes[self.known[pattern.key]] += pattern.sentences
+        return next((key for key, count in votes.items() if 2 * count > content.explains), None)
+
+
+def _label(labels: list[str]) -> str:
+    more = len(labels) - _NAMED_PATTERNS
+    return ", or ".join(
+        [*islice(labels, _NAMED_PATTERNS), *[f"{more} more like them"] * (more > 0)]
+    )

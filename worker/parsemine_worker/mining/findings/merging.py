@@ -1,0 +1,2 @@
+def merge(work, chosen):
+    return [[c] for c in chosen]

@@ -1,0 +1,161 @@
+"""A noisy-OR: P(fails) = 1 − (1 − leak)·Π_k (1 − p_k), over the chosen candidates k in a sentence.
+
+Longer sentences fail more whatever they hold, so each band of lengths has a leak of its own.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+# Below 0.3, very common candidates would soak up the leak.
+_GRID = np.array([0.3, 0.45, 0.6, 0.75, 0.9, 0.99])
+_ANY_RATE = np.array([0.01, 0.03, 0.1, *_GRID])
+_CERTAIN, _EM_STEPS, _PASSES = 0.999, 12, 3
+
+
+@dataclass(frozen=True)
+class Evidence:
+    has: sparse.csr_array  # a row a candidate and a column a failure
+    parsed: Floats  # the controls that have each candidate, as the build that fails parses them
+    parsed_otherwise: Floats  # and as the other build does
+    costs: Floats
+    bands: Ints  # of each failure
+    controls: Floats  # in each band
+
+    def failures_of(self, candidate: int) -> Ints:
+        rows: Ints = self.has.indices[self.has.indptr[candidate] : self.has.indptr[candidate + 1]]
+        return rows
+
+
+class Model:
+    """A control adds ln(1 − p_k) for each of its candidates, so only their counts are needed."""
+
+    def __init__(self, evidence: Evidence) -> None:
+        self.evidence = evidence
+        self.chosen: dict[int, float] = {}  # p_k
+        self._by_failure = evidence.has.T.tocsr()
+        self._failed = np.bincount(evidence.bands, minlength=len(evidence.controls))
+        self._leak = self._leaks(self._failed)
+        self._barred = np.zeros(len(evidence.costs), bool)
+        self._restart()
+
+    def select(self, most: int) -> None:
+        """Add candidates while one pays, then take each out in turn and put back the best."""
+        for _ in range(_PASSES):
+            before = set(self.chosen)
+            self._grow(most)
+            for candidate in list(self.chosen):
+                self._set(candidate, 0)
+                self._add_best()
+            self._refit()
+            if before == set(self.chosen):
+                break
+
+    def net_gains(self) -> Floats:
+        """What each candidate would add to the log-likelihood, less its cost."""
+        net: Floats = self._gains.max(axis=0) - self.evidence.costs
+        net[self._barred] = net[list(self.chosen)] = -np.inf
+        return net
+
+    def rivals(self, candidate: int, most: int) -> list[tuple[int, float]]:
+        """The best stand-ins for a chosen candidate, each with its share of that one's gain."""
+        rate, before = self.chosen[candidate], self._gains.max(axis=0)
+        self._set(candidate, 0)
+        gains = self._gains.max(axis=0)
+        self._set(candidate, rate)
+        own = max(gains[candidate], 1e-9)
+        near = np.flatnonzero((gains - np.maximum(before, 0) > own / 2) & ~self._barred)
+        order = near[np.argsort(self.evidence.costs[near] - gains[near], kind="stable")]
+        others = [each for each in order.tolist() if each not in self.chosen]
+        return [(each, gains[each] / own) for each in others[:most]]
+
+    def strengths(self) -> dict[int, float]:
+        """p_k among the sentences that had k when they still parsed.
+
+        A broken rule leaves the new parses, so by those alone every such rule would seem certain.
+        """
+        evidence = self.evidence
+        return self._fitted(np.maximum(evidence.parsed, evidence.parsed_otherwise))[0]
+
+    def _grow(self, most: int) -> None:
+        while len(self.chosen) < most:
+            if not self._add_best():
+                self._refit()
+                if not self._add_best():
+                    return
+            if len(self.chosen).bit_count() == 1:
+                self._refit()
+
+    def _add_best(self) -> bool:
+        while (net := self.net_gains()).max(initial=0) > 0:
+            best = int(net.argmax())
+            if self._is_merely_gone(best):
+                self._barred[best] = True
+            else:
+                self._set(best, _GRID[self._gains[:, best].argmax()])
+                return True
+        return False
+
+    def _is_merely_gone(self, candidate: int) -> bool:
+        """A renamed rule leaves the new parses too, but its sentences fail no more than others."""
+        evidence = self.evidence
+        parsed = evidence.parsed_otherwise[candidate]
+        if parsed <= evidence.parsed[candidate]:
+            return False
+        gains = _rises(self._spared[evidence.failures_of(candidate)], _ANY_RATE).sum(axis=0)
+        return bool((gains + parsed * np.log1p(-_ANY_RATE)).max() < evidence.costs[candidate] / 2)
+
+    def _set(self, candidate: int, rate: float) -> None:
+        rows = self.evidence.failures_of(candidate)
+        before = _rises(self._spared[rows], _GRID)
+        self._spared[rows] *= (1 - rate) / (1 - self.chosen.pop(candidate, 0))
+        self._gains += (self._by_failure[rows].T @ (_rises(self._spared[rows], _GRID) - before)).T
+        if rate:
+            self.chosen[candidate] = rate
+
+    def _refit(self) -> None:
+        self.chosen, self._leak = self._fitted(self.evidence.parsed)
+        self._restart()
+
+    def _restart(self) -> None:
+        evidence = self.evidence
+        rates = np.array(list(self.chosen.values()))
+        # Each failure's probability of having parsed.
+        self._spared = self._sparing(evidence.has[list(self.chosen)], rates, self._leak)
+        rises = (evidence.has @ _rises(self._spared, _GRID)).T
+        self._gains = np.ascontiguousarray(rises + np.outer(np.log1p(-_GRID), evidence.parsed))
+
+    def _fitted(self, parsed: Floats) -> tuple[dict[int, float], Floats]:
+        """By EM: each rate becomes the share of its sentences that it is expected to have broken."""
+        chosen, bands = list(self.chosen), self.evidence.bands
+        has = self.evidence.has[chosen]
+        rates, leak = np.array(list(self.chosen.values())), self._leak
+        sentences = np.diff(has.indptr) + parsed[chosen]
+        for _ in range(_EM_STEPS):
+            blame = 1 / (1 - self._sparing(has, rates, leak))
+            rates = np.clip(rates * (has @ blame) / sentences, 1e-6, _CERTAIN)
+            leak = self._leaks(leak * np.bincount(bands, blame, len(leak)))
+        return dict(zip(chosen, rates.tolist(), strict=True)), leak
+
+    def _leaks(self, leaked: Floats | Ints) -> Floats:
+        """Each band leans toward the overall rate, as if it had ten more sentences."""
+        sentences = self._failed + self.evidence.controls
+        overall = (leaked.sum() + 0.5) / (sentences.sum() + 1)
+        leaks: Floats = (leaked + 10 * overall) / (sentences + 10)
+        return leaks
+
+    def _sparing(self, has: sparse.csr_array, rates: Floats, leak: Floats) -> Floats:
+        spared: Floats = (1 - leak[self.evidence.bands]) * np.exp(has.T @ np.log1p(-rates))
+        return np.maximum(spared, 1e-200)
+
+
+def _rises(spared: Floats, rates: Floats) -> Floats:
+    """By failure and rate: how its log-probability rises if a candidate with that rate is added."""
+    spared = np.minimum(spared, 1 - 1e-12)[:, None]
+    rises: Floats = np.log1p(-spared * (1 - rates)) - np.log1p(-spared)
+    return rises
