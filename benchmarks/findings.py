@@ -7,6 +7,7 @@ import csv
 import gzip
 import json
 import random
+import re
 import statistics
 import sys
 import tempfile
@@ -31,8 +32,11 @@ def bare(records):
     return [{key: each[key] for key in ("id", "tokens", "status")} for each in records]
 
 
-def compare(team, before, after):
-    baseline = team.upload(jsonl(records=before), baseline="none", iterations=1)
+def upload(team, before):
+    return team.upload(jsonl(records=before), baseline="none", iterations=1)
+
+
+def compare(team, baseline, after):
     run = team.upload(jsonl(records=after), baseline=baseline["id"], iterations=1)
     path = f"/comparisons/{run['baseline']['comparison']}"
     team.wait(path)
@@ -62,7 +66,7 @@ def faults(team):
     for name, view in ("planted", list), ("planted", bare), ("history", list):
         folder = DATA / "grammar-faults" / name
         before, after = (view(load(folder / f"{side}.jsonl.gz")) for side in ("before", "after"))
-        path = compare(team, before, after)
+        path = compare(team, upload(team, before), after)
         by_form = defaultdict(set)
         for sentence in team.all(f"{path}/sentences"):
             by_form[sentence["main_suspect"]].add(sentence["id"])
@@ -81,12 +85,18 @@ def faults(team):
             )
 
 
+def _quoted(label):
+    return re.findall(r"“.*?”|\(.*?\)", label)
+
+
 def words(team):
-    builds = (load(DATA / "link-grammar" / f"build-{build}.jsonl.gz") for build in (1, 2))
-    found = exported(team, compare(team, *builds))
-    keys = [pattern["key"] for each in found for pattern in each["patterns"]]
+    before, after = (load(DATA / "link-grammar" / f"build-{build}.jsonl.gz") for build in (1, 2))
+    found = exported(team, compare(team, upload(team, before), after))
+    named = {
+        word for each in found for word in re.findall(r"\w+", " ".join(_quoted(each["label"])))
+    }
     wanted = planted_faults()
-    missed = [w for w in wanted if not any(k == w or f'any_case="{w}"' in k for k in keys)]
+    missed = [word for word in wanted if word not in named]
     print(
         f"word faults: {len(wanted) - len(missed)} of {len(wanted)} named by {len(found)} findings"
     )
@@ -96,6 +106,7 @@ def words(team):
 def chance(team):
     before = load(DATA / "grammar-faults" / "planted" / "before.jsonl.gz")
     before = [each for each in before if each["status"] == "parsed"]
+    baseline = upload(team, before)
     for rate in 0.003, 0.03, 0.3:
         clean = Counter()
         for seed in range(20):
@@ -104,7 +115,7 @@ def chance(team):
                 bare([e])[0] | {"status": "failed", "tags": e["tags"]} if draw() < rate else e
                 for e in before
             ]
-            path = compare(team, before, after)
+            path = compare(team, baseline, after)
             run = f"/runs/{team.get(path)['run']}"
             team.wait(run)
             clean["comparison"] += not team.get(f"{path}/findings")["total"]
@@ -126,7 +137,7 @@ def derivations(team):
             else each
             for each, names in zip(before, used, strict=True)
         ]
-        found = [each["key"] for each in exported(team, compare(team, before, after))]
+        found = [each["key"] for each in exported(team, compare(team, {"id": run.strip()}, after))]
         verdict = "first" if found[:1] == [f'[rule="{rule}"]'] else f"NOT first: {found[:3]}"
         print(f"{rule}, in {counts[rule]} sentences: {verdict}, of {len(found)}", flush=True)
 

@@ -66,7 +66,7 @@ def file_to_suspects(team, path, u, title, **settings):
     stages = {"upload": uploaded - began, **run["analysis"]["job"]["progress"]["seconds"]}
     if comparison := run["baseline"]["comparison"]:
         spent = finished(team, f"/comparisons/{comparison}")["job"]["progress"]["seconds"]
-        stages["comparison"] = sum(spent.values())
+        stages["comparison"], stages["its findings"] = sum(spent.values()), spent["findings"]
     total, summary = time.perf_counter() - began, run["analysis"]["summary"]
     step = stages["iterating"] / summary["iterations"]
     print(f"{title}: {total:.1f} s = {total / u:.1f} U")
@@ -74,6 +74,12 @@ def file_to_suspects(team, path, u, title, **settings):
         f"  {summary['forms']:,} forms, {summary['occurrences']:,} occurrences, {run['failed']:,} failed"
     )
     print(f"  {summary['iterations']} iterations of {step:.2f} s = U/{u / step:.1f}")
+    shares = (
+        f"{name} {stages[name] / u:.2f} U"
+        for name in ("findings", "its findings")
+        if name in stages
+    )
+    print(f"  {', '.join(shares)}")
     print(
         "  " + ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in stages.items()), flush=True
     )

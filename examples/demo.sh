@@ -24,11 +24,11 @@ for build in 1 2; do
         --idempotency-key "demo-$build")
 done
 echo
+echo "What build 2 broke:"
+"$parsemine" findings list "$run" --change regression
+echo
 echo "The suspects of build 2:"
 "$parsemine" suspects list "$run" --top 12
-echo
-echo "What build 2 broke:"
-"$parsemine" compare "$run" --top 6
 echo
 cat "$announcement"
 if [ -t 1 ]; then

@@ -1,8 +1,8 @@
-#!/usr/bin/env python3
 """Write the example: generated English sentences, judged by Link Grammar in two builds.
 
-Build 1 is Debian's dictionary as released. Build 2 has lost one reading of each word in LOST.
-Needs Debian's link-grammar package. Usage: examples/make_example.py
+Build 1 is Debian's dictionary as released. Build 2 has lost one reading of each word in LOST, the
+rule for subject relative clauses, and the objects of the verbs like "fill".
+Needs Debian's link-grammar package. Usage: .venv/bin/python examples/make_example.py
 """
 
 import gzip
@@ -11,6 +11,7 @@ import random
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -88,36 +89,40 @@ def sentences() -> list[dict]:
     ]
 
 
-def judge(dictionary: Path, texts: list[str]) -> list[str]:
-    """Parsed means a linkage with no null link, and no guessing at spelling."""
-    command = ["link-parser", str(dictionary), "-null=0", "-spell=0", "-graphics=0"]
-    log = subprocess.run(
-        command, input="\n".join(texts), capture_output=True, text=True, check=True
-    )
-    answers = re.findall(r"^(No complete linkages|Found \d+ linkages? \((?!0 ))", log.stdout, re.M)
-    if len(answers) != len(texts):
-        raise SystemExit(f"link-parser gave {len(answers)} verdicts for {len(texts)} sentences")
-    return ["failed" if answer.startswith("No") else "parsed" for answer in answers]
-
-
 def damaged_dictionary(folder: Path) -> Path:
     copy = Path(shutil.copytree(DICTIONARY, folder / "en"))
     kinds = {"n": "[ns]", "v": "v", "a": "a"}
     lost = "|".join(rf"{word}\.{kinds[kind]}(?:-\w+)?" for word, kind in LOST.items())
     for path in [*copy.glob("words/*"), copy / "4.0.dict"]:
         path.write_text(re.sub(rf"(?<!\S)(?:{lost})(?![^\s:])", "", path.read_text()))
+    main = copy / "4.0.dict"
+    text = re.sub(r"\bRS[a-z*]*\+", "ZZQ+", main.read_text())
+    main.write_text(re.sub(r"^<vc-fill>:[^;]*;", _without_objects, text, flags=re.M))
     return copy
 
 
+def _without_objects(definition: re.Match) -> str:
+    return re.sub(r"\bO(?:\*n)?\+", "ZZQ+", definition[0])
+
+
 def main() -> None:
-    corpus = sentences()
+    corpus = "".join(json.dumps({**each, "status": "skipped"}) + "\n" for each in sentences())
     with tempfile.TemporaryDirectory() as folder:
         for build, dictionary in enumerate([DICTIONARY, damaged_dictionary(Path(folder))], 1):
-            verdicts = judge(dictionary, [each["text"] for each in corpus])
-            lines = (json.dumps({**s, "status": v}) for s, v in zip(corpus, verdicts, strict=True))
+            command = [
+                sys.executable,
+                "-m",
+                "parsemine",
+                "link-grammar",
+                "-",
+                "--dictionary",
+                dictionary,
+            ]
+            results = subprocess.run(
+                command, input=corpus.encode(), stdout=subprocess.PIPE, check=True
+            )
             target = Path(__file__).with_name(f"build-{build}.jsonl.gz")
-            target.write_bytes(gzip.compress(("\n".join(lines) + "\n").encode(), mtime=0))
-            print(f"{target.name}: {verdicts.count('failed')} of {len(corpus)} failed")
+            target.write_bytes(gzip.compress(results.stdout, mtime=0))
 
 
 if __name__ == "__main__":

@@ -24,6 +24,7 @@ def test_the_tutorial(tmp_path):
         )
     assert done.returncode == 0, done.stderr
     assert "stopped with exit code 3" in done.stdout
+    assert re.search(r"1 +a rule .* type vc-fill .*\n +2 +the rule Bs ", done.stdout)
     assert re.search(r"^\d garden 0\.\d+$", done.stdout, re.M)
 
 

@@ -48,7 +48,10 @@ def test_a_derivation_that_cannot_be_read_leaves_the_verdict():
 
 
 def test_the_ergs_real_derivations():
-    files = {f"cb/{path.name}": path.read_bytes() for path in data("tsdb/erg-cb-2025-derivations").iterdir()}
+    files = {
+        f"cb/{path.name}": path.read_bytes()
+        for path in data("tsdb/erg-cb-2025-derivations").iterdir()
+    }
     parsed = [record for record in read(files)[0] if record.parse]
     assert len(parsed) == 727
     assert all(max(rule.end for rule in r.parse.rules) <= len(r.tokens) for r in parsed)
@@ -67,12 +70,19 @@ def test_ace_gives_derivations_and_notes():
 def test_a_relation_reaches_from_the_first_of_its_words_to_the_last():
     rows = [("Dogs", 3, "nsubj"), ("often", 3, "advmod"), ("bark", 0, "root")]
     text = "# parsed = yes\n" + "".join(
-        f"{n}\t{form}\t_\t_\t_\t_\t{head}\t{name}\t_\t_\n" for n, (form, head, name) in enumerate(rows, 1)
+        f"{n}\t{form}\t_\t_\t_\t_\t{head}\t{name}\t_\t_\n"
+        for n, (form, head, name) in enumerate(rows, 1)
     )
-    assert read(text)[0][0].parse.rules == [Rule("nsubj", 0, 3), Rule("advmod", 1, 3), Rule("root", 2, 3)]
+    assert read(text)[0][0].parse.rules == [
+        Rule("nsubj", 0, 3),
+        Rule("advmod", 1, 3),
+        Rule("root", 2, 3),
+    ]
 
 
-@pytest.mark.parametrize(("header", "options"), [("message", {}), ("why", {"message_column": "why"})])
+@pytest.mark.parametrize(
+    ("header", "options"), [("message", {}), ("why", {"message_column": "why"})]
+)
 def test_a_table_has_a_message_column(header, options):
     records, _ = read(f"sentence,parsed,{header}\na b,yes,\nc d,no,no verb\n", **options)
     assert [record.message for record in records] == [None, "no verb"]

@@ -1,8 +1,11 @@
+import gzip
+import json
 import random
 
 import pytest
 
-from tests.support.findings import corpus, exported, failing, ids, upload, uses
+from tests.support.findings import corpus, exported, failing, ids, renamed, upload, uses
+from tests.support.service import data
 
 CORPUS = corpus()
 
@@ -19,8 +22,8 @@ def keys(found):
 def test_a_rule_a_class_and_a_word_are_told_apart(team):
     faults = {
         '[rule="passive_short"]': lambda each: uses(each, "passive_short"),
-        '[rule_start="object" & type="verb3"]': lambda each: uses(each, "object", "verb3"),
         "zun": lambda each: uses(each, "zun"),
+        '[rule_start="object" & type="verb3"]': lambda each: uses(each, "object", "verb3"),
     }
     after = failing(CORPUS, lambda each: any(test(each) for test in faults.values()))
     found = broke(team, after)
@@ -32,11 +35,11 @@ def test_a_rule_a_class_and_a_word_are_told_apart(team):
     listed = [key for finding in found for key in finding["sentence_ids"]]
     assert sorted(listed) == sorted(ids(after, lambda each: each["status"] == "failed"))
 
-    rule, word_class, word = found
+    rule, word, word_class = found
     assert [each["label"] for each in found] == [
         "the rule passive_short",
-        "the rule object starting at a word of the type verb3",
         "the word “zun”",
+        "the rule object starting at a word of the type verb3",
     ]
     assert [(len(s["tokens"]), s["start"], s["end"]) for s in rule["examples"]] == [(3, 0, 2)] * 3
     assert set(word_class["words"]) == {r["tokens"][1] for r in CORPUS if uses(r, "verb3")}
@@ -54,15 +57,6 @@ def test_a_family_is_one_finding_and_its_repair_has_the_same_key(team):
     assert (fixed["key"], fixed["sentence_ids"]) == (found["key"], found["sentence_ids"])
     assert (fixed["failed"], fixed["baseline_failed"]) == (0, found["explains"])
     assert team.get(f"{repair}/findings")["failures"] == 0
-
-
-def renamed(records, old, new):
-    return [
-        each | {"rules": [r | {"name": new} if r["name"] == old else r for r in each["rules"]]}
-        if "rules" in each
-        else each
-        for each in records
-    ]
 
 
 def test_a_sentence_that_found_another_parse_does_not_clear_the_rule(team):
@@ -175,3 +169,24 @@ def test_the_rules_of_another_teams_baseline_go_by_their_names(team, outsider):
     after = failing(CORPUS, lambda each: uses(each, "passive_short"))
     _, path = upload(team, 2, after, baseline=baseline.removeprefix("/runs/"))
     assert keys(exported(team, path)) == ['[rule="passive_short"]']
+
+
+def bare(name):
+    lines = gzip.decompress(data(f"grammar-faults/planted/{name}.jsonl.gz").read_bytes())
+    records = map(json.loads, lines.splitlines())
+    return [{key: each[key] for key in ("id", "tokens", "status")} for each in records]
+
+
+def test_the_pieces_of_one_construction_are_one_finding_that_keeps_its_key(team):
+    before, after = bare("before"), bare("after")
+    found = {each["key"]: keys(each["patterns"]) for each in broke(team, after, before)}
+    assert {"'s", "'"} <= set(found["'s | …"])
+    passive, was = '[any_case="be"] [ending="d"] | …', '[any_case="was"] [ending="ed"]'
+    assert was in found[passive]
+    assert found["face"] == ["face"]
+
+    def mended(each):
+        return "be" not in each["tokens"]
+
+    partly = [old if mended(old) else new for old, new in zip(before, after, strict=True)]
+    assert passive in keys(exported(team, upload(team, 3, partly)[1], change="improvement"))

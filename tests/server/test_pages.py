@@ -4,7 +4,7 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
-from tests.support import french, lexicons, treebanks
+from tests.support import findings, french, lexicons, treebanks
 from tests.support.browser import chromium
 from tests.support.builds import annotate, build, compared
 from tests.support.service import eventually, jsonl
@@ -243,3 +243,25 @@ def test_reviewing_each_kind_of_repair(page, team):
     page.get_by_role("button", name="Singular").click()
     expect(page.get_by_text("answered")).to_be_visible()
     assert team.all(f"{path}/sentences")[0]["corrected"] == "le calcul scientifique"
+
+
+def test_from_a_runs_page_to_a_finding_and_its_annotation(page, team):
+    records = findings.renamed(findings.corpus(), "passive_short", "<b>x</b>")
+    findings.upload(team, 1, records)
+    broken = findings.failing(records, lambda each: findings.uses(each, "<b>x</b>"))
+    run, comparison = findings.upload(team, 2, broken)
+    page.goto(run)
+    page.get_by_role("link", name="the rule <b>x</b>").click()
+    expect(page.locator("#detail h2")).to_contain_text("the rule <b>x</b>")
+    expect(page.locator("#detail mark").first).to_have_text(re.compile(r"^\w+ \w+$"))
+    page.get_by_label("State").select_option("ignored")
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator("#ranking .badge")).to_have_text("ignored")
+    page.goto(f"{team.parser()}/annotations")
+    page.get_by_role("link", name='[rule="<b>x</b>"]').click()
+    expect(page.get_by_text("The releases that have it")).to_be_visible()
+
+    team.service.sql("DELETE FROM explanations WHERE run_id = %s", run.removeprefix("/runs/"))
+    page.goto(comparison)
+    page.get_by_role("button", name="Compute findings").click()
+    expect(page.locator(".findings td").first).to_contain_text("the rule <b>x</b> ignored")

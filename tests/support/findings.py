@@ -50,6 +50,15 @@ def failing(records, test, **more):
     ]
 
 
+def renamed(records, old, new):
+    return [
+        each | {"rules": [r | {"name": new} if r["name"] == old else r for r in each["rules"]]}
+        if "rules" in each
+        else each
+        for each in records
+    ]
+
+
 def ids(records, test):
     return [each["id"] for each in records if test(each)]
 

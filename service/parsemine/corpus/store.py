@@ -153,6 +153,9 @@ class SentenceStore:
 
     def _parse_row(self, parse: NumberedParse, ids: dict[bytes, int]) -> tuple[Any, ...]:
         self.added_bytes += SENTENCE_BYTES + 12 * len(parse.rules) + 4 * len(parse.types)
-        arrays = map(bulk.int_array, (self._ids[parse.rules], parse.starts, parse.ends))
+        arrays = (
+            bulk.int_array(self._ids[parse.rules]),
+            *map(bulk.int_array, (parse.starts, parse.ends)),
+        )
         types = bulk.int_array(self._ids[parse.types]) if parse.types else None
         return self._team_id, ids[parse.digest], parse.length, parse.digest, *arrays, types

@@ -29,14 +29,20 @@ count({{ what }}) FILTER (WHERE role = 'regression') AS regression,
 LATERAL (SELECT * FROM sentences WHERE {{ owner.team() }} AND id = {{ id }} OFFSET 0) AS sentence
 {%- endmacro %}
 
-{# Cases with their arrays. A parse of other tokens than the run's keeps its rules, and no places. #}
-{% macro filled(cases, parses) -%}
+{# Cases with their arrays, and a tag for each token. A parse of other tokens than the run's keeps its rules, and no places.
+   Where the cases are `many`, a scan of the team's sentences may beat a probe for each. #}
+{% macro filled(cases, parses, many=false) -%}
 (SELECT cases.id, role, message, quoted, cardinality(tokens) AS length,
-        tokens, tags, lemmas, forms, sentence.starts AS word_starts
-        {% if parses %}, parse_team, rules, parse.starts, parse.ends,
+        tokens, CASE WHEN forms IS NULL OR tags IS NULL THEN tags
+                     ELSE ARRAY(SELECT coalesce(tags[array_position(sentence.starts, i - 1)], 0)
+                                FROM generate_subscripts(tokens, 1) AS i) END AS tags,
+        lemmas, forms, sentence.starts AS word_starts, parse_team
+        {% if parses %}, rules, parse.starts, parse.ends,
         parse.length = cardinality(tokens) AS fits,
         CASE WHEN parse.length = cardinality(tokens) THEN types END AS types{% endif %}
- FROM {{ cases }} AS cases CROSS JOIN {{ sentence() }}
+ FROM {{ cases }} AS cases
+ {% if many %}JOIN sentences AS sentence ON {{ owner.team("sentence") }} AND sentence.id = sentence_id
+ {% else %}CROSS JOIN {{ sentence() }}{% endif %}
  {% if parses %}
  LEFT JOIN LATERAL (SELECT * FROM parses
                     WHERE {{ owner.team("parses", "parse_team") }} AND id = parse_id OFFSET 0) AS parse ON true
@@ -44,17 +50,18 @@ LATERAL (SELECT * FROM sentences WHERE {{ owner.team() }} AND id = {{ id }} OFFS
 {%- endmacro %}
 
 {# The features of filled cases in the given layers, for the atoms in `meanings`. `at` counts from 0,
-   and is null where the place is unknown. `width` is the number of tokens that the feature covers. #}
-{% macro features(filled, layers, meanings) -%}
-(SELECT id, role, length, at, 1 AS width, kind, atom
- FROM (SELECT id, role, length, generate_subscripts(tokens, 1) - 1 AS at, unnest(tokens) AS word
+   and is null where the place is unknown. `width` is the number of tokens that the feature covers.
+   `kept` are the columns of the case that it carries along. #}
+{% macro features(filled, layers, meanings, kept="id, role") -%}
+(SELECT {{ kept }}, at, 1 AS width, kind, atom
+ FROM (SELECT {{ kept }}, generate_subscripts(tokens, 1) - 1 AS at, unnest(tokens) AS word
        FROM {{ filled }}) AS token
  JOIN {{ meanings }} AS meaning USING (word)
  WHERE layer = 'tokens' AND {{ "tokens" in layers }}
 {% for layer in ("tags", "lemmas", "forms") if layer in layers %}
  UNION ALL
- SELECT id, role, length, coalesce(start, i - 1), 1, kind, atom
- FROM (SELECT id, role, length, generate_subscripts({{ layer }}, 1) AS i, unnest(word_starts) AS start,
+ SELECT {{ kept }}, coalesce(start, i - 1), 1, kind, atom
+ FROM (SELECT {{ kept }}, generate_subscripts({{ layer }}, 1) AS i, unnest({{ "NULL::int[]" if layer == "tags" else "word_starts" }}) AS start,
               unnest({{ layer }}) AS word
        FROM {{ filled }}) AS token
  JOIN {{ meanings }} AS meaning USING (word)
@@ -62,18 +69,18 @@ LATERAL (SELECT * FROM sentences WHERE {{ owner.team() }} AND id = {{ id }} OFFS
 {% endfor %}
 {% if "types" in layers %}
  UNION ALL
- SELECT id, role, length, at, 1, kind, atom
- FROM (SELECT id, role, length, parse_team AS team, generate_subscripts(types, 1) - 1 AS at, unnest(types) AS word
+ SELECT {{ kept }}, at, 1, kind, atom
+ FROM (SELECT {{ kept }}, parse_team AS team, generate_subscripts(types, 1) - 1 AS at, unnest(types) AS word
        FROM {{ filled }}) AS token
  JOIN {{ meanings }} AS meaning USING (team, word)
  WHERE layer = 'types'
 {% endif %}
 {% if "rules" in layers %}
  UNION ALL
- SELECT id, role, length,
+ SELECT {{ kept }},
         CASE WHEN fits AND stop > 0 THEN CASE WHEN kind IN ('rule_end', 'family_end') THEN stop - 1 ELSE start END END,
         CASE WHEN kind IN ('rule', 'family') THEN stop - start ELSE 1 END, kind, atom
- FROM (SELECT id, role, length, fits, parse_team AS team,
+ FROM (SELECT {{ kept }}, fits, parse_team AS team,
               unnest(rules) AS word, unnest(starts) AS start, unnest(ends) AS stop
        FROM {{ filled }}) AS used
  JOIN {{ meanings }} AS meaning USING (team, word)
@@ -81,12 +88,12 @@ LATERAL (SELECT * FROM sentences WHERE {{ owner.team() }} AND id = {{ id }} OFFS
 {% endif %}
 {% if "edges" in layers %}
  UNION ALL
- SELECT id, role, length, at, 1, 'edge', {{ atom("'edge'", "name") }}
+ SELECT {{ kept }}, at, 1, 'edge', {{ atom("'edge'", "name") }}
  FROM {{ filled }}, LATERAL (VALUES (-1, 'start'), (length, 'end')) AS edge (at, name)
 {% endif %}
 {% if "messages" in layers %}
  UNION ALL
- SELECT id, role, length, quoted, 1, 'message', {{ atom("'message'", "message") }}
+ SELECT {{ kept }}, quoted, 1, 'message', {{ atom("'message'", "message") }}
  FROM {{ filled }} WHERE quoted IS NOT NULL
 {% endif %})
 {%- endmacro %}
@@ -119,9 +126,9 @@ LATERAL (SELECT * FROM sentences WHERE {{ owner.team() }} AND id = {{ id }} OFFS
  + {{ parsed }} * ln(({{ parsed }} + 1e-9) / ({{ failed }} + {{ parsed }}) / (1 - %(rate)s)))
 {%- endmacro %}
 
-{% macro verdicts(run) -%}
+{% macro verdicts(run, test="true") -%}
 (SELECT first_position - 1 + generate_subscripts(sentence_ids, 1) AS position,
         unnest(sentence_ids) AS sentence_id, unnest(outcomes) AS outcome, unnest(sources) AS source,
         unnest(parse_ids) AS parse_id, unnest(messages) AS message
- FROM verdict_blocks WHERE run_id = {{ run }} OFFSET 0)
+ FROM verdict_blocks WHERE run_id = {{ run }} AND {{ test }} OFFSET 0)
 {%- endmacro %}

@@ -1,7 +1,7 @@
--- The cases of a comparison. A case's id is twice its position in the run, plus one for an old parse.
+-- One shard of a comparison's cases. An id is twice the position in the run, plus one for an old parse.
 -- A sentence that one build fails on has the other's parse, and the message of the one that failed.
 {% import "mining/findings/_macros.sql" as m %}
-CREATE UNLOGGED TABLE cases AS
+CREATE UNLOGGED TABLE cases_{{ shard }} AS
 WITH paired AS NOT MATERIALIZED (
     SELECT position, sentence_id, nullif(run.parse_id, 0) AS new, nullif(baseline.parse_id, 0) AS old,
            run.message, baseline.message AS old_message,
@@ -10,10 +10,9 @@ WITH paired AS NOT MATERIALIZED (
                 WHEN baseline_outcome = %(parsed)s THEN 'regression'
                 ELSE 'failing' END AS change
     FROM pairs
-    JOIN {{ m.verdicts("%(run)s") }} AS run USING (position)
+    JOIN {{ m.verdicts("%(run)s", "number %%%% %d = %d" % (shards, shard)) }} AS run USING (position)
     LEFT JOIN (SELECT position AS baseline_position, parse_id, message
-               FROM {{ m.verdicts("%(baseline)s") }} AS verdict
-               WHERE parse_id <> 0 OR message IS NOT NULL) AS baseline USING (baseline_position)
+               FROM {{ m.verdicts("%(baseline)s", "(parse_ids IS NOT NULL OR messages IS NOT NULL)") }} AS verdict) AS baseline USING (baseline_position)
     WHERE pairs.outcome = ANY (%(judged)s) AND baseline_outcome = ANY (%(judged)s)
 )
 SELECT 2 * position + (role = 'old')::int AS id, sentence_id,

@@ -3,6 +3,6 @@
 CREATE UNLOGGED TABLE failed_words_{{ change }}_{{ shard }} AS
 SELECT word, count(*) AS failed
 FROM (SELECT unnest(tokens) AS word
-      FROM (SELECT * FROM cases WHERE role = '{{ change }}' AND id / 2 %% {{ shards }} = {{ shard }}) AS cases,
+      FROM (SELECT * FROM cases_{{ shard }} WHERE role = '{{ change }}') AS cases,
            {{ m.sentence() }}) AS token
 GROUP BY word

@@ -4,5 +4,5 @@ SELECT coalesce(array_agg(cases.id), '{}') AS ids, coalesce(array_agg(cardinalit
        coalesce(array_agg(sentence_id), '{}') AS sentences,
        coalesce(array_agg(cases.id) FILTER (WHERE message IS NOT NULL), '{}') AS message_ids,
        coalesce(array_agg(message) FILTER (WHERE message IS NOT NULL), '{}') AS messages
-FROM (SELECT * FROM cases WHERE role = '{{ change }}' AND id / 2 %% {{ shards }} = {{ shard }}) AS cases,
+FROM (SELECT * FROM cases_{{ shard }} WHERE role = '{{ change }}') AS cases,
      {{ m.sentence() }}

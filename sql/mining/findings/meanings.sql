@@ -1,11 +1,12 @@
--- The atoms that each stored word stands for in each layer: for the sample's words, or with
--- `wanted` for all of the team's, keeping only the atoms of the shortlist.
+-- The atoms that each stored word stands for in each layer, for the sample's words.
+-- With `wanted`, just the shortlist's atoms, for one shard of the cases' words; or, where the cases
+-- are `many`, of the team's.
 -- A rule's families are its name up to a first and a second separator (hd-cmp, hd-cmp_u), or else
 -- its leading capitals, alone and with the next letter (MV, MVp).
 {% import "db/_macros.sql" as owner %}
 {% import "mining/findings/_macros.sql" as m %}
 {% set layers = layers.split() %}
-CREATE UNLOGGED TABLE {{ "wanted_" if wanted }}meanings AS
+CREATE UNLOGGED TABLE {{ "wanted_meanings_%d" % shard if wanted else "meanings" }} AS
 SELECT * FROM (
 {% for layer in ("tokens", "tags", "lemmas", "forms", "types", "rules") if layer in layers or layer == "tokens" %}
 {% set team = "parse_team" if layer in ("types", "rules") else "%(team)s::int" %}
@@ -21,11 +22,12 @@ FROM (SELECT team, word,
              '{{ layer[:-1] }}' AS kind, text AS name
     {% endif %}
       FROM (SELECT team_id AS team, id AS word, text, coalesce(folded, text) AS folded
-          {% if wanted %}
-            FROM words WHERE {{ layer in layers }} AND ({{ owner.team() }}
+          {% if wanted and many %}
+            FROM words WHERE {{ layer in layers }} AND id %% {{ shards }} = {{ shard }} AND ({{ owner.team() }}
                 {%- if team == "parse_team" %} OR {{ owner.team(value="%(baseline_team)s") }}{% endif %})
           {% else %}
-            FROM (SELECT DISTINCT {{ team }} AS owner, unnest({{ layer }}) AS used FROM sample) AS used,
+            FROM (SELECT DISTINCT {{ team }} AS owner, unnest({{ layer }}) AS used
+                  FROM {{ m.filled("cases_%d" % shard, team == "parse_team") ~ " AS filled" if wanted else "sample" }}) AS used,
                  LATERAL (SELECT * FROM words WHERE {{ owner.team(value="owner") }} AND id = used OFFSET 0) AS found
           {% endif %}) AS spelled
     {% if layer == "rules" %},

@@ -2,7 +2,7 @@
 {% import "db/_macros.sql" as owner %}
 {% import "mining/findings/_macros.sql" as m %}
 SELECT * FROM (
-    SELECT atom, name, failed, (coalesce(sampled, 0) + 0.5) * %(weight)s::float8 AS parsed
+    SELECT atom, name, failed, (coalesce(sampled, 0) + 0.1) * %(weight)s::float8 AS parsed
     FROM (SELECT {{ m.atom("'word'", "text") }} AS atom, word, text AS name, failed
           FROM (SELECT word, sum(failed)::bigint AS failed
                 FROM {{ m.all_shards("failed_words_" ~ change, shards) }} AS shard

@@ -60,7 +60,7 @@ class Candidate:
 
     @property
     def anchor(self) -> Atom:
-        return min(self.atoms, key=lambda atom: atom.occurrences)
+        return min(self.atoms, key=lambda atom: (atom.kind == "edge", atom.occurrences))
 
     @property
     def kind(self) -> FindingKind:
@@ -71,6 +71,19 @@ class Candidate:
         if self.a.kind == "message":
             return FindingKind.MESSAGE
         return FindingKind.WORD if self.a.kind in _WORDS else FindingKind.CLASS
+
+    @property
+    def is_word(self) -> bool:
+        return self.b is None and self.a.kind in ("word", "any_case")
+
+    @property
+    def is_on_surface(self) -> bool:
+        """Whether it needs no parse and no message."""
+        return all(atom.layer in ("tokens", "tags", "edges") for atom in self.atoms)
+
+    @property
+    def is_vague(self) -> bool:
+        return all(atom.kind in ("ending", "edge") for atom in self.atoms)
 
     @property
     def obscurity(self) -> tuple[int, int, int, int, str]:
@@ -88,7 +101,7 @@ class Candidate:
     def key(self) -> str:
         """A word is its own key, so that it shares its annotation with the suspect."""
         if self.b is None:
-            return self.a.name if self.a.kind == "word" else f"[{self.a.written()}]"
+            return self.a.name if self.is_word else f"[{self.a.written()}]"
         between = (" & ", "] [", "] [] [")[self.distance]
         return f"[{self.a.written()}{between}{self.b.written()}]"
 
@@ -96,7 +109,7 @@ class Candidate:
     def label(self) -> str:
         a, b = self.a, self.b
         if b is None:
-            return f"the word {a.said()} in any case" if a.kind == "any_case" else a.said()
+            return f"the word {a.said()}" if a.kind == "any_case" else a.said()
         if self.distance == 0:
             both = b.layer == "rules"
             return f"{a.said()} and {b.said()} at one word" if both else f"{a.said()} at {b.said()}"

@@ -9,20 +9,21 @@ from parsemine.corpus import outcomes
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import Row
 from parsemine.schemas.analyses import AnalysisSettings
+from parsemine.settings import settings
 from parsemine_worker.jobs.workspace import Workspace
 
 _SAMPLE = {
-    "failure_cases": 10_000,
-    "failure_tokens": 60_000,
-    "control_cases": 20_000,
-    "control_tokens": 150_000,
+    "failure_cases": 5_000,
+    "failure_tokens": 30_000,
+    "control_cases": 15_000,
+    "control_tokens": 120_000,
 }
 _OPTIONAL = ("tags", "lemmas", "forms", "types", "rules")
 
 
 @dataclass(frozen=True)
 class Cases:
-    """Describes the tables `cases` and `sample`. A run's own failures count as regressions."""
+    """Describes the tables `cases_*` and `sample`. A run's own failures count as regressions."""
 
     teams: dict[str, int]
     failures: dict[Change, int]
@@ -31,8 +32,7 @@ class Cases:
     sampled_controls: Counter[int]  # by length
     sampled_tokens: int
     layers: list[str]  # what candidates are made from
-    has_messages: bool
-    is_sampled: bool  # whether some cases are not in the sample
+    are_many: bool  # so that scanning all of the team's rows costs less than looking each up
 
     @property
     def scale(self) -> float:
@@ -42,15 +42,15 @@ class Cases:
 
 
 def of_run(work: Workspace, run: RunRow) -> Cases:
-    settings = AnalysisSettings(**run.settings)
-    failures, successes = outcomes.TARGETS[settings.target]
+    mined = AnalysisSettings(**run.settings)
+    failures, successes = outcomes.TARGETS[mined.target]
     teams = {"team": run.parser.team_id, "baseline_team": run.parser.team_id}
-    values = {"failures": failures, "successes": successes, "source": settings.source}
-    work.run(
+    values = {"failures": failures, "successes": successes, "source": mined.source}
+    work.each(
         "mining/findings/cases_of_run",
         {"run": run.id, **teams, **values},
-        unique=settings.unique,
-        skip_text_errors=settings.skip_text_errors,
+        unique=mined.unique,
+        skip_text_errors=mined.skip_text_errors,
     )
     return _sample(work, teams)
 
@@ -59,17 +59,17 @@ def of_pairs(work: Workspace, run: RunRow, baseline: RunRow) -> Cases:
     """From the table `pairs` of a comparison."""
     teams = {"team": run.parser.team_id, "baseline_team": baseline.parser.team_id}
     values: dict[str, Any] = {"parsed": outcomes.PARSED, "judged": outcomes.JUDGED, **teams}
-    work.run("mining/findings/cases_of_pairs", {"run": run.id, "baseline": baseline.id, **values})
+    work.each("mining/findings/cases_of_pairs", {"run": run.id, "baseline": baseline.id, **values})
     return _sample(work, teams)
 
 
 def _sample(work: Workspace, teams: dict[str, int]) -> Cases:
     work.attempt.report("findings")
-    roles = work.run("mining/findings/survey")
+    roles = work.each("mining/findings/survey")
     has_messages, parses = (any(row[name] for row in roles) for name in ("messages", "parses"))
     if has_messages:
-        work.run("mining/findings/mask_messages", teams)
-    work.tidy("ANALYZE", "cases")
+        work.each("mining/findings/mask_messages", teams)
+    work.analyze("cases")
     work.run("mining/findings/draw_sample", teams | _SAMPLE, parses=parses)
     work.tidy("ANALYZE", "sample")
     sampled = work.run("mining/findings/survey_sample", parses=parses)
@@ -86,8 +86,7 @@ def _sample(work: Workspace, teams: dict[str, int]) -> Cases:
         sampled_controls=lengths,
         sampled_tokens=sum(row["length"] * row["cases"] for row in sampled),
         layers=["tokens", "edges", *optional, *["messages"] * has_messages],
-        has_messages=has_messages,
-        is_sampled=work.count("sample") < sum(row["cases"] for row in roles),
+        are_many=sum(row["cases"] for row in roles) > settings().large_job_sentences,
     )
 
 

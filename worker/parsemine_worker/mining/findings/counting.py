@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from math import prod
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ from parsemine_worker.mining.findings.cases import Cases
 from parsemine_worker.mining.findings.model import Evidence, Floats, Ints
 
 _PROMISING, _PROMISING_WORDS = 20_000, 600
-_LEAST_RATE = 0.2
+_LEAST_RATE = 0.1
 _COST = 1.0
 _BANDS = np.array([5, 9, 14, 21, 31, 46, 71])  # where each band of lengths but the first starts
 _CONTROLS = {
@@ -48,6 +49,14 @@ class Hits:
     def only(self, wanted: NDArray[np.bool_]) -> "Hits":
         kept = wanted[self.rows]
         return Hits(self.rows[kept], self.starts[kept], self.stops[kept])
+
+    def share_within(self, other: "Hits") -> float:
+        """The share of these places that overlap the other's in the same failure."""
+        _, ours, theirs = np.intersect1d(self.rows, other.rows, return_indices=True)
+        overlap = (self.starts[ours] < other.stops[theirs]) & (
+            other.starts[theirs] < self.stops[ours]
+        )
+        return float(overlap.sum() / len(self.rows))
 
 
 def failures(work: Workspace, cases: Cases, change: Change) -> Failures:
@@ -95,7 +104,7 @@ class Counter:
         sampled = work.run("mining/findings/list_sampled", change=change.value)
         ids, lengths = (np.array([row[name] for row in sampled]) for name in ("id", "length"))
         parsed, otherwise = (np.array([r[n] for r in rows]) for n in ("parsed", "parsed_otherwise"))
-        held = [ids.searchsorted(row["ids"]) for row in rows]
+        held = [ids.searchsorted(np.array(row["ids"])) for row in rows]
         return candidates, self._evidence(candidates, held, parsed, otherwise, lengths, share)
 
     def promising_words(self, change: Change) -> list[Candidate]:
@@ -106,6 +115,8 @@ class Counter:
         work.each("mining/findings/count_failed_words", cases.teams, change=change.value)
         weight = cases.controls / cases.sampled_controls.total()
         values = self._screen(change, weight, _PROMISING_WORDS) | cases.teams
+        # Failures are longer, so every common word stands a little above the rate of sentences.
+        values["least_rate"] = values["rate"] + (1 - values["rate"]) / 4
         return [
             Candidate(Atom("word", row["name"], row["atom"], row["failed"] + row["parsed"]))
             for row in work.run("mining/findings/promising_words", values, change=change.value)
@@ -119,21 +130,18 @@ class Counter:
         values = {
             "anchors": [atom.id for atom in anchors],
             "partners": [atom and atom.id for atom in partners],
+            "layers": [atom and atom.layer for atom in partners],
             "shifts": [c.distance if c.anchor is c.a else -c.distance for c in shortlist],
         }
         work.run("mining/findings/shortlist", values)
         work.tidy("ANALYZE", "wanted")
-        table = "meanings"
-        if self._cases.is_sampled:
-            layers, table = _layers([*anchors, *partners]), "wanted_meanings"
-            work.run("mining/findings/meanings", teams, layers=layers, wanted=True)
-            work.tidy("ANALYZE", table)
-        for step, atoms in ("anchors", anchors), ("hits", partners):
-            layers = _layers(atoms)
-            parses = "rules" in layers or "types" in layers
-            work.each(
-                f"mining/findings/find_{step}", teams, layers=layers, parses=parses, table=table
-            )
+        many, layers = self._cases.are_many, _layers([*anchors, *partners])
+        work.each("mining/findings/meanings", teams, layers=layers, wanted=True, many=many)
+        work.analyze("wanted_meanings")
+        shape: dict[str, Any] = {"layers": _layers(anchors), "partners": _layers(partners)}
+        shape |= {"many": many, "parses": "rules" in layers or "types" in layers}
+        for step in "anchors", "hits":
+            work.each(f"mining/findings/find_{step}", teams, **shape)
             work.analyze(step)
         for row in work.each("mining/findings/tally"):
             self._tallies[row["number"]].append(row)
@@ -188,6 +196,7 @@ class Counter:
             parsed=parsed,
             parsed_otherwise=otherwise,
             costs=self._costs(candidates, np.diff(has.indptr) + parsed, share),
+            is_vague=np.array([each.is_vague for each in candidates], bool),
             bands=_BANDS.searchsorted(lengths, "right"),
             controls=controls * share * self._cases.controls / sampled.total(),
         )
@@ -211,7 +220,9 @@ def _atoms(rows: list[Row], scale: float) -> dict[int, Atom]:
     occurrences = {row["key"]: row["failed"] for row in rows}
     for row in rows:
         occurrences[row["key"]] += row["parsed"]
-    return {r["key"]: Atom(r["kind"], r["name"], r["key"], scale * occurrences[r["key"]]) for r in rows}
+    return {
+        r["key"]: Atom(r["kind"], r["name"], r["key"], scale * occurrences[r["key"]]) for r in rows
+    }
 
 
 def _layers(atoms: Iterable[Atom | None]) -> str:

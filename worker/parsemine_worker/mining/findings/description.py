@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain
 
 import numpy as np
 
@@ -18,8 +18,11 @@ from parsemine_worker.mining.findings.counting import Failures, Hits
 from parsemine_worker.mining.findings.selection import Chosen
 
 _WORDS, _ALTERNATIVES, _CONTRAST, _NAMED_PATTERNS, _MESSAGES = 30, 5, 3, 3, 20
+_CASE_OF = 0.8  # of its places
 _PLACES = 500  # of a finding, to take its words from
 _ROLES = ("regression", "improvement", "in_run", "in_baseline", "failing")
+
+Group = list[tuple[Chosen, Hits]]  # candidates, each with the failures that belong to it
 
 
 @dataclass(frozen=True)
@@ -31,13 +34,13 @@ class Describer:
     is_comparison: bool
     known: Mapping[str, str]  # the keys that patterns went by in earlier builds
 
-    def findings(self, groups: list[list[Chosen]]) -> list[FindingRow]:
+    def findings(self, groups: list[Group]) -> list[FindingRow]:
         """One for each group of candidates, and for each message that the other failures share."""
         tallies = self._tallies(groups) if groups else {}
         found = [self._finding(group, tallies[place]) for place, group in enumerate(groups)]
         found += self._by_message(found)
         found.sort(key=lambda row: (-len(row.positions), row.key))
-        taken: set[str] = set()
+        taken = {row.key for row in found}
         for rank, row in enumerate(found, 1):
             earlier = self._earlier_key(Content(**row.content))
             if earlier and earlier not in taken:
@@ -51,10 +54,10 @@ class Describer:
         explained = np.fromiter(chain.from_iterable(row.positions for row in found), np.int64)
         return list(positions[~np.isin(positions, explained)].tolist())
 
-    def _tallies(self, groups: list[list[Chosen]]) -> dict[int, list[Row]]:
-        members = [(place, each.number) for place, group in enumerate(groups) for each in group]
+    def _tallies(self, groups: list[Group]) -> dict[int, list[Row]]:
+        members = [(place, each.number) for place, group in enumerate(groups) for each, _ in group]
         places, numbers = map(list, zip(*members, strict=True))
-        values = {"findings": places, "numbers": numbers, "limit": _CONTRAST}
+        values = {"findings": places, "numbers": numbers, "limit": 2 * _CONTRAST}
         tallies = defaultdict(list)
         for row in self.work.each(
             "mining/findings/tally_findings", values, change=self.change.value
@@ -62,29 +65,43 @@ class Describer:
             tallies[row["finding"]].append(row)
         return tallies
 
-    def _finding(self, group: list[Chosen], tallies: list[Row]) -> FindingRow:
-        group = sorted(group, key=lambda each: (-len(each.hits.rows), each.candidate.key))
-        lead, hits = group[0], self._shortest_first([each.hits for each in group])
-        own = {each.candidate.label for each in group}
-        alternatives = [
-            other.pattern(int(np.isin(hits.rows, its.rows).sum()))
-            for other, its in lead.alternatives
-            if other.label not in own and other.spelling != lead.candidate.spelling
+    def _finding(self, group: Group, tallies: list[Row]) -> FindingRow:
+        hits = self._shortest_first([own for _, own in group])
+        held = {each.number: int(np.isin(hits.rows, each.hits.rows).sum()) for each, _ in group}
+        members = sorted(
+            (each for each, _ in group),
+            key=lambda each: (-held[each.number], each.candidate.obscurity),
+        )
+        # A pair that is only a case of a word, for instance, adds nothing to the name.
+        named = [
+            each
+            for place, each in enumerate(members)
+            if not each.is_minor and not any(_is_case_of(each, wider) for wider in members[:place])
         ]
+        named.sort(key=lambda each: each.candidate.is_vague)
+        lead, spellings = named[0], {each.candidate.spelling for each in members}
+        alternatives = {
+            other.spelling: other.pattern(int(np.isin(hits.rows, its.rows).sum()))
+            for other, its in lead.alternatives
+            if other.spelling not in spellings
+        }
+        is_word = len(group) == 1 and lead.candidate.is_word
+        words = [lead.candidate.key] if is_word else self._words(hits)
         content = Content(
-            label=_label([each.candidate.label for each in group]),
-            kind=lead.candidate.kind,
+            label=_label([each.candidate for each in named], words),
+            kind=lead.candidate.kind if len(named) == 1 else _kind(named),
             explains=len(hits.rows),
             **self._counts({role: sum(row[role] for row in tallies) for role in _ROLES}),
-            words=[each.candidate.a.name for each in group]
-            if all(each.candidate.a.kind == "word" for each in group)
-            else self._words(hits),
-            patterns=[each.candidate.pattern(len(each.hits.rows)) for each in group],
-            alternatives=alternatives[:_ALTERNATIVES],
+            words=words,
+            patterns=[each.candidate.pattern(held[each.number]) for each in members],
+            alternatives=list(alternatives.values())[:_ALTERNATIVES],
         )
         contrast = sorted(chain.from_iterable(row["contrast"] or () for row in tallies))
-        key = " | ".join([lead.candidate.key, *["…"] * (len(group) > 1)])
-        return self._row(key, content, hits, [each[1:] for each in contrast[:_CONTRAST]])
+        places = {
+            each[1]: each[1:] for each in contrast
+        }  # by position, as a control can have two parses
+        key = " | ".join([lead.candidate.key, *["…"] * (len(named) > 1)])
+        return self._row(key, content, hits, list(places.values())[:_CONTRAST])
 
     def _counts(self, roles: Mapping[str, int]) -> dict[str, int | None]:
         broken, freed, failing = roles["regression"], roles["improvement"], roles["failing"]
@@ -151,17 +168,29 @@ class Describer:
 
     def _earlier_key(self, content: Content) -> str | None:
         """A fault keeps its key while most of its sentences fall to patterns that it had."""
-        if content.kind is FindingKind.WORD and len(content.patterns) == 1:
+        if content.kind is FindingKind.WORD:
             return None
+        known = (each for each in content.patterns if each.key in self.known)
         votes: Counter[str] = Counter()
-        for pattern in content.patterns:
-            if pattern.key in self.known:
-                votes[self.known[pattern.key]] += pattern.sentences
-        return next((key for key, count in votes.items() if 2 * count > content.explains), None)
+        for pattern in known:
+            votes[self.known[pattern.key]] += pattern.sentences
+        total = sum(pattern.sentences for pattern in content.patterns)
+        return next((key for key, count in votes.items() if 2 * count > total), None)
 
 
-def _label(labels: list[str]) -> str:
-    more = len(labels) - _NAMED_PATTERNS
-    return ", or ".join(
-        [*islice(labels, _NAMED_PATTERNS), *[f"{more} more like them"] * (more > 0)]
-    )
+def _is_case_of(narrow: Chosen, wide: Chosen) -> bool:
+    return not wide.is_minor and narrow.hits.share_within(wide.hits) >= _CASE_OF
+
+
+def _kind(named: list[Chosen]) -> FindingKind:
+    is_rule = any(each.candidate.kind is FindingKind.RULE for each in named)
+    return FindingKind.RULE if is_rule else FindingKind.PATTERN
+
+
+def _label(named: list[Candidate], words: list[str]) -> str:
+    more = len(named) - _NAMED_PATTERNS
+    labels = [each.label for each in named[:_NAMED_PATTERNS]]
+    label = ", or ".join([*labels, *[f"{more} more like them"] * (more > 0)])
+    # A class with one or two members in these sentences may well be a fault of just those words.
+    is_class = any(atom.kind in ("ending", "tag", "type") for each in named for atom in each.atoms)
+    return f"{label} ({', '.join(words)})" if is_class and 0 < len(words) <= 2 else label

@@ -54,7 +54,8 @@ def _explain(
     explanations = []
     for change in changes:
         describer = Describer(work, found, failures[change], change, bool(comparison), known)
-        findings = describer.findings(merging.merge(work, chosen.get(change, [])))
+        groups = merging.merge(work, chosen.get(change, []), failures[change])
+        findings = describer.findings(selection.attribute(groups, found.failures[change]))
         unexplained = describer.unexplained(findings)
         row = ExplanationRow(
             run_id=run.id,

@@ -12,9 +12,10 @@ from scipy import sparse
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-# Below 0.3, very common candidates would soak up the leak.
-_GRID = np.array([0.3, 0.45, 0.6, 0.75, 0.9, 0.99])
-_ANY_RATE = np.array([0.01, 0.03, 0.1, *_GRID])
+_GRID = np.array([0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9, 0.99])
+_ANY_RATE = np.array([0.01, 0.03, *_GRID])
+_STRONG = 2  # where the rates from 0.3 start. Below that, common candidates soak up the leak.
+_LOW_LEAK, _DISCOUNT = 0.25, 0.45
 _CERTAIN, _EM_STEPS, _PASSES = 0.999, 12, 3
 
 
@@ -24,6 +25,7 @@ class Evidence:
     parsed: Floats  # the controls that have each candidate, as the build that fails parses them
     parsed_otherwise: Floats  # and as the other build does
     costs: Floats
+    is_vague: NDArray[np.bool_]  # such a candidate must have a strong rate
     bands: Ints  # of each failure
     controls: Floats  # in each band
 
@@ -42,6 +44,8 @@ class Model:
         self._failed = np.bincount(evidence.bands, minlength=len(evidence.controls))
         self._leak = self._leaks(self._failed)
         self._barred = np.zeros(len(evidence.costs), bool)
+        self._discount = 1.0
+        self._weakest = 0 if self._leak[evidence.bands].mean() < _LOW_LEAK else _STRONG
         self._restart()
 
     def select(self, most: int) -> None:
@@ -56,23 +60,30 @@ class Model:
             if before == set(self.chosen):
                 break
 
+    def extend(self, most: int) -> list[int]:
+        """Add the candidates that pay a part of their cost, and return them."""
+        before, self._discount = set(self.chosen), _DISCOUNT
+        self._grow(most)
+        self._refit()
+        return [candidate for candidate in self.chosen if candidate not in before]
+
     def net_gains(self) -> Floats:
         """What each candidate would add to the log-likelihood, less its cost."""
-        net: Floats = self._gains.max(axis=0) - self.evidence.costs
+        net: Floats = self._best_gains() - self._discount * self.evidence.costs
         net[self._barred] = net[list(self.chosen)] = -np.inf
         return net
 
-    def rivals(self, candidate: int, most: int) -> list[tuple[int, float]]:
+    def rivals(self, candidate: int) -> list[tuple[int, float]]:
         """The best stand-ins for a chosen candidate, each with its share of that one's gain."""
-        rate, before = self.chosen[candidate], self._gains.max(axis=0)
+        rate, before = self.chosen[candidate], self._best_gains()
         self._set(candidate, 0)
-        gains = self._gains.max(axis=0)
+        gains = self._best_gains()
         self._set(candidate, rate)
         own = max(gains[candidate], 1e-9)
         near = np.flatnonzero((gains - np.maximum(before, 0) > own / 2) & ~self._barred)
         order = near[np.argsort(self.evidence.costs[near] - gains[near], kind="stable")]
         others = [each for each in order.tolist() if each not in self.chosen]
-        return [(each, gains[each] / own) for each in others[:most]]
+        return [(each, gains[each] / own) for each in others]
 
     def strengths(self) -> dict[int, float]:
         """p_k among the sentences that had k when they still parsed.
@@ -81,6 +92,12 @@ class Model:
         """
         evidence = self.evidence
         return self._fitted(np.maximum(evidence.parsed, evidence.parsed_otherwise))[0]
+
+    def _best_gains(self) -> Floats:
+        gains: Floats = self._gains[_STRONG:].max(axis=0)
+        if self._weakest == _STRONG:
+            return gains
+        return np.where(self.evidence.is_vague, gains, self._gains[self._weakest :].max(axis=0))
 
     def _grow(self, most: int) -> None:
         while len(self.chosen) < most:

@@ -1,6 +1,7 @@
 """From cases to the chosen candidates of each change, with the failures that belong to each."""
 
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from parsemine_worker.mining.findings.model import Evidence, Model
 
 _MOST = 200
 _RIVALS, _RUNNERS_UP = 12, 100
-_ANCHORS = 400_000  # how often those of one change's spare candidates may occur in all
+_ANCHORS = 250_000  # how often those of one change's spare candidates may occur in all
 _AS_GOOD = 0.8  # of the chosen candidate's gain
 
 
@@ -21,7 +22,9 @@ _AS_GOOD = 0.8  # of the chosen candidate's gain
 class Chosen:
     number: int  # in the shortlist
     candidate: Candidate
-    hits: Hits  # of the failures that belong to it
+    hits: Hits
+    strength: float
+    is_minor: bool  # too weak to be a finding of its own
     alternatives: list[tuple[Candidate, Hits]]
 
 
@@ -33,7 +36,9 @@ def select(
     if not changes:
         return {}
     counter = Counter(work, cases)
-    shortlist = list(dict.fromkeys(c for change in changes for c in _shortlist(counter, change)))
+    shortlist = list(
+        dict.fromkeys(c for change in changes for c in _shortlist(counter, change, cases.scale))
+    )
     if not shortlist:
         return {}
     counter.find(shortlist)
@@ -43,24 +48,33 @@ def select(
     }
 
 
-def _shortlist(counter: Counter, change: Change) -> list[Candidate]:
+def _shortlist(counter: Counter, change: Change, scale: float) -> list[Candidate]:
     """What the sample would choose, and the spares that exact counts might prefer."""
     candidates, evidence = counter.promising(change)
     model = Model(evidence)
     model.select(_MOST)
-    rivals = [model.rivals(number, _RIVALS) for number in sorted(model.chosen)]
-    spares = [each[place][0] for place in range(_RIVALS) for each in rivals if each[place:]]
+    shortlist = [candidates[number] for number in model.chosen]
+    rivals = [_likeliest(model.rivals(number), candidates) for number in sorted(model.chosen)]
+    spares = [each[place] for place in range(_RIVALS) for each in rivals if each[place:]]
+    spares += model.extend(_MOST)
     gains = model.net_gains()
     best = np.argsort(-gains, kind="stable")[:_RUNNERS_UP]
     spares += best[gains[best] > -evidence.costs[best] / 2].tolist()
-    shortlist, room = [candidates[number] for number in model.chosen], float(_ANCHORS)
-    for spare in map(candidates.__getitem__, spares):
-        if spare.b is None:
-            shortlist.append(spare)
-        elif spare.anchor.occurrences <= room:
+    # The thinner the sample, the more of its spares are there by chance.
+    room = _ANCHORS / scale**0.5
+    for spare in map(candidates.__getitem__, dict.fromkeys(spares)):
+        if spare.anchor.occurrences <= room:
             shortlist.append(spare)
             room -= spare.anchor.occurrences
     return shortlist + counter.promising_words(change)
+
+
+def _likeliest(rivals: list[tuple[int, float]], candidates: list[Candidate]) -> list[int]:
+    """By turns, those that fit best and the most telling of those that fit about as well."""
+    close = (number for number, fit in rivals if fit > _AS_GOOD)
+    telling = sorted(close, key=lambda number: candidates[number].obscurity)
+    turns = zip_longest((number for number, _ in rivals[:_RIVALS]), telling[:_RIVALS])
+    return list(dict.fromkeys(number for turn in turns for number in turn if number is not None))
 
 
 def _choose(
@@ -69,25 +83,48 @@ def _choose(
     lone = np.diff(evidence.has.indptr) < 2
     model = Model(replace(evidence, costs=np.where(lone, np.inf, evidence.costs)))
     model.select(_MOST)
-    free, chosen = np.ones(len(evidence.bands), bool), []
-    strengths = model.strengths()
-    for number in sorted(strengths, key=lambda each: (-strengths[each], each)):
-        rivals = [(each, fit) for each, fit in model.rivals(number, 2 * _RIVALS) if fit > _AS_GOOD]
-        rows = evidence.failures_of(number)
+    minor, chosen = set(model.extend(_MOST)), {}
+    for number, strength in model.strengths().items():
+        if number in minor and not shortlist[number].is_on_surface:
+            continue
+        rivals = [each for each, fit in model.rivals(number) if fit > _AS_GOOD]
+        # An ending that is nearly always one word is better said as that word.
+        enough = 0.9 if any(atom.kind == "ending" for atom in shortlist[number].atoms) else 1
         equals = [
             each
-            for each, _ in rivals
+            for each in rivals
             if evidence.parsed[each] <= evidence.parsed[number]
-            and np.isin(rows, evidence.failures_of(each)).all()
+            and np.isin(hits[number].rows, hits[each].rows).mean() >= enough
+            and each not in chosen
         ]
         best = min(
             [number, *equals], key=lambda n: (shortlist[n].key not in named, shortlist[n].obscurity)
         )
-        others = [each for each in (number, *(each for each, _ in rivals)) if each != best]
-        own = hits[best].only(free)
-        if len(own.rows) > 1:
-            free[own.rows] = False
-            chosen.append(
-                Chosen(best, shortlist[best], own, [(shortlist[n], hits[n]) for n in others])
-            )
-    return chosen
+        # Against a small leak anything that covers the failures gains much, however often it parses.
+        most = 1.5 * evidence.parsed[number] + len(hits[number].rows) / 3
+        close = [each for each in (number, *rivals) if evidence.parsed[each] <= most]
+        others = [(shortlist[each], hits[each]) for each in close if each != best]
+        chosen[best] = Chosen(best, shortlist[best], hits[best], strength, number in minor, others)
+    return list(chosen.values())
+
+
+def attribute(groups: list[list[Chosen]], failures: int) -> list[list[tuple[Chosen, Hits]]]:
+    """Each failure goes to the group of the strongest candidate that it has. A finding needs two.
+
+    In its group it takes its place from the candidate with the most failures, of those that it has.
+    """
+    owners = np.full(failures, -1)
+    members = [(place, each) for place, group in enumerate(groups) for each in group]
+    for place, each in sorted(members, key=lambda pair: (-pair[1].strength, pair[1].candidate.key)):
+        if len(rows := each.hits.only(owners < 0).rows) > 1:
+            owners[rows] = place
+    found = []
+    for place in np.unique(owners[owners >= 0]).tolist():
+        unplaced, group = owners == place, []
+        for each in sorted(groups[place], key=lambda each: (each.is_minor, -len(each.hits.rows))):
+            own = each.hits.only(unplaced)
+            unplaced[own.rows] = False
+            if len(own.rows) or not each.is_minor:
+                group.append((each, own))
+        found.append(group)
+    return found

@@ -1,0 +1,71 @@
+"""What stands at and around a candidate's places, and how alike two such sets of words behave."""
+
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+from scipy import sparse
+
+from parsemine_worker.jobs.workspace import Workspace
+from parsemine_worker.mining.findings.model import Floats, Ints
+
+_FREQUENT = 100  # words that stand for themselves as neighbours; the others go by their endings
+_VARIED = 5
+
+
+@dataclass(frozen=True)
+class Slot:
+    """The words at one offset from a candidate's places, by the neighbours that they have anywhere."""
+
+    before: Floats
+    after: Floats
+    is_open: bool  # many words fill it, so a class of them is at fault
+
+
+class Contexts:
+    """The sample as one row of words without case, with a 0 between sentences."""
+
+    def __init__(self, work: Workspace) -> None:
+        names = {row["word"]: row["name"] for row in work.run("mining/findings/sample_words")}
+        spelled = ["", *sorted(set(names.values()))]
+        numbers = {name: number for number, name in enumerate(spelled)}
+        number_of = {0: 0} | {word: numbers[name] for word, name in names.items()}
+        rows = work.run("mining/findings/sample_tokens")
+        tokens = chain([0, 0], *([*row["tokens"], 0] for row in rows), [0, 0])
+        self._words = np.fromiter(map(number_of.__getitem__, tokens), np.int64)
+        firsts = np.cumsum([2, *(len(row["tokens"]) + 1 for row in rows)]).tolist()
+        self._firsts = {row["id"]: first for row, first in zip(rows, firsts, strict=False)}
+
+        frequent = set(np.argsort(-np.bincount(self._words), kind="stable")[:_FREQUENT].tolist())
+        classes = [w if n in frequent else f" {w[-2:]}" for n, w in enumerate(spelled)]
+        shown = np.unique(np.array(classes, object), return_inverse=True)[1][self._words]
+        self._usual = np.sqrt(np.bincount(shown) / len(shown))
+        shape = len(spelled), len(self._usual)
+        self._before = _shares(self._words[1:], shown[:-1], shape)
+        self._after = _shares(self._words[:-1], shown[1:], shape)
+
+    def places(self, ids: Ints, starts: Ints) -> Ints:
+        """Where these tokens of these cases lie in the row, as far as the sample has them."""
+        firsts = np.array([self._firsts.get(case, 0) for case in ids.tolist()], np.int64)
+        places: Ints = (firsts + starts)[firsts > 0]
+        return places
+
+    def slot(self, places: Ints) -> Slot:
+        words, counts = np.unique(self._words[places], return_counts=True)
+        shares = counts / max(len(places), 1)
+        before, after = (
+            self._unusual(shares @ side[words]) for side in (self._before, self._after)
+        )
+        return Slot(before, after, len(words) >= _VARIED and shares.max() < 0.5)
+
+    def _unusual(self, shares: Floats) -> Floats:
+        """A unit vector: the square roots of the shares, less what they have in common with any word's."""
+        roots = np.sqrt(shares)
+        roots -= (roots @ self._usual) * self._usual
+        unit: Floats = roots / (np.linalg.norm(roots) or 1)
+        return unit
+
+
+def _shares(words: Ints, neighbours: Ints, shape: tuple[int, int]) -> sparse.csr_array:
+    weights = 1 / np.bincount(words)[words]
+    return sparse.csr_array((weights, (words, neighbours)), shape)
