@@ -36,8 +36,10 @@ def upload(team, before):
     return team.upload(jsonl(records=before), baseline="none", iterations=1)
 
 
-def compare(team, baseline, after):
-    run = team.upload(jsonl(records=after), baseline=baseline["id"], iterations=1)
+def compare(team, baseline, after, iterations=1):
+    """Findings do not depend on the iterations, but the ranking of forms does."""
+    settings = {"iterations": iterations} if iterations else {}
+    run = team.upload(jsonl(records=after), baseline=baseline["id"], **settings)
     path = f"/comparisons/{run['baseline']['comparison']}"
     team.wait(path)
     return path
@@ -66,7 +68,7 @@ def faults(team):
     for name, view in ("planted", list), ("planted", bare), ("history", list):
         folder = DATA / "grammar-faults" / name
         before, after = (view(load(folder / f"{side}.jsonl.gz")) for side in ("before", "after"))
-        path = compare(team, upload(team, before), after)
+        path = compare(team, upload(team, before), after, iterations=None)
         by_form = defaultdict(set)
         for sentence in team.all(f"{path}/sentences"):
             by_form[sentence["main_suspect"]].add(sentence["id"])

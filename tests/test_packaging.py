@@ -2,7 +2,8 @@ import subprocess
 import sys
 import zipfile
 
-from tests.support.service import ROOT, environment
+from tests.support.builds import records
+from tests.support.service import ROOT, environment, jsonl
 
 
 def test_the_wheel_holds_two_packages_and_runs_outside_the_checkout(tmp_path):
@@ -29,3 +30,34 @@ def test_the_wheel_holds_two_packages_and_runs_outside_the_checkout(tmp_path):
     where = python("-c", "from parsemine.db.resources import MIGRATIONS; print(MIGRATIONS)")
     assert where.startswith(str(tmp_path / "site"))
     assert "garden" in python("-m", "parsemine", "mine", ROOT / "examples" / "build-2.jsonl.gz")
+
+
+# What neither the light install nor Windows has. An entry of None makes an import fail.
+_WITHOUT = """
+import sys
+sys.path.insert(0, sys.argv.pop(1))
+libraries = "numpy scipy msgspec sqlalchemy psycopg flask celery psutil jinja2 delphin"
+for name in f"{libraries} fcntl pwd grp resource".split():
+    sys.modules[name] = None
+from parsemine.cli import main
+assert main.__file__.startswith(sys.path[0])
+main.main()
+"""
+
+
+def test_the_light_wheel_uploads_and_gates(team, tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT / "client", check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("parsemine_client-*-py3-none-any.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+
+    def light(line, body=b"", env=team.env):
+        program = [sys.executable, "-c", _WITHOUT, tmp_path / "site", *line.split()]
+        return subprocess.run(program, env=env, cwd=tmp_path, input=body, capture_output=True)
+
+    upload = "upload - --parser p --corpus c --max-newly-failing 0 --junit gate.xml --version"
+    assert light(f"{upload} 1", jsonl(records=records())).returncode == 0
+    stopped = light(f"{upload} 2", jsonl(records=records("cloud")))
+    assert stopped.returncode == 3 and "cloud" in (tmp_path / "gate.xml").read_text()
+    assert b"set PARSEMINE_URL" in light("runs list", env=environment()).stderr
+    assert b"the full install" in light("serve").stderr

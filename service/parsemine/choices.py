@@ -2,6 +2,8 @@
 
 from enum import StrEnum
 
+USUAL_BRANCHES = ("main", "master", "trunk")  # the base branch, where nothing says otherwise
+
 
 class Role(StrEnum):
     """Each role includes the ones before it."""

@@ -25,7 +25,19 @@ from parsemine.schemas.releases import Baseline
 from parsemine.schemas.runs import Run, RunQuery
 from parsemine.teams.tables import ParserRow, TeamRow
 
-_COPIED = ("id", "corpus", "version", "branch", "commit", "committed_at", "labels", "warnings")
+_COPIED = (
+    *(
+        "id",
+        "corpus",
+        "version",
+        "branch",
+        "commit",
+        "committed_at",
+        "change_request",
+        "target_branch",
+    ),
+    *("labels", "warnings", "gate", "created_at", "sealed_at", "pruned_at"),
+)
 
 
 def describe(session: Session, run: RunRow) -> Run:
@@ -52,7 +64,7 @@ def _run(run: RunRow, default: AnalysisRow | None, baseline: Baseline | None, pi
         status = RunStatus(analysis.status)
     return Run(
         **run.counts,
-        **{name: getattr(run, name) for name in (*_COPIED, "created_at", "sealed_at", "pruned_at")},
+        **{name: getattr(run, name) for name in _COPIED},
         status=status,
         team=run.parser.team.name,
         parser=run.parser.name,
@@ -92,7 +104,11 @@ def listed(session: Session, owner: TeamRow | ParserRow, query: RunQuery) -> Pag
 def cancel(session: Session, run: RunRow) -> Run:
     if run.sealed_at is None:
         raise Conflict(f"run {run.id} is open, so nothing is being mined; delete it instead")
+    lock(session, Lock.BASELINES, run.parser_id)  # before the job's row, as deleting takes them
     queue.cancel(session, analyses.chosen(session, run, None).job)
+    for dependent in session.scalars(select(RunRow).filter_by(baseline_id=run.id)).all():
+        if dependent.sealed_at:
+            baselines.replace_if_stopped(session, dependent)
     return describe(session, run)
 
 

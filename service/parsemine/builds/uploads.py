@@ -11,7 +11,9 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from parsemine.builds import runs
+from parsemine.choices import USUAL_BRANCHES
 from parsemine.corpus import parts
+from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import PartRow, RunRow
 from parsemine.db.locks import Lock, lock
 from parsemine.db.statements import query
@@ -20,34 +22,37 @@ from parsemine.formats.reading import run_warnings
 from parsemine.formats.sources import Upload
 from parsemine.mining import analyses
 from parsemine.releases import baselines
+from parsemine.releases.lineage import abbreviated
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine.schemas.formats import Counts, ReadOptions
 from parsemine.schemas.runs import Build, OpenRequest, Run, UploadQuery
 from parsemine.teams import parsers
-from parsemine.teams.tables import TeamRow
+from parsemine.teams.tables import ParserRow, TokenRow
 
 
 def upload(
     session: Session,
-    team: TeamRow,
+    token: TokenRow,
     parser: str,
     request: UploadQuery,
     key: str | None,
     body: Upload,
 ) -> Run:
-    run, is_new = _find_or_create(session, team, parser, request, key, body.digest)
+    run, is_new = _find_or_create(session, token, parser, request, key, body.digest)
     if is_new:
         parts.store(session, run, "all", request.narrowed(ReadOptions), body, allow_empty=False)
+        _note_default_branch(run, request)
         _seal(session, run)
     return runs.describe(session, run)
 
 
 def open_run(
-    session: Session, team: TeamRow, parser: str, request: OpenRequest, key: str | None
+    session: Session, token: TokenRow, parser: str, request: OpenRequest, key: str | None
 ) -> Run:
-    run, is_new = _find_or_create(session, team, parser, request, key, b"")
+    run, is_new = _find_or_create(session, token, parser, request, key, b"")
     if is_new:
         run.expected_parts = request.parts
+        _note_default_branch(run, request)
     return runs.describe(session, run)
 
 
@@ -92,14 +97,14 @@ def _reloaded(session: Session, run_id: UUID, *, for_update: bool = False) -> Ru
 
 def _find_or_create(
     session: Session,
-    team: TeamRow,
+    token: TokenRow,
     parser_name: str,
     request: UploadQuery | OpenRequest,
     key: str | None,
     body_digest: bytes,
 ) -> tuple[RunRow, bool]:
     digest = sha256(request.model_dump_json(exclude_defaults=True).encode() + body_digest).digest()
-    parser = parsers.ensure(session, team, parser_name)
+    parser = parsers.ensure(session, token.team, parser_name)
     if key is not None:
         lock(session, Lock.IDEMPOTENCY_KEY, (parser.id, key))
         wanted = select(RunRow).where(RunRow.parser_id == parser.id, RunRow.idempotency_key == key)
@@ -113,7 +118,13 @@ def _find_or_create(
     now = session.scalars(select(func.clock_timestamp())).one()
     run = RunRow(
         parser=parser,
-        **request.narrowed(Build).model_dump(exclude={"baseline"}),
+        **request.narrowed(Build).model_dump(
+            exclude={"baseline", "default_branch", "ancestors", "change_request"}
+        ),
+        ancestors=list(map(abbreviated, request.ancestors)) or None,
+        change_request=request.change_request or request.target_branch is not None,
+        off_base=_is_off_base(request, parser),
+        token_id=token.id,
         created_at=now,
         built_at=request.committed_at or now,
         baseline_id=None if request.baseline == "none" else request.baseline,
@@ -126,9 +137,33 @@ def _find_or_create(
         warnings=[],
         sealed_at=None,
     )
+    if isinstance(request.baseline, UUID):
+        _hold(session, request.baseline)
     session.add(run)
     session.flush()
     return run, True
+
+
+def _note_default_branch(run: RunRow, build: Build) -> None:
+    # Only once the files are in: the change locks the parser's row until the commit.
+    if build.default_branch:
+        run.parser.default_branch = build.default_branch
+
+
+def _is_off_base(build: Build, parser: ParserRow) -> bool:
+    if build.change_request or build.target_branch:
+        return True
+    if build.branch is None:
+        return bool(build.ancestors)  # git knew the commit and no branch: a detached HEAD
+    # Such as a branch that is called master where the default one is main.
+    is_other = not parser.base_branch and build.default_branch not in (None, build.branch)
+    return is_other and build.branch in USUAL_BRANCHES
+
+
+def _hold(session: Session, baseline_id: UUID) -> None:
+    """Keep retention off a named baseline until this run, which protects it, is committed."""
+    lock(session, Lock.RUN_PARTS, baseline_id, shared=True)
+    require_detail(_reloaded(session, baseline_id))
 
 
 def _seal(session: Session, run: RunRow) -> None:

@@ -1,35 +1,122 @@
-"""The branch, commit and commit time of the build at hand: from GitHub Actions, GitLab CI or git."""
+"""Where the build at hand stands in its repository: from GitHub Actions, GitLab CI or git."""
 
+import json
 import os
-import subprocess
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from parsemine.cli import git
+
+_DIGITS = 12  # of an ancestor's hash, so that 200 of them fit in the address that a proxy allows
 
 
-def _git(*arguments: str) -> str | None:
-    try:
-        done = subprocess.run(["git", *arguments], capture_output=True, text=True, timeout=10)
-    except (OSError, subprocess.TimeoutExpired, UnicodeDecodeError):
-        return None
-    return done.stdout.strip() or None if done.returncode == 0 else None
+@dataclass
+class _Place:
+    commit: str
+    branch: str
+    default_branch: str
+    target: str = ""  # of a change request
+    start: str = ""  # the commit of the target that a change request builds on
+    before: str = ""  # where the branch stood before this push
+    time: str = ""
 
 
-def detect(commit: str | None) -> dict[str, str]:
-    """What can be found out. `commit` is the one that the user named, if any."""
-    env = os.environ.get
-    time = None
-    if env("GITHUB_ACTIONS"):
-        # A fork's branch may have the base branch's name, and must not pass for it.
-        head = env("GITHUB_HEAD_REF")
-        branch = head if head and head != env("GITHUB_BASE_REF") else env("GITHUB_REF_NAME")
-        built = env("GITHUB_SHA")
-    elif env("GITLAB_CI"):
-        branch, built = env("CI_COMMIT_REF_NAME"), env("CI_COMMIT_SHA")
-        if branch and branch == env("CI_MERGE_REQUEST_TARGET_BRANCH_NAME"):
-            branch = f"merge-requests/{env('CI_MERGE_REQUEST_IID')}"
-        time = env("CI_COMMIT_TIMESTAMP") if commit in (None, built) else None
+def _env(name: str) -> str:
+    return os.environ.get(name, "")
+
+
+def detect(
+    commit: str | None, branch: str | None = None, target: str | None = None
+) -> dict[str, Any]:
+    """What can be found out, as fields of a `Build`. The arguments are what the user named."""
+    if _env("GITHUB_ACTIONS"):
+        place = _github()
+    elif _env("GITLAB_CI"):
+        place = _gitlab()
     else:
-        branch, built = _git("symbolic-ref", "--short", "-q", "HEAD"), _git("rev-parse", "HEAD")
-    commit = commit or built
-    if commit and not time:
-        time = _git("show", "-s", "--format=%cI", "--end-of-options", f"{commit}^{{commit}}", "--")
-    found = {"branch": branch, "commit": commit, "committed_at": time}
+        place = _Place(git.resolve("HEAD"), git.branch(), git.default_branch())
+    if commit and place.commit not in (commit, git.resolve(commit) or commit):
+        place = _Place(commit, place.branch, place.default_branch, place.target)
+    if target and target != place.target:
+        place.target, place.start = target, ""
+    known = git.resolve(place.commit)
+    found = {
+        "branch": place.branch,
+        "commit": commit or place.commit,
+        "committed_at": place.time
+        or (known and git.ask("show", "-s", "--format=%cI", known, "--")),
+        "target_branch": place.target,
+        # A user who names the branch may well be speaking of another repository than this one.
+        "default_branch": "" if branch else place.default_branch,
+        "ancestors": [each[:_DIGITS] for each in _ancestors(place)] if place.commit else [],
+    }
     return {name: value for name, value in found.items() if value}
+
+
+def _ancestors(place: _Place) -> list[str]:
+    if place.target:
+        branches = f"refs/remotes/origin/{place.target}", f"refs/heads/{place.target}"
+        if start := place.start or git.merge_base(place.commit, *branches):
+            return git.history(start)
+    before = [place.before] if place.before.strip("0") else []
+    return list(dict.fromkeys([*git.history(place.commit)[1:], *before]))
+
+
+def _github() -> _Place:
+    event = _event()
+    place = _Place(
+        _env("GITHUB_SHA"), _env("GITHUB_REF_NAME"), event("repository", "default_branch")
+    )
+    if target := _env("GITHUB_BASE_REF"):
+        place.target, head = target, event("pull_request", "head", "sha")
+        # A fork's branch may have the target's name, and must not pass for it.
+        if _env("GITHUB_HEAD_REF") not in ("", target):
+            place.branch = _env("GITHUB_HEAD_REF")
+        # The job has GitHub's merge of the head into the target, unless it asked for something else.
+        checked_out = git.resolve("HEAD")
+        if head and head in (checked_out, *git.parents(checked_out)[1:]):
+            place.commit = checked_out
+        parents, base = git.parents(place.commit), event("pull_request", "base", "sha")
+        if place.commit == head:
+            place.start = git.merge_base(head, f"refs/remotes/origin/{target}", base)
+        else:
+            place.start = parents[0] if len(parents) == 2 else base
+    elif target := event("merge_group", "base_ref"):
+        place.target, place.start = (
+            target.removeprefix("refs/heads/"),
+            event("merge_group", "base_sha"),
+        )
+    elif not event("forced"):
+        place.before = event("before")
+    return place
+
+
+def _event() -> Callable[..., str]:
+    """A reader of the webhook's payload, by a path of keys."""
+    try:
+        payload = json.loads(Path(_env("GITHUB_EVENT_PATH")).read_bytes())
+    except (OSError, ValueError):
+        payload = None
+
+    def read(*keys: str) -> str:
+        found = payload
+        for key in keys:
+            found = found.get(key) if isinstance(found, dict) else None
+        return str(found or "")
+
+    return read
+
+
+def _gitlab() -> _Place:
+    place = _Place(_env("CI_COMMIT_SHA"), _env("CI_COMMIT_REF_NAME"), _env("CI_DEFAULT_BRANCH"))
+    place.time, place.before = _env("CI_COMMIT_TIMESTAMP"), _env("CI_COMMIT_BEFORE_SHA")
+    place.target = _env("CI_MERGE_REQUEST_TARGET_BRANCH_NAME")
+    if place.target and place.branch == place.target:
+        place.branch = f"merge-requests/{_env('CI_MERGE_REQUEST_IID')}"
+    # The first is set only where the pipeline runs on the result of the merge.
+    place.start = _env("CI_MERGE_REQUEST_TARGET_BRANCH_SHA") or _env(
+        "CI_MERGE_REQUEST_DIFF_BASE_SHA"
+    )
+    return place

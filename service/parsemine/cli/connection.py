@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from parsemine.errors import Unauthorized, Unavailable
+from parsemine.errors import Invalid, Unauthorized
 
 if TYPE_CHECKING:
     from parsemine.client import Client, File
+    from parsemine.embedded.service import Address
 
 _RETRY_SECONDS = 5
 
@@ -21,23 +22,32 @@ _RETRY_SECONDS = 5
 @contextmanager
 def connect(*, start: bool = True, retry_seconds: float = _RETRY_SECONDS) -> Iterator["Client"]:
     """The configured service, else the running one, else one started for this command."""
-    from parsemine.embedded import service
     from parsemine.settings import settings
 
     configured = settings()
     with ExitStack() as stack:
-        address = service.Address(configured.url, None) if configured.url else service.running()
-        if address is None and not start:
-            raise Unavailable("set PARSEMINE_URL and PARSEMINE_TOKEN, or start `parsemine serve`")
-        address = address or stack.enter_context(service.temporary())
-        token = configured.token or address.token
+        url, token, socket = configured.url, configured.token, None
+        if url is None:
+            local = _local(stack, start)
+            url, token, socket = local.url, token or local.token, local.socket
         if token is None:
             raise Unauthorized("set PARSEMINE_TOKEN; `parsemine token create` makes one")
         from parsemine.client import Client
 
-        yield stack.enter_context(
-            Client(address.url, token, retry_seconds=retry_seconds, socket=address.socket)
-        )
+        yield stack.enter_context(Client(url, token, retry_seconds=retry_seconds, socket=socket))
+
+
+def _local(stack: ExitStack, start: bool) -> "Address":
+    try:
+        from parsemine.embedded import service
+    except ModuleNotFoundError:
+        raise Invalid(
+            "set PARSEMINE_URL and PARSEMINE_TOKEN; this install has no service"
+        ) from None
+    address = service.running()
+    if address is None and not start:
+        raise Invalid("set PARSEMINE_URL and PARSEMINE_TOKEN, or start `parsemine serve`")
+    return address or stack.enter_context(service.temporary())
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from parsemine.cli import (
     annotations,
     check,
     findings,
+    gate,
     link_grammar,
     mine,
     parsers,
@@ -46,9 +47,9 @@ def cli() -> None:
 
     \b
     Exit codes:
-      0  done                                4  the service cannot be reached or started
-      1  a file or a request was refused     5  a job failed, was cancelled or took too long
-      2  the command line is wrong         130  interrupted
+      0  done                                     4  the service is down, or cannot be started
+      1  a file, a request or the set-up is bad   5  the service or a job failed, or took too long
+      2  the command line is wrong              130  interrupted
       3  the gate stopped the build
     """
 
@@ -63,6 +64,7 @@ for _module in (
     suspects,
     analyses,
     releases,
+    gate,
     annotations,
     trends,
     repairs,
@@ -99,6 +101,8 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}" if error.filename else error, Exit.REFUSED)
+    except ModuleNotFoundError as error:
+        _fail(f"this takes the full install of parsemine, on Linux ({error})", Exit.REFUSED)
     except _client_errors() as error:
         _fail(*_explain(error))
     else:
@@ -118,11 +122,14 @@ def _explain(error: Exception) -> tuple[object, Exit]:
     from pydantic import ValidationError
 
     from parsemine.client import ApiError, JobFailed, Unreachable
+    from parsemine.client.transport import OUTAGE, WrongAddress
 
     if isinstance(error, ValidationError):
         return invalid_request(error), Exit.USAGE
     if isinstance(error, JobFailed):
         return error, Exit.JOB_FAILED
-    if isinstance(error, Unreachable) or (isinstance(error, ApiError) and error.status >= 500):
+    if isinstance(error, Unreachable) and not isinstance(error, WrongAddress):
         return error, Exit.UNAVAILABLE
+    if isinstance(error, ApiError) and error.status >= 500:
+        return error, Exit.UNAVAILABLE if error.status in OUTAGE else Exit.JOB_FAILED
     return error, Exit.REFUSED

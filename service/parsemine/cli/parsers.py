@@ -33,7 +33,7 @@ def list_parsers(output: str) -> None:
 @options.group(
     "change",
     description={},
-    base_branch={"help": "The branch that baselines come from; '' for main, master or trunk."},
+    base_branch={"help": "The branch that baselines come from; '' for the default one."},
     keep_days={"type": int, "help": "Drop the detail of runs older than this; 0 never to."},
     keep_runs={
         "type": int,

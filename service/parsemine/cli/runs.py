@@ -4,7 +4,7 @@ from uuid import UUID
 import click
 
 from parsemine.choices import RunStatus
-from parsemine.cli import display, options
+from parsemine.cli import display, gate, options
 from parsemine.cli.connection import connect
 from parsemine.cli.options import Given
 
@@ -50,6 +50,7 @@ def list_runs(parser: str | None, filters: Given, top: int, output: str) -> None
         corpus=lambda run: run.corpus,
         version=lambda run: run.version,
         status=lambda run: run.status,
+        gate=lambda run: run.gate and run.gate.outcome,
         sentences=lambda run: f"{run.sentences:,}",
         coverage=lambda run: display.percent(run.coverage, 2),
     )
@@ -79,6 +80,10 @@ def show(run: UUID, output: str) -> None:
     display.line(display.counts(found))
     if found.baseline:
         display.line(f"baseline: {found.baseline.reason}")
+    if found.gate:
+        display.line(
+            "; ".join([f"gate: {found.gate.outcome}", *map(gate.describe, found.gate.checks)])
+        )
     if found.analysis and found.analysis.job.error:
         display.line(found.analysis.job.error)
     if found.analysis and (summary := found.analysis.summary):

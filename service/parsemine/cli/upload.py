@@ -2,7 +2,7 @@ from hashlib import sha256
 
 import click
 
-from parsemine.cli import build_info, display, options, releases
+from parsemine.cli import build_info, display, gate, options
 from parsemine.cli.connection import connect, inputs
 from parsemine.cli.options import Given
 
@@ -14,6 +14,16 @@ _build = options.group(
     commit={"help": "The commit that was built."},
     committed_at={"help": "Its time, as ISO 8601."},
     baseline={"help": "The run to compare with, if not the usual one; or 'none'."},
+    target_branch={"help": "For a change request: the branch that it is to go into."},
+    change_request={"is_flag": True, "help": "It is a pull or merge request, so never a baseline."},
+    ancestors={
+        "flag": "--ancestor",
+        "multiple": True,
+        "help": "A commit that it builds on; may be repeated, nearest first.",
+    },
+    default_branch={"help": "That of the repository."},
+    last_passed={"is_flag": True, "help": "Compare with the last build that the gate let through."},
+    allow_missing={"is_flag": True, "help": "The corpus shrank on purpose."},
     labels={"flag": "--label", "multiple": True, "help": "A label; may be repeated."},
 )
 
@@ -23,8 +33,8 @@ _build = options.group(
 @click.option("--parser", required=True, help="The parser's name. It is created if it is new.")
 @_build
 @click.option("--wait", is_flag=True, help="Wait until the run is mined and compared.")
-@releases.threshold_options
-@releases.report_options
+@gate.threshold_options
+@gate.report_options
 @click.option("--timeout", type=float, help="Give up waiting after this many seconds.")
 @click.option("--part", help="Send one part, under this name, of a run that several jobs fill.")
 @click.option("--parts", type=int, help="With --part: seal the run when this many have arrived.")
@@ -73,7 +83,7 @@ def upload(
     if parts is not None and part is None:
         raise click.UsageError("--parts goes with --part")
     limits, wait = Thresholds(**thresholds), wait or bool(thresholds or reports)
-    build = build_info.detect(build.get("commit")) | build
+    build = build_info.detect(*map(build.get, ("commit", "branch", "target_branch"))) | build
     built, how, what = Build(**build), ReadOptions(**reading), AnalysisSettings(**settings)
     with inputs(**files) as sent, connect(start=False, retry_seconds=retry_seconds) as client:
         with display.meter() as meter:
@@ -99,10 +109,10 @@ def upload(
                 run = client.wait(run, timeout=timeout, watch=meter.watch)
         display.warn(run.warnings)
         display.note(f"{run.status}: {display.counts(run)}")
-        gate = releases.pass_gate(client, run.id, limits, reports, timeout) if wait else None
+        verdict = gate.pass_gate(client, run.id, limits, reports, timeout) if wait else None
     if output == "json":
-        display.as_json({"run": run, "gate": gate})
-    return releases.exit_code(gate) if gate else 0
+        display.as_json({"run": run, "gate": verdict})
+    return gate.exit_code(verdict) if verdict else 0
 
 
 COMMANDS = [upload]

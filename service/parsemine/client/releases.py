@@ -37,10 +37,16 @@ class ReleaseCalls(Calls):
     def unpin(self, run: Id) -> None:
         self._transport.send("DELETE", f"/runs/{run}/pin")
 
-    def gate(self, run: Id, thresholds: Thresholds, *, timeout: float | None = None) -> Gate:
-        """Wait for the gate's verdict. After `timeout` seconds its status is still `waiting`."""
+    def gate(
+        self, run: Id, thresholds: Thresholds, *, timeout: float | None = None, keep: bool = True
+    ) -> Gate:
+        """Wait for the gate's verdict. After `timeout` seconds its status is still `waiting`.
+
+        The verdict is kept on the run, if the token may do that and `keep` is true.
+        """
         began = time.monotonic()
-        while (gate := self._get(Gate, f"/runs/{run}/gate", thresholds)).status == "waiting":
+        path, more = f"/runs/{run}/gate", {} if keep else {"keep": False}
+        while (gate := self._get(Gate, path, thresholds, **more)).status == "waiting":
             waited = time.monotonic() - began
             if timeout is not None and waited > timeout:
                 break

@@ -1,6 +1,8 @@
 """How the client speaks HTTP: bodies, retries, and problems raised as errors."""
 
 import secrets
+import socket
+import ssl
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -11,7 +13,8 @@ import httpx
 from parsemine import __version__
 from parsemine.formats.files import File
 
-_PASSING = (429, 502, 503, 504)
+OUTAGE = (502, 503, 504)
+_PASSING = (429, *OUTAGE)
 _CHUNK = 1 << 20
 
 Progress = Callable[[int, int], None]
@@ -32,6 +35,22 @@ class ApiError(ClientError):
 
 class Unreachable(ClientError):
     """The service did not answer, even after retries."""
+
+
+class WrongAddress(Unreachable):
+    """The host has no such name, or TLS with it failed. Trying again would not help."""
+
+
+def _is_lasting(error: BaseException | None) -> bool:
+    while error is not None:
+        if isinstance(error, socket.gaierror):
+            return error.errno == socket.EAI_NONAME
+        if isinstance(error, ssl.SSLError):
+            return not isinstance(
+                error, ssl.SSLEOFError | ssl.SSLZeroReturnError | ssl.SSLSyscallError
+            )
+        error = error.__cause__ or error.__context__
+    return False
 
 
 class _Multipart:
@@ -140,6 +159,8 @@ class Transport:
                 if not (stream and response.is_success):
                     response.read()
             except httpx.TransportError as cause:
+                if isinstance(cause, httpx.ConnectError) and _is_lasting(cause):
+                    raise WrongAddress(f"cannot use {self.url}: {cause}") from None
                 error = Unreachable(f"cannot reach {self.url}: {cause or type(cause).__name__}")
                 passing = repeatable or isinstance(cause, httpx.ConnectError)
             else:

@@ -4,7 +4,6 @@ from uuid import UUID, uuid4
 
 from sqlalchemy import (
     BigInteger,
-    ColumnElement,
     Double,
     ForeignKey,
     Index,
@@ -38,11 +37,21 @@ class RunRow(Table):
     commit: Mapped[str | None]
     committed_at: Mapped[datetime | None]
     built_at: Mapped[datetime]  # its place among releases: `committed_at`, or else `created_at`
+    change_request: Mapped[bool] = mapped_column(server_default="false")
+    target_branch: Mapped[str | None]  # of a change request
+    # Whatever its branch is called, or if it has none, it is not a build of the base branch.
+    off_base: Mapped[bool] = mapped_column(server_default="false")
+    ancestors: Mapped[list[str] | None] = mapped_column(ARRAY(Text), deferred=True)  # nearest first
+    token_id: Mapped[UUID | None]  # that uploaded it
     labels: Mapped[list[str]] = mapped_column(ARRAY(Text))
     settings: Mapped[dict[str, Any]]  # of its default analysis
     baseline_id: Mapped[UUID | None] = mapped_column(ForeignKey("runs.id", ondelete="SET NULL"))
     baseline_rule: Mapped[str]
     baseline_reason: Mapped[str]
+    last_passed: Mapped[bool] = mapped_column(server_default="false")
+    allow_missing: Mapped[bool] = mapped_column(server_default="false")
+    lost_corpus: Mapped[bool] = mapped_column(server_default="false")  # most of its baseline's
+    gate: Mapped[dict[str, Any] | None]  # as schemas.releases.KeptVerdict
     expected_parts: Mapped[int | None]
     idempotency_key: Mapped[str | None]
     request_digest: Mapped[bytes]
@@ -56,11 +65,7 @@ class RunRow(Table):
 
     @property
     def is_on_base_branch(self) -> bool:
-        return self.branch is None or self.branch in self.parser.base_branches
-
-    @classmethod
-    def on_base_branch(cls, parser: ParserRow) -> ColumnElement[bool]:
-        return cls.branch.is_(None) | cls.branch.in_(parser.base_branches)
+        return not self.off_base and self.branch in (None, *self.parser.base_branches)
 
 
 class PartRow(Table):

@@ -23,10 +23,10 @@ def gather(paths: Iterable[str | os.PathLike[str] | File]) -> list[File]:
         if file.path.is_dir():
             found = (path for path in sorted(file.path.rglob("*")) if path.is_file())
             files += [
-                File(path, str(path), "member" if file.field == "file" else file.field)
+                File(path, path.as_posix(), "member" if file.field == "file" else file.field)
                 for path in found
                 if not any(part.startswith(".") for part in path.relative_to(file.path).parts)
             ]
         else:
-            files.append(File(file.path, file.name or str(file.path), file.field))
+            files.append(File(file.path, file.name or file.path.as_posix(), file.field))
     return files

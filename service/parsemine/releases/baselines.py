@@ -1,18 +1,24 @@
-"""Chooses the run that a run is compared with, and says why."""
+"""Gives runs their baselines, and keeps them right as runs arrive, are cancelled or go."""
 
 from collections.abc import Sequence
+from datetime import UTC, datetime
 from uuid import UUID
 
-from sqlalchemy import ColumnElement, delete, or_, select, tuple_
+from sqlalchemy import delete, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
+from parsemine.choices import JobStatus
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
 from parsemine.db.locks import Lock, lock
+from parsemine.mining import analyses
 from parsemine.releases import comparisons
+from parsemine.releases.lineage import Build, History, abbreviated
 from parsemine.releases.tables import ComparisonRow, PinRow
+from parsemine.schemas.formats import Counts
 from parsemine.schemas.releases import Baseline, Rule
+from parsemine.teams.tables import ParserRow
 
 _FOLLOWING = ("preceding", "none")  # the rules whose choice an older build can change
 _MOST_REDONE = 20
@@ -44,59 +50,71 @@ def on_sealed(session: Session, run: RunRow) -> None:
         _adopt(session, run, given, "given", f"the upload named {given.version}")
     else:
         choose(session, run)
-    later = select(RunRow).where(
-        *_same_series(run),
-        RunRow.baseline_rule.in_(_FOLLOWING),
-        tuple_(RunRow.built_at, RunRow.created_at) > (run.built_at, run.created_at),
-    )
-    for successor in session.scalars(later.order_by(RunRow.built_at).limit(_MOST_REDONE)).all():
-        if _preceding(session, successor)[0] is run:
-            _adopt(session, successor, *_preceding(session, successor))
+    after = RunRow.built_at >= run.built_at
+    if run.commit:
+        after |= RunRow.ancestors.contains([abbreviated(run.commit)])
+    later = select(RunRow).filter_by(parser_id=run.parser_id, corpus=run.corpus, pruned_at=None)
+    later = later.where(after, RunRow.sealed_at.is_not(None), RunRow.baseline_rule.in_(_FOLLOWING))
+    later = later.where(RunRow.id != run.id).order_by(RunRow.built_at, RunRow.created_at)
+    history = None
+    for successor in session.scalars(later.limit(_MOST_REDONE)).all():
+        history = history or History(session, run.parser, run.corpus)
+        choice = history.baseline(history.builds[successor.id])
+        if choice.baseline and choice.baseline.id == run.id:
+            _adopt(session, successor, run, "preceding", choice.reason)
+            history = None  # the successor may now prove to have lost its corpus
 
 
 def choose(session: Session, run: RunRow) -> None:
-    pin = session.get(PinRow, (run.parser_id, run.corpus))
-    if pin and pin.run_id != run.id:
-        pinned = session.get_one(RunRow, pin.run_id)
+    if pinned := _pinned(session, run):
         _adopt(session, run, pinned, "pinned", f"{pinned.version} is pinned for this corpus")
-    else:
-        _adopt(session, run, *_preceding(session, run))
+        return
+    history = History(session, run.parser, run.corpus)
+    choice = history.baseline(history.builds[run.id])
+    baseline = session.get_one(RunRow, choice.baseline.id) if choice.baseline else None
+    _adopt(session, run, baseline, "preceding" if baseline else "none", choice.reason)
 
 
-def _same_series(run: RunRow) -> list[ColumnElement[bool]]:
-    return [
-        RunRow.parser_id == run.parser_id,
-        RunRow.corpus == run.corpus,
-        RunRow.sealed_at.is_not(None),
-        RunRow.pruned_at.is_(None),
+def replace_if_stopped(session: Session, run: RunRow) -> None:
+    """Choose again if the baseline's mining was cancelled, or failed, after it was chosen."""
+
+    def is_stopped() -> bool:
+        baseline = run.baseline_id and session.get(RunRow, run.baseline_id)
+        if not baseline or run.baseline_rule not in _FOLLOWING or run.pruned_at:
+            return False
+        status = analyses.chosen(session, baseline, None).job.status
+        return status in (JobStatus.CANCELLED, JobStatus.FAILED)
+
+    if is_stopped():
+        lock(session, Lock.BASELINES, run.parser_id)
+        session.refresh(run)
+        if is_stopped():
+            choose(session, run)
+
+
+def needed(
+    session: Session, parser: ParserRow, corpus: str, leaving: set[UUID]
+) -> set[UUID | None]:
+    """The baselines of the next build, of open runs, and of any run that stays if it is built again."""
+    history, never = History(session, parser, corpus), datetime.max.replace(tzinfo=UTC)
+    staying = select(RunRow).filter_by(parser_id=parser.id, corpus=corpus, pruned_at=None)
+    newest = next(iter(history.builds), None)
+    runs = [run for run in session.scalars(staying) if run.id not in leaving or run.id == newest]
+    builds = [
+        history.builds[run.id]
+        for run in runs
+        if run.baseline_rule in _FOLLOWING and not _pinned(session, run)
     ]
+    kinds = {False, *(build.last_passed for build in builds)}
+    builds += [Build(None, never, never, last_passed=kind) for kind in kinds]
+    chosen = (history.baseline(build).baseline for build in builds)
+    named = {run.baseline_id for run in runs if run.baseline_rule == "given"}
+    return named | {build.id for build in chosen if build}
 
 
-def _preceding(session: Session, run: RunRow) -> tuple[RunRow | None, Rule, str]:
-    earlier = select(RunRow).where(
-        *_same_series(run),
-        RunRow.baseline_rule != "off",
-        tuple_(RunRow.built_at, RunRow.created_at) < (run.built_at, run.created_at),
-    )
-    if run.commit:
-        # Otherwise a build that the gate stopped would pass when its CI job is run again.
-        earlier = earlier.where(
-            or_(RunRow.commit.is_distinct_from(run.commit), RunRow.version != run.version)
-        )
-    earlier = earlier.order_by(RunRow.built_at.desc(), RunRow.created_at.desc()).limit(1)
-    order = "commit time" if run.committed_at else "upload time"
-    if found := session.scalar(earlier.where(RunRow.on_base_branch(run.parser))):
-        reason = (
-            f"{found.version} is the preceding run of this corpus on the base branch, by {order}"
-        )
-        return found, "preceding", reason
-    if found := session.scalar(earlier.where(RunRow.branch == run.branch)):
-        reason = (
-            f"the base branch has no earlier run of this corpus, and {found.version} is the"
-            f" preceding one on {run.branch}, by {order}"
-        )
-        return found, "preceding", reason
-    return None, "none", "there is no earlier run of this corpus on the base branch"
+def _pinned(session: Session, run: RunRow) -> RunRow | None:
+    pin = session.get(PinRow, (run.parser_id, run.corpus))
+    return session.get_one(RunRow, pin.run_id) if pin and pin.run_id != run.id else None
 
 
 def _adopt(session: Session, run: RunRow, baseline: RunRow | None, rule: Rule, reason: str) -> None:
@@ -105,8 +123,13 @@ def _adopt(session: Session, run: RunRow, baseline: RunRow | None, rule: Rule, r
         session.flush()
     run.baseline_id = baseline.id if baseline else None
     run.baseline_rule, run.baseline_reason = rule, reason
+    run.lost_corpus = baseline is not None and 2 * _judged(run) < _judged(baseline)
     if baseline:
         comparisons.ensure(session, run, baseline).is_default = True
+
+
+def _judged(run: RunRow) -> int:
+    return Counts(**run.counts).judged
 
 
 def pin(session: Session, run: RunRow) -> None:

@@ -1,5 +1,7 @@
 """Decides whether a build may pass. Annotations count as they stand now."""
 
+from datetime import UTC, datetime
+
 from sqlalchemy.orm import Session
 
 from parsemine.corpus.states import require_detail
@@ -7,22 +9,30 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query
 from parsemine.jobs import queue
 from parsemine.mining import analyses
-from parsemine.releases import baselines, comparisons, regressions
-from parsemine.schemas.releases import Check, ComparisonSummary, Gate, Thresholds
+from parsemine.releases import baselines, comparisons, regressions, unjudged
+from parsemine.schemas.formats import Counts
+from parsemine.schemas.releases import (
+    Check,
+    ComparisonSummary,
+    Gate,
+    Guard,
+    KeptVerdict,
+    Thresholds,
+    UsedThresholds,
+)
 
 _LISTED = 100
 
 
 def judge(session: Session, run: RunRow, thresholds: Thresholds) -> Gate:
-    baseline = baselines.describe_all(session, [run]).get(run.id)
     if run.sealed_at is None:
-        return Gate(status="waiting", baseline=baseline)
+        return Gate(status="waiting", baseline=None)
     require_detail(run)
+    baselines.replace_if_stopped(session, run)
+    baseline = baselines.describe_all(session, [run])[run.id]
     comparison = comparisons.default_of(session, run)
-    mined = [
-        analyses.chosen(session, each, None)
-        for each in ([run, comparison.baseline] if comparison else [run])
-    ]
+    sides = [run, comparison.baseline] if comparison else [run]
+    mined = [analyses.chosen(session, each, None) for each in sides]
     needed = [(each.job, f"run {each.run_id}") for each in mined]
     needed += [(comparison.job, f"comparison {comparison.id}")] if comparison else []
     for job, subject in needed:
@@ -31,7 +41,7 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds) -> Gate:
     if not all(job.finished_at for job, _ in needed):
         return Gate(status="waiting", baseline=baseline)
     if comparison is None:
-        return Gate(status="passed", baseline=baseline)
+        return unjudged.answer(session, run, thresholds, baseline)
 
     summary = ComparisonSummary.model_validate(comparison.summary)
     values = {
@@ -42,7 +52,7 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds) -> Gate:
     }
     ignored = query(session, "releases/gate/ignored_sentences", values)[0]["count"]
     new = [row["form"] for row in query(session, "releases/gate/new_suspects", values)]
-    returned = regressions.returned(session, run)
+    returned = regressions.brought_back(session, run)
     measured = {
         "coverage_drop": _coverage_drop(summary, ignored),
         "newly_failing": summary.newly_failing - ignored,
@@ -56,14 +66,40 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds) -> Gate:
         checks.append(
             Check.model_validate({"name": name, "value": value, "limit": limit, "passed": passed})
         )
+    missing = Counts(**comparison.baseline.counts).judged - summary.shared
+    most = thresholds.max_missing
+    if most is None and thresholds.has_limit and not run.allow_missing:
+        most = 0
+    guard = Guard(name="missing", value=missing, limit=most, passed=most is None or missing <= most)
+    notice = None
+    if not thresholds.has_limit:
+        notice = f"no threshold was given; {summary.newly_failing:,} sentences newly fail"
+    elif not summary.shared:
+        notice = "the run and its baseline have no sentence in common"
     return Gate(
-        status="passed" if all(check.passed for check in checks) else "failed",
+        status="passed" if guard.passed and all(check.passed for check in checks) else "failed",
+        judged=notice is None,
+        notice=notice,
         baseline=baseline,
         checks=checks,
+        guards=[guard],
         ignored_sentences=ignored,
         new_suspects=new[:_LISTED],
         regressed=returned[:_LISTED],
     )
+
+
+def keep(run: RunRow, thresholds: Thresholds, gate: Gate) -> None:
+    """Put a final answer to thresholds on the run."""
+    if gate.status != "waiting" and (thresholds.has_limit or thresholds.require_baseline):
+        run.gate = KeptVerdict(
+            outcome=gate.outcome,
+            thresholds=thresholds.narrowed(UsedThresholds),
+            checks=[each for each in gate.all_checks if each.limit is not None],
+            notice=gate.notice,
+            baseline=run.baseline_id,
+            judged_at=datetime.now(UTC),
+        ).model_dump(mode="json")
 
 
 def _coverage_drop(summary: ComparisonSummary, ignored: int) -> float:

@@ -5,19 +5,25 @@ from sqlalchemy.orm import Session
 from parsemine.choices import State
 from parsemine.corpus.tables import RunRow
 from parsemine.db.locks import Lock, lock
-from parsemine.db.statements import query
+from parsemine.db.statements import Row, query
 from parsemine.releases import annotations
 
 
-def returned(session: Session, run: RunRow) -> list[str]:
+def brought_back(session: Session, run: RunRow) -> list[str]:
+    """What is back in this build, and was not in its baseline."""
+    return [row["form"] for row in _returned(session, run) if not row["is_inherited"]]
+
+
+def _returned(session: Session, run: RunRow) -> list[Row]:
     """The forms and findings marked fixed, or regressed, whose fault this later build has."""
     values = {
         "parser": run.parser_id,
         "run": run.id,
+        "baseline": run.baseline_id,
         "built_at": run.built_at,
         "version": run.version,
     }
-    return [row["form"] for row in query(session, "releases/annotations/returned", values)]
+    return query(session, "releases/annotations/returned", values)
 
 
 def mark(session: Session, run: RunRow) -> None:
@@ -25,7 +31,7 @@ def mark(session: Session, run: RunRow) -> None:
     if not run.is_on_base_branch:
         return
     lock(session, Lock.ANNOTATIONS, run.parser_id)
-    for form in returned(session, run):
+    for form in (each["form"] for each in _returned(session, run)):
         row = annotations.find(session, run.parser, form)
         if row and row.state == State.FIXED:
             fields = {"state": State.REGRESSED, "regressed_in": run.id}

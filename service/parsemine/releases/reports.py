@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from urllib.parse import quote
 from xml.etree import ElementTree
 
 from sqlalchemy.orm import Session
@@ -13,31 +14,26 @@ from parsemine.releases import comparisons, gate
 from parsemine.releases.findings import findings
 from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import ComparisonRow
-from parsemine.schemas.findings import Finding, FindingQuery, Findings, FindingSentenceQuery
+from parsemine.schemas.findings import Finding, FindingQuery, Findings
 from parsemine.schemas.releases import (
     ChangedSentenceQuery,
     ChangeQuery,
-    Check,
     ComparisonSummary,
     Gate,
     ReportQuery,
 )
 
 _SHOWN = 10
-_TITLES = {
-    "coverage_drop": "Coverage drop, in points",
-    "newly_failing": "Newly failing sentences",
-    "new_suspects": "New suspects",
-    "regressed": "Fixed forms and findings that are back",
-}
+_SENTENCES = 5
 
 
-def report(session: Session, run: RunRow, query: ReportQuery) -> bytes:
+def report(session: Session, run: RunRow, query: ReportQuery, page: str) -> bytes:
+    """`page` is the address of the run's page."""
     result = gate.judge(session, run, query)
     if result.status == "waiting":
         raise Conflict(f"run {run.id} has not been mined and compared yet")
     comparison = comparisons.default_of(session, run)
-    markdown = "\n".join(_markdown(session, run, comparison, result)) + "\n"
+    markdown = "\n".join(_markdown(session, run, comparison, result, page)) + "\n"
     if query.format == "markdown":
         return markdown.encode()
     found = _found(session, Subject.of_change(comparison)) if comparison else None
@@ -58,48 +54,66 @@ def _number(value: float | None) -> str:
 
 
 def _markdown(
-    session: Session, run: RunRow, comparison: ComparisonRow | None, result: Gate
+    session: Session, run: RunRow, comparison: ComparisonRow | None, result: Gate, page: str
 ) -> Iterator[str]:
-    yield f"### parsemine: {_code(run.parser.name)} {_code(run.version)} {result.status}\n"
-    yield f"Corpus {_code(run.corpus)}. Baseline: {_code(run.baseline_reason)}."
+    yield f"### parsemine: {_code(run.parser.name)} {_code(run.version)} {result.outcome}\n"
+    if result.notice:
+        yield f"**Nothing was judged:** {_code(result.notice)}\n"
+    baseline = f" Baseline: {_code(run.baseline_reason)}." if comparison else ""
+    yield f"Corpus {_code(run.corpus)}.{baseline} [Open the run]({quote(page, ':/[]')})."
     if comparison is None:
         return
-    summary = ComparisonSummary.model_validate(comparison.summary)
+    yield from _figures(ComparisonSummary.model_validate(comparison.summary), result)
+    yield from _findings(session, Subject.of_change(comparison))
+    yield from _shortest(session, comparison)
+    yield from _findings(session, Subject.of_change(comparison, Change.IMPROVEMENT))
+    yield "\n| Check | Found | Limit | Result |\n| --- | ---: | ---: | --- |"
+    for check in result.all_checks:
+        verdict = "" if check.limit is None else "passed" if check.passed else "**failed**"
+        yield f"| {check.title} | {_number(check.value)} | {_number(check.limit)} | {verdict} |"
+    broke = comparisons.forms(session, comparison, ChangeQuery(limit=_SHOWN)).items
+    for title, names in (
+        ("Forms to blame", [each.form for each in broke]),
+        ("New suspects", result.new_suspects),
+        ("Marked fixed, and back", result.regressed),
+    ):
+        if names:
+            yield f"\n{title}: {', '.join(map(_code, names[: 3 * _SHOWN]))}."
+
+
+def _figures(summary: ComparisonSummary, result: Gate) -> Iterator[str]:
     if summary.coverage is not None and summary.baseline_coverage is not None:
         yield f"Coverage went from {summary.baseline_coverage:.2%} to {summary.coverage:.2%}."
     yield (
         f"Of {summary.shared:,} shared sentences, {summary.newly_failing:,} newly fail and"
         f" {summary.newly_parsing:,} newly parse."
     )
+    if summary.newly_excluded or summary.newly_skipped:
+        yield (
+            f"Coverage leaves out {summary.newly_excluded:,} new timeouts and errors, and"
+            f" {summary.newly_skipped:,} sentences that are now skipped."
+        )
     if summary.added or summary.removed:
         yield f"The corpus gained {summary.added:,} sentences and lost {summary.removed:,}."
     if result.ignored_sentences:
         yield f"Ignored forms and findings account for {result.ignored_sentences:,}, which do not count."
-    for change in Change:
-        yield from _findings(session, Subject.of_change(comparison, change))
-    yield "\n| Check | Found | Limit | Result |\n| --- | ---: | ---: | --- |"
-    for check in result.checks:
-        verdict = "" if check.limit is None else "passed" if check.passed else "**failed**"
-        yield f"| {_TITLES[check.name]} | {_number(check.value)} | {_number(check.limit)} | {verdict} |"
+    if not all(guard.passed for guard in result.guards):
+        yield "\n**Sentences went missing.** If the corpus shrank on purpose, upload with `--allow-missing`."
 
-    for change, title in (
-        (Change.REGRESSION, "Forms that broke"),
-        (Change.IMPROVEMENT, "Forms that were fixed"),
-    ):
-        forms = comparisons.forms(
-            session, comparison, ChangeQuery(change=change, limit=_SHOWN)
-        ).items
-        if forms:
-            yield f"\n#### {title}\n"
-        for each in forms:
-            state = "" if each.state == "open" else f", {each.state}"
-            yield f"1. {_code(each.form)}: {each.score:.1f} sentences{state}"
-            wanted = ChangedSentenceQuery(change=change, form=each.form, limit=1)
-            for sentence in comparisons.sentences(session, comparison, wanted).items:
-                yield f"   - {_code(sentence.text)}"
-    for title, names in ("New suspects", result.new_suspects), ("Regressed", result.regressed):
-        if names:
-            yield f"\n#### {title}\n\n{', '.join(map(_code, names[: 3 * _SHOWN]))}"
+
+def _shortest(session: Session, comparison: ComparisonRow) -> Iterator[str]:
+    subject = Subject.of_change(comparison)
+    if subject.explanation(session):
+        broken = findings.shortest(session, subject, _SENTENCES)
+    else:
+        broken = [
+            *comparisons.sentences(session, comparison, ChangedSentenceQuery(limit=200)).items
+        ]
+    if broken:
+        yield "\n#### The shortest broken sentences\n"
+    for each in sorted(broken, key=lambda each: len(each.tokens))[:_SENTENCES]:
+        said = f": {_code(each.message)}" if each.message else ""
+        yield f"- {_code(each.text)} ({each.verdict}{said})"
 
 
 def _found(session: Session, subject: Subject) -> Findings | None:
@@ -109,7 +123,7 @@ def _found(session: Session, subject: Subject) -> Findings | None:
 
 def _findings(session: Session, subject: Subject) -> Iterator[str]:
     found = _found(session, subject)
-    if found is None or not found.failures:
+    if found is None or not found.items:
         return
     yield f"\n#### {'What broke' if subject.change is Change.REGRESSION else 'What was fixed'}\n"
     for each in found.items:
@@ -119,15 +133,12 @@ def _findings(session: Session, subject: Subject) -> Iterator[str]:
     if found.total > _SHOWN:
         yield f"\nSmaller findings: {found.total - _SHOWN:,}."
     if found.unexplained:
-        yield f"\nSentences with no finding: {found.unexplained:,}.\n"
-        for sentence in findings.sentences(session, subject, FindingSentenceQuery(limit=5)).items:
-            said = f": {_code(sentence.message)}" if sentence.message else ""
-            yield f"- {_code(sentence.text)}{said}"
+        yield f"\nSentences with no finding: {found.unexplained:,}."
 
 
 def _junit(run: RunRow, result: Gate, details: str, causes: list[Finding]) -> bytes:
     name = printable(f"parsemine.{run.parser.name}.{run.corpus}")
-    checked: list[Check] = [check for check in result.checks if check.limit is not None]
+    checked = [check for check in result.all_checks if check.limit is not None]
     totals = {
         "tests": str(len(checked) or 1),
         "failures": str(sum(not check.passed for check in checked)),
@@ -138,15 +149,18 @@ def _junit(run: RunRow, result: Gate, details: str, causes: list[Finding]) -> by
     for check in checked:
         case = ElementTree.SubElement(suite, "testcase", classname=name, name=check.name)
         if not check.passed:
-            message = f"{_TITLES[check.name]}: {_number(check.value)}, over {_number(check.limit)}"
-            named = "".join(f"; {each.label[:200]} broke {each.explains:,}" for each in causes)
+            message = f"{check.title}: {_number(check.value)}, over {_number(check.limit)}"
+            named = (
+                f"; {result.notice}"
+                if result.notice
+                else "".join(f"; {each.label[:200]} broke {each.explains:,}" for each in causes)
+            )
             ElementTree.SubElement(
                 case, "failure", message=message + printable(named)
             ).text = details
     if not checked:
         case = ElementTree.SubElement(suite, "testcase", classname=name, name="gate")
-        why = "no threshold was given" if result.checks else printable(run.baseline_reason)
-        ElementTree.SubElement(case, "skipped", message=why)
+        ElementTree.SubElement(case, "skipped", message=printable(result.notice or ""))
     ElementTree.indent(root)
     document: bytes = ElementTree.tostring(root, "utf-8", xml_declaration=True)
     return document + b"\n"

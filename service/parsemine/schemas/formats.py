@@ -74,6 +74,11 @@ class Counts(Schema):
     def coverage(self) -> float | None:
         return self.parsed / (self.parsed + self.failed) if self.parsed + self.failed else None
 
+    @property
+    def judged(self) -> int:
+        """The sentences that the parser tried."""
+        return self.sentences - self.skipped
+
     @classmethod
     def total(cls, parts: "list[Counts]") -> Self:
         return cls(**{name: sum(getattr(p, name) for p in parts) for name in Counts.model_fields})

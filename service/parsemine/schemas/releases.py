@@ -10,6 +10,14 @@ from parsemine.schemas.jobs import Job
 from parsemine.schemas.sentences import Sentence
 
 Rule = Literal["given", "pinned", "preceding", "none", "off"]
+_TITLES = {
+    "no_baseline": "No baseline",
+    "missing": "Sentences missing or skipped",
+    "coverage_drop": "Coverage drop, in points",
+    "newly_failing": "Newly failing sentences",
+    "new_suspects": "New suspects",
+    "regressed": "Fixed forms and findings that are back",
+}
 
 
 class Baseline(Schema):
@@ -28,6 +36,7 @@ class ComparisonSummary(Schema):
     newly_failing: int = Field(description="Parsed in the baseline; now failed, timeout or error.")
     newly_excluded: int = Field(description="Among the newly failing: timeouts and errors.")
     newly_parsing: int
+    newly_skipped: int = Field(0, description="Tried by the baseline, and skipped by the run.")
     coverage: float | None
     baseline_coverage: float | None
     coverage_change: float | None = Field(description="Over the whole of each run.")
@@ -90,6 +99,22 @@ class Thresholds(Request):
     max_regressed: int | None = Field(
         None, ge=0, description="Fixed forms and findings that are back."
     )
+    max_missing: int | None = Field(
+        None,
+        ge=0,
+        description="The baseline's sentences that the run lacks or skips. With any other threshold"
+        " this is 0, unless the run was uploaded with `allow_missing`.",
+    )
+    require_baseline: bool = Field(False, description="Fail where there is no baseline.")
+    allow_first: bool = Field(False, description="Even so, let the parser's first run through.")
+
+    @property
+    def has_limit(self) -> bool:
+        return any(name.startswith("max_") and value is not None for name, value in self)
+
+
+class GateQuery(Thresholds):
+    keep: bool = Field(True, description="Keep the verdict on the run, if the token may.")
 
 
 class ReportQuery(Thresholds):
@@ -103,12 +128,51 @@ class Check(Schema):
     passed: bool
 
 
+class Guard(Schema):
+    """A check on whether the build could be judged at all."""
+
+    name: str = Field(description="`missing` or `no_baseline`.")
+    value: Amount
+    limit: Amount | None
+    passed: bool
+
+    @property
+    def title(self) -> str:
+        return _TITLES.get(self.name, self.name)
+
+
 class Gate(Schema):
     status: Literal["waiting", "passed", "failed"]
+    judged: bool = Field(True, description="False with no baseline or no threshold: see `notice`.")
+    notice: str | None = Field(None, description="Why nothing was judged, and what to do.")
     baseline: Baseline | None
     checks: list[Check] = Field([], description="Empty while waiting, and with no baseline.")
+    guards: list[Guard] = []
     ignored_sentences: int = Field(
         0, description="Newly failing, but by an ignored form or finding."
     )
     new_suspects: list[str] = Field([], description="The first 100, best first.")
     regressed: list[str] = []
+
+    @property
+    def all_checks(self) -> list[Guard]:
+        return [*self.guards, *map(Guard.model_validate, self.checks)]
+
+    @property
+    def outcome(self) -> str:
+        return "not judged" if self.status == "passed" and not self.judged else self.status
+
+
+class UsedThresholds(Thresholds, extra="ignore"):
+    """Thresholds, as an answer gives them."""
+
+
+class KeptVerdict(Schema):
+    """What the gate last said of a run."""
+
+    outcome: str = Field(description="`passed`, `failed` or `not judged`.")
+    thresholds: UsedThresholds
+    checks: list[Guard] = Field(description="Those that had a limit, guards included.")
+    notice: str | None
+    baseline: UUID | None
+    judged_at: datetime

@@ -8,7 +8,7 @@ from parsemine.choices import RunStatus
 from parsemine.schemas import Label, Moment, Name, PageQuery, Request, Schema
 from parsemine.schemas.analyses import Analysis, AnalysisSettings
 from parsemine.schemas.formats import Counts, Notice, ReadOptions, Report
-from parsemine.schemas.releases import Baseline
+from parsemine.schemas.releases import Baseline, KeptVerdict
 
 
 class Build(Request):
@@ -23,6 +23,18 @@ class Build(Request):
     baseline: UUID | Literal["none"] | None = Field(
         None, description="The run to compare with, if not the usual one; `none` for no comparison."
     )
+    ancestors: list[Label] = Field(
+        [],
+        max_length=1000,
+        description="The commit that the build started from and those before it, nearest first.",
+    )
+    change_request: bool = Field(False, description="A pull or merge request: never a baseline.")
+    target_branch: Label | None = Field(
+        None, description="The branch that the change request is for."
+    )
+    default_branch: Label | None = Field(None, description="That of the repository.")
+    last_passed: bool = Field(False, description="Take a baseline that the gate let through.")
+    allow_missing: bool = Field(False, description="The corpus shrank on purpose.")
 
 
 class UploadQuery(AnalysisSettings, ReadOptions, Build):
@@ -65,6 +77,9 @@ class Run(Counts):
     warnings: list[Notice]
     analysis: Analysis | None = Field(description="The default analysis. Null while open.")
     baseline: Baseline | None = Field(description="Null while open.")
+    change_request: bool = False
+    target_branch: str | None = None
+    gate: KeptVerdict | None = Field(None, description="Null until it is held to thresholds.")
     pinned: bool = Field(description="Whether new runs of its corpus are compared with it.")
 
 

@@ -52,7 +52,9 @@ class Parser(Schema):
     team: str
     name: str
     description: str
-    base_branch: str | None = Field(description="Null stands for main, master or trunk.")
+    base_branch: str | None = Field(
+        description="Null stands for the default branch, or main, master or trunk."
+    )
     keep_days: int | None
     keep_runs: int | None
     has_badge: bool

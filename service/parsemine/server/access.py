@@ -104,6 +104,13 @@ class Access:
             raise NotFound(f"no comparison {comparison_id}")
         return row
 
+    def has_charge_of(self, run: RunRow) -> bool:
+        """Whether the token uploaded the run, or may change any of its team's."""
+        may_write = Role(self.token.role).includes(Role.WRITE)
+        return run.parser.team_id == self.token.team_id and (
+            may_write or run.token_id == self.token.id
+        )
+
     def needing(self, role: Role) -> "Access":
         return replace(self, needed=role)
 

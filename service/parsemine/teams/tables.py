@@ -5,6 +5,7 @@ from uuid import UUID, uuid4
 from sqlalchemy import BigInteger, ForeignKey, Index, UniqueConstraint, func
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from parsemine.choices import USUAL_BRANCHES
 from parsemine.db.tables import Table
 
 
@@ -43,6 +44,7 @@ class ParserRow(Table):
     name: Mapped[str]
     description: Mapped[str] = mapped_column(server_default="")
     base_branch: Mapped[str | None]
+    default_branch: Mapped[str | None]  # of its repository, as the latest upload said
     keep_days: Mapped[int | None]
     keep_runs: Mapped[int | None]
     badge_digest: Mapped[bytes | None] = mapped_column(unique=True)
@@ -53,7 +55,10 @@ class ParserRow(Table):
     @property
     def base_branches(self) -> list[str]:
         """A run with no branch is on the base branch too."""
-        return [self.base_branch] if self.base_branch else ["main", "master", "trunk"]
+        if self.base_branch:
+            return [self.base_branch]
+        is_usual = self.default_branch is None or self.default_branch in USUAL_BRANCHES
+        return list(USUAL_BRANCHES) if is_usual else [str(self.default_branch)]
 
 
 class ReaderRow(Table):

@@ -3,7 +3,7 @@
 {% import "mining/suspects/_macros.sql" as suspect %}
 SELECT max(built_at) AS fixed_after_build, coalesce(max(found.suspicion), 0) AS fixed_suspicion
 FROM (SELECT id, built_at FROM runs
-      WHERE parser_id = %(parser)s AND (branch IS NULL OR branch = ANY (%(branches)s))
+      WHERE parser_id = %(parser)s AND (branch IS NULL OR branch = ANY (%(branches)s)) AND NOT off_base
       ORDER BY built_at DESC
       LIMIT 20) AS run
 LEFT JOIN analyses ON analyses.run_id = run.id AND is_default

@@ -4,6 +4,8 @@ SELECT count(*) AS shared,
        count(*) FILTER (WHERE baseline_outcome = %(parsed)s AND outcome NOT IN (%(parsed)s, %(failed)s))
            AS newly_excluded,
        count(*) FILTER (WHERE baseline_outcome <> %(parsed)s AND outcome = %(parsed)s) AS newly_parsing,
+       (SELECT count(*) FROM pairs WHERE outcome <> ALL (%(judged)s) AND baseline_outcome = ANY (%(judged)s))
+           AS newly_skipped,
        (SELECT count(*) FROM unpaired_run) AS added,
        (SELECT count(*) FROM unpaired_baseline) AS removed
 FROM pairs

@@ -5,7 +5,7 @@ WITH mined AS NOT MATERIALIZED (
            pruned_at IS NOT NULL AS pruned, analyses.number AS analysis, analyses.summary
     FROM runs JOIN analyses ON analyses.run_id = runs.id AND is_default
     WHERE parser_id = %(parser)s AND analyses.summary IS NOT NULL
-      AND (branch = ANY (%(branches)s) OR branch IS NULL AND %(base)s)
+      AND (branch = ANY (%(branches)s) OR branch IS NULL AND %(base)s) AND NOT (off_base AND %(base)s)
       AND built_at >= coalesce(%(since)s::timestamptz, '-infinity')
       AND built_at < coalesce(%(until)s::timestamptz, 'infinity'))
 SELECT * FROM (

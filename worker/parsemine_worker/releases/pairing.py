@@ -36,7 +36,7 @@ def pair(work: Workspace, sides: dict[str, RunRow]) -> ComparisonSummary:
     (found,) = work.run("releases/comparison/count_changes", OUTCOMES)
 
     new, old = (Counts(**run.counts) for run in sides.values())
-    smaller = min(counts.sentences - counts.skipped for counts in (new, old))
+    smaller = min(counts.judged for counts in (new, old))
     shared, gain = found["shared"], found["newly_parsing"] - found["newly_failing"]
     return ComparisonSummary(
         **found,

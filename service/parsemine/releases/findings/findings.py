@@ -22,6 +22,7 @@ from parsemine.schemas.findings import (
     FindingSentenceQuery,
     MarkedSentence,
 )
+from parsemine.schemas.sentences import Sentence
 
 _EXAMPLES = 3
 _COLUMNS = (
@@ -80,6 +81,16 @@ def sentences(
         raise NotFound(f"{subject} has no finding with the key {quoted(query.key or '')}")
     page = query.page(_places(rows[0]), lambda _: start + query.limit, lambda place: place)
     return Page(items=_marked(session, subject.run, page.items), next=page.next)
+
+
+def shortest(session: Session, subject: Subject, count: int) -> list[Sentence]:
+    """Whatever explains them."""
+    values = {"explanation": subject.required(session).id, "count": count}
+    positions = [
+        row["position"] for row in sql(session, "releases/findings/first_positions", values)
+    ]
+    found = explained(session, subject.run, None, positions)
+    return sorted(found, key=lambda each: (len(each.tokens), each.position))[:count]
 
 
 def export(session: Session, subject: Subject, query: FindingExportQuery) -> Iterator[bytes]:

@@ -1,6 +1,6 @@
 from uuid import UUID
 
-from flask import Response
+from flask import Response, request, url_for
 
 from parsemine.choices import Role
 from parsemine.releases import baselines, comparisons, gate, reports
@@ -13,8 +13,8 @@ from parsemine.schemas.releases import (
     Comparison,
     ComparisonRequest,
     Gate,
+    GateQuery,
     ReportQuery,
-    Thresholds,
 )
 from parsemine.server.api.downloads import download, media
 from parsemine.server.api.routing import Routes
@@ -78,16 +78,23 @@ def unpin_run(run_id: UUID) -> None:
 
 
 @api.get("/runs/<uuid:run_id>/gate")
-def get_gate(run_id: UUID, query: Thresholds) -> Gate:
+def get_gate(run_id: UUID, query: GateQuery) -> Gate:
     """Whether a run stays within thresholds, against its baseline
 
-    Ask again while the status is `waiting`. A run with no baseline passes.
+    Ask again while the status is `waiting`. With no baseline or no threshold, `judged` is false.
+    The verdict is kept on the run for the token that uploaded it, and for the role `write`.
     """
-    return gate.judge(session(), access().run(run_id), query)
+    run = access().run(run_id)
+    verdict = gate.judge(session(), run, query)
+    # A link that someone follows in a browser must change nothing.
+    if query.keep and request.authorization and access().has_charge_of(run):
+        gate.keep(run, query, verdict)
+    return verdict
 
 
 @api.get("/runs/<uuid:run_id>/gate/report", media=media("md", "xml"))
 def get_gate_report(run_id: UUID, query: ReportQuery) -> Response:
     """The gate's result as Markdown for a pull request, or as JUnit XML"""
-    document = reports.report(session(), access().run(run_id), query)
+    page = url_for("pages.run_page", run_id=run_id, _external=True)
+    document = reports.report(session(), access().run(run_id), query, page)
     return download("gate", "md" if query.format == "markdown" else "xml", [document])

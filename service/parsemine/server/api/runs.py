@@ -6,6 +6,7 @@ from parsemine.builds import runs, uploads
 from parsemine.choices import Role
 from parsemine.corpus import coverage, export, parts
 from parsemine.corpus.states import require_detail
+from parsemine.errors import Forbidden
 from parsemine.formats import checking
 from parsemine.schemas import Name, Page, PageQuery
 from parsemine.schemas.formats import ReadOptions, Report
@@ -37,10 +38,10 @@ def upload_run(team: Name, parser: Name, query: UploadQuery, header: Idempotency
 
     The body is a results file, an archive, or a multipart body. The parser is created if it is new.
     """
-    owner = access().team(team)
+    access().team(team)
     _require_readable(query.baseline)
     with received() as body:
-        return uploads.upload(session(), owner, parser, query, header.key, body)
+        return uploads.upload(session(), access().token, parser, query, header.key, body)
 
 
 @api.post(f"{PARSER}/open-runs", Role.UPLOAD, status=201)
@@ -49,9 +50,9 @@ def open_run(team: Name, parser: Name, body: OpenRequest, header: IdempotencyHea
 
     Parallel CI jobs that send the same body under the same Idempotency-Key get the same run.
     """
-    owner = access().team(team)
+    access().team(team)
     _require_readable(body.baseline)
-    return uploads.open_run(session(), owner, parser, body, header.key)
+    return uploads.open_run(session(), access().token, parser, body, header.key)
 
 
 @api.put("/runs/<uuid:run_id>/parts/<part>", Role.UPLOAD, files=True)
@@ -119,9 +120,12 @@ def check_files(query: ReadOptions) -> Report:
 def cancel_run(run_id: UUID) -> Run:
     """Stop mining a run
 
-    Its verdicts are kept, and its job can be retried.
+    Its verdicts are kept, and its job can be retried. The role `upload` stops only its token's own runs.
     """
-    return runs.cancel(session(), access().run(run_id))
+    run = access().run(run_id)
+    if not access().has_charge_of(run):
+        raise Forbidden("another token uploaded this run, so cancelling it takes the role write")
+    return runs.cancel(session(), run)
 
 
 @api.delete("/runs/<uuid:run_id>", Role.WRITE)

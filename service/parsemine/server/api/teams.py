@@ -2,7 +2,7 @@ from uuid import UUID
 
 from parsemine.builds import runs
 from parsemine.choices import Role
-from parsemine.jobs import limits
+from parsemine.jobs import limits, queue
 from parsemine.schemas import Name, Page, PageQuery
 from parsemine.schemas.audit import Event
 from parsemine.schemas.limits import LimitChange, Usage
@@ -106,7 +106,10 @@ def get_parser(team: Name, parser: Name) -> Parser:
 @api.put(PARSER, Role.WRITE, audited=True)
 def save_parser(team: Name, parser: Name, body: ParserChange) -> Parser:
     """Create or change a parser"""
-    return parsers.save(session(), access().team(team), parser, body)
+    owner = access().team(team)
+    if body.keep_days or body.keep_runs:
+        queue.request_cleanup(session(), owner.id)
+    return parsers.save(session(), owner, parser, body)
 
 
 @api.delete(PARSER, Role.ADMIN)

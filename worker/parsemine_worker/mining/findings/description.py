@@ -59,9 +59,7 @@ class Describer:
         places, numbers = map(list, zip(*members, strict=True))
         values = {"findings": places, "numbers": numbers, "limit": 2 * _CONTRAST}
         tallies = defaultdict(list)
-        for row in self.work.each(
-            "mining/findings/tally_findings", values, change=self.change.value
-        ):
+        for row in self.work.each("mining/findings/tally_findings", values):
             tallies[row["finding"]].append(row)
         return tallies
 

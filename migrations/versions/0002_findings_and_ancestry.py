@@ -1,4 +1,4 @@
-"""Parses, messages and findings"""
+"""Parses, messages, findings, ancestry and kept verdicts"""
 
 import sqlalchemy as sa
 from alembic import op
@@ -13,6 +13,21 @@ def _required(name: str, kind: sa.types.TypeEngine, *more: sa.schema.SchemaItem)
 
 
 def upgrade() -> None:
+    _add_findings()
+    _add_ancestry()
+
+
+def _add_ancestry() -> None:
+    op.add_column("parsers", sa.Column("default_branch", sa.Text()))
+    for name in "change_request", "off_base", "last_passed", "allow_missing", "lost_corpus":
+        op.add_column("runs", sa.Column(name, sa.Boolean(), server_default="false", nullable=False))
+    op.add_column("runs", sa.Column("target_branch", sa.Text()))
+    op.add_column("runs", sa.Column("ancestors", ARRAY(sa.Text())))
+    op.add_column("runs", sa.Column("token_id", sa.Uuid()))
+    op.add_column("runs", sa.Column("gate", JSONB()))
+
+
+def _add_findings() -> None:
     op.add_column("verdict_blocks", sa.Column("parse_ids", ARRAY(sa.Integer())))
     op.add_column("verdict_blocks", sa.Column("messages", ARRAY(sa.Text())))
     op.create_table(

@@ -1,0 +1,169 @@
+"""Which earlier run a build is compared with. Uploads and retention both ask `History.baseline`."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from itertools import islice
+from uuid import UUID
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from parsemine.corpus.tables import RunRow
+from parsemine.db.statements import query
+from parsemine.teams.tables import ParserRow
+
+_HASH = re.compile(r"[0-9a-f]{7,64}")
+_KEPT_DIGITS, _LEAST_DIGITS = 12, 7
+_MOST_TRIED, _MOST_FOLLOWED = 200, 20
+
+
+@dataclass(frozen=True)
+class Build:
+    """A run, as far as the choice depends on it."""
+
+    id: UUID | None
+    built_at: datetime
+    created_at: datetime
+    version: str = ""
+    commit: str | None = None
+    branch: str | None = None
+    target_branch: str | None = None
+    change_request: bool = False
+    off_base: bool = False
+    last_passed: bool = False
+    has_time: bool = False  # of its commit
+    is_usable: bool = False  # as a baseline
+    outcome: str | None = None  # of the gate
+
+    @property
+    def order(self) -> tuple[datetime, datetime]:
+        return self.built_at, self.created_at
+
+
+@dataclass(frozen=True)
+class Choice:
+    baseline: Build | None
+    reason: str
+
+
+def abbreviated(commit: str) -> str:
+    return commit[:_KEPT_DIGITS] if _HASH.fullmatch(commit) else commit
+
+
+def _is_same(one: str | None, other: str | None) -> bool:
+    if one and other and _HASH.fullmatch(one) and _HASH.fullmatch(other):
+        return one.startswith(other) or other.startswith(one)
+    return one is not None and one == other
+
+
+class History:
+    """The runs of a parser on one corpus, newest first."""
+
+    def __init__(self, session: Session, parser: ParserRow, corpus: str) -> None:
+        rows = query(session, "releases/history", {"parser": parser.id, "corpus": corpus})
+        self.builds = {row["id"]: Build(**row) for row in rows}
+        self._bases = parser.base_branches
+        self._by_commit: dict[str, list[Build]] = {}
+        for build in sorted(self.builds.values(), key=lambda each: each.created_at, reverse=True):
+            self._by_commit.setdefault((build.commit or "")[:_LEAST_DIGITS], []).append(build)
+
+        @cache
+        def sent(run_id: UUID | None) -> list[str]:
+            return session.scalar(select(RunRow.ancestors).where(RunRow.id == run_id)) or []
+
+        self._sent = sent
+
+    def baseline(self, build: Build) -> Choice:
+        """The nearest usable run at or before the commit that the build started from."""
+        if not build.last_passed:
+            return self._nearest(build, lambda _: True)
+        passed = self._nearest(build, lambda each: each.outcome in ("passed", "not judged"))
+        if passed.baseline:
+            return Choice(passed.baseline, f"{passed.reason}, of those that the gate let through")
+        return self._nearest(build, lambda each: each.outcome != "failed")
+
+    def _nearest(self, build: Build, wanted: Callable[[Build], bool]) -> Choice:
+        ancestors = self._ancestors(build)
+        trunk = f"on {build.target_branch}" if build.target_branch else "on the base branch"
+        clock = "commit time" if build.has_time else "upload time"
+        others = {
+            each.id
+            for each in self.builds.values()
+            if each.is_usable and each.id != build.id and wanted(each) and not _repeats(build, each)
+        }
+        inherited = [each for commit in ancestors for each in self._of(commit) if each.id in others]
+        earlier = [
+            each for each in self.builds.values() if each.id in others and each.order < build.order
+        ]
+        lacking = "; no run has one of the commits that the upload listed" * bool(ancestors)
+
+        for each in inherited:
+            if self._is_on_trunk(each, build):
+                return Choice(each, f"{each.version} is the nearest ancestor with a run {trunk}")
+        for each in self._not_beside(build, (e for e in earlier if self._is_on_trunk(e, build))):
+            reason = f"{each.version} is the preceding run of this corpus {trunk}, by {clock}"
+            return Choice(each, reason + lacking)
+        # Off the base branch, a stopped change must not pass for having been pushed again.
+        for each in inherited:
+            if each.outcome != "failed":
+                return Choice(
+                    each, f"{each.version} is the nearest ancestor with a run; none is {trunk}"
+                )
+        own = (
+            each
+            for each in earlier
+            if each.branch == build.branch and not (ancestors and each.outcome == "failed")
+        )
+        for each in () if build.change_request else self._not_beside(build, own):
+            return Choice(
+                each,
+                f"the base branch has no earlier run of this corpus, and {each.version} is the"
+                f" preceding one on {build.branch or 'no branch'}, by {clock}",
+            )
+        if ancestors and any(self._is_on_trunk(each, build) for each in earlier):
+            return Choice(None, f"the runs of this corpus {trunk} are all past the build's start")
+        return Choice(None, f"there is no earlier run of this corpus {trunk}")
+
+    def _of(self, commit: str) -> list[Build]:
+        alike = self._by_commit.get(commit[:_LEAST_DIGITS], ())
+        return [each for each in alike if _is_same(each.commit, commit)]
+
+    def _ancestors(self, build: Build) -> list[str]:
+        """A shallow clone knows only a few. The runs of the last ones know those before them."""
+        known = dict.fromkeys(self._sent(build.id) if build.id else ())
+        followed: set[UUID | None] = set()
+        for _ in range(_MOST_FOLLOWED):
+            runs = (each for commit in reversed(known) for each in self._of(commit))
+            last = next((each for each in runs if not each.change_request), None)
+            if last is None or last.id in followed:
+                break
+            followed.add(last.id)
+            known |= dict.fromkeys(self._sent(last.id))
+        return list(known)
+
+    def _is_on_trunk(self, run: Build, build: Build) -> bool:
+        is_base = not run.off_base and run.branch in (None, *self._bases)
+        return is_base or (build.target_branch is not None and run.branch == build.target_branch)
+
+    def _not_beside(self, build: Build, runs: Iterable[Build]) -> Iterable[Build]:
+        """A run that has one of the build's ancestors, and is none of them, has changes that it lacks."""
+        ours = set(self._sent(build.id)) if build.id else set()
+        for each in islice(runs, _MOST_TRIED):
+            if (
+                not ours
+                or _is_same(each.commit, build.commit)
+                or ours.isdisjoint(self._sent(each.id))
+            ):
+                yield each
+
+
+def _repeats(build: Build, other: Build) -> bool:
+    """Compared with its own first attempt, a job that is run again would always pass."""
+    return (
+        not build.change_request
+        and _is_same(build.commit, other.commit)
+        and (other.version == build.version or other.outcome == "failed")
+    )
