@@ -2,21 +2,25 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-quick bench lint install
+.PHONY: demo test test-quick compiled bench lint install
 
 # Install, start, load the example's two builds, print what broke and the service's address.
 demo: $(VENV)/installed
 	@BIN=$(BIN) examples/demo.sh
 
-test: $(VENV)/installed-dev
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+test: compiled
+	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
 
 # The main job and the readers, in under 90 s.
 QUICK := tests/formats tests/mining/test_fixpoint.py tests/mining/test_suspects.py \
 	tests/builds/test_uploads.py tests/compatibility/test_surface.py \
 	-k 'not two_thousand_iterations and not bigrams'
-test-quick: $(VENV)/installed-dev
+test-quick: compiled
 	$(BIN)/pytest -n 2 --dist loadfile $(QUICK) $(ARGS)
+
+# The tests start hundreds of processes, and where Python writes no bytecode each would compile anew.
+compiled: $(VENV)/installed-dev
+	@$(BIN)/python -m compileall -q service worker
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -25,6 +25,11 @@ def _add_ancestry() -> None:
     op.add_column("runs", sa.Column("ancestors", ARRAY(sa.Text())))
     op.add_column("runs", sa.Column("token_id", sa.Uuid()))
     op.add_column("runs", sa.Column("gate", JSONB()))
+    tried = "(SELECT sum(({}.counts ->> v)::int) FROM unnest('{{parsed,failed,timeout,error}}'::text[]) v)"
+    op.execute(
+        "UPDATE runs SET lost_corpus = true FROM runs AS baseline WHERE baseline.id = runs.baseline_id"
+        f" AND 2 * {tried.format('runs')} < {tried.format('baseline')}"
+    )
 
 
 def _add_findings() -> None:

@@ -1,4 +1,4 @@
-"""Databases as each release left them: one of everything, and a run whose task waits in the broker."""
+"""Databases as earlier releases left them: one of everything, and a run whose task waits in the broker."""
 
 import json
 import subprocess
@@ -8,6 +8,7 @@ import psycopg
 import pytest
 import redis
 
+from parsemine import __version__
 from parsemine.embedded.home import Home
 from parsemine.embedded.servers import start_postgres
 from tests.compatibility.record import RELEASED, unpacked
@@ -15,9 +16,8 @@ from tests.compatibility.test_promises import cut_to
 from tests.support.external import External
 from tests.support.service import PARSEMINE, Service, Team, command, environment, eventually
 
-pytestmark = pytest.mark.parametrize(
-    "left", sorted(RELEASED.glob("*.database.gz")), ids=lambda path: path.name[:5]
-)
+EARLIER = sorted(set(RELEASED.glob("*.database.gz")) - {RELEASED / f"{__version__}.database.gz"})
+pytestmark = pytest.mark.parametrize("left", EARLIER, ids=lambda path: path.name[:5])
 
 
 def member(service, team):

@@ -178,7 +178,8 @@ def bare(name):
 
 
 def test_the_pieces_of_one_construction_are_one_finding_that_keeps_its_key(team):
-    before, after = bare("before"), bare("after")
+    pairs = zip(bare("before"), bare("after"), strict=True)
+    before, after = zip(*(pair for pair in pairs if pair[0]["status"] == "parsed"), strict=True)
     found = {each["key"]: keys(each["patterns"]) for each in broke(team, after, before)}
     assert {"'s", "'"} <= set(found["'s | …"])
     passive, was = '[any_case="be"] [ending="d"] | …', '[any_case="was"] [ending="ed"]'

@@ -67,25 +67,25 @@ def test_upload_browse_annotate_and_compare(page, team, example):
 
     page.wait_for_load_state()
     heading = page.locator("h2.suspect bdi")
-    expect(heading).to_have_text("bridge")
-    for key, form in ("j", "ticket"), ("j", "garden"), ("k", "ticket"):
+    expect(heading).to_have_text("who")
+    for key, form in ("j", "bridge"), ("j", "dropped"), ("k", "bridge"):
         page.keyboard.press(key)
         expect(heading).to_have_text(form)
     page.go_back()
-    expect(heading).to_have_text("garden")
+    expect(heading).to_have_text("dropped")
     page.reload()
-    expect(heading).to_have_text("garden")
+    expect(heading).to_have_text("dropped")
     blamed = page.locator(".sentence .marked").first
     assert blamed.evaluate("e => getComputedStyle(e).borderBottomWidth") == "3px"
     assert re.fullmatch(r'"\d+%"', blamed.evaluate("e => getComputedStyle(e, '::after').content"))
     expect(page.locator(".chart")).to_have_count(2)
 
     page.keyboard.press("a")
-    page.keyboard.type("no noun")
+    page.keyboard.type("no object")
     page.locator("#annotation [name=state]").select_option("confirmed")
     page.keyboard.press("Control+Enter")
     expect(page.locator("#ranking [aria-current]")).to_contain_text("confirmed")
-    assert team.get(f"{team.parser('lg')}/annotation", form="garden")["text"] == "no noun"
+    assert team.get(f"{team.parser('lg')}/annotation", form="dropped")["text"] == "no object"
     page.locator("aside [name=state]").select_option("confirmed")
     expect(page.locator("#ranking li")).to_have_count(1)
 

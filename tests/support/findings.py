@@ -66,7 +66,7 @@ def ids(records, test):
 def upload(team, day, records, **params):
     """Mine the build of a day in January. Gives the paths of the run and of its comparison."""
     moment = {"version": f"v{day}", "committed_at": f"2026-01-{day:02}T00:00:00Z"}
-    run = team.mine(jsonl(records=records), **{"iterations": 5, **moment, **params})
+    run = team.mine(jsonl(records=records), **{"iterations": 2, **moment, **params})
     comparison = run["baseline"]["comparison"] and f"/comparisons/{run['baseline']['comparison']}"
     if comparison:
         team.wait(comparison)

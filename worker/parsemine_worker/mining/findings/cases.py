@@ -66,6 +66,10 @@ def of_pairs(work: Workspace, run: RunRow, baseline: RunRow) -> Cases:
 def _sample(work: Workspace, teams: dict[str, int]) -> Cases:
     work.attempt.report("findings")
     roles = work.each("mining/findings/survey")
+    failures = {change: _total(roles, "cases", change) for change in Change}
+    controls = _total(roles, "cases", "control", "new")
+    if not any(failures.values()):
+        return Cases(teams, failures, controls, failures, Counter(), 0, [], are_many=False)
     has_messages, parses = (any(row[name] for row in roles) for name in ("messages", "parses"))
     if has_messages:
         work.each("mining/findings/mask_messages", teams)
@@ -80,8 +84,8 @@ def _sample(work: Workspace, teams: dict[str, int]) -> Cases:
     optional = [layer for layer in _OPTIONAL if _is_evidence(sampled, layer)]
     return Cases(
         teams=teams,
-        failures={change: _total(roles, "cases", change) for change in Change},
-        controls=_total(roles, "cases", "control", "new"),
+        failures=failures,
+        controls=controls,
         sampled_failures={change: _total(sampled, "cases", change) for change in Change},
         sampled_controls=lengths,
         sampled_tokens=sum(row["length"] * row["cases"] for row in sampled),
