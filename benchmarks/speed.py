@@ -89,6 +89,7 @@ def file_to_suspects(team, path, u, title, **settings):
 def disk(service):
     while service.work_schemas():
         time.sleep(0.2)
+    time.sleep(3)  # a dropped schema's files go a little after its name
     return service.sql("SELECT pg_database_size(current_database())")[0][0] / 2**20
 
 

@@ -191,3 +191,13 @@ def test_the_pieces_of_one_construction_are_one_finding_that_keeps_its_key(team)
 
     partly = [old if mended(old) else new for old, new in zip(before, after, strict=True)]
     assert passive in keys(exported(team, upload(team, 3, partly)[1], change="improvement"))
+
+
+def test_thousands_of_rules_at_one_token_do_not_stall_the_job(team):
+    spine = [{"name": f"r{n}_x", "start": 0, "end": 1} for n in range(5000)]
+    before = [
+        *CORPUS,
+        *({**each, "id": f"deep{n}", "rules": spine} for n, each in enumerate(CORPUS[:3])),
+    ]
+    (found,) = broke(team, failing(before, lambda each: each["id"].startswith("deep")), before)
+    assert (found["kind"], found["explains"]) == ("rule", 3)

@@ -1,7 +1,7 @@
 """The gate's result as Markdown for a pull request, and as JUnit XML."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from urllib.parse import quote
 from xml.etree import ElementTree
 
@@ -22,6 +22,7 @@ from parsemine.schemas.releases import (
     Gate,
     ReportQuery,
 )
+from parsemine.schemas.sentences import Sentence
 
 _SHOWN = 10
 _SENTENCES = 5
@@ -104,11 +105,9 @@ def _figures(summary: ComparisonSummary, result: Gate) -> Iterator[str]:
 def _shortest(session: Session, comparison: ComparisonRow) -> Iterator[str]:
     subject = Subject.of_change(comparison)
     if subject.explanation(session):
-        broken = findings.shortest(session, subject, _SENTENCES)
+        broken: Sequence[Sentence] = findings.shortest(session, subject, _SENTENCES)
     else:
-        broken = [
-            *comparisons.sentences(session, comparison, ChangedSentenceQuery(limit=200)).items
-        ]
+        broken = comparisons.sentences(session, comparison, ChangedSentenceQuery(limit=200)).items
     if broken:
         yield "\n#### The shortest broken sentences\n"
     for each in sorted(broken, key=lambda each: len(each.tokens))[:_SENTENCES]:
@@ -150,14 +149,9 @@ def _junit(run: RunRow, result: Gate, details: str, causes: list[Finding]) -> by
         case = ElementTree.SubElement(suite, "testcase", classname=name, name=check.name)
         if not check.passed:
             message = f"{check.title}: {_number(check.value)}, over {_number(check.limit)}"
-            named = (
-                f"; {result.notice}"
-                if result.notice
-                else "".join(f"; {each.label[:200]} broke {each.explains:,}" for each in causes)
-            )
-            ElementTree.SubElement(
-                case, "failure", message=message + printable(named)
-            ).text = details
+            named = (f"{each.label[:200]} broke {each.explains:,}" for each in causes)
+            message = printable("; ".join(filter(None, [message, result.notice, *named])))
+            ElementTree.SubElement(case, "failure", message=message).text = details
     if not checked:
         case = ElementTree.SubElement(suite, "testcase", classname=name, name="gate")
         ElementTree.SubElement(case, "skipped", message=printable(result.notice or ""))

@@ -42,6 +42,7 @@ class Cases:
 
 
 def of_run(work: Workspace, run: RunRow) -> Cases:
+    work.attempt.report("findings")
     mined = AnalysisSettings(**run.settings)
     failures, successes = outcomes.TARGETS[mined.target]
     teams = {"team": run.parser.team_id, "baseline_team": run.parser.team_id}
@@ -57,6 +58,7 @@ def of_run(work: Workspace, run: RunRow) -> Cases:
 
 def of_pairs(work: Workspace, run: RunRow, baseline: RunRow) -> Cases:
     """From the table `pairs` of a comparison."""
+    work.attempt.report("findings")
     teams = {"team": run.parser.team_id, "baseline_team": baseline.parser.team_id}
     values: dict[str, Any] = {"parsed": outcomes.PARSED, "judged": outcomes.JUDGED, **teams}
     work.each("mining/findings/cases_of_pairs", {"run": run.id, "baseline": baseline.id, **values})
@@ -64,7 +66,6 @@ def of_pairs(work: Workspace, run: RunRow, baseline: RunRow) -> Cases:
 
 
 def _sample(work: Workspace, teams: dict[str, int]) -> Cases:
-    work.attempt.report("findings")
     roles = work.each("mining/findings/survey")
     failures = {change: _total(roles, "cases", change) for change in Change}
     controls = _total(roles, "cases", "control", "new")

@@ -95,9 +95,7 @@ class Describer:
             alternatives=list(alternatives.values())[:_ALTERNATIVES],
         )
         contrast = sorted(chain.from_iterable(row["contrast"] or () for row in tallies))
-        places = {
-            each[1]: each[1:] for each in contrast
-        }  # by position, as a control can have two parses
+        places = {each[1]: each[1:] for each in contrast}  # a control can have two parses
         key = " | ".join([lead.candidate.key, *["…"] * (len(named) > 1)])
         return self._row(key, content, hits, list(places.values())[:_CONTRAST])
 
