@@ -20,7 +20,7 @@ from parsemine_worker.mining.findings.model import Evidence, Floats, Ints
 
 _PROMISING, _PROMISING_WORDS = 20_000, 600
 _LEAST_RATE = 0.1
-_COST = 1.0
+_COST = 3.5  # with 1, a fifth of all runs that fail by chance get a finding
 _BANDS = np.array([5, 9, 14, 21, 31, 46, 71])  # where each band of lengths but the first starts
 _CONTROLS = {
     Change.REGRESSION: ("in_run", "in_baseline"),

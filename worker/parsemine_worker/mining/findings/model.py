@@ -15,7 +15,7 @@ Ints = NDArray[np.int64]
 _GRID = np.array([0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9, 0.99])
 _ANY_RATE = np.array([0.01, 0.03, *_GRID])
 _STRONG = 2  # where the rates from 0.3 start. Below that, common candidates soak up the leak.
-_LOW_LEAK, _DISCOUNT = 0.25, 0.45
+_LOW_LEAK, _DISCOUNT = 0.25, 0.36
 _CERTAIN, _EM_STEPS, _PASSES = 0.999, 12, 3
 
 
