@@ -36,7 +36,7 @@ def test_the_wheel_holds_two_packages_and_runs_outside_the_checkout(tmp_path):
 _WITHOUT = """
 import sys
 sys.path.insert(0, sys.argv.pop(1))
-libraries = "numpy scipy msgspec sqlalchemy psycopg flask celery psutil jinja2 delphin"
+libraries = "numpy scipy msgspec sqlalchemy psycopg flask celery psutil jinja2 delphin rich"
 for name in f"{libraries} fcntl pwd grp resource".split():
     sys.modules[name] = None
 from parsemine.cli import main
@@ -59,5 +59,6 @@ def test_the_light_wheel_uploads_and_gates(team, tmp_path):
     assert light(f"{upload} 1", jsonl(records=records())).returncode == 0
     stopped = light(f"{upload} 2", jsonl(records=records("cloud")))
     assert stopped.returncode == 3 and "cloud" in (tmp_path / "gate.xml").read_text()
+    assert b"\t2\tdone\tfailed\t" in light("runs list").stdout
     assert b"set PARSEMINE_URL" in light("runs list", env=environment()).stderr
     assert b"the full install" in light("serve").stderr

@@ -5,6 +5,7 @@ import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from importlib.util import find_spec
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -78,7 +79,23 @@ def counts(of: "Counts") -> str:
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]], empty: str = "none") -> None:
-    """A header that starts with > is aligned to the right."""
+    """A header that starts with > is aligned to the right. The light install has no rich, and uses tabs."""
+    lines = [[_cell(cell) for cell in row] for row in rows]
+    if not lines:
+        note(empty)
+    elif find_spec("rich"):
+        _draw(headers, lines)
+    else:
+        for cells in [_cell(header.removeprefix(">")) for header in headers], *lines:
+            click.echo("\t".join(cells))
+
+
+def _cell(value: object) -> str:
+    text = printable("" if value is None else str(value))
+    return text if len(text) <= _WIDEST_CELL else text[:_WIDEST_CELL] + "…"
+
+
+def _draw(headers: Sequence[str], lines: list[list[str]]) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -92,14 +109,8 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[object]], empty: str =
             justify="right" if right else "left",
             overflow="fold",
         )
-    for row in rows:
-        cells = (printable("" if cell is None else str(cell)) for cell in row)
-        grid.add_row(
-            *(Text(c if len(c) <= _WIDEST_CELL else c[:_WIDEST_CELL] + "…") for c in cells)
-        )
-    if not grid.rows:
-        note(empty)
-        return
+    for cells in lines:
+        grid.add_row(*map(Text, cells))
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 1000
     console = Console(width=width)
     with console.capture() as drawn:
@@ -119,21 +130,22 @@ def listing(output: str, items: Sequence[Any], **columns: Any) -> None:
 class Meter:
     """A progress bar on a terminal, and a line for each stage elsewhere."""
 
-    def __init__(self, bar: "Progress") -> None:
+    def __init__(self, bar: "Progress | None") -> None:
         self._bar = bar
-        self._task = bar.add_task("starting", total=None)
-        self._stage = ""
-        self._said: set[str] = set()
+        self._stages: list[str] = []
 
     def show(self, stage: str, done: float = 0, total: float | None = None, more: str = "") -> None:
-        if stage != self._stage:
-            self._stage = stage
-            self._bar.remove_task(self._task)
-            self._task = self._bar.add_task(stage, total=total)
-            if self._bar.disable and stage not in self._said:
-                self._said.add(stage)
+        bar = self._bar
+        if [stage] != self._stages[-1:]:
+            if bar:
+                for task in bar.task_ids:
+                    bar.remove_task(task)
+                bar.add_task(stage, total=total)
+            elif stage not in self._stages:
                 note(f"{stage}…")
-        self._bar.update(self._task, description=f"{stage} {more}", completed=done)
+            self._stages.append(stage)
+        if bar:
+            bar.update(bar.task_ids[0], description=f"{stage} {more}", completed=done)
 
     def sending(self, sent: int, total: int) -> None:
         self.show("uploading", sent, total) if sent < total else self.show("reading")
@@ -153,17 +165,13 @@ class Meter:
 
 @contextmanager
 def meter() -> Iterator[Meter]:
+    if not (sys.stderr.isatty() and find_spec("rich")):
+        yield Meter(None)
+        return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
-    bar = Progress(
-        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    )
-    if not bar.disable:
-        bar.start()
-    try:
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        bar.add_task("starting", total=None)
         yield Meter(bar)
-    finally:
-        if not bar.disable:
-            bar.stop()
