@@ -11,10 +11,10 @@ demo: $(VENV)/installed
 test: compiled
 	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
 
-# The main job and the readers, in under 90 s.
+# The main job and the readers, without the public corpora: under 90 s.
 QUICK := tests/formats tests/mining/test_fixpoint.py tests/mining/test_suspects.py \
 	tests/builds/test_uploads.py tests/compatibility/test_surface.py \
-	-k 'not two_thousand_iterations and not bigrams'
+	-k 'not two_thousand_iterations and not real_'
 test-quick: compiled
 	$(BIN)/pytest -n 2 --dist loadfile $(QUICK) $(ARGS)
 

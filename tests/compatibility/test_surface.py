@@ -18,6 +18,11 @@ FROZEN = {
     "tests/compatibility/0.1.0.json.gz": "5124929944ed7509",
     "tests/compatibility/released/0.1.0.database.gz": "a288b316f0759237",
     "tests/compatibility/released/0.1.0.surface.gz": "79fc1db143629174",
+    "migrations/versions/0002_findings_and_ancestry.py": "7082f2a3b771d6f9",
+    "tests/compatibility/0.2.0.zip": "b912cf16961d6120",
+    "tests/compatibility/0.2.0.json.gz": "49f40266c721100c",
+    "tests/compatibility/released/0.2.0.database.gz": "cfd7f1794c2282a1",
+    "tests/compatibility/released/0.2.0.surface.gz": "859c77433b924960",
 }
 FIRST = unpacked(RELEASED / "0.1.0.surface.gz")
 

@@ -104,3 +104,8 @@ def test_a_parse_that_does_not_fit_its_sentence_is_refused_at_its_line(keys, cau
 def test_keys_of_another_kind_are_still_the_senders_own():
     assert read(line(rules=12, message={"code": 3}))[0][0].parse is None
     assert "key-ignored" in warnings(line(rules=12))
+
+
+def test_offsets_may_be_written_as_a_data_frame_writes_them():
+    given = line(rules=[{"name": "r", "start": 0.0, "end": 2.0}], types=["null", None])
+    assert read(given)[0][0].parse == Parse([Rule("r", 0, 2)], ["null", None])

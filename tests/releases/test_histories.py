@@ -156,7 +156,7 @@ class Histories(RuleBasedStateMachine):
 
 
 def test_every_verdict_is_the_models(service, tmp_path):
-    histories = int(os.environ.get("HISTORIES", 3))
+    histories = int(os.environ.get("HISTORIES", 4))
     run_state_machine_as_test(
         lambda: Histories(service.team(), tmp_path),
         settings=settings(max_examples=histories, stateful_step_count=15, phases=[Phase.generate]),

@@ -47,7 +47,7 @@ def take(record: Record, given: dict[str, Any], on_foreign: Callable[[str], None
 
 def _typed(given: dict[str, Any], key: str, kind: Any) -> list[Any]:
     try:
-        return msgspec.convert(given[key] or [], list[kind])
+        return msgspec.convert(given[key] or [], list[kind], strict=False)  # 1.0 is an offset too
     except msgspec.ValidationError as error:
         cause = str(error).replace("`$", f"`{key}")
         raise ValueError(cause[0].lower() + cause[1:]) from None
