@@ -2,19 +2,23 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-quick compiled bench lint install
+.PHONY: demo test test-all test-quick compiled bench lint install
 
 # Install, start, load the example's two builds, print what broke and the service's address.
 demo: $(VENV)/installed
 	@BIN=$(BIN) examples/demo.sh
 
 test: compiled
-	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow' $(ARGS)
+
+# With the longest fault and corpus tests, which would take CI past twenty minutes on two slow cores.
+test-all: compiled
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 # The main job and the readers, without the public corpora: under 90 s.
 QUICK := tests/formats tests/mining/test_fixpoint.py tests/mining/test_suspects.py \
 	tests/builds/test_uploads.py tests/compatibility/test_surface.py \
-	-k 'not two_thousand_iterations and not real_'
+	-m 'not slow' -k 'not real_ and not blame_is_conserved'
 test-quick: compiled
 	$(BIN)/pytest -n 2 --dist loadfile $(QUICK) $(ARGS)
 

@@ -34,6 +34,7 @@ def test_lists_and_standard_input_from_the_command_line(team):
     assert (run["parsed"], run["failed"]) == (4, 1)
 
 
+@pytest.mark.slow
 def test_jacy_from_folders_and_from_an_archive(team, tmp_path):
     profiles = sorted(data("tsdb").glob("jacy-tc-*"))
     found = json.loads(team.cli("mine", *profiles, "--iterations", 50, "-o", "json").stdout)

@@ -86,6 +86,7 @@ def test_root_without_user_namespaces_runs_postgres_as_a_system_user(monkeypatch
         assert stat.S_IMODE(home.postgres_sockets.stat().st_mode) == 0o700
 
 
+@pytest.mark.slow
 def test_the_stack_starts_again_after_its_launcher_or_supervisor_is_killed(tmp_path, example):
     home = tmp_path / ("a long name, with spaces é " * 5)
     with Service(home) as service:
@@ -105,6 +106,7 @@ def test_the_stack_starts_again_after_its_launcher_or_supervisor_is_killed(tmp_p
     assert processes_of(home) == []
 
 
+@pytest.mark.slow
 def test_two_commands_at_once(tmp_path):
     env = environment(home=tmp_path / "home")
     with ThreadPoolExecutor(2) as pool:

@@ -178,6 +178,7 @@ def test_a_run_is_deleted_while_it_is_mined(team, example, undisturbed):
     assert rates(team, upload(team, example)) == undisturbed
 
 
+@pytest.mark.slow
 def test_twenty_uploads_at_once_with_overlapping_vocabulary(team, example):
     lines = example[1].splitlines(keepends=True)
     bodies = [b"".join(lines[n * 150 :][:600][:: (-1) ** n]) for n in range(20)]
@@ -195,6 +196,7 @@ def test_twenty_uploads_at_once_with_overlapping_vocabulary(team, example):
     )
 
 
+@pytest.mark.slow
 def test_a_job_that_always_kills_its_process_fails_with_a_reason(team, example):
     path = upload(team, example, iterations=10_000)
     for attempt in (1, 2, 3):

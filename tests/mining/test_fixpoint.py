@@ -96,6 +96,7 @@ def test_a_token_of_ten_thousand_characters(team):
     assert team.get(f"/runs/{run['id']}/suspect", form=token)["suspicion"] > 0.99
 
 
+@pytest.mark.slow
 def test_two_thousand_iterations_do_not_underflow(team):
     run = team.mine(jsonl(failed=["the glorp"], parsed=["the"] * 1000), iterations=2000)
     assert run["analysis"]["summary"]["iterations"] == 2000

@@ -209,6 +209,7 @@ def test_the_rivals_and_their_evaluation(team):
     assert "method maxent" in team.cli("analyses", "evaluate", run["id"]).stdout
 
 
+@pytest.mark.slow
 def test_expansion_finds_constructions_in_real_results(team):
     run = team.mine(data("link-grammar/build-2.jsonl.gz").read_bytes(), expand=True)
     best = [each["form"] for each in team.get(f"/runs/{run['id']}/suspects", limit=30)["items"]]

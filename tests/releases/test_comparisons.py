@@ -127,6 +127,7 @@ def test_a_shared_parser_can_be_read_and_compared_with_but_not_changed(team, out
     outsider.get(f"/comparisons/{made['id']}", 404)
 
 
+@pytest.mark.slow
 def test_planted_faults_are_found(team):
     old, new = (data(f"link-grammar/build-{number}.jsonl.gz") for number in (1, 2))
     found = json.loads(team.cli("mine", new, "--baseline", old, "--top", 0, "-o", "json").stdout)

@@ -177,6 +177,7 @@ def bare(name):
     return [{key: each[key] for key in ("id", "tokens", "status")} for each in records]
 
 
+@pytest.mark.slow
 def test_the_pieces_of_one_construction_are_one_finding_that_keeps_its_key(team):
     pairs = zip(bare("before"), bare("after"), strict=True)
     before, after = zip(*(pair for pair in pairs if pair[0]["status"] == "parsed"), strict=True)

@@ -71,6 +71,7 @@ def test_reports_keep_text_as_text(team):
     assert (suite.get("tests"), suite.get("failures")) == ("5", "3")
 
 
+@pytest.mark.slow
 def test_an_upload_retries_through_an_outage(tmp_path):
     with Service(tmp_path / "home") as service:
         team = service.team()

@@ -41,7 +41,7 @@ def job(team, recipe, place, *broken, body=None, **more):
     [
         ("github", "github", "main", "master"),
         ("gitlab", "gitlab", "develop", "topic"),
-        ("curl", "github", "develop", "topic"),
+        pytest.param("curl", "github", "develop", "topic", marks=pytest.mark.slow),
         ("curl", "gitlab", "main", "master"),
     ],
 )

@@ -89,6 +89,7 @@ def test_words_without_a_tree_are_refused(team):
     assert problem["line"] == 5
 
 
+@pytest.mark.slow
 def test_sequoia_is_rarely_flagged(team):
     trees, lefff = data("sequoia/fr_sequoia-ud-dev.conllu.gz"), data("lefff/lefff-3.4.mlex.gz")
     done = team.cli("agreement", "check", trees, "--lexicon", lefff, "-o", "json")

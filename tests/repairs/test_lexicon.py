@@ -45,6 +45,7 @@ def test_a_broken_adapter_is_named(team, adapter, cause):
     assert cause in lexicons.learn(team, adapter=adapter, code=1)
 
 
+@pytest.mark.slow
 def test_link_grammar_learns_what_the_example_lost(team, example, tmp_path):
     require(shutil.which("link-parser"), "link-grammar")
     damaged_dictionary(tmp_path)

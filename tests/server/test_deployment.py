@@ -121,6 +121,7 @@ def test_the_composed_commands_make_a_service_behind_nginx(servers, tmp_path):
     assert not (tmp_path / "home").exists()
 
 
+@pytest.mark.slow
 def test_a_backup_moves_the_embedded_service_to_an_external_server(servers, tmp_path):
     def everything(team, run):
         paths = (f"/runs/{run['id']}/{what}" for what in ("suspects", "sentences", "comparisons"))

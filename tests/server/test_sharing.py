@@ -2,6 +2,7 @@ import email
 import email.policy
 from types import SimpleNamespace
 
+import pytest
 from aiosmtpd.controller import Controller
 
 from tests.support.builds import annotate, build
@@ -25,6 +26,7 @@ def test_without_a_mail_server_there_is_a_draft_to_download(team):
     assert not any(outside in page for outside in ("<script", "<link", "src=", "url("))
 
 
+@pytest.mark.slow
 def test_mail_is_sent_and_rationed(tmp_path):
     received = []
 
