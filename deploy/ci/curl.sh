@@ -2,7 +2,8 @@
 # The gate with curl and jq alone: curl.sh FILE TEAM PARSER CORPUS VERSION [THRESHOLDS]
 # THRESHOLDS is a query such as max_newly_failing=10. Needs PARSEMINE_URL and PARSEMINE_TOKEN.
 # Outside GitHub Actions and GitLab CI, set BRANCH on a detached HEAD, and TARGET for a change request.
-# BUILD adds to the upload's query, such as allow_missing=true.
+# BUILD adds to the upload's query, such as allow_missing=true, or sentences_from=latest where FILE
+# holds just ids and verdicts.
 # Writes summary.md. Exits with 3 if the gate stops the build, 4 if the service is down, and 1 on an error.
 set -eu
 for name in PARSEMINE_URL PARSEMINE_TOKEN; do
@@ -58,7 +59,7 @@ add default_branch "${CI_DEFAULT_BRANCH:-$(event .repository.default_branch)}"
 call "/teams/$(escape "$2")/parsers/$(escape "$3")/runs?$query" -X POST -T "$1" \
     -H "Idempotency-Key: $(od -An -N16 -tx1 /dev/urandom | tr -d ' \n')"
 run=$(jq -r .id "$answer")
-thresholds=${6:-max_newly_failing=0}
+thresholds="${6:-max_newly_failing=0}&early=true"
 case $thresholds in
     *require_baseline=*) ;;
     *) thresholds="$thresholds&require_baseline=true&allow_first=true" ;;

@@ -33,10 +33,12 @@ jobs:
         env:
           PARSEMINE_URL: ${{ vars.PARSEMINE_URL }}
           PARSEMINE_TOKEN: ${{ secrets.PARSEMINE_TOKEN }}
+        # Once the corpus has been uploaded, results.jsonl may hold just each sentence's id and status,
+        # which is quicker: add --sentences-from latest.
         run: |
           code=0
           parsemine upload results.jsonl --parser grammar --corpus regression --version "$GITHUB_SHA" \
-            --wait --require-baseline --allow-first --max-newly-failing 10 --max-regressed 0 \
+            --early --require-baseline --allow-first --max-newly-failing 10 --max-regressed 0 \
             --markdown summary.md --junit gate.xml || code=$?
           case $code in
             0 | 3) ;;

@@ -16,9 +16,11 @@ parsemine:
     - pip install "$PARSEMINE_SOURCE"
     - make results.jsonl  # your own command
   script:
+    # Once the corpus has been uploaded, results.jsonl may hold just each sentence's id and status,
+    # which is quicker: add --sentences-from latest.
     - >
       parsemine upload results.jsonl --parser grammar --corpus regression --version "$CI_COMMIT_SHORT_SHA"
-      --wait --require-baseline --allow-first --max-newly-failing 10 --max-regressed 0
+      --early --require-baseline --allow-first --max-newly-failing 10 --max-regressed 0
       --markdown summary.md --junit gate.xml
   retry:
     max: 2

@@ -11,6 +11,7 @@ WHERE pruned_at IS NULL
   AND sealed_at < now() - make_interval(days => coalesce(keep_days, 0))
   AND id NOT IN (SELECT run_id FROM pins)
   AND id NOT IN (SELECT baseline_id FROM runs WHERE sealed_at IS NULL AND baseline_id IS NOT NULL)
+  AND id NOT IN (SELECT sentences_from FROM runs WHERE sealed_at IS NULL AND sentences_from IS NOT NULL)
   AND NOT EXISTS (
       SELECT FROM jobs
       WHERE finished_at IS NULL

@@ -1,7 +1,16 @@
 -- Drop a run's verdicts, its findings' sentences, and its forms other than the relevant suspects
 -- and the annotated.
+{% import "mining/suspects/_macros.sql" as suspect %}
 WITH verdicts AS (
     DELETE FROM verdict_blocks WHERE run_id = %(run)s
+), counts AS (
+    DELETE FROM word_counts WHERE run_id = %(run)s
+), annotated AS (
+    INSERT INTO suspects ({{ suspect.COLUMNS }})
+    SELECT found.* FROM annotations, LATERAL ({{ suspect.rare("%(analysis)s", "annotations.form") }}) AS found
+    WHERE parser_id = %(parser)s
+), packs AS (
+    DELETE FROM rare_forms WHERE analysis = %(analysis)s
 ), shapes AS (
     DELETE FROM expansions WHERE analysis = %(analysis)s
 ), explained AS (

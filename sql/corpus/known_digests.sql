@@ -1,6 +1,7 @@
--- The ids of those digests that the team has stored, in `sentences` or in `parses`.
+-- The id of each digest in `sentences` or in `parses`, or 0. The digests come end to end.
 -- By one index probe each: the statistics know nothing of the rows that this transaction has copied in.
 {% import "db/_macros.sql" as owner %}
-SELECT key, found.id
-FROM unnest(%(keys)b::bytea[]) AS key,
-     LATERAL (SELECT id FROM {{ table }} WHERE {{ owner.team() }} AND digest = key OFFSET 0) AS found
+SELECT string_agg(int4send(coalesce((
+           SELECT id FROM {{ table }}
+           WHERE {{ owner.team() }} AND digest = substring(%(digests)s FROM start FOR 16)), 0)), '') AS ids
+FROM generate_series(1, length(%(digests)s), 16) AS start

@@ -1,9 +1,9 @@
--- Number a run's sentences from 1, part after part. Shorter names come first, so that 2 precedes 10.
-UPDATE verdict_blocks AS block
-SET first_position = placed.first_position
-FROM (SELECT part, number,
-             1 + sum(cardinality(outcomes)) OVER (ORDER BY length(part), part COLLATE "C", number)
-               - cardinality(outcomes) AS first_position
-      FROM verdict_blocks
-      WHERE run_id = %(run)s) AS placed
-WHERE block.run_id = %(run)s AND (block.part, block.number) = (placed.part, placed.number)
+-- Number the sentences of one part of a run. This takes no join, which the planner would make
+-- quadratic: its statistics have not seen the run.
+UPDATE verdict_blocks
+SET first_position = %(before)s + 1 + (ARRAY(
+        SELECT sum(size) OVER (ORDER BY number) - size
+        FROM (SELECT number, cardinality(outcomes) AS size FROM verdict_blocks
+              WHERE run_id = %(run)s AND part = %(part)s) AS block
+        ORDER BY number))[number]
+WHERE run_id = %(run)s AND part = %(part)s

@@ -15,3 +15,15 @@
 {% macro lexicon() -%}
 lexicon = (SELECT %(lexicon)s::bigint)
 {%- endmacro %}
+
+{# The rows of a team's table with some ids, which come as ranges: a scan costs far less than a probe each. #}
+{% macro in_ranges(table, columns="*") -%}
+unnest(%(firsts)s::int[], %(lasts)s::int[]) AS span (first, last),
+     LATERAL (SELECT {{ columns }} FROM {{ table }}
+              WHERE {{ team() }} AND id BETWEEN span.first AND span.last OFFSET 0) AS found
+{%- endmacro %}
+
+{# The elements of a column of arrays, end to end, for `bulk.read_cells`. #}
+{% macro cells(array, order="") -%}
+string_agg(substring(array_send({{ array }}) FROM 21), ''{{ " ORDER BY " ~ order if order }})
+{%- endmacro %}

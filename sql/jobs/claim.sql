@@ -10,6 +10,7 @@ SET status = 'running',
     started_at = clock_timestamp()
 WHERE id = %(job)s
   AND status = 'queued'
+  AND NOT EXISTS (SELECT FROM jobs AS before WHERE id = jobs.after_id AND finished_at IS NULL)
   AND (NOT large OR %(large_slots)s > (
       SELECT count(*) FROM jobs
       WHERE finished_at IS NULL AND status = 'running' AND large AND worker = %(worker)s))

@@ -19,10 +19,9 @@ FROZEN = {
     "tests/compatibility/released/0.1.0.database.gz": "a288b316f0759237",
     "tests/compatibility/released/0.1.0.surface.gz": "79fc1db143629174",
     "migrations/versions/0002_findings_and_ancestry.py": "7082f2a3b771d6f9",
-    "tests/compatibility/0.2.0.zip": "b912cf16961d6120",
-    "tests/compatibility/0.2.0.json.gz": "49f40266c721100c",
-    "tests/compatibility/released/0.2.0.database.gz": "cfd7f1794c2282a1",
-    "tests/compatibility/released/0.2.0.surface.gz": "859c77433b924960",
+    "tests/compatibility/0.2.0a1.zip": "b912cf16961d6120",
+    "tests/compatibility/0.2.0a1.json.gz": "49f40266c721100c",
+    "tests/compatibility/released/0.2.0a1.surface.gz": "859c77433b924960",
 }
 FIRST = unpacked(RELEASED / "0.1.0.surface.gz")
 
@@ -33,7 +32,9 @@ def test_what_was_released_is_untouched():
     assert {str(path.relative_to(ROOT)) for path in kept} <= set(FROZEN)
 
 
-@pytest.mark.parametrize("frozen", sorted(RELEASED.glob("*.surface.gz")), ids=lambda p: p.name[:5])
+@pytest.mark.parametrize(
+    "frozen", sorted(RELEASED.glob("*.surface.gz")), ids=lambda p: p.name[:-11]
+)
 def test_today_offers_all_that_a_release_did(frozen):
     old = unpacked(frozen)
     assert list(breaks(old, surface(old["python"]))) == []

@@ -14,7 +14,7 @@ import yaml
 
 from tests.support.builds import records
 from tests.support.repositories import Repository
-from tests.support.service import PARSEMINE, ROOT, command, environment, jsonl, require
+from tests.support.service import PARSEMINE, ROOT, command, environment, eventually, jsonl, require
 
 GITHUB, GITLAB = (
     yaml.safe_load((ROOT / "deploy/ci" / name).read_text())
@@ -59,7 +59,7 @@ def test_a_change_is_held_to_where_it_started(team, tmp_path, recipe, system, de
         place = repository.request(system, topic, repository.commit(topic))
         assert job(team, recipe, place, *old, *BROKEN) == 3
     assert "`the word “cloud”`: 8 sentences" in (place[0] / "summary.md").read_text()
-    assert len(team.get(f"{team.parser('grammar')}/trend")["items"]) == 2
+    eventually(lambda: len(team.get(f"{team.parser('grammar')}/trend")["items"]) == 2)
     assert job(team, recipe, place, body=b"{") == 1
 
 
@@ -73,6 +73,14 @@ def test_outside_ci_a_detached_head_is_not_the_base_branch(team, tmp_path, recip
         head = repository.commit(None, head)
         place = repository.checkout(head), {"CI_COMMIT_SHORT_SHA": version}
         assert job(team, recipe, place, *BROKEN) == 3
+
+
+def test_a_recipe_can_send_verdicts_alone(team, tmp_path):
+    (repository := Repository(tmp_path / "origin")).commit("main")
+    assert job(team, "curl", (repository.path, {})) == 0
+    repository.commit("main")
+    body = jsonl(records=[{"id": row["id"], "parsed": row["parsed"]} for row in records(*BROKEN)])
+    assert job(team, "curl", (repository.path, {}), body=body, BUILD="sentences_from=latest") == 3
 
 
 @contextmanager

@@ -31,6 +31,7 @@ def suspicions(corpus, iterations, beta=None):
     counts = occurrences(corpus)
     failures = [sentence for sentence, failed in corpus if failed]
     rates = {form: 1.0 for sentence in failures for form, _ in sentence}
+    mean = len(failures) / (counts.total() or 1)
     for _ in range(iterations):
         blame = Counter()
         for sentence in failures:
@@ -40,7 +41,7 @@ def suspicions(corpus, iterations, beta=None):
         if beta:
             for form, rate in rates.items():
                 trust = 1 - exp(-beta * counts[form])
-                rates[form] = trust * rate + (1 - trust) * len(failures) / counts.total()
+                rates[form] = trust * rate + (1 - trust) * mean
     return rates
 
 

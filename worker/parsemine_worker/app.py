@@ -1,5 +1,6 @@
 """The Celery app. Its one task runs a job, whatever the kind."""
 
+from importlib import import_module
 from typing import Any
 from uuid import UUID
 
@@ -8,10 +9,15 @@ from celery.signals import setup_logging, worker_process_init
 from parsemine import logs
 from parsemine.db.connections import engine
 from parsemine.jobs.broker import TASK, celery_app
-from parsemine_worker.dispatch import run_job
+from parsemine_worker.dispatch import HANDLERS, run_job
+from parsemine_worker.jobs.process import tune
 
 app = celery_app()
-engine()  # loads the tables once, before the processes fork
+# Once, before the processes fork: the tables, and the jobs that every build waits for.
+engine()
+for kind in "analysis", "comparison":
+    import_module(HANDLERS[kind])
+tune()
 
 
 def _run_job(job_id: str) -> None:

@@ -1,5 +1,6 @@
 """A job's outermost frame: claim it, run its handler, and record how the attempt ended."""
 
+import errno
 import logging
 import os
 import socket
@@ -20,7 +21,7 @@ from parsemine.jobs.sweeper import wake_waiting
 from parsemine.settings import settings
 from parsemine_worker.jobs.attempt import Attempt, LeaseLost
 
-# The module whose `run(attempt)` does each kind of job, imported when one first comes.
+# The module whose `run(attempt)` does each kind of job, imported when one first comes at the latest.
 HANDLERS = {
     "analysis": "parsemine_worker.mining.analysis",
     "evaluation": "parsemine_worker.mining.evaluation",
@@ -85,4 +86,6 @@ def _reason(error: Exception) -> str:
     cause = error.orig if isinstance(error, DBAPIError) and error.orig else error
     if isinstance(cause, psycopg.errors.DiskFull):
         return "the database's disk is full; free some space and retry the job"
+    if isinstance(cause, OSError) and cause.errno == errno.ENOSPC:
+        return "the worker's temporary folder is full; free some space and retry the job"
     return f"{type(cause).__name__}: {str(cause).partition(chr(10))[0][:300]}"

@@ -36,7 +36,7 @@ _COPIED = (
         "change_request",
         "target_branch",
     ),
-    *("labels", "warnings", "gate", "created_at", "sealed_at", "pruned_at"),
+    *("sentences_from", "labels", "warnings", "gate", "created_at", "sealed_at", "pruned_at"),
 )
 
 

@@ -12,16 +12,15 @@ from sqlalchemy.orm import Session
 
 from parsemine.builds import runs
 from parsemine.choices import USUAL_BRANCHES
-from parsemine.corpus import parts
+from parsemine.corpus import earlier, parts
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import PartRow, RunRow
 from parsemine.db.locks import Lock, lock
-from parsemine.db.statements import query
 from parsemine.errors import Conflict, NotFound, quoted
 from parsemine.formats.reading import run_warnings
 from parsemine.formats.sources import Upload
 from parsemine.mining import analyses
-from parsemine.releases import baselines
+from parsemine.releases import baselines, comparisons
 from parsemine.releases.lineage import abbreviated
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine.schemas.formats import Counts, ReadOptions
@@ -108,23 +107,27 @@ def _find_or_create(
     if key is not None:
         lock(session, Lock.IDEMPOTENCY_KEY, (parser.id, key))
         wanted = select(RunRow).where(RunRow.parser_id == parser.id, RunRow.idempotency_key == key)
-        if earlier := session.scalar(wanted):
-            if earlier.request_digest != digest:
+        if first := session.scalar(wanted):
+            if first.request_digest != digest:
                 raise Conflict(
-                    f"the Idempotency-Key {quoted(key)} was used for run {earlier.id},"
+                    f"the Idempotency-Key {quoted(key)} was used for run {first.id},"
                     " whose request was not the same as this one"
                 )
-            return earlier, False
+            return first, False
+    named = request.sentences_from and earlier.choose(
+        session, parser, request.corpus, request.sentences_from
+    )
     now = session.scalars(select(func.clock_timestamp())).one()
     run = RunRow(
         parser=parser,
         **request.narrowed(Build).model_dump(
-            exclude={"baseline", "default_branch", "ancestors", "change_request"}
+            exclude={"baseline", "default_branch", "ancestors", "change_request", "sentences_from"}
         ),
         ancestors=list(map(abbreviated, request.ancestors)) or None,
         change_request=request.change_request or request.target_branch is not None,
         off_base=_is_off_base(request, parser),
         token_id=token.id,
+        sentences_from=named.id if named else None,
         created_at=now,
         built_at=request.committed_at or now,
         baseline_id=None if request.baseline == "none" else request.baseline,
@@ -170,8 +173,12 @@ def _seal(session: Session, run: RunRow) -> None:
     counts = Counts(**run.counts)
     if not counts.sentences:
         raise Conflict(f"run {run.id} cannot be sealed: its parts hold no sentences")
-    query(session, "corpus/number_blocks", {"run": run.id})
-    run.warnings = [*run.warnings, *(notice.model_dump() for notice in run_warnings(counts))]
+    parts.number(session, run)
+    notices = *earlier.warnings(session, run), *run_warnings(counts)
+    run.warnings = [*run.warnings, *(notice.model_dump() for notice in notices)]
     run.sealed_at = datetime.now(UTC)
     analyses.create(session, run, AnalysisSettings(**run.settings), is_default=True)
     baselines.on_sealed(session, run)
+    mining = analyses.chosen(session, run, None).job
+    if mining.large and (comparison := comparisons.default_of(session, run)):
+        mining.after_id = comparison.job_id  # CI waits for the comparison, so it gets all the cores

@@ -31,6 +31,9 @@ threshold_options = options.group(
     require_baseline={"is_flag": True, "help": "Fail if there is no baseline to judge by."},
     allow_first={"is_flag": True, "help": "Even so, let the parser's first run through."},
 )
+early_option = click.option(
+    "--early", is_flag=True, help="Answer as soon as the thresholds allow; the ranking may follow."
+)
 report_options = options.group(
     "reports",
     markdown={"type": _REPORT, "help": "Write a summary for a pull request to this file."},
@@ -45,15 +48,16 @@ def pass_gate(
     reports: Given,
     timeout: float | None,
     keep: bool = True,
+    early: bool = False,
 ) -> "Gate":
     """Wait for the gate, write the reports, and say how it went."""
-    gate = client.gate(run, thresholds, timeout=timeout, keep=keep)
+    gate = client.gate(run, thresholds, timeout=timeout, keep=keep, early=early)
     if gate.status == "waiting":
         display.note("error: the comparison did not end in time")
         return gate
     for format, path in reports.items():
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(client.gate_report(run, thresholds, format))
+        path.write_bytes(client.gate_report(run, thresholds, format, early=early))
     compared = gate.baseline and gate.baseline.comparison
     if gate.baseline and compared:
         display.note(f"baseline: {gate.baseline.reason}")
@@ -91,10 +95,13 @@ def exit_code(gate: "Gate") -> int:
 @click.command()
 @options.run_argument
 @threshold_options
+@early_option
 @report_options
 @click.option("--timeout", type=float, help="Give up waiting after this many seconds.")
 @options.output()
-def gate(run: UUID, thresholds: Given, reports: Given, timeout: float | None, output: str) -> int:
+def gate(
+    run: UUID, thresholds: Given, early: bool, reports: Given, timeout: float | None, output: str
+) -> int:
     """Hold a stored run to thresholds; exit with 3 if it fails.
 
     With none given, those of its kept verdict apply. If it has none, no sentence may newly fail.
@@ -111,7 +118,7 @@ def gate(run: UUID, thresholds: Given, reports: Given, timeout: float | None, ou
             limits = Thresholds(**earlier | thresholds)
         if not limits.has_limit:
             limits, keep = Thresholds(**thresholds, max_newly_failing=0), False
-        result = pass_gate(client, run, limits, reports, timeout, keep)
+        result = pass_gate(client, run, limits, reports, timeout, keep, early)
     display.as_json(result) if output == "json" else display.line(result.outcome)
     return exit_code(result)
 

@@ -24,6 +24,9 @@ _build = options.group(
     default_branch={"help": "That of the repository."},
     last_passed={"is_flag": True, "help": "Compare with the last build that the gate let through."},
     allow_missing={"is_flag": True, "help": "The corpus shrank on purpose."},
+    sentences_from={
+        "help": "Send verdicts alone, by the ids of this earlier run; or of the 'latest' one."
+    },
     labels={"flag": "--label", "multiple": True, "help": "A label; may be repeated."},
 )
 
@@ -34,6 +37,7 @@ _build = options.group(
 @_build
 @click.option("--wait", is_flag=True, help="Wait until the run is mined and compared.")
 @gate.threshold_options
+@gate.early_option
 @gate.report_options
 @click.option("--timeout", type=float, help="Give up waiting after this many seconds.")
 @click.option("--part", help="Send one part, under this name, of a run that several jobs fill.")
@@ -54,6 +58,7 @@ def upload(
     build: Given,
     wait: bool,
     thresholds: Given,
+    early: bool,
     reports: Given,
     timeout: float | None,
     part: str | None,
@@ -71,7 +76,7 @@ def upload(
     \b
     Examples:
       parsemine upload results.jsonl --parser erg --corpus wsj --version 2.1
-      parsemine upload results.jsonl --parser erg --corpus wsj --version 2.1 --wait \\
+      parsemine upload results.jsonl --parser erg --corpus wsj --version 2.1 --early \\
           --max-newly-failing 10 --markdown summary.md --junit gate.xml
       parsemine upload shard-3.jsonl --parser erg --corpus wsj --version 2.1 --part 3 --parts 8
     """
@@ -82,7 +87,9 @@ def upload(
 
     if parts is not None and part is None:
         raise click.UsageError("--parts goes with --part")
-    limits, wait = Thresholds(**thresholds), wait or bool(thresholds or reports)
+    if wait and early:
+        raise click.UsageError("--early answers before the run is mined, so it excludes --wait")
+    limits, wait = Thresholds(**thresholds), wait or early or bool(thresholds or reports)
     build = build_info.detect(*map(build.get, ("commit", "branch", "target_branch"))) | build
     built, how, what = Build(**build), ReadOptions(**reading), AnalysisSettings(**settings)
     with inputs(**files) as sent, connect(start=False, retry_seconds=retry_seconds) as client:
@@ -105,11 +112,13 @@ def upload(
                 run = client.upload_part(run.id, part, *sent, options=how, progress=meter.sending)
             if output != "json":
                 display.line(run.id)
-            if wait:
+            if wait and not early:
                 run = client.wait(run, timeout=timeout, watch=meter.watch)
         display.warn(run.warnings)
         display.note(f"{run.status}: {display.counts(run)}")
-        verdict = gate.pass_gate(client, run.id, limits, reports, timeout) if wait else None
+        verdict = (
+            gate.pass_gate(client, run.id, limits, reports, timeout, early=early) if wait else None
+        )
     if output == "json":
         display.as_json({"run": run, "gate": verdict})
     return gate.exit_code(verdict) if verdict else 0

@@ -38,21 +38,36 @@ class ReleaseCalls(Calls):
         self._transport.send("DELETE", f"/runs/{run}/pin")
 
     def gate(
-        self, run: Id, thresholds: Thresholds, *, timeout: float | None = None, keep: bool = True
+        self,
+        run: Id,
+        thresholds: Thresholds,
+        *,
+        timeout: float | None = None,
+        keep: bool = True,
+        early: bool = False,
     ) -> Gate:
         """Wait for the gate's verdict. After `timeout` seconds its status is still `waiting`.
 
-        The verdict is kept on the run, if the token may do that and `keep` is true.
+        The verdict is kept on the run, if the token may do that and `keep` is true. With `early`
+        it comes as soon as these thresholds allow, while the run may still be mined.
         """
         began = time.monotonic()
-        path, more = f"/runs/{run}/gate", {} if keep else {"keep": False}
+        path, more = f"/runs/{run}/gate", _set(early=early) | ({} if keep else {"keep": False})
         while (gate := self._get(Gate, path, thresholds, **more)).status == "waiting":
             waited = time.monotonic() - began
             if timeout is not None and waited > timeout:
                 break
-            time.sleep(min(0.1 + waited / 50, 1))
+            time.sleep(min(0.05 + waited / 50, 1))
         return gate
 
-    def gate_report(self, run: Id, thresholds: Thresholds, format: str = "markdown") -> bytes:
+    def gate_report(
+        self, run: Id, thresholds: Thresholds, format: str = "markdown", *, early: bool = False
+    ) -> bytes:
         """`markdown` or `junit`."""
-        return b"".join(self._download(f"/runs/{run}/gate/report", thresholds, format=format))
+        path = f"/runs/{run}/gate/report"
+        return b"".join(self._download(path, thresholds, format=format, **_set(early=early)))
+
+
+def _set(**flags: bool) -> dict[str, bool]:
+    """A flag that is off is not sent, so that a service that does not know it answers."""
+    return {name: True for name, value in flags.items() if value}

@@ -1,37 +1,28 @@
-"""Turns an upload into batches that are ready to store, with no database.
+"""Turns an upload into batches that are ready to store, with no database."""
 
-A large upload is read by a process of its own, which this module also is. Reading and storing then
-take a core each, and the web server's threads are not kept waiting for the interpreter.
-"""
-
-import gc
-import os
-import pickle
-import subprocess
-import sys
 from collections import Counter, defaultdict
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from hashlib import sha256
 from itertools import accumulate, chain, count, islice
-from typing import Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
-import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from parsemine.corpus import digests
 from parsemine.corpus.outcomes import CODES
-from parsemine.errors import Problem, Unavailable
+from parsemine.formats.known import Known, Listing
 from parsemine.formats.reading import Reading
 from parsemine.formats.record import Parse, Record, couple
-from parsemine.formats.sources import Upload, unpack
+from parsemine.formats.sources import Upload
 from parsemine.schemas.formats import ReadOptions, Report
+
+if TYPE_CHECKING:
+    from parsemine.formats.jsonl_columns import Columns
 
 _SENTENCES, _TOKENS = 5000, 250_000  # in a batch
 _REMEMBERED_WORDS = 1_500_000
-_LARGE_BYTES = 16 << 20
 
-_pack = msgspec.msgpack.Encoder().encode
 _Numbers = defaultdict[str | None, int]
 
 
@@ -50,11 +41,14 @@ class Batch:
 
     forgets: bool  # the numbering starts again with this batch
     new_words: list[str]
-    tokens: NDArray[np.int32]  # of all its sentences, end to end
+    # For the sentences that are given in full:
+    tokens: NDArray[np.int32]  # end to end
     ends: list[int]
     digests: list[bytes]
     texts: list[str | None]
     details: dict[int, dict[str, list[Any]]]  # by sentence: its other columns, where it has any
+    # For all:
+    stored: list[int]  # the ids of those that are only named, 0 for the others; empty if none is
     parses: dict[int, NumberedParse]  # by sentence
     messages: list[str | None]
     outcomes: list[int]
@@ -66,46 +60,80 @@ class Batch:
 Batches = Generator[Batch | Report, None, None]
 
 
-def read(upload: Upload, options: ReadOptions, allow_empty: bool) -> Batches:
-    """Yield the batches, then the report."""
-    plain = unpack(upload.sources, upload.folder, options.compression)
-    job = Upload(plain, b"", upload.folder), options, allow_empty
-    is_large = sum(source.path.stat().st_size for source in plain) > _LARGE_BYTES
-    return _from_process(job) if is_large else _batches(*job)
-
-
-def _batches(upload: Upload, options: ReadOptions, allow_empty: bool) -> Batches:
-    reading = Reading(upload.sources, options, upload.folder)
+def made(
+    upload: Upload,
+    options: ReadOptions,
+    allow_empty: bool,
+    listings: Iterable[Listing],
+    columns_from: float,
+) -> Batches:
+    """Yield the batches of unpacked files, then the report."""
+    listings = iter(listings)
+    first = next(listings, None)
+    known = Known(chain([first], listings)) if first else None
+    reading = Reading(upload.sources, options, upload.folder, known)
     numbers: _Numbers | None = None
-    for records in _grouped(reading):
+    for group in _grouped(reading.pieces(columns_from)):
         forgets = numbers is None or len(numbers) > _REMEMBERED_WORDS
         if numbers is None or forgets:
             numbers = defaultdict(count(1).__next__, {None: 0})
-        yield _batch(records, numbers, forgets)
+        if isinstance(group, list):
+            yield _batch(group, numbers, forgets)
+        else:
+            yield _of_columns(group, numbers, forgets)
     yield reading.report(allow_empty=allow_empty)
 
 
-def _grouped(records: Iterable[Record]) -> Iterator[list[Record]]:
+def _grouped(pieces: Iterable["Record | Columns"]) -> Iterator["list[Record] | Columns"]:
     group: list[Record] = []
     size = 0
-    for record in records:
-        group.append(record)
-        size += len(record.tokens or ()) + (len(record.parse.rules) if record.parse else 0)
-        if size >= _TOKENS or len(group) == _SENTENCES:
+    for piece in pieces:
+        if is_record := isinstance(piece, Record):
+            group.append(piece)
+            size += piece.length + (len(piece.parse.rules) if piece.parse else 0)
+        if group and (not is_record or size >= _TOKENS or len(group) == _SENTENCES):
             yield group
             group, size = [], 0
+        if not isinstance(piece, Record):
+            yield piece
     if group:
         yield group
 
 
-def _batch(records: Sequence[Record], numbers: _Numbers, forgets: bool) -> Batch:
-    known = len(numbers)
-    sentences = [record.tokens or [] for record in records]
-    lengths = list(map(len, sentences))
-    tokens = np.fromiter(
-        map(numbers.__getitem__, chain.from_iterable(sentences)), np.int32, sum(lengths)
+def _of_columns(columns: "Columns", numbers: _Numbers, forgets: bool) -> Batch:
+    known, is_named = len(numbers), columns.stored is not None
+    numbered = np.fromiter(map(numbers.__getitem__, columns.words), np.int32)
+    codes = np.array([CODES[verdict, None] for verdict in columns.verdicts])
+    outcomes = codes[columns.verdict_numbers].tolist()
+    return Batch(
+        forgets=forgets,
+        new_words=_last(numbers, known),
+        tokens=numbered[columns.tokens],
+        ends=[] if is_named else np.cumsum(columns.lengths).tolist(),
+        digests=[] if is_named else digests.of_columns(columns),
+        stored=[] if columns.stored is None else columns.stored.tolist(),
+        texts=columns.texts,
+        details={},
+        parses={},
+        messages=columns.messages,
+        outcomes=outcomes,
+        keys=columns.ids,
+        sources=columns.sources,
+        tally=Counter(zip(columns.sources, columns.lengths.tolist(), outcomes, strict=True)),
     )
-    details = {index: _details(each, numbers) for index, each in enumerate(records) if each.words}
+
+
+def _last(numbers: _Numbers, known: int) -> list[str]:
+    return cast("list[str]", list(islice(reversed(numbers), len(numbers) - known))[::-1])
+
+
+def _batch(records: Sequence[Record], numbers: _Numbers, forgets: bool) -> Batch:
+    known, given = len(numbers), [record for record in records if not record.stored]
+    sentences = [record.tokens or [] for record in given]
+    lengths = [record.length for record in records]
+    tokens = np.fromiter(map(numbers.__getitem__, chain.from_iterable(sentences)), np.int32)
+    details = {index: _details(each, numbers) for index, each in enumerate(given) if each.words}
+    stored = [record.stored.id if record.stored else 0 for record in records]
     parses = {
         index: _numbered(each.parse, lengths[index], numbers)
         for index, each in enumerate(records)
@@ -115,12 +143,12 @@ def _batch(records: Sequence[Record], numbers: _Numbers, forgets: bool) -> Batch
     sources = [record.source for record in records]
     return Batch(
         forgets=forgets,
-        new_words=cast("list[str]", list(islice(reversed(numbers), len(numbers) - known))[::-1]),
+        new_words=_last(numbers, known),
         tokens=tokens,
-        ends=list(accumulate(lengths)),
-        # The digest is part of the stored format.
-        digests=[sha256(_pack((r.tokens, r.text, r.words))).digest()[:16] for r in records],
-        texts=[record.text for record in records],
+        ends=list(accumulate(map(len, sentences))),
+        digests=list(map(digests.of_record, given)),
+        stored=stored if any(stored) else [],
+        texts=[record.text for record in given],
         details=details,
         parses=parses,
         messages=[record.message for record in records],
@@ -135,7 +163,7 @@ def _numbered(parse: Parse, length: int, numbers: _Numbers) -> NumberedParse:
     names = [rule.name for rule in parse.rules]
     starts, ends = [r.start or 0 for r in parse.rules], [r.end or 0 for r in parse.rules]
     return NumberedParse(
-        sha256(_pack((length, names, starts, ends, parse.types))).digest()[:16],
+        digests.of_value((length, names, starts, ends, parse.types)),
         length,
         [numbers[name] for name in names],
         starts,
@@ -163,34 +191,3 @@ def _details(record: Record, numbers: _Numbers) -> dict[str, list[Any]]:
             [w.target for w in words],
         )
     return columns
-
-
-def _from_process(job: tuple[Upload, ReadOptions, bool]) -> Batches:
-    command = [sys.executable, "-P", "-c", f"import {__name__} as reader; reader.serve()"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as reader:
-        assert reader.stdin and reader.stdout
-        try:
-            reader.stdin.write(pickle.dumps(job))
-            reader.stdin.close()
-            while isinstance(item := pickle.load(reader.stdout), Batch):
-                yield item
-        except (EOFError, pickle.UnpicklingError):
-            raise Unavailable(
-                "the process that read the upload died, and nothing was stored"
-            ) from None
-        finally:
-            reader.kill()
-    if isinstance(item, Exception):
-        raise item
-    yield item
-
-
-def serve() -> None:
-    gc.set_threshold(200_000)  # a batch makes many lists and no cycles
-    with os.fdopen(sys.stdout.fileno(), "wb", closefd=False) as pipe:
-        try:
-            for item in _batches(*pickle.load(sys.stdin.buffer)):
-                pipe.write(pickle.dumps(item))
-                pipe.flush()
-        except (Problem, OSError) as error:
-            pipe.write(pickle.dumps(error))

@@ -7,11 +7,15 @@ from sqlalchemy.orm import Session
 from parsemine.corpus.outcomes import OUTCOMES
 from parsemine.corpus.tables import BLOCK_SIZE, RunRow
 from parsemine.db.connections import driver
+from parsemine.db.memo import Memo
 from parsemine.db.statements import Row, query, statement
 from parsemine.formats.record import Parse, Record, Rule, Word
 from parsemine.schemas.formats import Counts
 
 _SPELLED = ("tokens", "forms", "lemmas", "tags", "rules", "types")
+_spellings = Memo[int, str](
+    100_000
+)  # by run, since an id may go to another word once no run has it
 
 
 def records(
@@ -21,10 +25,14 @@ def records(
     values = {"run": run.id, "team": run.parser.team_id, "positions": list(positions)}
     rows = query(session, "corpus/at_positions", values, parses=parses)
     ids = {i for row in rows for c in _SPELLED for i in row.get(c) or ()}
-    found = driver(session).execute(
-        statement("corpus/spell"), {"team": run.parser.team_id, "ids": list(ids)}, binary=True
-    )
-    spelling = dict(found.fetchall())
+
+    def spell(wanted: list[int]) -> dict[int, str]:
+        values = {"team": run.parser.team_id, "ids": wanted}
+        return dict(
+            driver(session).execute(statement("corpus/spell"), values, binary=True).fetchall()
+        )
+
+    spelling = _spellings.get(run.id, ids, spell)
     return [_record(row, spelling) for row in rows]
 
 

@@ -8,13 +8,14 @@ from itertools import count
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from parsemine.corpus import batches
+from parsemine.corpus import earlier, reader
 from parsemine.corpus.batches import Batch
 from parsemine.corpus.coverage import Tally
 from parsemine.corpus.store import SentenceStore
 from parsemine.corpus.tables import BLOCK_SIZE, PartRow, RunRow
 from parsemine.db import bulk
 from parsemine.db.connections import driver
+from parsemine.db.statements import query
 from parsemine.formats.sources import Upload
 from parsemine.jobs import limits
 from parsemine.schemas.formats import Counts, ReadOptions, Report
@@ -45,7 +46,9 @@ def store(
     team = run.parser.team
     sentences, tally = SentenceStore(session, team.id), Tally()
     numbers, size, room = count(1), 0, limits.room(session, team)
-    with closing(batches.read(body, options, allow_empty)) as items:
+    named = run.sentences_from and earlier.held(session, run.parser, run.sentences_from)
+    listings = earlier.listings(session, named) if named else ()
+    with closing(reader.read(body, options, allow_empty, listings)) as items:
         while isinstance(batch := next(items), Batch):
             tally.add(batch.tally)
             blocks = list(_blocks(batch, *sentences.ids(batch)))
@@ -87,3 +90,11 @@ def sum_up(session: Session, run: RunRow) -> int:
         :_MAX_WARNINGS
     ]
     return len(stored)
+
+
+def number(session: Session, run: RunRow) -> None:
+    """Number the sentences from 1, part after part. Shorter names come first, so that 2 precedes 10."""
+    before = 0
+    for part in sorted(listed(session, run), key=lambda part: (len(part.name), part.name)):
+        query(session, "corpus/number_blocks", {"run": run.id, "part": part.name, "before": before})
+        before += part.sentences

@@ -1,6 +1,6 @@
 """Gives sentences and parses their ids, storing those that the team has not sent before."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from parsemine.arrays import distinct
 from parsemine.corpus.batches import Batch, NumberedParse
+from parsemine.corpus.numbering import Finder
 from parsemine.corpus.tables import ParseRow, SentenceRow, WordRow
 from parsemine.db import bulk
 from parsemine.db.connections import driver
@@ -20,7 +22,6 @@ SENTENCE_BYTES, WORD_BYTES = 150, 100
 
 _WORD_ARRAYS = ("lemmas", "tags", "forms", "couples")
 _ARRAYS = (*_WORD_ARRAYS, "starts", "ends", "weights", "origins", "targets")
-_COLUMNS = {"team_id": "int4", "id": "int4", "tokens": "bytea", "digest": "bytea", "text": "text"}
 _PARSE_COLUMNS = {
     **dict.fromkeys(("team_id", "id", "length"), "int4"),
     **dict.fromkeys(("digest", "rules", "starts", "ends", "types"), "bytea"),
@@ -40,6 +41,7 @@ class SentenceStore:
         self._words: list[str] = [""]
         self._had_no_words = False
         self._last: dict[str, int] = {}  # by table: its highest id, once the lock is held
+        self._finders = {t: Finder(self._connection, team_id, t) for t in ("sentences", "parses")}
         self.added_bytes = 0
         lock(session, Lock.SENTENCES_IN_USE, team_id, shared=True)
 
@@ -49,7 +51,9 @@ class SentenceStore:
             self._ids, self._words, self._had_no_words = self._ids[:1], [""], False
         self._words += batch.new_words
         self._ids = np.append(self._ids, np.full(len(batch.new_words), _UNRESOLVED, np.int32))
-        return self._sentence_ids(batch), self._parse_ids(batch)
+        given = iter(self._sentence_ids(batch) if batch.digests else ())
+        ids = [each or next(given) for each in batch.stored] if batch.stored else list(given)
+        return ids, self._parse_ids(batch)
 
     def _sentence_ids(self, batch: Batch) -> list[int]:
         ids, new = self._number("sentences", batch.digests)
@@ -58,12 +62,11 @@ class SentenceStore:
             self._resolve(
                 [batch.tokens, *(each[n] for each in details for n in _WORD_ARRAYS if n in each)]
             )
-            columns = _COLUMNS | dict.fromkeys(_ARRAYS if batch.details else (), "bytea")
-            bulk.copy(self._connection, "sentences", columns, self._rows(batch, new, ids))
+            bulk.copy_fields(self._connection, "sentences", self._fields(batch, new, ids))
         return [ids[digest] for digest in batch.digests]
 
     def _parse_ids(self, batch: Batch) -> list[int]:
-        found = [0] * len(batch.digests)
+        found = [0] * len(batch.outcomes)
         if not batch.parses:
             return found
         parses = list(batch.parses.values())
@@ -78,10 +81,10 @@ class SentenceStore:
 
     def _number(self, table: str, digests: list[bytes]) -> tuple[dict[bytes, int], list[int]]:
         """An id for each digest, and the indexes of those that are still to be stored."""
-        ids = self._known("corpus/known_digests", digests, table=table)
-        if not self._last and len(ids) < len(set(digests)):
+        ids = self._finders[table].ids(digests)
+        if not self._last and not all(map(ids.__contains__, digests)):
             self._lock()
-            ids = self._known("corpus/known_digests", digests, table=table)
+            ids = self._finders[table].ids(digests)
         new = []
         for index, digest in enumerate(digests):
             if digest not in ids:
@@ -97,18 +100,21 @@ class SentenceStore:
             highest = select(func.max(table.id)).where(table.team_id == self._team_id)
             self._last[table.__tablename__] = self._session.scalar(highest) or 0
         self._had_no_words = not self._last["words"]
+        for name, finder in self._finders.items():
+            if not self._last[name]:
+                finder.start_empty()
 
-    def _known(self, name: str, keys: list[Any], **shape: str) -> dict[Any, int]:
-        values = {"team": self._team_id, "keys": keys}
-        rows = self._connection.execute(statement(name, **shape), values, binary=True)
+    def _known(self, words: list[str]) -> dict[str, int]:
+        values = {"team": self._team_id, "keys": words}
+        rows = self._connection.execute(statement("corpus/known_words"), values, binary=True)
         return dict(rows.fetchall())
 
     def _resolve(self, arrays: Sequence[NDArray[np.int32] | list[int]]) -> None:
         """Find the ids of the words with these numbers, storing those that are new."""
         used = np.concatenate([np.asarray(each, np.int32) for each in arrays])
-        numbers = np.unique(used[self._ids[used] == _UNRESOLVED]).tolist()
+        numbers = distinct(used[self._ids[used] == _UNRESOLVED]).tolist()
         words = [self._words[number] for number in numbers]
-        ids = {} if self._had_no_words else self._known("corpus/known_words", words)
+        ids = {} if self._had_no_words else self._known(words)
         rows = []
         for number, word in zip(numbers, words, strict=True):
             self._words[number] = ""
@@ -121,26 +127,25 @@ class SentenceStore:
         bulk.copy(self._connection, "words", columns, rows)
         self._ids[numbers] = [ids[word] for word in words]
 
-    def _rows(
+    def _fields(
         self, batch: Batch, new: list[int], ids: dict[bytes, int]
-    ) -> Iterator[tuple[Any, ...]]:
-        cells, starts = bulk.int_cells(self._ids[batch.tokens]), [0, *batch.ends]
-        for index in new:
-            start, end, digest, text = (
-                starts[index],
-                starts[index + 1],
-                batch.digests[index],
-                batch.texts[index],
-            )
-            self.added_bytes += SENTENCE_BYTES + 4 * (end - start) + len(text or "")
-            row = (
-                self._team_id,
-                ids[digest],
-                bulk.array_of_cells(cells[8 * start : 8 * end]),
-                digest,
-                text,
-            )
-            yield row + self._arrays(batch.details.get(index, {})) if batch.details else row
+    ) -> dict[str, list[bytes]]:
+        bounds = np.array([0, *batch.ends])
+        starts, ends = bounds[:-1][new], bounds[1:][new]
+        digests, texts = [batch.digests[each] for each in new], [batch.texts[each] for each in new]
+        size = 4 * int((ends - starts).sum()) + sum(map(len, filter(None, texts)))
+        self.added_bytes += SENTENCE_BYTES * len(new) + size
+        fields = {
+            "team_id": bulk.int_fields([self._team_id]) * len(new),
+            "id": bulk.int_fields([ids[digest] for digest in digests]),
+            "tokens": bulk.array_fields(self._ids[batch.tokens], starts, ends),
+            "digest": bulk.byte_fields(digests),
+            "text": bulk.text_fields(texts),
+        }
+        if batch.details:
+            others = zip(*(self._arrays(batch.details.get(each, {})) for each in new), strict=True)
+            fields |= zip(_ARRAYS, map(bulk.byte_fields, others), strict=True)
+        return fields
 
     def _arrays(self, details: dict[str, list[Any]]) -> tuple[bytes | None, ...]:
         arrays = {

@@ -43,6 +43,7 @@ class RunRow(Table):
     off_base: Mapped[bool] = mapped_column(server_default="false")
     ancestors: Mapped[list[str] | None] = mapped_column(ARRAY(Text), deferred=True)  # nearest first
     token_id: Mapped[UUID | None]  # that uploaded it
+    sentences_from: Mapped[UUID | None]  # the run whose sentences its files named by id
     labels: Mapped[list[str]] = mapped_column(ARRAY(Text))
     settings: Mapped[dict[str, Any]]  # of its default analysis
     baseline_id: Mapped[UUID | None] = mapped_column(ForeignKey("runs.id", ondelete="SET NULL"))

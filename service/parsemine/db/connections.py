@@ -1,5 +1,8 @@
 """The connection to PostgreSQL."""
 
+import selectors
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -7,12 +10,18 @@ from typing import Any, cast
 
 import msgspec
 import psycopg
-from sqlalchemy import Engine, create_engine
+from sqlalchemy import Engine, ExecutionContext, create_engine, event
+from sqlalchemy.exc import InvalidatePoolError
 from sqlalchemy.orm import Session
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from parsemine.db.tables import metadata
 from parsemine.errors import Invalid
 from parsemine.settings import settings
+
+_FRESH_SECONDS = 1
+# Execution options for a lookup that most requests make: planning it takes longer than running it.
+PREPARED = {"prepared": True}
 
 
 def database_url() -> str:
@@ -40,16 +49,56 @@ def connect(*, autocommit: bool = False) -> psycopg.Connection[Any]:
 @cache
 def engine() -> Engine:
     metadata()
-    return create_engine(
+    made = create_engine(
         "postgresql+psycopg://",
-        creator=connect,
-        pool_pre_ping=True,
+        creator=_pooled,
+        pool_use_lifo=True,
         pool_size=8,
         max_overflow=8,
         hide_parameters=True,
         json_serializer=msgspec.json.encode,
         json_deserializer=msgspec.json.decode,
     )
+    event.listen(made, "checkout", _check)
+    event.listen(made, "do_execute", _prepare)
+    return made
+
+
+def _pooled() -> psycopg.Connection[Any]:
+    connection = connect(autocommit=True)
+    # PgBouncer makes up the process id that it announces.
+    if (
+        connection.execute("SELECT pg_backend_pid()").fetchall()[0][0]
+        == connection.info.backend_pid
+    ):
+        connection.prepare_threshold = sys.maxsize  # only on request
+    connection.autocommit = False
+    return connection
+
+
+def _check(connection: psycopg.Connection[Any], record: ConnectionPoolEntry, _: object) -> None:
+    """A connection that was just in use and has heard nothing since is alive, which spares a round trip."""
+    now = time.monotonic()
+    is_fresh = now - record.info.get("taken_at", 0) < _FRESH_SECONDS
+    record.info["taken_at"] = now
+    try:
+        with selectors.PollSelector() as news:
+            news.register(connection.fileno(), selectors.EVENT_READ)
+            if is_fresh and not news.select(0):
+                return
+        connection.autocommit = True
+        connection.execute(";")
+        connection.autocommit = False
+    except psycopg.Error as error:
+        raise InvalidatePoolError from error
+
+
+def _prepare(
+    cursor: psycopg.Cursor[Any], text: Any, values: Any, context: ExecutionContext
+) -> bool:
+    if is_wanted := bool(context.execution_options.get("prepared")):
+        cursor.execute(text, values, prepare=True)
+    return is_wanted
 
 
 def new_session() -> Session:

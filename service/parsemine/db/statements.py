@@ -37,7 +37,15 @@ def execute(
         text = statement(name, **shape)
         # Only a text without parameters may hold several statements.
         cursor.execute(text, values if "%" in text else None)
-        return cursor.fetchall() if cursor.description else []
+        return cursor.fetchall() if cursor.rownumber is not None else []
+
+
+def execute_binary(
+    connection: psycopg.Connection[Any], name: str, values: Mapping[str, Any], **shape: int | str
+) -> list[Row]:
+    """Like `execute`, for a single statement whose rows hold much."""
+    with connection.cursor(row_factory=dict_row, binary=True) as cursor:
+        return cursor.execute(statement(name, **shape), values).fetchall()
 
 
 def query(session: Session, name: str, values: Mapping[str, Any], **shape: int | str) -> list[Row]:

@@ -4,11 +4,20 @@ from datetime import datetime
 from importlib import import_module
 from typing import Any
 
-from sqlalchemy import DateTime, Double, MetaData, Text
-from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy import DateTime, Dialect, Double, Integer, MetaData, Text, TypeDecorator
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlalchemy.orm import DeclarativeBase
 
 from parsemine.db.resources import PACKAGE
+
+
+class Numbers(TypeDecorator[Any]):
+    """An int[] that is written from a NumPy array, with no Python object for each element."""
+
+    impl, cache_ok = ARRAY(Integer), True
+
+    def bind_processor(self, dialect: Dialect) -> None:
+        return None
 
 
 class Table(DeclarativeBase):

@@ -1,7 +1,7 @@
 """JSON Lines, the native format: one object a sentence."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import msgspec
@@ -31,6 +31,7 @@ class _Line(msgspec.Struct, gc=False):
     message: Any = None
 
 
+KEYS = frozenset(_Line.__struct_fields__)
 _decode = msgspec.json.Decoder(_Line).decode
 _EXACT = {verdict.value: verdict for verdict in Verdict}
 _OBJECT = re.compile(r'\s*\{\s*["}]')
@@ -42,14 +43,21 @@ def recognizes(text: Text) -> bool:
 
 
 def read(text: Text) -> Iterator[Record]:
+    return records(text, text.lines())
+
+
+def records(
+    text: Text, lines: Iterable[tuple[int, str]], started: bool = False
+) -> Iterator[Record]:
+    """`started`: these are not the first lines of the file."""
+
     def on_foreign(key: str) -> None:
         kind = "text" if key == "message" else "a list"
         text.warn("key-ignored", f'"{key}" was ignored where it is not {kind}')
 
-    started = False
-    for number, line in text.lines():
+    for number, line in lines:
         try:
-            record = _record(number, _decode(line), on_foreign)
+            record = _record(number, _decode(line), text, on_foreign)
         except (ValueError, msgspec.DecodeError, RecursionError) as error:
             if not line.strip() or line.lstrip().startswith(("#", "//", "```")):
                 continue
@@ -80,7 +88,7 @@ def _cause(line: str, error: Exception) -> str:
     return message
 
 
-def _record(number: int, line: _Line, on_foreign: Callable[[str], None]) -> Record:
+def _record(number: int, line: _Line, text: Text, on_foreign: Callable[[str], None]) -> Record:
     status = line.status or line.verdict
     verdict = _EXACT.get(status or "") if line.parsed is None else None
     record = Record(
@@ -92,8 +100,15 @@ def _record(number: int, line: _Line, on_foreign: Callable[[str], None]) -> Reco
         None if line.source is None else str(line.source),
     )
     if line.tokens is None and line.text is None:
-        raise ValueError('there is neither "tokens" nor "text"')
-    if line.words or line.forms or line.lemmas or line.tags:
+        if text.known is None:
+            hint = " (verdicts alone need an earlier run, as sentences_from)" * (
+                line.id is not None
+            )
+            raise ValueError(f'there is neither "tokens" nor "text"{hint}')
+        if line.words or line.forms or line.lemmas or line.tags:
+            raise ValueError('forms, lemmas and tags need the sentence\'s "tokens" or "text"')
+        text.known.complete(record)
+    elif line.words or line.forms or line.lemmas or line.tags:
         record.tokens = tokens = line.tokens or (line.text or "").split()
         if line.words:
             record.words = jsonl_words.from_edges(line.words, len(tokens))

@@ -24,7 +24,7 @@ def take(record: Record, given: dict[str, Any], on_foreign: Callable[[str], None
     rules, types = _typed(given, "rules", str | Rule), _typed(given, "types", str | None)
     if not rules and not any(types):
         return
-    count = len(record.tokens or (record.text or "").split())
+    count = record.length or len((record.text or "").split())
     if types and len(types) != count:
         raise ValueError(f'"types" has {len(types)} entries for {count} tokens')
     rules = [Rule(rule) if isinstance(rule, str) else rule for rule in rules]
@@ -41,7 +41,7 @@ def take(record: Record, given: dict[str, Any], on_foreign: Callable[[str], None
     types = [kind or None for kind in types] if any(types) else []
     # Offsets into a text count its pieces between spaces, whatever tokenizer then splits it.
     record.parse = Parse(
-        rules, types or None, None if record.tokens else (record.text or "").split()
+        rules, types or None, None if record.length else (record.text or "").split()
     )
 
 

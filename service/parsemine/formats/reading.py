@@ -1,13 +1,18 @@
 """Reads a set of files as one stream of clean records, and reports on what it found."""
 
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from math import inf
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
 from unicodedata import is_normalized, normalize
+
+import numpy as np
 
 from parsemine.choices import Format, Tokenizer, Verdict
 from parsemine.errors import InputError, Invalid, printable
 from parsemine.formats import alignment, detection
+from parsemine.formats.known import Known
 from parsemine.formats.record import Record
 from parsemine.formats.repeats import Repeats
 from parsemine.formats.sources import Source
@@ -16,22 +21,32 @@ from parsemine.formats.tokenizers import UNSPACED, splitter
 from parsemine.schemas.formats import Counts, FileReport, Notice, ReadOptions, Report
 from parsemine.settings import settings
 
+if TYPE_CHECKING:
+    from parsemine.formats.jsonl_columns import Columns
+
+_Reader = Callable[[Text], Iterator["Record | Columns"]]
 _SHOWN = 20  # skipped records, and warnings of one kind
 _MANY_DUPLICATES = 0.2
 _MANY_UNSPACED = 0.3
 
 
 class Reading:
-    """Reads unpacked files. Iterate over it once, then ask for `report()`.
+    """Reads unpacked files. Iterate once over it or over `pieces()`, then ask for `report()`.
 
-    `folder` takes its temporary files.
+    `folder` takes its temporary files. `known` are the sentences that records may name by id.
     """
 
-    def __init__(self, sources: Iterable[Source], options: ReadOptions, folder: Path) -> None:
+    def __init__(
+        self,
+        sources: Iterable[Source],
+        options: ReadOptions,
+        folder: Path,
+        known: Known | None = None,
+    ) -> None:
         self._options = options
         self._split = splitter(options.tokenizer)
         self._max_tokens = settings().max_tokens
-        self._texts = [Text(source, options, self._on_invalid) for source in sources]
+        self._texts = [Text(source, options, self._on_invalid, known=known) for source in sources]
         self._ids = Repeats(folder / "ids")
         self._sentences = Repeats(folder / "sentences")
         self._verdicts: Counter[str] = Counter()
@@ -40,9 +55,19 @@ class Reading:
         self._invalid = self._unspaced = 0
 
     def __iter__(self) -> Iterator[Record]:
+        return cast("Iterator[Record]", self.pieces(columns_from=inf))
+
+    def pieces(self, columns_from: float) -> Iterator["Record | Columns"]:
+        """Where a file has this many bytes and its format allows, many records come as one piece."""
         for text, format in detection.assign(self._texts):
             before = self._verdicts.total()
-            yield from self._records(text, format)
+            reader: _Reader = detection.READERS[format].read
+            is_large = text.source.path.stat().st_size >= columns_from
+            if format is Format.JSONL and is_large and text.encoding == "utf-8":
+                from parsemine.formats import jsonl_columns  # pyarrow is slow to load
+
+                reader = jsonl_columns.read
+            yield from self._records(text, format, reader)
             self._files.append(
                 FileReport(
                     name=printable(text.source.name),
@@ -54,15 +79,24 @@ class Reading:
                 )
             )
 
-    def _records(self, text: Text, format: Format) -> Iterator[Record]:
+    def _records(self, text: Text, format: Format, reader: _Reader) -> Iterator["Record | Columns"]:
         conflicts: dict[int, int] = {}
         if self._options.skip_invalid:
             # Conflicts show only at the end of a file, too late to leave them out; so read twice.
             before = self._invalid, self._unspaced, self._skipped.copy()
-            deque(self._clean(text, format), maxlen=0)
+            deque(self._clean(text, reader), maxlen=0)
             self._invalid, self._unspaced, self._skipped = before
-            conflicts = self._ids.conflicts()
-        for record, content in self._clean(text, format):
+            if conflicts := self._ids.conflicts():
+                reader = detection.READERS[format].read
+        for record, content in self._clean(text, reader):
+            if not isinstance(record, Record):
+                self._sentences.add_all(record.contents, 0, 0)
+                for verdict, count in zip(
+                    record.verdicts, np.bincount(record.verdict_numbers), strict=True
+                ):
+                    self._verdicts[verdict] += int(count)
+                yield record
+                continue
             if record.line in conflicts:
                 text.invalid(record.line, _same_id(conflicts[record.line]))
                 continue
@@ -75,10 +109,14 @@ class Reading:
         if late and not conflicts:
             text.invalid(min(late), _same_id(late[min(late)]))
 
-    def _clean(self, text: Text, format: Format) -> Iterator[tuple[Record, int]]:
+    def _clean(self, text: Text, reader: _Reader) -> Iterator[tuple["Record | Columns", int]]:
         """The records that can be stored, tokenized and in NFC, each with a hash of its text."""
-        for record in detection.READERS[format].read(text):
-            tokens = record.tokens
+        for record in reader(text):
+            if not isinstance(record, Record):
+                self._add_ids(record)
+                yield record, 0
+                continue
+            tokens = [] if record.stored else record.tokens
             if tokens is None or (not tokens and record.text):
                 tokens = record.tokens = self._tokenize(normalize("NFC", record.text or ""))
             if len(tokens) > self._max_tokens or len(record.words or ()) > 4 * self._max_tokens:
@@ -103,12 +141,17 @@ class Reading:
                 joined = normalize("NFC", joined)
             if record.parse or record.message:
                 _settle_parse(record)
-            content = hash(record.text or joined)
+            content = record.stored.id if record.stored else hash(record.text or joined)
             if record.text == joined:
                 record.text = None
             if record.id is not None:
                 self._ids.add(hash(record.id), content, record.line)
             yield record, content
+
+    def _add_ids(self, columns: "Columns") -> None:
+        hashes = np.fromiter(map(hash, columns.ids), np.int64)
+        rows = np.flatnonzero(hashes != hash(None))
+        self._ids.add_all(hashes[rows], columns.contents[rows], rows + columns.line)
 
     def _tokenize(self, sentence: str) -> list[str]:
         tokens = self._split(sentence)

@@ -41,6 +41,13 @@ class Parse(Struct, gc=False):
     leaves: list[str] | None = None
 
 
+class Stored(Struct, gc=False):
+    """A sentence that the team has already."""
+
+    id: int
+    length: int  # in tokens
+
+
 class Record(Struct, gc=False):
     """A sentence and its verdict.
 
@@ -59,6 +66,11 @@ class Record(Struct, gc=False):
     text_error: bool = False  # of a stored sentence: an agreement check has marked it
     parse: Parse | None = None
     message: str | None = None  # what the parser said
+    stored: Stored | None = None  # in place of its tokens, text and words
+
+    @property
+    def length(self) -> int:
+        return self.stored.length if self.stored else len(self.tokens or ())
 
     def mark_ungrammatical(self) -> None:
         if self.verdict in (Verdict.PARSED, Verdict.FAILED):

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 _BUCKETS = 64
-_HELD = 3 * 100_000
+_HELD = 100_000
 
 
 class Repeats:
@@ -16,23 +16,40 @@ class Repeats:
     def __init__(self, stem: Path) -> None:
         self._paths = [stem.with_suffix(f".{bucket}") for bucket in range(_BUCKETS)]
         self._held: list[int] = []
+        self._earlier: list[NDArray[np.int64]] = []  # in the order of their lines, like the rest
         self._spilled = False
 
     def add(self, key: int, value: int, line: int) -> None:
         self._held += key, value, line
-        if len(self._held) >= _HELD:
+        if len(self._held) >= 3 * _HELD:
             self._spill()
 
-    def _take(self) -> NDArray[np.int64]:
+    def add_all(self, keys: ArrayLike, values: ArrayLike, lines: ArrayLike) -> None:
+        self._close_held()
+        self._earlier.append(
+            np.column_stack(np.broadcast_arrays(keys, values, lines)).astype(np.int64)
+        )
+        if sum(map(len, self._earlier)) >= _HELD:
+            self._spill()
+
+    def _close_held(self) -> None:
         held, self._held = self._held, []
-        return np.array(held, dtype=np.int64).reshape(-1, 3)
+        self._earlier.append(np.array(held, dtype=np.int64).reshape(-1, 3))
+
+    def _take(self) -> NDArray[np.int64]:
+        self._close_held()
+        earlier, self._earlier = self._earlier, []
+        return np.concatenate(earlier)
 
     def _spill(self) -> None:
         rows = self._take()
-        buckets = rows[:, 0] % _BUCKETS
-        for bucket, path in enumerate(self._paths):
+        buckets = (rows[:, 0] % _BUCKETS).astype(np.uint8)
+        ends = np.cumsum(np.bincount(buckets, minlength=_BUCKETS))
+        for path, own in zip(
+            self._paths, np.split(rows[buckets.argsort(kind="stable")], ends), strict=False
+        ):
             with path.open("ab") as file:
-                rows[buckets == bucket].tofile(file)
+                file.write(own.tobytes())
         self._spilled = True
 
     def _buckets(self) -> Iterator[NDArray[np.int64]]:
@@ -53,6 +70,8 @@ class Repeats:
         """Each line whose key first stood with another value, and that first line. Empties it."""
         found: dict[int, int] = {}
         for rows in self._buckets():
+            if not (np.diff(np.sort(rows[:, 0])) == 0).any():
+                continue
             _, first, group = np.unique(rows[:, 0], return_index=True, return_inverse=True)
             origin = rows[first[group]]
             differs = rows[:, 1] != origin[:, 1]

@@ -23,7 +23,8 @@ class Table:
         layout = table_columns.require(text)
         columns, title = layout.columns, layout.name("verdict")
         text.columns = {role: layout.name(role) for role in columns}
-        needed = max(columns["text"], columns["verdict"]) + 1
+        naming = [columns[role] for role in ("text", *["id"] * bool(text.known)) if role in columns]
+        needed = max(naming[0], columns["verdict"]) + 1
         width = len(_trimmed(layout.header)) if layout.header else layout.width
 
         @lru_cache(maxsize=1000)
@@ -34,7 +35,7 @@ class Table:
             if len(cells) < needed or len(_trimmed(cells)) > max(width, needed):
                 hint = "; put a sentence with a delimiter in it in quotes" * (len(cells) > width)
                 return f"has {len(cells)} columns where the table has {width}{hint}"
-            if not cells[columns["text"]].strip():
+            if not any(cells[at].strip() for at in naming if at < len(cells)):
                 return "has no sentence (is it a row of totals?)"
             try:
                 verdict_of(cells[columns["verdict"]])
@@ -66,7 +67,16 @@ class Table:
                     raise text.source.error(number, str(error)) from None
                 key, source = cell.get("id") or None, cell.get("source") or None
                 message = cell.get("message") or None
-                yield Record(number, verdict, None, cell["text"], key, source, message=message)
+                record = Record(
+                    number, verdict, None, cell.get("text") or None, key, source, message=message
+                )
+                try:
+                    if text.known and record.text is None:
+                        text.known.complete(record)
+                except ValueError as error:
+                    text.invalid(number, str(error))
+                else:
+                    yield record
 
 
 def _trimmed(cells: Cells) -> Cells:

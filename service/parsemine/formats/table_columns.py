@@ -27,7 +27,7 @@ _SURE_NAMES = " ".join(
 class Layout:
     delimiter: str
     header: Cells | None
-    columns: dict[str, int]  # text and verdict, and perhaps id, source and message
+    columns: dict[str, int]  # text or id, verdict, and perhaps source and message
     width: int
 
     def name(self, role: str) -> str:
@@ -79,7 +79,7 @@ def _headed(text: Text, delimiter: str) -> Layout | None:
     for line in text.head[:_LINES_ABOVE_HEADER]:
         cells = delimited.split(line, delimiter)
         columns = _by_header(cells, text.options)
-        if {"text", "verdict"} <= set(columns):
+        if "verdict" in columns and ("text" in columns or (text.known and "id" in columns)):
             title = cells[columns["verdict"]]
             if numbered and _is_verdict(title) and first_named(cells, _NAMES["text"]) is None:
                 return Layout(delimiter, None, columns, len(cells))
@@ -88,7 +88,7 @@ def _headed(text: Text, delimiter: str) -> Layout | None:
 
 
 def _headless(text: Text, delimiter: str) -> Layout | None:
-    """Two columns: one of verdicts, the other of sentences."""
+    """Two columns: one of verdicts, the other of sentences, or of the ids of known ones."""
     rows = [delimited.split(line, delimiter) for line in text.head[:50]]
     if (
         any(len(row) != 2 for row in rows)
@@ -99,7 +99,9 @@ def _headless(text: Text, delimiter: str) -> Layout | None:
     found = [index for index in (0, 1) if all(_is_verdict(row[index]) for row in rows)]
     if len(found) != 1 or first_named(rows[0], _SURE_NAMES) is not None:
         return None
-    return Layout(delimiter, None, {"text": 1 - found[0], "verdict": found[0]}, 2)
+    return Layout(
+        delimiter, None, {"id" if text.known else "text": 1 - found[0], "verdict": found[0]}, 2
+    )
 
 
 def find(text: Text) -> Layout | None:

@@ -1,16 +1,21 @@
 """A plain file as numbered lines, and the channel through which its reader reports faults."""
 
+import io
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import islice
+from typing import IO, TYPE_CHECKING
 
 from parsemine.errors import InputError, TooLarge, printable
 from parsemine.formats import encodings
 from parsemine.formats.sources import Source, Upload, unpack
 from parsemine.schemas.formats import FileOptions, Notice, ReadOptions
 from parsemine.settings import settings
+
+if TYPE_CHECKING:
+    from parsemine.formats.known import Known
 
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
@@ -26,6 +31,7 @@ class Text:
     on_invalid: Callable[[InputError], None] = _raise
     companions: dict[str, "Text"] = field(default_factory=dict)  # a profile's other tables
     entry_types: Callable[[], dict[str, str]] = dict  # from the TDL files that came with it
+    known: "Known | None" = None  # the sentences that its records may name by id
     columns: dict[str, str] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
 
@@ -43,11 +49,18 @@ class Text:
 
     def lines(self, *, check: bool = True, skip_long: bool = False) -> Iterator[tuple[int, str]]:
         """Every line, numbered from 1, without its line end or a byte-order mark."""
+        with self.source.path.open("rb") as stream:
+            yield from self.lines_of(stream, 1, check=check, skip_long=skip_long)
+
+    def lines_of(
+        self, stream: IO[bytes], first: int, *, check: bool = True, skip_long: bool = False
+    ) -> Iterator[tuple[int, str]]:
+        """Those of a stretch of the file that starts with the line `first`."""
         limit = settings().max_line_length
-        number = 0
-        with self.source.path.open(encoding=self.encoding, errors="surrogateescape") as file:
+        number = first - 1
+        with io.TextIOWrapper(stream, self.encoding, "surrogateescape") as file:
             try:
-                for number, line in enumerate(iter(partial(file.readline, limit + 1), ""), 1):
+                for number, line in enumerate(iter(partial(file.readline, limit + 1), ""), first):
                     line = line.removesuffix("\n")
                     if len(line) > limit and skip_long:
                         while (rest := file.readline(limit)) and not rest.endswith("\n"):

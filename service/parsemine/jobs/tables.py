@@ -20,6 +20,7 @@ class JobRow(Table):
     team_id: Mapped[int] = mapped_column(ForeignKey("teams.id"))
     kind: Mapped[str]
     large: Mapped[bool]
+    after_id: Mapped[UUID | None]  # it starts only once that job has ended or is gone
     status: Mapped[str] = mapped_column(server_default="queued")
     attempts: Mapped[int] = mapped_column(server_default="0")
     # Each claim draws a new lease. A worker whose lease is not this one may write nothing.

@@ -2,7 +2,7 @@
 
 from uuid import UUID
 
-from sqlalchemy import delete, select
+from sqlalchemy import bindparam, delete, select
 from sqlalchemy.orm import Session
 
 from parsemine.choices import JobStatus, Unit
@@ -10,14 +10,18 @@ from parsemine.corpus import lexicons
 from parsemine.corpus.states import require_detail, require_sealed
 from parsemine.corpus.tables import LexiconRow, RunRow
 from parsemine.db import paging
+from parsemine.db.connections import PREPARED
 from parsemine.db.locks import Lock, lock
 from parsemine.errors import Conflict, NotFound
 from parsemine.jobs import queue
-from parsemine.mining.tables import AnalysisRow, ExpansionRow, SuspectRow
+from parsemine.mining.tables import AnalysisRow, ExpansionRow, RareFormsRow, SuspectRow
 from parsemine.schemas import Page, PageQuery
 from parsemine.schemas.analyses import Analysis, AnalysisSettings
 from parsemine.schemas.formats import Counts
 from parsemine.teams.tables import ParserRow
+
+_OF_RUN = select(AnalysisRow).where(AnalysisRow.run_id == bindparam("run"))
+_DEFAULT = _OF_RUN.where(AnalysisRow.is_default).execution_options(**PREPARED)
 
 
 def describe(row: AnalysisRow) -> Analysis:
@@ -47,8 +51,8 @@ def create(
 def chosen(session: Session, run: RunRow, analysis_id: UUID | None) -> AnalysisRow:
     """One of the run's analyses: the default one unless another is named."""
     require_sealed(run)
-    which = AnalysisRow.id == analysis_id if analysis_id else AnalysisRow.is_default.expression
-    row = session.scalar(select(AnalysisRow).where(AnalysisRow.run_id == run.id, which))
+    wanted = _OF_RUN.where(AnalysisRow.id == analysis_id) if analysis_id else _DEFAULT
+    row = session.scalar(wanted, {"run": run.id})
     if row is None:
         raise NotFound(f"run {run.id} has no analysis {analysis_id or ''}".strip())
     return row
@@ -84,6 +88,6 @@ def remove(session: Session, row: AnalysisRow) -> None:
 
 def discard(session: Session, row: AnalysisRow) -> None:
     with queue.discarding(session, row.job_id):
-        session.execute(delete(SuspectRow).where(SuspectRow.analysis == row.number))
-        session.execute(delete(ExpansionRow).where(ExpansionRow.analysis == row.number))
+        for table in SuspectRow, RareFormsRow, ExpansionRow:
+            session.execute(delete(table).where(table.analysis == row.number))
         session.execute(delete(AnalysisRow).where(AnalysisRow.id == row.id))

@@ -6,17 +6,23 @@ S_ij = w·S_f / (the sum of w·S_f over the sentence), where the weight w is 1 f
 from collections.abc import Iterable
 from itertools import compress
 
+from pydantic import TypeAdapter
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from parsemine.corpus import load
 from parsemine.corpus.tables import RunRow
+from parsemine.db.memo import Memo
 from parsemine.db.statements import query
 from parsemine.formats.record import Record
 from parsemine.mining import units
 from parsemine.mining.tables import AnalysisRow, ExpansionRow
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine.schemas.sentences import Occurrence, Sentence
+
+Rates = tuple[tuple[int, float], ...]  # S_f by length: a word may be spelled like an n-gram
+_occurrences = TypeAdapter(list[Occurrence]).validate_python  # a third of the time of one by one
+_rates = Memo[str, Rates](100_000)
 
 
 def explained(
@@ -41,9 +47,19 @@ def explained(
         spans.append(list(grams))
         mined = record.line in shapes or not settings.expand
         blamed.append(mined and bool(units.counts_as_failed(record, settings)))
-    forms = list({span.form for each in compress(spans, blamed) for span in each})
-    rows = query(session, "mining/suspects/rates", {"analysis": analysis.number, "forms": forms})
-    rates = {(row["form"], row["length"]): row["suspicion"] for row in rows}
+
+    def read(forms: list[str]) -> dict[str, Rates]:
+        values = {"analysis": analysis.number, "forms": forms}
+        has_grams = settings.expand or settings.max_n > 1
+        found: dict[str, Rates] = dict.fromkeys(forms, ())
+        for row in query(session, "mining/suspects/rates", values, has_grams=has_grams):
+            found[row["form"]] += ((row["length"], row["suspicion"]),)
+        return found
+
+    known = _rates.get(
+        analysis.id, {s.form for each in compress(spans, blamed) for s in each}, read
+    )
+    rates = {(form, length): rate for form, each in known.items() for length, rate in each}
     for sentence, each, failed in zip(sentences, spans, blamed, strict=True):
         _blame(sentence, each, rates if failed else {})
     return sentences
@@ -62,13 +78,23 @@ def _blame(
 ) -> None:
     shares = [span.weight * rates.get((span.form, span.length), 0) for span in spans]
     total = sum(shares) or 1
-    sentence.occurrences = [
-        Occurrence(form=s.form, start=s.start, end=s.end, weight=s.weight, suspicion=share / total)
-        for s, share in zip(spans, shares, strict=True)
-    ]
-    if any(shares):
-        main = min(sentence.occurrences, key=lambda each: (-each.suspicion, each.form))
-        sentence.main_suspect, sentence.suspicion = main.form, main.suspicion
+    sentence.occurrences = _occurrences(
+        [
+            {
+                "form": s.form,
+                "start": s.start,
+                "end": s.end,
+                "weight": s.weight,
+                "suspicion": share / total,
+            }
+            for s, share in zip(spans, shares, strict=True)
+        ]
+    )
+    if most := max(shares, default=0):
+        sentence.main_suspect = min(
+            s.form for s, each in zip(spans, shares, strict=True) if each == most
+        )
+        sentence.suspicion = most / total
 
 
 def _sentence(record: Record) -> Sentence:

@@ -52,7 +52,8 @@ def streamed(
 def detail(session: Session, run: RunRow, query: FormQuery) -> SuspectDetail:
     analysis = analyses.finished(session, run, query.analysis)
     values = {**_thresholds(analysis, query), "form": query.form}
-    row = _one(sql(session, "mining/suspects/detail", values, **_shape(query)), query.form)
+    shape = {**_shape(query), "has_grams": " " in query.form}
+    row = _one(sql(session, "mining/suspects/detail", values, **shape), query.form)
     samples = zip(analysis.history_iterations or (), row["history"] or (), strict=False)
     history = [{"iteration": iteration, "suspicion": rate} for iteration, rate in samples]
     return SuspectDetail.model_validate({**row, "history": history})
@@ -69,9 +70,8 @@ def sentences(session: Session, run: RunRow, query: FormSentenceQuery) -> Page[S
         "first": after + 1,
         "last": after + query.limit + 1,
     }
-    positions = (
-        _one(sql(session, "mining/suspects/positions", values), query.form)["positions"] or []
-    )
+    rows = sql(session, "mining/suspects/positions", values, has_grams=" " in query.form)
+    positions = _one(rows, query.form)["positions"] or []
     page = query.page(positions, lambda _: after + query.limit, int)
     return Page(items=explained(session, run, analysis, page.items), next=page.next)
 

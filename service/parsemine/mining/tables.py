@@ -1,7 +1,18 @@
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import REAL, ForeignKey, Identity, Index, Integer, text
+from sqlalchemy import (
+    REAL,
+    BigInteger,
+    Double,
+    ForeignKey,
+    Identity,
+    Index,
+    Integer,
+    SmallInteger,
+    Text,
+    text,
+)
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
@@ -30,7 +41,8 @@ class AnalysisRow(MadeByJob, Table):
 
 
 class SuspectRow(Table):
-    """A form in an analysis: every word that the analysis saw, and every n-gram that failed.
+    """A form in an analysis: every word that the analysis saw, and every n-gram that failed and
+    is not among its rare forms.
 
     There are millions of rows, written once, so there is no foreign key and no index on the key.
     """
@@ -63,6 +75,38 @@ class SuspectRow(Table):
     main_positions: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
     parsed_positions: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))  # a few short ones
     history: Mapped[list[float] | None] = mapped_column(ARRAY(REAL))
+
+
+class RareFormsRow(Table):
+    """Some dozens of the n-grams that stand in one failed sentence and few others, and are blamed for none.
+
+    They are most of all n-grams, and take a quarter of the room this way. Each occurrence of one is in
+    another sentence. A form lies in the first row whose `last_hash` is no less than its text's hash.
+    """
+
+    __tablename__ = "rare_forms"
+
+    analysis: Mapped[int] = mapped_column(primary_key=True)
+    last_hash: Mapped[int] = mapped_column(BigInteger, primary_key=True)
+    ids: Mapped[list[int]] = mapped_column(ARRAY(Integer))
+    suspicions: Mapped[list[float]] = mapped_column(ARRAY(Double))
+    occurrences: Mapped[list[int]] = mapped_column(ARRAY(SmallInteger))
+    lengths: Mapped[list[int]] = mapped_column(ARRAY(SmallInteger))
+    forms: Mapped[list[str]] = mapped_column(ARRAY(Text))
+    folded: Mapped[list[str | None]] = mapped_column(ARRAY(Text))
+
+
+class WordCountsRow(Table):
+    """How often each word stands in a run's parsed sentences, as two vectors of little-endian int32."""
+
+    __tablename__ = "word_counts"
+
+    run_id: Mapped[UUID] = mapped_column(
+        ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True
+    )
+    unit: Mapped[str]
+    words: Mapped[bytes]
+    counts: Mapped[bytes]
 
 
 class ExpansionRow(Table):

@@ -1,6 +1,6 @@
 """A sentence as the forms that an analysis sees in it.
 
-The worker does the same in SQL, for a whole corpus (sql/mining/units). Doing it again here, for the few
+The worker does the same in NumPy, for a whole corpus. Doing it again here, for the few
 sentences on a page, is what spares storing a rate for every occurrence.
 """
 

@@ -140,3 +140,9 @@ def remove(session: Session, parser: ParserRow, form: str, etag: str | None) -> 
     row = _required(session, parser, form)
     _check_version(row, etag)
     session.delete(row)
+
+
+def states_in_use(session: Session, parser: ParserRow) -> set[str]:
+    return set(
+        session.scalars(select(AnnotationRow.state).filter_by(parser_id=parser.id).distinct())
+    )

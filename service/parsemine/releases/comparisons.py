@@ -3,6 +3,7 @@
 from sqlalchemy import delete, or_, select
 from sqlalchemy.orm import Session
 
+from parsemine.choices import JobStatus
 from parsemine.corpus.outcomes import OUTCOMES
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
@@ -23,11 +24,12 @@ from parsemine.schemas.releases import (
     Comparison,
 )
 
+_CHEAPER = 10  # than mining, so that a gate seldom waits for the turn of large jobs
+
 
 def describe(row: ComparisonRow) -> Comparison:
-    fields = {
-        name: getattr(row, name) for name in ("id", "is_default", "summary", "job", "created_at")
-    }
+    fields = {name: getattr(row, name) for name in ("id", "is_default", "job", "created_at")}
+    fields["summary"] = row.summary if row.job.status == JobStatus.DONE else None
     return Comparison.model_validate(
         {**fields, "run": row.run_id, "baseline": row.baseline_id, "status": row.job.status}
     )
@@ -43,7 +45,7 @@ def ensure(session: Session, run: RunRow, baseline: RunRow) -> ComparisonRow:
     require_detail(run)
     require_detail(baseline)
     size = max(Counts(**each.counts).sentences for each in (run, baseline))
-    job = queue.enqueue(session, run.parser.team_id, "comparison", size)
+    job = queue.enqueue(session, run.parser.team_id, "comparison", size // _CHEAPER)
     row = ComparisonRow(run_id=run.id, baseline_id=baseline.id, job=job, is_default=False)
     session.add(row)
     session.flush()

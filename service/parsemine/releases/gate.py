@@ -4,12 +4,13 @@ from datetime import UTC, datetime
 
 from sqlalchemy.orm import Session
 
+from parsemine.choices import State
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query
 from parsemine.jobs import queue
 from parsemine.mining import analyses
-from parsemine.releases import baselines, comparisons, regressions, unjudged
+from parsemine.releases import annotations, baselines, comparisons, regressions, unjudged
 from parsemine.schemas.formats import Counts
 from parsemine.schemas.releases import (
     Check,
@@ -24,7 +25,8 @@ from parsemine.schemas.releases import (
 _LISTED = 100
 
 
-def judge(session: Session, run: RunRow, thresholds: Thresholds) -> Gate:
+def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool = False) -> Gate:
+    """`early`: wait only for what these thresholds need, and check no others that need the ranking."""
     if run.sealed_at is None:
         return Gate(status="waiting", baseline=None)
     require_detail(run)
@@ -33,12 +35,24 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds) -> Gate:
     comparison = comparisons.default_of(session, run)
     sides = [run, comparison.baseline] if comparison else [run]
     mined = [analyses.chosen(session, each, None) for each in sides]
-    needed = [(each.job, f"run {each.run_id}") for each in mined]
-    needed += [(comparison.job, f"comparison {comparison.id}")] if comparison else []
-    for job, subject in needed:
+    jobs = [(each.job, f"run {each.run_id}") for each in mined]
+    jobs += [(comparison.job, f"comparison {comparison.id}")] if comparison else []
+    for job, subject in jobs:
         if job.finished_at:
             queue.require_done(job, subject)
-    if not all(job.finished_at for job, _ in needed):
+    states = annotations.states_in_use(session, run.parser)
+    wants_new = not early or thresholds.max_new_suspects is not None
+    wants_regressed = not early or thresholds.max_regressed is not None
+    may_regress = wants_regressed and not states.isdisjoint([State.FIXED, State.REGRESSED])
+    if not early or (comparison and (wants_new or may_regress)):
+        is_ready = all(job.finished_at for job, _ in jobs)
+    elif comparison and comparison.summary:
+        # Which sentences an ignored form accounts for is known last.
+        may_ignore = State.IGNORED in states and comparison.summary["newly_failing"]
+        is_ready = bool(comparison.job.finished_at) or not may_ignore
+    else:
+        is_ready = comparison is None
+    if not is_ready:
         return Gate(status="waiting", baseline=baseline)
     if comparison is None:
         return unjudged.answer(session, run, thresholds, baseline)
@@ -51,14 +65,17 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds) -> Gate:
         "baseline": mined[1].number,
     }
     ignored = query(session, "releases/gate/ignored_sentences", values)[0]["count"]
-    new = [row["form"] for row in query(session, "releases/gate/new_suspects", values)]
-    returned = regressions.brought_back(session, run)
     measured = {
         "coverage_drop": _coverage_drop(summary, ignored),
         "newly_failing": summary.newly_failing - ignored,
-        "new_suspects": len(new),
-        "regressed": len(returned),
     }
+    new, returned = [], []
+    if wants_new:
+        new = [row["form"] for row in query(session, "releases/gate/new_suspects", values)]
+        measured["new_suspects"] = len(new)
+    if wants_regressed:
+        returned = regressions.brought_back(session, run) if may_regress else []
+        measured["regressed"] = len(returned)
     checks = []
     for name, value in measured.items():
         limit = getattr(thresholds, f"max_{name}")

@@ -30,11 +30,11 @@ _SENTENCES = 5
 
 def report(session: Session, run: RunRow, query: ReportQuery, page: str) -> bytes:
     """`page` is the address of the run's page."""
-    result = gate.judge(session, run, query)
+    result = gate.judge(session, run, query, early=query.early)
     if result.status == "waiting":
         raise Conflict(f"run {run.id} has not been mined and compared yet")
     comparison = comparisons.default_of(session, run)
-    markdown = "\n".join(_markdown(session, run, comparison, result, page)) + "\n"
+    markdown = "\n".join(_markdown(session, run, comparison, result, page, query.early)) + "\n"
     if query.format == "markdown":
         return markdown.encode()
     found = _found(session, Subject.of_change(comparison)) if comparison else None
@@ -55,7 +55,12 @@ def _number(value: float | None) -> str:
 
 
 def _markdown(
-    session: Session, run: RunRow, comparison: ComparisonRow | None, result: Gate, page: str
+    session: Session,
+    run: RunRow,
+    comparison: ComparisonRow | None,
+    result: Gate,
+    page: str,
+    early: bool,
 ) -> Iterator[str]:
     yield f"### parsemine: {_code(run.parser.name)} {_code(run.version)} {result.outcome}\n"
     if result.notice:
@@ -72,7 +77,7 @@ def _markdown(
     for check in result.all_checks:
         verdict = "" if check.limit is None else "passed" if check.passed else "**failed**"
         yield f"| {check.title} | {_number(check.value)} | {_number(check.limit)} | {verdict} |"
-    broke = comparisons.forms(session, comparison, ChangeQuery(limit=_SHOWN)).items
+    broke = [] if early else comparisons.forms(session, comparison, ChangeQuery(limit=_SHOWN)).items
     for title, names in (
         ("Forms to blame", [each.form for each in broke]),
         ("New suspects", result.new_suspects),

@@ -34,7 +34,7 @@ class ComparisonRow(MadeByJob, Table):
     run_id: Mapped[UUID] = mapped_column(ForeignKey("runs.id"), index=True)
     baseline_id: Mapped[UUID] = mapped_column(ForeignKey("runs.id"), index=True)
     is_default: Mapped[bool]
-    summary: Mapped[dict[str, Any] | None]
+    summary: Mapped[dict[str, Any] | None]  # stored with its findings, ahead of the forms
 
     run: Mapped[RunRow] = relationship(foreign_keys=[run_id])
     baseline: Mapped[RunRow] = relationship(foreign_keys=[baseline_id])

@@ -43,9 +43,8 @@ def overall(session: Session, parser: ParserRow, query: TrendQuery) -> Trend:
 def of_forms(session: Session, parser: ParserRow, query: FormTrendQuery) -> FormTrend:
     releases = _releases(session, parser, query)
     values = {"analyses": [row["analysis"] for row in releases], "forms": query.form}
-    found = {
-        (row["analysis"], row["form"]): row for row in sql(session, "releases/trends/forms", values)
-    }
+    rows = sql(session, "releases/trends/forms", values, has_grams=" " in "".join(query.form))
+    found = {(row["analysis"], row["form"]): row for row in rows}
     points = []
     for form in dict.fromkeys(query.form):
         for release in releases:

@@ -113,11 +113,19 @@ class Thresholds(Request):
         return any(name.startswith("max_") and value is not None for name, value in self)
 
 
-class GateQuery(Thresholds):
+class _Asking(Thresholds):
+    early: bool = Field(
+        False,
+        description="Answer as soon as these thresholds allow, while the run may still be mined."
+        " `new_suspects` and `regressed` are then checked only if they have a limit.",
+    )
+
+
+class GateQuery(_Asking):
     keep: bool = Field(True, description="Keep the verdict on the run, if the token may.")
 
 
-class ReportQuery(Thresholds):
+class ReportQuery(_Asking):
     format: Literal["markdown", "junit"] = "markdown"
 
 

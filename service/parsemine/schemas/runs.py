@@ -35,6 +35,11 @@ class Build(Request):
     default_branch: Label | None = Field(None, description="That of the repository.")
     last_passed: bool = Field(False, description="Take a baseline that the gate let through.")
     allow_missing: bool = Field(False, description="The corpus shrank on purpose.")
+    sentences_from: UUID | Literal["latest"] | None = Field(
+        None,
+        description="An earlier run of the team, whose sentences the files may name by id alone."
+        " `latest` is the newest whole run of this parser and corpus, on the base branch if any is.",
+    )
 
 
 class UploadQuery(AnalysisSettings, ReadOptions, Build):
@@ -79,6 +84,7 @@ class Run(Counts):
     baseline: Baseline | None = Field(description="Null while open.")
     change_request: bool = False
     target_branch: str | None = None
+    sentences_from: UUID | None = Field(None, description="The run whose sentences it names by id.")
     gate: KeptVerdict | None = Field(None, description="Null until it is held to thresholds.")
     pinned: bool = Field(description="Whether new runs of its corpus are compared with it.")
 

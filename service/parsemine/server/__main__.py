@@ -1,5 +1,6 @@
 """Serves the application with gunicorn: `python -m parsemine.server ADDRESS PROCESSES`."""
 
+import gc
 import logging
 import sys
 from typing import Any
@@ -51,7 +52,11 @@ class Server(BaseApplication):  # type: ignore[misc]
         own = logging.getLogger("gunicorn.error")
         own.handlers, own.propagate = [], True
         scratch.remove_abandoned()
-        return create_app()
+        app = create_app()
+        # What is loaded by now lasts, and an answer makes thousands of objects but hardly a cycle.
+        gc.freeze()
+        gc.set_threshold(20_000)
+        return app
 
 
 Server().run()

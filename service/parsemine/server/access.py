@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 from uuid import UUID
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from parsemine.choices import Role
 from parsemine.corpus.tables import RunRow
+from parsemine.db.connections import PREPARED
 from parsemine.errors import Forbidden, NotFound, quoted
 from parsemine.jobs.tables import JobRow
 from parsemine.mining.tables import AnalysisRow, EvaluationRow
@@ -24,6 +25,13 @@ from parsemine.teams.tables import ParserRow, ReaderRow, TeamRow, TokenRow
 
 R = TypeVar("R", AnalysisRow, EvaluationRow, RepairRow, ProposalRow)
 T = TypeVar("T", JobRow, TreebankRow, TextRow)
+_RUN = select(RunRow).where(RunRow.id == bindparam("id")).execution_options(**PREPARED)
+_PARSER = (
+    select(ParserRow)
+    .join(TeamRow)
+    .where(TeamRow.name == bindparam("team"), ParserRow.name == bindparam("name"))
+    .execution_options(**PREPARED)
+)
 
 
 @dataclass(frozen=True)
@@ -52,14 +60,13 @@ class Access:
         return self.token.team
 
     def parser(self, team: str, name: str) -> ParserRow:
-        wanted = select(ParserRow).join(TeamRow).where(TeamRow.name == team, ParserRow.name == name)
-        row = self.session.scalar(wanted)
+        row = self.session.scalar(_PARSER, {"team": team, "name": name})
         if row is None or not self._admits(row):
             raise NotFound(f"no parser {quoted(name)} in team {quoted(team)}")
         return row
 
     def run(self, run_id: UUID) -> RunRow:
-        row = self.session.get(RunRow, run_id)
+        row = self.session.scalar(_RUN, {"id": run_id})
         if row is None or not self._admits(row.parser):
             raise NotFound(f"no run {run_id}")
         return row

@@ -5,10 +5,11 @@ import secrets
 from datetime import UTC, datetime
 from uuid import UUID
 
-from sqlalchemy import func, or_, select
+from sqlalchemy import bindparam, func, or_, select
 from sqlalchemy.orm import Session
 
 from parsemine.db import paging
+from parsemine.db.connections import PREPARED
 from parsemine.errors import Forbidden, Invalid, NotFound, Unauthorized
 from parsemine.schemas import Page, PageQuery
 from parsemine.schemas.teams import NewToken, Token, TokenRequest
@@ -45,14 +46,19 @@ def create(
     return NewToken(**dict(Token.model_validate(row)), secret=secret)
 
 
-_VALID = select(TokenRow).where(
-    TokenRow.revoked_at.is_(None),
-    or_(TokenRow.expires_at.is_(None), TokenRow.expires_at > func.now()),
+_VALID = (
+    select(TokenRow)
+    .where(
+        TokenRow.revoked_at.is_(None),
+        or_(TokenRow.expires_at.is_(None), TokenRow.expires_at > func.now()),
+        TokenRow.digest == bindparam("digest"),
+    )
+    .execution_options(**PREPARED)
 )
 
 
 def authenticate(session: Session, secret: str) -> TokenRow:
-    row = session.scalar(_VALID.where(TokenRow.digest == digest(secret)))
+    row = session.scalar(_VALID, {"digest": digest(secret)})
     if row is None:
         raise Unauthorized("the token is unknown, revoked or expired")
     return row

@@ -11,21 +11,17 @@
 {% for k in range(shards) %}(SELECT {{ column }} FROM {{ table }} WHERE shard = {{ k }}) || {% endfor %}'{}'::float8[]
 {%- endmacro %}
 
-{# An array as rows of plain columns, which are much quicker to read than unnest. #}
-{% set WIDTH = 32 %}
-{% macro spread(array) -%}
-{% for n in range(1, WIDTH + 1) %}{{ array }}[skip + {{ n }}] AS c{{ n }}{{ ", " if not loop.last }}{% endfor %}
-{%- endmacro %}
-
 {# The sum of a vector's elements at a row's columns, stopping at the first null. #}
-{% macro row_sum(vector, n=1) -%}
-{{ vector }}[c{{ n }}]{% if n < WIDTH %} + CASE WHEN c{{ n + 1 }} IS NULL THEN 0 ELSE {{ row_sum(vector, n + 1) }} END{% endif %}
+{% macro row_sum(vector, width) -%}
+{% for n in range(1, width + 1) %}CASE WHEN c{{ n }} IS NULL THEN 0 ELSE {{ vector }}[c{{ n }}]{{ " + " if not loop.last }}{% endfor %}{{ " END" * width }}
 {%- endmacro %}
 
-{# For each id of a table of such rows, in order: the weighted sum of the vector over its columns. #}
-{% macro totals(rows, vector) -%}
-SELECT id, sum(part) AS total
-            FROM (SELECT id, weight * ({{ row_sum(vector) }}) AS part FROM {{ rows }} OFFSET 0) AS parts
-            GROUP BY id
-            ORDER BY id
+{# For a row of NAME_rows: the weighted sum of the vector over all of its owner's cells. #}
+{% macro total(name, shard, vector, width, rest) -%}
+({{ row_sum(vector, width) }}
+             + CASE WHEN more IS NULL THEN 0 ELSE (ARRAY(
+                   SELECT sum(part)
+                   FROM (SELECT more, weight * ({{ row_sum(vector, rest) }}) AS part
+                         FROM {{ name }}_rest_{{ shard }} OFFSET 0) AS parts
+                   GROUP BY more ORDER BY more))[more] END)
 {%- endmacro %}

@@ -4,23 +4,22 @@
 {% set f = "[id - %(after)s]" %}
 WITH input AS MATERIALIZED (
     SELECT {{ mining.vector("shares", "share", shards) }} AS share,
-           {% for column in ("occurrences", "rate", "point") %}
+           {% for column in ("rate", "point") %}
            {{ column }} || '{}'::float8[] AS {{ column }}{{ "," if not loop.last }}
            {% endfor %}
     FROM rates WHERE shard = {{ shard }})
 UPDATE rates
 SET start = input.point[:head],
     (rate, point, mass) = (
-    WITH summed AS (
-        {{ mining.totals("form_rows_%d" % shard, "input.share") }}
-    ), averaged AS (
+    WITH averaged AS (
         -- S_f. The floor keeps cleared forms from underflowing, which PostgreSQL treats as an error.
-        SELECT greatest(input.point{{ f }} * total / input.occurrences{{ f }}, 1e-30) AS rate,
-               input.occurrences{{ f }} AS occurrences, input.rate{{ f }} AS previous
-        FROM summed OFFSET 0
+        SELECT greatest(input.point{{ f }} * {{ mining.total("form", shard, "input.share", width, rest) }}
+                        / occurrences, 1e-30) AS rate,
+               occurrences, size, input.rate{{ f }} AS previous
+        FROM form_rows_{{ shard }} ORDER BY id
     ), smoothed AS (
         -- λ * S_f + (1 - λ) * S̄, where λ = 1 - exp(-β * |O_f|). Without β, λ is 1.
-        SELECT rate{{ " + exp(-least(%(beta)s * occurrences, 500)) * (%(global_suspicion)s - rate)" if smoothed }} AS rate,
+        SELECT rate{{ " + exp(-least(%(beta)s * occurrences, 500)) * (size * %(global_suspicion)s - rate)" if smoothed }} AS rate,
                occurrences, previous
         FROM averaged
     ), carried AS (

@@ -5,7 +5,8 @@ WITH input AS MATERIALIZED (SELECT {{ mining.vector("rates", "point", shards) }}
 UPDATE shares
 SET (share, log_sum) = (
     WITH summed AS (
-        {{ mining.totals("sentence_rows_%d" % shard, "input.point") }}
+        SELECT {{ mining.total("sentence", shard, "input.point", width, rest) }} AS total
+        FROM sentence_rows_{{ shard }} ORDER BY id
     )
     SELECT coalesce(array_agg(1 / total), '{}'), coalesce(sum(ln(total)), 0) FROM summed)
 FROM input

@@ -15,9 +15,42 @@ row_number() OVER (ORDER BY {{ score(ranking) }} DESC, form COLLATE "C", id)
 failed_sentences > 0 AND suspicion > %(suspicion_above)s AND occurrences > %(occurrences_above)s
 {%- endmacro %}
 
-{# A form may be longer than a btree key, so the index holds its hash. #}
-{% macro has_form(form) -%}
-hashtextextended(suspects.form, 0) = hashtextextended({{ form }}, 0) AND suspects.form = {{ form }}
+{% set COLUMNS = "analysis, id, suspicion, occurrences, failed_occurrences, sentences, failed_sentences, length,
+       balanced_rank, certain_rank, frequent_rank, form, folded, main_positions, parsed_positions, history" %}
+
+{# Some rows of `rare_forms`, unpacked into rows like those of `suspects`. #}
+{% macro unpacked(packs) -%}
+SELECT analysis, id, suspicion, count::float8 AS occurrences, 1::float8 AS failed_occurrences,
+       count::int AS sentences, 1 AS failed_sentences, length::int,
+       NULL::int AS balanced_rank, NULL::int AS certain_rank, NULL::int AS frequent_rank, form, folded,
+       NULL::int[] AS main_positions, NULL::int[] AS parsed_positions, NULL::real[] AS history
+FROM (SELECT analysis, unnest(ids) AS id, unnest(suspicions) AS suspicion, unnest(occurrences) AS count,
+             unnest(lengths) AS length, unnest(forms) AS form, unnest(folded) AS folded
+      FROM {{ packs }} AS pack) AS rare
+{%- endmacro %}
+
+{# A form may be longer than a btree key, so the indexes hold its hash. #}
+{% macro stored(analysis, form) -%}
+SELECT {{ COLUMNS }} FROM suspects
+WHERE analysis = {{ analysis }}
+  AND hashtextextended(suspects.form, 0) = hashtextextended({{ form }}, 0) AND suspects.form = {{ form }}
+{%- endmacro %}
+
+{% macro rare(analysis, form) -%}
+{% set pack %}(SELECT * FROM rare_forms
+               WHERE strpos({{ form }}, ' ') > 0 AND analysis = {{ analysis }} AND last_hash >= hashtextextended({{ form }}, 0)
+               ORDER BY last_hash LIMIT 1){% endset %}
+{{ unpacked(pack) }}
+WHERE rare.form = {{ form }}
+{%- endmacro %}
+
+{# The form with this text in an analysis, wherever it is stored. Name the arguments' tables.
+   Without `has_grams` it is quicker to plan, and finds no rare n-gram. #}
+{% macro found(analysis, form, has_grams=true) -%}
+({{ stored(analysis, form) }}
+ {% if has_grams %}UNION ALL
+ {{ rare(analysis, form) }}{% endif %}
+ OFFSET 0)
 {%- endmacro %}
 
 {% macro measures(ranking) -%}
@@ -30,7 +63,9 @@ form, suspicion, occurrences, failed_occurrences, length,
 {# The relevant suspects and their ranks, which are stored for the paper's thresholds. #}
 {% macro ranked(ranking, stored_ranks, stricter) -%}
 SELECT *, {{ ranking ~ "_rank" if stored_ranks else rank(ranking) }} AS rank
-      FROM suspects
+      FROM {% if stricter %}suspects
+           {% else %}(SELECT {{ COLUMNS }} FROM suspects
+                      UNION ALL {{ unpacked("(SELECT * FROM rare_forms WHERE %(occurrences_above)s < 5)") }}) AS suspects{% endif %}
       WHERE analysis = %(analysis)s
         {% if stricter %}AND {{ ranking }}_rank IS NOT NULL{% endif %}
         {% if not stored_ranks %}AND {{ is_relevant() }}{% endif %}

@@ -46,7 +46,6 @@ FROM neighbours WHERE occurrences >= 2
 UNION ALL
 SELECT NULL, NULL, companions.form, NULL, NULL, NULL, share, balanced_rank
 FROM companions,
-     LATERAL (SELECT * FROM suspects
-              WHERE analysis = %(analysis)s AND {{ suspect.has_form("companions.form") }} OFFSET 0) AS found
+     LATERAL {{ suspect.found("%(analysis)s", "companions.form") }} AS found
 WHERE 2 * count >= found.sentences
 ORDER BY share DESC, form

@@ -7,8 +7,7 @@ SELECT {{ suspect.measures(ranking) }}, sentences, failed_sentences, history, {{
        (SELECT rank FROM ({{ suspect.ranked(ranking, stored_ranks, stricter) }}) AS others
         WHERE others.id = suspects.id) AS rank
 {% endif %}
-FROM suspects
+FROM {{ suspect.found("%(analysis)s", "%(form)s", has_grams) }} AS suspects
 {{ suspect.join_annotation("suspects.form") }}
-WHERE analysis = %(analysis)s AND {{ suspect.has_form("%(form)s") }}
 ORDER BY suspicion DESC
 LIMIT 1

@@ -2,7 +2,6 @@
 {% import "mining/suspects/_macros.sql" as suspect %}
 SELECT (CASE WHEN %(parsed)s THEN parsed_positions ELSE main_positions END)[%(first)s:%(last)s]
        AS positions
-FROM suspects
-WHERE analysis = %(analysis)s AND {{ suspect.has_form("%(form)s") }}
+FROM {{ suspect.found("%(analysis)s", "%(form)s", has_grams) }} AS suspects
 ORDER BY suspicion DESC
 LIMIT 1

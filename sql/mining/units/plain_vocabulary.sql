@@ -1,3 +1,3 @@
--- The units are the team's words as they stand. A view can take no parameter, hence the template.
+-- The units are some of the team's words, as they stand.
 {% import "db/_macros.sql" as owner %}
-CREATE VIEW vocabulary AS SELECT id, text, folded FROM words WHERE {{ owner.team(value=team) }}
+CREATE UNLOGGED TABLE vocabulary AS SELECT id, text, folded FROM {{ owner.in_ranges("words") }}

@@ -7,6 +7,4 @@ FROM (SELECT id, built_at FROM runs
       ORDER BY built_at DESC
       LIMIT 20) AS run
 LEFT JOIN analyses ON analyses.run_id = run.id AND is_default
-LEFT JOIN LATERAL (SELECT suspicion FROM suspects
-                   WHERE analysis = analyses.number AND {{ suspect.has_form("%(form)s") }}
-                   OFFSET 0) AS found ON true
+LEFT JOIN LATERAL {{ suspect.found("analyses.number", "%(form)s") }} AS found ON true

@@ -12,9 +12,8 @@ EXISTS (SELECT FROM explanations
 {%- endmacro %}
 {% macro has_fault(run) -%}
 coalesce((SELECT bool_or(balanced_rank IS NOT NULL AND suspicion >= coalesce(fixed_suspicion, 0) / 2)
-          FROM suspects
-          WHERE analysis = (SELECT number FROM analyses WHERE run_id = {{ run }} AND is_default)
-            AND {{ suspect.has_form("annotations.form") }}),
+          FROM analyses, LATERAL {{ suspect.found("analyses.number", "annotations.form") }} AS found
+          WHERE run_id = {{ run }} AND is_default),
          {{ has_finding(run, "change IS NULL") }})
 {%- endmacro %}
 SELECT form, NOT broke AND {{ has_fault("%(baseline)s") }} AS is_inherited

@@ -9,9 +9,7 @@ WITH broken AS MATERIALIZED (
 )
 SELECT new.form
 FROM suspects AS new
-LEFT JOIN LATERAL (SELECT balanced_rank, failed_sentences FROM suspects
-                   WHERE analysis = %(baseline)s AND {{ suspect.has_form("new.form") }}
-                   OFFSET 0) AS old ON true
+LEFT JOIN LATERAL {{ suspect.found("%(baseline)s", "new.form") }} AS old ON true
 {{ suspect.join_annotation("new.form") }}
 WHERE new.analysis = %(analysis)s AND new.balanced_rank IS NOT NULL
   AND old.balanced_rank IS NULL

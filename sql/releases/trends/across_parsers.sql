@@ -14,8 +14,7 @@ WITH merged AS (
     CROSS JOIN unnest(%(analyses)s::int[]) WITH ORDINALITY AS each (number, place)
     LEFT JOIN LATERAL (SELECT {{ suspect.score("balanced") }} AS score, suspicion, occurrences,
                               balanced_rank AS rank
-                       FROM suspects
-                       WHERE analysis = number AND {{ suspect.has_form("candidate.form") }}
+                       FROM {{ suspect.found("number", "candidate.form") }} AS named
                        LIMIT 1) AS found ON true
     GROUP BY candidate.form)
 SELECT *, row_number() OVER (

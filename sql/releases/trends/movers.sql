@@ -4,8 +4,7 @@
 SELECT high.form, high.suspicion AS high, low.suspicion AS low, high.occurrences,
        (high.suspicion - low.suspicion) * high.occurrences AS sentences
 FROM suspects AS high,
-     LATERAL (SELECT suspicion FROM suspects
-              WHERE analysis = %(low)s AND {{ suspect.has_form("high.form") }} OFFSET 0) AS low
+     LATERAL {{ suspect.found("%(low)s", "high.form") }} AS low
 WHERE high.analysis = %(high)s AND high.balanced_rank IS NOT NULL
   AND (high.suspicion - low.suspicion) * high.occurrences >= 0.5
 ORDER BY sentences DESC, high.form COLLATE "C"

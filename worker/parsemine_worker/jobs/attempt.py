@@ -62,10 +62,14 @@ class Attempt:
                 reduce(lambda found, step: found and getattr(found, step), name.split("."), row)
             return row
 
-    def report(self, stage: str, **figures: Any) -> None:
-        """Publish progress. Raises LeaseLost if there is no point in going on."""
+    def check(self) -> None:
+        """Raises LeaseLost if there is no point in going on."""
         if self.lost:
             raise LeaseLost
+
+    def report(self, stage: str, **figures: Any) -> None:
+        """Publish progress, after a `check`."""
+        self.check()
         now, before = time.monotonic(), self._progress
         spent = before.seconds.get(before.stage, 0) + now - self._stage_began
         seconds = {**before.seconds, before.stage: round(spent, 3)}
@@ -88,9 +92,18 @@ class Attempt:
     def hold(self, session: Session) -> None:
         """Lock the job's row until the commit, after which existing rows may be changed too."""
         self._stop_heart()
-        if not query(
-            session, "jobs/heartbeat", self._values(lease_seconds=settings().lease_seconds)
-        ):
+        self._lock(session)
+
+    @contextmanager
+    def advancing(self) -> Iterator[Session]:
+        """A short transaction that stores some results ahead of the rest. A later attempt finds them."""
+        with transaction() as session:
+            self._lock(session)
+            yield session
+
+    def _lock(self, session: Session) -> None:
+        values = self._values(lease_seconds=settings().lease_seconds)
+        if not query(session, "jobs/heartbeat", values):
             raise LeaseLost
 
     def give_up(self, status: JobStatus, error: str) -> None:

@@ -1,29 +1,35 @@
 """A schema of unlogged work tables that belongs to one attempt, and the connections that fill it."""
 
 import logging
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from queue import SimpleQueue
+from typing import Any, TypeVar
 
 import psycopg
+from numpy.typing import NDArray
 from psycopg import sql
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
+from parsemine.db import bulk
 from parsemine.db.connections import connect, driver
-from parsemine.db.statements import Row, execute
+from parsemine.db.statements import Row, execute, execute_binary
 from parsemine.jobs.sweeper import drop_work_schema
 from parsemine.settings import settings
-from parsemine_worker.jobs.attempt import Attempt, LeaseLost
+from parsemine_worker.jobs.attempt import Attempt
 
 Values = Mapping[str, Any]
+A = TypeVar("A")
+B = TypeVar("B")
 
 log = logging.getLogger(__name__)
 
 
 class Workspace:
-    """Runs files from sql/ with the work schema first on the search path.
+    """Runs files from sql/ with the work schema first on the search path, from any thread.
 
     `values` are a statement's parameters, and `shape` goes to its template, as does `shards`.
     """
@@ -36,10 +42,18 @@ class Workspace:
         self.shards = len(connections)
         self._connections = connections
         self._pool = pool
+        self._idle: SimpleQueue[psycopg.Connection[Any]] = SimpleQueue()
+        for connection in connections:
+            self._idle.put(connection)
 
     def run(self, name: str, values: Values | None = None, **shape: int | str) -> list[Row]:
         with self.transaction() as connection:
             return self._execute(connection, name, values, shape)
+
+    def read(self, name: str, values: Values, **shape: int | str) -> list[Row]:
+        """Like `run`, for a single statement whose rows hold much."""
+        with self.transaction() as connection:
+            return execute_binary(connection, name, values, **shape)
 
     def each(
         self,
@@ -57,10 +71,28 @@ class Workspace:
 
         def one(shard: int) -> list[Row]:
             own = values(shard) if callable(values) else values
-            with self.transaction(shard, presorted=presorted) as connection:
+            with self.transaction(presorted=presorted) as connection:
                 return self._execute(connection, name, own, {**shape, "shard": shard})
 
-        return [row for rows in self._pool.map(one, range(self.shards)) for row in rows]
+        return [row for rows in self.map(one, range(self.shards)) for row in rows]
+
+    def map(self, step: Callable[[A], B], items: Iterable[A]) -> Iterator[B]:
+        """In order, with as many steps under way as there are shards. A step must not call this."""
+        pending: deque[Future[B]] = deque()
+        try:
+            for item in items:
+                self.attempt.check()
+                pending.append(self._pool.submit(step, item))
+                if len(pending) > self.shards:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            wait(pending)
+
+    def copy(self, table: str, *columns: NDArray[Any]) -> None:
+        with self.transaction() as connection:
+            bulk.copy_columns(connection, table, *columns)
 
     def publish(self, session: Session, name: str, values: Values, **shape: int | str) -> list[Row]:
         """Run a statement that reads work tables, in the transaction that publishes results."""
@@ -69,54 +101,43 @@ class Workspace:
 
     def tidy(self, command: str, *tables: str) -> None:
         """VACUUM or ANALYZE work tables, which autovacuum would get to far too late."""
-        names = sql.SQL(", ").join(sql.Identifier(self.schema, table) for table in tables)
-        text = sql.SQL("{} {}").format(sql.SQL(command), names)
-        if command == "ANALYZE":
-            with self.transaction() as connection:
-                connection.execute(text)
-        else:
-            self._connections[0].execute(text)  # VACUUM cannot run in a transaction
+        # VACUUM cannot run in a transaction.
+        with self.transaction() if command == "ANALYZE" else self._connection() as connection:
+            connection.execute(sql.SQL("{} {}").format(sql.SQL(command), self._named(tables)))
 
-    def analyze(self, table: str) -> None:
-        self.tidy("ANALYZE", *(f"{table}_{shard}" for shard in range(self.shards)))
-
-    def count(self, table: str) -> int:
-        with self.transaction() as connection:
-            rows = connection.execute(
-                sql.SQL("SELECT count(*) FROM {}").format(sql.Identifier(table))
-            )
-            return int(rows.fetchall()[0][0])
+    def sharded(self, table: str) -> list[str]:
+        return [f"{table}_{shard}" for shard in range(self.shards)]
 
     def create(self) -> None:
-        self._connections[0].execute(
-            sql.SQL("CREATE SCHEMA {}").format(sql.Identifier(self.schema))
-        )
+        with self._connection() as connection:
+            connection.execute(sql.SQL("CREATE SCHEMA {}").format(sql.Identifier(self.schema)))
 
     def keep_only(self, *tables: str) -> None:
-        """Drop all other tables, and every view."""
-        for name in self._relations("v"):
-            view = sql.Identifier(self.schema, name)
-            self._connections[0].execute(sql.SQL("DROP VIEW IF EXISTS {} CASCADE").format(view))
-        self.drop(*set(self._relations("r")) - set(tables))
-
-    def _relations(self, kind: str) -> list[str]:
-        rows = self.run("jobs/work_relations", {"schema": self.schema, "kind": kind})
-        return [row["name"] for row in rows]
+        rows = self.run("jobs/work_tables", {"schema": self.schema})
+        if others := {row["name"] for row in rows} - set(tables):
+            self.drop(*others)
 
     def drop(self, *tables: str) -> None:
-        names = sql.SQL(", ").join(sql.Identifier(self.schema, table) for table in tables)
-        self._connections[0].execute(sql.SQL("DROP TABLE IF EXISTS {} CASCADE").format(names))
+        with self._connection() as connection:
+            connection.execute(sql.SQL("DROP TABLE {}").format(self._named(tables)))
 
     @contextmanager
-    def transaction(
-        self, shard: int = 0, *, presorted: bool = False
-    ) -> Iterator[psycopg.Connection[Any]]:
-        if self.attempt.lost:
-            raise LeaseLost
-        connection = self._connections[shard]
-        with connection.transaction():
+    def transaction(self, *, presorted: bool = False) -> Iterator[psycopg.Connection[Any]]:
+        with self._connection() as connection, connection.transaction():
             self._configure(connection, presorted)
             yield connection
+
+    @contextmanager
+    def _connection(self) -> Iterator[psycopg.Connection[Any]]:
+        self.attempt.check()
+        connection = self._idle.get()
+        try:
+            yield connection
+        finally:
+            self._idle.put(connection)
+
+    def _named(self, tables: Iterable[str]) -> sql.Composed:
+        return sql.SQL(", ").join(sql.Identifier(self.schema, table) for table in tables)
 
     def interrupt(self) -> None:
         for connection in self._connections:

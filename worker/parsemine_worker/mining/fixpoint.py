@@ -4,8 +4,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from math import inf, log
 
+import numpy as np
+
+from parsemine.arrays import Floats
+from parsemine.db import bulk
 from parsemine_worker.jobs.workspace import Workspace
-from parsemine_worker.mining.matrix import Matrix
+from parsemine_worker.mining.matrix import Matrix, load
 
 CONVERGED = 1e-4  # the paper's 0.01%
 _MAX_ITERATIONS = 1000
@@ -23,41 +27,59 @@ class Outcome:
         return self.convergence is None or self.convergence < CONVERGED
 
 
-def iterate(work: Workspace, matrix: Matrix, iterations: int | None, beta: float | None) -> Outcome:
+def iterate(
+    work: Workspace, matrix: Matrix, iterations: int | None, beta: float | None
+) -> tuple[Floats, Outcome]:
     """Take that many of the paper's steps; or, given None, go on to convergence.
 
     Then the steps are accelerated, unless they are smoothed: L would be no safeguard for those.
+    Returns S_f by variable.
     """
+    variables, bounds = matrix.variables, matrix.by_variable.bounds
+    blamed, figures = len(variables.blamed), variables.figures
+    widths = matrix.by_sentence.widths(), matrix.by_variable.widths()
+
+    def of_shard(shard: int, momentum: float = 0) -> dict[str, float | None]:
+        return {**figures, "after": bounds[shard], "beta": beta, "momentum": momentum}
+
+    def update_shares() -> float:
+        rows = work.each("mining/fixpoint/update_shares", None, True, **widths[0])
+        return float(sum(row["log_sum"] for row in rows))
+
+    load(work, matrix.by_sentence, "sentence")
+    load(work, matrix.by_variable, "form", occurrences=variables.occurrences, size=variables.sizes)
+    work.each("mining/fixpoint/start_rates", of_shard)
     accelerated = not iterations and not beta
     # A small corpus pins rates down less, so at the paper's figure they are further from their limit.
     # Its steps are cheap, and it gets up to ten times the precision.
-    goal = CONVERGED * min(max(matrix.occurrences / 10_000_000, 0.1), 1)
+    goal = CONVERGED * min(max(variables.counted.occurrences / 10_000_000, 0.1), 1)
     outcome = Outcome()
     likelihood, mass, ramp = -inf, 0.0, 0
     work.attempt.report("iterating", iteration=0, iterations=iterations)
-    for step in range(1, (iterations or _MAX_ITERATIONS) + 1 if matrix.blamed else 0):
-        log_sum = _total(work, "update_shares", "log_sum")
+    for step in range(1, (iterations or _MAX_ITERATIONS) + 1 if blamed else 0):
+        log_sum = update_shares()
         if step > 1 and accelerated:
-            reached = _likelihood(matrix, log_sum, mass)
+            reached = _likelihood(blamed, log_sum, mass)
             if reached < likelihood and ramp > 1:
                 # A plain step never lowers L, so going back to it keeps the iteration convergent.
-                mass = _total(work, "drop_momentum", "mass")
-                reached = _likelihood(matrix, _total(work, "update_shares", "log_sum"), mass)
+                mass = sum(row["mass"] for row in work.each("mining/fixpoint/drop_momentum"))
+                reached = _likelihood(blamed, update_shares(), mass)
                 ramp = 0
             likelihood = reached
         momentum = _momentum(ramp) if accelerated else 0.0
         ramp += 1
         rows = work.each(
             "mining/fixpoint/update_rates",
-            partial(matrix.slice, beta=beta, momentum=momentum),
+            partial(of_shard, momentum=momentum),
             presorted=True,
             momentum=momentum > 0,
             smoothed=bool(beta),
+            **widths[1],
         )
         mass = sum(row["mass"] for row in rows)
 
         outcome.iterations = step
-        outcome.convergence = work.run("mining/fixpoint/convergence", matrix.figures)[0]["change"]
+        outcome.convergence = work.run("mining/fixpoint/convergence", figures)[0]["change"]
         last = step == (iterations or _MAX_ITERATIONS) or (
             not iterations and outcome.convergence < goal
         )
@@ -69,7 +91,16 @@ def iterate(work: Workspace, matrix: Matrix, iterations: int | None, beta: float
             break
         if step % _VACUUM_EVERY == 0:
             work.tidy("VACUUM (TRUNCATE false)", "rates", "shares")
-    return outcome
+    sums = bulk.read_cells(work.read("mining/fixpoint/final_rates", {})[0]["rates"], np.float64)
+    work.drop(
+        *(
+            t
+            for s in ("sentence", "form")
+            for k in ("rows", "rest")
+            for t in work.sharded(f"{s}_{k}")
+        )
+    )
+    return sums / variables.sizes, outcome
 
 
 def _momentum(steps: int) -> float:
@@ -77,16 +108,12 @@ def _momentum(steps: int) -> float:
     return 0.8 * min(steps / 6, 1) if steps < 35 else steps / (steps + 4)
 
 
-def _total(work: Workspace, name: str, column: str) -> float:
-    return float(sum(row[column] for row in work.each(f"mining/fixpoint/{name}", presorted=True)))
-
-
-def _likelihood(matrix: Matrix, log_sum: float, mass: float) -> float:
+def _likelihood(blamed: int, log_sum: float, mass: float) -> float:
     """L = Σ_i ln Σ_j S_F(i,j) − Σ_f |O_f|·S_f, at the scale of S that suits it best.
 
     A step gives the same result from any multiple of S, so the scale must not count.
     """
-    return log_sum - matrix.blamed * (log(mass / matrix.blamed) + 1)
+    return log_sum - blamed * (log(mass / blamed) + 1)
 
 
 def _is_sampled(step: int) -> bool:

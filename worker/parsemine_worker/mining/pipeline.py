@@ -1,44 +1,82 @@
-"""From a run's sentences to rates and main suspects, all in work tables."""
+"""From a run's sentences to rates and main suspects in work tables."""
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from parsemine.arrays import Floats, Ints
 from parsemine.choices import Method
-from parsemine.corpus.tables import RunRow
-from parsemine.schemas.analyses import AnalysisSettings
+from parsemine.schemas.analyses import RELEVANT_OCCURRENCES, AnalysisSettings
+from parsemine_worker.corpus.verdicts import Selection
+from parsemine_worker.jobs.spool import spool
 from parsemine_worker.jobs.workspace import Workspace
-from parsemine_worker.mining import fixpoint, matrix, units
+from parsemine_worker.mining import fixpoint, matrix, naming, units
+from parsemine_worker.mining.bags import Bags, Ngrams
+from parsemine_worker.mining.counting import Counted
+from parsemine_worker.mining.expansion import Expansion
+from parsemine_worker.mining.variables import Variables
 
 
 @dataclass(frozen=True)
 class Mined:
-    size: matrix.Matrix
+    variables: Variables
     outcome: fixpoint.Outcome
-    has_couples: bool
+    parsed_words: Ints  # two rows: ids, and their occurrences in parsed sentences
 
 
 def mine(
     work: Workspace,
-    run: RunRow,
+    selection: Selection,
     settings: AnalysisSettings,
     *,
     lexicon: int | None = None,
-    chosen: bool = False,
+    more: Ints | None = None,
 ) -> Mined:
-    """Leave `named_*` and `main_suspects_*`. With `chosen`, mine only that table's positions."""
-    has_couples = units.select(work, run, settings, lexicon, chosen)
-    units.bag(work, settings, run.parser.team_id)
-    size = matrix.build(work)
-    outcome = fixpoint.Outcome()
-    if settings.method is Method.FIXPOINT:
-        outcome = fixpoint.iterate(work, size, settings.iterations, settings.beta)
-    elif settings.method is Method.ERROR_RATE:
-        work.each("mining/fixpoint/set_error_rates", size.slice)
-    else:
-        from parsemine_worker.mining import maxent
+    """Leave `named_*`, `main_suspects_*` and `history`, and after expansion `choices`.
 
-        maxent.set_rates(work, size)
-    work.attempt.report("ranking")
-    work.each("mining/fixpoint/name_forms")
-    work.run("mining/fixpoint/order_forms")
-    work.each("mining/fixpoint/main_suspects")
-    return Mined(size, outcome, has_couples)
+    `more`: by word, its occurrences in parsed sentences that the selection leaves out.
+    """
+    with spool() as scratch:
+        work.attempt.report("selecting")
+        corpus = units.read(work, scratch, selection, settings, lexicon)
+        bags: Bags = Ngrams(corpus, settings.max_n)
+        if settings.expand:
+            work.attempt.report("expanding")
+            bags = expansion = Expansion(work, corpus)
+            expansion.store_choices()
+        work.attempt.report("counting")
+        counted = Counted(work, bags, more)
+        work.attempt.report("indexing")
+        # Maximum entropy also learns from an n-gram's parsed sentences, so only those with none are alike.
+        rarest = 1 if settings.method is Method.MAXENT else RELEVANT_OCCURRENCES
+        variables = Variables(work, counted, rarest)
+        cells = matrix.build(work, variables)
+        work.run("mining/fixpoint/create_state")
+        outcome = fixpoint.Outcome()
+        if settings.method is Method.FIXPOINT:
+            rates, outcome = fixpoint.iterate(work, cells, settings.iterations, settings.beta)
+        elif settings.method is Method.ERROR_RATE:
+            rates = _error_rates(variables)
+        else:
+            from parsemine_worker.mining import maxent
+
+            work.attempt.report("fitting")
+            rates = maxent.rates(bags, variables)
+        work.attempt.report("ranking")
+        naming.name(work, cells, rates)
+        return Mined(variables, outcome, _parsed_words(counted))
+
+
+def _error_rates(variables: Variables) -> Floats:
+    """van Noord's measure in place of the fix-point: the share of a form's sentences that failed."""
+    rates = np.zeros(len(variables.sizes) + 1)
+    for batch, forms in enumerate(variables.counted.batches()):
+        rates[variables.of(batch, forms).variables] = forms.failed_sentences / forms.sentences
+    return rates[1:]
+
+
+def _parsed_words(counted: Counted) -> Ints:
+    words = map(counted.batch, range(counted.lengths.count(1)))
+    parts = [[each.units[:, 0], each.occurrences - each.failed_occurrences] for each in words]
+    both = np.hstack([np.array(each, np.int32) for each in parts])
+    return both[:, both[1] > 0]

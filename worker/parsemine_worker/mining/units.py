@@ -1,63 +1,178 @@
-"""Turns a run's sentences into bags of occurrences: the one step in which the settings differ."""
+"""Turns stored sentences into the units that an analysis sees: tokens, couples, lemmas or tags."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from parsemine import arrays
+from parsemine.arrays import Flags, Floats, Ints, Ragged
 from parsemine.choices import Unit
-from parsemine.corpus.outcomes import TARGETS
-from parsemine.corpus.tables import RunRow
+from parsemine.corpus.columns import ranges
 from parsemine.db import bulk
 from parsemine.errors import Invalid, quoted
 from parsemine.schemas.analyses import AnalysisSettings
+from parsemine_worker.corpus import sentences
+from parsemine_worker.corpus.verdicts import Selection
+from parsemine_worker.jobs.spool import Spool
 from parsemine_worker.jobs.workspace import Workspace
-from parsemine_worker.mining import expansion
+
+# Where a unit is stored. A word that has none stands for itself.
+_COLUMNS = {
+    Unit.TOKEN: "tokens",
+    Unit.COUPLE: "couples",
+    Unit.LEXICON_LEMMA: "forms",
+    Unit.LEMMA: "lemmas",
+    Unit.TAG: "tags",
+}
 
 
-def select(
-    work: Workspace, run: RunRow, settings: AnalysisSettings, lexicon: int | None, chosen: bool
-) -> bool:
-    """Fill `corpus_*` and `vocabulary`. Returns whether any unit is a token/form couple."""
-    work.attempt.report("selecting")
-    failures, successes = TARGETS[settings.target]
-    team = run.parser.team_id
-    work.each(
-        "mining/units/select_sentences",
-        {
-            "run": run.id,
-            "team": team,
-            "source": settings.source,
-            "failures": failures,
-            "successes": successes,
-        },
-        unit=settings.unit.value,
-        chosen=chosen,
-        **settings.model_dump(include={"unique", "patterns", "skip_text_errors"}),
-    )
-    found = _survey(work)
-    if settings.source and not found["sentences"]:
+@dataclass(frozen=True)
+class Lattice:
+    """For each unit, as an edge. A sentence with no alternatives is a chain."""
+
+    weights: Floats
+    origins: Ints
+    targets: Ints
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Some consecutive sentences of a corpus."""
+
+    first: int
+    units: Ragged
+    tags: Ints | None  # for each unit, if patterns are wanted; 0 for none
+    lattice: Lattice | None  # if any of its units is an alternative
+
+    def edges(self) -> Lattice:
+        if self.lattice:
+            return self.lattice
+        places = self.units.places()
+        return Lattice(np.ones(len(places)), places, places + 1)
+
+
+class Corpus:
+    """The selected sentences, which are numbered from 0. Their units wait on disk."""
+
+    def __init__(self, spool: Spool, selection: Selection) -> None:
+        self.spool, self.selection = spool, selection
+        self.lengths = np.zeros(len(selection.failed), np.int32)
+        self.parallels = np.zeros(
+            len(self.lengths), np.int32
+        )  # edges less the nodes that they lead to
+        self.is_weighted = self.has_couples = False
+        self.used, self.used_tags = arrays.IdSet(), arrays.IdSet()
+        self._key = object()
+
+    def add(self, chunk: Chunk) -> None:
+        own = slice(chunk.first, chunk.first + len(chunk.units.lengths))
+        self.lengths[own] = chunk.units.lengths
+        if chunk.lattice:
+            ends = arrays.distinct(arrays.packed(chunk.units.owners(), chunk.lattice.targets))
+            nodes = np.bincount(ends >> 32, minlength=own.stop - own.start)
+            self.parallels[own] = chunk.units.lengths - nodes
+            self.is_weighted = True
+        self.used.add(chunk.units.values)
+        if chunk.tags is not None:
+            self.used_tags.add(chunk.tags[chunk.tags > 0])
+        self.spool.put(self._key, chunk)
+
+    def chunks(self) -> Iterator[Chunk]:
+        return self.spool.all(self._key)
+
+
+def read(
+    work: Workspace,
+    spool: Spool,
+    selection: Selection,
+    settings: AnalysisSettings,
+    lexicon: int | None,
+) -> Corpus:
+    """Also fills the table `vocabulary`, with the text of the units."""
+    team, ids = selection.team, selection.sentence_ids
+    stored = _COLUMNS[settings.unit]
+    names = ["tokens", stored, "forms", *["tags"] * settings.patterns]
+    names += ["weights", "origins", "targets"] * (settings.unit is not Unit.TOKEN)
+
+    def some(rows: slice) -> tuple[Chunk, Flags]:
+        found = sentences.read(work, team, ids[rows], *names)
+        has_unit = found[stored].lengths > 0
+        if settings.unit is Unit.TAG:
+            found = {name: each.take(np.flatnonzero(has_unit)) for name, each in found.items()}
+        return _chunk(found, settings), has_unit
+
+    corpus, first, having = Corpus(spool, selection), 0, [np.zeros(0, bool)]
+    for chunk, has_unit in work.map(some, sentences.chunks(sentences.lengths(work, team, ids))):
+        corpus.add(replace(chunk, first=first))
+        first += len(chunk.units.lengths)
+        having.append(has_unit)
+    has_unit = np.concatenate(having)
+    if settings.unit is Unit.TAG:
+        corpus.selection, corpus.lengths = selection.only(has_unit), corpus.lengths[:first]
+    if settings.source and not first:
         raise Invalid(
             f"the run has no sentence to mine in the sub-corpus {quoted(settings.source)}"
         )
-    if settings.unit in (Unit.LEMMA, Unit.TAG) and not found["has_unit"]:
+    if settings.unit in (Unit.LEMMA, Unit.TAG) and not has_unit.any():
         raise Invalid(f"the run has no {settings.unit}s; upload them with its sentences")
-    if settings.patterns and not found["has_tags"]:
+    if settings.patterns and not len(corpus.used_tags.ids()):
         raise Invalid("the run has no tags to make patterns of; upload them with its sentences")
 
     if lexicon or settings.fold_case:
-        _respell(work, settings, team, lexicon)
+        corpus = _respelled(work, corpus, settings, lexicon)
     else:
-        work.run("mining/units/plain_vocabulary", team=team)
-    if lexicon or found["has_weights"]:
-        work.each("mining/units/merge_alternatives")
-        if settings.expand and _survey(work)["has_weights"]:
-            raise Invalid("expansion needs one reading of each sentence, not weighted alternatives")
-    return settings.unit is Unit.COUPLE and found["has_unit"]
+        work.run("mining/units/plain_vocabulary", {"team": team, **ranges(corpus.used.ids())})
+    if settings.patterns:
+        work.run("mining/units/add_tags", {"team": team, **ranges(corpus.used_tags.ids())})
+    if settings.expand and corpus.is_weighted:
+        raise Invalid("expansion needs one reading of each sentence, not weighted alternatives")
+    corpus.has_couples = settings.unit is Unit.COUPLE and bool(has_unit.any())
+    return corpus
 
 
-def _survey(work: Workspace) -> dict[str, bool]:
-    shards = work.each("mining/units/survey")
-    return {name: any(shard[name] for shard in shards) for name in shards[0]}
+def _chunk(found: dict[str, Ragged], settings: AnalysisSettings) -> Chunk:
+    units = found[_COLUMNS[settings.unit]]
+    if settings.unit in (Unit.LEMMA, Unit.TAG):
+        forms = found["forms"].otherwise(found["tokens"])
+        given = units.filled(forms.lengths)
+        units = Ragged(forms.lengths, np.where(given > 0, given, forms.values))
+    elif settings.unit is not Unit.TOKEN:
+        units = units.otherwise(found["tokens"])
+    # Tags go with words, so they fit tokens only where these are the words.
+    unfit = found["forms" if settings.unit is Unit.TOKEN else "weights"].lengths > 0
+    tags = found["tags"].only(~unfit).filled(units.lengths) if settings.patterns else None
+    chunk = Chunk(0, units, tags, None)
+    if settings.unit is Unit.TOKEN or not unfit.any():
+        return chunk
+    chain, is_edge = chunk.edges(), np.repeat(unfit, units.lengths)
+    for name in "weights", "origins", "targets":
+        getattr(chain, name)[is_edge] = found[name].values
+    return _merged(chunk, chain)
 
 
-def _respell(work: Workspace, settings: AnalysisSettings, team: int, lexicon: int | None) -> None:
-    from_lexicon = settings.unit is Unit.LEXICON_LEMMA
+def _merged(chunk: Chunk, edges: Lattice) -> Chunk:
+    """Parallel edges with one unit are one occurrence: two lemmas of a word, when its form is mined."""
+    owners, units = chunk.units.owners(), chunk.units.values
+    columns = units, edges.targets, edges.origins, owners
+    order = np.lexsort(columns)
+    starts = np.flatnonzero(arrays.firsts(*(column[order] for column in columns)))
+    weights, kept = np.add.reduceat(edges.weights[order], starts), order[starts]
+    weights[abs(weights - 1) < 1e-9] = 1
+    lattice = Lattice(weights, edges.origins[kept], edges.targets[kept])
+    return Chunk(
+        chunk.first,
+        Ragged(np.bincount(owners[kept], minlength=len(chunk.units.lengths)), units[kept]),
+        None if chunk.tags is None else chunk.tags[kept],
+        lattice if (weights < 1).any() else None,
+    )
+
+
+def _respelled(
+    work: Workspace, corpus: Corpus, settings: AnalysisSettings, lexicon: int | None
+) -> Corpus:
+    """With each word replaced by what it is mined as. Several lemmas become parallel edges."""
+    team, from_lexicon = corpus.selection.team, settings.unit is Unit.LEXICON_LEMMA
     if from_lexicon:
         work.run("mining/units/create_lemmas")
         rows = (
@@ -66,32 +181,33 @@ def _respell(work: Workspace, settings: AnalysisSettings, team: int, lexicon: in
         )
         with work.transaction() as connection:
             bulk.copy(connection, "lemmas", dict.fromkeys(("form", "text", "folded"), "text"), rows)
-    work.analyze("corpus")
+    values = {"team": team, **ranges(corpus.used.ids())}
     work.run(
         "mining/units/respell_words",
-        {"team": team},
+        values,
         from_lexicon=from_lexicon,
         fold_case=settings.fold_case,
     )
     work.run("mining/units/respelled_vocabulary")
-    work.tidy("ANALYZE", "spellings", "vocabulary")
-    work.each("mining/units/respell_sentences")
+    (found,) = work.read("mining/units/spellings", {})
+    words, units = (
+        arrays.Index(bulk.read_numbers(found["words"])),
+        bulk.read_numbers(found["units"]),
+    )
+    shares = bulk.read_numbers(found["weights"], np.float64)
 
+    def respell(old: Chunk) -> Chunk:
+        rows, spellings = words.matches(old.units.values)
+        lengths = np.bincount(old.units.owners()[rows], minlength=len(old.units.lengths))
+        tags = None if old.tags is None else old.tags[rows]
+        new = Chunk(old.first, Ragged(lengths, units[spellings]), tags, None)
+        if not old.lattice and len(rows) == len(old.units.values):
+            return new
+        edges = old.edges()
+        weights = edges.weights[rows] * shares[spellings]
+        return _merged(new, Lattice(weights, edges.origins[rows], edges.targets[rows]))
 
-def bag(work: Workspace, settings: AnalysisSettings, team: int) -> None:
-    """Fill `bags_*`, and `grams` with the text of the n-grams in them."""
-    longest = settings.max_n
-    if settings.expand:
-        longest = expansion.expand(work, settings.patterns)
-    elif settings.max_n > 1:
-        work.attempt.report("making n-grams")
-        for step in ("lattice_paths", "bag_ngrams", "ngram_steps"):
-            work.each(f"mining/units/{step}", max_n=settings.max_n)
-    else:
-        work.each("mining/units/bag_words")
-    work.run("mining/units/create_grams")
-    for length in range(2, longest + 1):
-        work.each(
-            "mining/units/spell_grams", {"team": team}, length=length, patterns=settings.patterns
-        )
-        work.tidy("ANALYZE", "grams")
+    respelled = Corpus(corpus.spool, corpus.selection)
+    for chunk in work.map(respell, corpus.chunks()):
+        respelled.add(chunk)
+    return respelled

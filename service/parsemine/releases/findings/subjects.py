@@ -41,9 +41,10 @@ class Subject:
         return session.scalar(wanted)
 
     def required(self, session: Session) -> ExplanationRow:
-        queue.require_done(self.job(session), str(self))
+        job = self.job(session)  # first, since it may end at any moment
         if row := self.explanation(session):
             return row
+        queue.require_done(job, str(self))
         raise Conflict(
             f"{self} was stored without findings; ask for them with a POST to …/findings"
         )

@@ -1,12 +1,12 @@
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import ForeignKey, Identity, Index, Integer, Text, UniqueConstraint, text
+from sqlalchemy import ForeignKey, Identity, Index, Text, UniqueConstraint, text
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from parsemine.corpus.tables import RunRow
-from parsemine.db.tables import Table
+from parsemine.db.tables import Numbers, Table
 from parsemine.jobs.tables import MadeByJob
 from parsemine.releases.tables import ComparisonRow
 
@@ -39,7 +39,7 @@ class ExplanationRow(Table):
     failures: Mapped[int]
     unexplained: Mapped[int]
     evidence: Mapped[list[str]] = mapped_column(ARRAY(Text))
-    unexplained_positions: Mapped[list[int]] = mapped_column(ARRAY(Integer), deferred=True)
+    unexplained_positions: Mapped[Any] = mapped_column(Numbers, deferred=True)
 
 
 class FindingRow(Table):
@@ -52,9 +52,9 @@ class FindingRow(Table):
     key: Mapped[str]  # the `form` of its annotation
     content: Mapped[dict[str, Any]]  # as schemas.findings.Content
     # The sentences that it explains, and the tokens to mark in each; both 0 where none are known.
-    positions: Mapped[list[int]] = mapped_column(ARRAY(Integer), deferred=True)
-    starts: Mapped[list[int]] = mapped_column(ARRAY(Integer), deferred=True)
-    ends: Mapped[list[int]] = mapped_column(ARRAY(Integer), deferred=True)
+    positions: Mapped[Any] = mapped_column(Numbers, deferred=True)
+    starts: Mapped[Any] = mapped_column(Numbers, deferred=True)
+    ends: Mapped[Any] = mapped_column(Numbers, deferred=True)
     contrast: Mapped[list[Any]]  # [position, start, end] of a few sentences that have it and parse
 
 

@@ -85,7 +85,7 @@ def get_gate(run_id: UUID, query: GateQuery) -> Gate:
     The verdict is kept on the run for the token that uploaded it, and for the role `write`.
     """
     run = access().run(run_id)
-    verdict = gate.judge(session(), run, query)
+    verdict = gate.judge(session(), run, query, early=query.early)
     # A link that someone follows in a browser must change nothing.
     if query.keep and request.authorization and access().has_charge_of(run):
         gate.keep(run, query, verdict)

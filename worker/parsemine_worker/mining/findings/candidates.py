@@ -32,7 +32,6 @@ _WORDS = ("word", "any_case", "lemma", "form")
 class Atom:
     kind: str
     name: str
-    id: int = field(default=0, compare=False)
     occurrences: float = field(default=0, compare=False)  # in all cases, by estimate
 
     @property
@@ -59,6 +58,10 @@ class Candidate:
         return (self.a, self.b) if self.b else (self.a,)
 
     @property
+    def kinds(self) -> tuple[str, ...]:
+        return (self.a.kind, self.b.kind) if self.b else (self.a.kind,)
+
+    @property
     def anchor(self) -> Atom:
         return min(self.atoms, key=lambda atom: (atom.kind == "edge", atom.occurrences))
 
@@ -83,7 +86,7 @@ class Candidate:
 
     @property
     def is_vague(self) -> bool:
-        return all(atom.kind in ("ending", "edge") for atom in self.atoms)
+        return {"ending", "edge"}.issuperset(self.kinds)
 
     @property
     def obscurity(self) -> tuple[int, int, int, int, str]:

@@ -1,109 +1,144 @@
-"""The sentences that findings are drawn from, and the sample of them in which all candidates are counted."""
+"""The sentences that findings are drawn from. A case is a sentence with one parse of it."""
 
-from collections import Counter
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from enum import IntEnum
 
+import numpy as np
+
+from parsemine.arrays import Flags, Ints
 from parsemine.choices import Change
-from parsemine.corpus import outcomes
-from parsemine.corpus.tables import RunRow
+from parsemine.corpus.outcomes import PARSED
+from parsemine.corpus.tables import BLOCK_SIZE, RunRow
 from parsemine.db.statements import Row
 from parsemine.schemas.analyses import AnalysisSettings
-from parsemine.settings import settings
+from parsemine_worker.corpus import sentences, verdicts
+from parsemine_worker.corpus.pairs import Pairs
 from parsemine_worker.jobs.workspace import Workspace
 
-_SAMPLE = {
-    "failure_cases": 5_000,
-    "failure_tokens": 30_000,
-    "control_cases": 15_000,
-    "control_tokens": 120_000,
-}
-_OPTIONAL = ("tags", "lemmas", "forms", "types", "rules")
+_MESSAGES_AT_A_TIME = 20_000
+
+
+class Role(IntEnum):
+    REGRESSION = 0  # it fails, and the baseline parsed it; in a run alone, it fails
+    IMPROVEMENT = 1  # it parses, and the baseline failed on it
+    CONTROL = 2  # both parse it alike; in a run alone, it parses
+    NEW = 3  # both parse it, differently: a case for each of the two parses
+    OLD = 4
+    FAILING = 5  # both fail on it
+
+
+FAILURES = {Change.REGRESSION: Role.REGRESSION, Change.IMPROVEMENT: Role.IMPROVEMENT}
+IN_RUN, IN_BASELINE = [Role.CONTROL, Role.NEW], [Role.CONTROL, Role.OLD]
+# For each change, the controls as the build that fails parses them, and as the other build does.
+CONTROLS = {Change.REGRESSION: (IN_RUN, IN_BASELINE), Change.IMPROVEMENT: (IN_BASELINE, IN_RUN)}
 
 
 @dataclass(frozen=True)
+class Failures:
+    """All of a change's, in order."""
+
+    rows: Ints  # among the cases
+    lengths: Ints
+    messages: dict[int, str]  # by id
+
+
+@dataclass
 class Cases:
-    """Describes the tables `cases_*` and `sample`. A run's own failures count as regressions."""
+    """In the order of their ids. An id is twice the position in the run, plus one for an old parse."""
 
-    teams: dict[str, int]
-    failures: dict[Change, int]
-    controls: int
-    sampled_failures: dict[Change, int]
-    sampled_controls: Counter[int]  # by length
-    sampled_tokens: int
-    layers: list[str]  # what candidates are made from
-    are_many: bool  # so that scanning all of the team's rows costs less than looking each up
+    team: int
+    baseline_team: int
+    ids: Ints
+    roles: Ints
+    sentences: Ints  # their ids in the team's store
+    parses: Ints  # likewise; 0 for none, and negative for one of another team, the baseline's
+    lengths: Ints = field(init=False)
+    messages: Ints = field(init=False)  # places in `said`; 0 for none
+    quoted: Ints = field(init=False)  # the token that the message quotes, from 1; 0 for none
+    said: dict[str, int] = field(default_factory=lambda: {"": 0})
 
-    @property
-    def scale(self) -> float:
-        """How many cases there are for each of the sample's."""
-        sampled = self.sampled_controls.total() + sum(self.sampled_failures.values())
-        return (self.controls + sum(self.failures.values())) / max(sampled, 1)
+    def among(self, *roles: Role) -> Flags:
+        return np.isin(self.roles, roles, kind="sort")
+
+    def count(self, *roles: Role) -> int:
+        return int(self.among(*roles).sum())
+
+    def failures(self, change: Change) -> Failures:
+        rows, said = (
+            np.flatnonzero(self.roles == FAILURES[change]).astype(np.int32),
+            list(self.said),
+        )
+        told = rows[self.messages[rows] > 0]
+        messages = zip(
+            self.ids[told].tolist(), map(said.__getitem__, self.messages[told]), strict=True
+        )
+        return Failures(rows, self.lengths[rows], dict(messages))
 
 
 def of_run(work: Workspace, run: RunRow) -> Cases:
-    work.attempt.report("findings")
-    mined = AnalysisSettings(**run.settings)
-    failures, successes = outcomes.TARGETS[mined.target]
-    teams = {"team": run.parser.team_id, "baseline_team": run.parser.team_id}
-    values = {"failures": failures, "successes": successes, "source": mined.source}
-    work.each(
-        "mining/findings/cases_of_run",
-        {"run": run.id, **teams, **values},
-        unique=mined.unique,
-        skip_text_errors=mined.skip_text_errors,
+    """The sentences that its default analysis mines."""
+    judged = verdicts.read(work, run)
+    selection = verdicts.select(work, judged, AnalysisSettings(**run.settings))
+    roles = np.where(selection.failed, np.int8(Role.REGRESSION), np.int8(Role.CONTROL))
+    positions, team = selection.positions, selection.team
+    parses = (
+        judged.parse_ids[positions - 1]
+        if judged.parse_ids.any()
+        else np.zeros(len(roles), np.int32)
     )
-    return _sample(work, teams)
+    cases = _measured(work, Cases(team, team, 2 * positions, roles, selection.sentence_ids, parses))
+    _add_messages(work, cases, Role.REGRESSION, run, positions[selection.failed])
+    return cases
 
 
-def of_pairs(work: Workspace, run: RunRow, baseline: RunRow) -> Cases:
-    """From the table `pairs` of a comparison."""
-    work.attempt.report("findings")
-    teams = {"team": run.parser.team_id, "baseline_team": baseline.parser.team_id}
-    values: dict[str, Any] = {"parsed": outcomes.PARSED, "judged": outcomes.JUDGED, **teams}
-    work.each("mining/findings/cases_of_pairs", {"run": run.id, "baseline": baseline.id, **values})
-    return _sample(work, teams)
-
-
-def _sample(work: Workspace, teams: dict[str, int]) -> Cases:
-    roles = work.each("mining/findings/survey")
-    failures = {change: _total(roles, "cases", change) for change in Change}
-    controls = _total(roles, "cases", "control", "new")
-    if not any(failures.values()):
-        return Cases(teams, failures, controls, failures, Counter(), 0, [], are_many=False)
-    has_messages, parses = (any(row[name] for row in roles) for name in ("messages", "parses"))
-    if has_messages:
-        work.each("mining/findings/mask_messages", teams)
-    work.analyze("cases")
-    work.run("mining/findings/draw_sample", teams | _SAMPLE, parses=parses)
-    work.tidy("ANALYZE", "sample")
-    sampled = work.run("mining/findings/survey_sample", parses=parses)
-    lengths: Counter[int] = Counter()
-    for row in sampled:
-        if row["role"] in ("control", "new"):
-            lengths[row["length"]] += row["cases"]
-    optional = [layer for layer in _OPTIONAL if _is_evidence(sampled, layer)]
-    return Cases(
-        teams=teams,
-        failures=failures,
-        controls=controls,
-        sampled_failures={change: _total(sampled, "cases", change) for change in Change},
-        sampled_controls=lengths,
-        sampled_tokens=sum(row["length"] * row["cases"] for row in sampled),
-        layers=["tokens", "edges", *optional, *["messages"] * has_messages],
-        are_many=sum(row["cases"] for row in roles) > settings().large_job_sentences,
+def of_pairs(work: Workspace, pairs: Pairs) -> Cases:
+    """A sentence that one build fails on has the other's parse, and the message of the one that failed."""
+    run, baseline = pairs.run, pairs.baseline
+    shared = np.logical_and(*pairs.judged())
+    rows, old_rows = pairs.rows[shared], pairs.baseline_rows[shared]
+    by_parsed = np.array(
+        [[Role.FAILING, Role.REGRESSION], [Role.IMPROVEMENT, Role.CONTROL]], np.int8
     )
+    roles = by_parsed[*((each[shared] == PARSED).view(np.int8) for each in pairs.outcomes())]
+    broke, freed = rows[roles == Role.REGRESSION], old_rows[roles == Role.IMPROVEMENT]
+    new = run.parse_ids[rows]
+    old = baseline.parse_ids[old_rows] * np.int32(1 if run.team == baseline.team else -1)
+    parses = np.where((old != 0) & ((roles == Role.REGRESSION) | (new == 0)), old, new)
+    twice = np.flatnonzero((roles == Role.CONTROL) & (new != old) & (new != 0) & (old != 0))
+    roles[twice] = Role.NEW
+    ids = np.insert(2 * rows + 2, twice + 1, 2 * rows[twice] + 3)
+    roles, parses = np.insert(roles, twice + 1, Role.OLD), np.insert(parses, twice + 1, old[twice])
+    cases = Cases(run.team, baseline.team, ids, roles, run.sentence_ids[ids // 2 - 1], parses)
+    _add_messages(work, _measured(work, cases), Role.REGRESSION, run.run, broke + 1)
+    _add_messages(work, cases, Role.IMPROVEMENT, baseline.run, freed + 1)
+    return cases
 
 
-def _total(rows: list[Row], column: str, *roles: str) -> int:
-    return sum(row[column] for row in rows if row["role"] in roles)
+def _measured(work: Workspace, cases: Cases) -> Cases:
+    count = len(cases.ids)
+    cases.messages, cases.quoted = np.zeros(count, np.int32), np.zeros(count, np.int16)
+    is_needed = cases.count(*FAILURES.values())
+    cases.lengths = sentences.lengths(
+        work, cases.team, cases.sentences[: count if is_needed else 0]
+    )
+    return cases
 
 
-def _is_evidence(sampled: list[Row], layer: str) -> bool:
-    """Failures must have the layer, and controls too, or having it at all would explain them."""
+def _add_messages(work: Workspace, cases: Cases, role: Role, run: RunRow, positions: Ints) -> None:
+    """`positions`: where the cases with this role stand in the run that failed on them."""
+    rows = np.flatnonzero(cases.roles == role)
 
-    def share(*roles: str) -> float:
-        return _total(sampled, layer, *roles) / max(_total(sampled, "cases", *roles), 1)
+    def some(start: int) -> tuple[Ints, list[Row]]:
+        own, where = (each[start : start + _MESSAGES_AT_A_TIME] for each in (rows, positions))
+        values = {
+            **{"run": run.id, "team": cases.team, "block_size": BLOCK_SIZE},
+            **{"positions": where, "first": int(where.min()), "last": int(where.max())},
+            "sentences": cases.sentences[own],
+        }
+        return own, work.read("mining/findings/mask_messages", values)
 
-    among_failures = share(*Change)
-    return among_failures > 0 and share("control", "new") >= among_failures / 2
+    for own, found in work.map(some, range(0, len(rows), _MESSAGES_AT_A_TIME)):
+        for each in found:
+            row = own[each["place"]]
+            cases.messages[row] = cases.said.setdefault(each["message"], len(cases.said))
+            cases.quoted[row] = each["quoted"] or 0

@@ -1,13 +1,14 @@
 """What stands at and around a candidate's places, and how alike two such sets of words behave."""
 
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 from scipy import sparse
 
-from parsemine_worker.jobs.workspace import Workspace
-from parsemine_worker.mining.findings.model import Floats, Ints
+from parsemine import arrays
+from parsemine.arrays import Floats, Ints
+from parsemine_worker.mining.findings.cases import Role
+from parsemine_worker.mining.findings.sample import Sample
 
 _FREQUENT = 100  # words that stand for themselves as neighbours; the others go by their endings
 _VARIED = 5
@@ -25,16 +26,17 @@ class Slot:
 class Contexts:
     """The sample as one row of words without case, with a 0 between sentences."""
 
-    def __init__(self, work: Workspace) -> None:
-        names = {row["word"]: row["name"] for row in work.run("mining/findings/sample_words")}
+    def __init__(self, sample: Sample) -> None:
+        names, once = sample.meanings.folded, np.flatnonzero(sample.roles != Role.OLD)
         spelled = ["", *sorted(set(names.values()))]
         numbers = {name: number for number, name in enumerate(spelled)}
-        number_of = {0: 0} | {word: numbers[name] for word, name in names.items()}
-        rows = work.run("mining/findings/sample_tokens")
-        tokens = chain([0, 0], *([*row["tokens"], 0] for row in rows), [0, 0])
-        self._words = np.fromiter(map(number_of.__getitem__, tokens), np.int64)
-        firsts = np.cumsum([2, *(len(row["tokens"]) + 1 for row in rows)]).tolist()
-        self._firsts = {row["id"]: first for row, first in zip(rows, firsts, strict=False)}
+        tokens = sample.layers["tokens"].words.take(once)
+        _, found = arrays.Index(np.array(list(names), np.int32)).matches(tokens.values)
+        firsts = tokens.starts + np.arange(len(once)) + 2
+        self._words = np.zeros(len(found) + len(once) + 4, np.int64)
+        numbered = np.array([numbers[name] for name in names.values()], np.int64)
+        self._words[arrays.spans(firsts, tokens.lengths)] = numbered[found]
+        self._cases, self._firsts = arrays.Index(sample.rows[once]), firsts
 
         frequent = set(np.argsort(-np.bincount(self._words), kind="stable")[:_FREQUENT].tolist())
         classes = [w if n in frequent else f" {w[-2:]}" for n, w in enumerate(spelled)]
@@ -44,10 +46,10 @@ class Contexts:
         self._before = _shares(self._words[1:], shown[:-1], shape)
         self._after = _shares(self._words[:-1], shown[1:], shape)
 
-    def places(self, ids: Ints, starts: Ints) -> Ints:
+    def places(self, cases: Ints, starts: Ints) -> Ints:
         """Where these tokens of these cases lie in the row, as far as the sample has them."""
-        firsts = np.array([self._firsts.get(case, 0) for case in ids.tolist()], np.int64)
-        places: Ints = (firsts + starts)[firsts > 0]
+        given, sampled = self._cases.matches(cases)
+        places: Ints = self._firsts[sampled] + starts[given]
         return places
 
     def slot(self, places: Ints) -> Slot:

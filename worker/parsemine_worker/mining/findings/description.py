@@ -3,24 +3,29 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 
+from parsemine.arrays import Ints
 from parsemine.choices import Change, FindingKind
-from parsemine.db.statements import Row
 from parsemine.releases.findings.tables import FindingRow
 from parsemine.schemas.findings import Content
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining.findings.candidates import Atom, Candidate
-from parsemine_worker.mining.findings.cases import Cases
-from parsemine_worker.mining.findings.counting import Failures, Hits
+from parsemine_worker.mining.findings.cases import (
+    FAILURES,
+    IN_BASELINE,
+    IN_RUN,
+    Cases,
+    Failures,
+    Role,
+)
+from parsemine_worker.mining.findings.search import Found, Hits
 from parsemine_worker.mining.findings.selection import Chosen
 
 _WORDS, _ALTERNATIVES, _CONTRAST, _NAMED_PATTERNS, _MESSAGES = 30, 5, 3, 3, 20
 _CASE_OF = 0.8  # of its places
 _PLACES = 500  # of a finding, to take its words from
-_ROLES = ("regression", "improvement", "in_run", "in_baseline", "failing")
 
 Group = list[tuple[Chosen, Hits]]  # candidates, each with the failures that belong to it
 
@@ -34,10 +39,9 @@ class Describer:
     is_comparison: bool
     known: Mapping[str, str]  # the keys that patterns went by in earlier builds
 
-    def findings(self, groups: list[Group]) -> list[FindingRow]:
+    def findings(self, groups: list[Group], searched: Found | None) -> list[FindingRow]:
         """One for each group of candidates, and for each message that the other failures share."""
-        tallies = self._tallies(groups) if groups else {}
-        found = [self._finding(group, tallies[place]) for place, group in enumerate(groups)]
+        found = [self._finding(group, searched) for group in groups] if searched else []
         found += self._by_message(found)
         found.sort(key=lambda row: (-len(row.positions), row.key))
         taken = {row.key for row in found}
@@ -49,21 +53,18 @@ class Describer:
             taken.add(row.key)
         return found
 
-    def unexplained(self, found: list[FindingRow]) -> list[int]:
-        positions = (self.failures.ids // 2)[self.failures.lengths.argsort(kind="stable")]
-        explained = np.fromiter(chain.from_iterable(row.positions for row in found), np.int64)
-        return list(positions[~np.isin(positions, explained)].tolist())
+    def unexplained(self, found: list[FindingRow]) -> Ints:
+        positions = self._positions(self.failures.lengths.argsort(kind="stable"))
+        is_left = np.ones(positions.max(initial=0) + 1, bool)
+        for row in found:
+            is_left[row.positions] = False
+        return positions[is_left[positions]]
 
-    def _tallies(self, groups: list[Group]) -> dict[int, list[Row]]:
-        members = [(place, each.number) for place, group in enumerate(groups) for each, _ in group]
-        places, numbers = map(list, zip(*members, strict=True))
-        values = {"findings": places, "numbers": numbers, "limit": 2 * _CONTRAST}
-        tallies = defaultdict(list)
-        for row in self.work.each("mining/findings/tally_findings", values):
-            tallies[row["finding"]].append(row)
-        return tallies
+    def _positions(self, failures: Ints) -> Ints:
+        return self.cases.ids[self.failures.rows[failures]] // 2
 
-    def _finding(self, group: Group, tallies: list[Row]) -> FindingRow:
+    def _finding(self, group: Group, searched: Found) -> FindingRow:
+        having = searched.any_of([each.number for each, _ in group])
         hits = self._shortest_first([own for _, own in group])
         held = {each.number: int(np.isin(hits.rows, each.hits.rows).sum()) for each, _ in group}
         members = sorted(
@@ -89,30 +90,41 @@ class Describer:
             label=_label([each.candidate for each in named], words),
             kind=lead.candidate.kind if len(named) == 1 else _kind(named),
             explains=len(hits.rows),
-            **self._counts({role: sum(row[role] for row in tallies) for role in _ROLES}),
+            **self._counts(np.bincount(self.cases.roles[having.rows], minlength=len(Role))),
             words=words,
             patterns=[each.candidate.pattern(held[each.number]) for each in members],
             alternatives=list(alternatives.values())[:_ALTERNATIVES],
         )
-        contrast = sorted(chain.from_iterable(row["contrast"] or () for row in tallies))
-        places = {each[1]: each[1:] for each in contrast}  # a control can have two parses
         key = " | ".join([lead.candidate.key, *["…"] * (len(named) > 1)])
-        return self._row(key, content, hits, list(places.values())[:_CONTRAST])
+        return self._row(key, content, hits, self._contrast(having))
 
-    def _counts(self, roles: Mapping[str, int]) -> dict[str, int | None]:
-        broken, freed, failing = roles["regression"], roles["improvement"], roles["failing"]
+    def _contrast(self, having: Hits) -> list[list[int]]:
+        """The shortest controls, with those that had it in one build and parse another way in the other."""
+        cases = self.cases
+        own = having.take(np.isin(cases.roles[having.rows], [*IN_RUN, *IN_BASELINE]))
+        own = own.take(cases.lengths[own.rows].argsort(kind="stable")[: 2 * _CONTRAST])
+        places = np.column_stack([cases.ids[own.rows] // 2, own.starts, own.stops]).tolist()
+        return list({each[0]: each for each in places}.values())[
+            :_CONTRAST
+        ]  # one can have two parses
+
+    def _counts(self, by_role: Ints) -> dict[str, int | None]:
+        def total(*roles: Role) -> int:
+            return int(by_role[list(roles)].sum())
+
+        compared = self.is_comparison
         return {
-            "failed": broken + failing,
-            "parsed": roles["in_run"] + freed,
-            "baseline_failed": freed + failing if self.is_comparison else None,
-            "baseline_parsed": roles["in_baseline"] + broken if self.is_comparison else None,
+            "failed": total(Role.REGRESSION, Role.FAILING),
+            "parsed": total(Role.IMPROVEMENT, *IN_RUN),
+            "baseline_failed": total(Role.IMPROVEMENT, Role.FAILING) if compared else None,
+            "baseline_parsed": total(Role.REGRESSION, *IN_BASELINE) if compared else None,
         }
 
     def _by_message(self, found: list[FindingRow]) -> list[FindingRow]:
         """A message that quotes no word says too little to compete, so it only groups what is left."""
         messages, keys = self.failures.messages, {row.key for row in found}
         left = defaultdict(list)
-        for position in self.unexplained(found) if messages else ():
+        for position in self.unexplained(found).tolist() if messages else ():
             if 2 * position in messages:
                 left[messages[2 * position]].append(2 * position)
         totals, rows = Counter(messages.values()), []
@@ -124,12 +136,12 @@ class Describer:
                 label=candidate.label,
                 kind=FindingKind.MESSAGE,
                 explains=len(ids),
-                **self._counts(dict.fromkeys(_ROLES, 0) | {self.change: totals[message]}),
+                **self._counts((np.arange(len(Role)) == FAILURES[self.change]) * totals[message]),
                 words=[],
                 patterns=[candidate.pattern(len(ids))],
                 alternatives=[],
             )
-            hits = Hits(self.failures.ids.searchsorted(ids), nowhere, nowhere)
+            hits = Hits(self.cases.ids[self.failures.rows].searchsorted(ids), nowhere, nowhere)
             rows.append(self._row(candidate.key, content, hits, []))
         return rows
 
@@ -137,29 +149,25 @@ class Describer:
         return FindingRow(
             key=key,
             content=content.model_dump(mode="json"),
-            positions=(self.failures.ids[hits.rows] // 2).tolist(),
-            starts=hits.starts.tolist(),
-            ends=hits.stops.tolist(),
+            positions=self._positions(hits.rows),
+            starts=hits.starts,
+            ends=hits.stops,
             contrast=contrast,
         )
 
     def _shortest_first(self, parts: list[Hits]) -> Hits:
-        rows, starts, stops = (
-            np.concatenate([getattr(each, name) for each in parts])
-            for name in ("rows", "starts", "stops")
-        )
-        order = np.lexsort((rows, self.failures.lengths[rows]))
-        return Hits(rows[order], starts[order], stops[order])
+        hits = Hits.joined(parts)
+        return hits.take(np.lexsort((hits.rows, self.failures.lengths[hits.rows])))
 
     def _words(self, hits: Hits) -> list[str]:
         placed = np.flatnonzero(hits.stops)[:_PLACES]
         values = {
-            "ids": self.failures.sentences[hits.rows[placed]].tolist(),
+            "ids": self.cases.sentences[self.failures.rows[hits.rows[placed]]].tolist(),
             "starts": hits.starts[placed].tolist(),
             "stops": hits.stops[placed].tolist(),
             "limit": _WORDS,
         }
-        rows = self.work.run("mining/findings/commonest_words", values | self.cases.teams)
+        rows = self.work.run("mining/findings/commonest_words", {**values, "team": self.cases.team})
         return [row["words"] for row in rows]
 
     def _earlier_key(self, content: Content) -> str | None:

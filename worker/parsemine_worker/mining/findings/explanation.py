@@ -1,6 +1,7 @@
 """Computes the findings of a run or of a comparison, ready to be stored."""
 
 from dataclasses import dataclass
+from functools import cache
 from uuid import UUID
 
 from sqlalchemy import select
@@ -11,9 +12,12 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db.connections import transaction
 from parsemine.db.statements import query
 from parsemine.releases.findings.tables import ExplanationRow, FindingRow
-from parsemine.releases.tables import AnnotationRow, ComparisonRow
+from parsemine.releases.tables import AnnotationRow
+from parsemine_worker.corpus.pairs import Pairs
+from parsemine_worker.jobs.process import release_memory
 from parsemine_worker.jobs.workspace import Workspace
-from parsemine_worker.mining.findings import cases, counting, merging, selection
+from parsemine_worker.mining.findings import cases, merging, sample, selection
+from parsemine_worker.mining.findings.contexts import Contexts
 from parsemine_worker.mining.findings.description import Describer
 
 
@@ -32,13 +36,14 @@ class Explanation:
 
 
 def of_run(work: Workspace, run: RunRow) -> Explanation:
+    work.attempt.report("findings")
     return _explain(work, cases.of_run(work, run), run, None)[0]
 
 
-def of_comparison(work: Workspace, comparison: ComparisonRow) -> list[Explanation]:
-    """One for each change. The table `pairs` must be there."""
-    found = cases.of_pairs(work, comparison.run, comparison.baseline)
-    return _explain(work, found, comparison.run, comparison.id)
+def of_comparison(work: Workspace, pairs: Pairs, comparison: UUID) -> list[Explanation]:
+    """One for each change."""
+    work.attempt.report("findings")
+    return _explain(work, cases.of_pairs(work, pairs), pairs.run.run, comparison)
 
 
 def _explain(
@@ -49,22 +54,30 @@ def _explain(
         earlier = query(session, "mining/findings/known_keys", {"parser": run.parser_id})
     known = {row["pattern"]: row["key"] for row in earlier}
     changes = list(Change) if comparison else [Change.REGRESSION]
-    failures = {change: counting.failures(work, found, change) for change in changes}
-    chosen = selection.select(work, found, failures, named)
+    failures = {change: found.failures(change) for change in changes}
+    drawn = sample.draw(work, found) if any(len(each.rows) for each in failures.values()) else None
+    chosen, searched = selection.select(work, drawn, failures, named) if drawn else ({}, None)
+    release_memory()
+
+    @cache
+    def contexts() -> Contexts:
+        assert drawn
+        return Contexts(drawn)
+
     explanations = []
-    for change in changes:
-        describer = Describer(work, found, failures[change], change, bool(comparison), known)
-        groups = merging.merge(work, chosen.get(change, []), failures[change])
-        findings = describer.findings(selection.attribute(groups, found.failures[change]))
+    for change, own in failures.items():
+        describer = Describer(work, found, own, change, bool(comparison), known)
+        groups = merging.merge(chosen.get(change, []), own, contexts)
+        findings = describer.findings(selection.attribute(groups, len(own.rows)), searched)
         unexplained = describer.unexplained(findings)
         row = ExplanationRow(
             run_id=run.id,
             comparison_id=comparison,
             change=change if comparison else None,
             findings=len(findings),
-            failures=found.failures[change],
+            failures=len(own.rows),
             unexplained=len(unexplained),
-            evidence=[layer for layer in found.layers if layer != "edges"],
+            evidence=[layer for layer in (drawn.layers if drawn else ()) if layer != "edges"],
             unexplained_positions=unexplained,
         )
         explanations.append(Explanation(row, findings))

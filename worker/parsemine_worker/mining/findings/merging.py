@@ -5,17 +5,16 @@ joined merely for being alike: two nouns that fail are most often two faults of 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations
 
 import numpy as np
-from scipy import sparse
 from scipy.special import bdtrc
 
-from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining.findings.candidates import Atom, Candidate
+from parsemine_worker.mining.findings.cases import Failures
 from parsemine_worker.mining.findings.contexts import Contexts, Slot
-from parsemine_worker.mining.findings.counting import Failures
+from parsemine_worker.mining.findings.search import incidence
 from parsemine_worker.mining.findings.selection import Chosen
 
 # Least cosines: of two pairs' slots, without and with an atom in common; of a word and an open slot;
@@ -28,11 +27,17 @@ Link = tuple[float, int, int]
 Slots = dict[int, Slot]  # by offset from the first atom
 
 
-def merge(work: Workspace, chosen: list[Chosen], failures: Failures) -> list[list[Chosen]]:
+def merge(
+    chosen: list[Chosen], failures: Failures, contexts: Callable[[], Contexts]
+) -> list[list[Chosen]]:
     """A minor candidate is kept only where it joins another, and joins no two to each other."""
     if not chosen:
         return []
-    links = [*_nested(chosen, len(failures.ids)), *_twins(chosen), *_alike(work, chosen, failures)]
+    links = [
+        *_nested(chosen, len(failures.rows)),
+        *_twins(chosen),
+        *_alike(chosen, failures, contexts),
+    ]
     group_of = {place: place for place, each in enumerate(chosen) if not each.is_minor}
     joined: set[int] = set()
     for strength, x, y in sorted(links, reverse=True):
@@ -57,9 +62,8 @@ def merge(work: Workspace, chosen: list[Chosen], failures: Failures) -> list[lis
 def _nested(chosen: list[Chosen], failures: int) -> Iterator[Link]:
     """Most failures of the one have the other: at the same place, or with no parse to go by, anywhere."""
     sizes = np.array([len(each.hits.rows) for each in chosen])
-    columns = np.concatenate([each.hits.rows for each in chosen])
-    has = sparse.csr_array((np.ones(len(columns)), columns, np.cumsum([0, *sizes])))
-    shared = (has @ has.T).toarray()
+    has = incidence([each.hits.rows for each in chosen], failures)
+    shared = (has @ has.T).toarray().astype(float)
     for small, large in np.argwhere(shared >= _SAME_PLACE * sizes[:, None]).tolist():
         both, size = shared[small, large], sizes[small]
         if (size, small) < (sizes[large], large) and (
@@ -85,14 +89,16 @@ def _twins(chosen: list[Chosen]) -> Iterator[Link]:
             )
 
 
-def _alike(work: Workspace, chosen: list[Chosen], failures: Failures) -> Iterator[Link]:
+def _alike(
+    chosen: list[Chosen], failures: Failures, make: Callable[[], Contexts]
+) -> Iterator[Link]:
     shown = {place: each for place, each in enumerate(chosen) if each.candidate.is_on_surface}
     if len(shown) < 2 or not any(each.candidate.b for each in shown.values()):
         return
-    contexts, slots = Contexts(work), {}
+    contexts, slots = make(), {}
     for place, each in shown.items():
         candidate = each.candidate
-        firsts = contexts.places(failures.ids[each.hits.rows], each.hits.starts)
+        firsts = contexts.places(failures.rows[each.hits.rows], each.hits.starts)
         firsts -= candidate.a.kind == "edge"
         offsets = (0, candidate.distance) if candidate.b else (-1, 0, 1)
         slots[place] = {offset: contexts.slot(firsts + offset) for offset in offsets}

@@ -3,19 +3,18 @@
 Longer sentences fail more whatever they hold, so each band of lengths has a leak of its own.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from parsemine.arrays import Flags, Floats, Ints, spans
 
 _GRID = np.array([0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9, 0.99])
 _ANY_RATE = np.array([0.01, 0.03, *_GRID])
 _STRONG = 2  # where the rates from 0.3 start. Below that, common candidates soak up the leak.
 _LOW_LEAK, _DISCOUNT = 0.25, 0.36
+_NEARLY_ONE = 1 - 1e-12
 _CERTAIN, _EM_STEPS, _PASSES = 0.999, 12, 3
 
 
@@ -25,7 +24,7 @@ class Evidence:
     parsed: Floats  # the controls that have each candidate, as the build that fails parses them
     parsed_otherwise: Floats  # and as the other build does
     costs: Floats
-    is_vague: NDArray[np.bool_]  # such a candidate must have a strong rate
+    is_vague: Flags  # such a candidate must have a strong rate
     bands: Ints  # of each failure
     controls: Floats  # in each band
 
@@ -38,14 +37,19 @@ class Model:
     """A control adds ln(1 − p_k) for each of its candidates, so only their counts are needed."""
 
     def __init__(self, evidence: Evidence) -> None:
+        self._failed = np.bincount(evidence.bands, minlength=len(evidence.controls))
+        # A failure with no candidate is the leak's whatever is chosen, so it is enough to count those.
+        having = np.flatnonzero(np.bincount(evidence.has.indices, minlength=len(evidence.bands)))
+        has = evidence.has[:, having]
+        self._by_failure = has.T.tocsr()
+        evidence = replace(evidence, has=has.astype(float), bands=evidence.bands[having])
+        self._bare = self._failed - np.bincount(evidence.bands, minlength=len(self._failed))
         self.evidence = evidence
         self.chosen: dict[int, float] = {}  # p_k
-        self._by_failure = evidence.has.T.tocsr()
-        self._failed = np.bincount(evidence.bands, minlength=len(evidence.controls))
         self._leak = self._leaks(self._failed)
         self._barred = np.zeros(len(evidence.costs), bool)
         self._discount = 1.0
-        self._weakest = 0 if self._leak[evidence.bands].mean() < _LOW_LEAK else _STRONG
+        self._weakest = 0 if np.average(self._leak, weights=self._failed) < _LOW_LEAK else _STRONG
         self._restart()
 
     def select(self, most: int) -> None:
@@ -131,7 +135,12 @@ class Model:
         rows = self.evidence.failures_of(candidate)
         before = _rises(self._spared[rows], _GRID)
         self._spared[rows] *= (1 - rate) / (1 - self.chosen.pop(candidate, 0))
-        self._gains += (self._by_failure[rows].T @ (_rises(self._spared[rows], _GRID) - before)).T
+        # By hand, since SciPy takes longer to make the slice than to multiply by it.
+        ends, shape = self._by_failure.indptr, (len(self._barred), len(rows))
+        counts = ends[rows + 1] - ends[rows]
+        others = self._by_failure.indices[spans(ends[rows], counts)]
+        own = sparse.csc_array((np.ones(len(others)), others, np.append(0, counts.cumsum())), shape)
+        self._gains += (own @ (_rises(self._spared[rows], _GRID) - before)).T
         if rate:
             self.chosen[candidate] = rate
 
@@ -144,8 +153,10 @@ class Model:
         rates = np.array(list(self.chosen.values()))
         # Each failure's probability of having parsed.
         self._spared = self._sparing(evidence.has[list(self.chosen)], rates, self._leak)
-        rises = (evidence.has @ _rises(self._spared, _GRID)).T
-        self._gains = np.ascontiguousarray(rises + np.outer(np.log1p(-_GRID), evidence.parsed))
+        spared = np.minimum(self._spared, _NEARLY_ONE)
+        before = np.log1p(-spared)  # as in `_rises`, but a rate at a time, to spare memory
+        rises = [evidence.has @ (np.log1p(spared * (rate - 1)) - before) for rate in _GRID]
+        self._gains = np.array(rises) + np.outer(np.log1p(-_GRID), evidence.parsed)
 
     def _fitted(self, parsed: Floats) -> tuple[dict[int, float], Floats]:
         """By EM: each rate becomes the share of its sentences that it is expected to have broken."""
@@ -156,7 +167,7 @@ class Model:
         for _ in range(_EM_STEPS):
             blame = 1 / (1 - self._sparing(has, rates, leak))
             rates = np.clip(rates * (has @ blame) / sentences, 1e-6, _CERTAIN)
-            leak = self._leaks(leak * np.bincount(bands, blame, len(leak)))
+            leak = self._leaks(leak * np.bincount(bands, blame, len(leak)) + self._bare)
         return dict(zip(chosen, rates.tolist(), strict=True)), leak
 
     def _leaks(self, leaked: Floats | Ints) -> Floats:
@@ -173,6 +184,6 @@ class Model:
 
 def _rises(spared: Floats, rates: Floats) -> Floats:
     """By failure and rate: how its log-probability rises if a candidate with that rate is added."""
-    spared = np.minimum(spared, 1 - 1e-12)[:, None]
+    spared = np.minimum(spared, _NEARLY_ONE)[:, None]
     rises: Floats = np.log1p(-spared * (1 - rates)) - np.log1p(-spared)
     return rises

@@ -6,15 +6,20 @@ from itertools import zip_longest
 import numpy as np
 
 from parsemine.choices import Change
+from parsemine_worker.jobs.process import release_memory
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining.findings.candidates import Candidate
-from parsemine_worker.mining.findings.cases import Cases
-from parsemine_worker.mining.findings.counting import Counter, Failures, Hits
+from parsemine_worker.mining.findings.cases import CONTROLS, IN_RUN, Failures
 from parsemine_worker.mining.findings.model import Evidence, Model
+from parsemine_worker.mining.findings.reading_ahead import reading_ahead
+from parsemine_worker.mining.findings.sample import Sample
+from parsemine_worker.mining.findings.screening import Screen
+from parsemine_worker.mining.findings.search import Found, Hits, incidence
 
 _MOST = 200
 _RIVALS, _RUNNERS_UP = 12, 100
 _ANCHORS = 250_000  # how often those of one change's spare candidates may occur in all
+_FITTED = 400_000  # of more failures, every second or third and so on is enough to choose by
 _AS_GOOD = 0.8  # of the chosen candidate's gain
 
 
@@ -29,28 +34,34 @@ class Chosen:
 
 
 def select(
-    work: Workspace, cases: Cases, failures: dict[Change, Failures], named: set[str]
-) -> dict[Change, list[Chosen]]:
+    work: Workspace, sample: Sample, failures: dict[Change, Failures], named: set[str]
+) -> tuple[dict[Change, list[Chosen]], Found | None]:
     """`named` are the keys that have annotations. They win among candidates that fit alike."""
-    changes = [change for change in failures if cases.failures[change] > 1 and cases.controls]
-    if not changes:
-        return {}
-    counter = Counter(work, cases)
-    shortlist = list(
-        dict.fromkeys(c for change in changes for c in _shortlist(counter, change, cases.scale))
-    )
-    if not shortlist:
-        return {}
-    counter.find(shortlist)
-    return {
-        change: _choose(shortlist, *counter.found(shortlist, change, failures[change]), named)
-        for change in changes
-    }
+    changes = [change for change, each in failures.items() if len(each.rows) > 1]
+    if not changes or not sample.count(*IN_RUN):
+        return {}, None
+    with reading_ahead(work, sample.cases, sample.layers) as reader:
+        screen, listed = Screen(work, sample), []
+        for change in changes:
+            listed += _shortlist(*screen.promising(change), sample.scale)
+            listed += screen.promising_words(change, failures[change])
+        if not (shortlist := list(dict.fromkeys(listed))):
+            return {}, None
+        release_memory()
+        found, chosen = Found(work, sample.cases, shortlist, reader), {}
+    for change in changes:
+        hits, lengths = found.in_failures(change), failures[change].lengths
+        step = len(lengths) // _FITTED + 1
+        held = [each.rows[each.rows % step == 0] // step for each in hits]
+        has = incidence(held, len(lengths[::step]))
+        parsed, otherwise = (found.counts(each) / step for each in CONTROLS[change])
+        evidence = screen.evidence(shortlist, has, parsed, otherwise, lengths[::step], 1 / step)
+        chosen[change] = _choose(shortlist, hits, evidence, named)
+    return chosen, found
 
 
-def _shortlist(counter: Counter, change: Change, scale: float) -> list[Candidate]:
+def _shortlist(candidates: list[Candidate], evidence: Evidence, scale: float) -> list[Candidate]:
     """What the sample would choose, and the spares that exact counts might prefer."""
-    candidates, evidence = counter.promising(change)
     model = Model(evidence)
     model.select(_MOST)
     shortlist = [candidates[number] for number in model.chosen]
@@ -66,7 +77,7 @@ def _shortlist(counter: Counter, change: Change, scale: float) -> list[Candidate
         if spare.anchor.occurrences <= room:
             shortlist.append(spare)
             room -= spare.anchor.occurrences
-    return shortlist + counter.promising_words(change)
+    return shortlist
 
 
 def _likeliest(rivals: list[tuple[int, float]], candidates: list[Candidate]) -> list[int]:
@@ -101,7 +112,7 @@ def _choose(
             [number, *equals], key=lambda n: (shortlist[n].key not in named, shortlist[n].obscurity)
         )
         # Against a small leak anything that covers the failures gains much, however often it parses.
-        most = 1.5 * evidence.parsed[number] + len(hits[number].rows) / 3
+        most = 1.5 * evidence.parsed[number] + len(evidence.failures_of(number)) / 3
         close = [each for each in (number, *rivals) if evidence.parsed[each] <= most]
         others = [(shortlist[each], hits[each]) for each in close if each != best]
         chosen[best] = Chosen(best, shortlist[best], hits[best], strength, number in minor, others)
@@ -113,7 +124,7 @@ def attribute(groups: list[list[Chosen]], failures: int) -> list[list[tuple[Chos
 
     In its group it takes its place from the candidate with the most failures, of those that it has.
     """
-    owners = np.full(failures, -1)
+    owners = np.full(failures, -1, np.int16)
     members = [(place, each) for place, group in enumerate(groups) for each in group]
     for place, each in sorted(members, key=lambda pair: (-pair[1].strength, pair[1].candidate.key)):
         if len(rows := each.hits.only(owners < 0).rows) > 1:

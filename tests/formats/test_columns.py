@@ -1,0 +1,121 @@
+"""Reading in columns must give just what reading line by line does."""
+
+import json
+from collections import Counter
+from math import inf
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from parsemine.corpus import batches
+from parsemine.errors import Problem
+from parsemine.formats import jsonl_columns
+from parsemine.formats.known import Listing
+from parsemine.formats.sources import Source, Upload
+from parsemine.schemas.formats import ReadOptions
+
+KNOWN = Listing(
+    np.array([7, 8, 9, 10, 11]),
+    np.array([2, 3, 1, 4, 4]),
+    np.array([False, False, True, False, False]),
+    b'[["k1", "k2", "k3", "twice", "twice"]]',
+    b'[["news", null, null, null, null]]',
+    [5],
+)
+PLAIN = [
+    {"id": "a", "tokens": ["é", "b"], "status": "parsed"},
+    {"tokens": ["x" * 40, "y" * 300, *"abcdefghijklmnopq"], "status": "FAIL", "message": "no"},
+    {"tokens": ["it", "'s"], "text": "it's", "status": "timeout", "source": "s", "seconds": 1.5},
+    {"tokens": ["a", "b"], "text": "a b", "status": "parsed", "message": ""},
+    {"text": "so it goes", "status": "failed"},
+    {"id": 12, "tokens": ["n"], "status": "skipped"},
+    {"id": "k1", "status": "failed"},
+    {"id": "k2", "status": "parsed", "source": "own"},
+]
+ODD = [
+    *("", " ", "# note", "{", "[1]", '{"a":1}{"b":2}', '{"tokens":["a"],\r"status":"parsed"}'),
+    '{"tokens":["a"],"status":"parsed"} {"tokens":["a"],"status":"parsed"}',
+    '{"tokens":["a"],"status":"parsed","status":"failed"}',
+    '{"tokens":["a"],"status":"parsed","x":NaN}',
+    '{"tokens":["a"],"status":"parsed","x":[NaN]}',
+    '{"tokens":["\\udc00"],"status":"parsed"}',
+    '{"tokens":["\udcff"],"status":"parsed"}',
+    '\ufeff{"tokens":["a"],"status":"parsed"}',
+    *(
+        json.dumps({"status": "parsed", **each})
+        for each in (
+            *({"tokens": [bad]} for bad in ("", None, 1, "e\u0301", "a\x00")),
+            *({"text": bad} for bad in ("", "a  b", "a\u00a0b", " a", "猫" * 9)),
+            *({"id": key} for key in ("k3", "twice", "absent", None)),
+            *({"tokens": ["z"], "id": key} for key in ("a", 1.0, "2020-01-01", "e\u0301", True)),
+            {"tokens": []},
+            {"tokens": ["a"], "status": "maybe"},
+            {"tokens": ["a"], "status": None},
+            {"tokens": ["a"], "parsed": False},
+            {"tokens": ["a"], "grammatical": False},
+            {"tokens": ["a"], "tags": ["N"], "source": 3},
+            {"tokens": ["a"], "rules": ["r"], "message": 4},
+        )
+    ),
+]
+
+
+def outcome(data, columns_from, **options):
+    rows, words = [], [None]
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, "r.jsonl")).write_bytes(data)
+        upload = Upload([Source("r.jsonl", path)], b"", Path(folder))
+        try:
+            *read, report = batches.made(
+                upload, ReadOptions(**options), True, [KNOWN], columns_from
+            )
+        except Problem as error:
+            return error.detail
+    tallies = sum((batch.tally for batch in read), start=Counter())
+    for batch in read:
+        words += batch.new_words
+        tokens = ([words[n] for n in each] for each in np.split(batch.tokens, batch.ends))
+        full = zip(batch.digests, batch.texts, tokens, strict=False)
+        sentences = [each or next(full) for each in batch.stored or [0] * len(batch.keys)]
+        rows += zip(
+            sentences, batch.outcomes, batch.keys, batch.sources, batch.messages, strict=True
+        )
+    return rows, tallies, report
+
+
+@pytest.mark.parametrize("record", PLAIN)
+def test_plain_lines_are_read_in_columns(record):
+    data = f"{json.dumps(record)}\r\n".encode() * 3
+    expected = outcome(data, inf)
+    with patch.object(jsonl_columns.jsonl, "records", side_effect=AssertionError):
+        assert outcome(data, 0) == expected
+    assert len(expected[0]) == 3
+
+
+@pytest.mark.parametrize("odd", ODD, ids=range(len(ODD)))
+def test_an_odd_line_is_read_or_refused_alike(odd):
+    for plain in PLAIN[0], PLAIN[4], PLAIN[6]:
+        lines = [json.dumps(plain)] * 9
+        data = "\n".join([*lines, odd, *lines]).encode(errors="surrogateescape")
+        for size in 1, 100:
+            with patch.object(jsonl_columns, "_BLOCK_BYTES", size * len(lines[0]) + 1):
+                assert outcome(data, 0, encoding="utf-8") == outcome(data, inf, encoding="utf-8")
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.sampled_from([*map(json.dumps, PLAIN * 9), *ODD]), min_size=1, max_size=25),
+    st.sampled_from(["\n", "\r\n", "\r"]),
+    st.integers(30, 900),
+    st.booleans(),
+)
+def test_any_mixture_is_read_alike(lines, end, block, skip):
+    data = end.join(lines).encode(errors="surrogateescape")
+    options = {"skip_invalid": skip, "format": "jsonl", "encoding": "utf-8"}
+    with patch.object(jsonl_columns, "_BLOCK_BYTES", block):
+        assert outcome(data, 0, **options) == outcome(data, inf, **options)

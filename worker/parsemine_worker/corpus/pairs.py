@@ -1,0 +1,132 @@
+"""Finds the sentences that two runs share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from parsemine import arrays
+from parsemine.arrays import Flags, Ints
+from parsemine.corpus.columns import ranges
+from parsemine.corpus.outcomes import JUDGED, PARSED
+from parsemine.corpus.tables import RunRow
+from parsemine.db import bulk
+from parsemine_worker.corpus import verdicts
+from parsemine_worker.corpus.verdicts import Verdicts
+from parsemine_worker.jobs.workspace import Workspace
+
+_STABLE_KEYS = 0.9
+_SPELLED_AT_A_TIME = 100_000
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """The rows that go together in the two runs, in the order of the run."""
+
+    run: Verdicts
+    baseline: Verdicts
+    rows: Ints
+    baseline_rows: Ints
+
+    def outcomes(self) -> tuple[Ints, Ints]:
+        return self.run.outcomes[self.rows], self.baseline.outcomes[self.baseline_rows]
+
+    def judged(self) -> tuple[Flags, Flags]:
+        """A sentence that either run skipped says nothing about the parser."""
+        return self.run.among(JUDGED)[self.rows], self.baseline.among(JUDGED)[self.baseline_rows]
+
+    def changes(self) -> tuple[Flags, Flags]:
+        """Which newly fail, and which newly parse."""
+        new, old = (each == PARSED for each in self.outcomes())
+        shared = np.logical_and(*self.judged())
+        return shared & old & ~new, shared & new & ~old
+
+
+def pair(work: Workspace, run: RunRow, baseline: RunRow) -> Pairs:
+    """Each step pairs what those before it left. Among repetitions of a sentence, equal verdicts pair
+    first, so that none is reported as changed without need."""
+    work.attempt.report("pairing")
+    pairing = _Pairing(verdicts.read(work, run), verdicts.read(work, baseline))
+    new, old = sides = pairing.sides
+    if new.team == old.team:
+        shared = min(len(new.outcomes), len(old.outcomes))
+        in_place = np.flatnonzero(new.sentence_ids[:shared] == old.sentence_ids[:shared])
+        pairing.join(in_place, in_place)  # in most builds that is all of them
+        pairing.by([each.sentence_ids for each in sides], verdicts_first=True)
+    if pairing.is_open():
+        left = zip(sides, pairing.left(), strict=True)
+        bare, loose = zip(*(_spellings(work, side, rows) for side, rows in left), strict=True)
+        pairing.by(list(bare), verdicts_first=True)
+        pairing.by(list(loose))
+    if new.team == old.team and pairing.is_open():
+        _by_key(work, pairing)
+    rows = np.flatnonzero(pairing.partners >= 0).astype(np.int32)
+    return Pairs(new, old, rows, pairing.partners[rows])
+
+
+class _Pairing:
+    def __init__(self, run: Verdicts, baseline: Verdicts) -> None:
+        self.sides = run, baseline
+        self.partners = np.full(len(run.outcomes), -1, np.int32)
+        self._is_taken = np.zeros(len(baseline.outcomes), bool)
+
+    def left(self) -> list[Ints]:
+        return [np.flatnonzero(self.partners < 0), np.flatnonzero(~self._is_taken)]
+
+    def is_open(self) -> bool:
+        return all(map(len, self.left()))
+
+    def join(self, rows: Ints, baseline_rows: Ints) -> None:
+        self.partners[rows], self._is_taken[baseline_rows] = baseline_rows, True
+
+    def by(self, keys: list[Ints], *, verdicts_first: bool = False) -> None:
+        if verdicts_first and self.is_open():
+            both = zip(keys, self.sides, strict=True)
+            self.join(
+                *self.matched([(k.astype(np.int64) << 3 | s.outcomes) * (k != 0) for k, s in both])
+            )
+        if self.is_open():
+            self.join(*self.matched(keys))
+
+    def matched(self, keys: list[Ints]) -> tuple[Ints, Ints]:
+        """The unpaired rows with equal keys, other than 0. Repetitions pair off in order."""
+        left = (rows[each[rows] != 0] for rows, each in zip(self.left(), keys, strict=True))
+        new, old = (r[each[r].argsort(kind="stable")] for r, each in zip(left, keys, strict=True))
+        ours, theirs = keys[0][new], keys[1][old]
+        places = theirs.searchsorted(ours) + arrays.places(arrays.firsts(ours))
+        found = places < theirs.searchsorted(ours, "right")
+        return new[found], old[places[found]]
+
+
+def _spellings(work: Workspace, side: Verdicts, rows: Ints) -> tuple[Ints, Ints]:
+    bare, loose = np.zeros((2, len(side.outcomes)), np.int64)
+
+    def spell(start: int) -> None:
+        some = rows[start : start + _SPELLED_AT_A_TIME]
+        values = {"team": side.team, **ranges(side.sentence_ids[some])}
+        (found,) = work.read("releases/comparison/spellings", values)
+        own, given = arrays.Index(bulk.read_numbers(found["ids"])).matches(side.sentence_ids[some])
+        for column, name in (bare, "bare"), (loose, "loose"):
+            column[some[own]] = bulk.read_numbers(found[name], np.int64)[given]
+
+    list(work.map(spell, range(0, len(rows), _SPELLED_AT_A_TIME)))
+    return bare, loose
+
+
+def _by_key(work: Workspace, pairing: _Pairing) -> None:
+    """Ids pair sentences only if they have proved stable so far and half of the words are the same."""
+
+    def hashed(side: Verdicts) -> Ints:
+        (found,) = work.read("releases/comparison/hashed_keys", {"run": side.run.id})
+        return bulk.read_numbers(found["keys"], np.int64)
+
+    keys, (run, baseline) = list(work.map(hashed, pairing.sides)), pairing.sides
+    paired = pairing.partners >= 0
+    new, old = keys[0][paired], keys[1][pairing.partners[paired]]
+    same = (new == old)[(new != 0) & (old != 0)]
+    if len(same) and same.mean() <= _STABLE_KEYS:
+        return
+    rows, partners = pairing.matched(keys)
+    ids = {"new": run.sentence_ids[rows], "old": baseline.sentence_ids[partners]}
+    (found,) = work.read("releases/comparison/alike", {"team": run.team, **ids})
+    alike = bulk.read_numbers(found["alike"], np.bool_)
+    pairing.join(rows[alike], partners[alike])
