@@ -14,7 +14,7 @@ _MEAN_LENGTH = 25.54
 _CHUNK = 20_000
 
 
-def write(path: Path, scale: float = 1, build: int = 1) -> None:
+def write(path: Path, scale: float = 1, build: int = 1, verdicts_alone: bool = False) -> None:
     """Each build after the first has the same sentences, with 150 more faults and 150 repaired."""
     rng = np.random.default_rng(2006)
     ranks = np.arange(1, int(700_000 * scale**0.6) + 1)
@@ -49,4 +49,6 @@ def write(path: Path, scale: float = 1, build: int = 1) -> None:
                     "tokens": tokens[start : start + length],
                     "status": status,
                 }
+                if verdicts_alone:
+                    del line["tokens"]
                 file.write(msgspec.json.encode(line) + b"\n")

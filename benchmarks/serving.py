@@ -57,28 +57,29 @@ def _timed(team, makers, seconds):
 
 
 def _p95(times):
-    return f"p95 {1000 * statistics.quantiles(times, n=20)[-1]:.0f} ms"
+    return 1000 * statistics.quantiles(times, n=20)[-1]
 
 
 def measure(team, run):
     requests = _requests(team, run)
-    for name, maker in requests.items():
-        print(f"{name}: {_p95(_timed(team, [maker], _SECONDS / 3))}")
+    figures = {
+        f"{name}, p95 ms": _p95(_timed(team, [maker], _SECONDS / 3))
+        for name, maker in requests.items()
+    }
     with ThreadPoolExecutor(4) as pool:
         each = pool.map(lambda _: _timed(team, list(requests.values()), _SECONDS), range(4))
         times = [time for client in each for time in client]
-    print(f"a mix, 4 clients: {len(times) / _SECONDS:.0f} requests/s, {_p95(times)}")
+    figures["a mix from 4 clients, requests/s"] = len(times) / _SECONDS
+    figures["a mix from 4 clients, p95 ms"] = _p95(times)
 
-    job = (
-        "/jobs/"
-        + team.post(f"/runs/{run['id']}/analyses", 202, json={"iterations": 5000})["job"]["id"]
-    )
+    analysis = team.post(f"/runs/{run['id']}/analyses", 202, json={"iterations": 5000})
+    job = f"/jobs/{analysis['job']['id']}"
     eventually(lambda: team.get(job)["status"] == "running")
-    print(
-        f"suspect list while mining: {_p95(_timed(team, [requests['suspect list']], 2 * _SECONDS))}"
-    )
+    times = _timed(team, [requests["suspect list"]], _SECONDS)
+    figures["suspect list while mining, p95 ms"] = _p95(times)
     began = time.perf_counter()
     team.mine(jsonl(failed=["a b"], parsed=["a"]), parser="small")
-    print(f"a small run while mining: {time.perf_counter() - began:.1f} s", flush=True)
+    figures["a small run while mining, s"] = time.perf_counter() - began
     team.post(f"{job}/cancel")
     eventually(lambda: not team.service.work_schemas())
+    return figures

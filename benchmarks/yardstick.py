@@ -9,7 +9,6 @@ from itertools import count
 
 import msgspec
 import numpy as np
-import psycopg
 from scipy.sparse import csr_matrix
 
 # One row an occurrence; two joins, two GROUP BYs and an UPDATE.
@@ -38,33 +37,6 @@ class Corpus:
         failed_lengths = np.array(lengths)[np.array(failed, bool)]
         self.sentences = np.repeat(np.arange(len(failed_lengths)), failed_lengths)
 
-    def measure_u(self, database_url):
-        """The median of three iterations, with memory enough for their hash tables."""
-        with psycopg.connect(database_url, autocommit=True) as connection:
-            connection.execute("CREATE SCHEMA yardstick; SET search_path = yardstick")
-            connection.execute("SET work_mem = '256MB'; SET jit = off")
-            connection.execute("CREATE UNLOGGED TABLE occurrences (sentence int, form int)")
-            connection.execute("CREATE UNLOGGED TABLE rates (form int, count float8, rate float8)")
-            used = np.unique(self.forms)
-            for table, columns in (
-                ("occurrences", (self.sentences, self.forms)),
-                ("rates", (used, self.counts[used], np.ones(len(used)))),
-            ):
-                with connection.cursor().copy(f"COPY {table} FROM STDIN") as copy:
-                    for start in range(0, len(columns[0]), 500_000):
-                        pieces = (
-                            map(str, column[start : start + 500_000].tolist()) for column in columns
-                        )
-                        copy.write("\n".join(map("\t".join, zip(*pieces, strict=True))) + "\n")
-            times = []
-            for _ in range(3):
-                connection.execute("VACUUM ANALYZE occurrences, rates")
-                began = time.perf_counter()
-                connection.execute(_ITERATION)
-                times.append(time.perf_counter() - began)
-            connection.execute("DROP SCHEMA yardstick CASCADE")
-        return statistics.median(times)
-
     def distance_from_limit(self, suspects, iterations=600):
         """The mean relative distance of some suspects' rates from where plain steps lead."""
         shape = (self.sentences[-1] + 1, len(self.words))
@@ -76,3 +48,33 @@ class Corpus:
         return statistics.mean(
             abs(each["suspicion"] / limit[each["form"]] - 1) for each in suspects
         )
+
+
+class Yardstick:
+    """Measures U again and again, since a shared machine's speed drifts within minutes."""
+
+    def __init__(self, connection, corpus):
+        self._connection = connection
+        connection.execute("CREATE SCHEMA yardstick; SET search_path = yardstick")
+        connection.execute("SET work_mem = '256MB'; SET jit = off")
+        connection.execute("CREATE UNLOGGED TABLE occurrences (sentence int, form int)")
+        connection.execute("CREATE UNLOGGED TABLE rates (form int, count float8, rate float8)")
+        used = np.unique(corpus.forms)
+        for table, columns in (
+            ("occurrences", (corpus.sentences, corpus.forms)),
+            ("rates", (used, corpus.counts[used], np.ones(len(used)))),
+        ):
+            with connection.cursor().copy(f"COPY {table} FROM STDIN") as copy:
+                for start in range(0, len(columns[0]), 500_000):
+                    pieces = (
+                        map(str, column[start : start + 500_000].tolist()) for column in columns
+                    )
+                    copy.write("\n".join(map("\t".join, zip(*pieces, strict=True))) + "\n")
+        self.measure()  # the first is slow, as it sets the rows' hint bits
+
+    def measure(self):
+        """One iteration, with memory enough for its hash tables."""
+        self._connection.execute("VACUUM ANALYZE occurrences, rates")
+        began = time.perf_counter()
+        self._connection.execute(_ITERATION)
+        return time.perf_counter() - began
