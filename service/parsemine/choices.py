@@ -63,6 +63,17 @@ class Format(StrEnum):
     ACE = "ace"
     XLE = "xle"
     LINK_GRAMMAR = "link-grammar"
+    ALPINO_XML = "alpino-xml"
+    LKB = "lkb"
+    OPENCCG = "openccg"
+
+
+class LexiconFormat(StrEnum):
+    MLEX = "mlex"
+    TABLE = "table"
+    UNIMORPH = "unimorph"
+    TDL = "tdl"
+    LINK_GRAMMAR = "link-grammar"
 
 
 class Compression(StrEnum):

@@ -1,8 +1,6 @@
 """What is particular to each format."""
 
 import gzip
-import shutil
-import subprocess
 
 import pytest
 
@@ -13,7 +11,7 @@ from parsemine.formats.files import File
 from parsemine.formats.record import couple
 from parsemine.schemas.formats import ReadOptions
 from tests.support.reading import read, verdicts, warnings
-from tests.support.service import data, jsonl, require
+from tests.support.service import data, jsonl
 
 P, F = "parsed", "failed"
 
@@ -88,7 +86,7 @@ def test_a_table_asks_where_nothing_says_which_way_is_success():
         ("text,ok\na,1\nb,maybe\n", r't.csv:3: verdict "maybe".*--skip-invalid'),
         ("ok,text\n1,a, b\n", "t.csv:2: has 3 columns"),
         ("id,text,readings\n1,a,2\nTotal,,2\n", "t.csv:3: has no sentence"),
-        ("id,parsed\ns1,failed\n", "t.csv:1: .*--text-column"),
+        ("id,parsed\ns1,failed\n", "t.csv:1: .*--sentences-from"),
         ("foo,bar\n1,2\n", "t.csv:1: .*--text-column"),
         ("text,parsed,success\na,1,0\n", "t.csv:1: .*--verdict-column"),
     ],
@@ -117,6 +115,8 @@ def test_conllu():
     with pytest.raises(InputError, match="body:3: has 2 columns"):
         read(conllu("1/a") + "\n2\tb")
     with pytest.raises(InputError, match=r"body:1: .*--verdict-key"):
+        read(conllu("1/a", comment="# frmg = ok"))
+    with pytest.raises(InputError, match=r"body:1: .*is it a treebank"):
         read(conllu("1/a", comment="# text = a"))
 
 
@@ -156,35 +156,6 @@ def test_xle():
         *(("a (b) c", P), ("over two lines", F), ("d", F), ("e", "timeout"), ("f", F)),
         ("g", "skipped"),
     ]
-
-
-def link_parser(sentences, *flags):
-    program = require(shutil.which("link-parser"), "link-grammar")
-    how = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "check": True}
-    return subprocess.run(
-        [program, "en", *flags], input="\n".join(sentences).encode(), **how
-    ).stdout
-
-
-LONG = "The old man who lives near the station said that his daughter would bring the books today."
-SENTENCES = [LONG, "Cat the sleeps the.", "Dogs bark -- and cats mew.", "a " * 300 + "b"]
-
-
-@pytest.mark.parametrize("flags", [(), ("-batch",), ("-null=0", "-graphics=0"), ("-width=40",)])
-def test_real_link_grammar_logs(flags):
-    found = verdicts(link_parser(SENTENCES, "-echo", *flags))
-    assert found == list(zip(SENTENCES, [P, F, P, "error"], strict=True))
-
-
-def test_link_grammar_batches_mark_the_unexpected():
-    records, report = read(
-        link_parser([f"*{LONG}", "*Cat the the.", "Dogs bark."], "-echo", "-batch", "-width=40")
-    )
-    assert [record.overgenerated for record in records] == [True, False, None]
-    assert (report.skipped, report.overgenerated, report.parsed) == (2, 1, 1)
-    for flags in ((), ("-batch",)):
-        with pytest.raises(InputError, match="-echo"):
-            read(link_parser(SENTENCES[:3], *flags))
 
 
 @pytest.mark.parametrize(

@@ -94,3 +94,20 @@ def test_the_wall_street_journal_sample(team):
     corrected = exported(team, path)
     assert corrected != original
     assert re.findall(rb" ([^\s()]+)\)", corrected) == re.findall(rb" ([^\s()]+)\)", original)
+
+
+def test_the_notes_of_leaves_and_empty_nodes_survive_a_rule(team):
+    noted = COMMA.replace("(, ,)", "(, , (lemma comma))").replace("(. .)", "(GAP )")
+    path = upload(team, noted)
+    decide(team, f"{path}/rules/1")
+    after = exported(team, path).decode()
+    assert after != noted
+    assert (after.count("(lemma comma)"), after.count("(GAP )")) == (6, 3)
+
+
+def test_a_file_in_a_folder_is_read_as_one_that_is_named(team):
+    starts = ["<+ manuscript B +>\n" * 200, "Chapter one\n", "/* notes */\n"]
+    files = [("member", (f"bank/{n}.psd", start + COMMA)) for n, start in enumerate(starts)]
+    files.append(("member", ("bank/README", "Trees (with comments) of three books.\n")))
+    made = team.post(f"/teams/{team.name}/treebanks", 202, files=files)
+    assert team.wait(f"/treebanks/{made['id']}")["trees"] == 9

@@ -56,6 +56,15 @@ def upload(page, content, version):
     page.get_by_role("button", name="Upload and mine").click()
 
 
+def test_the_upload_page_advises_its_own_fields(page):
+    upload(page, b"text,result\na,1\nb,0\n", "1")
+    expect(page.locator("main output")).to_contain_text("set “True means” to parsed or failed")
+    page.get_by_text("How to read the files").click()
+    page.get_by_label("True means").select_option("parsed")
+    page.get_by_role("button", name="Upload and mine").click()
+    page.wait_for_url("**/runs/*")
+
+
 def test_upload_browse_annotate_and_compare(page, team, example):
     expect(page.get_by_text("No results yet")).to_be_visible()
     upload(page, jsonl(["a"]) + b'{"text": "b"}\n', "0")

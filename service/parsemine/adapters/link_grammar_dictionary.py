@@ -1,11 +1,11 @@
 """Link Grammar's English dictionary as a lexicon. A lexical type is one of its word lists."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from parsemine.errors import InputError
+from parsemine.formats import link_grammar_dictionary as syntax
 from parsemine.schemas.repairs import Category, NewEntry
 
 _FRAMES = {
@@ -28,35 +28,18 @@ _LISTS = {
     },
 }
 _CATEGORIES: dict[str, Category] = {"n": "noun", "v": "verb", "a": "adjective"}
-_ENTRY = re.compile(r'((?:"[^\n]+?"(?=[\s:.])|[^":;]|")*?):([^;]*);')
 
 
 def begins_with_vowel(word: str) -> bool:
     return bool(re.match(r"(?!eu|uni|us[ae]|uti|one)[aeiou]|h(our|on[eo]|eir)", word.lower()))
 
 
-def _definitions(text: str) -> list[tuple[str, str]]:
-    return _ENTRY.findall(re.sub(r'(?<!")%.*', "", text))
-
-
 def word_classes(folder: Path) -> dict[str, str]:
-    """Each entry's class, such as `vc-fill`: the macro that is most peculiar to its definition.
+    def listed(name: str) -> list[str]:
+        path = folder / "words" / name
+        return path.read_text(encoding="utf-8").split() if path.is_file() else []
 
-    A definition with no macro is a class of its own, named after its first word or word list.
-    """
-    found = _definitions((folder / "4.0.dict").read_text(encoding="utf-8"))
-    macros = [dict.fromkeys(re.findall(r"<([^<>\s]+)>", expression)) for _, expression in found]
-    uses = Counter(name for each in macros for name in each)
-    classes = {}
-    for (heads, _), own in zip(found, macros, strict=True):
-        names = [head.strip('"') for head in heads.split()]
-        for name in names:
-            listed = folder / "words" / name.rpartition("/")[2]
-            is_list = name.startswith("/") and "/words/" in name and listed.is_file()
-            kind = min(own, key=uses.__getitem__, default=names[0].rpartition("/")[2] or names[0])
-            for entry in listed.read_text(encoding="utf-8").split() if is_list else [name]:
-                classes[entry] = kind
-    return classes
+    return syntax.word_classes((folder / "4.0.dict").read_text(encoding="utf-8"), listed)
 
 
 class Dictionary:
@@ -69,7 +52,7 @@ class Dictionary:
         self.text = (folder / "4.0.dict").read_text(encoding="utf-8")
         self._expressions: dict[tuple[str, bool], str] = {}  # by type, and whether for a vowel
         self._entries: list[tuple[str, str]] = []
-        for heads, expression in _definitions(self.text):
+        for heads, expression in syntax.definitions(self.text):
             for head in heads.split():
                 if head.startswith("/en/words/"):
                     self._add_list(head.rpartition("/")[2], " ".join(expression.split()))

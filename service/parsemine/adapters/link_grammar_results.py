@@ -47,7 +47,8 @@ def _parse(folder: str, seconds: int, text: str) -> tuple[Verdict, Parse | None]
     try:
         valid = library.sentence_parse(sentence, options)
         if valid < 0:
-            return Verdict.ERROR, None
+            # -1 is a word that the dictionary lacks, and -2 too long a sentence.
+            return Verdict.FAILED if valid == -1 else Verdict.ERROR, None
         if valid == 0:
             expired = library.parse_options_timer_expired(options)
             return Verdict.TIMEOUT if expired else Verdict.FAILED, None

@@ -34,7 +34,9 @@ def connect(*, start: bool = True, retry_seconds: float = _RETRY_SECONDS) -> Ite
             raise Unauthorized("set PARSEMINE_TOKEN; `parsemine token create` makes one")
         from parsemine.client import Client
 
-        yield stack.enter_context(Client(url, token, retry_seconds=retry_seconds, socket=socket))
+        client = stack.enter_context(Client(url, token, retry_seconds=retry_seconds, socket=socket))
+        client._transport.name_front("cli")
+        yield client
 
 
 def _local(stack: ExitStack, start: bool) -> "Address":

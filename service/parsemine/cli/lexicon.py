@@ -1,5 +1,6 @@
 import click
 
+from parsemine.choices import LexiconFormat
 from parsemine.cli import display, options
 from parsemine.cli.connection import connect, inputs
 from parsemine.cli.options import Given
@@ -15,6 +16,7 @@ def lexicon() -> None:
 @options.parser_option
 @options.group(
     "reading",
+    format={"type": options.one_of(LexiconFormat), "help": "Detected unless it is given."},
     form_column={"help": "A header, or a number from 1."},
     type_column={"help": "A header, or a number from 1."},
     lemma_column={"help": "A header, or a number from 1."},

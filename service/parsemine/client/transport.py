@@ -122,6 +122,10 @@ class Transport:
     def close(self) -> None:
         self._http.close()
 
+    def name_front(self, front: str) -> None:
+        """The service words its advice for that front."""
+        self._http.headers["Parsemine-Front"] = front
+
     def download(self, path: str, params: dict[str, Any]) -> Iterator[bytes]:
         response = self.send("GET", path, params, stream=True)
         try:

@@ -15,12 +15,17 @@ from parsemine.db.locks import Lock, lock
 from parsemine.db.statements import query
 from parsemine.errors import Invalid, NotFound, printable, quoted
 from parsemine.formats import lexicon as reader
+from parsemine.formats import lexicon_table
 from parsemine.formats.sources import Upload
 from parsemine.formats.text import texts
 from parsemine.schemas.lexicons import Entry, LexiconOptions
 from parsemine.teams.tables import ParserRow
 
-_COLUMNS = {"lexicon": "int4", "position": "int4", **dict.fromkeys(reader.Entry._fields, "text")}
+_COLUMNS = {
+    "lexicon": "int4",
+    "position": "int4",
+    **dict.fromkeys(lexicon_table.Entry._fields, "text"),
+}
 
 
 def current(session: Session, parser: ParserRow) -> LexiconRow | None:
@@ -37,23 +42,25 @@ def required(session: Session, parser: ParserRow) -> LexiconRow:
 def store(session: Session, parser: ParserRow, options: LexiconOptions, body: Upload) -> LexiconRow:
     """Make an upload the parser's lexicon. The one that it had is retired, and keeps its entries."""
     lock(session, Lock.LEXICON, parser.id)
-    digest = sha256(options.model_dump_json().encode() + body.digest).digest()
+    digest = sha256(
+        options.model_dump_json(exclude=None if options.format else {"format"}).encode()
+        + body.digest
+    ).digest()
     old = current(session, parser)
     if old and old.digest == digest:
         return old
     if old:
         old.is_current = False
         session.flush()
-    files = [text for text in texts(body, options) if text.head]
-    given = {role: getattr(options, f"{role}_column") for role in ("form", "type", "lemma")}
-    layouts = [reader.layout(text, given) for text in files]
+    files = texts(body, options)
+    sources = reader.sources(files, options)
     name = printable(body.sources[0].plain_name.name) if body.sources else "the upload"
     row = LexiconRow(parser_id=parser.id, is_current=True, name=name, digest=digest)
-    row.layout, row.entries, row.warnings = layouts[0]._asdict() if layouts else {}, 0, []
+    row.layout, row.entries, row.warnings = sources[0].layout._asdict() if sources else {}, 0, []
     session.add(row)
     session.flush()
     positions, number = count(1), row.id
-    entries = (entry for pair in zip(files, layouts, strict=True) for entry in reader.read(*pair))
+    entries = (entry for source in sources for entry in source.entries)
     bulk.copy(
         driver(session),
         "lexicon_entries",

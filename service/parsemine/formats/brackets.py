@@ -9,6 +9,12 @@ from parsemine.errors import quoted
 MAX_DEPTH = 150
 # A leaf, an opening bracket with its label, a closing bracket, or anything else.
 _TOKEN = re.compile(r"\(\s*+([^\s()]++)\s++([^\s()]++)\s*+\)|\(\s*+([^\s()]*+)|(\))|([^\s()]++)")
+# Annotald's: a leaf of one or more words with notes such as (lemma owl), and a tree's metadata.
+_TEXT = r"(?:\\[()]|[^()])"
+_ANNOTATED = re.compile(
+    rf"\(\s*+([^\s()]++)\s++({_TEXT}++)((?:\((?:lemma|exp_seg|exp_abbrev)\s{_TEXT}*+\)\s*+)++)\)"
+)
+_META = re.compile(rf"\(\s*+META\s*+(?:\({_TEXT}*+\)\s*+)*+\)")
 _BETWEEN_TREES = re.compile(r"(?:[\s\ufeff\x1a]++|(?:\*x\*|[#%;<]|\*\*|//)[^\r\n]*+)*+")
 _LABEL = re.compile(r"-[^-]+-|[^-=]*")
 _INDEX = re.compile(r"-\d+$")
@@ -26,6 +32,7 @@ class Node:
     start: int
     end: int = 0
     word: str | None = None
+    notes: str = ""  # what a leaf holds after its word, as written
     children: list["Node"] = field(default_factory=list)
 
     @property
@@ -67,8 +74,21 @@ def trees(text: str) -> Iterator[Node]:
 
 def _tree(text: str, start: int) -> Node:
     stack: list[Node] = []
-    for token in _TOKEN.finditer(text, start):
+    offset = start
+    while token := _TOKEN.search(text, offset):
         tag, word, label, closing, stray = token.groups()
+        offset, notes = token.end(), ""
+        if (
+            label == "META"
+            and len(stack) == 1
+            and not stack[0].label
+            and (meta := _META.match(text, token.start()))
+        ):
+            offset = meta.end()
+            continue
+        if label and (leaf := _ANNOTATED.match(text, token.start())):
+            tag, word, label, offset = leaf[1], " ".join(leaf[2].split()), None, leaf.end()
+            notes = leaf[2][len(leaf[2].rstrip()) :] + leaf[3]
         if label is not None:
             if stack and not label:
                 raise BracketError(
@@ -83,10 +103,12 @@ def _tree(text: str, start: int) -> Node:
         if stray or (closing and not stack):
             where = "beside other words or subtrees" if stack else "outside any tree"
             raise BracketError(token.start(), f"{quoted(token[0])} stands {where}")
-        node = stack.pop() if closing else Node(tag, token.start(), 0, word)
-        node.end = token.end()
+        node = stack.pop() if closing else Node(tag, token.start(), 0, word, notes)
+        node.end = offset
         if closing and not node.children:
-            raise BracketError(node.start, f"the node {quoted(node.label)} is empty")
+            if not stack:
+                raise BracketError(node.start, f"the tree {quoted(node.label)} is empty")
+            node.word = ""
         if not stack:
             return node
         stack[-1].children.append(node)

@@ -2,24 +2,44 @@
 
 from collections import deque
 from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from parsemine.formats.files import File, gather
 from parsemine.formats.reading import Reading, run_warnings
+from parsemine.formats.record import Record
 from parsemine.formats.sources import Source, unpack
-from parsemine.schemas.formats import ReadOptions, Report
+from parsemine.schemas.formats import CheckReport, ReadOptions, ReadRecord
 
 
-def check(sources: Iterable[Source], options: ReadOptions, folder: Path) -> Report:
+def check(
+    sources: Iterable[Source], options: ReadOptions, folder: Path, show: int = 0
+) -> CheckReport:
     reading = Reading(unpack(sources, folder, options.compression), options, folder)
-    deque(reading, maxlen=0)
+    records = iter(reading)
+    shown = [_shown(reading.file, record) for record in islice(records, show)]
+    deque(records, maxlen=0)
     report = reading.report()
     report.warnings += run_warnings(report)
-    return report
+    return CheckReport(**dict(report), records=shown)
 
 
-def check_files(files: Iterable[File], options: ReadOptions) -> Report:
+def _shown(file: str, record: Record) -> ReadRecord:
+    words = record.words or []
+    lemmas, tags = [word.lemma for word in words], [word.tag for word in words]
+    same = "line", "id", "verdict", "overgenerated", "source", "message"
+    return ReadRecord(
+        **{name: getattr(record, name) for name in same},
+        file=file,
+        tokens=record.tokens or [],
+        lemmas=lemmas if any(lemmas) else None,
+        tags=tags if any(tags) else None,
+        rules=[rule.name for rule in record.parse.rules] if record.parse else [],
+    )
+
+
+def check_files(files: Iterable[File], options: ReadOptions, show: int = 0) -> CheckReport:
     sources = [Source.sent_as(file.field, file.name, file.path) for file in gather(files)]
     with TemporaryDirectory(prefix="parsemine-") as folder:
-        return check(sources, options, Path(folder))
+        return check(sources, options, Path(folder), show)

@@ -14,6 +14,8 @@ from parsemine.formats.text import Text
 from parsemine.settings import settings
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
+_STANDARD = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
+_COLUMNS = re.compile(r"#\s*global\.columns\s*=(.*)")
 _FIRST_ROW = re.compile(r"1(-\d+)?\t([^\t]*\t){8}")
 _USUAL_COMMENT = re.compile(r"#\s*(sent_id|text|global\.columns|parsed)\s*=")
 
@@ -39,13 +41,13 @@ def recognizes(text: Text) -> bool:
     return any(_FIRST_ROW.match(line) or _USUAL_COMMENT.match(line) for line in text.head[:50])
 
 
-def blocks(text: Text) -> Iterator[Block]:
-    """The well-formed sentences.
+def blocks(text: Text, *, are_results: bool = False) -> Iterator[Block]:
+    """The well-formed sentences, in the ten standard columns. Results may have no words.
 
     One ends where a comment or a first word follows its rows, so lost or extra blank lines do no harm.
     """
     block: Block | None = None
-    started = False
+    started, columns = False, None
     for number, line in text.lines():
         if not line.strip():
             continue
@@ -55,11 +57,22 @@ def blocks(text: Text) -> Iterator[Block]:
             started = True
             continue
         started = True
+        if declared := _COLUMNS.fullmatch(line.strip()):
+            columns = _Columns(text, number, declared[1].split(), are_results)
+            continue
+        if columns and not is_comment:
+            if (standard := columns.standard(line)) is None:
+                text.invalid(number, columns.fault(line))
+                if block:
+                    block.is_broken = True
+                continue
+            line = standard
+        repeats = is_comment and block and are_results and _repeats_key(block, line)
         opens = is_comment or (
             block and (block.words or block.is_broken) and re.match(r"1[-\t]", line)
         )
-        if block is None or (opens and (block.rows or block.is_broken)):
-            yield from _closed(block, text)
+        if block is None or repeats or (opens and (block.rows or block.is_broken)):
+            yield from _closed(block, text, are_results)
             block = Block(number)
         if is_comment:
             block.comments.append(line.strip())
@@ -70,7 +83,38 @@ def blocks(text: Text) -> Iterator[Block]:
             raise text.too_large(
                 block.line, f"{settings().max_tokens:,} tokens in a sentence (PARSEMINE_MAX_TOKENS)"
             )
-    yield from _closed(block, text)
+    yield from _closed(block, text, are_results)
+
+
+class _Columns:
+    """Those that a file in CoNLL-U Plus declares."""
+
+    def __init__(self, text: Text, line: int, names: list[str], are_results: bool) -> None:
+        self._names = [name.upper() for name in names]
+        if not {"ID", "FORM"} <= set(self._names):
+            raise text.source.error(line, "global.columns must have ID and FORM")
+        if not are_results and (others := [each for each in self._names if each not in _STANDARD]):
+            text.warn(
+                "columns-dropped",
+                f"only the standard columns are kept, not {quoted(' '.join(others))}",
+            )
+
+    def standard(self, line: str) -> str | None:
+        cells = line.strip(" ").split("\t")
+        if len(cells) < len(self._names) or "".join(cells[len(self._names) :]).strip():
+            return None
+        given = dict(zip(self._names, cells, strict=False))
+        return "\t".join(given.get(name, "_") for name in _STANDARD)
+
+    def fault(self, line: str) -> str:
+        count = line.count("\t") + 1
+        return f"has {count} columns where global.columns has {len(self._names)}, separated by tabs"
+
+
+def _repeats_key(block: Block, comment: str) -> bool:
+    found = _USUAL_COMMENT.match(comment.strip())
+    earlier = (_USUAL_COMMENT.match(each) for each in block.comments[-20:])
+    return not block.rows and any(found and each and each[1] == found[1] for each in earlier)
 
 
 def stored_block(text: str) -> Block:
@@ -84,11 +128,14 @@ def stored_block(text: str) -> Block:
     return block
 
 
-def _closed(block: Block | None, text: Text) -> Iterator[Block]:
+def _closed(block: Block | None, text: Text, are_results: bool) -> Iterator[Block]:
     if block is None or block.is_broken:
         return
     if not block.words:
-        if block.rows or {"text", "sent_id"} & set(block.metadata):
+        is_sentence = any(map(_USUAL_COMMENT.match, block.comments))
+        if are_results and is_sentence and not block.rows:
+            yield block  # an empty input, or a sentence for which the parser wrote nothing
+        elif block.rows or is_sentence:
             text.invalid(block.line, "the sentence has no words")
     elif any(last > len(block.words) for last, _ in block.ranges.values()):
         text.invalid(block.line, "a range of the sentence runs past its last word")
@@ -118,15 +165,23 @@ def _add_row(block: Block, line: str) -> str | None:
 
 
 def read(text: Text) -> Iterator[Record]:
-    for block in blocks(text):
+    for block in blocks(text, are_results=True):
         metadata = block.metadata
         keys = list(metadata)
         key = text.options.verdict_key or next((keys[at] for at in verdicts.likeliest(keys)), "")
         if key not in metadata:
             example = f"`# {key or 'parsed'} = no`"
-            text.invalid(
-                block.line, f"no comment such as {example}; name its key with --verdict-key"
+            others = any(
+                verdicts.is_verdict(each)
+                for name, each in metadata.items()
+                if not name.endswith("id")
             )
+            remedy = (
+                "name its key with --verdict-key"
+                if others
+                else "is it a treebank, with no verdicts?"
+            )
+            text.invalid(block.line, f"no comment such as {example}; {remedy}")
             continue
         try:
             verdict = verdicts.read_verdict(metadata[key], key, text.options.true_means)
@@ -138,7 +193,9 @@ def read(text: Text) -> Iterator[Record]:
         text.columns = {"verdict": key}
         tokens, words = tokens_and_words(block)
         sentence, name = metadata.get("text"), metadata.get("sent_id")
-        record = Record(block.line, verdict, tokens, sentence, name, metadata.get("source"), words)
+        record = Record(
+            block.line, verdict, tokens, sentence, name, metadata.get("source"), words or None
+        )
         record.parse, record.message = _relations(block, words), metadata.get("message")
         yield record
 

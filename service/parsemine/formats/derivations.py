@@ -1,12 +1,9 @@
-"""DELPH-IN derivations as parses, and the TDL lexicons that give their entries' types."""
+"""DELPH-IN derivations as parses."""
 
 import re
-import warnings
 from collections.abc import Mapping
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from delphin import derivation, tdl
+from delphin import derivation
 from delphin.exceptions import PyDelphinException
 
 from parsemine.formats.record import Parse, Rule
@@ -24,9 +21,8 @@ def read(notation: str, text: Text, line: int) -> Parse | None:
     try:
         return _parse(notation, text.entry_types())
     except (PyDelphinException, ValueError, IndexError, AttributeError, RecursionError):
-        if not any(notice.code == "derivation-unread" for notice in text.warnings):
-            cause = f"line {line} has the first of the derivations that cannot be read"
-            text.warn("derivation-unread", f"{cause}; their sentences have no rules")
+        cause = f"line {line} has the first of the derivations that cannot be read"
+        text.warn_once("derivation-unread", f"{cause}; their sentences have no rules")
         return None
 
 
@@ -54,24 +50,3 @@ def _parse(notation: str, entry_types: Mapping[str, str]) -> Parse:
 
     visit(derivation.from_string(notation.strip()))
     return Parse(rules, types, leaves)
-
-
-def entry_types(lexicon: Text) -> dict[str, str]:
-    """The first supertype of each definition in a TDL file, by its name in lower case."""
-    # PyDelphin reads only from a path, and these lines have been decoded already.
-    with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        path = Path(folder, "lexicon.tdl")
-        with path.open("w", encoding="utf-8") as file:
-            file.writelines(f"{line}\n" for _, line in lexicon.lines())
-        try:
-            return {
-                str(found.identifier).lower(): str(found.supertypes[0])
-                for event, found, _ in tdl.iterparse(path)
-                if event == "TypeDefinition" and found.supertypes
-            }
-        except (PyDelphinException, RecursionError, AssertionError) as error:
-            line = getattr(error, "lineno", None)
-            if not lexicon.source.member:
-                raise lexicon.source.error(line, "is not valid TDL") from None
-            lexicon.warn("file-skipped", f"was left out: it is not valid TDL (line {line})")
-            return {}

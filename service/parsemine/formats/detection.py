@@ -1,9 +1,9 @@
 """Says which reader takes which file."""
 
-from collections import ChainMap, defaultdict
+import re
+from collections import ChainMap
 from collections.abc import Iterator
 from functools import cache
-from pathlib import PurePosixPath
 from typing import Protocol
 
 from parsemine.choices import Format
@@ -11,15 +11,21 @@ from parsemine.errors import InputError, TooLarge
 from parsemine.formats import (
     ace,
     alpino,
+    alpino_xml,
     conllu,
-    derivations,
     jsonl,
     link_grammar,
     lists,
+    lkb,
+    openccg,
+    profiles,
     table,
+    table_columns,
+    tdl,
     tsdb,
     xle,
 )
+from parsemine.formats.known import NEEDS_EARLIER
 from parsemine.formats.record import Record
 from parsemine.formats.text import Text
 
@@ -41,17 +47,20 @@ READERS: dict[Format, Reader] = {
     Format.FAILED: lists.FAILED,
     Format.JSONL: jsonl,
     Format.ALPINO: alpino,
+    Format.ALPINO_XML: alpino_xml,
+    Format.OPENCCG: openccg,
     Format.TSV: table.TSV,
     Format.CSV: table.CSV,
     Format.CONLLU: conllu,
     Format.ACE: ace,
     Format.LINK_GRAMMAR: link_grammar,
+    Format.LKB: lkb,
     Format.XLE: xle,
 }
 # A file with one of these names goes to that reader when no reader knows it, for a precise error.
 _SUFFIXES = {
     **dict.fromkeys((".jsonl", ".ndjson"), Format.JSONL),
-    **{".csv": Format.CSV, ".tsv": Format.TSV, ".conllu": Format.CONLLU},
+    **{".csv": Format.CSV, ".tsv": Format.TSV, ".conllu": Format.CONLLU, ".conllup": Format.CONLLU},
 }
 
 
@@ -61,9 +70,9 @@ def assign(texts: list[Text]) -> Iterator[tuple[Text, Format]]:
 
     @cache
     def entry_types() -> dict[str, str]:
-        return dict(ChainMap(*map(derivations.entry_types, lexicons)))
+        return dict(ChainMap(*map(tdl.entry_types, lexicons)))
 
-    for text in _join_profiles(texts):
+    for text in profiles.joined(texts):
         if _is_tdl(text):
             continue
         text.entry_types = entry_types
@@ -87,36 +96,36 @@ def _format(text: Text) -> Format:
     if text.companions:
         return Format.TSDB
     if given := text.source.format or text.options.format:
+        if given in (Format.PARSED, Format.FAILED):
+            _doubt_list(text)
         return given
     known = (format for format, reader in READERS.items() if reader.recognizes(text))
     if format := next(known, _SUFFIXES.get(text.source.plain_name.suffix.lower())):
         return format
-    raise text.source.error(
-        None,
-        "is in no format that is recognized. Give a list of sentences with --parsed or --failed,"
-        " a table's columns with --text-column and --verdict-column, or a format with --format",
-    )
+    raise text.source.error(None, _unknown(text))
 
 
-def _join_profiles(texts: list[Text]) -> Iterator[Text]:
-    """A folder with a `relations` file is one profile, which its `item` table stands for."""
-    folders: defaultdict[PurePosixPath, dict[str, Text]] = defaultdict(dict)
-    for text in texts:
-        name = text.source.plain_name
-        tables = folders[name.parent]
-        # A table may lie there both plain and gzipped; [incr tsdb()] leaves the unused one empty.
-        if name.name not in tables or not tables[name.name].source.path.stat().st_size:
-            tables[name.name] = text
-        elif name.name == "relations":
-            raise text.source.error(
-                None, "comes twice; send each profile in its own folder or archive"
+def _doubt_list(text: Text) -> None:
+    for format in set(READERS) - {Format.PARSED, Format.FAILED, Format.CSV, Format.TSV}:
+        if READERS[format].recognizes(text):
+            text.warn(
+                "not-a-list", f"is read as a list of sentences, but looks like the format {format}"
             )
-    for text in texts:
-        tables = folders[text.source.plain_name.parent]
-        if "relations" not in tables:
-            yield text
-        elif "item" not in tables:
-            raise tables["relations"].source.error(None, "has no `item` table beside it")
-        elif text is tables["item"]:
-            text.companions = tables
-            yield text
+
+
+def _unknown(text: Text) -> str:
+    """Why a file is in no known format."""
+    first = text.head[0].strip()
+    if first.startswith("<"):
+        return "is XML or HTML, and the only XML that is read is Alpino's"
+    if re.match(r"\(\s*(\(|[A-Z]\S* \()", first):
+        return "holds bracketed trees, which have no verdicts; it can be uploaded as a treebank"
+    if text.source.plain_name.name in ("item", "parse"):
+        return "is one table of a profile; send the whole folder, with its `relations`"
+    if table_columns.has_verdicts_alone(text):
+        return f"has ids and verdicts but no sentences; {NEEDS_EARLIER}"
+    return (
+        "is in no format that is recognized. If it is a plain list of sentences that all parsed or all"
+        " failed, give it with --parsed or --failed. If it is a table, name its columns with"
+        " --text-column and --verdict-column"
+    )

@@ -9,6 +9,7 @@ import charset_normalizer
 
 from parsemine.errors import quoted
 from parsemine.formats.sources import Source
+from parsemine.schemas.formats import FileOptions
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,6 +17,17 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
+)
+_NOT_TEXT = {
+    b"%PDF": "is a PDF document",
+    b"\xd0\xcf\x11\xe0": "is an office document; save it as CSV",
+    **dict.fromkeys(
+        (b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!\x1a", b"\x04\x22\x4d\x18", b"\x1f\x9d"),
+        "is packed in a way that is not read; use gzip, bzip2, xz, zip or tar",
+    ),
+}
+_DECLARATION = re.compile(
+    rb"(?i)(?:<\?xml[^>\n]{0,50}? en|;[^\n]{0,100}?-\*-[^\n]{0,100}?)coding[=:] ?[\"']?([\w-]+)"
 )
 _SAMPLE_SIZE = 1 << 18
 # charset-normalizer tells scripts apart well, but not the Latin code pages from each other.
@@ -58,6 +70,9 @@ def detect(source: Source) -> Encoding:
     sample = _sample_unless_utf8(source)
     if sample is None:
         return Encoding("utf-8")
+    _require_text(source, head)
+    if declared := _declared(head, sample):
+        return Encoding(declared)
     if guess := _western(sample) or _japanese(sample) or _other_script(sample):
         return Encoding(guess, guessed=True)
     example = re.search(rb"[!-~]{0,20}[\x80-\xff][!-\xff]{0,20}", sample)
@@ -70,6 +85,25 @@ def detect(source: Source) -> Encoding:
         _first_bad_line(source),
         f"is not UTF-8, and its encoding cannot be told ({readings}); name it with --encoding",
     )
+
+
+def _require_text(source: Source, head: bytes) -> None:
+    for mark, cause in _NOT_TEXT.items():
+        if head.startswith(mark):
+            raise source.error(None, cause)
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head)) > len(head) / 50:
+        raise source.error(None, "is not a text file")
+
+
+def _declared(head: bytes, sample: bytes) -> str | None:
+    """What an XML declaration or an Emacs mode line says, if the text fits it."""
+    found = _DECLARATION.match(head)
+    try:
+        name = FileOptions(encoding=found[1].decode()).encoding if found else None
+        sample.rpartition(b"\n")[0].decode(name or "ascii")
+    except ValueError:
+        return None
+    return None if not name or name.startswith("utf") else name
 
 
 def _unmarked_utf16(head: bytes) -> str | None:

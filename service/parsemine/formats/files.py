@@ -1,9 +1,12 @@
 """The files that a user names, before they are sent or read."""
 
+import codecs
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
+
+VIRTUAL = "virtual"  # the file that makes a folder stand for other profiles
 
 
 @dataclass(frozen=True)
@@ -16,17 +19,65 @@ class File:
 
 
 def gather(paths: Iterable[str | os.PathLike[str] | File]) -> list[File]:
-    """The files at these paths, and inside those that are folders."""
+    """These files, those inside these folders, and the profiles that virtual ones name."""
     files = []
     for given in paths:
         file = given if isinstance(given, File) else File(Path(given))
         if file.path.is_dir():
-            found = (path for path in sorted(file.path.rglob("*")) if path.is_file())
-            files += [
-                File(path, path.as_posix(), "member" if file.field == "file" else file.field)
-                for path in found
-                if not any(part.startswith(".") for part in path.relative_to(file.path).parts)
-            ]
+            files += _inside(file.path, "member" if file.field == "file" else file.field)
         else:
             files.append(File(file.path, file.name or file.path.as_posix(), file.field))
-    return files
+    have = {each.path.resolve() for each in files}
+    for virtual in [each.path for each in files if each.path.name == VIRTUAL]:
+        for folder in _named_by(virtual):
+            new = [each for each in _inside(folder, "member") if each.path.resolve() not in have]
+            have.update(each.path.resolve() for each in new)
+            files += new
+    return [each for each in files if not _is_superseded(each.path, have)]
+
+
+def _inside(folder: Path, field: str) -> list[File]:
+    return [
+        File(path, path.as_posix(), field)
+        for path in sorted(folder.rglob("*"))
+        if path.is_file()
+        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+    ]
+
+
+def members_of_virtual(content: str) -> list[str]:
+    lines = (line.partition(";")[0].strip().strip('"') for line in content.splitlines())
+    return list(filter(None, lines))
+
+
+def _named_by(virtual: Path) -> Iterator[Path]:
+    """Only profiles beside its folder, so that a file cannot have others sent."""
+    content = virtual.read_bytes()
+    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    for name in members_of_virtual(content.decode("utf-16" if is_wide else "utf-8-sig", "replace")):
+        folder = Path(os.path.normpath(virtual.parent / ".." / PurePath(name).name))
+        if (
+            PurePath(name).name not in ("", "..")
+            and name.isprintable()
+            and (folder / "relations").is_file()
+        ):
+            yield folder
+
+
+def takes_packed(plain: tuple[int, float], packed: tuple[int, float]) -> bool:
+    """Of a table that lies there both ways, each given by its size and time.
+
+    PyDelphin takes the packed one only if it is newer. [incr tsdb()] leaves the unused one empty,
+    and a checkout gives both any time, so an empty one never wins.
+    """
+    return bool(packed[0]) and (not plain[0] or packed[1] > plain[1])
+
+
+def _is_superseded(path: Path, among: set[Path]) -> bool:
+    """An upload does not tell the files' times, so the choice is made here."""
+    plain = path.with_name(path.name.removesuffix(".gz") or path.name)
+    both = plain, plain.with_name(f"{plain.name}.gz")
+    if not all(each.resolve() in among for each in (*both, path.with_name("relations"))):
+        return False
+    first, second = ((each.stat().st_size, each.stat().st_mtime) for each in both)
+    return takes_packed(first, second) == (path == plain)

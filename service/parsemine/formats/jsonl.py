@@ -9,6 +9,7 @@ import msgspec
 from parsemine.choices import Verdict
 from parsemine.errors import quoted
 from parsemine.formats import jsonl_parses, jsonl_words, verdicts
+from parsemine.formats.known import NEEDS_EARLIER
 from parsemine.formats.record import Record
 from parsemine.formats.text import Text
 
@@ -43,7 +44,7 @@ def recognizes(text: Text) -> bool:
 
 
 def read(text: Text) -> Iterator[Record]:
-    return records(text, text.lines())
+    return records(text, text.lines(any_end=True))
 
 
 def records(
@@ -101,9 +102,7 @@ def _record(number: int, line: _Line, text: Text, on_foreign: Callable[[str], No
     )
     if line.tokens is None and line.text is None:
         if text.known is None:
-            hint = " (verdicts alone need an earlier run, as sentences_from)" * (
-                line.id is not None
-            )
+            hint = f"; {NEEDS_EARLIER}" * (line.id is not None)
             raise ValueError(f'there is neither "tokens" nor "text"{hint}')
         if line.words or line.forms or line.lemmas or line.tags:
             raise ValueError('forms, lemmas and tags need the sentence\'s "tokens" or "text"')

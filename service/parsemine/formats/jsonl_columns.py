@@ -125,13 +125,22 @@ def _columns(text: Text, block: bytes, line: int) -> Columns:
     messages: list[str | None] = (
         [each or None for each in said] if any(said) else [None] * len(said)
     )
+    if Verdict.ERROR in found:
+        erred = np.array([each is Verdict.ERROR for each in found])[statuses.indices.to_numpy()]
+        _require(
+            not any(verdicts.LEXICAL_GAP.search(said[row] or "") for row in np.flatnonzero(erred))
+        )
     tokens = table["tokens"].combine_chunks()
     if tokens.null_count == table["text"].null_count == len(table):
         known = text.known
         _require(known and None not in ids)
         assert known
         rows = known.rows(ids)
-        _require((rows >= 0).all() and not known.is_ungrammatical[rows].any())
+        _require(
+            (rows >= 0).all()
+            and known.lengths[rows].all()
+            and not known.is_ungrammatical[rows].any()
+        )
         given, sources = sources, known.sources(rows)
         if any(given):
             sources = [own or earlier for own, earlier in zip(given, sources, strict=True)]

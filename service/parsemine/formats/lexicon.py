@@ -1,86 +1,80 @@
-"""Lexicons: the Lefff's .mlex, or any table with a column of forms and a column of types."""
+"""Says which reader takes each file of a lexicon."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 from unicodedata import normalize
 
-from parsemine.errors import quoted
-from parsemine.formats import delimited
-from parsemine.formats.table_columns import first_named, named_column
+from parsemine.choices import LexiconFormat
+from parsemine.errors import InputError
+from parsemine.formats import lexicon_table, link_grammar_dictionary, tdl
+from parsemine.formats.lexicon_table import Entry, Layout
 from parsemine.formats.text import Text
+from parsemine.schemas.lexicons import LexiconOptions
 
-_NAMES = {
-    "form": "form wordform word orth orthography surface token forme",
-    "type": "type lexicaltype lextype category cat pos upos tag class catégorie",
-    "lemma": "lemma stem lemme",
-    "morphology": "morphology morph features feats msd",
-}
-_MLEX = {"form": 0, "type": 1, "lemma": 2, "morphology": 3}
+# How new entries are written where they cannot be added as rows.
+_TABLE = Layout("\t", list(Entry._fields), {role: at for at, role in enumerate(Entry._fields)})
 
 
-class Entry(NamedTuple):
-    form: str
-    type: str
-    lemma: str | None
-    morphology: str | None
+class Source(NamedTuple):
+    layout: Layout
+    entries: Iterator[Entry]
 
 
-class Layout(NamedTuple):
-    delimiter: str
-    header: list[str] | None  # None for .mlex, which has no header and no quoting
-    columns: dict[str, int]
+def sources(texts: list[Text], options: LexiconOptions) -> list[Source]:
+    """Of a grammar's folder, only its Link Grammar dictionary or its TDL is read."""
+    given = {role: getattr(options, f"{role}_column") for role in ("form", "type", "lemma")}
+    formats = [(text, _format(text, options, any(given.values()))) for text in texts]
+    if found := [text for text, format in formats if format is LexiconFormat.LINK_GRAMMAR]:
+        main = [text for text in found if text.source.plain_name.name == "4.0.dict"] or found[:1]
+        return [Source(_TABLE, _of_link_grammar(text, texts)) for text in main]
+    has_tdl = any(format is LexiconFormat.TDL for _, format in formats)
+    read = []
+    for text, format in formats:
+        if format is LexiconFormat.TDL:
+            read.append(Source(_TABLE, _of_tdl(text)))
+        elif not (has_tdl and text.source.member) and text.head:
+            layout = lexicon_table.layout(text, given, format)
+            is_rows = layout.columns["type"] != layout.columns.get("morphology")
+            read.append(Source(layout if is_rows else _TABLE, lexicon_table.read(text, layout)))
+    return read
 
 
-def layout(text: Text, given: dict[str, str | None]) -> Layout:
-    """`given` names the columns that the user chose, by role."""
-    named_mlex = text.source.plain_name.suffix.lower() == ".mlex"
-    for line in [] if named_mlex else text.head[:10]:
-        for delimiter in delimited.delimiters(text):
-            cells = [cell.strip() for cell in delimited.split(line, delimiter)]
-            found = {
-                role: named_column(cells, name)
-                if (name := given.get(role))
-                else first_named(cells, names)
-                for role, names in _NAMES.items()
-            }
-            columns = {role: index for role, index in found.items() if index is not None}
-            if columns.get("form", -1) != columns.get("type", -1) and {"form", "type"} <= set(
-                columns
-            ):
-                numbered = all((given.get(role) or "").isdigit() for role in ("form", "type"))
-                headed = not numbered or first_named(cells, _NAMES["form"]) is not None
-                return Layout(delimiter, cells if headed else None, columns)
-    tabbed = sum(1 <= line.count("\t") <= 3 for line in text.head)
-    if not any(given.values()) and (named_mlex or 2 * tabbed > len(text.head)):
-        return Layout("\t", None, _MLEX)
-    raise text.source.error(
-        1,
-        "is not .mlex, and has no form and type columns; name them with --form-column and --type-column",
+def _format(text: Text, options: LexiconOptions, has_columns: bool) -> LexiconFormat | None:
+    if options.format or has_columns:
+        return options.format
+    try:
+        if tdl.recognizes(text):
+            return LexiconFormat.TDL
+        return LexiconFormat.LINK_GRAMMAR if link_grammar_dictionary.recognizes(text) else None
+    except InputError:
+        return None  # it is refused if it comes to be read
+
+
+def _of_link_grammar(text: Text, texts: list[Text]) -> Iterator[Entry]:
+    folder = text.source.plain_name.parent
+    near = sorted(texts, key=lambda each: each.source.plain_name.is_relative_to(folder))
+    found = link_grammar_dictionary.entries(
+        text, {each.source.plain_name.name: each for each in near}
     )
+    return _storable(text, (Entry(word, kind, None, subscript) for word, kind, subscript in found))
 
 
-def read(text: Text, shape: Layout) -> Iterator[Entry]:
-    header, delimiter = shape.header, shape.delimiter
-    indexes = [shape.columns.get(role, -1) for role in Entry._fields]
-    width = len(header) if header else 4 if shape.columns is _MLEX else 10_000
-    quoting = (header is not None or delimiter != "\t") and delimited.uses_quoting(text, delimiter)
-    started, is_first = header is None, True
-    for number, cells in delimited.rows(text, delimiter, quoting, lambda row: len(row) == width):
-        joined = "\t".join(cells)
-        if not started:
-            started = [cell.strip().strip('"') for cell in cells] == header
-            continue
-        if not joined.strip() or (len(cells) == 1 and (is_first or joined.startswith("#"))):
-            continue
-        is_first = False
-        if not joined.isascii():
-            cells = [normalize("NFC", cell) for cell in cells]
-        form, kind, lemma, morphology = (
-            cells[index].strip(" ") if 0 <= index < len(cells) else "" for index in indexes
+def _of_tdl(text: Text) -> Iterator[Entry]:
+    spelled = others = 0
+    for definition in tdl.definitions(text):
+        if form := " ".join(definition.words).strip():
+            spelled += 1
+            yield from _storable(text, [Entry(form, definition.type, form, None)])
+        else:
+            others += 1
+    if others and (spelled or not text.source.member):
+        text.warn(
+            "entries-skipped", f"definitions with no STEM or ORTH, which were left out: {others:,}"
         )
-        if "\x00" in joined:
-            raise text.source.error(number, "holds a NUL character, which cannot be stored")
-        if not form or not kind or (len(cells) > width and "".join(cells[width:]).strip()):
-            cause = f"expected a form and a type in at most {width} columns: {quoted(joined)}"
-            raise text.source.error(number, cause)
-        yield Entry(form, kind, lemma or None, morphology or None)
+
+
+def _storable(text: Text, entries: Iterable[Entry]) -> Iterator[Entry]:
+    for entry in entries:
+        if "\x00" in "".join(filter(None, entry)):
+            raise text.source.error(None, "holds a NUL character, which cannot be stored")
+        yield Entry._make(each and normalize("NFC", each) for each in entry)

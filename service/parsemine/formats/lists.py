@@ -26,7 +26,7 @@ class SentenceList:
         titled = len(marks) > 2 and not marks[0]
         marked = all(marks[titled:])
         skip_title = marked and titled
-        for number, line in text.lines():
+        for number, line in text.lines(any_end=True):
             if not (sentence := line.strip()):
                 continue
             if skip_title:

@@ -10,14 +10,16 @@ from unicodedata import is_normalized, normalize
 import numpy as np
 
 from parsemine.choices import Format, Tokenizer, Verdict
-from parsemine.errors import InputError, Invalid, printable
+from parsemine.errors import InputError, Invalid, printable, quoted
 from parsemine.formats import alignment, detection
 from parsemine.formats.known import Known
 from parsemine.formats.record import Record
+from parsemine.formats.refusals import Refusal, advised
 from parsemine.formats.repeats import Repeats
 from parsemine.formats.sources import Source
 from parsemine.formats.text import Text
 from parsemine.formats.tokenizers import UNSPACED, splitter
+from parsemine.formats.verdicts import LEXICAL_GAP
 from parsemine.schemas.formats import Counts, FileReport, Notice, ReadOptions, Report
 from parsemine.settings import settings
 
@@ -52,7 +54,9 @@ class Reading:
         self._verdicts: Counter[str] = Counter()
         self._files: list[FileReport] = []
         self._skipped: list[str] = []
-        self._invalid = self._unspaced = 0
+        self._invalid = self._unspaced = self._empty = 0
+        self._refusal = Refusal()
+        self.file = ""  # the name of the one being read
 
     def __iter__(self) -> Iterator[Record]:
         return cast("Iterator[Record]", self.pieces(columns_from=inf))
@@ -60,17 +64,23 @@ class Reading:
     def pieces(self, columns_from: float) -> Iterator["Record | Columns"]:
         """Where a file has this many bytes and its format allows, many records come as one piece."""
         for text, format in detection.assign(self._texts):
-            before = self._verdicts.total()
+            before, self._refusal = self._verdicts.total(), Refusal()
+            self.file = printable(text.source.name)
             reader: _Reader = detection.READERS[format].read
             is_large = text.source.path.stat().st_size >= columns_from
             if format is Format.JSONL and is_large and text.encoding == "utf-8":
                 from parsemine.formats import jsonl_columns  # pyarrow is slow to load
 
                 reader = jsonl_columns.read
-            yield from self._records(text, format, reader)
+            try:
+                yield from self._records(text, format, reader)
+            except InputError as error:
+                self._leave_out(text, error)
+                continue
+            self._refusal.raise_any()
             self._files.append(
                 FileReport(
-                    name=printable(text.source.name),
+                    name=self.file,
                     format=format,
                     encoding=text.encoding,
                     compression=list(text.source.compression),
@@ -79,16 +89,38 @@ class Reading:
                 )
             )
 
+    def _leave_out(self, text: Text, error: InputError) -> None:
+        """Only a profile among others can be left out whole. Any other fault of a file is raised."""
+        self._refusal.raise_any()
+        is_refused_row = error is self._refusal.raised
+        if (
+            is_refused_row
+            or not text.companions
+            or len({each.source.plain_name.parent for each in self._texts}) < 2
+        ):
+            raise error
+        profile = quoted(text.source.plain_name.parent, 200)
+        if not self._options.skip_invalid:
+            raise advised(error, f"; to leave out the profile {profile}, pass --skip-invalid")
+        for table in text.companions.values():
+            table.warnings.clear()
+        text.warn("profile-skipped", f"the profile {profile} was left out: {error.detail}")
+
     def _records(self, text: Text, format: Format, reader: _Reader) -> Iterator["Record | Columns"]:
         conflicts: dict[int, int] = {}
         if self._options.skip_invalid:
             # Conflicts show only at the end of a file, too late to leave them out; so read twice.
-            before = self._invalid, self._unspaced, self._skipped.copy()
-            deque(self._clean(text, reader), maxlen=0)
-            self._invalid, self._unspaced, self._skipped = before
-            if conflicts := self._ids.conflicts():
+            before = self._invalid, self._unspaced, self._empty, self._skipped.copy()
+            try:
+                deque(self._clean(text, reader), maxlen=0)
+            finally:
+                self._invalid, self._unspaced, self._empty, self._skipped = before
+                conflicts = self._ids.conflicts()
+            if conflicts:
                 reader = detection.READERS[format].read
         for record, content in self._clean(text, reader):
+            if self._refusal.holds_back(1 if isinstance(record, Record) else len(record.ids)):
+                continue
             if not isinstance(record, Record):
                 self._sentences.add_all(record.contents, 0, 0)
                 for verdict, count in zip(
@@ -141,6 +173,11 @@ class Reading:
                 joined = normalize("NFC", joined)
             if record.parse or record.message:
                 _settle_parse(record)
+            if not record.length:
+                record.verdict, record.overgenerated = Verdict.SKIPPED, None
+                self._empty += 1
+            elif record.verdict is Verdict.ERROR and LEXICAL_GAP.search(record.message or ""):
+                record.verdict = Verdict.FAILED
             content = record.stored.id if record.stored else hash(record.text or joined)
             if record.text == joined:
                 record.text = None
@@ -161,9 +198,8 @@ class Reading:
 
     def _on_invalid(self, error: InputError) -> None:
         if not self._options.skip_invalid:
-            error.detail += "; fix it or pass --skip-invalid"
-            error.args = (error.detail,)
-            raise error
+            self._refusal.add(error)
+            return
         self._invalid += 1
         if len(self._skipped) < _SHOWN:
             self._skipped.append(error.detail)
@@ -190,12 +226,16 @@ class Reading:
         if self._invalid:
             yield Notice(code="invalid-skipped", message=f"bad records skipped: {self._invalid:,}")
             yield from (Notice(code="invalid-record", message=each) for each in self._skipped)
+        if self._empty:
+            yield Notice(
+                code="empty-input", message=f"empty sentences, counted as skipped: {self._empty:,}"
+            )
         characters = self._options.tokenizer is Tokenizer.CHARACTERS
         if self._unspaced > _MANY_UNSPACED * sentences and not characters:
             yield Notice(
                 code="not-tokenized",
                 message=f"{self._unspaced:,} sentences have no spaces, so each is mined as one"
-                " word; send tokens, or use --tokenizer characters",
+                " word; send tokens, or choose the tokenizer `characters`",
             )
         repeated = self._sentences.count_repeated()
         if repeated > max(_MANY_DUPLICATES * sentences, 2):

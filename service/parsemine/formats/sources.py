@@ -11,6 +11,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import count
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -48,6 +49,7 @@ class Source:
     format: Format | None = None
     compression: tuple[Compression, ...] = ()
     member: bool = False  # found in a folder or an archive, rather than named by the user
+    modified: float | None = None  # where an archive tells
 
     @classmethod
     def sent_as(cls, field: str, name: str, path: Path) -> "Source":
@@ -131,12 +133,14 @@ class _Unpacker:
                 yield replace(source, path=self._copy(stream, source))
             return
         members = _zip_members if packing is Compression.ZIP else _tar_members
-        for name, stream in members(source):
+        for name, modified, stream in members(source):
             if stream is None or is_clutter(name):
                 self._next_number(source)
                 continue
             name = f"{source.name}/{name.removeprefix('./').lstrip('/')}"
-            yield replace(source, name=name, path=self._copy(stream, source), member=True)
+            yield replace(
+                source, name=name, path=self._copy(stream, source), member=True, modified=modified
+            )
 
     def _next_number(self, source: Source) -> int:
         number = next(self.numbers)
@@ -169,20 +173,29 @@ class _Unpacker:
         raise TooLarge(f"{printable(source.name)}: expands to more than {limit}")
 
 
-def _zip_members(source: Source) -> Iterator[tuple[str, IO[bytes] | None]]:
+def _zip_members(source: Source) -> Iterator[tuple[str, float, IO[bytes] | None]]:
     with zipfile.ZipFile(source.path) as archive:
         if {"[Content_Types].xml", "META-INF/manifest.xml"} & set(archive.namelist()):
             raise source.error(None, "is an office document; save it as CSV")
         for member in archive.infolist():
             with archive.open(member) as stream:
                 name = member.filename.replace("\\", "/")
-                yield name, None if name.endswith("/") else stream
+                yield name, _seconds(member.date_time), None if name.endswith("/") else stream
 
 
-def _tar_members(source: Source) -> Iterator[tuple[str, IO[bytes] | None]]:
+def _seconds(stamp: tuple[int, ...]) -> float:
+    """Only to order them: a zip file may hold any numbers here."""
+    return reduce(lambda total, part: 64 * total + part, stamp, 0)
+
+
+def _tar_members(source: Source) -> Iterator[tuple[str, float, IO[bytes] | None]]:
     with tarfile.open(source.path, "r:", errors="replace") as archive:
         for member in archive:
-            yield member.name, archive.extractfile(member) if member.isfile() else None
+            yield (
+                member.name,
+                member.mtime,
+                archive.extractfile(member) if member.isfile() else None,
+            )
 
 
 def unpack(

@@ -1,5 +1,6 @@
 """CSV and TSV: a column of sentences and a column of verdicts."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,6 +10,8 @@ from parsemine.formats import delimited, table_columns, verdicts
 from parsemine.formats.delimited import Cells
 from parsemine.formats.record import Record
 from parsemine.formats.text import Text
+
+_TOTAL = re.compile(r"(grand |sub)?(totale?|totaal|sum|summe|somme|gesamt|mean|average)s?\b", re.I)
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,8 @@ class Table:
                 hint = "; put a sentence with a delimiter in it in quotes" * (len(cells) > width)
                 return f"has {len(cells)} columns where the table has {width}{hint}"
             if not any(cells[at].strip() for at in naming if at < len(cells)):
-                return "has no sentence (is it a row of totals?)"
+                is_sum = any(_TOTAL.match(cell.strip()) for cell in cells)
+                return "has no sentence (is it a row of totals?)" if is_sum else None
             try:
                 verdict_of(cells[columns["verdict"]])
             except verdicts.Ambiguous:
@@ -62,16 +66,19 @@ class Table:
             else:
                 cell = {role: cells[at].strip() for role, at in columns.items() if at < len(cells)}
                 try:
-                    verdict = verdict_of(cell["verdict"])
+                    is_empty = not any(cells[at].strip() for at in naming if at < len(cells))
+                    verdict = Verdict.SKIPPED if is_empty else verdict_of(cell["verdict"])
                 except verdicts.Ambiguous as error:
                     raise text.source.error(number, str(error)) from None
                 key, source = cell.get("id") or None, cell.get("source") or None
                 message = cell.get("message") or None
+                if verdict is Verdict.ERROR and cell["verdict"].startswith("-"):
+                    verdict = verdicts.of_message(message, verdict)
                 record = Record(
                     number, verdict, None, cell.get("text") or None, key, source, message=message
                 )
                 try:
-                    if text.known and record.text is None:
+                    if text.known and record.text is None and not is_empty:
                         text.known.complete(record)
                 except ValueError as error:
                     text.invalid(number, str(error))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from parsemine.errors import quoted
 from parsemine.formats import delimited, verdicts
 from parsemine.formats.delimited import Cells
+from parsemine.formats.known import NEEDS_EARLIER
 from parsemine.formats.text import Text
 from parsemine.schemas.formats import ReadOptions
 
@@ -70,10 +71,6 @@ def _by_header(cells: Cells, options: ReadOptions) -> dict[str, int]:
     return columns
 
 
-def _is_verdict(cell: str) -> bool:
-    return verdicts.word_verdict(cell) is not None or verdicts.truth(cell) is not None
-
-
 def _headed(text: Text, delimiter: str) -> Layout | None:
     numbered = (text.options.verdict_column or "").isdigit()
     for line in text.head[:_LINES_ABOVE_HEADER]:
@@ -81,7 +78,11 @@ def _headed(text: Text, delimiter: str) -> Layout | None:
         columns = _by_header(cells, text.options)
         if "verdict" in columns and ("text" in columns or (text.known and "id" in columns)):
             title = cells[columns["verdict"]]
-            if numbered and _is_verdict(title) and first_named(cells, _NAMES["text"]) is None:
+            if (
+                numbered
+                and verdicts.is_verdict(title)
+                and first_named(cells, _NAMES["text"]) is None
+            ):
                 return Layout(delimiter, None, columns, len(cells))
             return Layout(delimiter, cells, columns, len(cells))
     return None
@@ -96,7 +97,7 @@ def _headless(text: Text, delimiter: str) -> Layout | None:
         or text.options.verdict_column
     ):
         return None
-    found = [index for index in (0, 1) if all(_is_verdict(row[index]) for row in rows)]
+    found = [index for index in (0, 1) if all(verdicts.is_verdict(row[index]) for row in rows)]
     if len(found) != 1 or first_named(rows[0], _SURE_NAMES) is not None:
         return None
     return Layout(
@@ -110,10 +111,24 @@ def find(text: Text) -> Layout | None:
     return next(filter(None, layouts), None)
 
 
+def has_verdicts_alone(text: Text) -> bool:
+    """Whether the header names ids and verdicts, and nothing that could be the sentences."""
+    for delimiter in delimited.delimiters(text):
+        cells = delimited.split(text.head[0], delimiter)
+        columns = _by_header(cells, text.options)
+        if {"id", "verdict"} <= set(columns) and len(columns) == len(cells):
+            return True
+    return False
+
+
 def require(text: Text) -> Layout:
     layout, options = find(text), text.options
     first = next(number for number, line in text.lines(check=False) if line.strip())
     if layout is None:
+        if has_verdicts_alone(text):
+            raise text.source.error(
+                first, f"has ids and verdicts but no sentences; {NEEDS_EARLIER}"
+            )
         raise text.source.error(
             first,
             f"found no sentence column and verdict column in {quoted(text.head[0], 100)};"

@@ -7,18 +7,15 @@ from tempfile import TemporaryDirectory
 
 import msgspec
 from delphin import tsdb
-from delphin.tokens import YYTokenLattice
 
 from parsemine.choices import Verdict
 from parsemine.errors import InputError, printable, quoted
-from parsemine.formats import derivations, verdicts
-from parsemine.formats.record import Parse, Record, Word
+from parsemine.formats import derivations, tsdb_items
+from parsemine.formats.record import Parse, Record
 from parsemine.formats.text import Text
 
-_LEXICAL_GAP = re.compile(r"no lexicon entr|lexical gap|reduction gap|lexemes do not span", re.I)
+_NEEDED, _FEW = ("item", "parse"), 100  # a profile is bad if most rows of these tables are
 _INTEGER = re.compile(r"-?[0-9]{1,18}")
-# PyDelphin's pattern takes exponential time over a long run of digits where a token's paths stand.
-_ENDLESS_PATHS = re.compile(r"\((?:\s*+-?\d++\s*+,){3}\s*+(?:<[^>]*+>\s*+,\s*+)?[-\d\s]{13}")
 
 _decode = msgspec.msgpack.Decoder(Parse | None).decode
 
@@ -32,6 +29,8 @@ def recognizes(text: Text) -> bool:
 def read(text: Text) -> Iterator[Record]:
     if not recognizes(text):
         raise text.source.error(None, "is no profile: give the folder that holds `relations`")
+    if "item" not in text.companions:
+        raise text.source.error(None, "has no `item` table beside it")
     schema = _schema(text.companions["relations"])
     if "parse" not in text.companions:
         raise text.source.error(None, "has no `parse` table beside it, so nothing has a verdict")
@@ -53,12 +52,14 @@ def read(text: Text) -> Iterator[Record]:
         source = text.source.plain_name.parent.name or None
         record = Record(number, Verdict.SKIPPED, None, item["i-input"], item["i-id"], source)
         if parse := parses.get(item["i-id"]):
-            record.verdict = _verdict(int(parse["readings"] or -1), parse.get("error", ""))
+            record.verdict = tsdb_items.verdict(
+                int(parse["readings"] or -1), parse.get("error", "")
+            )
             record.message = parse.get("error") or None
             record.parse = (
                 _decode(packed) if (packed := best.get(parse.get("parse-id", ""))) else None
             )
-            if _take_tokens(record, parse.get("p-input", "")):
+            if tsdb_items.take_tokens(record, parse.get("p-input", "")):
                 text.columns["tokens"] = "p-input"
         else:
             unparsed += 1
@@ -99,8 +100,7 @@ def _lenient(text: Text, table: str) -> Text:
     found = text.companions[table]
 
     def pass_over(error: InputError) -> None:
-        if not any(notice.code == "row-unread" for notice in found.warnings):
-            found.warn("row-unread", f"bad rows were left out, first {error.detail}")
+        found.warn_once("row-unread", f"bad rows were left out, first {error.detail}")
 
     found.on_invalid, found.entry_types = pass_over, text.entry_types
     return found
@@ -128,50 +128,34 @@ def _rows(
         if name not in names:
             raise text.source.error(None, f"`relations` gives this table no column {name}")
     wanted = {name: names.index(name) for name in f"{required} {optional}".split() if name in names}
+    good, faults = 0, []
     for number, line in text.lines(skip_long=table == "result"):
         if not line.strip():
             continue
         cells = line.split(tsdb.FIELD_DELIMITER)
+        row = {
+            name: _unescaped(cells[at]).strip() for name, at in wanted.items() if at < len(cells)
+        }
         if len(cells) != len(names):
-            text.invalid(number, f"has {len(cells)} fields where `relations` gives {len(names)}")
+            fault = f"has {len(cells)} fields where `relations` gives {len(names)}"
+        elif row.get("readings") and not _INTEGER.fullmatch(row["readings"]):
+            fault = f"readings {quoted(row['readings'])} is not a whole number"
+        else:
+            good += 1
+            yield number, row
             continue
-        row = {name: _unescaped(cells[index]).strip() for name, index in wanted.items()}
-        if row.get("readings") and not _INTEGER.fullmatch(row["readings"]):
-            text.invalid(number, f"readings {quoted(row['readings'])} is not a whole number")
-            continue
-        yield number, row
+        faults.append((number, fault))
+        if len(faults) > _FEW and len(faults) > good and table in _NEEDED:
+            break
+    if len(faults) > good and table in _NEEDED:
+        number, fault = faults[0]
+        raise text.source.error(
+            number, fault + ", and most of its rows are bad" * (len(faults) > 1)
+        )
+    for each in faults:
+        text.invalid(*each)
 
 
 def _unescaped(cell: str) -> str:
     # A stray backslash stays a backslash, where PyDelphin would refuse the whole profile.
     return re.sub(r"\\[\\sn]", lambda escape: tsdb.unescape(escape[0]), cell)
-
-
-def _verdict(readings: int, error: str) -> Verdict:
-    if readings > 0:
-        return Verdict.PARSED
-    if _LEXICAL_GAP.search(error):
-        return Verdict.FAILED
-    if verdicts.LIMIT.search(error):
-        return Verdict.TIMEOUT
-    return Verdict.FAILED if readings == 0 else Verdict.ERROR
-
-
-def _take_tokens(record: Record, lattice: str) -> bool:
-    """Set the record's tokens and tags to the parser's: one path through its input lattice."""
-    try:
-        found = [] if _ENDLESS_PATHS.search(lattice) else YYTokenLattice.from_string(lattice).tokens
-    except ValueError:
-        return False
-    words: list[Word] = []
-    reached = -1
-    for token in sorted(found, key=lambda token: (token.start, token.end)):
-        form = re.sub(r"\\(.)", r"\1", token.surface or token.form)
-        if token.start >= reached and form.strip():
-            tag = max(token.pos, key=lambda pos: pos[1])[0] if token.pos else None
-            words.append(Word(form, len(words), len(words) + 1, tag=tag))
-            reached = token.end
-    if words:
-        record.tokens = [word.form for word in words]
-        record.words = words if any(word.tag for word in words) else None
-    return bool(words)

@@ -30,6 +30,7 @@ _SUCCESS = (
     "parsed|parses|parse|parsable|parseable|ok|success|successful|succeeded|pass|passed|covered"
     "|coverage|accepted|readings|analyses|solutions|linkages|trees|derivations"
 )
+_COUNTS = "parses|readings|analyses|solutions|linkages|trees|derivations"
 _NEUTRAL = "status|verdict|result|outcome|label"
 _FILLERS = {
     "is",
@@ -51,6 +52,19 @@ _FILLERS = {
 LIMIT = re.compile(
     r"\blimit|time[ -]?out|timed out|out of (ram|memory|time)|too much ram|too many", re.I
 )
+LEXICAL_GAP = re.compile(
+    r"no lexic(on|al) entr|lexical gap|reduction gap|lexemes do not span|not in (the )?(lexicon|dictionary)"
+    r"|unknown word|word is unknown",
+    re.I,
+)
+_QUOTED = re.compile(r"`.*|\"[^\"]*\"")
+
+
+def of_message(message: str | None, otherwise: Verdict) -> Verdict:
+    """For a sentence that did not parse. A lexical gap is a failure, and the very kind to mine."""
+    if LEXICAL_GAP.search(message or ""):
+        return Verdict.FAILED
+    return Verdict.TIMEOUT if LIMIT.search(_QUOTED.sub("", message or "")) else otherwise
 
 
 def _words(header: str) -> list[str]:
@@ -99,6 +113,10 @@ def truth(value: str) -> bool | None:
     return None
 
 
+def is_verdict(value: str) -> bool:
+    return word_verdict(value) is not None or truth(value) is not None
+
+
 class Ambiguous(ValueError):
     """True or false, with nothing to say which of them is success."""
 
@@ -108,6 +126,8 @@ def read_verdict(value: str, header: str, meaning: TrueMeans | None) -> Verdict:
     if verdict := word_verdict(value):
         return verdict
     meaning = meaning or true_means(header)
+    if re.fullmatch(r"-\d+", value) and re.search(_COUNTS, header.lower()):
+        return Verdict.ERROR  # as in a profile
     is_true = truth(value)
     if is_true is None:
         raise ValueError(

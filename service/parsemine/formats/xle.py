@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from parsemine.choices import Verdict
 from parsemine.errors import quoted
+from parsemine.formats import logs
 from parsemine.formats.record import Record
 from parsemine.formats.text import Text
 
@@ -20,7 +22,7 @@ _PREFIX = re.compile(
 
 
 def recognizes(text: Text) -> bool:
-    return any(_RESULT.search(line.rstrip()[-200:]) for line in text.head[:50])
+    return any(_RESULT.search(line[-200:]) for line in islice(logs.head(text), 50))
 
 
 def read(text: Text) -> Iterator[Record]:
@@ -28,7 +30,7 @@ def read(text: Text) -> Iterator[Record]:
     held: list[str] = []
     start = 0
     is_first = True
-    for number, line in text.lines():
+    for number, line in logs.lines(text):
         line = line.strip()
         if line.startswith("#") and not _RESULT.search(line[-200:]):
             continue

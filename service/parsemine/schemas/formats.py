@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field, computed_field, field_validator
 
-from parsemine.choices import Compression, Format, Tokenizer, TrueMeans
+from parsemine.choices import Compression, Format, Tokenizer, TrueMeans, Verdict
 from parsemine.schemas import Label, Request, Schema
 
 
@@ -106,3 +106,27 @@ class Report(Counts):
     files: list[FileReport] = []
     invalid: int = Field(0, description="Bad records passed over under `skip_invalid`.")
     warnings: list[Notice] = []
+
+
+class CheckQuery(ReadOptions):
+    show: int = Field(0, ge=0, le=1000, description="Also give this many of the first records.")
+
+
+class ReadRecord(Schema):
+    """A sentence as it was read."""
+
+    file: str
+    line: int
+    id: str | None
+    verdict: Verdict
+    overgenerated: bool | None = Field(description="If ungrammatical: whether it parsed.")
+    tokens: list[str]
+    lemmas: list[str | None] | None = Field(description="One for each word, as are the tags.")
+    tags: list[str | None] | None
+    rules: list[str]
+    source: str | None
+    message: str | None
+
+
+class CheckReport(Report):
+    records: list[ReadRecord] = Field([], description="As many as `show` asks for.")

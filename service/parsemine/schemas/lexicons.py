@@ -2,11 +2,13 @@ from datetime import datetime
 
 from pydantic import Field
 
+from parsemine.choices import LexiconFormat
 from parsemine.schemas import FormText, Label, PageQuery, Schema
 from parsemine.schemas.formats import FileOptions, Notice
 
 
 class LexiconOptions(FileOptions):
+    format: LexiconFormat | None = None
     form_column: Label | None = Field(None, description="A header, or a number from 1.")
     type_column: Label | None = Field(None, description="A header, or a number from 1.")
     lemma_column: Label | None = Field(None, description="A header, or a number from 1.")

@@ -46,6 +46,11 @@ class _Built:
     word: str | None = None
     children: list["_Built"] = field(default_factory=list)
     suffix: str = ""
+    notes: str = ""
+
+    @property
+    def is_leaf(self) -> bool:
+        return (self.kept or self).word is not None
 
     def nodes(self) -> Iterator["_Built"]:
         yield self
@@ -70,7 +75,9 @@ def _build(pattern: Pattern, tips: list[Node], first: int) -> _Built:
     if len(pattern) == 1:
         return _Built(pattern[0], (first, first + 1), kept=tips[first], suffix=tips[first].suffix)
     if _is_tip(pattern):
-        return _Built(pattern[0], (first, first + 1), word=tips[first].word)
+        return _Built(
+            pattern[0], (first, first + 1), word=tips[first].word, notes=tips[first].notes
+        )
     children: list[_Built] = []
     for part in pattern[1:]:
         children.append(_build(part, tips, children[-1].span[1] if children else first))
@@ -91,11 +98,7 @@ def _merged(one: str, other: str) -> str:
 
 def _hand_on(node: Node, span: tuple[int, int], built: _Built) -> None:
     """Give a deleted node's tags to the node that plays its part."""
-    phrases = [
-        each
-        for each in built.nodes()
-        if (each.word is None and not (each.kept and each.kept.word)) or node.word
-    ]
+    phrases = [each for each in built.nodes() if not each.is_leaf or node.word is not None]
     same_words = [each for each in phrases if each.span == span]
     moved = [
         each
@@ -139,10 +142,10 @@ def rewrite(text: str, node: Node, rewrites: Rewrites, suffix: str | None = None
     def write(each: _Built, depth: int) -> str:
         if each.kept:
             return rewrite(text, each.kept, rewrites, each.suffix)
-        is_flat = all(child.word or (child.kept and child.kept.word) for child in each.children)
+        is_flat = all(child.is_leaf for child in each.children)
         gap = line_break[0] + "  " * depth if line_break and not is_flat else " "
         inside = (
-            f" {each.word}"
+            f" {each.word}{each.notes}"
             if each.word
             else "".join(gap + write(c, depth + 1) for c in each.children)
         )

@@ -12,8 +12,8 @@ from sqlalchemy.orm import Session
 
 from parsemine.db import bulk, paging
 from parsemine.db.connections import driver
-from parsemine.errors import Invalid, TooLarge, printable
-from parsemine.formats import brackets
+from parsemine.errors import InputError, Invalid, TooLarge, printable
+from parsemine.formats import brackets, conllu
 from parsemine.formats.sources import Upload
 from parsemine.formats.text import Text, texts
 from parsemine.jobs import limits, queue
@@ -27,6 +27,7 @@ _COLUMNS = {
     **dict.fromkeys(("treebank", "number", "file", "line", "start"), "int4"),
     "text": "text",
 }
+_SUFFIXES = (".mrg", ".psd", ".gld", ".ptb", ".penn")
 _LINE_END = re.compile(r"\r\n?|\n")
 
 
@@ -53,9 +54,7 @@ def create(session: Session, team: TeamRow, options: TreebankOptions, body: Uplo
     numbers = count(1)
     for number, (text, path) in enumerate(zip(files, _relative_names(files), strict=True), 1):
         content = text.source.path.read_bytes()
-        if text.source.member and not re.search(
-            rb"\A[^(]*\(\0?[\s\0]*[(A-Z][^)]*\(|\.mrg\Z", content[:5000] + path.encode()
-        ):
+        if text.source.member and not _holds_trees(text, content):
             text.warn("file-skipped", "holds no trees, and was left out")
             continue
         encoding = _exact_encoding(text, content)
@@ -73,6 +72,23 @@ def create(session: Session, team: TeamRow, options: TreebankOptions, body: Uplo
         raise Invalid(f"{name or 'the upload'}: holds no trees")
     row.warnings = [notice.model_dump() for text in files for notice in text.warnings][:20]
     return describe(row)
+
+
+def _holds_trees(text: Text, content: bytes) -> bool:
+    """Whether a file in a folder reads as trees, or is meant to and has a fault."""
+    if text.source.plain_name.suffix.lower() in _SUFFIXES:
+        return True
+    has_any = False
+    try:
+        for tree in brackets.trees(content.decode(_exact_encoding(text, content), "replace")):
+            if tree.children:
+                return True
+            has_any = True
+    except brackets.BracketError:
+        return bool(re.match(rb"[^(]{0,5000}\(\0?[\s\0]*[(A-Z][^)]{0,500}\(", content))
+    except InputError:
+        return False
+    return has_any
 
 
 def _relative_names(files: list[Text]) -> list[str]:
@@ -114,6 +130,8 @@ def _trees(text: Text, content: bytes, encoding: str) -> Iterator[tuple[Any, ...
             line, f"is not valid {encoding}; name the encoding with --encoding"
         ) from None
     except brackets.BracketError as error:
+        if conllu.recognizes(text):
+            raise text.source.error(None, "is CoNLL-U, and only bracketed trees are read") from None
         raise text.source.error(line_at(decoded[: error.offset]), str(error)) from None
 
 

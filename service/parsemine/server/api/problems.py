@@ -15,6 +15,7 @@ from werkzeug.exceptions import HTTPException
 from parsemine.errors import Problem, invalid_request
 from parsemine.schemas import ProblemDocument
 from parsemine.server.context import PREFIX
+from parsemine.server.fronts import reworded
 
 _RETRY_AFTER_SECONDS = 2
 
@@ -47,7 +48,7 @@ def _on_unparsed(error: ValidationError) -> Response:
 
 
 def _on_problem(problem: Problem) -> Response:
-    return respond(problem.status, problem.detail, **problem.members)
+    return respond(problem.status, reworded(problem.detail), **problem.members)
 
 
 def _on_http(error: HTTPException) -> Response:

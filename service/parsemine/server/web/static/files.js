@@ -4,7 +4,19 @@ const chosen = new WeakMap();
 
 export const filesOf = (form) => chosen.get(form) ?? [];
 
-function choose(zone, files) {
+// Of a profile's table that lies there both plain and gzipped, the newer one that is not empty.
+function current(files) {
+  const named = new Map(files.map((each) => [each.name, each.file]));
+  return files.filter(({ name }) => {
+    const stem = name.replace(/\.gz$/, "");
+    const [plain, packed] = [named.get(stem), named.get(`${stem}.gz`)];
+    if (!plain || !packed || !named.has(name.replace(/[^/]*$/, "relations"))) return true;
+    return (packed.size > 0 && (!plain.size || packed.lastModified > plain.lastModified)) === (name !== stem);
+  });
+}
+
+function choose(zone, all) {
+  const files = current(all);
   chosen.set(zone.closest("form"), files);
   const names = files.slice(0, 4).map((each) => each.name).join(", ");
   zone.querySelector("span").textContent = files.length > 4 ? `${names} and ${files.length - 4} more` : names;
