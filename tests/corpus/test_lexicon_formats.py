@@ -38,10 +38,11 @@ def test_tdl(team, encoding):
     assert entries(team, "bee") == [("count-noun-lex", "bee", None)]
 
 
-@pytest.mark.parametrize("delimiter", ["\t", ","])
-def test_unimorph_has_the_lemma_first(team, delimiter):
-    rows = "hum hums V;PRS;3;SG\nhum hummed V;PST\n\nbee bees N;PL\n"
-    upload(team, {"eng": rows.replace(" ", delimiter)})
+@pytest.mark.parametrize(("delimiter", "cell"), [("\t", "{}"), (",", "{}"), ("\t", '"{}"')])
+def test_unimorph_has_the_lemma_first(team, delimiter, cell):
+    rows = ["English  ", "hum hums V;PRS;3;SG", "hum hummed V;PST", "", "bee bees N;PL", ""]
+    lines = (delimiter.join(map(cell.format, row.split(" "))) for row in rows)
+    upload(team, {"eng": "\n".join(line for line in lines if line != '""')})
     assert entries(team, "hums") == [("V", "hum", "V;PRS;3;SG")]
     assert entries(team, "hum") == []
 

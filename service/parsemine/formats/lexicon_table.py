@@ -22,6 +22,7 @@ _FEATURES = re.compile(r"[A-Z0-9][\w.+/{}(),:-]*(?:;[\w.+/{}(),:; -]*)?")
 _PARTS_OF_SPEECH = re.compile(
     r"(?<![^;])(?:V\.(?:PTCP|MSDR|CVB)|N|PROPN|ADJ|PRO|CLF|ART|DET|V|ADV|AUX|ADP|COMP|CONJ|NUM|PART|INTJ)(?![^;])"
 )
+_ALL_QUOTED = re.compile(r'"[^\t]*"(?:\t(?:"[^\t]*")?)+')
 _MLEX = {"form": 0, "type": 1, "lemma": 2, "morphology": 3}
 
 
@@ -102,14 +103,21 @@ def read(text: Text, shape: Layout) -> Iterator[Entry]:
     header, delimiter = shape.header, shape.delimiter
     indexes = [shape.columns.get(role, -1) for role in Entry._fields]
     width = len(header) if header else 4 if shape.columns is _MLEX else 10_000
-    quoting = (header is not None or delimiter != "\t") and delimited.uses_quoting(text, delimiter)
+    # In .mlex a quote is a form, unless a spreadsheet has put one around each cell.
+    may_quote = shape.columns is not _MLEX or all(map(_ALL_QUOTED.fullmatch, text.head[:10]))
+    quoting = may_quote and delimited.uses_quoting(text, delimiter)
     started, is_first = header is None, True
     for number, cells in delimited.rows(text, delimiter, quoting, lambda row: len(row) == width):
         joined = "\t".join(cells)
         if not started:
             started = [cell.strip().strip('"') for cell in cells] == header
             continue
-        if not joined.strip() or (len(cells) == 1 and (is_first or joined.startswith("#"))):
+        if not joined.strip() or (len(cells) == 1 and joined.startswith("#")):
+            continue
+        if is_first and not "".join(cells[1:]).strip():
+            text.warn_once(
+                "title-skipped", f"line {number} was taken for a title: {quoted(cells[0])}"
+            )
             continue
         is_first = False
         if not joined.isascii():
@@ -120,8 +128,8 @@ def read(text: Text, shape: Layout) -> Iterator[Entry]:
         if "\x00" in joined:
             raise text.source.error(number, "holds a NUL character, which cannot be stored")
         if not form or not kind or (len(cells) > width and "".join(cells[width:]).strip()):
-            cause = f"expected a form and a type in at most {width} columns: {quoted(joined)}"
-            raise text.source.error(number, cause)
+            within = f" in at most {width} columns" if form and kind else ""
+            raise text.source.error(number, f"expected a form and a type{within}: {quoted(joined)}")
         if shape.columns is _UNIMORPH:
             kind = found[0] if (found := _PARTS_OF_SPEECH.search(kind)) else kind.partition(";")[0]
         yield Entry(form, kind, lemma or None, morphology or None)

@@ -15,7 +15,8 @@ api = Routes("lexicons")
 def upload_lexicon(team: Name, parser: Name, query: LexiconOptions) -> Lexicon:
     """Give a parser its lexicon, in place of any that it has
 
-    The body is a Lefff .mlex file, or a table with a column of forms and a column of types.
+    The body is .mlex, UniMorph, TDL, a Link Grammar dictionary with its word lists, or a table
+    with a column of forms and a column of types.
     """
     owner = access().team(team)
     with received() as body:
