@@ -13,6 +13,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import pytest
 import redis
 
 from parsemine import __version__, schemas
@@ -30,6 +31,13 @@ _UNSTABLE = {"get_identity", "list_tokens", "list_audit_events", "get_limits", "
 
 def packed(value):
     return gzip.compress(json.dumps(value, sort_keys=True).encode(), mtime=0)
+
+
+def cases(paths):
+    """One for each recording. Those of a pre-release run only with the slow tests."""
+    for path in sorted(paths):
+        version = re.match(r"\d+\.\d+\.\w+", path.name)[0]
+        yield pytest.param(path, id=version, marks=[pytest.mark.slow] * ("a" in version))
 
 
 def unpacked(path):

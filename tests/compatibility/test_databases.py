@@ -11,13 +11,13 @@ import redis
 from parsemine import __version__
 from parsemine.embedded.home import Home
 from parsemine.embedded.servers import start_postgres
-from tests.compatibility.record import RELEASED, unpacked
+from tests.compatibility.record import RELEASED, cases, unpacked
 from tests.compatibility.test_promises import cut_to
 from tests.support.external import External
 from tests.support.service import PARSEMINE, Service, Team, command, environment, eventually
 
-EARLIER = sorted(set(RELEASED.glob("*.database.gz")) - {RELEASED / f"{__version__}.database.gz"})
-pytestmark = pytest.mark.parametrize("left", EARLIER, ids=lambda path: path.name[:5])
+EARLIER = set(RELEASED.glob("*.database.gz")) - {RELEASED / f"{__version__}.database.gz"}
+pytestmark = pytest.mark.parametrize("left", list(cases(EARLIER)))
 
 
 def member(service, team):

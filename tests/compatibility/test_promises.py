@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from tests.compatibility.record import CONTRACT, HERE
+from tests.compatibility.record import CONTRACT, HERE, cases
 from tests.compatibility.surface import contract
 from tests.support.service import Service, Team, command, environment, jsonl
 
@@ -21,7 +21,7 @@ def test_the_api_is_as_recorded():
     assert contract() == json.loads(CONTRACT.read_text())
 
 
-@pytest.mark.parametrize("backup", sorted(HERE.glob("*.zip")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("backup", list(cases(HERE.glob("*.zip"))))
 def test_a_released_backup_gives_the_same_answers(backup, tmp_path):
     command("restore", backup, env=environment(home=tmp_path / "home"))
     recorded = json.loads(gzip.decompress(backup.with_suffix(".json.gz").read_bytes()))

@@ -21,7 +21,13 @@ FROZEN = {
     "migrations/versions/0002_findings_and_ancestry.py": "7082f2a3b771d6f9",
     "tests/compatibility/0.2.0a1.zip": "b912cf16961d6120",
     "tests/compatibility/0.2.0a1.json.gz": "49f40266c721100c",
+    "tests/compatibility/released/0.2.0a1.database.gz": "cfd7f1794c2282a1",
     "tests/compatibility/released/0.2.0a1.surface.gz": "859c77433b924960",
+    "migrations/versions/0003_rare_forms_and_verdicts_alone.py": "c954bd3f7833b008",
+    "tests/compatibility/0.2.0.zip": "a572668398be3f62",
+    "tests/compatibility/0.2.0.json.gz": "46453f4e4c04cd6f",
+    "tests/compatibility/released/0.2.0.database.gz": "9e7679a0b23b5a6f",
+    "tests/compatibility/released/0.2.0.surface.gz": "d24903f7ce719ab7",
 }
 FIRST = unpacked(RELEASED / "0.1.0.surface.gz")
 

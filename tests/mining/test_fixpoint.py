@@ -72,9 +72,9 @@ def test_no_successes(team):
     assert [warning["code"] for warning in run["warnings"]] == ["no-parsed"]
 
 
-def test_an_empty_sentence_counts_as_a_failure_and_blames_nothing(team):
+def test_an_empty_sentence_is_skipped_and_blames_nothing(team):
     run = team.mine(jsonl(failed=["", "a"], parsed=["b b b"]))
-    assert (run["failed"], run["global_suspicion"]) == (2, 0.5)
+    assert (run["failed"], run["skipped"], run["global_suspicion"]) == (1, 1, 0.25)
     assert team.get(f"/runs/{run['id']}/sentences/1")["main_suspect"] is None
 
 

@@ -65,7 +65,7 @@ def store(
             name=name,
             digest=digest(options, body),
             stored_bytes=size,
-            report=report.model_dump(mode="json", include=set(Report.model_fields)),
+            report=report.model_dump(mode="json", include=set(Report.model_fields) - {"records"}),
             coverage=tally.rows(),
         )
     )

@@ -10,19 +10,18 @@ from parsemine.formats.files import File, gather
 from parsemine.formats.reading import Reading, run_warnings
 from parsemine.formats.record import Record
 from parsemine.formats.sources import Source, unpack
-from parsemine.schemas.formats import CheckReport, ReadOptions, ReadRecord
+from parsemine.schemas.formats import ReadOptions, ReadRecord, Report
 
 
-def check(
-    sources: Iterable[Source], options: ReadOptions, folder: Path, show: int = 0
-) -> CheckReport:
+def check(sources: Iterable[Source], options: ReadOptions, folder: Path, show: int = 0) -> Report:
     reading = Reading(unpack(sources, folder, options.compression), options, folder)
     records = iter(reading)
     shown = [_shown(reading.file, record) for record in islice(records, show)]
     deque(records, maxlen=0)
     report = reading.report()
     report.warnings += run_warnings(report)
-    return CheckReport(**dict(report), records=shown)
+    report.records = shown
+    return report
 
 
 def _shown(file: str, record: Record) -> ReadRecord:
@@ -39,7 +38,7 @@ def _shown(file: str, record: Record) -> ReadRecord:
     )
 
 
-def check_files(files: Iterable[File], options: ReadOptions, show: int = 0) -> CheckReport:
+def check_files(files: Iterable[File], options: ReadOptions, show: int = 0) -> Report:
     sources = [Source.sent_as(file.field, file.name, file.path) for file in gather(files)]
     with TemporaryDirectory(prefix="parsemine-") as folder:
         return check(sources, options, Path(folder), show)

@@ -100,14 +100,6 @@ class FileReport(Schema):
     sentences: int = 0
 
 
-class Report(Counts):
-    """What reading found."""
-
-    files: list[FileReport] = []
-    invalid: int = Field(0, description="Bad records passed over under `skip_invalid`.")
-    warnings: list[Notice] = []
-
-
 class CheckQuery(ReadOptions):
     show: int = Field(0, ge=0, le=1000, description="Also give this many of the first records.")
 
@@ -128,5 +120,10 @@ class ReadRecord(Schema):
     message: str | None
 
 
-class CheckReport(Report):
-    records: list[ReadRecord] = Field([], description="As many as `show` asks for.")
+class Report(Counts):
+    """What reading found."""
+
+    files: list[FileReport] = []
+    invalid: int = Field(0, description="Bad records passed over under `skip_invalid`.")
+    warnings: list[Notice] = []
+    records: list[ReadRecord] = Field([], description="As many as a check's `show` asks for.")

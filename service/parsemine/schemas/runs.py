@@ -7,7 +7,7 @@ from pydantic import Field
 from parsemine.choices import RunStatus
 from parsemine.schemas import Label, Moment, Name, PageQuery, Request, Schema
 from parsemine.schemas.analyses import Analysis, AnalysisSettings
-from parsemine.schemas.formats import Counts, Notice, ReadOptions, Report
+from parsemine.schemas.formats import Counts, Notice, ReadOptions, ReadRecord, Report
 from parsemine.schemas.releases import Baseline, KeptVerdict
 
 
@@ -92,6 +92,7 @@ class Run(Counts):
 class Part(Report):
     name: str
     created_at: datetime
+    records: list[ReadRecord] = Field([], exclude=True)  # only a check shows any
 
 
 class RunQuery(PageQuery):

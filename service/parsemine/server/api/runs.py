@@ -9,7 +9,7 @@ from parsemine.corpus.states import require_detail
 from parsemine.errors import Forbidden
 from parsemine.formats import checking
 from parsemine.schemas import Name, Page, PageQuery
-from parsemine.schemas.formats import CheckQuery, CheckReport, ReadOptions
+from parsemine.schemas.formats import CheckQuery, ReadOptions, Report
 from parsemine.schemas.runs import (
     Coverage,
     IdempotencyHeader,
@@ -109,7 +109,7 @@ def export_run(run_id: UUID) -> Response:
 
 
 @api.post("/checks", Role.UPLOAD, files=True)
-def check_files(query: CheckQuery) -> CheckReport:
+def check_files(query: CheckQuery) -> Report:
     """Say how files would be read, and store nothing"""
     access().own_team()
     with received() as body:

@@ -34,12 +34,13 @@ class Forest:
         category, word = (
             self._strings.setdefault(each, each) for each in (node.category, node.bare_word)
         )
-        shape = (category, word) if word else (category, *map(self._add, node.children))
+        is_leaf = word is not None  # an empty node has the word ""
+        shape = (category, word) if is_leaf else (category, *map(self._add, node.children))
         number = self._numbers.setdefault(shape, len(self.shapes))
         if number == len(self.shapes):
             self.shapes.append(shape)
-            length, digest = (1, hash(word) % _MODULUS) if word else (0, 0)
-            for child in () if word else shape[1:]:
+            length, digest = (1, hash(word) % _MODULUS) if is_leaf else (0, 0)
+            for child in () if is_leaf else shape[1:]:
                 assert isinstance(child, int)
                 digest = (
                     digest * pow(_BASE, self.lengths[child], _MODULUS) + self.yields[child]
