@@ -37,6 +37,8 @@ def celery_app() -> Celery:
         task_reject_on_worker_lost=True,
         task_publish_retry=False,
         worker_prefetch_multiplier=1,
+        # In KiB. A large job leaves holes in the heap, which would add to the next one's peak.
+        worker_max_memory_per_child=250_000,
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,
         broker_connection_retry_on_startup=True,

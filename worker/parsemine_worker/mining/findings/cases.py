@@ -64,10 +64,8 @@ class Cases:
         return int(self.among(*roles).sum())
 
     def failures(self, change: Change) -> Failures:
-        rows, said = (
-            np.flatnonzero(self.roles == FAILURES[change]).astype(np.int32),
-            list(self.said),
-        )
+        rows = np.flatnonzero(self.roles == FAILURES[change]).astype(np.int32)
+        said = list(self.said)
         told = rows[self.messages[rows] > 0]
         messages = zip(
             self.ids[told].tolist(), map(said.__getitem__, self.messages[told]), strict=True

@@ -104,9 +104,8 @@ class Describer:
         own = having.take(np.isin(cases.roles[having.rows], [*IN_RUN, *IN_BASELINE]))
         own = own.take(cases.lengths[own.rows].argsort(kind="stable")[: 2 * _CONTRAST])
         places = np.column_stack([cases.ids[own.rows] // 2, own.starts, own.stops]).tolist()
-        return list({each[0]: each for each in places}.values())[
-            :_CONTRAST
-        ]  # one can have two parses
+        by_position = {each[0]: each for each in places}  # one can have two parses
+        return list(by_position.values())[:_CONTRAST]
 
     def _counts(self, by_role: Ints) -> dict[str, int | None]:
         def total(*roles: Role) -> int:
