@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-all test-quick compiled bench lint install
+.PHONY: demo test test-all test-quick test-lowest compiled bench lint install
 
 # Install, start, load the example's two builds, print what broke and the service's address.
 demo: $(VENV)/installed
@@ -21,6 +21,12 @@ QUICK := tests/formats tests/mining/test_fixpoint.py tests/mining/test_suspects.
 	-m 'not slow' -k 'not real_ and not blame_is_conserved'
 test-quick: compiled
 	$(BIN)/pytest -n 2 --dist loadfile $(QUICK) $(ARGS)
+
+# The same, and the commands, with each library at the lowest version that pyproject.toml allows.
+LOWEST := .venv-lowest
+test-lowest: $(LOWEST)/installed
+	@$(LOWEST)/bin/python -m compileall -q service worker
+	$(LOWEST)/bin/pytest -n 2 --dist loadfile $(QUICK) tests/cli/test_commands.py $(ARGS)
 
 # The tests start hundreds of processes, and where Python writes no bytecode each would compile anew.
 compiled: $(VENV)/installed-dev
@@ -49,3 +55,10 @@ $(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/pip
 $(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	@touch $@ $(VENV)/installed
+
+$(LOWEST)/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -n '/^dependencies/,/^]/s/ *"\([a-z0-9-]*\)[^>]*>=\([0-9.]*\).*/\1==\2/p' pyproject.toml >$(LOWEST)/pins.txt
+	grep -E '^(hypothesis|pytest)' constraints.txt >>$(LOWEST)/pins.txt
+	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/pins.txt --editable . hypothesis pytest pytest-xdist
+	@touch $@

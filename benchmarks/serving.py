@@ -24,7 +24,7 @@ def fill(team, folder):
             team.wait(f"/runs/{run['id']}")
 
 
-def _requests(team, run):
+def requests(team, run):
     path = f"/api/v1/runs/{run['id']}"
     forms = [each["form"] for each in team.get(f"/runs/{run['id']}/suspects", limit=1000)["items"]]
     trend = f"/api/v1{team.parser('history')}/trend"
@@ -42,7 +42,7 @@ def _requests(team, run):
     }
 
 
-def _timed(team, makers, seconds):
+def timed(team, makers, seconds):
     connection = http.client.HTTPConnection(team.service.url.removeprefix("http://"))
     times, end = [], time.perf_counter() + seconds
     while (began := time.perf_counter()) < end:
@@ -56,27 +56,26 @@ def _timed(team, makers, seconds):
     return times
 
 
-def _p95(times):
+def p95(times):
     return 1000 * statistics.quantiles(times, n=20)[-1]
 
 
 def measure(team, run):
-    requests = _requests(team, run)
+    makers = requests(team, run)
     figures = {
-        f"{name}, p95 ms": _p95(_timed(team, [maker], _SECONDS / 3))
-        for name, maker in requests.items()
+        f"{name}, p95 ms": p95(timed(team, [maker], _SECONDS / 3)) for name, maker in makers.items()
     }
     with ThreadPoolExecutor(4) as pool:
-        each = pool.map(lambda _: _timed(team, list(requests.values()), _SECONDS), range(4))
+        each = pool.map(lambda _: timed(team, list(makers.values()), _SECONDS), range(4))
         times = [time for client in each for time in client]
     figures["a mix from 4 clients, requests/s"] = len(times) / _SECONDS
-    figures["a mix from 4 clients, p95 ms"] = _p95(times)
+    figures["a mix from 4 clients, p95 ms"] = p95(times)
 
     analysis = team.post(f"/runs/{run['id']}/analyses", 202, json={"iterations": 5000})
     job = f"/jobs/{analysis['job']['id']}"
     eventually(lambda: team.get(job)["status"] == "running")
-    times = _timed(team, [requests["suspect list"]], _SECONDS)
-    figures["suspect list while mining, p95 ms"] = _p95(times)
+    times = timed(team, [makers["suspect list"]], _SECONDS)
+    figures["suspect list while mining, p95 ms"] = p95(times)
     began = time.perf_counter()
     team.mine(jsonl(failed=["a b"], parsed=["a"]), parser="small")
     figures["a small run while mining, s"] = time.perf_counter() - began

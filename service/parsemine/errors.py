@@ -61,6 +61,10 @@ class Unavailable(Problem):
     status = 503
 
 
+class NoSpace(Problem):
+    status = 507
+
+
 class InputError(Invalid):
     """A fault at a known place in a user's file."""
 

@@ -22,7 +22,9 @@ class Settings(BaseSettings):
 
     home: Path = Field(default_factory=_default_home)
     database_url: str | None = None
+    database_folder: Path | None = None
     broker_url: str | None = None
+    start_wait_seconds: float = Field(10, ge=0)
 
     max_body_size: ByteSize = ByteSize(8 << 30)
     max_expanded_size: ByteSize = ByteSize(32 << 30)
@@ -33,6 +35,8 @@ class Settings(BaseSettings):
 
     max_stored_bytes: ByteSize = ByteSize(100 << 30)
     max_queued_jobs: int = Field(200, ge=1)
+    max_job_seconds: int = Field(7200, ge=1)
+    max_scratch_bytes: ByteSize = ByteSize(32 << 30)
     requests_per_minute: int = Field(12_000, ge=1)
     read_timeout_seconds: float = Field(20, gt=0)
 
@@ -40,6 +44,7 @@ class Settings(BaseSettings):
     connections: int = Field(min(os.cpu_count() or 1, 4), ge=1, le=64)
     work_mem: ByteSize = ByteSize(256 << 20)
     large_job_sentences: int = Field(200_000, ge=1)
+    small_job_seconds: float = Field(60, gt=0)
     lease_seconds: float = Field(30, gt=0)
     max_attempts: int = Field(3, ge=1)
 

@@ -1,5 +1,4 @@
--- The queued jobs whose message may be lost: small ones first, then the oldest.
+-- Some queued jobs, each worth a message. A worker that is woken chooses for itself.
 SELECT id FROM jobs
-WHERE finished_at IS NULL AND status = 'queued' AND created_at < now() - interval '1 second'
-ORDER BY large, created_at
-LIMIT 100
+WHERE finished_at IS NULL AND status = 'queued' AND created_at <= now() - make_interval(secs => %(seconds)s)
+LIMIT 8

@@ -1,15 +1,21 @@
 import json
 import os
 import pwd
+import re
+import shutil
 import signal
 import stat
 import subprocess
 import sys
 import tempfile
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
+import httpx
 import psutil
+import psycopg
 import pytest
 
 from parsemine.embedded import servers, unprivileged
@@ -27,9 +33,12 @@ from tests.support.service import (
 EXAMPLE = ROOT / "examples" / "build-2.jsonl.gz"
 
 
-def test_mine_needs_no_set_up_and_leaves_no_process(tmp_path):
+def test_mine_needs_no_set_up_and_leaves_no_process_and_no_folder(tmp_path):
     tmp_path.chmod(0o700)
-    done = command("mine", EXAMPLE, "--output", "json", env=environment(home=tmp_path / "home"))
+    (tmp_path / "tmp").mkdir()
+    env = environment(home=tmp_path / "home") | {"TMPDIR": str(tmp_path / "tmp")}
+    done = command("mine", EXAMPLE, "--output", "json", env=env)
+    assert list((tmp_path / "tmp").iterdir()) == []
     assert json.loads(done.stdout)["run"]["sentences"] == 4000
     assert processes_of(tmp_path / "home") == []
     assert stat.S_IMODE(tmp_path.stat().st_mode) == 0o700
@@ -124,11 +133,67 @@ def test_a_taken_port_or_home_is_named(service, tmp_path):
     assert service.url in service.cli("serve", "--port", 0, code=4).stderr
 
 
-def test_a_full_disk_is_named(tmp_path):
-    mount = ["mount", "-t", "tmpfs", "-o", "size=1m", "tmpfs", tmp_path]
+@contextmanager
+def small_disk(folder, size):
+    folder.mkdir()
+    mount = ["mount", "-t", "tmpfs", "-o", f"size={size}", "tmpfs", folder]
     if subprocess.run(mount, capture_output=True).returncode != 0:
         pytest.skip("needs the right to mount a small disk")
     try:
-        assert "is full" in command("mine", EXAMPLE, env=environment(home=tmp_path), code=4).stderr
+        yield environment(home=folder)
     finally:
-        subprocess.run(["umount", tmp_path], check=True)
+        subprocess.run(["umount", folder], check=True)
+
+
+def test_a_full_disk_is_named(tmp_path):
+    with small_disk(tmp_path / "disk", "1m") as env:
+        assert "is full" in command("mine", EXAMPLE, env=env, code=4).stderr
+
+
+@pytest.mark.slow
+def test_a_nearly_full_disk_can_still_be_read_and_saved(tmp_path):
+    with small_disk(disk := tmp_path / "disk", "200m") as env:
+        command("mine", "-", env=env, stdin=jsonl(["a"]))
+        (disk / "filler").write_bytes(bytes(shutil.disk_usage(disk).free - (89 << 20)))
+        assert len(json.loads(command("runs", "list", "-o", "json", env=env).stdout)) == 1
+        command("backup", tmp_path / "b.zip", env=env)
+        assert "is full" in command("mine", EXAMPLE, env=env, code=4).stderr
+        assert re.search("failed +disk", command("doctor", env=env, code=1).stdout)
+
+
+def test_a_command_that_starts_while_another_stops(tmp_path):
+    home = Home(tmp_path / "home")
+    home.create()
+    with ThreadPoolExecutor(1) as pool:
+        # The one that stops takes this lock again and again, to see whether the servers are gone.
+        with home.lock("supervisor", shared=True):
+            started = pool.submit(command, "doctor", env=environment(home=home.path))
+            eventually(lambda: (home.path / "start.lock").exists() and not home.is_locked("start"))
+        assert "workers that are running: 1" in started.result().stdout
+
+
+def test_two_backups_to_one_name(service, tmp_path):
+    with ThreadPoolExecutor(2) as pool, psycopg.connect(service.database_url) as blocker:
+        blocker.execute("LOCK words")
+        both = [pool.submit(service.cli, "backup", tmp_path / "b.zip") for _ in range(2)]
+        eventually(lambda: len(service.sql("SELECT 1 FROM pg_locks WHERE NOT granted")) >= 2)
+    assert [each.result().returncode for each in both] == [0, 0]
+    assert [path.name for path in tmp_path.iterdir()] == ["b.zip"]
+    with zipfile.ZipFile(tmp_path / "b.zip") as archive:
+        assert archive.testzip() is None
+
+
+def test_the_temporary_folder_may_be_cleaned_away(service, team, tmp_path):
+    (folder := tmp_path / "tmp").mkdir()
+    with service.front(tmp_path, {"TMPDIR": str(folder)}) as front:
+        team = team.through(front)
+        for replace_process in False, True:
+            shutil.rmtree(folder)
+            folder.mkdir()
+            if replace_process:
+                (process,) = psutil.Process(front.process.pid).children()[0].children()
+                process.kill()
+                eventually(lambda process=process: not process.is_running())
+            assert httpx.get(f"{front.url}/healthz").status_code == 200
+            team.upload(jsonl(["a"]))
+            assert 'status="202"} 1.0' in httpx.get(f"{front.url}/metrics").text

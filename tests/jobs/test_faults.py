@@ -14,7 +14,7 @@ import psycopg
 import pytest
 
 from tests.support.external import External
-from tests.support.service import Service, eventually, jsonl
+from tests.support.service import PARSEMINE, Service, eventually, jsonl
 
 ITERATIONS = 250
 
@@ -71,11 +71,8 @@ def iterating(team, path, attempt=1):
             (j := job(team, path))["attempts"] == attempt and (j["progress"] or {}).get("iteration")
         )
     )
-    ((name,),) = team.service.sql("SELECT worker FROM jobs WHERE id = %s", job(team, path)["id"])
-    worker = psutil.Process(int(name.rpartition(":")[2]))
-    return worker, max(
-        worker.children(), key=lambda child: child.num_fds() * (child.status() != "stopped")
-    )
+    ((pid,),) = team.service.sql("SELECT process FROM jobs WHERE id = %s", job(team, path)["id"])
+    return psutil.Process(pid).parent(), psutil.Process(pid)
 
 
 @pytest.mark.parametrize("victim", ["child", "worker"])
@@ -89,12 +86,16 @@ def test_kill_9_in_mid_iteration(team, example, undisturbed, victim):
 
 def test_a_worker_that_lost_its_lease_wakes_up(team, example, undisturbed):
     path = upload(team, example)
-    _, child = iterating(team, path)
-    child.suspend()
-    try:
-        assert rates(team, path) == undisturbed
-    finally:
-        child.resume()
+    frozen = iterating(team, path)  # the whole worker, or it would replace its silent process
+    with subprocess.Popen([PARSEMINE, "worker"], env=team.service.env) as other:
+        try:
+            for process in frozen:
+                process.suspend()
+            assert rates(team, path) == undisturbed
+        finally:
+            other.terminate()
+            for process in reversed(frozen):
+                process.resume()
     done = job(team, path)
     log, dropped = team.service.log, re.compile(f"work is dropped.*{done['id']}")
     eventually(lambda: dropped.search(log.read_text()))
@@ -217,3 +218,14 @@ def test_a_job_that_always_raises_fails_with_a_reason_and_can_be_retried(team):
     assert (ended["attempts"], ended["error"][:14]) == (3, "CheckViolation")
     team.post(f"/jobs/{ended['id']}/retry", 202)
     assert rates(team, f"/runs/{failed['id']}") == {"poison": 1}
+
+
+def test_work_tables_that_a_crash_has_emptied_are_not_taken_for_a_result(
+    team, example, undisturbed
+):
+    path = upload(team, example)
+    iterating(team, path)
+    ((schema,),) = team.service.work_schemas()
+    team.service.sql(f"DELETE FROM {schema}.witness")
+    assert rates(team, path) == undisturbed
+    assert job(team, path)["attempts"] == 2

@@ -146,10 +146,3 @@ def test_a_comparison_takes_its_counts_from_the_baseline(team):
     assert forms() != derived
     team.service.sql("DELETE FROM word_counts WHERE run_id = %s", first["id"])
     assert forms() == derived
-
-
-def test_alternatives_that_make_too_many_n_grams_are_refused(team):
-    lemmas = [{f"l{n}": 1 for n in range(13)}] * 20
-    body = jsonl(parsed=["a"], records=[{"tokens": ["w"] * 20, "lemmas": lemmas, "parsed": False}])
-    run = team.wait(f"/runs/{team.upload(body, unit='lemma', max_n=5)['id']}", "failed")
-    assert "sentence 2 make more than 2,000,000 n-grams of 5" in run["analysis"]["job"]["error"]

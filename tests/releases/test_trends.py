@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import re
 from string import Template
 
 import httpx
@@ -49,13 +50,25 @@ def test_risers_and_fallers(history):
     ]
 
 
-def test_the_dashboards_queries_give_its_columns(history):
-    names = {"team": history.name, "parser": "p", "corpus": "c", "form": "cloud"}
-    for panel in json.loads((ROOT / "deploy" / "grafana-dashboard.json").read_text())["panels"]:
-        (target,) = panel["targets"]
-        url = Template(target["url"].replace(":percentencode", "")).substitute(names)
-        rows = history.http.get(history.service.url + url).json()[target["root_selector"]]
-        assert {column["selector"] for column in target["columns"]} <= set(rows[0])
+def test_the_dashboard_works_as_it_opens_and_follows_its_time_range(history):
+    dashboard = json.loads((ROOT / "deploy" / "grafana-dashboard.json").read_text())
+    names = {"__from": "2000-01-01T00:00:00.000Z", "__to": "2100-01-01T00:00:00.000Z"}
+
+    def rows(target):
+        url = Template(re.sub(r":percentencode|:date:iso", "", target["url"])).substitute(names)
+        answer = history.http.get(history.service.url + url).raise_for_status().json()
+        return answer[target["root_selector"]] if target["root_selector"] else [answer]
+
+    for variable in dashboard["templating"]["list"]:
+        value = variable["query"]
+        if variable["type"] == "query":
+            value = rows(target := value["infinityQuery"])[0][target["columns"][0]["selector"]]
+        names[variable["name"]] = value
+    targets = [target for panel in dashboard["panels"] for target in panel["targets"]]
+    for target in targets:
+        assert {column["selector"] for column in target["columns"]} <= set(rows(target)[0])
+    names["__to"] = "2001-01-01T00:00:00.000Z"
+    assert not any(map(rows, targets))
 
 
 def test_the_badge_is_off_until_it_gets_a_key(history):

@@ -1,8 +1,14 @@
+import cProfile
 import json
+import pstats
 
 import pytest
 
-from tests.support.french import CALCUL, CYCLISTES, check, tree
+from parsemine.repairs.agreement import language
+from parsemine_worker.repairs.agreement import candidates
+from parsemine_worker.repairs.agreement.morphology import Morphology
+from tests.support import hogs
+from tests.support.french import CALCUL, CYCLISTES, LEXICON, check, tree
 from tests.support.service import data, jsonl
 
 
@@ -96,3 +102,24 @@ def test_sequoia_is_rarely_flagged(team):
     sentences = json.loads(done.stdout)["sentences"]
     assert sum(bool(each["errors"]) for each in sentences) <= 0.03 * len(sentences)
     assert all(each["corrected"] == each["text"] for each in sentences if not each["errors"])
+
+
+@pytest.mark.parametrize("sentence", [hogs.coordination, hogs.coordinated_verbs])
+def test_the_work_grows_in_line_with_the_sentence(sentence):
+    french = language.load("fr")
+    morphology = Morphology(
+        french, (tuple(line.split("\t")) for line in LEXICON.decode().splitlines())
+    )
+
+    def calls(words):
+        rows = [line.split("\t") for line in sentence(words).strip().splitlines()]
+        with cProfile.Profile() as profile:
+            candidates.check(rows, french, morphology)
+        return pstats.Stats(profile).total_calls
+
+    assert calls(801) < 4.4 * calls(201)
+
+
+def test_only_the_first_twenty_errors_of_a_sentence_get_candidates(team):
+    (sentence,) = team.all(f"{check(team, hogs.coordination(75).replace('le', 'les'))}/sentences")
+    assert [bool(each["candidates"]) for each in sentence["errors"]] == [True] * 20 + [False] * 5

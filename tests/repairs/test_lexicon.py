@@ -1,12 +1,14 @@
+import ctypes.util
 import json
 import shutil
+import subprocess
 import sys
 
 import pytest
 
 from examples.make_example import LOST, damaged_dictionary
 from tests.support import lexicons
-from tests.support.service import require
+from tests.support.service import command, require
 
 
 def test_a_missing_entry_is_learnt_verified_reviewed_and_exported(team):
@@ -59,3 +61,16 @@ def test_link_grammar_learns_what_the_example_lost(team, example, tmp_path):
 
     team.cli("lexicon", "review", "accepted", learnt["entries"][0]["id"])
     assert team.cli("lexicon", "export", *where).stdout.count(learnt["entries"][0]["word"]) == 1
+
+
+def test_an_old_link_grammar_is_refused(team, tmp_path):
+    require(
+        ctypes.util.find_library("link-grammar") and shutil.which("gcc"), "link-grammar and gcc"
+    )
+    source = b'const char *linkgrammar_get_version(void) { return "link-grammar-5.10.2"; }'
+    library = tmp_path / ctypes.util.find_library("link-grammar")
+    subprocess.run(["gcc", "-shared", "-xc", "-", "-o", library], input=source, check=True)
+    arguments = "-", "--dictionary", "/usr/share/link-grammar/en"
+    env = team.env | {"LD_LIBRARY_PATH": str(tmp_path)}
+    refusal = command("link-grammar", *arguments, env=env, stdin=b"It works.\n", code=4)
+    assert "5.11 or later, and link-grammar-5.10.2" in refusal.stderr

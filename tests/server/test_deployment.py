@@ -4,7 +4,6 @@ import re
 import shlex
 import shutil
 import socket
-import ssl
 import subprocess
 from contextlib import ExitStack
 from types import SimpleNamespace
@@ -14,6 +13,7 @@ import pytest
 import yaml
 
 from tests.support.builds import annotate, build, compared
+from tests.support.certificates import Certificates
 from tests.support.external import External, free_port
 from tests.support.service import (
     PARSEMINE,
@@ -48,6 +48,14 @@ def test_the_units_run_what_compose_runs():
         assert shlex.split(re.search(r"^ExecStart=(.*)", unit, re.M)[1])[1:] == expected
 
 
+def test_the_units_wait_out_a_late_database():
+    # A unit whose Requires= has failed once is never started, and neither is one past its start limit.
+    for path in (DEPLOY / "systemd").iterdir():
+        unit = dict(re.findall(r"^(\w+)=(.*)", path.read_text(), re.M))
+        assert (unit["Restart"], unit["StartLimitIntervalSec"]) == ("on-failure", "0")
+        assert "Requires" not in unit
+
+
 def listens(port):
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
@@ -63,15 +71,7 @@ def start(stack, arguments, env=None):
 def proxy(stack, folder, upstream):
     """nginx with the example's site, on loopback and with a certificate of its own."""
     nginx, port = require(shutil.which("nginx", path="/usr/sbin"), "nginx-light"), free_port()
-    make = (
-        "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=t -addext subjectAltName=IP:127.0.0.1"
-    )
-    subprocess.run(
-        [*make.split(), "-keyout", "parsemine.key", "-out", "parsemine.pem"],
-        cwd=folder,
-        check=True,
-        capture_output=True,
-    )
+    certificates = Certificates(folder)
     site = (DEPLOY / "nginx.conf").read_text().replace("/etc/ssl", str(folder))
     site = site.replace("listen 443", f"listen 127.0.0.1:{port}").replace("8470", str(upstream))
     paths = "".join(
@@ -83,7 +83,23 @@ def proxy(stack, folder, upstream):
     (folder / "nginx.conf").write_text(frame)
     start(stack, [nginx, "-e", "stderr", "-c", folder / "nginx.conf"])
     eventually(lambda: listens(port))
-    return f"https://127.0.0.1:{port}", ssl.create_default_context(cafile=folder / "parsemine.pem")
+    return f"https://127.0.0.1:{port}", certificates.for_client()
+
+
+def test_a_refused_large_upload_keeps_its_status_behind_nginx(team, tmp_path):
+    reader, body = team.member("read"), jsonl(["a b c"]) * 500_000
+    with ExitStack() as stack:
+        url, trust = proxy(stack, tmp_path, team.service.url.rpartition(":")[2])
+        statuses = [
+            httpx.post(
+                f"{url}/api/v1{team.parser()}/runs?corpus=c&version=1",
+                headers={"Authorization": f"Bearer {token}"},
+                content=body,
+                verify=trust,
+            ).status_code
+            for token in ["pm_upload_0", reader.token] * 15
+        ]
+    assert statuses == [401, 403] * 15
 
 
 def test_the_composed_commands_make_a_service_behind_nginx(servers, tmp_path):

@@ -4,8 +4,10 @@ from types import SimpleNamespace
 
 import pytest
 from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
 
 from tests.support.builds import annotate, build
+from tests.support.certificates import Certificates
 from tests.support.external import free_port
 from tests.support.service import Service
 
@@ -52,3 +54,45 @@ def test_mail_is_sent_and_rationed(tmp_path):
     (envelope,) = received
     assert envelope.rcpt_tos == two["to"]
     assert attachment(envelope.content)[1].count('class="suspect"') == 1
+
+
+@pytest.mark.parametrize("login", ["", "ann:p%C3%A4%C3%9Fword@"], ids=["relay", "login"])
+def test_mail_is_encrypted_and_a_passing_fault_is_no_refusal(service, team, tmp_path, login):
+    certificates, received = Certificates(tmp_path), []
+
+    async def greylist(_server, _session, envelope, address, _options):
+        if reply := {"later": "451 greylisted", "never": "550 unknown"}.get(address[:5]):
+            return reply
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
+    async def keep(_server, session, _envelope):
+        received.append((session.ssl is not None, bool(session.authenticated)))
+        return "250 OK"
+
+    def log_in(*given):
+        return AuthResult(success=given[-1].password == "päßword".encode())
+
+    smtp = Controller(
+        SimpleNamespace(handle_RCPT=greylist, handle_DATA=keep),
+        "127.0.0.1",
+        free_port(),
+        tls_context=certificates.for_server(),
+        authenticator=log_in,
+    )
+    path = f"/runs/{build(team, 1, 'cloud')['id']}/mail"
+    to = [f"{name}@example.org" for name in ("ann", "later", "never")]
+    trust = {"SSL_CERT_FILE": str(certificates.ca)} if login else {}
+    smtp.start()
+    try:
+        with service.front(
+            tmp_path, trust, smtp_url=f"smtp://{login}127.0.0.1:{smtp.port}"
+        ) as front:
+            team = team.through(front)
+            mailed = team.post(path, json={"to": to})
+            assert received == [(True, bool(login))]
+            assert mailed == {"accepted": to[:1], "deferred": to[1:2], "refused": to[2:]}
+            assert "try again later" in team.post(path, 503, json={"to": to[1:]})["detail"]
+            team.post(path, 422, json={"to": to[2:]})
+    finally:
+        smtp.stop()

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import redis
 
+from tests.support.certificates import Certificates
 from tests.support.service import eventually, require
 
 PROGRAMS = Path("/usr/lib/postgresql/15/bin")
@@ -20,30 +21,36 @@ def free_port():
 
 
 class External:
-    def __init__(self):
+    def __init__(self, tls=False):
+        """`tls`: both also listen on loopback with a certificate from a private CA."""
         require((PROGRAMS / "postgres").exists(), "postgresql-15")
         require(shutil.which("redis-server"), "redis-server")
         self.folder = Path(tempfile.mkdtemp(prefix="parsemine-external-", dir="/tmp"))
         self._user = {"user": "postgres"} if os.geteuid() == 0 else {}
         if self._user:
             shutil.chown(self.folder, "postgres")
-        self.redis_port = free_port()
+        self.redis_port, self.redis_tls_port, self.postgres_port = (free_port() for _ in range(3))
+        self.certificates = Certificates(self.folder) if tls else None
+        if tls and self._user:
+            shutil.chown(self.certificates.key, "postgres")
         self._postgres("initdb", "--no-sync", "-E", "UTF8", "--locale=C.UTF-8", "-U", "admin")
         self.start_postgres()
         self.start_redis()
         # The owner of a database, with no other right.
-        self._psql("CREATE ROLE lab LOGIN")
+        self.psql("CREATE ROLE lab LOGIN")
 
     def _postgres(self, program, *arguments):
         command = [PROGRAMS / program, "-D", self.folder / "data", *arguments]
         subprocess.run(command, check=True, cwd="/", stdout=subprocess.DEVNULL, **self._user)
 
-    def _psql(self, text):
+    def psql(self, text):
         command = [
             PROGRAMS / "psql",
             "-q",
             "-h",
             self.folder,
+            "-p",
+            str(self.postgres_port),
             "-U",
             "admin",
             "postgres",
@@ -54,14 +61,18 @@ class External:
 
     def settings(self, name):
         """The settings for a new, empty database."""
-        self._psql(f"CREATE DATABASE {name} OWNER lab")
+        self.psql(f"CREATE DATABASE {name} OWNER lab")
         return {
-            "database_url": f"postgresql://lab@/{name}?host={self.folder}",
+            "database_url": f"postgresql://lab@/{name}?host={self.folder}&port={self.postgres_port}",
             "broker_url": f"redis://127.0.0.1:{self.redis_port}/0",
         }
 
     def start_postgres(self):
-        options = f"-c listen_addresses= -k {self.folder}"
+        options = f"-c listen_addresses= -k {self.folder} -p {self.postgres_port}"
+        if tls := self.certificates:
+            options += (
+                f" -h 127.0.0.1 -l -c ssl_cert_file={tls.certificate} -c ssl_key_file={tls.key}"
+            )
         self._postgres("pg_ctl", "start", "-o", options, "-l", self.folder / "postgres.log")
 
     def stop_postgres(self):
@@ -77,6 +88,9 @@ class External:
             "--save",
             "",
         ]
+        if tls := self.certificates:
+            command += ["--tls-port", str(self.redis_tls_port), "--tls-auth-clients", "no"]
+            command += ["--tls-cert-file", tls.certificate, "--tls-key-file", tls.key]
         self._redis = subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=self.folder)
         eventually(self._redis_answers)
 

@@ -81,9 +81,9 @@ def processes_of(home):
 
 
 class Service:
-    def __init__(self, home, *arguments, **settings):
+    def __init__(self, home, *arguments, variables=None, **settings):
         self.home = home
-        self.env = environment(home=home, **{"connections": 2, **settings})
+        self.env = environment(home=home, **{"connections": 2, **settings}) | (variables or {})
         self.database_url = (
             settings.get("database_url") or Home(home).environment()["PARSEMINE_DATABASE_URL"]
         )
@@ -125,6 +125,13 @@ class Service:
 
     def cli(self, *arguments, **how):
         return command(*arguments, env=self.env, **how)
+
+    def front(self, folder, variables=None, **settings):
+        """One more web process on this embedded service's database, with settings of its own."""
+        broker = Home(self.home).environment()["PARSEMINE_BROKER_URL"]
+        settings |= {"database_url": self.database_url, "broker_url": broker}
+        arguments = "--no-worker", "--processes", "1"
+        return Service(folder / "front", *arguments, variables=variables, **settings)
 
     def sql(self, text, *values):
         with psycopg.connect(self.database_url, autocommit=True) as connection:
@@ -196,6 +203,12 @@ class Team:
             page = self.get(path, **{"limit": 1000, **params, "cursor": page["next"]})
             items += page["items"]
         return items
+
+    def through(self, service):
+        return Team(service, self.name, self.token)
+
+    def limit(self, **limits):
+        self.service.operator().put(f"/teams/{self.name}/limits", json=limits)
 
     def member(self, role, **more):
         made = self.post(f"/teams/{self.name}/tokens", 201, json={"role": role, **more})

@@ -1,16 +1,22 @@
 """The Celery app. Its one task runs a job, whatever the kind."""
 
+import tempfile
 from importlib import import_module
 from typing import Any
 from uuid import UUID
 
+import billiard.util
+from celery import Task, bootsteps
 from celery.signals import setup_logging, worker_process_init
+from celery.worker import state
 
 from parsemine import logs
 from parsemine.db.connections import engine
+from parsemine.jobs import presence
 from parsemine.jobs.broker import TASK, celery_app
 from parsemine_worker.dispatch import HANDLERS, run_job
 from parsemine_worker.jobs.process import tune
+from parsemine_worker.jobs.watchdog import Watchdog
 
 app = celery_app()
 # Once, before the processes fork: the tables, and the jobs that every build waits for.
@@ -18,10 +24,36 @@ engine()
 for kind in "analysis", "comparison":
     import_module(HANDLERS[kind])
 tune()
+# Its files are unlinked at once. A folder for them would outlive a killed worker.
+billiard.util.get_temp_dir = tempfile.gettempdir
 
 
-def _run_job(job_id: str) -> None:
-    run_job(UUID(job_id))
+def _run_job(task: Task, job_id: str) -> None:
+    run_job(UUID(job_id), task.request.retries)
+
+
+class _Rounds(bootsteps.StartStopStep):  # type: ignore[misc]
+    """What the main process does besides handing out messages."""
+
+    requires = ("celery.worker.components:Timer",)
+
+    def register_with_event_loop(self, worker: Any, hub: Any) -> None:
+        watchdog = Watchdog()
+
+        def look() -> None:
+            active = list(state.active_requests)
+            watchdog.look((each.worker_pid, each.id) for each in active if each.worker_pid)
+            # Celery would take up to 5 s to give up the message of a process that was killed.
+            worker.pool.maintain_pool()
+
+        # Celery calls this again whenever it has lost the broker.
+        for timer in getattr(self, "_timers", ()):
+            timer.cancel()
+        presence.announce("worker")
+        self._timers = [
+            hub.call_repeatedly(0.5, look),
+            hub.call_repeatedly(presence.EVERY_SECONDS, presence.announce, "worker"),
+        ]
 
 
 def _log_as_json(**_: Any) -> None:
@@ -32,6 +64,7 @@ def _after_fork(**_: Any) -> None:
     engine().dispose(close=False)
 
 
-app.task(name=TASK)(_run_job)
+app.task(name=TASK, bind=True)(_run_job)
+app.steps["worker"].add(_Rounds)
 worker_process_init.connect(_after_fork)
 setup_logging.connect(_log_as_json)

@@ -2,8 +2,6 @@
 
 import errno
 import logging
-import os
-import socket
 from collections.abc import Callable
 from importlib import import_module
 from uuid import UUID
@@ -14,11 +12,12 @@ from sqlalchemy.exc import DBAPIError
 from parsemine import logs
 from parsemine.choices import JobStatus
 from parsemine.db.connections import transaction
-from parsemine.db.locks import Lock, lock
-from parsemine.db.statements import query
 from parsemine.errors import Problem
+from parsemine.jobs import broker, limits, presence
 from parsemine.jobs.sweeper import wake_waiting
 from parsemine.settings import settings
+from parsemine.teams.tables import TeamRow
+from parsemine_worker.jobs import turns
 from parsemine_worker.jobs.attempt import Attempt, LeaseLost
 
 # The module whose `run(attempt)` does each kind of job, imported when one first comes at the latest.
@@ -36,29 +35,28 @@ HANDLERS = {
 log = logging.getLogger(__name__)
 
 
-def run_job(job_id: UUID) -> None:
-    with logs.context(job=str(job_id)):
-        try:
-            if claimed := _claim(job_id):
+def run_job(job_id: UUID, passes: int = 0) -> None:
+    """Run the job whose turn it is, which need not be the one that the message names.
+
+    `passes`: how many workers have had this message, and no room.
+    """
+    try:
+        if claimed := _claim():
+            with logs.context(job=str(claimed[0].job_id)):
                 _attempt(*claimed)
-                wake_waiting()  # a large job may have been turned away for want of this process
-        except (DBAPIError, psycopg.OperationalError) as error:
-            log.warning("the database is out of reach, so the sweeper takes over: %s", error)
+            wake_waiting()  # their messages may have come while there was no room
+        elif passes + 1 < len(presence.of("worker")):
+            broker.wake([job_id], passes + 1)
+    except (DBAPIError, psycopg.Error) as error:
+        log.warning("the database cannot be used, so the sweeper takes over: %s", error)
 
 
-def _claim(job_id: UUID) -> tuple[Attempt, str] | None:
-    values = {
-        "job": job_id,
-        "lease_seconds": settings().lease_seconds,
-        "worker": f"{socket.gethostname()}:{os.getppid()}",
-        "large_slots": max(settings().worker_processes - 1, 1),
-    }
+def _claim() -> tuple[Attempt, str] | None:
     with transaction() as session:
-        lock(session, Lock.LARGE_JOBS, values["worker"])
-        rows = query(session, "jobs/claim", values)
-    if not rows:
-        return None
-    return Attempt(job_id, rows[0]["lease"], rows[0]["attempts"]), rows[0]["kind"]
+        if (job := turns.claim(session)) is None:
+            return None
+        allowance = limits.allowance(session.get_one(TeamRow, job["team_id"]))
+    return Attempt(job["id"], job["lease"], job["attempts"], allowance), job["kind"]
 
 
 def _attempt(attempt: Attempt, kind: str) -> None:
@@ -68,12 +66,12 @@ def _attempt(attempt: Attempt, kind: str) -> None:
             handler: Callable[[Attempt], None] = import_module(HANDLERS[kind]).run
             handler(attempt)
     except LeaseLost:
-        log.info("%s: cancelled, deleted or taken over; its work is dropped", kind)
+        log.info("%s: cancelled, deleted, stopped or taken over; its work is dropped", kind)
     except Problem as problem:
         attempt.give_up(JobStatus.FAILED, problem.detail)
     except Exception as error:
         if attempt.lost:
-            log.info("%s: cancelled, deleted or taken over; its work is dropped", kind)
+            log.info("%s: cancelled, deleted, stopped or taken over; its work is dropped", kind)
             return
         log.exception("%s: attempt %d failed", kind, attempt.number)
         last = attempt.number >= settings().max_attempts
@@ -86,6 +84,8 @@ def _reason(error: Exception) -> str:
     cause = error.orig if isinstance(error, DBAPIError) and error.orig else error
     if isinstance(cause, psycopg.errors.DiskFull):
         return "the database's disk is full; free some space and retry the job"
+    if isinstance(cause, psycopg.errors.InsufficientPrivilege):
+        return "the worker lacks a right in the database; `parsemine doctor` says which"
     if isinstance(cause, OSError) and cause.errno == errno.ENOSPC:
         return "the worker's temporary folder is full; free some space and retry the job"
     return f"{type(cause).__name__}: {str(cause).partition(chr(10))[0][:300]}"

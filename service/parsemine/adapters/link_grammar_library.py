@@ -4,6 +4,7 @@ import ctypes
 import ctypes.util
 import multiprocessing
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -25,11 +26,17 @@ _OPTIONS = {
     "max_parse_time": 5,
 }
 _AT_ONCE = 5000
+_OLDEST = 5, 11  # before it a cost is a double, and read as a float it would be nonsense
 
 
 def require() -> None:
-    if ctypes.util.find_library("link-grammar") is None:
+    if (name := ctypes.util.find_library("link-grammar")) is None:
         raise Unavailable("Link Grammar's library is missing; install the package link-grammar")
+    version = ctypes.CDLL(name).linkgrammar_get_version
+    version.restype = ctypes.c_char_p
+    found = version().decode(errors="replace")
+    if tuple(map(int, re.findall(r"\d+", found)[:2])) < _OLDEST:
+        raise Unavailable(f"this takes Link Grammar 5.11 or later, and {found} is installed")
 
 
 def in_processes(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:

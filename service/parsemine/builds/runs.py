@@ -21,6 +21,7 @@ from parsemine.releases.tables import PinRow
 from parsemine.repairs.agreement import texts
 from parsemine.repairs.lexicon import repairs
 from parsemine.schemas import Page
+from parsemine.schemas.jobs import Job
 from parsemine.schemas.releases import Baseline
 from parsemine.schemas.runs import Run, RunQuery
 from parsemine.teams.tables import ParserRow, TeamRow
@@ -106,10 +107,22 @@ def cancel(session: Session, run: RunRow) -> Run:
         raise Conflict(f"run {run.id} is open, so nothing is being mined; delete it instead")
     lock(session, Lock.BASELINES, run.parser_id)  # before the job's row, as deleting takes them
     queue.cancel(session, analyses.chosen(session, run, None).job)
+    if comparison := comparisons.default_of(session, run):
+        queue.cancel_unless_ended(session, comparison.job)
     for dependent in session.scalars(select(RunRow).filter_by(baseline_id=run.id)).all():
         if dependent.sealed_at:
-            baselines.replace_if_stopped(session, dependent)
+            baselines.replace_if_lost(session, dependent)
     return describe(session, run)
+
+
+def retry(session: Session, job: JobRow) -> Job:
+    """A run's comparison starts again with its mining, as it was cancelled with it."""
+    queued = queue.retry(session, job)
+    mining = session.scalar(select(AnalysisRow).filter_by(job_id=job.id, is_default=True))
+    comparison = mining and comparisons.default_of(session, mining.run)
+    if comparison and comparison.job.status == JobStatus.CANCELLED:
+        queue.retry(session, comparison.job)
+    return queued
 
 
 def remove(session: Session, run: RunRow) -> None:

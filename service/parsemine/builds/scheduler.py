@@ -10,7 +10,7 @@ from sqlalchemy.exc import DBAPIError
 from parsemine.builds import retention
 from parsemine.db.connections import transaction
 from parsemine.db.statements import Row
-from parsemine.jobs import sweeper
+from parsemine.jobs import presence, sweeper
 
 _PAUSE_SECONDS, _RETENTION_SECONDS = 2, 60
 
@@ -21,6 +21,7 @@ def keep_sweeping(stop: Event) -> None:
     seen: list[Row] = []
     asked_at = 0.0
     while True:
+        presence.announce("scheduler")
         try:
             sweeper.sweep()
             with transaction() as session:

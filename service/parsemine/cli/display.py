@@ -41,9 +41,9 @@ def warn(notices: Iterable["Notice"]) -> None:
 
 
 def as_json(value: Any) -> None:
-    from pydantic_core import to_jsonable_python
+    from parsemine.schemas import plain
 
-    text = json.dumps(to_jsonable_python(value), ensure_ascii=False, indent=2)
+    text = json.dumps(plain(value), ensure_ascii=False, indent=2)
     # JSON leaves these controls bare, and a terminal would obey them.
     escapes = {code: f"\\u{code:04x}" for code in range(0x7F, 0xA0)}
     raw(f"{text.translate(escapes)}\n".encode())

@@ -13,6 +13,7 @@ from parsemine.cli import (
     analyses,
     annotations,
     check,
+    doctor,
     findings,
     gate,
     link_grammar,
@@ -73,6 +74,7 @@ for _module in (
     parsers,
     teams,
     serve,
+    doctor,
 ):
     for _command in _module.COMMANDS:
         cli.add_command(_command)
@@ -131,5 +133,5 @@ def _explain(error: Exception) -> tuple[object, Exit]:
     if isinstance(error, Unreachable) and not isinstance(error, WrongAddress):
         return error, Exit.UNAVAILABLE
     if isinstance(error, ApiError) and error.status >= 500:
-        return error, Exit.UNAVAILABLE if error.status in OUTAGE else Exit.JOB_FAILED
+        return error, Exit.UNAVAILABLE if error.status in (*OUTAGE, 507) else Exit.JOB_FAILED
     return error, Exit.REFUSED

@@ -46,13 +46,13 @@ def _announce(address: "Address") -> None:
     display.line(f"API docs: {address.url}/api/v1/docs")
 
 
-def _require_external() -> None:
+def _require_external(*, worker: bool) -> None:
     from parsemine.embedded import operator
     from parsemine.settings import settings
 
     if not settings().database_url:
         raise Invalid("set PARSEMINE_DATABASE_URL; the embedded `parsemine serve` runs this itself")
-    operator.require_broker()
+    operator.require_sound(worker=worker)
     operator.require_schema()
 
 
@@ -61,7 +61,7 @@ def worker() -> None:
     """Run a worker against PARSEMINE_DATABASE_URL and PARSEMINE_BROKER_URL."""
     from parsemine.embedded.children import python
 
-    _require_external()
+    _require_external(worker=True)
     os.execv(sys.executable, python("parsemine_worker"))
 
 
@@ -70,7 +70,7 @@ def scheduler() -> None:
     """Requeue lost jobs and start retention; needed with `serve --no-worker`."""
     from parsemine.embedded import operator
 
-    _require_external()
+    _require_external(worker=False)
     with suppress(KeyboardInterrupt):
         operator.run_scheduler()
 
@@ -83,8 +83,12 @@ def db() -> None:
 @db.command()
 def upgrade() -> None:
     """Bring the database to this release's schema."""
+    from parsemine.embedded import operator
     from parsemine.embedded.backend import backend
+    from parsemine.settings import settings
 
+    if settings().database_url:
+        operator.wait_for_database()
     with backend(worker=False):
         display.note("the database is up to date")
 

@@ -184,6 +184,8 @@ def share(
             display.note(f"sent to {', '.join(mailed.accepted)}")
             for address in mailed.refused:
                 display.note(f"warning: the mail server refused {address}")
+            for address in mailed.deferred:
+                display.note(f"warning: the mail server cannot take {address} now; try again later")
         else:
             display.raw(
                 client.share(run, ShareQuery(**wanted, format="eml" if output == "eml" else "html"))

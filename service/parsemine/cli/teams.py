@@ -77,9 +77,11 @@ def list_teams(output: str) -> None:
 @click.argument("name")
 @options.group(
     "change",
-    max_stored_bytes={"type": int, "help": "0 for the service's default, as in the next two."},
+    max_stored_bytes={"type": int, "help": "0 for the service's default, as in the others."},
     max_queued_jobs={"type": int},
     requests_per_minute={"type": int},
+    max_job_seconds={"type": int},
+    max_scratch_bytes={"type": int},
 )
 @options.output()
 def limits(name: str, change: Given, output: str) -> None:
@@ -92,7 +94,9 @@ def limits(name: str, change: Given, output: str) -> None:
     if output == "json":
         display.as_json(usage)
     else:
-        display.table(["", ">"], ((key.replace("_", " "), f"{value:,}") for key, value in usage))
+        display.table(
+            ["", ">"], ((key.replace("_", " "), f"{n:,}") for key, n in usage if n is not None)
+        )
 
 
 @team.command()

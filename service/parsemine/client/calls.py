@@ -7,9 +7,9 @@ from typing import Any, Self, TypeVar
 from urllib.parse import quote
 from uuid import UUID
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 
-from parsemine.client.transport import Transport
+from parsemine.client.transport import ClientError, Transport
 from parsemine.formats.files import File
 from parsemine.schemas import Page, Request, every_item
 from parsemine.schemas.teams import Identity
@@ -33,6 +33,7 @@ class Calls:
         self, url: str, token: str, *, retry_seconds: float = 60, socket: str | None = None
     ) -> None:
         self._transport = Transport(url, token, retry_seconds, socket)
+        self.url = self._transport.url
 
     def __enter__(self) -> Self:
         return self
@@ -44,7 +45,13 @@ class Calls:
         self._transport.close()
 
     def _call(self, kind: type[M], method: str, path: str, /, **request: Any) -> M:
-        return kind.model_validate_json(self._transport.send(method, path, **request).content)
+        answer = self._transport.send(method, path, **request)
+        try:
+            return kind.model_validate_json(answer.content)
+        except ValidationError:
+            raise ClientError(
+                f"{self._transport.url} answered, but not as parsemine does; check the URL and any proxy"
+            ) from None
 
     def _get(self, kind: type[M], path: str, /, *queries: Request | None, **more: Any) -> M:
         return self._call(kind, "GET", path, params=fields(*queries, **more))

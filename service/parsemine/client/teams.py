@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 from parsemine.client.calls import Calls, Id, fields, segment
 from parsemine.schemas.audit import Event
+from parsemine.schemas.health import Diagnosis
 from parsemine.schemas.limits import LimitChange, Usage
 from parsemine.schemas.teams import (
     NewTeam,
@@ -15,6 +16,9 @@ from parsemine.schemas.teams import (
 
 
 class TeamCalls(Calls):
+    def diagnosis(self) -> Diagnosis:
+        return self._get(Diagnosis, "/diagnosis")
+
     def teams(self) -> Iterator[Team]:
         return self._list(Team, "/teams")
 

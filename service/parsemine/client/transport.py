@@ -5,40 +5,33 @@ import socket
 import ssl
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 from urllib.parse import quote
 
 import httpx
+from socksio import SOCKSError
 
 from parsemine import __version__
+from parsemine.client import network
+from parsemine.client.errors import ApiError, ClientError, Unreachable, WrongAddress
 from parsemine.formats.files import File
+
+__all__ = [
+    "OUTAGE",
+    "ApiError",
+    "ClientError",
+    "Progress",
+    "Transport",
+    "Unreachable",
+    "WrongAddress",
+]
 
 OUTAGE = (502, 503, 504)
 _PASSING = (429, *OUTAGE)
 _CHUNK = 1 << 20
 
 Progress = Callable[[int, int], None]
-
-
-class ClientError(Exception):
-    """The base of the errors that a client raises."""
-
-
-class ApiError(ClientError):
-    """The service refused a request. `problem` is its RFC 9457 document."""
-
-    def __init__(self, status: int, problem: dict[str, Any]) -> None:
-        super().__init__(problem["detail"])
-        self.status = status
-        self.problem = problem
-
-
-class Unreachable(ClientError):
-    """The service did not answer, even after retries."""
-
-
-class WrongAddress(Unreachable):
-    """The host has no such name, or TLS with it failed. Trying again would not help."""
 
 
 def _is_lasting(error: BaseException | None) -> bool:
@@ -101,20 +94,19 @@ class Transport:
     def __init__(
         self, url: str, token: str, retry_seconds: float, socket: str | None = None
     ) -> None:
-        self.url = url.rstrip("/")
+        address = network.address(url)
+        self.url = str(address)
         self._retry_seconds = retry_seconds
         if not token.strip().isascii() or not token.strip().isprintable():
             raise ClientError("the token holds characters that no token has")
-        if not self.url.startswith(("http://", "https://")):
-            raise ClientError(f"the service's URL must begin with http:// or https://, not {url}")
         self._http = httpx.Client(
             base_url=f"{self.url}/api/v1",
             headers={
                 "Authorization": f"Bearer {token.strip() or '-'}",
                 "User-Agent": f"parsemine/{__version__}",
             },
-            transport=httpx.HTTPTransport(uds=socket) if socket else None,
-            trust_env=httpx.URL(url).host not in ("localhost", "127.0.0.1", "::1"),
+            transport=network.transport(address, socket),
+            trust_env=False,
             # The answer to an upload comes only when all of it is stored.
             timeout=httpx.Timeout(3600, connect=10),
         )
@@ -130,7 +122,7 @@ class Transport:
         response = self.send("GET", path, params, stream=True)
         try:
             yield from response.iter_bytes()
-        except httpx.TransportError as cause:
+        except httpx.RequestError as cause:
             raise Unreachable(f"the download from {self.url} broke off: {cause}") from None
         finally:
             response.close()
@@ -162,7 +154,7 @@ class Transport:
                 response = self._http.send(request, stream=True)
                 if not (stream and response.is_success):
                     response.read()
-            except httpx.TransportError as cause:
+            except (httpx.RequestError, SOCKSError) as cause:
                 if isinstance(cause, httpx.ConnectError) and _is_lasting(cause):
                     raise WrongAddress(f"cannot use {self.url}: {cause}") from None
                 error = Unreachable(f"cannot reach {self.url}: {cause or type(cause).__name__}")
@@ -182,9 +174,14 @@ class Transport:
 
 
 def _refusal(response: httpx.Response) -> ApiError:
+    """A gateway may answer in the service's place, with a document of its own or with none."""
+    problem = {}
     if response.headers.get("Content-Type", "").startswith("application/problem+json"):
-        return ApiError(response.status_code, response.json())
-    detail = f"{response.url.host} answered {response.status_code} {response.reason_phrase}"
-    if location := response.headers.get("Location"):
-        detail += f", pointing to {location}"
-    return ApiError(response.status_code, {"status": response.status_code, "detail": detail})
+        with suppress(ValueError):
+            problem = document if isinstance(document := response.json(), dict) else {}
+    if not (isinstance(problem.get("detail"), str) and problem["detail"]):
+        title = problem.get("title") or response.reason_phrase
+        problem["detail"] = f"{response.url.host} answered {response.status_code} {title}"
+        if location := response.headers.get("Location"):
+            problem["detail"] += f", pointing to {location}"
+    return ApiError(response.status_code, {"status": response.status_code, **problem})

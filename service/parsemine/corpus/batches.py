@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parsemine.corpus import digests
+from parsemine.corpus.extents import Extent
 from parsemine.corpus.outcomes import CODES
 from parsemine.formats.known import Known, Listing
 from parsemine.formats.reading import Reading
@@ -55,6 +56,12 @@ class Batch:
     keys: list[str | None]
     sources: list[str | None]
     tally: Counter[tuple[str | None, int, int]]  # by source, length and outcome
+
+    def extent(self) -> Extent:
+        lengths: Counter[int] = Counter()
+        for (_, length, _), sentences in self.tally.items():
+            lengths[length] += sentences
+        return Extent.of(lengths, self.details.values())
 
 
 Batches = Generator[Batch | Report, None, None]

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from parsemine.corpus import earlier, reader
 from parsemine.corpus.batches import Batch
 from parsemine.corpus.coverage import Tally
+from parsemine.corpus.extents import Extent
 from parsemine.corpus.store import SentenceStore
 from parsemine.corpus.tables import BLOCK_SIZE, PartRow, RunRow
 from parsemine.db import bulk
@@ -36,6 +37,17 @@ def listed(session: Session, run: RunRow) -> list[Part]:
     return [Part(name=row.name, created_at=row.created_at, **row.report) for row in rows]
 
 
+def extent_of(session: Session, run: RunRow) -> Extent:
+    total = Extent()
+    for row in session.scalars(select(PartRow).where(PartRow.run_id == run.id)):
+        if row.extent:
+            total.add(Extent.model_validate(row.extent))
+        else:  # of a part that an earlier release stored, only the bands of length are known
+            for _, shortest, _, sentences in row.coverage:
+                total.add(Extent.of({shortest + 2: sentences}))
+    return total
+
+
 def digest(options: ReadOptions, body: Upload) -> bytes:
     return sha256(options.model_dump_json(exclude_defaults=True).encode() + body.digest).digest()
 
@@ -44,13 +56,14 @@ def store(
     session: Session, run: RunRow, name: str, options: ReadOptions, body: Upload, allow_empty: bool
 ) -> None:
     team = run.parser.team
-    sentences, tally = SentenceStore(session, team.id), Tally()
+    sentences, tally, extent = SentenceStore(session, team.id), Tally(), Extent()
     numbers, size, room = count(1), 0, limits.room(session, team)
     named = run.sentences_from and earlier.held(session, run.parser, run.sentences_from)
     listings = earlier.listings(session, named) if named else ()
     with closing(reader.read(body, options, allow_empty, listings)) as items:
         while isinstance(batch := next(items), Batch):
             tally.add(batch.tally)
+            extent.add(batch.extent())
             blocks = list(_blocks(batch, *sentences.ids(batch)))
             size += sum(len(array or b"") for block in blocks for array in block) // 2  # compressed
             limits.require_room(team, room - size - sentences.added_bytes)
@@ -67,6 +80,7 @@ def store(
             stored_bytes=size,
             report=report.model_dump(mode="json", include=set(Report.model_fields) - {"records"}),
             coverage=tally.rows(),
+            extent=extent.model_dump(mode="json"),
         )
     )
     if not allow_empty:

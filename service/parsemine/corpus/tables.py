@@ -82,6 +82,7 @@ class PartRow(Table):
     stored_bytes: Mapped[int] = mapped_column(BigInteger)
     report: Mapped[dict[str, Any]]
     coverage: Mapped[list[Any]]  # [sub-corpus, shortest length of a band, outcome, sentences]
+    extent: Mapped[dict[str, Any] | None]  # as corpus.extents.Extent
     created_at: Mapped[datetime] = mapped_column(server_default=func.now())
 
 

@@ -1,11 +1,13 @@
 """The connection to PostgreSQL."""
 
+import os
 import selectors
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
+from pathlib import Path
 from typing import Any, cast
 
 import msgspec
@@ -19,9 +21,16 @@ from parsemine.db.tables import metadata
 from parsemine.errors import Invalid
 from parsemine.settings import settings
 
+POOLED = 16  # the most connections of one process
 _FRESH_SECONDS = 1
 # Execution options for a lookup that most requests make: planning it takes longer than running it.
 PREPARED = {"prepared": True}
+# PostgreSQL's defaults, which a server or a role may have changed. psycopg reads only ISO dates, and
+# what is read after taking a lock must be what its last holder wrote.
+_ASSUMED = (
+    "SET DateStyle = ISO; SET IntervalStyle = postgres; SET extra_float_digits = 1;"
+    " SET standard_conforming_strings = on; SET default_transaction_isolation = 'read committed'"
+)
 
 
 def database_url() -> str:
@@ -34,9 +43,10 @@ def database_url() -> str:
 
 def connect(*, autocommit: bool = False) -> psycopg.Connection[Any]:
     # Prepared statements would keep a plan made for one run's size, and do not survive PgBouncer.
-    return psycopg.connect(
+    _pass_over_closed_home()
+    connection = psycopg.connect(
         database_url(),
-        autocommit=autocommit,
+        autocommit=True,
         prepare_threshold=None,
         connect_timeout=5,
         keepalives_idle=30,
@@ -44,6 +54,22 @@ def connect(*, autocommit: bool = False) -> psycopg.Connection[Any]:
         client_encoding="utf8",
         application_name="parsemine",
     )
+    connection.execute(_ASSUMED)
+    # So that the statement of a killed process ends too. A server on Windows cannot do it.
+    with suppress(psycopg.errors.InvalidParameterValue):
+        connection.execute("SET client_connection_check_interval = '1s'")
+    connection.autocommit = autocommit
+    return connection
+
+
+def _pass_over_closed_home() -> None:
+    """libpq gives up on TLS if it may not look for a client certificate, and goes on in clear text."""
+    try:
+        Path("~/.postgresql/postgresql.crt").expanduser().stat()
+    except PermissionError:
+        os.environ.setdefault("PGSSLCERT", f"{os.devnull}/none")
+    except (OSError, RuntimeError):
+        pass
 
 
 @cache
@@ -53,8 +79,8 @@ def engine() -> Engine:
         "postgresql+psycopg://",
         creator=_pooled,
         pool_use_lifo=True,
-        pool_size=8,
-        max_overflow=8,
+        pool_size=POOLED // 2,
+        max_overflow=POOLED // 2,
         hide_parameters=True,
         json_serializer=msgspec.json.encode,
         json_deserializer=msgspec.json.decode,

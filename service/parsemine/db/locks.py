@@ -13,7 +13,7 @@ class Lock(IntEnum):
     NEW_SENTENCES = 2
     SENTENCES_IN_USE = 3
     IDEMPOTENCY_KEY = 4
-    LARGE_JOBS = 5
+    TURNS = 5
     RUN_PARTS = 6
     BASELINES = 7
     ANNOTATIONS = 8

@@ -12,7 +12,7 @@ from parsemine.embedded.home import READY, Home
 from parsemine.errors import Unavailable
 from parsemine.settings import settings
 
-_LEAST_FREE_BYTES = 100 << 20
+_LEAST_FREE_BYTES = 100 << 20  # to make a database; one that exists can be read with less
 _LONGEST_LOG_BYTES = 20 << 20
 
 
@@ -34,7 +34,8 @@ class Embedded:
             if running is None:
                 return
             stack.enter_context(running)
-            self._require_room()
+            if not home.initialized.exists():
+                self._require_room()
             home.state.unlink(missing_ok=True)
             if home.log.stat().st_size > _LONGEST_LOG_BYTES:
                 home.log.replace(home.log.with_suffix(".log.1"))
@@ -60,7 +61,9 @@ class Embedded:
                 state = ""
             if alive and state == READY:
                 return
-            if not alive or state:
+            if not alive and self._supervisor is None:
+                self.start()  # what held the lock was stopping, or only looking
+            elif not alive or state:
                 self._require_room()
                 reason = state if state not in ("", READY) else f"see {self.home.log}"
                 raise Unavailable(f"the embedded servers did not start: {reason}")
@@ -120,7 +123,6 @@ def _configured(worker: bool, meanwhile: Callable[[], None]) -> Iterator[Callabl
     if not worker:
         yield lambda: None
         return
-    operator.require_broker()
     child = background.start_worker()
     try:
         with background.sweeping():

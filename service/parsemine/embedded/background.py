@@ -2,7 +2,6 @@
 
 import logging
 import signal
-import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
@@ -14,6 +13,7 @@ from parsemine.builds.scheduler import keep_sweeping
 from parsemine.db.connections import transaction
 from parsemine.db.statements import query
 from parsemine.embedded.children import Child, python
+from parsemine.jobs.presence import name_of
 
 log = logging.getLogger(__name__)
 
@@ -27,8 +27,7 @@ def stop_worker(worker: Child) -> None:
     worker.stop()
     try:
         with transaction() as session:
-            name = f"{socket.gethostname()}:{worker.process.pid}"
-            query(session, "jobs/hand_back", {"worker": name})
+            query(session, "jobs/hand_back", {"worker": name_of(worker.process.pid)})
     except (DBAPIError, psycopg.Error) as error:
         log.warning("interrupted jobs will wait for their leases to end: %s", error)
 

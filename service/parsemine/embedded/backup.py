@@ -6,6 +6,7 @@ Debian's needs.
 
 import json
 import os
+import secrets
 import zipfile
 import zlib
 from pathlib import Path
@@ -38,10 +39,10 @@ def _pin_formats(session: Session) -> None:
 def write(path: Path) -> None:
     """The file appears only when it is whole, and only its owner can read it."""
     tables = {table.name: list(table.columns.keys()) for table in metadata().sorted_tables}
-    draft = path.with_name(f"{path.name}.part")
+    draft = path.with_name(f"{path.name}.{secrets.token_hex(4)}.part")
     try:
         with (
-            os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file,
+            os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file,
             transaction() as session,
         ):
             session.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"))
@@ -62,6 +63,8 @@ def write(path: Path) -> None:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         draft.unlink(missing_ok=True)
 

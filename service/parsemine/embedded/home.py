@@ -21,6 +21,7 @@ class Home:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.data = path / f"postgres-{POSTGRES_MAJOR}"
+        self.initialized = self.data / "initialized"
         self.log = path / "parsemine.log"
         self.state = path / "state"
         self.address = path / "address"
@@ -38,6 +39,7 @@ class Home:
         host = quote(str(self.postgres_sockets), safe="")
         return {
             "PARSEMINE_DATABASE_URL": f"postgresql://parsemine@/postgres?host={host}&port=5432",
+            "PARSEMINE_DATABASE_FOLDER": str(self.path),
             "PARSEMINE_BROKER_URL": f"redis+socket://{self.valkey_socket}",
         }
 

@@ -19,10 +19,12 @@ from parsemine.db.locks import Lock, lock
 from parsemine.embedded import backup
 from parsemine.embedded.home import Home, write_private
 from parsemine.errors import NotFound, Unauthorized, Unavailable
-from parsemine.jobs import broker, limits
+from parsemine.jobs import limits, presence
 from parsemine.schemas import PageQuery, every_item
+from parsemine.schemas.health import Diagnosis
 from parsemine.schemas.limits import LimitChange, Usage
 from parsemine.schemas.teams import NewToken, Team, TeamRequest, Token, TokenRequest
+from parsemine.server.health import database, diagnosis
 from parsemine.teams import audit, teams, tokens
 
 LOCAL_TEAM = "local"
@@ -63,8 +65,17 @@ def restore_backup(path: Path) -> None:
         backup.restore(path)
 
 
-def require_broker() -> None:
-    broker.celery_app()
+def wait_for_database() -> None:
+    diagnosis.wait_while(database.is_late)
+
+
+def require_sound(*, worker: bool, needs_broker: bool = True) -> None:
+    diagnosis.require_sound(worker=worker, needs_broker=needs_broker)
+
+
+def diagnose(*, is_starting: bool) -> Diagnosis:
+    diagnosis.wait_while(lambda: is_starting and not presence.of("worker"))
+    return diagnosis.made()
 
 
 def run_scheduler() -> None:

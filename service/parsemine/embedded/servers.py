@@ -49,7 +49,7 @@ def start_postgres(home: Home) -> Child:
     programs, prepare = unprivileged.arrange(home, postgres_programs())
     environment = {k: v for k, v in os.environ.items() if not k.startswith("PG")} | {"LC_ALL": "C"}
     _stop_orphan(home)
-    if not (home.data / "initialized").exists():
+    if not home.initialized.exists():
         _initialize(home, programs, prepare, environment)
     settings = {**_SETTINGS, "unix_socket_directories": str(home.postgres_sockets)}
     command = [str(programs / "postgres"), "-D", str(home.data)]
@@ -72,7 +72,7 @@ def _initialize(
     )
     if done.returncode != 0:
         raise Unavailable(f"PostgreSQL could not create {home.data}: {done.stderr.strip()}")
-    (home.data / "initialized").touch()
+    home.initialized.touch()
 
 
 def _stop_orphan(home: Home) -> None:

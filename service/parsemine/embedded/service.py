@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import httpx
 
@@ -43,7 +42,7 @@ def running() -> Address | None:
 def temporary() -> Iterator[Address]:
     """The service for the length of one command, on a socket that no other user can reach."""
     with ExitStack() as stack:
-        folder = stack.enter_context(TemporaryDirectory(prefix="parsemine-", dir="/tmp"))
+        folder = stack.enter_context(scratch.folder("/tmp"))
         path = str(Path(folder, "api"))
         listener = stack.enter_context(socket.socket(socket.AF_UNIX))
         listener.bind(path)
@@ -115,10 +114,14 @@ def _serving(
     listener: socket.socket, processes: int, worker: bool, stop: signal.Signals, **output: object
 ) -> Iterator[Callable[[], None]]:
     api: list[Child] = []
+    if settings().database_url:
+        from parsemine.embedded import operator
 
-    def start_api() -> None:
         if not settings().broker_url:
             raise Invalid("PARSEMINE_DATABASE_URL is set, so PARSEMINE_BROKER_URL is needed too")
+        operator.require_sound(worker=worker, needs_broker=worker)
+
+    def start_api() -> None:
         command = python("parsemine.server", f"fd://{listener.fileno()}", str(processes))
         env = {**os.environ, "PROMETHEUS_MULTIPROC_DIR": counters}
         api.append(Child(command, stop, None, pass_fds=[listener.fileno()], env=env, **output))

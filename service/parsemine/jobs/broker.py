@@ -1,35 +1,47 @@
 """Wakes workers. A lost message costs a few seconds, until the sweeper sends it again."""
 
 import logging
+import os
+import time
 from collections.abc import Iterable
 from functools import cache
+from typing import Any
 from uuid import UUID
 
 from celery import Celery
 from kombu.exceptions import OperationalError
-from redis import Redis, RedisError
+from redis import Redis, RedisError, Sentinel
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from parsemine.errors import Invalid
+from parsemine.jobs import broker_url
 from parsemine.settings import settings
 
 TASK = "parsemine.run_job"
 QUEUE = "parsemine"
+FAULTS = (OperationalError, RedisError, OSError)
+
+_TIMEOUTS = {"socket_timeout": 2, "socket_connect_timeout": 2}
+_QUIET_SECONDS = 30
 
 log = logging.getLogger(__name__)
+_warned_at: dict[str, float] = {}
 
 
-def _url() -> str:
-    url = settings().broker_url
-    if url is None:
-        raise Invalid("PARSEMINE_BROKER_URL is not set; give one such as redis://localhost:6379/0")
-    return url
+def address() -> broker_url.BrokerUrl:
+    return broker_url.read(settings().broker_url)
 
 
 @cache
 def celery_app() -> Celery:
-    app = Celery("parsemine", broker=_url())
+    # Another application's CELERY_BROKER_URL, and the like, would win over these settings.
+    for name in [each for each in os.environ if each.startswith("CELERY_")]:
+        del os.environ[name]
+    given = address()
+    options: dict[str, Any] = {**_TIMEOUTS, "socket_timeout": 5}
+    if given.master_name:
+        options |= {"master_name": given.master_name, "sentinel_kwargs": _for_sentinels(given)}
+    app = Celery("parsemine", broker=given.for_kombu())
     app.conf.update(
         task_default_queue=QUEUE,
         task_ignore_result=True,
@@ -37,39 +49,65 @@ def celery_app() -> Celery:
         task_reject_on_worker_lost=True,
         task_publish_retry=False,
         worker_prefetch_multiplier=1,
+        worker_lost_wait=0.5,
         # In KiB. A large job leaves holes in the heap, which would add to the next one's peak.
         worker_max_memory_per_child=250_000,
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
-        broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 2},
+        broker_transport_options=options,
+        broker_use_ssl=given.tls or False,
     )
     return app
 
 
-def wake(job_ids: Iterable[UUID]) -> None:
+def _for_sentinels(given: broker_url.BrokerUrl) -> dict[str, Any]:
+    return {**_TIMEOUTS, "password": given.sentinel_password, "retry": Retry(NoBackoff(), 1)}
+
+
+def wake(job_ids: Iterable[UUID], passes: int = 0) -> None:
     app = celery_app()
     try:
         # By default kombu goes on trying to connect, which would hold up the user's request.
         with app.connection_for_write(transport_options={"max_retries": 0}) as connection:
             for job_id in job_ids:
-                app.send_task(TASK, args=[str(job_id)], connection=connection)
-    except (OperationalError, RedisError, OSError) as error:
-        log.warning("the broker is out of reach, so jobs wait for the sweeper: %s", error)
+                app.send_task(TASK, args=[str(job_id)], connection=connection, retries=passes)
+    except FAULTS as error:
+        warn("jobs wait for the sweeper", error)
 
 
 @cache
 def redis() -> Redis:
-    url = _url().replace("redis+socket://", "unix://", 1).replace("virtual_host=", "db=", 1)
-    return Redis.from_url(
-        url, socket_timeout=2, socket_connect_timeout=2, retry=Retry(NoBackoff(), 1)
-    )
+    given = address()
+    common: dict[str, Any] = {
+        **_TIMEOUTS,
+        "db": given.database,
+        "username": given.username,
+        "password": given.password,
+        "retry": Retry(NoBackoff(), 1),
+    }
+    if given.master_name:
+        sentinels: Any = Sentinel(given.servers, sentinel_kwargs=_for_sentinels(given))
+        master: Redis = sentinels.master_for(given.master_name, **common)
+        return master
+    if given.socket:
+        return Redis(unix_socket_path=given.socket, **common)
+    host, port = given.servers[0]
+    return Redis(host, port, ssl=bool(given.tls), **(given.tls or {}), **common)
 
 
 def backlog() -> int | None:
     """How many messages wait for a worker; None when the broker is out of reach."""
     try:
         return int(str(redis().llen(QUEUE)))
-    except (RedisError, OSError):
+    except FAULTS as error:
+        warn("waiting jobs cannot be sent", error)
         return None
+
+
+def warn(consequence: str, error: Exception) -> None:
+    now = time.monotonic()
+    if now >= _warned_at.get(consequence, -_QUIET_SECONDS) + _QUIET_SECONDS:
+        _warned_at[consequence] = now
+        log.warning("the broker cannot be used, so %s: %s", consequence, error)

@@ -1,4 +1,6 @@
-"""Holds a team to its limits on stored size and queued jobs."""
+"""Holds a team to its limits on stored size and on jobs."""
+
+import shutil
 
 from sqlalchemy import func, select
 from sqlalchemy.dialects.postgresql import insert
@@ -6,15 +8,28 @@ from sqlalchemy.orm import Session
 
 from parsemine.choices import JobStatus
 from parsemine.db.statements import query
-from parsemine.errors import TooLarge, TooMany
+from parsemine.errors import NoSpace, TooLarge, TooMany
+from parsemine.jobs.sizes import Allowance
 from parsemine.jobs.tables import JobRow
 from parsemine.schemas.limits import LimitChange, Usage
 from parsemine.settings import settings
 from parsemine.teams.tables import SentenceBytesRow, TeamRow
 
+# PostgreSQL stops when it cannot write its log, and then nothing can be deleted either.
+LEAST_FREE_BYTES = 100 << 20
+_SCRATCH_A_STORED_BYTE, _LEAST_SCRATCH_BYTES = 4, 64 << 20
+
 
 def limit(team: TeamRow, name: str) -> int:
-    return int(team.limits.get(name, getattr(settings(), name)))
+    value = int(team.limits.get(name, getattr(settings(), name)))
+    if name == "max_scratch_bytes" and name not in team.limits:
+        in_proportion = _SCRATCH_A_STORED_BYTE * limit(team, "max_stored_bytes")
+        return min(value, max(in_proportion, _LEAST_SCRATCH_BYTES))
+    return value
+
+
+def allowance(team: TeamRow) -> Allowance:
+    return Allowance(limit(team, "max_job_seconds"), limit(team, "max_scratch_bytes"))
 
 
 def change(session: Session, team: TeamRow, request: LimitChange) -> Usage:
@@ -52,7 +67,17 @@ def require_room(team: TeamRow, left: int) -> None:
         )
 
 
+def require_disk() -> None:
+    folder = settings().database_folder
+    if folder and (free := shutil.disk_usage(folder).free) < LEAST_FREE_BYTES:
+        raise NoSpace(
+            f"the database's disk is full ({free >> 20} MiB left), so nothing new is taken;"
+            " free some space, or delete runs"
+        )
+
+
 def admit_job(session: Session, team: TeamRow) -> None:
+    require_disk()
     require_room(team, room(session, team))
     if _queued(session, team) >= (most := limit(team, "max_queued_jobs")):
         raise TooMany(

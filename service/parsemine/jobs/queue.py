@@ -1,7 +1,7 @@
 """The service's side of a job: queue it, list it, cancel it, try it again."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from uuid import UUID
 
 from sqlalchemy import delete, event, func, select
@@ -10,16 +10,22 @@ from sqlalchemy.orm import Session
 from parsemine.choices import JobStatus
 from parsemine.db import paging
 from parsemine.errors import Conflict
-from parsemine.jobs import broker
+from parsemine.jobs import broker, limits
+from parsemine.jobs.sizes import Size
 from parsemine.jobs.tables import JobRow
 from parsemine.schemas import Page
 from parsemine.schemas.jobs import Job, JobQuery
-from parsemine.settings import settings
 from parsemine.teams.tables import TeamRow
 
 
-def enqueue(session: Session, team_id: int, kind: str, sentences: int) -> JobRow:
-    job = JobRow(team_id=team_id, kind=kind, large=sentences >= settings().large_job_sentences)
+def admit(session: Session, team: TeamRow, kind: str, size: Size) -> JobRow:
+    """Queue a job that a user asks for, unless it is past the team's limits."""
+    limits.allowance(team).require(size)
+    return enqueue(session, team.id, kind, size)
+
+
+def enqueue(session: Session, team_id: int, kind: str, size: Size) -> JobRow:
+    job = JobRow(team_id=team_id, kind=kind, large=size.is_large)
     session.add(job)
     session.flush()
     _wake_after_commit(session, job.id)
@@ -32,7 +38,7 @@ def request_cleanup(session: Session, team_id: int, *, unless_running: bool = Fa
     waiting = select(JobRow.id).filter_by(team_id=team_id, kind="cleanup", finished_at=None)
     # The lock keeps that job from starting before the caller's deletions are committed.
     if not session.scalar(waiting.where(JobRow.status.in_(statuses)).with_for_update(read=True)):
-        enqueue(session, team_id, "cleanup", 0)
+        enqueue(session, team_id, "cleanup", Size(0))
 
 
 def _wake_after_commit(session: Session, job_id: UUID) -> None:
@@ -49,6 +55,11 @@ def cancel(session: Session, job: JobRow) -> Job:
         job.status, job.lease = JobStatus.CANCELLED, None
         job.finished_at = session.scalar(select(func.now()))
     return Job.model_validate(job)
+
+
+def cancel_unless_ended(session: Session, job: JobRow) -> None:
+    with suppress(Conflict):
+        cancel(session, job)
 
 
 def retry(session: Session, job: JobRow) -> Job:

@@ -10,19 +10,22 @@ from parsemine.db.statements import query
 from parsemine.jobs import broker
 from parsemine.settings import settings
 
+_SECONDS_TO_ARRIVE = 1
+
 
 def sweep() -> None:
     with transaction() as session:
         query(session, "jobs/release_lapsed", {"max_attempts": settings().max_attempts})
         abandoned = [row["name"] for row in query(session, "jobs/abandoned_schemas", {})]
-    wake_waiting()
+    wake_waiting(_SECONDS_TO_ARRIVE)
     for schema in abandoned:
         drop_work_schema(schema)
 
 
-def wake_waiting() -> None:
+def wake_waiting(seconds: float = 0) -> None:
+    """For jobs that have waited this long."""
     with transaction() as session:
-        waiting = [row["id"] for row in query(session, "jobs/waiting", {})]
+        waiting = [row["id"] for row in query(session, "jobs/waiting", {"seconds": seconds})]
     # While messages wait, workers are busy or away, and more messages would only pile up.
     if waiting and broker.backlog() == 0:
         broker.wake(waiting)

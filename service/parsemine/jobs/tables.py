@@ -12,6 +12,7 @@ class JobRow(Table):
     __tablename__ = "jobs"
     __table_args__ = (
         Index(None, "team_id", "created_at"),
+        Index("jobs_turns_idx", "team_id", "started_at"),
         # The sweeper reads unfinished jobs alone, however many have ended.
         Index("jobs_unfinished_idx", "created_at", postgresql_where=text("finished_at IS NULL")),
     )
@@ -27,6 +28,7 @@ class JobRow(Table):
     lease: Mapped[UUID | None]
     lease_ends_at: Mapped[datetime | None]
     worker: Mapped[str | None]
+    process: Mapped[int | None]  # of that worker
     progress: Mapped[dict[str, Any] | None]
     error: Mapped[str | None]
     created_at: Mapped[datetime] = mapped_column(server_default=func.clock_timestamp())

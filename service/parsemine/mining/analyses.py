@@ -14,10 +14,10 @@ from parsemine.db.connections import PREPARED
 from parsemine.db.locks import Lock, lock
 from parsemine.errors import Conflict, NotFound
 from parsemine.jobs import queue
+from parsemine.mining import estimates
 from parsemine.mining.tables import AnalysisRow, ExpansionRow, RareFormsRow, SuspectRow
 from parsemine.schemas import Page, PageQuery
 from parsemine.schemas.analyses import Analysis, AnalysisSettings
-from parsemine.schemas.formats import Counts
 from parsemine.teams.tables import ParserRow
 
 _OF_RUN = select(AnalysisRow).where(AnalysisRow.run_id == bindparam("run"))
@@ -35,11 +35,13 @@ def create(
 ) -> Analysis:
     require_detail(run)
     lock(session, Lock.RUN_PARTS, run.id, shared=True)
+    estimates.require_minable(session, run, settings)
+    size = estimates.of_run(session, run, settings)
     from_lexicon = settings.unit is Unit.LEXICON_LEMMA
     row = AnalysisRow(
         lexicon_id=lexicons.required(session, run.parser).id if from_lexicon else None,
         run_id=run.id,
-        job=queue.enqueue(session, run.parser.team_id, "analysis", Counts(**run.counts).sentences),
+        job=queue.admit(session, run.parser.team, "analysis", size),
         is_default=is_default,
         settings=settings.model_dump(mode="json"),
     )

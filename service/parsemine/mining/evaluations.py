@@ -7,6 +7,7 @@ from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
 from parsemine.db import paging
 from parsemine.jobs import queue
+from parsemine.jobs.sizes import Size
 from parsemine.mining import analyses
 from parsemine.mining.tables import AnalysisRow, EvaluationRow
 from parsemine.schemas import Page, PageQuery
@@ -27,11 +28,11 @@ def create(session: Session, run: RunRow, request: EvaluationRequest) -> Evaluat
     ids = request.analyses or session.scalars(done.order_by(AnalysisRow.created_at).limit(8)).all()
     chosen = [analyses.finished(session, run, each).id for each in dict.fromkeys(ids)]
     chosen = chosen or [analyses.finished(session, run, None).id]
+    passes = len(chosen) * len(request.rankings)
+    size = Size(passes * Counts(**run.counts).sentences, advice="evaluate fewer rankings at a time")
     row = EvaluationRow(
         run_id=run.id,
-        job=queue.enqueue(
-            session, run.parser.team_id, "evaluation", Counts(**run.counts).sentences
-        ),
+        job=queue.admit(session, run.parser.team, "evaluation", size),
         request=request.model_copy(update={"analyses": chosen}).model_dump(mode="json"),
     )
     session.add(row)

@@ -4,7 +4,7 @@ S_ij = w·S_f / (the sum of w·S_f over the sentence), where the weight w is 1 f
 """
 
 from collections.abc import Iterable
-from itertools import compress
+from itertools import compress, islice
 
 from pydantic import TypeAdapter
 from sqlalchemy import select
@@ -14,6 +14,7 @@ from parsemine.corpus import load
 from parsemine.corpus.tables import RunRow
 from parsemine.db.memo import Memo
 from parsemine.db.statements import query
+from parsemine.errors import TooLarge
 from parsemine.formats.record import Record
 from parsemine.mining import units
 from parsemine.mining.tables import AnalysisRow, ExpansionRow
@@ -22,6 +23,7 @@ from parsemine.schemas.sentences import Occurrence, Sentence
 
 Rates = tuple[tuple[int, float], ...]  # S_f by length: a word may be spelled like an n-gram
 _occurrences = TypeAdapter(list[Occurrence]).validate_python  # a third of the time of one by one
+_MOST_OCCURRENCES = 600_000  # in one answer
 _rates = Memo[str, Rates](100_000)
 
 
@@ -36,7 +38,7 @@ def explained(
     settings = AnalysisSettings(**analysis.settings)
     lemmas = units.lexicon_lemmas(session, analysis.lexicon_id, records)
     shapes = _shapes(session, analysis, records) if settings.expand else {}
-    spans, blamed = [], []
+    spans, blamed, room = [], [], _MOST_OCCURRENCES
     for record in records:
         found = units.units(record, settings, lemmas)
         grams = (
@@ -44,7 +46,12 @@ def explained(
             if record.line in shapes
             else units.ngrams(found, settings.max_n)
         )
-        spans.append(list(grams))
+        spans.append(list(islice(grams, room + 1)))
+        if (room := room - len(spans[-1])) < 0:
+            raise TooLarge(
+                f"these sentences have more than {_MOST_OCCURRENCES:,} occurrences;"
+                " ask for fewer with limit"
+            )
         mined = record.line in shapes or not settings.expand
         blamed.append(mined and bool(units.counts_as_failed(record, settings)))
 

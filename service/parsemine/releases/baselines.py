@@ -18,6 +18,7 @@ from parsemine.releases.lineage import Build, History, abbreviated
 from parsemine.releases.tables import ComparisonRow, PinRow
 from parsemine.schemas.formats import Counts
 from parsemine.schemas.releases import Baseline, Rule
+from parsemine.teams import readers
 from parsemine.teams.tables import ParserRow
 
 _FOLLOWING = ("preceding", "none")  # the rules whose choice an older build can change
@@ -46,7 +47,7 @@ def on_sealed(session: Session, run: RunRow) -> None:
     lock(session, Lock.BASELINES, run.parser_id)  # so that builds sealed together see each other
     if run.baseline_rule == "off":
         _adopt(session, run, None, "off", "the upload asked for no comparison")
-    elif given := run.baseline_id and session.get(RunRow, run.baseline_id):
+    elif given := _readable_baseline(session, run):
         _adopt(session, run, given, "given", f"the upload named {given.version}")
     else:
         choose(session, run)
@@ -65,6 +66,25 @@ def on_sealed(session: Session, run: RunRow) -> None:
             history = None  # the successor may now prove to have lost its corpus
 
 
+def _readable_baseline(session: Session, run: RunRow) -> RunRow | None:
+    baseline = session.get(RunRow, run.baseline_id) if run.baseline_id else None
+    if baseline and readers.may_read(session, run.parser.team_id, baseline.parser):
+        return baseline
+    return None
+
+
+def withdraw(session: Session, parser: ParserRow, team_id: int) -> None:
+    """A team may no longer read a parser. Its runs go on as if their baselines there were deleted."""
+    lost = select(RunRow.id).filter_by(parser_id=parser.id)
+    own = select(ParserRow.id).filter_by(team_id=team_id)
+    wanted = select(RunRow).where(RunRow.baseline_id.in_(lost), RunRow.parser_id.in_(own))
+    for run in session.scalars(wanted.order_by(RunRow.parser_id, RunRow.created_at)).all():
+        if run.sealed_at:
+            replace_if_lost(session, run)
+        else:
+            run.baseline_id = None
+
+
 def choose(session: Session, run: RunRow) -> None:
     if pinned := _pinned(session, run):
         _adopt(session, run, pinned, "pinned", f"{pinned.version} is pinned for this corpus")
@@ -75,20 +95,23 @@ def choose(session: Session, run: RunRow) -> None:
     _adopt(session, run, baseline, "preceding" if baseline else "none", choice.reason)
 
 
-def replace_if_stopped(session: Session, run: RunRow) -> None:
-    """Choose again if the baseline's mining was cancelled, or failed, after it was chosen."""
+def replace_if_lost(session: Session, run: RunRow) -> None:
+    """Choose again if the baseline is no longer shared, or its mining was cancelled or failed."""
 
-    def is_stopped() -> bool:
-        baseline = run.baseline_id and session.get(RunRow, run.baseline_id)
-        if not baseline or run.baseline_rule not in _FOLLOWING or run.pruned_at:
+    def is_lost() -> bool:
+        if run.baseline_id is None or run.pruned_at:
+            return False
+        if (baseline := _readable_baseline(session, run)) is None:
+            return True
+        if run.baseline_rule not in _FOLLOWING:
             return False
         status = analyses.chosen(session, baseline, None).job.status
         return status in (JobStatus.CANCELLED, JobStatus.FAILED)
 
-    if is_stopped():
+    if is_lost():
         lock(session, Lock.BASELINES, run.parser_id)
         session.refresh(run)
-        if is_stopped():
+        if is_lost():
             choose(session, run)
 
 

@@ -11,11 +11,13 @@ from parsemine.db import paging
 from parsemine.db.statements import query as sql
 from parsemine.errors import Conflict, Invalid
 from parsemine.jobs import queue
+from parsemine.jobs.sizes import Size
+from parsemine.mining import estimates
 from parsemine.mining.occurrences import explained
 from parsemine.releases.findings import requests
 from parsemine.releases.tables import ChangedSentenceRow, ComparisonRow
 from parsemine.schemas import Page, PageQuery
-from parsemine.schemas.formats import Counts
+from parsemine.schemas.analyses import AnalysisSettings
 from parsemine.schemas.releases import (
     ChangedForm,
     ChangedSentence,
@@ -23,6 +25,7 @@ from parsemine.schemas.releases import (
     ChangeQuery,
     Comparison,
 )
+from parsemine.teams.tables import ParserRow, ReaderRow
 
 _CHEAPER = 10  # than mining, so that a gate seldom waits for the turn of large jobs
 
@@ -44,20 +47,31 @@ def ensure(session: Session, run: RunRow, baseline: RunRow) -> ComparisonRow:
         return row
     require_detail(run)
     require_detail(baseline)
-    size = max(Counts(**each.counts).sentences for each in (run, baseline))
-    job = queue.enqueue(session, run.parser.team_id, "comparison", size // _CHEAPER)
+    job = queue.enqueue(session, run.parser.team_id, "comparison", _size(session, run, baseline))
     row = ComparisonRow(run_id=run.id, baseline_id=baseline.id, job=job, is_default=False)
     session.add(row)
     session.flush()
     return row
 
 
+def _size(session: Session, run: RunRow, baseline: RunRow) -> Size:
+    """It mines only the sentences that changed, but makes every iteration that the run asked for."""
+    settings = AnalysisSettings(**run.settings).for_comparison()
+    whole = max(estimates.of_run(session, each, settings).sentences for each in (run, baseline))
+    return Size(max(whole / _CHEAPER, estimates.of_grams(0, [0], settings).sentences))
+
+
 def default_of(session: Session, run: RunRow) -> ComparisonRow | None:
     return session.scalar(select(ComparisonRow).filter_by(run_id=run.id, is_default=True))
 
 
-def listed(session: Session, run: RunRow, query: PageQuery) -> Page[Comparison]:
-    rows = select(ComparisonRow).where(ComparisonRow.run_id == run.id)
+def listed(session: Session, run: RunRow, query: PageQuery, reader: int) -> Page[Comparison]:
+    """Those whose baseline the team `reader` may see."""
+    shared = select(ReaderRow.parser_id).filter_by(team_id=reader)
+    seen = select(ParserRow.id).where(or_(ParserRow.team_id == reader, ParserRow.id.in_(shared)))
+    rows = select(ComparisonRow).where(
+        ComparisonRow.run_id == run.id, ComparisonRow.baseline.has(RunRow.parser_id.in_(seen))
+    )
     return paging.newest_first(session, rows, query, describe)
 
 

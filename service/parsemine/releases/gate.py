@@ -30,7 +30,7 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
     if run.sealed_at is None:
         return Gate(status="waiting", baseline=None)
     require_detail(run)
-    baselines.replace_if_stopped(session, run)
+    baselines.replace_if_lost(session, run)
     baseline = baselines.describe_all(session, [run])[run.id]
     comparison = comparisons.default_of(session, run)
     sides = [run, comparison.baseline] if comparison else [run]

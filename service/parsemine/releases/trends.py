@@ -3,8 +3,11 @@
 from sqlalchemy.orm import Session
 
 from parsemine.choices import Change
+from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import Row
 from parsemine.db.statements import query as sql
+from parsemine.mining import suspects
+from parsemine.schemas.suspects import SuspectQuery
 from parsemine.schemas.trends import (
     FindingPoint,
     FindingTrend,
@@ -42,16 +45,24 @@ def overall(session: Session, parser: ParserRow, query: TrendQuery) -> Trend:
 
 def of_forms(session: Session, parser: ParserRow, query: FormTrendQuery) -> FormTrend:
     releases = _releases(session, parser, query)
-    values = {"analyses": [row["analysis"] for row in releases], "forms": query.form}
-    rows = sql(session, "releases/trends/forms", values, has_grams=" " in "".join(query.form))
+    forms = query.form or _best_forms(session, releases)
+    values = {"analyses": [row["analysis"] for row in releases], "forms": forms}
+    rows = sql(session, "releases/trends/forms", values, has_grams=" " in "".join(forms))
     found = {(row["analysis"], row["form"]): row for row in rows}
     points = []
-    for form in dict.fromkeys(query.form):
+    for form in dict.fromkeys(forms):
         for release in releases:
             figures = found.get((release["analysis"], form))
             present = True if figures else None if release["pruned"] else False
             points.append({**release, **(figures or {}), "form": form, "present": present})
     return FormTrend(items=list(map(FormPoint.model_validate, points)))
+
+
+def _best_forms(session: Session, releases: list[Row]) -> list[str]:
+    if not releases:
+        return []
+    last = session.get_one(RunRow, releases[-1]["run"])
+    return [each.form for each in suspects.ranked(session, last, SuspectQuery(limit=5)).items]
 
 
 def of_finding(session: Session, parser: ParserRow, query: FindingTrendQuery) -> FindingTrend:

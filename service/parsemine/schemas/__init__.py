@@ -17,6 +17,7 @@ from pydantic import (
     TypeAdapter,
     WithJsonSchema,
 )
+from pydantic_core import to_jsonable_python
 
 from parsemine.choices import Decision
 from parsemine.errors import Invalid
@@ -144,3 +145,12 @@ def every_item(fetch: Callable[[str | None], Page[T]]) -> Iterator[T]:
     while page.next:
         page = fetch(page.next)
         yield from page.items
+
+
+def plain(value: Any) -> Any:
+    """As JSON's types. Before 2.14, pydantic cannot do that for a model whose building was put off."""
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json", by_alias=True)
+    if isinstance(value, dict):
+        return {key: plain(each) for key, each in value.items()}
+    return list(map(plain, value)) if isinstance(value, list | tuple) else to_jsonable_python(value)

@@ -9,6 +9,8 @@ class LimitChange(Request):
     max_stored_bytes: int | None = Field(None, ge=0, lt=2**63)
     max_queued_jobs: int | None = Field(None, ge=1, lt=2**31)
     requests_per_minute: int | None = Field(None, ge=1, lt=2**31)
+    max_job_seconds: int | None = Field(None, ge=1, lt=2**31)
+    max_scratch_bytes: int | None = Field(None, ge=1, lt=2**63)
 
 
 class Usage(Schema):
@@ -17,3 +19,5 @@ class Usage(Schema):
     max_stored_bytes: int
     max_queued_jobs: int
     requests_per_minute: int
+    max_job_seconds: int | None = Field(None, description="How long one job may run.")
+    max_scratch_bytes: int | None = Field(None, description="The disk that it may fill meanwhile.")

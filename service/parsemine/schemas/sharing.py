@@ -32,3 +32,4 @@ class MailRequest(Selection):
 class Mailed(Schema):
     accepted: list[str]
     refused: list[str] = Field(description="The recipients that the mail server would not take.")
+    deferred: list[str] = Field([], description="Those that it may take if they are sent again.")

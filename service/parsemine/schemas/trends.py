@@ -2,7 +2,7 @@ from datetime import datetime
 from typing import Literal
 from uuid import UUID
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from parsemine.choices import FaultKind
 from parsemine.schemas import Amount, FormText, Label, Moment, PageQuery, Request, Schema
@@ -11,6 +11,11 @@ from parsemine.schemas import Amount, FormText, Label, Moment, PageQuery, Reques
 class Series(Request):
     corpus: Label | None = Field(None, description="That of the newest run by default.")
     branch: Label | None = Field(None, description="The base branch by default.")
+
+    @field_validator("corpus", "branch", mode="before")
+    @classmethod
+    def _unless_blank(cls, name: object) -> object:
+        return name or None  # as a dashboard sends a variable that is not set
 
 
 class TrendQuery(Series):
@@ -21,7 +26,14 @@ class TrendQuery(Series):
 
 
 class FormTrendQuery(TrendQuery):
-    form: list[FormText] = Field(min_length=1, max_length=50)
+    form: list[FormText] = Field(
+        [], max_length=50, description="The best five suspects of the last run by default."
+    )
+
+    @field_validator("form", mode="before")
+    @classmethod
+    def _without_blanks(cls, forms: object) -> object:
+        return [form for form in forms if form != ""] if isinstance(forms, list) else forms
 
 
 class FindingTrendQuery(TrendQuery):

@@ -11,7 +11,7 @@ from gunicorn.http import message
 
 from parsemine import logs
 from parsemine.db.connections import engine
-from parsemine.server import scratch
+from parsemine.server import closing, scratch, turns
 from parsemine.server.app import create_app
 
 # A form goes in the query, and a token can be longer than gunicorn's 8 KB. Its setting stops at this
@@ -19,11 +19,9 @@ from parsemine.server.app import create_app
 message.MAX_REQUEST_LINE = 128 << 10
 
 
-def _close_after_a_large_body(_worker: object, request: message.Request) -> None:
-    """gunicorn drops a connection on which much of a refused body is unread, and does not say so."""
-    headers = dict(request.headers)
-    if "TRANSFER-ENCODING" in headers or len(headers.get("CONTENT-LENGTH", "")) > 4:
-        request.force_close()
+def _after_fork(_server: object, _worker: object) -> None:
+    engine().dispose(close=False)
+    scratch.remove_abandoned()  # the uploads of the process that this one replaces
 
 
 class Server(BaseApplication):  # type: ignore[misc]
@@ -33,12 +31,13 @@ class Server(BaseApplication):  # type: ignore[misc]
             "workers": int(sys.argv[2]),
             # A threaded worker goes on answering gunicorn while a long upload runs.
             "worker_class": "gthread",
-            "threads": 8,
+            "threads": turns.THREADS,
             "timeout": 120,
             "graceful_timeout": 5,
             "preload_app": True,
-            "post_fork": lambda _server, _worker: engine().dispose(close=False),
-            "pre_request": _close_after_a_large_body,
+            "post_fork": _after_fork,
+            "pre_request": closing.before,
+            "post_request": closing.after,
             "limit_request_line": message.MAX_REQUEST_LINE,
             "loglevel": "warning",
             "control_socket_disable": True,
@@ -51,11 +50,12 @@ class Server(BaseApplication):  # type: ignore[misc]
         # gunicorn quotes malformed requests, so its messages must pass through our redaction too.
         own = logging.getLogger("gunicorn.error")
         own.handlers, own.propagate = [], True
-        scratch.remove_abandoned()
         app = create_app()
         # What is loaded by now lasts, and an answer makes thousands of objects but hardly a cycle.
         gc.freeze()
         gc.set_threshold(20_000)
+        # A short request must not wait 5 ms behind a long one each time that it needs the interpreter.
+        sys.setswitchinterval(0.001)
         return app
 
 

@@ -16,12 +16,13 @@ from parsemine.db.connections import PREPARED
 from parsemine.errors import Forbidden, NotFound, quoted
 from parsemine.jobs.tables import JobRow
 from parsemine.mining.tables import AnalysisRow, EvaluationRow
+from parsemine.releases import comparisons
 from parsemine.releases.tables import ComparisonRow
 from parsemine.repairs.agreement.tables import TextRow
 from parsemine.repairs.lexicon.tables import ProposalRow, RepairRow
 from parsemine.repairs.treebank.tables import TreebankRow
-from parsemine.teams import teams
-from parsemine.teams.tables import ParserRow, ReaderRow, TeamRow, TokenRow
+from parsemine.teams import readers, teams
+from parsemine.teams.tables import ParserRow, TeamRow, TokenRow
 
 R = TypeVar("R", AnalysisRow, EvaluationRow, RepairRow, ProposalRow)
 T = TypeVar("T", JobRow, TreebankRow, TextRow)
@@ -111,6 +112,21 @@ class Access:
             raise NotFound(f"no comparison {comparison_id}")
         return row
 
+    def own_comparison(self, run: RunRow) -> ComparisonRow | None:
+        """The run's comparison with its baseline, if the token may see that too."""
+        row = comparisons.default_of(self.session, run)
+        return row if row and self._sees(row.baseline.parser) else None
+
+    def gated_run(self, run_id: UUID) -> RunRow:
+        """The gate tells of the baseline, which may be a third team's."""
+        run = self.run(run_id)
+        is_own = run.parser.team_id == self.token.team_id
+        if not is_own and comparisons.default_of(self.session, run) != self.own_comparison(run):
+            raise Forbidden(
+                "the run's baseline belongs to a parser that is not shared with your team"
+            )
+        return run
+
     def has_charge_of(self, run: RunRow) -> bool:
         """Whether the token uploaded the run, or may change any of its team's."""
         may_write = Role(self.token.role).includes(Role.WRITE)
@@ -122,8 +138,7 @@ class Access:
         return replace(self, needed=role)
 
     def _sees(self, parser: ParserRow) -> bool:
-        team_id = self.token.team_id
-        return parser.team_id == team_id or bool(self.session.get(ReaderRow, (parser.id, team_id)))
+        return readers.may_read(self.session, self.token.team_id, parser)
 
     def _admits(self, parser: ParserRow) -> bool:
         if not self._sees(parser):

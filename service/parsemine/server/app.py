@@ -5,12 +5,14 @@ from flask_openapi import OpenAPI
 
 from parsemine import __version__
 from parsemine.schemas import ProblemDocument
+from parsemine.server import turns
 from parsemine.server.api import (
     agreement,
     analyses,
     annotations,
     docs,
     findings,
+    health,
     jobs,
     lexicons,
     monitoring,
@@ -51,6 +53,7 @@ _FEATURES = (
     treebanks,
     agreement,
     jobs,
+    health,
 )
 _PAGES = (
     sign_in,
@@ -94,6 +97,7 @@ def create_app() -> OpenAPI:
     app.config["ERROR_PAGE"] = pages.error_page
     for feature in _FEATURES:
         app.register_api(feature.api.blueprint)
+    app.wsgi_app = turns.counted(app.wsgi_app)  # type: ignore[method-assign, assignment]
     return app
 
 
@@ -110,4 +114,7 @@ def _guard(response: Response) -> Response:
 
 def _close_session(_: BaseException | None) -> None:
     if session := g.pop("session", None):
-        session.close()
+        try:
+            session.close()
+        finally:
+            turns.end()

@@ -7,7 +7,7 @@ from flask import g, request
 
 from parsemine.db.statements import limit_statements
 from parsemine.errors import Forbidden, Unauthorized
-from parsemine.server import rate
+from parsemine.server import rate, turns
 from parsemine.server.context import session
 from parsemine.settings import settings
 from parsemine.teams import tokens
@@ -28,6 +28,8 @@ def csrf_token() -> str:
 
 
 def authenticate() -> None:
+    if request.endpoint == "pages.sign_in":
+        turns.hold_thread(None)  # it reads a body
     if request.blueprint in _OPEN_BLUEPRINTS or request.endpoint in _OPEN_ENDPOINTS:
         return
     scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
@@ -36,7 +38,9 @@ def authenticate() -> None:
     if not secret:
         raise Unauthorized("send a token, as `Authorization: Bearer TOKEN`")
     g.token = tokens.authenticate(session(), secret)
+    turns.hold_thread(g.token.team_id)
     rate.admit(g.token.team)
+    turns.begin(turns.ANSWERING)
     if request.method in ("GET", "HEAD"):
         limit_statements(session(), settings().read_timeout_seconds)
     if by_cookie and request.method not in ("GET", "HEAD"):

@@ -2,8 +2,6 @@
 
 import time
 
-from redis import RedisError
-
 from parsemine.errors import TooMany
 from parsemine.jobs import broker
 from parsemine.jobs.limits import limit
@@ -25,7 +23,8 @@ def admit(team: TeamRow) -> None:
         pipeline.incr(key)
         pipeline.expire(key, 120)
         count, _ = pipeline.execute()
-    except (RedisError, OSError):
+    except broker.FAULTS as error:
+        broker.warn("requests are not counted", error)
         _resume_at = now + _PAUSE_SECONDS
         return
     if count > (most := limit(team, "requests_per_minute")):

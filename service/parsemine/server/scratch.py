@@ -8,9 +8,10 @@ from tempfile import TemporaryDirectory, gettempdir
 import psutil
 
 
-def folder() -> TemporaryDirectory[str]:
+def folder(parent: str | None = None) -> TemporaryDirectory[str]:
+    Path(parent or gettempdir()).mkdir(0o700, parents=True, exist_ok=True)  # a cleaner may take it
     return TemporaryDirectory(
-        prefix=f"parsemine-scratch-{os.getpid()}-", ignore_cleanup_errors=True
+        prefix=f"parsemine-scratch-{os.getpid()}-", dir=parent, ignore_cleanup_errors=True
     )
 
 

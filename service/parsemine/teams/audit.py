@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from pydantic_core import to_jsonable_python
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from parsemine.db import paging
-from parsemine.schemas import Page, PageQuery
+from parsemine.schemas import Page, PageQuery, plain
 from parsemine.schemas.audit import Event
 from parsemine.teams.tables import EventRow, TeamRow, TokenRow
 
@@ -16,8 +15,9 @@ def record(
     session: Session, team_id: int, by: TokenRow | str, action: str, /, **details: Any
 ) -> None:
     actor, token = (by, None) if isinstance(by, str) else (by.name, by.id)
-    plain = to_jsonable_python(details)
-    session.add(EventRow(team_id=team_id, action=action, actor=actor, token=token, details=plain))
+    session.add(
+        EventRow(team_id=team_id, action=action, actor=actor, token=token, details=plain(details))
+    )
 
 
 def listed(session: Session, team: TeamRow, query: PageQuery) -> Page[Event]:

@@ -20,9 +20,17 @@ def add(session: Session, parser: ParserRow, name: str) -> None:
     session.execute(new.on_conflict_do_nothing())
 
 
-def remove(session: Session, parser: ParserRow, name: str) -> None:
+def remove(session: Session, parser: ParserRow, name: str) -> TeamRow:
     team = teams.named(session, name)
     session.execute(delete(ReaderRow).filter_by(parser_id=parser.id, team_id=team.id))
+    return team
+
+
+def may_read(session: Session, team_id: int, parser: ParserRow) -> bool:
+    if parser.team_id == team_id:
+        return True
+    shared = select(ReaderRow.team_id).filter_by(parser_id=parser.id, team_id=team_id)
+    return session.scalar(shared) is not None
 
 
 def listed(session: Session, parser: ParserRow, query: PageQuery) -> Page[Team]:

@@ -46,13 +46,13 @@ def create(
     return NewToken(**dict(Token.model_validate(row)), secret=secret)
 
 
+_IS_VALID = (
+    TokenRow.revoked_at.is_(None),
+    or_(TokenRow.expires_at.is_(None), TokenRow.expires_at > func.clock_timestamp()),
+)
 _VALID = (
     select(TokenRow)
-    .where(
-        TokenRow.revoked_at.is_(None),
-        or_(TokenRow.expires_at.is_(None), TokenRow.expires_at > func.now()),
-        TokenRow.digest == bindparam("digest"),
-    )
+    .where(*_IS_VALID, TokenRow.digest == bindparam("digest"))
     .execution_options(**PREPARED)
 )
 
@@ -62,6 +62,13 @@ def authenticate(session: Session, secret: str) -> TokenRow:
     if row is None:
         raise Unauthorized("the token is unknown, revoked or expired")
     return row
+
+
+def require_valid(session: Session, token: TokenRow, *, hold: bool = False) -> None:
+    """`hold`: until the commit, so that nothing is stored once a revocation has been answered."""
+    wanted = select(TokenRow.id).where(*_IS_VALID, TokenRow.id == token.id)
+    if session.scalar(wanted.with_for_update(read=True) if hold else wanted) is None:
+        raise Unauthorized("the token was revoked or expired meanwhile, and nothing was stored")
 
 
 def listed(session: Session, team: TeamRow, query: PageQuery) -> Page[Token]:

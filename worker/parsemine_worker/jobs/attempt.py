@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import reduce
+from itertools import count
 from threading import Event, Thread
 from typing import Any, Self, TypeVar
 from uuid import UUID
@@ -17,10 +18,13 @@ from sqlalchemy.orm import Session
 from parsemine.choices import JobStatus
 from parsemine.db.connections import transaction
 from parsemine.db.statements import query
+from parsemine.errors import TooLarge
+from parsemine.jobs.sizes import Allowance
 from parsemine.schemas.jobs import Progress
 from parsemine.settings import settings
+from parsemine_worker.jobs import turns
 
-_BEAT_SECONDS = 0.25
+_BEAT_SECONDS, _BEATS_A_REVIEW = 0.25, 4
 
 T = TypeVar("T")
 
@@ -28,20 +32,23 @@ log = logging.getLogger(__name__)
 
 
 class LeaseLost(Exception):
-    """The job was cancelled, deleted or given to another worker."""
+    """The job was cancelled, deleted, stopped at a limit, or queued again."""
 
 
 class Attempt:
-    """While it is entered, a thread extends the lease and publishes the progress."""
+    """While it is entered, a thread extends the lease, publishes the progress and holds the limits."""
 
-    def __init__(self, job_id: UUID, lease: UUID, number: int) -> None:
+    def __init__(self, job_id: UUID, lease: UUID, number: int, allowance: Allowance) -> None:
         self.job_id = job_id
         self.lease = lease
         self.number = number
+        self.allowance = allowance
+        self.schema = f"parsemine_work_{lease.hex}"
         self.lost = False
         self.on_lost: Callable[[], None] = lambda: None
         self._progress = Progress(stage="starting")
-        self._stage_began = time.monotonic()
+        self._began = self._stage_began = time.monotonic()
+        self._scratch: dict[object, int] = {}
         self._stop = Event()
         self._heart = Thread(target=self._beat, daemon=True)
 
@@ -66,6 +73,15 @@ class Attempt:
         """Raises LeaseLost if there is no point in going on."""
         if self.lost:
             raise LeaseLost
+
+    def note_scratch(self, place: object, size: int) -> None:
+        """Before `place` grows to this size."""
+        self._scratch[place] = size
+        if sum(self._scratch.copy().values()) > self.allowance.scratch_bytes:
+            raise TooLarge(self.allowance.out_of_scratch)
+
+    def forget_scratch(self, place: object) -> None:
+        self._scratch.pop(place, None)
 
     def report(self, stage: str, **figures: Any) -> None:
         """Publish progress, after a `check`."""
@@ -120,8 +136,11 @@ class Attempt:
             self._heart.join()
 
     def _beat(self) -> None:
+        beats = count(1)
         while not self._stop.wait(_BEAT_SECONDS):
             try:
+                if next(beats) % _BEATS_A_REVIEW == 0:
+                    self._review()
                 with transaction() as session:
                     values = self._values(lease_seconds=settings().lease_seconds)
                     self.lost = not query(session, "jobs/heartbeat", values)
@@ -130,3 +149,17 @@ class Attempt:
             except (DBAPIError, psycopg.Error) as error:
                 log.warning("no heartbeat: %s", error)
                 self._stop.wait(1)
+
+    def _review(self) -> None:
+        """End the lease of a job that has outgrown its limits, or its place among the small ones."""
+        seconds = time.monotonic() - self._began
+        try:
+            if seconds > self.allowance.seconds:
+                raise TooLarge(self.allowance.out_of_time)
+            with transaction() as session:
+                (tables,) = query(session, "jobs/work_bytes", {"schema": self.schema})
+            self.note_scratch(self.schema, tables["bytes"])
+        except TooLarge as excess:
+            self.give_up(JobStatus.FAILED, excess.detail)
+        if seconds > settings().small_job_seconds:
+            turns.count_as_large(self.lease)

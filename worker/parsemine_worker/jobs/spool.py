@@ -11,14 +11,15 @@ from tempfile import TemporaryFile
 from threading import Lock
 from typing import Any
 
+from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.jobs.process import release_memory
 
 
 class Spool:
     """Lists of values by key, for any thread."""
 
-    def __init__(self, descriptor: int) -> None:
-        self._descriptor = descriptor
+    def __init__(self, descriptor: int, attempt: Attempt) -> None:
+        self._descriptor, self._attempt = descriptor, attempt
         self._places: defaultdict[Hashable, array[int]] = defaultdict(partial(array, "q"))
         self._size = 0
         self._lock = Lock()
@@ -28,6 +29,7 @@ class Spool:
         with self._lock:
             offset, self._size = self._size, self._size + len(data)
             self._places[key].extend((offset, len(data)))
+            self._attempt.note_scratch(self, self._size)
         while data:
             written = os.pwrite(self._descriptor, data, offset)
             data, offset = data[written:], offset + written
@@ -47,12 +49,13 @@ class Spool:
 
 
 @contextmanager
-def spool() -> Iterator[Spool]:
+def spool(attempt: Attempt) -> Iterator[Spool]:
     """The file has no name, so a killed worker leaves nothing behind."""
     with TemporaryFile(prefix="parsemine-") as file:
-        made = Spool(file.fileno())
+        made = Spool(file.fileno(), attempt)
         try:
             yield made
         finally:
             made.clear()
+            attempt.forget_scratch(made)
             release_memory()

@@ -38,7 +38,7 @@ class Workspace:
         self, attempt: Attempt, connections: list[psycopg.Connection[Any]], pool: ThreadPoolExecutor
     ) -> None:
         self.attempt = attempt
-        self.schema = f"parsemine_work_{attempt.lease.hex}"
+        self.schema = attempt.schema
         self.shards = len(connections)
         self._connections = connections
         self._pool = pool
@@ -97,6 +97,8 @@ class Workspace:
     def publish(self, session: Session, name: str, values: Values, **shape: int | str) -> list[Row]:
         """Run a statement that reads work tables, in the transaction that publishes results."""
         self._configure(driver(session), presorted=False)
+        if not execute(driver(session), "jobs/witness", {}):
+            raise psycopg.OperationalError("the database crashed, and emptied the work tables")
         return self._execute(driver(session), name, values, shape)
 
     def tidy(self, command: str, *tables: str) -> None:
@@ -111,10 +113,11 @@ class Workspace:
     def create(self) -> None:
         with self._connection() as connection:
             connection.execute(sql.SQL("CREATE SCHEMA {}").format(sql.Identifier(self.schema)))
+        self.run("jobs/create_witness")
 
     def keep_only(self, *tables: str) -> None:
         rows = self.run("jobs/work_tables", {"schema": self.schema})
-        if others := {row["name"] for row in rows} - set(tables):
+        if others := {row["name"] for row in rows} - {*tables, "witness"}:
             self.drop(*others)
 
     def drop(self, *tables: str) -> None:

@@ -53,7 +53,9 @@ def _mine(work: Workspace, analysis: AnalysisRow) -> _Results:
     settings = AnalysisSettings(**analysis.settings)
     work.attempt.report("selecting")
     selection = verdicts.select(work, verdicts.read(work, analysis.run), settings)
-    mined = pipeline.mine(work, selection, settings, lexicon=analysis.lexicon_id)
+    mined = pipeline.mine(
+        work, selection, settings, lexicon=analysis.lexicon_id, stored_by=selection.team
+    )
     variables, steps = mined.variables, ["store_suspects", *["store_choices"] * settings.expand]
     if rare := int(variables.sizes[variables.singles :].sum()):
         shift = 64 - max((rare // _PACKED).bit_length(), 1)

@@ -8,10 +8,9 @@ import numpy as np
 
 from parsemine import arrays
 from parsemine.arrays import Flags, Floats, Ints
-from parsemine.errors import Invalid
+from parsemine.mining.estimates import MOST_PATHS, require_few_paths
 from parsemine_worker.mining.units import Chunk, Corpus, Lattice
 
-MOST_PATHS = 2_000_000  # of one length, through one sentence's alternatives
 _PATHS_AT_A_TIME = 200_000
 
 
@@ -74,7 +73,6 @@ class Ngrams:
 
     def __init__(self, corpus: Corpus, longest: int) -> None:
         self.corpus, self.longest = corpus, longest
-        self.size(longest)  # so that too many are refused at once
 
     def size(self, length: int) -> int:
         if not self.corpus.is_weighted:
@@ -102,12 +100,9 @@ class Ngrams:
             sums = np.append(0, np.cumsum(paths))
             paths = np.minimum(sums[first + count] - sums[first], MOST_PATHS + 1)
         totals = np.bincount(chunk.units.owners(), paths, len(chunk.units.lengths))
-        if totals.max(initial=0) > MOST_PATHS:
+        if length > 1 and len(totals):
             position = self.corpus.selection.positions[chunk.first + totals.argmax()]
-            raise Invalid(
-                f"the alternatives of sentence {position} make more than {MOST_PATHS:,} n-grams"
-                f" of {length} words; lower max_n"
-            )
+            require_few_paths(totals.max(), length, f"sentence {position}")
         return totals.astype(np.int64)
 
     def _through(self, chunk: Chunk, edges: Lattice, length: int) -> Iterator[Occurrences]:

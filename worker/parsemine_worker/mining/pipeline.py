@@ -6,7 +6,11 @@ import numpy as np
 
 from parsemine.arrays import Floats, Ints
 from parsemine.choices import Method
+from parsemine.db.connections import transaction
+from parsemine.jobs import limits
+from parsemine.mining import estimates
 from parsemine.schemas.analyses import RELEVANT_OCCURRENCES, AnalysisSettings
+from parsemine.teams.tables import TeamRow
 from parsemine_worker.corpus.verdicts import Selection
 from parsemine_worker.jobs.spool import spool
 from parsemine_worker.jobs.workspace import Workspace
@@ -31,21 +35,27 @@ def mine(
     *,
     lexicon: int | None = None,
     more: Ints | None = None,
+    stored_by: int | None = None,
 ) -> Mined:
     """Leave `named_*`, `main_suspects_*` and `history`, and after expansion `choices`.
 
     `more`: by word, its occurrences in parsed sentences that the selection leaves out.
+    `stored_by`: the team that needs room for all the forms.
     """
-    with spool() as scratch:
+    with spool(work.attempt) as scratch:
         work.attempt.report("selecting")
         corpus = units.read(work, scratch, selection, settings, lexicon)
         bags: Bags = Ngrams(corpus, settings.max_n)
+        grams = [bags.size(length) for length in range(1, settings.max_n + 1)]
+        work.attempt.allowance.require(estimates.of_grams(len(selection.failed), grams, settings))
         if settings.expand:
             work.attempt.report("expanding")
             bags = expansion = Expansion(work, corpus)
             expansion.store_choices()
         work.attempt.report("counting")
         counted = Counted(work, bags, more)
+        if stored_by is not None:
+            _require_room(stored_by, counted.forms)
         work.attempt.report("indexing")
         # Maximum entropy also learns from an n-gram's parsed sentences, so only those with none are alike.
         rarest = 1 if settings.method is Method.MAXENT else RELEVANT_OCCURRENCES
@@ -65,6 +75,12 @@ def mine(
         work.attempt.report("ranking")
         naming.name(work, cells, rates)
         return Mined(variables, outcome, _parsed_words(counted))
+
+
+def _require_room(team_id: int, forms: int) -> None:
+    with transaction() as session:
+        team = session.get_one(TeamRow, team_id)
+        limits.require_room(team, limits.room(session, team) - estimates.FORM_BYTES * forms)
 
 
 def _error_rates(variables: Variables) -> Floats:

@@ -8,6 +8,7 @@ from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
 from parsemine.db.locks import Lock, lock
 from parsemine.jobs import queue
+from parsemine.jobs.sizes import Size
 from parsemine.jobs.tables import JobRow
 from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.findings.tables import FindingRequestRow
@@ -38,7 +39,9 @@ def ask(session: Session, subject: Subject) -> Job:
     else:
         require_detail(run)
         require_detail(comparison.baseline if comparison else run)
-        job = queue.enqueue(session, run.parser.team_id, "findings", Counts(**run.counts).sentences)
+        job = queue.admit(
+            session, run.parser.team, "findings", Size(Counts(**run.counts).sentences)
+        )
         session.add(FindingRequestRow(run_id=run.id, comparison=comparison, job=job))
     return Job.model_validate(job)
 

@@ -30,13 +30,14 @@ def _tokens(block: Block) -> list[_Token]:
         tokens.append(_Token(row[FORM], words, gap, list(row) if number in block.ranges else None))
         number = last + 1
     # The text, where it matches the tokens, knows the spacing better than MISC does.
-    rest, gaps = block.metadata.get("text", ""), []
+    whole, at, gaps = block.metadata.get("text", ""), 0, []
     for token in tokens:
-        if not rest.startswith(token.form):
+        if not whole.startswith(token.form, at):
             return tokens
-        after = rest[len(token.form) :]
-        rest = after.lstrip()
-        gaps.append(after[: len(after) - len(rest)])
+        at = end = at + len(token.form)
+        while whole[at : at + 1].isspace():
+            at += 1
+        gaps.append(whole[end:at])
     for token, gap in zip(tokens[:-1], gaps, strict=False):
         token.gap = gap
     return tokens

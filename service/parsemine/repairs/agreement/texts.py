@@ -16,11 +16,14 @@ from parsemine.formats import conllu
 from parsemine.formats.sources import Upload
 from parsemine.formats.text import Text, texts
 from parsemine.jobs import limits, queue
+from parsemine.jobs.sizes import Size
 from parsemine.repairs.agreement import language, profiles
 from parsemine.repairs.agreement.tables import TextRow
 from parsemine.schemas import Page, PageQuery
 from parsemine.schemas.agreement import CheckedText, TextOptions
 from parsemine.teams.tables import ParserRow, TeamRow
+
+_BYTES_A_SENTENCE = 40  # checking these takes as long as mining one
 
 
 def describe(row: TextRow) -> CheckedText:
@@ -48,7 +51,7 @@ def create(session: Session, parser: ParserRow, options: TextOptions, body: Uplo
         parser_id=parser.id,
         run_id=options.run,
         profile=profiles.ensure(session, parser.team_id, options.profile),
-        job=queue.enqueue(session, parser.team_id, "agreement", size // 500),
+        job=queue.admit(session, parser.team, "agreement", Size(size / _BYTES_A_SENTENCE)),
         name=printable(body.sources[0].plain_name.name) if body.sources else "the upload",
         **options.model_dump(include={"language", "majority"}),
         **{"sentences": 0, "flagged": None, "marked": None, "stored_bytes": size},

@@ -10,12 +10,14 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db import paging
 from parsemine.errors import Conflict, Invalid, NotFound, quoted
 from parsemine.jobs import queue
+from parsemine.jobs.sizes import Size
 from parsemine.mining import analyses
 from parsemine.releases.tables import ComparisonRow
 from parsemine.repairs.lexicon.tables import ParseRequestRow, RepairRow
 from parsemine.schemas import Page, PageQuery
 from parsemine.schemas.formats import Counts
 from parsemine.schemas.repairs import Answers, ParseRequest, Repair, RepairSettings, Round
+from parsemine.teams import readers
 
 WITH_ENTRIES = ("recover", "keep", "ceiling")  # the purposes that parse with the round's entries
 
@@ -42,10 +44,14 @@ def create(session: Session, run: RunRow, settings: RepairSettings) -> Repair:
     lexicons.required(session, run.parser)
     if settings.comparison:
         comparison = session.get(ComparisonRow, settings.comparison)
-        if comparison is None or comparison.run_id != run.id:
+        if (
+            comparison is None
+            or comparison.run_id != run.id
+            or not readers.may_read(session, run.parser.team_id, comparison.baseline.parser)
+        ):
             raise NotFound(f"run {run.id} has no comparison {settings.comparison}")
         queue.require_done(comparison.job, f"comparison {comparison.id}")
-    job = queue.enqueue(session, run.parser.team_id, "repair", Counts(**run.counts).sentences)
+    job = queue.admit(session, run.parser.team, "repair", Size(Counts(**run.counts).sentences))
     row = RepairRow(
         run_id=run.id,
         job=job,

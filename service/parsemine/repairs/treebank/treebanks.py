@@ -17,12 +17,14 @@ from parsemine.formats import brackets, conllu
 from parsemine.formats.sources import Upload
 from parsemine.formats.text import Text, texts
 from parsemine.jobs import limits, queue
+from parsemine.jobs.sizes import Size
 from parsemine.repairs.treebank.tables import TreebankFileRow, TreebankRow
 from parsemine.schemas import Page, PageQuery
 from parsemine.schemas.treebanks import Treebank, TreebankOptions
 from parsemine.teams.tables import TeamRow
 
 _MAX_BYTES = 256 << 20
+_BYTES_A_SENTENCE = 100  # inducing from these takes as long as mining one
 _COLUMNS = {
     **dict.fromkeys(("treebank", "number", "file", "line", "start"), "int4"),
     "text": "text",
@@ -45,7 +47,7 @@ def create(session: Session, team: TeamRow, options: TreebankOptions, body: Uplo
         )
     limits.require_room(team, limits.room(session, team) - 2 * size)
     name = options.name or (printable(body.sources[0].plain_name.name) if body.sources else "")
-    job = queue.enqueue(session, team.id, "treebank", size // 200)
+    job = queue.admit(session, team, "treebank", Size(size / _BYTES_A_SENTENCE))
     row = TreebankRow(
         team_id=team.id, job=job, name=name, trees=0, rules=None, warnings=[], stored_bytes=2 * size
     )

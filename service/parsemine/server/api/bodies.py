@@ -6,19 +6,20 @@ from hashlib import sha256
 from pathlib import Path
 from typing import IO, Any
 
-from flask import Request, request
+from flask import Request, g, request
 from gunicorn.http.errors import ParseException
 from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.sansio import multipart
 
 from parsemine.errors import Invalid, Problem, TooLarge
 from parsemine.formats.sources import Source, Upload
-from parsemine.server import scratch
+from parsemine.server import scratch, turns
 from parsemine.server.context import session
+from parsemine.server.shares import Shares
 from parsemine.settings import settings
+from parsemine.teams import tokens
 
 _CHUNK = 1 << 20
-_PATIENCE_SECONDS = 120
 _MAX_JSON = 16 << 20
 
 
@@ -30,9 +31,6 @@ def _chunks(limit: int, limit_name: str) -> Iterator[bytes]:
     if declared is not None and declared > limit:
         raise too_large
     size = 0
-    # gunicorn's threads wait for ever for a client that has stopped sending.
-    if connection := request.environ.get("gunicorn.socket"):
-        connection.settimeout(_PATIENCE_SECONDS)
     try:
         while chunk := request.stream.read(_CHUNK):
             size += len(chunk)
@@ -45,11 +43,21 @@ def _chunks(limit: int, limit_name: str) -> Iterator[bytes]:
         raise Problem(f"the body broke off after {size:,} of {declared:,} bytes")
 
 
+@contextmanager
+def _arriving(then: Shares) -> Iterator[None]:
+    """A slow client holds no turn and no connection, and its token may be revoked meanwhile."""
+    with turns.waiting_for_client(then):
+        yield
+    tokens.require_valid(session(), g.token)
+
+
 class ApiRequest(Request):
     def get_json(self, *args: Any, **kwargs: Any) -> Any:
         """The body as text, for pydantic to parse, whatever Content-Type the client put on it."""
+        with _arriving(turns.ANSWERING):
+            body = b"".join(_chunks(_MAX_JSON, "16 MiB"))
         try:
-            return b"".join(_chunks(_MAX_JSON, "16 MiB")).decode("utf-8-sig") or "{}"
+            return body.decode("utf-8-sig") or "{}"
         except UnicodeDecodeError:
             raise Invalid("the body is not UTF-8") from None
 
@@ -57,7 +65,6 @@ class ApiRequest(Request):
 @contextmanager
 def received() -> Iterator[Upload]:
     """The request's files: its body, or the parts of a multipart body."""
-    session().commit()  # a slow client must not hold a connection to the database
     limit = settings().max_body_size
     chunks = _chunks(limit, f"{limit.human_readable()} (PARSEMINE_MAX_BODY_SIZE)")
     with scratch.folder() as name:
@@ -66,7 +73,7 @@ def received() -> Iterator[Upload]:
         pieces = _parts(chunks, folder) if is_multipart else _whole(chunks, folder)
         sources: list[Source] = []
         digest = sha256()
-        with ExitStack() as open_file:
+        with _arriving(turns.STORING), ExitStack() as open_file:
             file: IO[bytes]
             for piece in pieces:
                 if isinstance(piece, Source):

@@ -1,5 +1,6 @@
 from uuid import UUID
 
+from parsemine.builds import runs
 from parsemine.choices import Role
 from parsemine.jobs import queue
 from parsemine.schemas import Name, Page
@@ -31,4 +32,4 @@ def cancel_job(job_id: UUID) -> Job:
 @api.post("/jobs/<uuid:job_id>/retry", Role.WRITE, status=202)
 def retry_job(job_id: UUID) -> Job:
     """Queue a failed or cancelled job again"""
-    return queue.retry(session(), access().job(job_id))
+    return runs.retry(session(), access().job(job_id))

@@ -4,7 +4,6 @@ Nothing here names a team, a parser or a form: requests are known by their route
 """
 
 import logging
-import os
 import re
 import time
 from collections.abc import Iterator
@@ -15,26 +14,22 @@ from flask import Blueprint, Response, g, request
 from prometheus_client import (
     CONTENT_TYPE_LATEST,
     CollectorRegistry,
-    Counter,
-    Histogram,
     generate_latest,
-    multiprocess,
 )
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
-from sqlalchemy import select
+from sqlalchemy import text
 from sqlalchemy.exc import DBAPIError
 
 from parsemine import logs
 from parsemine.db.statements import query
+from parsemine.errors import Unavailable
 from parsemine.jobs import broker
+from parsemine.server.api import meters
 from parsemine.server.context import session
 
 blueprint = Blueprint("health", __name__)
 log = logging.getLogger("parsemine.requests")
-
-_REQUESTS = Counter("parsemine_requests", "HTTP requests", ["method", "route", "status"])
-_SECONDS = Histogram("parsemine_request_seconds", "Time to answer", ["route"])
 
 
 @blueprint.before_app_request
@@ -49,8 +44,7 @@ def _begin() -> None:
 def _end(response: Response) -> Response:
     seconds = time.perf_counter() - g.began
     route, method = (request.url_rule.rule, request.method) if request.url_rule else ("unknown", "")
-    _REQUESTS.labels(method, route, response.status_code).inc()
-    _SECONDS.labels(route).observe(seconds)
+    meters.count(method, route, response.status_code, seconds)
     response.headers["X-Request-ID"] = g.request_id
     if request.blueprint != "health" and route != "/static/<path:filename>":
         fields = {"method": method, "route": route, "status": response.status_code}
@@ -66,7 +60,8 @@ def alive() -> dict[str, str]:
 @blueprint.get("/readyz")
 def ready() -> dict[str, str]:
     """Ready means that requests can be served. Without the broker they can: jobs just wait."""
-    session().execute(select(1))
+    if session().scalar(text("SHOW transaction_read_only")) == "on":
+        raise Unavailable("the database is read-only")
     return {"status": "ok", "broker": "down" if broker.backlog() is None else "ok"}
 
 
@@ -92,7 +87,6 @@ class _Servers(Collector):
 @blueprint.get("/metrics")
 def metrics() -> Response:
     registry = CollectorRegistry()
-    if "PROMETHEUS_MULTIPROC_DIR" in os.environ:
-        multiprocess.MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
+    meters.add_to(registry)
     registry.register(_Servers())
     return Response(generate_latest(registry), content_type=CONTENT_TYPE_LATEST)

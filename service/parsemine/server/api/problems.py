@@ -65,6 +65,8 @@ def _on_database(error: Exception) -> Response:
         return respond(503, "the query ran past its time limit; narrow it or try again")
     if isinstance(cause, psycopg.errors.ForeignKeyViolation):
         return respond(409, "something that this request needs was deleted meanwhile")
+    if isinstance(cause, psycopg.errors.ReadOnlySqlTransaction):
+        return respond(503, "the database is read-only, and nothing was stored")
     if isinstance(cause, psycopg.OperationalError | PoolTimeout):
         log.warning("the database is not available: %s", cause)
         return respond(503, "the database is not available, and nothing was stored; try again")

@@ -36,7 +36,7 @@ def create_comparison(run_id: UUID, body: ComparisonRequest) -> Comparison:
 @api.get("/runs/<uuid:run_id>/comparisons")
 def list_comparisons(run_id: UUID, query: PageQuery) -> Page[Comparison]:
     """A run's comparisons, newest first"""
-    return comparisons.listed(session(), access().run(run_id), query)
+    return comparisons.listed(session(), access().run(run_id), query, access().token.team_id)
 
 
 @api.get("/comparisons/<uuid:comparison_id>")
@@ -84,7 +84,7 @@ def get_gate(run_id: UUID, query: GateQuery) -> Gate:
     Ask again while the status is `waiting`. With no baseline or no threshold, `judged` is false.
     The verdict is kept on the run for the token that uploaded it, and for the role `write`.
     """
-    run = access().run(run_id)
+    run = access().gated_run(run_id)
     verdict = gate.judge(session(), run, query, early=query.early)
     # A link that someone follows in a browser must change nothing.
     if query.keep and request.authorization and access().has_charge_of(run):
@@ -96,5 +96,5 @@ def get_gate(run_id: UUID, query: GateQuery) -> Gate:
 def get_gate_report(run_id: UUID, query: ReportQuery) -> Response:
     """The gate's result as Markdown for a pull request, or as JUnit XML"""
     page = url_for("pages.run_page", run_id=run_id, _external=True)
-    document = reports.report(session(), access().run(run_id), query, page)
+    document = reports.report(session(), access().gated_run(run_id), query, page)
     return download("gate", "md" if query.format == "markdown" else "xml", [document])

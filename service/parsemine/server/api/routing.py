@@ -10,7 +10,7 @@ from collections.abc import Callable
 from http import HTTPStatus
 from typing import Any, TypeVar, get_type_hints
 
-from flask import Response, g
+from flask import Response, g, request
 from flask_openapi import APIBlueprint
 from flask_openapi.models import MediaType
 from pydantic import BaseModel, create_model
@@ -19,7 +19,7 @@ from parsemine.choices import Role
 from parsemine.jobs import limits
 from parsemine.schemas import Request
 from parsemine.server.context import PREFIX, session
-from parsemine.teams import audit
+from parsemine.teams import audit, tokens
 
 PROBLEM = {
     "content": {
@@ -74,7 +74,7 @@ class Routes:
         def declare(function: F) -> F:
             hints = get_type_hints(function, include_extras=True)
             returned = hints.pop("return")
-            view = _view(function, hints, role, status, audited or method == "delete")
+            view = _view(function, hints, role, status, files, audited or method == "delete")
             summary, _, more = inspect.cleandoc(function.__doc__ or "").partition("\n\n")
             success = answer or (None if returned in (type(None), Response) else returned)
             errors = {code: dict(PROBLEM) for code in (401, 403, 404, 422, "default")}
@@ -114,12 +114,19 @@ class Routes:
 
 
 def _view(
-    function: Callable[..., Any], hints: dict[str, Any], role: Role, status: int, audited: bool
+    function: Callable[..., Any],
+    hints: dict[str, Any],
+    role: Role,
+    status: int,
+    files: bool,
+    audited: bool,
 ) -> Callable[..., Response]:
     def view(path: BaseModel | None = None, **models: Any) -> Response:
         g.role = role
         if status == HTTPStatus.ACCEPTED:
             limits.admit_job(session(), g.token.team)
+        elif files:
+            limits.require_disk()
         answer = function(**dict(path or {}), **models)
         if audited:
             given = [each for each in (path, models.get("query"), models.get("body")) if each]
@@ -127,6 +134,8 @@ def _view(
                 k: v for each in given for k, v in each.model_dump(exclude_unset=True).items()
             }
             audit.record(session(), g.token.team_id, g.token, function.__name__, **details)
+        if request.method in ("POST", "PUT"):  # these can take long, and a token may delete itself
+            tokens.require_valid(session(), g.token, hold=True)
         session().commit()
         if answer is None:
             return Response(status=status)

@@ -41,6 +41,7 @@ def upload_run(team: Name, parser: Name, query: UploadQuery, header: Idempotency
     access().team(team)
     _require_readable(query.baseline)
     with received() as body:
+        _require_readable(query.baseline)  # a share may have ended meanwhile
         return uploads.upload(session(), access().token, parser, query, header.key, body)
 
 
@@ -118,7 +119,7 @@ def check_files(query: CheckQuery) -> Report:
 
 @api.post("/runs/<uuid:run_id>/cancel", Role.UPLOAD)
 def cancel_run(run_id: UUID) -> Run:
-    """Stop mining a run
+    """Stop mining and comparing a run
 
     Its verdicts are kept, and its job can be retried. The role `upload` stops only its token's own runs.
     """

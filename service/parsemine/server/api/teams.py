@@ -3,6 +3,7 @@ from uuid import UUID
 from parsemine.builds import runs
 from parsemine.choices import Role
 from parsemine.jobs import limits, queue
+from parsemine.releases import baselines
 from parsemine.schemas import Name, Page, PageQuery
 from parsemine.schemas.audit import Event
 from parsemine.schemas.limits import LimitChange, Usage
@@ -132,5 +133,9 @@ def add_reader(team: Name, parser: Name, reader: Name) -> None:
 
 @api.delete(f"{PARSER}/readers/<reader>", Role.ADMIN)
 def remove_reader(team: Name, parser: Name, reader: Name) -> None:
-    """Stop another team from reading a parser"""
-    readers.remove(session(), access().parser(team, parser), reader)
+    """Stop another team from reading a parser
+
+    That team's runs get new baselines in place of any here.
+    """
+    row = access().parser(team, parser)
+    baselines.withdraw(session(), row, readers.remove(session(), row, reader).id)

@@ -22,7 +22,7 @@ from parsemine.server.web.pages import blueprint, query, render
 @blueprint.get("/runs/<uuid:run_id>")
 def run_page(run_id: UUID) -> Response:
     row = access().run(run_id)
-    comparison = comparisons.default_of(session(), row)
+    comparison = access().own_comparison(row)
     return render(
         "run",
         run=runs.describe(session(), row),

@@ -45,7 +45,7 @@ class Reader:
 
 @contextmanager
 def reading_ahead(work: Workspace, cases: Cases, names: Collection[str]) -> Iterator[Reader]:
-    with spool() as scratch, ThreadPoolExecutor(1) as background:
+    with spool(work.attempt) as scratch, ThreadPoolExecutor(1) as background:
         reader = Reader(work, cases, scratch)
         reader.ahead = background.submit(reader.read_ahead, names)
         try:

@@ -63,7 +63,7 @@ class Found:
         search = _Search(work, cases, shortlist)
         names = {atom.layer for each in shortlist for atom in each.atoms}
         counts = np.zeros(len(shortlist), np.int64)
-        with spool() as scratch:
+        with spool(work.attempt) as scratch:
             for numbers, hits in starmap(search.within, reader.chunks(names)):
                 counts += np.bincount(numbers, minlength=len(counts))
                 scratch.put("hits", (numbers, hits))

@@ -1,6 +1,6 @@
 """Generates each way to correct an agreement group, and measures it by the paper's four criteria."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import islice, product
 
@@ -13,6 +13,8 @@ from parsemine_worker.repairs.agreement.morphology import Morphology, Reading
 from parsemine_worker.repairs.agreement.tree import Tree, Word
 
 _MOST_COMBINATIONS = 48
+# In one sentence. Each candidate is checked, and later shown, as a whole sentence.
+_MOST_CORRECTED = 20
 SubGroup = tuple[set[Word], Word | None]  # its words, and its head if it has one
 
 
@@ -20,9 +22,12 @@ def check(
     rows: Sequence[Sequence[str]], language: Language, morphology: Morphology
 ) -> list[Finding]:
     tree = Tree(rows, language, morphology)
-    chains = groups.chains(tree)
-    errors = groups.errors(chains)
-    findings = []
+    every = groups.chains(tree)
+    errors, chains = groups.errors(every), defaultdict[Word, list[Chain]](list)
+    for chain in every:
+        for word in chain.words:
+            chains[word].append(chain)
+    findings: list[Finding] = []
     for error in errors:
         sub_groups = _sub_groups(error)
         shares = Counter(
@@ -31,13 +36,11 @@ def check(
         words = sorted(
             {word for chain in error for word in chain.words if word.number}, key=lambda w: w.number
         )
-        shared = max(
-            words, key=lambda word: (sum(word in each for each, _ in sub_groups), shares[word])
-        )
+        memberships = Counter(word for each, _ in sub_groups for word in each)
+        shared = max(words, key=lambda word: (memberships[word], shares[word]))
         options: dict[tuple[tuple[int, str], ...], Option] = {}
-        for values in islice(
-            product(*(language.features[c.feature] for c in error)), _MOST_COMBINATIONS
-        ):
+        tried = _MOST_COMBINATIONS if len(findings) < _MOST_CORRECTED else 0
+        for values in islice(product(*(language.features[c.feature] for c in error)), tried):
             chosen = dict(zip(error, values, strict=True))
             changes = _changes(chosen, chains, morphology)
             if changes and _errors_left(rows, changes, language, morphology) < len(errors):
@@ -68,7 +71,7 @@ def _sub_groups(error: list[Chain]) -> list[SubGroup]:
 
 
 def _changes(
-    chosen: dict[Chain, str], chains: list[Chain], morphology: Morphology
+    chosen: dict[Chain, str], chains: dict[Word, list[Chain]], morphology: Morphology
 ) -> dict[Word, Reading] | None:
     """The new form of each word that lacks a chosen value; None if one of them has no such form."""
     changes = {}
@@ -79,7 +82,7 @@ def _changes(
         if value not in w.values[chain.feature]
     }:
         # In its other features it must go on agreeing.
-        own = [chain for chain in chains if word in chain.words]
+        own = chains[word]
         wanted = {c.feature: frozenset([chosen[c]]) if c in chosen else c.values for c in own}
         keeps_person = (
             word.upos in ("VERB", "AUX")
@@ -129,9 +132,13 @@ def _option(
         is_other_word = tree.passes(word, language.words.closed_class) and is_heard(word)
         return changes[word].form.startswith(word.form) and not is_other_word
 
+    values: dict[int, dict[str, str]] = {word.number: {} for word in changes}
+    for chain, value in chosen.items():
+        for word in filter(changes.__contains__, chain.words):
+            values[word.number][chain.feature] = value
     criteria = []
     for words, head in sub_groups:
-        changed = words & changes.keys()
+        changed = set(filter(changes.__contains__, words))
         criteria.append(
             [
                 (1 + len(words) - len(changed)) / (1 + len(changed)),
@@ -145,9 +152,7 @@ def _option(
             dict.fromkeys(language.features[chain.feature][v] for chain, v in chosen.items())
         ),
         forms={word.number: reading.form for word, reading in changes.items()},
-        values={
-            w.number: {c.feature: v for c, v in chosen.items() if w in c.words} for w in changes
-        },
+        values=values,
         shared_form=changes[shared].form if shared in changes else shared.written,
         criteria=criteria,
     )

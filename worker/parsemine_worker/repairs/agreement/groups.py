@@ -1,10 +1,16 @@
 """Partitions a tree into agreement groups, and finds those that do not unify."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+from scipy.cluster.hierarchy import DisjointSet
 
 from parsemine.repairs.agreement.language import Rule
 from parsemine_worker.repairs.agreement.tree import Tree, Word
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -12,6 +18,10 @@ class Link:
     rule: Rule
     controller: Word
     target: Word
+
+    @property
+    def words(self) -> tuple[Word, Word]:
+        return self.controller, self.target
 
 
 @dataclass(eq=False)
@@ -22,7 +32,7 @@ class Chain:
     words: set[Word]
     links: list[Link]
 
-    @property
+    @cached_property
     def values(self) -> frozenset[str]:
         return frozenset.intersection(*(word.values[self.feature] for word in self.words))
 
@@ -67,28 +77,28 @@ def _controller(tree: Tree, word: Word) -> Word | None:
     return Word(0, tree.fixed(values), written=word.written)
 
 
+def _connected(items: Sequence[T], keys: Callable[[T], Iterable[Hashable]]) -> list[list[T]]:
+    """The groups of items that share keys, each in order, and by their last items."""
+    sets = DisjointSet(range(len(items)))
+    first: dict[Hashable, int] = {}
+    for index, item in enumerate(items):
+        for key in keys(item):
+            sets.merge(index, first.setdefault(key, index))
+    return [[items[each] for each in sorted(group)] for group in sorted(sets.subsets(), key=max)]
+
+
 def chains(tree: Tree) -> list[Chain]:
-    found: list[Chain] = []
-    for link in links(tree):
-        for feature in link.rule.features:
-            joined = Chain(feature, {link.controller, link.target}, [link])
-            for other in [
-                each for each in found if each.feature == feature and each.words & joined.words
-            ]:
-                found.remove(other)
-                joined.words |= other.words
-                joined.links = other.links + joined.links
-            found.append(joined)
+    every = [(link, feature) for link in links(tree) for feature in link.rule.features]
+    found = []
+    for group in _connected(every, lambda each: [(word, each[1]) for word in each[0].words]):
+        own = [link for link, _ in group]
+        found.append(Chain(group[0][1], {word for link in own for word in link.words}, own))
     return found
 
 
 def errors(every: list[Chain]) -> list[list[Chain]]:
     """The chains that do not unify. Those that share a word are one error, to be corrected together."""
-    groups: list[list[Chain]] = []
-    for chain in (each for each in every if not each.values):
-        touching = [group for group in groups if any(each.words & chain.words for each in group)]
-        groups = [group for group in groups if group not in touching]
-        groups.append([*(each for group in touching for each in group), chain])
+    groups = _connected([each for each in every if not each.values], lambda each: each.words)
     return sorted(
         groups, key=lambda group: min(w.number for each in group for w in each.words if w.number)
     )

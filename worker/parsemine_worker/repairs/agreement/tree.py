@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, islice
 
 from parsemine.formats.conllu import DEPREL, FORM, HEAD, LEMMA, UPOS
 from parsemine.repairs.agreement.language import Language, Test, plain
@@ -31,6 +32,8 @@ class Tree:
         self, rows: Sequence[Sequence[str]], language: Language, morphology: Morphology
     ) -> None:
         self.language = language
+        # A head with n dependents is asked about them by each of them, so it keeps its answers.
+        self._passing: dict[tuple[Word, int, bool], list[Word]] = {}
         self.open = {name: frozenset(values) for name, values in language.features.items()}
         self.words = [
             Word(number, self.open, row[FORM], row[UPOS], row[DEPREL], plain(row[LEMMA]))
@@ -50,6 +53,7 @@ class Tree:
                 word.lemma = word.readings[0].lemma
         for word in self.words:
             self._settle(word)
+        self._passing.clear()
 
     def _settle(self, word: Word) -> None:
         for assumption in self.language.assume:
@@ -80,21 +84,30 @@ class Tree:
         ):
             if pattern and not pattern.fullmatch(value):
                 return False
-        earlier = (
-            (each for each in word.head.dependents if each.number < word.number)
-            if word.head
-            else ()
-        )
         return (
             (not with_tenses or self._has_tense(word, test))
             and test.before in (None, bool(word.head and word.number < word.head.number))
-            and (not test.after or any(self.passes(each, test.after) for each in earlier))
+            and (not test.after or self._comes_after(word, test.after))
             and (not test.named or self.passes(word, self.language.tests[test.named]))
             and not (test.unless and self.passes(word, test.unless))
             and (not test.any or any(self.passes(word, each) for each in test.any))
             and all(any(self.follow(word, path)) for path in test.has)
             and not any(any(self.follow(word, path)) for path in test.lacks)
         )
+
+    def _dependents(self, word: Word, test: Test, with_tenses: bool) -> list[Word]:
+        if not word.dependents:
+            return []
+        key = word, id(test), with_tenses
+        if key not in self._passing:
+            self._passing[key] = [
+                each for each in word.dependents if self.passes(each, test, with_tenses=with_tenses)
+            ]
+        return self._passing[key]
+
+    def _comes_after(self, word: Word, test: Test) -> bool:
+        siblings = self._dependents(word.head, test, True) if word.head else []
+        return bool(siblings) and siblings[0].number < word.number
 
     def _has_tense(self, word: Word, test: Test) -> bool:
         return not test.tenses or any(test.tenses.search(each.tenses) for each in word.readings)
@@ -104,12 +117,13 @@ class Tree:
             yield word
             return
         step = path[0]
-        near = ([word.head] if word.head else []) if step.up else word.dependents
-        found = [each for each in near if self.passes(each, step, with_tenses=False)][
-            : 1 if step.first else None
-        ]
-        if step.or_self or (step.else_self and not found):
-            found.insert(0, word)
-        for each in found:
+        if step.up:
+            found = (
+                [word.head] if word.head and self.passes(word.head, step, with_tenses=False) else []
+            )
+        else:
+            found = self._dependents(word, step, False)
+        own = [word] if step.or_self or (step.else_self and not found) else []
+        for each in chain(own, islice(found, 1 if step.first else None)):
             if self._has_tense(each, step):
                 yield from self.follow(each, path[1:])

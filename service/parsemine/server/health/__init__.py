@@ -1,0 +1,1 @@
+"""Examines an installation, for `parsemine doctor` and before a server starts."""

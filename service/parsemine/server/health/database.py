@@ -1,0 +1,116 @@
+"""The database: that it answers, takes writes, gives the rights that are needed, and is encrypted."""
+
+import os
+from collections.abc import Iterator
+from ipaddress import ip_address
+from typing import Any
+
+import psycopg
+from psycopg import conninfo, pq
+from sqlalchemy.exc import DBAPIError
+
+from parsemine.db import migrate
+from parsemine.db.connections import POOLED, connect, database_url
+from parsemine.db.statements import Row, execute
+from parsemine.db.tables import metadata
+from parsemine.errors import Problem
+from parsemine.schemas.health import HealthCheck
+
+_OLDEST = 15
+_CONNECTIONS = 3 * POOLED  # two web processes and a worker
+_check = HealthCheck.of
+
+
+def is_late() -> bool:
+    """Whether waiting might help: nothing answers there, or it is still starting."""
+    try:
+        address = conninfo.make_conninfo(database_url(), connect_timeout=2)
+    except psycopg.Error:
+        return False
+    return pq.PGconn.ping(address.encode()) in (pq.Ping.NO_RESPONSE, pq.Ping.REJECT)
+
+
+def examine(*, for_worker: bool) -> list[HealthCheck]:
+    try:
+        with connect(autocommit=True) as connection:
+            (facts,) = execute(connection, "db/examine", {"tables": list(metadata().tables)})
+            return [*_server(facts), *_privileges(facts, for_worker), _tls(connection)]
+    except psycopg.ProgrammingError as error:
+        if error.sqlstate:
+            return [_unusable(error)]
+        # libpq's own message quotes the address, with its password.
+        advice = "give one such as postgresql://user:password@host/name, with the password percent-encoded"
+        return [_check("database", "PARSEMINE_DATABASE_URL is malformed", fail=advice)]
+    except psycopg.Error as error:
+        return [_unusable(error)]
+
+
+def _unusable(error: BaseException) -> HealthCheck:
+    cause = str(error).strip().splitlines()[0]
+    found = f"cannot use the database in PARSEMINE_DATABASE_URL: {cause}"
+    if "certificate" in cause or "SSL" in cause:
+        return _check("tls", found, fail="check sslmode, and name the CA's file with sslrootcert")
+    return _check("database", found, fail="check that it runs, and the host, name and password")
+
+
+def schema() -> HealthCheck:
+    try:
+        migrate.require_current()
+    except Problem as problem:
+        found, _, advice = problem.detail.partition("; ")
+        return _check("database", found, fail=advice)
+    except DBAPIError as error:
+        return _unusable(error.orig or error)
+    return _check("database", "its schema is this release's")
+
+
+def _server(facts: Row) -> Iterator[HealthCheck]:
+    found = f"PostgreSQL {facts['major']}, holding {facts['size']}"
+    yield _check("database", found, fail=f"use {_OLDEST} or later" * (facts["major"] < _OLDEST))
+    if facts["encoding"] != "UTF8":
+        found = f"the database's encoding is {facts['encoding']}"
+        yield _check("database", found, fail="create it with UTF8")
+    if facts["is_read_only"]:
+        advice = "name the primary, not a standby, and turn default_transaction_read_only off"
+        yield _check("database", "the database is read-only", fail=advice)
+    if facts["max_connections"] < _CONNECTIONS:
+        found = f"max_connections is {facts['max_connections']}"
+        yield _check("database", found, warn=f"raise it to {_CONNECTIONS} or more")
+    if not facts["has_fsync"]:
+        yield _check("database", "fsync is off, so a power cut can damage it", warn="turn it on")
+    for name in facts["timeouts"]:
+        advice = f"ALTER ROLE {facts['role']} SET {name} = 0"
+        yield _check("database", f"{name} is set, and can end a large upload or job", warn=advice)
+
+
+def _privileges(facts: Row, for_worker: bool) -> Iterator[HealthCheck]:
+    role, faults = facts["role"], []
+    if closed := facts["closed_tables"]:
+        grant = f"GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA {facts['schema']}"
+        found = f"{role} may not read and write the table {closed[0]}"
+        faults.append(_check("privileges", found, fail=f"{grant} TO {role}"))
+    if for_worker and not facts["may_create_schemas"]:
+        found = f"{role} may not create the schemas that jobs work in"
+        grant = f"GRANT CREATE ON DATABASE {facts['database']} TO {role}"
+        faults.append(_check("privileges", found, fail=grant))
+    if not facts["may_create_tables"]:
+        grant = f"GRANT CREATE ON SCHEMA {facts['schema']} TO {role}"
+        advice = f"run `parsemine db upgrade` as the owner, or {grant}"
+        faults.append(_check("privileges", f"{role} may not create tables", warn=advice))
+    yield from faults or [_check("privileges", f"{role} may read, write, and create schemas")]
+
+
+def _tls(connection: psycopg.Connection[Any]) -> HealthCheck:
+    address = connection.info.hostaddr
+    mode = connection.info.get_parameters().get("sslmode") or os.environ.get("PGSSLMODE", "prefer")
+    if connection.pgconn.ssl_in_use and mode.startswith("verify"):
+        return _check("tls", "the database is reached over TLS, and its certificate is checked")
+    how = (
+        "over TLS, with its certificate unchecked"
+        if connection.pgconn.ssl_in_use
+        else "in clear text"
+    )
+    if not address or ip_address(address).is_loopback:
+        return _check("tls", f"the database is reached {how}, on this machine")
+    advice = "add sslmode=verify-full and sslrootcert=FILE to PARSEMINE_DATABASE_URL"
+    return _check("tls", f"the database is reached {how}", warn=advice)
