@@ -31,15 +31,15 @@ def _variants(rng):
     """Builds of the example's corpus, in each of which three more words fail."""
     text = gzip.decompress((ROOT / "examples" / "build-2.jsonl.gz").read_bytes())
     records = list(map(json.loads, text.splitlines()))
-    words = Counter(word for each in records for word in each["text"].split())
+    words = Counter(word for each in records for word in each["tokens"])
     common = sorted(word for word, occurrences in words.items() if 20 <= occurrences <= 200)
     for _ in range(_VARIANTS):
         broken = set(rng.sample(common, 3))
         yield jsonl(
             records=[
                 each
-                if broken.isdisjoint(each["text"].split())
-                else {"id": each["id"], "text": each["text"], "status": "failed"}
+                if broken.isdisjoint(each["tokens"])
+                else {"id": each["id"], "tokens": each["tokens"], "status": "failed"}
                 for each in records
             ]
         )
@@ -135,19 +135,25 @@ def _builds(team, bodies, stop, sending, most=None):
     return runs
 
 
+def _findings(team, path, **query):
+    """Without their keys, which they take over from whichever earlier builds are done by then."""
+    found = team.all(f"{path}/findings", **query)
+    return [[each[name] for name in ("label", "explains", "patterns")] for each in found]
+
+
 def _results(team, run_id):
     run = team.wait(path := f"/runs/{run_id}")
     found = {
         "counts": [run[name] for name in ("parsed", "failed", "forms", "occurrences")],
         "suspects": {form: round(each["suspicion"], 9) for form, each in team.forms(run).items()},
-        "findings": [(each["key"], each["explains"]) for each in team.all(f"{path}/findings")],
+        "findings": _findings(team, path),
     }
     if comparison := run["baseline"]["comparison"]:
         found["summary"] = team.wait(path := f"/comparisons/{comparison}")["summary"]
         for change in "regression", "improvement":
             found[change] = [
                 [each["form"] for each in team.all(f"{path}/forms", change=change)],
-                [(f["key"], f["explains"]) for f in team.all(f"{path}/findings", change=change)],
+                _findings(team, path, change=change),
             ]
     return found
 
@@ -199,9 +205,15 @@ def main(kills=100, seed=1):
             stored += len(team.all(f"{team.parser()}/runs"))
             for number, run in enumerate(upload.result()):
                 accepted += 1
-                same += _results(team, run) == (
-                    later[(number - 1) % _VARIANTS] if number else first
-                )
+                found = _results(team, run)
+                expected = later[(number - 1) % _VARIANTS] if number else first
+                same += found == expected
+                for name in (each for each in expected if found.get(each) != expected[each]):
+                    print(
+                        f"build {number} differs in {name}: {found.get(name)} for {expected[name]}"[
+                            :2000
+                        ]
+                    )
         eventually(
             lambda: not service.sql("SELECT FROM pg_namespace WHERE nspname ~ '^parsemine_'")
         )

@@ -13,8 +13,9 @@ from parsemine_worker.repairs.agreement.morphology import Morphology, Reading
 from parsemine_worker.repairs.agreement.tree import Tree, Word
 
 _MOST_COMBINATIONS = 48
-# In one sentence. Each candidate is checked, and later shown, as a whole sentence.
-_MOST_CORRECTED = 20
+# Each candidate is checked, and later shown, as a whole sentence. So only a sentence's first errors get
+# any: at most this many, and no more than this many words' worth.
+_MOST_CORRECTED, _MOST_WORDS = 20, 4000
 SubGroup = tuple[set[Word], Word | None]  # its words, and its head if it has one
 
 
@@ -28,6 +29,7 @@ def check(
         for word in chain.words:
             chains[word].append(chain)
     findings: list[Finding] = []
+    corrected = min(_MOST_CORRECTED, _MOST_WORDS / max(len(rows), 1))
     for error in errors:
         sub_groups = _sub_groups(error)
         shares = Counter(
@@ -39,7 +41,7 @@ def check(
         memberships = Counter(word for each, _ in sub_groups for word in each)
         shared = max(words, key=lambda word: (memberships[word], shares[word]))
         options: dict[tuple[tuple[int, str], ...], Option] = {}
-        tried = _MOST_COMBINATIONS if len(findings) < _MOST_CORRECTED else 0
+        tried = _MOST_COMBINATIONS if len(findings) < corrected else 0
         for values in islice(product(*(language.features[c.feature] for c in error)), tried):
             chosen = dict(zip(error, values, strict=True))
             changes = _changes(chosen, chains, morphology)

@@ -49,9 +49,11 @@ def run(attempt: Attempt) -> None:
         morphology = Morphology(rules, (tuple(entry.values()) for entry in entries))
         for position, block in _blocks(session, text):
             attempt.report("checking")
-            for finding in candidates.check(block.words, rules, morphology):
+            found = candidates.check(block.words, rules, morphology)
+            for finding in found:
                 place = {"text_id": text.id, "number": len(findings) + 1, "position": position}
                 findings.append({**place, "finding": finding.model_dump(mode="json")})
+            if found:
                 # The run may hold the sentence as it was written, or as the words of its tree.
                 for spelled in (
                     surface.text(block),
