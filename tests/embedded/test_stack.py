@@ -65,6 +65,7 @@ def test_serve_keeps_its_data_is_private_and_stops_cleanly(tmp_path):
         assert processes_of(home) == []
         service.start()
         assert team.forms(run)["a"]["suspicion"] == 1
+        assert "workers that are running: " in service.cli("doctor").stdout
         assert "kept as run" in service.cli("mine", EXAMPLE).stderr
     assert processes_of(home) == []
 
@@ -167,9 +168,9 @@ def test_a_command_that_starts_while_another_stops(tmp_path):
     with ThreadPoolExecutor(1) as pool:
         # The one that stops takes this lock again and again, to see whether the servers are gone.
         with home.lock("supervisor", shared=True):
-            started = pool.submit(command, "doctor", env=environment(home=home.path))
+            started = pool.submit(command, "db", "upgrade", env=environment(home=home.path))
             eventually(lambda: (home.path / "start.lock").exists() and not home.is_locked("start"))
-        assert "workers that are running: 1" in started.result().stdout
+        assert "up to date" in started.result().stderr
 
 
 def test_two_backups_to_one_name(service, tmp_path):

@@ -9,11 +9,12 @@ TEN_LINES = jsonl([f"a b{n}" for n in range(5)], [f"a c{n}" for n in range(5)])
 
 
 class Stalled:
-    """A request that has sent half of its body."""
+    """A request that has sent half of its body. If that is large, the server has begun to read it."""
 
     def __init__(self, team, method, path, body):
         self.socket = socket.create_connection(("127.0.0.1", team.service.url.rpartition(":")[2]))
         self.socket.settimeout(60)
+        self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 16 << 10)
         head = f"{method} /api/v1{path} HTTP/1.1\r\nHost: h\r\nContent-Length: {len(body)}\r\n"
         head += f"Authorization: Bearer {team.token}\r\n\r\n"
         self.socket.sendall(head.encode() + body[: len(body) // 2])

@@ -9,6 +9,8 @@ from tests.support import french, hogs
 from tests.support.builds import build, compared, records
 from tests.support.service import eventually, jsonl
 
+PADDING = (b" " * 1000 + b"\n") * 2000
+
 
 def revoke(team, member):
     (token,) = (
@@ -30,8 +32,7 @@ def revoke(team, member):
 )
 def test_a_token_revoked_while_its_body_arrives_stores_nothing(team, method, path, body):
     member = team.member("admin")
-    with hogs.Stalled(member, method, f"/teams/{team.name}/{path}", body) as request:
-        member.get("/me")  # by now that one has been let in too
+    with hogs.Stalled(member, method, f"/teams/{team.name}/{path}", body + PADDING) as request:
         revoke(team, member)
         assert request.finish() == 401
     assert (team.stored("parsers"), team.stored("tokens")) == (0, 2)
@@ -83,8 +84,9 @@ def test_so_does_a_compared_run(team, outsider, share):
 
 
 def test_so_does_an_upload_under_way(team, outsider, share):
-    with hogs.stalled_upload(outsider, query=f"&baseline={share[1]}") as request:
-        outsider.get("/me")
+    with hogs.stalled_upload(
+        outsider, hogs.TEN_LINES + PADDING, f"&baseline={share[1]}"
+    ) as request:
         team.delete(share[0])
         assert request.finish() == 404
 
