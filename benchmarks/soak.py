@@ -25,6 +25,7 @@ from tests.support.service import PARSEMINE, ROOT, Team, command, environment, e
 
 _VARIANTS, _TEAMS = 4, 2
 _WORK = "SELECT DISTINCT kind FROM jobs WHERE status = 'running'"
+_UNFINISHED = "SELECT kind, status, attempts, error FROM jobs WHERE finished_at IS NULL"
 
 
 def _variants(rng):
@@ -175,6 +176,7 @@ def _disturb(service, kills, rng, sending):
         hit.update(under_way())
         service.kill(part)
         parts[part] += 1
+        print(f"{time.strftime('%X')} kill {parts.total()}: {part}", file=sys.stderr)
     return parts, hit
 
 
@@ -197,6 +199,10 @@ def main(kills=100, seed=1):
             uploading = [pool.submit(_builds, team, bodies, stop, sending) for team in teams]
             try:
                 parts, hit = _disturb(service, kills, rng, sending)
+            except AssertionError:
+                print("the service has stalled:", service.sql(_UNFINISHED), flush=True)
+                print((servers.folder / "log").read_text(), file=sys.stderr, flush=True)
+                raise
             finally:
                 stop.set()
         eventually(lambda: _is_up(service))
