@@ -159,12 +159,14 @@ def _results(team, run_id):
     return found
 
 
-def _disturb(service, kills, rng, sending):
+def _disturb(service, kills, rng, sending, uploading):
     """Each kill comes at a random moment within a second of finding its kind of work under way."""
     parts, hit = Counter(), Counter()
 
     def under_way():
         service.revive()
+        for ended in (each for each in uploading if each.done()):
+            ended.result()  # an answer that a client should never get
         return {kind for (kind,) in service.sql(_WORK)} | ({"upload"} if sending else set())
 
     for _ in range(kills):
@@ -198,7 +200,7 @@ def main(kills=100, seed=1):
         with ThreadPoolExecutor(_TEAMS) as pool:
             uploading = [pool.submit(_builds, team, bodies, stop, sending) for team in teams]
             try:
-                parts, hit = _disturb(service, kills, rng, sending)
+                parts, hit = _disturb(service, kills, rng, sending, uploading)
             except AssertionError:
                 print("the service has stalled:", service.sql(_UNFINISHED), flush=True)
                 print((servers.folder / "log").read_text(), file=sys.stderr, flush=True)

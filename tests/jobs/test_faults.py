@@ -141,10 +141,11 @@ def test_postgresql_stops_hard_during_mining(team, servers, example, undisturbed
     assert rates(team, path) == undisturbed
 
 
-def test_postgresql_stops_hard_during_an_upload(team, servers, example, undisturbed):
-    # A lock on the last table that an upload writes holds it there, with its sentences copied in.
+@pytest.mark.parametrize("table", ["sentences", "parts"])
+def test_postgresql_stops_hard_during_an_upload(team, servers, example, undisturbed, table):
+    # A lock holds it in the middle of its COPY, or at the last table that it writes.
     blocker = psycopg.connect(team.service.database_url)
-    blocker.execute("LOCK parts IN EXCLUSIVE MODE")
+    blocker.execute(f"LOCK {table} IN EXCLUSIVE MODE")
     with ThreadPoolExecutor(1) as pool:
         refused = pool.submit(team.upload, example[1], 503)
         eventually(lambda: team.service.sql("SELECT 1 FROM pg_locks WHERE NOT granted"))

@@ -1,7 +1,10 @@
 """Assembles the Flask application."""
 
+from contextlib import suppress
+
 from flask import Response, g, request
 from flask_openapi import OpenAPI
+from sqlalchemy.exc import DBAPIError
 
 from parsemine import __version__
 from parsemine.schemas import ProblemDocument
@@ -114,7 +117,7 @@ def _guard(response: Response) -> Response:
 
 def _close_session(_: BaseException | None) -> None:
     if session := g.pop("session", None):
-        try:
+        # SQLAlchemy has not seen a connection die under a statement that went straight to psycopg.
+        with suppress(DBAPIError):
             session.close()
-        finally:
-            turns.end()
+    turns.end()
