@@ -1,7 +1,6 @@
 """Write the example: generated English sentences, judged by Link Grammar in two builds.
 
-Build 1 is Debian's dictionary as released. Build 2 has lost one reading of each word in LOST, the
-rule for subject relative clauses, and the objects of the verbs like "fill".
+Build 1 is Debian's dictionary as released. Build 2 is the one that break_dictionary.py makes.
 Needs Debian's link-grammar package. Usage: .venv/bin/python examples/make_example.py
 """
 
@@ -9,15 +8,14 @@ import gzip
 import json
 import random
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+from break_dictionary import DICTIONARY, damaged_dictionary
+
 SENTENCES = 4000
-DICTIONARY = Path("/usr/share/link-grammar/en")
-LOST = {"garden": "n", "bridge": "n", "ticket": "n", "paint": "v", "polish": "v", "clean": "a"}
 
 CHOICES = {
     "person": "baker|captain|clerk|doctor|farmer|gardener|judge|mayor|neighbor|nurse|painter|pilot"
@@ -87,22 +85,6 @@ def sentences() -> list[dict]:
         {"id": f"s{number}", "text": text, "tokens": tokens, "source": source}
         for number, (text, (tokens, source)) in enumerate(found.items(), 1)
     ]
-
-
-def damaged_dictionary(folder: Path) -> Path:
-    copy = Path(shutil.copytree(DICTIONARY, folder / "en"))
-    kinds = {"n": "[ns]", "v": "v", "a": "a"}
-    lost = "|".join(rf"{word}\.{kinds[kind]}(?:-\w+)?" for word, kind in LOST.items())
-    for path in [*copy.glob("words/*"), copy / "4.0.dict"]:
-        path.write_text(re.sub(rf"(?<!\S)(?:{lost})(?![^\s:])", "", path.read_text()))
-    main = copy / "4.0.dict"
-    text = re.sub(r"\bRS[a-z*]*\+", "ZZQ+", main.read_text())
-    main.write_text(re.sub(r"^<vc-fill>:[^;]*;", _without_objects, text, flags=re.M))
-    return copy
-
-
-def _without_objects(definition: re.Match) -> str:
-    return re.sub(r"\bO(?:\*n)?\+", "ZZQ+", definition[0])
 
 
 def main() -> None:

@@ -1,31 +1,49 @@
 import re
+import shutil
 import subprocess
+import sys
 from pathlib import Path
 
+import pytest
+
 from parsemine.settings import Settings
-from tests.support.service import PARSEMINE, ROOT, Service
+from tests.support.service import PARSEMINE, ROOT, require
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
 
 
-def test_the_tutorial(tmp_path):
-    script = "".join(
-        re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(), re.S)
+def blocks(text, language):
+    return "".join(re.findall(rf"```{language}\n(.*?)```", text, re.S))
+
+
+@pytest.mark.parametrize("whole", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_the_tutorial(service, tmp_path, whole):
+    text = (ROOT / "docs" / "tutorial.md").read_text()
+    script = blocks(text if whole else text.partition("## Repair")[0], "sh")
+    script = re.sub(r"(?<=[ /])grammar\b", f"grammar-{whole}", script)
+    require(shutil.which("link-parser"), "link-grammar")
+    env = service.env | {"PATH": f"{Path(PARSEMINE).parent}:{service.env['PATH']}"}
+    done = subprocess.run(
+        ["bash", "-eo", "pipefail", "-c", script.replace("http://127.0.0.1:8470", service.url)],
+        env=env | {"TMPDIR": str(tmp_path)},
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
     )
-    with Service(tmp_path / "home") as service:
-        env = service.env | {"PATH": f"{Path(PARSEMINE).parent}:{service.env['PATH']}"}
-        script = script.replace("http://127.0.0.1:8470", service.url)
-        done = subprocess.run(
-            ["bash", "-eo", "pipefail", "-c", script],
-            env=env,
-            cwd=ROOT,
-            capture_output=True,
-            text=True,
-        )
     assert done.returncode == 0, done.stderr
     assert "stopped with exit code 3" in done.stdout
     assert re.search(r"1 +a rule .* type vc-fill .*\n +2 +the rule Bs ", done.stdout)
     assert re.search(r"^\d garden 0\.\d+$", done.stdout, re.M)
+    assert bool(re.search(r"what was fixed.*\n.*\n +1 +.*bridge", done.stdout)) == whole
+
+
+def test_the_notebook_example(team, tmp_path):
+    code = blocks((ROOT / "docs" / "api.md").read_text(), "python")
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=team.env, cwd=tmp_path, capture_output=True
+    )
+    assert re.search(rb"0 +glorp +(1\.0|0\.99\d*) +10", done.stdout), done.stderr
+    assert (tmp_path / "suspects.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_links_lead_somewhere():

@@ -1,5 +1,6 @@
 """Errors meant for the user. The API sends them as RFC 9457 problem documents."""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -78,6 +79,11 @@ def quoted(value: object, width: int = 60) -> str:
     text = str(value)
     text = text if len(text) <= width else text[: width - 1] + "…"
     return f'"{printable(text)}"'
+
+
+def short(version: str) -> str:
+    """A commit's hash, alone or in a longer name, cut as git cuts it."""
+    return re.sub(r"(?<![0-9a-f])([0-9a-f]{7})[0-9a-f]{25,57}(?![0-9a-f])", r"\1", version)
 
 
 def printable(text: str) -> str:

@@ -29,6 +29,8 @@ def _changes(key, was, now, at):
         yield from breaks(was, now, at)
     elif key in ("enum", "accepts", "gives"):
         yield from (f"{at} lost {each!r}" for each in was if each not in now)
+    elif (key, was, now) == ("type", "uuid", "run"):
+        pass  # an id is one of a run's names
     elif key == "needs":
         yield from (f"{at} now has {each!r}" for each in now if each not in was)
     elif key == "order":

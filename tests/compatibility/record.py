@@ -27,6 +27,7 @@ CONTRACT = HERE / "contract.json"
 RELEASED = HERE / "released"
 # These answer with the moment, the caller or the reader's own address.
 _UNSTABLE = {"get_identity", "list_tokens", "list_audit_events", "get_limits", "list_teams"}
+_UNSTABLE |= {"get_diagnosis"}
 
 
 def packed(value):

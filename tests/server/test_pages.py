@@ -1,42 +1,11 @@
 import re
 
 import httpx
-import pytest
 from playwright.sync_api import expect
 
 from tests.support import findings, french, lexicons, treebanks
-from tests.support.browser import chromium
 from tests.support.builds import annotate, build, compared
 from tests.support.service import eventually, jsonl
-
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as running:
-        yield running
-
-
-@pytest.fixture
-def page(browser, team):
-    """Signed in through a link. A script error, a breach of the policy or an alert fails the test."""
-    context = browser.new_context(base_url=team.service.url)
-    opened, faults = context.new_page(), []
-    opened.on("pageerror", lambda error: faults.append(error))
-    opened.on(
-        "console", lambda entry: "Content Security" in entry.text and faults.append(entry.text)
-    )
-    opened.on("dialog", lambda d: (d.type == "alert" and faults.append(d.message), d.accept()))
-    opened.on(
-        "request",
-        lambda r: r.url.startswith((team.service.url, "data:", "file:")) or faults.append(r.url),
-    )
-    opened.goto(f"/sign-in#token={team.token}")
-    expect(opened.locator("h1")).to_have_text("Parsers")
-    yield opened
-    context.close()
-    assert faults == []
 
 
 def drop(page, name, content):
@@ -265,7 +234,7 @@ def test_from_a_runs_page_to_a_finding_and_its_annotation(page, team):
     expect(page.locator("#detail mark").first).to_have_text(re.compile(r"^\w+ \w+$"))
     page.get_by_label("State").select_option("ignored")
     page.get_by_role("button", name="Save").click()
-    expect(page.locator("#ranking .badge")).to_have_text("ignored")
+    expect(page.locator("#detail h2 .badge").first).to_have_text("ignored")
     page.goto(f"{team.parser()}/annotations")
     page.get_by_role("link", name='[rule="<b>x</b>"]').click()
     expect(page.get_by_text("The releases that have it")).to_be_visible()
@@ -273,4 +242,5 @@ def test_from_a_runs_page_to_a_finding_and_its_annotation(page, team):
     team.service.sql("DELETE FROM explanations WHERE run_id = %s", run.removeprefix("/runs/"))
     page.goto(comparison)
     page.get_by_role("button", name="Compute findings").click()
+    page.get_by_role("link", name="Show what is ignored").click()
     expect(page.locator(".findings td").first).to_contain_text("the rule <b>x</b> ignored")

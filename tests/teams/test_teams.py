@@ -20,6 +20,8 @@ PUBLIC |= {"/badges/<key>.svg"}  # it has a key of its own
 PUBLIC |= {"/sign-in", "/static/<path:filename>"}
 OWN = {
     "/api/v1/me",
+    "/api/v1/me/sign-in",
+    "/api/v1/diagnosis",
     "/api/v1/teams",
     "/api/v1/checks",
     "/",

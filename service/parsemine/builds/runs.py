@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import delete, select
+from sqlalchemy import ColumnElement, delete, false, or_, select
 from sqlalchemy.orm import Session
 
 from parsemine.builds import lexicon_uploads
@@ -86,6 +86,11 @@ def listed(session: Session, owner: TeamRow | ParserRow, query: RunQuery) -> Pag
             rows = rows.where(getattr(RunRow, name) == value)
     if query.parser:
         rows = rows.where(ParserRow.name == query.parser)
+    if query.on_base is not None and isinstance(owner, ParserRow):
+        rows = rows.where(_is_on_base(owner) == query.on_base)
+    elif query.on_base is not None:
+        own = session.scalars(select(ParserRow).filter_by(team_id=owner.id))
+        rows = rows.where(or_(false(), *map(_is_on_base, own)) == query.on_base)
     if query.label:
         rows = rows.where(RunRow.labels.contains([query.label]))
     if query.since:
@@ -100,6 +105,11 @@ def listed(session: Session, owner: TeamRow | ParserRow, query: RunQuery) -> Pag
         rows = rows.where(AnalysisRow.is_default, JobRow.status == status)
     page = paging.newest_first(session, rows, query, lambda row: row)
     return Page(items=describe_all(session, page.items), next=page.next)
+
+
+def _is_on_base(parser: ParserRow) -> ColumnElement[bool]:
+    is_named = RunRow.branch.is_(None) | RunRow.branch.in_(parser.base_branches)
+    return (RunRow.parser_id == parser.id) & ~RunRow.off_base & is_named
 
 
 def cancel(session: Session, run: RunRow) -> Run:

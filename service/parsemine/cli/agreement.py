@@ -4,7 +4,7 @@ from uuid import UUID
 import click
 
 from parsemine.choices import Majority
-from parsemine.cli import display, options
+from parsemine.cli import display, options, run_names
 from parsemine.cli.connection import connect, inputs
 from parsemine.cli.options import Given
 
@@ -24,7 +24,7 @@ def agreement() -> None:
 @options.scratch_parser_option
 @options.group(
     "how",
-    run={"type": click.UUID, "help": "Mark this run's failed sentences that hold an error."},
+    run={"type": run_names.RUN, "help": "Mark this run's failed sentences that hold an error."},
     profile={"help": "Whose weights and threshold to use [default]."},
     majority={"type": options.one_of(Majority), "help": "How sub-groups decide [proportional]."},
     language={"help": "[fr]"},
@@ -40,9 +40,11 @@ def check(
     """
     from parsemine.schemas.agreement import TextOptions
 
+    run = how.pop("run", None)
     wanted = TextOptions(**how)
     with ExitStack() as stack:
         sent, client = stack.enter_context(inputs(files)), stack.enter_context(connect())
+        wanted.run = run and run_names.id_of(client, run)
         with display.meter() as meter:
             if lexicon:
                 client.upload_lexicon(
@@ -66,6 +68,7 @@ def check(
     display.note(
         f"{text.flagged:,} of {text.sentences:,} sentences have errors; kept as text {text.id}"
     )
+    display.page(client, f"/texts/{text.id}")
 
 
 @agreement.command()
@@ -138,7 +141,12 @@ def delete(text: UUID) -> None:
 @click.argument("name", required=False)
 @options.group(
     "change",
-    weights={"type": float, "nargs": 4, "help": "Of the criteria a, b, c and d."},
+    weights={
+        "type": float,
+        "nargs": 4,
+        "help": "How much it counts that a correction changes few words, sounds the same, only adds endings,"
+        " and keeps the head.",
+    },
     threshold={"type": float, "help": "The lead above which an error is corrected unasked."},
     floor={"type": float, "help": "The least that answers lower the threshold to."},
 )
@@ -155,8 +163,11 @@ def profiles(name: str | None, change: Given, output: str) -> None:
         output,
         found,
         profile=lambda each: each.name,
-        weights=lambda each: " ".join(f"{weight:.2f}" for weight in each.weights),
-        threshold=lambda each: f"{each.threshold:.3f}",
+        few_changes=lambda each: f"{each.weights[0]:.2f}",
+        sounds_the_same=lambda each: f"{each.weights[1]:.2f}",
+        only_adds_endings=lambda each: f"{each.weights[2]:.2f}",
+        keeps_the_head=lambda each: f"{each.weights[3]:.2f}",
+        threshold=lambda each: display.percent(each.threshold),
         answers=lambda each: each.answers,
     )
 

@@ -4,7 +4,7 @@ from uuid import UUID
 import click
 
 from parsemine.choices import JobStatus, Ranking
-from parsemine.cli import display, options
+from parsemine.cli import display, options, run_names
 from parsemine.cli.connection import connect
 from parsemine.cli.options import Given
 from parsemine.cli.runs import describe_mining
@@ -19,7 +19,7 @@ def analyses() -> None:
 @options.run_argument
 @options.analysis_settings
 @options.output()
-def create(run: UUID, settings: Given, output: str) -> None:
+def create(run: str, settings: Given, output: str) -> None:
     """Mine a run, wait for the result, and print the analysis's id.
 
     Example: parsemine analyses create RUN --iterations 50
@@ -28,21 +28,22 @@ def create(run: UUID, settings: Given, output: str) -> None:
 
     what = AnalysisSettings(**settings)
     with connect() as client, display.meter() as meter:
-        analysis = client.create_analysis(run, what)
+        analysis = client.create_analysis(run_names.id_of(client, run), what)
         client.wait_for_job(analysis.job, watch=meter.watch)
         analysis = client.analysis(analysis.id)
     if analysis.summary:
         display.note(describe_mining(analysis.summary))
+    display.page(client, f"/runs/{analysis.run}/suspects", analysis=analysis.id)
     display.as_json(analysis) if output == "json" else display.line(analysis.id)
 
 
 @analyses.command("list")
 @options.run_argument
 @options.output()
-def list_analyses(run: UUID, output: str) -> None:
+def list_analyses(run: str, output: str) -> None:
     """List a run's analyses."""
     with connect() as client:
-        found = list(client.analyses(run))
+        found = list(client.analyses(run_names.id_of(client, run)))
     display.listing(
         output,
         found,
@@ -70,7 +71,7 @@ def delete(analysis: UUID) -> None:
 @click.option("--top", default=1000, show_default=True, help="How far down each ranking to go.")
 @options.output()
 def evaluate(
-    run: UUID, chosen: tuple[UUID, ...], rankings: tuple[str, ...], top: int, output: str
+    run: str, chosen: tuple[UUID, ...], rankings: tuple[str, ...], top: int, output: str
 ) -> None:
     """Set a run's analyses side by side: their best ten, and F0.5 down their rankings.
 
@@ -82,18 +83,21 @@ def evaluate(
         {"analyses": chosen, "rankings": rankings, "top": top}
     )
     with connect() as client, display.meter() as meter:
-        evaluation = client.create_evaluation(run, request)
+        evaluation = client.create_evaluation(run_names.id_of(client, run), request)
         client.wait_for_job(evaluation.job, watch=meter.watch)
         evaluation = client.evaluation(evaluation.id)
     if output == "json":
         display.as_json(evaluation)
         return
+    display.page(client, f"/runs/{evaluation.run}/methods")
     results = evaluation.results or []
     labels = [each.label for each in results]
     best = zip_longest(*([suspect.form for suspect in each.best] for each in results))
     display.table([">rank", *labels], ((rank, *forms) for rank, forms in enumerate(best, 1)))
     display.line()
-    curves = [{point.top: f"{point.f_half:.3f}" for point in each.curve} for each in results]
+    curves = [
+        {point.top: display.percent(point.f_half) for point in each.curve} for each in results
+    ]
     tops = [
         n for n in (1, 10, 20, 50, 100, 200, 500, 1000, 5000) if any(n in curve for curve in curves)
     ]

@@ -14,6 +14,7 @@ def annotations() -> None:
 
 @annotations.command("set")
 @click.argument("form")
+@click.argument("more", nargs=-1, metavar="[FORM]...")
 @options.parser_option
 @options.group(
     "change",
@@ -22,8 +23,8 @@ def annotations() -> None:
     cause={"type": options.one_of(Cause)},
     link={"help": "An http or https address; '' to clear it."},
 )
-def annotate(form: str, parser: str, change: Given) -> None:
-    """Annotate a form. What is not given keeps its value.
+def annotate(form: str, more: tuple[str, ...], parser: str, change: Given) -> None:
+    """Annotate forms, or findings by their keys. What is not given keeps its value.
 
     Example: parsemine annotations set meet --parser erg --state confirmed --cause lexicon
     """
@@ -31,8 +32,14 @@ def annotate(form: str, parser: str, change: Given) -> None:
 
     edit = AnnotationChange(**{k: v if v or k == "text" else None for k, v in change.items()})
     with connect() as client:
-        current = client.annotation(parser, form)
-        client.annotate(parser, form, edit, etag=current.etag if current else None)
+        if more:
+            saved = client.annotate_all(
+                parser, [form, *more], **edit.model_dump(exclude_unset=True)
+            )
+        else:
+            current = client.annotation(parser, form)
+            saved = [client.annotate(parser, form, edit, etag=current.etag if current else None)]
+    display.warn(notice for each in saved for notice in each.warnings)
 
 
 _COLUMNS = {
@@ -104,7 +111,8 @@ def load(files: tuple[str, ...], parser: str, how: Given) -> None:
 
     with inputs(files) as sent, connect() as client:
         done = client.import_annotations(parser, *sent, options=ImportOptions(**how))
-    display.line(", ".join(f"{count:,} {what}" for what, count in done))
+    display.line(", ".join(f"{count:,} {what}" for what, count in done if what != "warnings"))
+    display.warn(done.warnings)
     if done.kept:
         display.note("warning: those kept differ from the file's; pass --replace to overwrite them")
 

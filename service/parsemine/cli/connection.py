@@ -4,6 +4,7 @@ import shutil
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
@@ -37,6 +38,17 @@ def connect(*, start: bool = True, retry_seconds: float = _RETRY_SECONDS) -> Ite
         client = stack.enter_context(Client(url, token, retry_seconds=retry_seconds, socket=socket))
         client._transport.name_front("cli")
         yield client
+
+
+def is_served() -> bool:
+    """Whether a command would find a service, and not start one of its own."""
+    from parsemine.settings import settings
+
+    if settings().url or settings().database_url or not find_spec("parsemine.embedded"):
+        return True
+    from parsemine.embedded import service
+
+    return service.running() is not None
 
 
 def _local(stack: ExitStack, start: bool) -> "Address":

@@ -11,16 +11,21 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from parsemine.errors import printable
+from parsemine.errors import printable, short
 
 if TYPE_CHECKING:
     from rich.progress import Progress
 
+    from parsemine.client import Client
+    from parsemine.schemas.findings import Finding
     from parsemine.schemas.formats import Counts, Notice
     from parsemine.schemas.jobs import Job
+    from parsemine.schemas.releases import ChangedForm
+    from parsemine.schemas.suspects import Suspect
 
 T = TypeVar("T")
 _WIDEST_CELL = 400
+_IF_FILLED = ("message", "state", "since")  # columns that are left out where they say nothing
 
 
 def first(items: Iterable[T], top: int) -> list[T]:
@@ -71,9 +76,29 @@ def amount(count: float) -> str:
     return f"{count:,.0f}" if count == int(count) else f"{count:,.2f}"
 
 
+def page(client: "Client", path: str, **query: Any) -> None:
+    """Say where the page is, if a browser can reach the service."""
+    if address := client.page(path, **query):
+        note(f"page: {address}")
+
+
+def standing(item: "Suspect | ChangedForm | Finding") -> str:
+    """Its state, unless that is open, and whether it is new. What is back is not called fixed."""
+    state = "back" if item.is_back else "" if item.state == "open" else item.state
+    return ", ".join(filter(None, [state, "new" * bool(item.is_new and not item.is_back)]))
+
+
+def since(item: "Suspect | ChangedForm | Finding") -> str | None:
+    return short(seen.version) if (seen := item.first_seen) and seen.is_earlier else None
+
+
+def points(change: float | None) -> str:
+    return "-" if change is None else f"{100 * change:+.2f}"
+
+
 def counts(of: "Counts") -> str:
     return (
-        f"{of.sentences:,} sentences: {of.parsed:,} parsed, {of.failed:,} failed,"
+        f"{of.sentences:,} sentence{'s' * (of.sentences != 1)}: {of.parsed:,} parsed, {of.failed:,} failed,"
         f" {of.excluded:,} excluded; coverage {percent(of.coverage, 2)}"
     )
 
@@ -81,6 +106,14 @@ def counts(of: "Counts") -> str:
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]], empty: str = "none") -> None:
     """A header that starts with > is aligned to the right. The light install has no rich, and uses tabs."""
     lines = [[_cell(cell) for cell in row] for row in rows]
+    idle = {
+        at
+        for at, name in enumerate(headers)
+        if name in _IF_FILLED and not any(c[at] for c in lines)
+    }
+    headers, *lines = (
+        [c for at, c in enumerate(row) if at not in idle] for row in [headers, *lines]
+    )
     if not lines:
         note(empty)
     elif find_spec("rich"):

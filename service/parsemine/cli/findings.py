@@ -4,7 +4,7 @@ from uuid import UUID
 import click
 
 from parsemine.choices import Change
-from parsemine.cli import display, options
+from parsemine.cli import display, options, run_names
 from parsemine.cli.connection import connect
 from parsemine.errors import NotFound, quoted
 
@@ -56,10 +56,11 @@ def show(client: "Client", subject: UUID, change: Change | None, top: int) -> No
     if shown := display.first(found.items, top):
         before = [">in baseline"] if change else []
         display.table(
-            [">rank", _TITLES[change], ">explains", ">fails", *before, "state", "example"],
+            [">rank", _TITLES[change], ">explains", ">fails", *before, "state", "since", "example"],
             (
                 (
-                    *(each.rank, each.label, f"{each.explains:,}", *_rates(each), each.state),
+                    *(each.rank, each.label, f"{each.explains:,}", *_rates(each)),
+                    *(display.standing(each), display.since(each)),
                     _excerpt(each.examples[0]) if each.examples else None,
                 )
                 for each in shown
@@ -87,7 +88,7 @@ def _rates(finding: "Finding") -> list[str]:
 
 def _excerpt(sentence: "MarkedSentence") -> str:
     text = sentence.bracketed()
-    place = len(" ".join(sentence.tokens[: sentence.start or 0]))
+    place = len(sentence.around(sentence.start or 0, sentence.end or 0)[0])
     start = max(min(place - _EXAMPLE_WIDTH // 3, len(text) - _EXAMPLE_WIDTH), 0)
     end = start + _EXAMPLE_WIDTH
     return "…" * (start > 0) + text[start:end] + "…" * (end < len(text))
@@ -99,20 +100,27 @@ _of_change = options.group(
         "type": options.one_of(Change),
         "help": "What the run broke or fixed against its baseline, rather than all its failures.",
     },
-    baseline={"type": click.UUID, "help": "Against this run."},
+    baseline={"type": run_names.RUN, "help": "Against this run."},
 )
 
 
-def _chosen(client: "Client", run: UUID, which: options.Given) -> tuple[UUID, Change | None]:
+def _chosen(client: "Client", run: str, which: options.Given) -> tuple[UUID, Change | None]:
     change = Change(which["change"]) if "change" in which else None
+    own = run_names.found(client, run)
     if "baseline" in which:
-        return client.compare(run, which["baseline"]).id, change or Change.REGRESSION
+        baseline = run_names.beside(client, which["baseline"], own)
+        return client.compare(own.id, baseline).id, change or Change.REGRESSION
     if change is None:
-        return run, None
-    chosen = client.run(run).baseline
+        return own.id, None
+    chosen = own.baseline
     if chosen is None or chosen.comparison is None:
         raise NotFound(f"name a --baseline: {chosen.reason if chosen else 'the run is open'}")
     return chosen.comparison, change
+
+
+def _page(client: "Client", subject: UUID, change: Change | None, **query: object) -> None:
+    path = f"/{'comparisons' if change else 'runs'}/{subject}/findings"
+    display.page(client, path, change=change, **query)
 
 
 @click.group()
@@ -125,7 +133,7 @@ def findings() -> None:
 @_of_change
 @options.top(20)
 @options.output("csv", "jsonl")
-def list_findings(run: UUID, which: options.Given, top: int, output: str) -> None:
+def list_findings(run: str, which: options.Given, top: int, output: str) -> None:
     """List findings, the largest first. Except in a table, all come, with their sentences' ids.
 
     Example: parsemine findings list RUN --change regression
@@ -141,6 +149,7 @@ def list_findings(run: UUID, which: options.Given, top: int, output: str) -> Non
             show(client, subject, change, top)
         else:
             display.note("there is no sentence to explain")
+        _page(client, subject, change)
 
 
 @findings.command("show")
@@ -150,7 +159,7 @@ def list_findings(run: UUID, which: options.Given, top: int, output: str) -> Non
 @options.top(10)
 @options.output()
 def show_finding(
-    run: UUID, finding: str | None, which: options.Given, top: int, output: str
+    run: str, finding: str | None, which: options.Given, top: int, output: str
 ) -> None:
     """Show a FINDING, given by its key or rank; or with none, the failures that have no finding.
 
@@ -165,6 +174,7 @@ def show_finding(
         chosen = named.get(finding or "")
         key = chosen.key if chosen else None
         sentences = display.first(client.finding_sentences(subject, change, key=key), top)
+        _page(client, subject, change, key=key, unexplained=None if key else 1)
     if output == "json":
         display.as_json({"finding": chosen, "sentences": sentences})
         return
@@ -180,10 +190,12 @@ def show_finding(
 
 
 def _describe(finding: "Finding") -> None:
-    display.line(f"{finding.label}: explains {finding.explains:,} sentences; {finding.state}")
+    state = display.standing(finding) or finding.state
+    display.line(f"{finding.label}: explains {finding.explains:,} sentences; {state}")
     several = finding.patterns if len(finding.patterns) > 1 else []
     for title, parts in {
         "key": [finding.key],
+        "first seen in": [finding.first_seen.version] if finding.first_seen else [],
         "fails": [", and in the baseline ".join(_rates(finding))],
         "made of": [f"{each.label} ({each.sentences:,})" for each in several],
         "words": finding.words,

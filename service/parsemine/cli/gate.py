@@ -5,7 +5,7 @@ from uuid import UUID
 import click
 
 from parsemine.choices import Change
-from parsemine.cli import display, findings, options
+from parsemine.cli import display, findings, options, run_names
 from parsemine.cli.connection import connect
 from parsemine.cli.exits import Exit
 from parsemine.cli.options import Given
@@ -73,15 +73,18 @@ def pass_gate(
 
 
 def describe(check: "Guard") -> str:
-    limit = "" if check.limit is None else f" (limit {check.limit:g})"
+    limit = "" if check.limit is None else f" (limit {check.bound})"
     verdict = "" if check.passed else ": FAILED"
-    return f"{check.name.replace('_', ' ')}: {display.amount(check.value)}{limit}{verdict}"
+    name, unit = check.name.replace("_", " "), ""
+    if check.name == "coverage_drop":
+        name, unit = "coverage gain" if check.value < 0 else name, " points"
+    return f"{name}: {check.figure}{unit}{limit}{verdict}"
 
 
 def _name_causes(client: "Client", comparison: UUID) -> None:
     found = findings.if_possible(client, comparison, Change.REGRESSION)
     if found and found.items:
-        causes = (f"{each.label[:200]} ({each.explains})" for each in found.items[:10])
+        causes = (f"{each.label[:200]} ({each.explains:,} sentences)" for each in found.items[:10])
         display.note("broken by: " + "; ".join(causes))
     if found and found.unexplained:
         for each in display.first(client.finding_sentences(comparison, Change.REGRESSION), 5):
@@ -100,7 +103,7 @@ def exit_code(gate: "Gate") -> int:
 @click.option("--timeout", type=float, help="Give up waiting after this many seconds.")
 @options.output()
 def gate(
-    run: UUID, thresholds: Given, early: bool, reports: Given, timeout: float | None, output: str
+    run: str, thresholds: Given, early: bool, reports: Given, timeout: float | None, output: str
 ) -> int:
     """Hold a stored run to thresholds; exit with 3 if it fails.
 
@@ -112,13 +115,15 @@ def gate(
 
     limits, keep = Thresholds(**thresholds), True
     with connect() as client:
+        own = run_names.found(client, run)
         if not limits.has_limit:
-            kept = client.run(run).gate
+            kept = own.gate
             earlier = kept.thresholds.model_dump(exclude_defaults=True) if kept else {}
             limits = Thresholds(**earlier | thresholds)
         if not limits.has_limit:
             limits, keep = Thresholds(**thresholds, max_newly_failing=0), False
-        result = pass_gate(client, run, limits, reports, timeout, keep, early)
+        result = pass_gate(client, own.id, limits, reports, timeout, keep, early)
+        display.page(client, f"/runs/{own.id}")
     display.as_json(result) if output == "json" else display.line(result.outcome)
     return exit_code(result)
 

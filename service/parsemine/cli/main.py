@@ -13,6 +13,7 @@ from parsemine.cli import (
     analyses,
     annotations,
     check,
+    desktop,
     doctor,
     findings,
     gate,
@@ -22,6 +23,7 @@ from parsemine.cli import (
     releases,
     repairs,
     runs,
+    sentences,
     serve,
     suspects,
     teams,
@@ -45,6 +47,9 @@ def cli() -> None:
 
     Commands use the service at PARSEMINE_URL with the token in PARSEMINE_TOKEN. Without those they
     use this machine's own, whose data is in PARSEMINE_HOME.
+
+    A RUN is an id, a version, the start of either or of a commit, or `latest`. Where that fits several
+    parsers or corpora, put PARSER@ or PARSER:CORPUS@ before it.
 
     \b
     Exit codes:
@@ -75,6 +80,8 @@ for _module in (
     teams,
     serve,
     doctor,
+    sentences,
+    desktop,
 ):
     for _command in _module.COMMANDS:
         cli.add_command(_command)

@@ -85,11 +85,12 @@ def mine(
         else:
             more = {"findings": findings.with_ids(client, run.id, None)} if output == "json" else {}
             suspects.show(client, run, query, top, output, **more)
-    finding = "RUN RANK --change regression" if compared else "RUN RANK"
+    finding = "latest RANK" + " --change regression" * bool(compared)
     display.note(
         f"kept as run {run.id}; `parsemine findings show {finding}` and"
-        " `parsemine suspects show RUN FORM` give the sentences"
+        " `parsemine suspects show latest FORM` give the sentences, and `parsemine open latest` the pages"
     )
+    display.page(client, f"/runs/{run.id}")
 
 
 def upload_scratch(

@@ -20,6 +20,7 @@ from parsemine.choices import (
     TrueMeans,
     Unit,
 )
+from parsemine.cli.run_names import RUN
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -66,7 +67,7 @@ def top(default: int) -> Decorator:
     )
 
 
-run_argument = click.argument("run", type=click.UUID)
+run_argument = click.argument("run", type=RUN, metavar="RUN")
 EXISTING = click.Path(exists=True, allow_dash=True)
 files_argument = click.argument("files", nargs=-1, type=EXISTING, metavar="FILE...")
 parser_option = click.option(
@@ -91,7 +92,10 @@ analysis_settings = group(
     max_n={"type": int, "help": "Also mine n-grams up to this length."},
     expand={"is_flag": True, "help": "Grow each word into the n-gram that explains most."},
     patterns={"is_flag": True, "help": "With --expand: a tag may stand for a word."},
-    unit={"type": one_of(Unit), "help": "What a form is [couple]."},
+    unit={
+        "type": one_of(Unit),
+        "help": "What a form is. A couple is token/form where they differ, as in du/de [couple].",
+    },
     fold_case={"is_flag": True, "help": "Ignore letter case."},
     beta={"type": float, "help": "Smooth rates with this β; the paper's is 0.1."},
     target={"type": one_of(Target), "help": "What counts as a failure [failures]."},
@@ -105,10 +109,16 @@ ranking = group(
     "ranking",
     ranking={
         "type": one_of(Ranking),
-        "help": "balanced: S·ln(occurrences), the default; certain: S; frequent: S·occurrences.",
+        "help": "The score: suspicion·ln(occurrences) [balanced]; suspicion; suspicion·occurrences.",
     },
-    ratio_above={"type": float, "help": "Relevant: S above this many times the mean [1.5]."},
-    occurrences_above={"type": int, "help": "Relevant: more occurrences than this [5]."},
+    ratio_above={
+        "type": float,
+        "help": "List forms with a suspicion above this many times the mean [1.5].",
+    },
+    occurrences_above={
+        "type": int,
+        "help": "...and more occurrences than this [5]. Those are the relevant suspects.",
+    },
 )
 
 reading = group(

@@ -1,10 +1,9 @@
 from typing import TYPE_CHECKING, Any
-from uuid import UUID
 
 import click
 
 from parsemine.choices import Change
-from parsemine.cli import display, findings, options
+from parsemine.cli import display, findings, options, run_names
 from parsemine.cli.connection import connect
 from parsemine.errors import NotFound
 
@@ -65,9 +64,9 @@ def show(client: "Client", found: dict[str, Any], top: int) -> None:
                         f.rank,
                         f.form,
                         f"{f.score:.1f}",
-                        f"{f.suspicion:.3f}",
+                        display.percent(f.suspicion),
                         display.amount(f.occurrences),
-                        f.state,
+                        display.standing(f),
                     )
                     for f in forms
                 ),
@@ -85,18 +84,19 @@ def show(client: "Client", found: dict[str, Any], top: int) -> None:
 
 @click.command()
 @options.run_argument
-@click.argument("baseline", type=click.UUID, required=False)
+@click.argument("baseline", type=run_names.RUN, required=False)
 @options.top(15)
 @options.output()
-def compare(run: UUID, baseline: UUID | None, top: int, output: str) -> None:
+def compare(run: str, baseline: str | None, top: int, output: str) -> None:
     """Show what a run broke and fixed, against its baseline or any other run.
 
     Example: parsemine compare RUN --top 0 --output json
     """
     with connect() as client:
-        chosen = client.run(run).baseline
+        own = run_names.found(client, run)
+        chosen = own.baseline
         if baseline:
-            comparison = client.compare(run, baseline)
+            comparison = client.compare(own.id, run_names.beside(client, baseline, own))
         elif chosen and chosen.comparison:
             display.note(f"baseline: {chosen.reason}")
             comparison = client.comparison(chosen.comparison)
@@ -107,6 +107,7 @@ def compare(run: UUID, baseline: UUID | None, top: int, output: str) -> None:
             display.as_json(with_findings(client, found))
         else:
             show(client, found, top)
+        display.page(client, f"/comparisons/{comparison.id}")
 
 
 COMMANDS = [compare]

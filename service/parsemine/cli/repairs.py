@@ -7,7 +7,7 @@ from uuid import UUID
 import click
 
 from parsemine.choices import Decision
-from parsemine.cli import display, options
+from parsemine.cli import display, options, run_names
 from parsemine.cli.connection import connect, inputs
 from parsemine.cli.lexicon import lexicon
 from parsemine.cli.mine import upload_scratch
@@ -25,7 +25,7 @@ _dictionary_option = click.option(
 
 @lexicon.command()
 @options.results_files
-@click.option("--run", type=click.UUID, help="A stored run, in place of FILE.")
+@click.option("--run", type=run_names.RUN, help="A stored run, in place of FILE.")
 @click.option(
     "--adapter", required=True, help="link-grammar, or a command that speaks the protocol."
 )
@@ -50,7 +50,7 @@ _dictionary_option = click.option(
 @options.output()
 def learn(
     files: Given,
-    run: UUID | None,
+    run: str | None,
     adapter: str,
     dictionary: Path | None,
     lexicon_file: str | None,
@@ -86,7 +86,11 @@ def learn(
                 table.write_text(grammar.dictionary.lexicon(), encoding="utf-8")
                 lexicon_file = str(table)
         client, meter = stack.enter_context(connect()), stack.enter_context(display.meter())
-        mined = client.run(run) if run else upload_scratch(client, sent or [], parser, meter, how)
+        mined = (
+            run_names.found(client, run)
+            if run
+            else upload_scratch(client, sent or [], parser, meter, how)
+        )
         if lexicon_file:
             client.upload_lexicon(mined.parser, *stack.enter_context(inputs([lexicon_file])))
         client.wait(mined, watch=meter.watch)
@@ -97,6 +101,7 @@ def learn(
     elif repair.summary:
         _table(output, entries)
         _verification(repair.summary)
+    display.page(client, f"/runs/{mined.id}/repairs")
 
 
 def _verification(summary: "RepairSummary") -> None:
@@ -125,9 +130,9 @@ def _table(output: str, found: list["Proposal"]) -> None:
         found,
         word=lambda each: each.word,
         type=lambda each: each.type,
-        probability=lambda each: f"{each.probability:.2f}",
-        used=lambda each: f"{each.used}/{each.probed}",
-        recovered=lambda each: f"{each.recovered}/{each.sentences}",
+        probability=lambda each: display.percent(each.probability, 0),
+        used_in_probes=lambda each: f"{each.used} of {each.probed}",
+        now_parse=lambda each: f"{each.recovered} of {each.sentences}",
         decision=lambda each: each.decision,
         proposal=lambda each: each.id,
     )

@@ -1,12 +1,13 @@
+from datetime import UTC
 from typing import TYPE_CHECKING
-from uuid import UUID
 
 import click
 
-from parsemine.choices import RunStatus
-from parsemine.cli import display, gate, options
+from parsemine.choices import Change, RunStatus
+from parsemine.cli import display, findings, gate, options, run_names
 from parsemine.cli.connection import connect
 from parsemine.cli.options import Given
+from parsemine.errors import short
 
 if TYPE_CHECKING:
     from parsemine.schemas.analyses import Summary
@@ -27,6 +28,11 @@ def runs() -> None:
     commit={},
     label={},
     status={"type": options.one_of(RunStatus)},
+    on_base={
+        "flag": "--on-base/--off-base",
+        "is_flag": True,
+        "help": "The base branch's, or others.",
+    },
     since={"help": "Uploaded at or after this time, as ISO 8601."},
     until={"help": "Uploaded before this time."},
 )
@@ -48,11 +54,16 @@ def list_runs(parser: str | None, filters: Given, top: int, output: str) -> None
         run=lambda run: run.id,
         parser=lambda run: run.parser,
         corpus=lambda run: run.corpus,
-        version=lambda run: run.version,
+        version=lambda run: short(run.version),
         status=lambda run: run.status,
         gate=lambda run: run.gate and run.gate.outcome,
         sentences=lambda run: f"{run.sentences:,}",
         coverage=lambda run: display.percent(run.coverage, 2),
+        change_in_points=lambda run: display.points(run.baseline and run.baseline.coverage_change),
+        newly_failing=lambda run: run.baseline and run.baseline.newly_failing,
+        branch=lambda run: " → ".join(filter(None, [run.branch, run.target_branch])),
+        commit=lambda run: run.commit and short(run.commit),
+        built=lambda run: f"{(run.committed_at or run.created_at).astimezone(UTC):%Y-%m-%d %H:%M}",
     )
 
 
@@ -61,6 +72,7 @@ def describe_mining(summary: "Summary") -> str:
     return (
         f"{summary.forms:,} forms, {display.amount(summary.occurrences)} occurrences,"
         f" mean suspicion {summary.global_suspicion:.2%}; {summary.suspects:,} relevant suspects"
+        " (over 1.5 times that mean, and over 5 occurrences)"
         f" after {summary.iterations} iterations{change}"
     )
 
@@ -68,22 +80,25 @@ def describe_mining(summary: "Summary") -> str:
 @runs.command()
 @options.run_argument
 @options.output()
-def show(run: UUID, output: str) -> None:
-    """Show a run's counts, its mining, and its suspects by frequency."""
+def show(run: str, output: str) -> None:
+    """Show what a run broke, the gate's verdict, its counts and its mining."""
     with connect() as client:
-        found = client.run(run)
-    if output == "json":
-        display.as_json(found)
-        return
-    display.warn(found.warnings)
-    display.line(f"{found.parser} {found.version} on {found.corpus}: {found.status}")
+        found = run_names.found(client, run)
+        if output == "json":
+            display.as_json(found)
+            return
+        display.warn(found.warnings)
+        display.line(f"{found.parser} {found.version} on {found.corpus}: {found.status}")
+        if found.gate:
+            checks = map(gate.describe, found.gate.checks)
+            display.line("; ".join([f"gate: {found.gate.outcome}", *checks]))
+        if baseline := found.baseline:
+            display.line(f"baseline: {baseline.reason}")
+        if baseline and baseline.comparison and baseline.newly_failing:
+            findings.show(client, baseline.comparison, Change.REGRESSION, 5)
+            display.line()
+        display.page(client, f"/runs/{found.id}")
     display.line(display.counts(found))
-    if found.baseline:
-        display.line(f"baseline: {found.baseline.reason}")
-    if found.gate:
-        display.line(
-            "; ".join([f"gate: {found.gate.outcome}", *map(gate.describe, found.gate.checks)])
-        )
     if found.analysis and found.analysis.job.error:
         display.line(found.analysis.job.error)
     if found.analysis and (summary := found.analysis.summary):
@@ -100,18 +115,18 @@ def show(run: UUID, output: str) -> None:
 
 @runs.command()
 @options.run_argument
-def export(run: UUID) -> None:
+def export(run: str) -> None:
     """Print a whole run as JSON Lines, which upload again to the same result."""
     with connect() as client:
-        display.stream(client.export_run(run))
+        display.stream(client.export_run(run_names.id_of(client, run)))
 
 
 @runs.command()
 @options.run_argument
-def seal(run: UUID) -> None:
+def seal(run: str) -> None:
     """Seal a run that was sent in parts, and queue its mining."""
     with connect() as client:
-        sealed = client.seal_run(run)
+        sealed = client.seal_run(run_names.id_of(client, run, open=True))
     display.warn(sealed.warnings)
     display.note(f"{sealed.status}: {display.counts(sealed)}")
 
@@ -119,26 +134,26 @@ def seal(run: UUID) -> None:
 @runs.command()
 @options.run_argument
 @click.option("--off", is_flag=True, help="Go back to the preceding run as the baseline.")
-def pin(run: UUID, off: bool) -> None:
+def pin(run: str, off: bool) -> None:
     """Make a run the baseline of all new runs of its parser and corpus."""
     with connect() as client:
-        client.unpin(run) if off else client.pin(run)
+        (client.unpin if off else client.pin)(run_names.id_of(client, run))
 
 
 @runs.command()
 @options.run_argument
-def cancel(run: UUID) -> None:
-    """Stop mining a run."""
+def cancel(run: str) -> None:
+    """Stop mining and comparing a run."""
     with connect() as client:
-        client.cancel_run(run)
+        client.cancel_run(run_names.id_of(client, run))
 
 
 @runs.command()
 @options.run_argument
-def delete(run: UUID) -> None:
+def delete(run: str) -> None:
     """Delete a run with its analyses."""
     with connect() as client:
-        client.delete_run(run)
+        client.delete_run(run_names.id_of(client, run))
 
 
 COMMANDS = [runs]

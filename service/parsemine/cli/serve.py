@@ -14,9 +14,11 @@ from parsemine.errors import Invalid
 if TYPE_CHECKING:
     from parsemine.embedded.service import Address
 
+PORT = 8470
+
 
 @click.command()
-@click.option("--port", default=8470, type=click.IntRange(0, 65535), show_default=True)
+@click.option("--port", default=PORT, type=click.IntRange(0, 65535), show_default=True)
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option(
     "--processes", default=2, type=click.IntRange(1), show_default=True, help="Of the web server."

@@ -3,17 +3,18 @@ from uuid import UUID
 
 import click
 
-from parsemine.choices import Verdict
-from parsemine.cli import display, options
+from parsemine.cli import display, options, run_names
 from parsemine.cli.connection import connect
 from parsemine.cli.options import Given
 from parsemine.cli.runs import describe_mining
 
 if TYPE_CHECKING:
     from parsemine.client import Client
+    from parsemine.schemas.findings import SuspectFinding
     from parsemine.schemas.runs import Run
-    from parsemine.schemas.sentences import Sentence
-    from parsemine.schemas.suspects import Suspect, SuspectQuery
+    from parsemine.schemas.suspects import Context, Line, Neighbour, Suspect, SuspectQuery
+
+_CONTRAST, _AROUND = 4, 60
 
 
 def show(
@@ -42,16 +43,31 @@ def show_table(client: "Client", run: "Run", query: "SuspectQuery", top: int) ->
         display.line(describe_mining(analysis.summary))
     display.line()
     display.table(
-        [">rank", "form", ">suspicion", ">occurrences", ">failed", ">error rate", ">score"],
+        [
+            ">rank",
+            "form",
+            ">suspicion",
+            ">occurrences",
+            ">failed",
+            ">error rate",
+            ">score",
+            "state",
+            "since",
+        ],
         (
             (
-                *(each.rank, each.form, f"{each.suspicion:.3f}", display.amount(each.occurrences)),
+                *(
+                    each.rank,
+                    each.form,
+                    display.percent(each.suspicion),
+                    display.amount(each.occurrences),
+                ),
                 *(display.amount(each.failed_occurrences), display.percent(each.error_rate)),
-                f"{each.score:.3f}",
+                *(f"{each.score:.3f}", display.standing(each), display.since(each)),
             )
             for each in found
         ),
-        empty="no suspect passes; in a small corpus try --occurrences-above 0",
+        empty="no suspect passes the filters; in a small corpus try --occurrences-above 0",
     )
 
 
@@ -70,6 +86,7 @@ def suspects() -> None:
     **options.ANNOTATED,
     length={"type": int, "help": "Only n-grams of this many words."},
     containing={"help": "Only longer forms with this word in them."},
+    new={"is_flag": True, "help": "Only those that are new in this build."},
     in_lexicon={
         "flag": "--in-lexicon/--not-in-lexicon",
         "is_flag": True,
@@ -79,7 +96,7 @@ def suspects() -> None:
 @options.top(30)
 @options.output("csv", "jsonl", "dekok")
 def list_suspects(
-    run: UUID, analysis: UUID | None, ranking: Given, filters: Given, top: int, output: str
+    run: str, analysis: UUID | None, ranking: Given, filters: Given, top: int, output: str
 ) -> None:
     """List a run's suspects, best first.
 
@@ -89,7 +106,8 @@ def list_suspects(
 
     query = SuspectQuery(analysis=analysis, **ranking, **filters)
     with connect() as client:
-        show(client, client.run(run), query, top, output)
+        show(client, own := run_names.found(client, run), query, top, output)
+        display.page(client, f"/runs/{own.id}/suspects", analysis=analysis, **ranking)
 
 
 @suspects.command("show")
@@ -97,56 +115,101 @@ def list_suspects(
 @click.argument("form")
 @options.analysis_option
 @options.ranking
+@options.group(
+    "filters",
+    before={"help": "Only sentences in which this word stands before it."},
+    after={"help": "Only those in which this one stands after it."},
+    every={"is_flag": True, "help": "All that hold it, whatever their main suspect."},
+)
 @options.top(10)
 @options.output()
 def show_suspect(
-    run: UUID, form: str, analysis: UUID | None, ranking: Given, top: int, output: str
+    run: str,
+    form: str,
+    analysis: UUID | None,
+    ranking: Given,
+    filters: Given,
+    top: int,
+    output: str,
 ) -> None:
-    """Show a form, the failed sentences whose main suspect it is, and a few that parse.
+    """Show why a form is suspect, its shortest failed sentences, and a few that parse.
 
-    Example: parsemine suspects show RUN meet
+    Example: parsemine suspects show latest meet --before the
     """
     from parsemine.schemas.suspects import RankingQuery
 
+    if "before" in filters and "after" in filters:
+        raise click.UsageError("give --before or --after, not both")
+    for side in filters.keys() & {"before", "after"}:
+        filters |= {"neighbour": filters.pop(side), "side": side}
     query = RankingQuery(analysis=analysis, **ranking)
     with connect() as client:
-        suspect = client.suspect(run, form, query)
-        failed = display.first(client.suspect_sentences(run, form, analysis=analysis), top)
-        parsed = list(client.suspect_sentences(run, form, analysis=analysis, parsed=True))
-        context = client.suspect_context(run, form, analysis=analysis)
-    if output == "json":
-        display.as_json(
-            {
-                "suspect": suspect,
-                "sentences": failed,
-                "parsed_sentences": parsed,
-                "context": context,
-            }
-        )
-        return
-    rank = f"rank {suspect.rank}" if suspect.rank else "not a relevant suspect"
-    display.line(f"{suspect.form}: {rank}, suspicion {suspect.suspicion:.3f}")
+        run_id = run_names.id_of(client, run)
+        suspect = client.suspect(run_id, form, query)
+        context = client.suspect_context(run_id, form, analysis=analysis)
+        findings = list(client.suspect_findings(run_id, form, analysis=analysis))
+        lines = [
+            line
+            for parsed, most in ((False, top), (True, _CONTRAST))
+            for line in display.first(
+                client.concordance(run_id, form, analysis=analysis, parsed=parsed, **filters), most
+            )
+        ]
+        if output == "json":
+            blamed = client.suspect_sentences(run_id, form, analysis=analysis)
+            parsed = client.suspect_sentences(run_id, form, analysis=analysis, parsed=True)
+            found = {"sentences": display.first(blamed, top), "parsed_sentences": list(parsed)}
+            why = {"context": context, "findings": findings, "concordance": lines}
+            display.as_json({"suspect": suspect, **found, **why})
+            return
+    _describe(suspect, context, findings)
+    display.line()
+    _concordance(lines)
+    display.page(client, f"/runs/{run_id}/suspects", form=form, analysis=analysis)
+
+
+def _describe(suspect: "Suspect", context: "Context", findings: list["SuspectFinding"]) -> None:
+    rank = (
+        f"rank {suspect.rank}" if suspect.rank else "not frequent and suspicious enough for a rank"
+    )
+    since = f"first seen in {display.since(suspect) or 'this build'}" if suspect.first_seen else ""
+    figures = rank, f"suspicion {suspect.suspicion:.1%}", display.standing(suspect), since
+    display.line(f"{suspect.form}: {', '.join(filter(None, figures))}")
     display.line(
         f"{display.amount(suspect.occurrences)} occurrences,"
         f" {display.amount(suspect.failed_occurrences)} in failed sentences;"
         f" error rate {display.percent(suspect.error_rate)};"
         f" main suspect of {suspect.main_sentences:,} sentences"
     )
-    for title, neighbours in (
-        ("fails most", context.fails_most),
-        ("fails least", context.fails_least),
-    ):
-        shown = (
-            f"{n.form if n.side == 'before' else '_'} {'_' if n.side == 'before' else n.form}"
-            f" ({n.failed_occurrences}/{n.occurrences})"
-            for n in neighbours
-        )
-        if neighbours:
-            display.line(f"{title}: {', '.join(shown)}")
-    if context.companions:
-        display.line(f"nearly always with: {', '.join(each.form for each in context.companions)}")
-    display.line()
-    _sentence_table([*failed, *parsed], suspect.form)
+
+    def beside(each: "Neighbour") -> str:
+        place = f"{each.form} _" if each.side == "before" else f"_ {each.form}"
+        return f"{place} ({each.failed_occurrences} of {each.occurrences} fail)"
+
+    for title, parts in {
+        "belongs to": [f"{each.label} ({each.sentences:,} sentences)" for each in findings],
+        "the parser says": [f"{m.example} ({m.sentences:,} like it)" for m in context.messages],
+        "fails most": list(map(beside, context.fails_most)),
+        "fails least": list(map(beside, context.fails_least)),
+        "nearly always with": [each.form for each in context.companions],
+    }.items():
+        if parts:
+            display.line(f"{title}: {'; '.join(parts)}")
+
+
+def _concordance(lines: list["Line"]) -> None:
+    display.table(
+        [">position", "verdict", ">", "", "message"],
+        (
+            (
+                *(each.position, each.verdict),
+                "…" * (len(each.left) > _AROUND) + each.left[-_AROUND:].rstrip(),
+                f"[{each.match}]{each.right[:_AROUND]}" + "…" * (len(each.right) > _AROUND),
+                each.message,
+            )
+            for each in lines
+        ),
+    )
 
 
 @suspects.command()
@@ -164,7 +227,7 @@ def show_suspect(
     "--output", "-o", type=click.Choice(["html", "eml"]), help="Print it rather than mail it."
 )
 def share(
-    run: UUID,
+    run: str,
     form: str | None,
     analysis: UUID | None,
     ranking: Given,
@@ -179,8 +242,9 @@ def share(
 
     wanted = {"form": form, "analysis": analysis, **ranking, **selection}
     with connect() as client:
+        run_id = run_names.id_of(client, run)
         if "to" in selection and not output:
-            mailed = client.mail(run, MailRequest(**wanted))
+            mailed = client.mail(run_id, MailRequest(**wanted))
             display.note(f"sent to {', '.join(mailed.accepted)}")
             for address in mailed.refused:
                 display.note(f"warning: the mail server refused {address}")
@@ -188,54 +252,10 @@ def share(
                 display.note(f"warning: the mail server cannot take {address} now; try again later")
         else:
             display.raw(
-                client.share(run, ShareQuery(**wanted, format="eml" if output == "eml" else "html"))
+                client.share(
+                    run_id, ShareQuery(**wanted, format="eml" if output == "eml" else "html")
+                )
             )
 
 
-def _sentence_table(found: list["Sentence"], form: str | None = None) -> None:
-    display.table(
-        [">position", "verdict", ">suspicion", "sentence"],
-        (
-            (
-                *(each.position, each.verdict),
-                None if each.suspicion is None else f"{each.suspicion:.3f}",
-                _marked(each, form or each.main_suspect),
-            )
-            for each in found
-        ),
-    )
-
-
-def _marked(sentence: "Sentence", form: str | None) -> str:
-    tokens = list(sentence.tokens)
-    for start, end in {(o.start, o.end) for o in sentence.occurrences if o.form == form}:
-        tokens[start] = f"[{tokens[start]}"
-        tokens[end - 1] += "]"
-    return " ".join(tokens)
-
-
-@click.command()
-@options.run_argument
-@options.analysis_option
-@options.group(
-    "filters",
-    search={"help": "Words that stand together in this order, in any case; or an id."},
-    verdict={"type": options.one_of(Verdict)},
-    source={"help": "One sub-corpus."},
-)
-@options.top(20)
-@options.output()
-def sentences(run: UUID, analysis: UUID | None, filters: Given, top: int, output: str) -> None:
-    """List or search a run's sentences, each with its main suspect in brackets.
-
-    Example: parsemine sentences RUN --search "the change" --verdict failed
-    """
-    from parsemine.schemas.sentences import SentenceQuery
-
-    query = SentenceQuery(analysis=analysis, limit=min(top or 200, 200), **filters)
-    with connect() as client:
-        found = display.first(client.sentences(run, query), top)
-    display.as_json(found) if output == "json" else _sentence_table(found)
-
-
-COMMANDS = [suspects, sentences]
+COMMANDS = [suspects]

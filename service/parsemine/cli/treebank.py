@@ -64,6 +64,7 @@ def rules(
             ),
         )
     display.note(f"{found.rules} rules from {found.trees:,} trees, kept as treebank {found.id}")
+    display.page(client, f"/treebanks/{found.id}")
 
 
 @treebank.command("list")

@@ -1,17 +1,20 @@
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
-from uuid import UUID
+from urllib.parse import quote
 
 import click
 
 from parsemine.choices import FaultKind
-from parsemine.cli import display, options
+from parsemine.cli import display, options, run_names
 from parsemine.cli.connection import connect
 from parsemine.cli.options import Given
+from parsemine.errors import short
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
 
+    from parsemine.client import Client
     from parsemine.schemas.trends import InRun
 
 _series = options.group(
@@ -35,6 +38,21 @@ def _show(
         display.listing(output, items, **columns)
 
 
+@contextmanager
+def _connect(parser: str, series: Given) -> Iterator["Client"]:
+    """Says which corpus is meant, where that is open."""
+    with connect() as client:
+        yield client
+        corpora = [] if "corpus" in series else client.corpora(parser, **series)
+        if corpora[1:]:
+            display.note(f"corpus: {corpora[0]}; for {', '.join(corpora[1:])}, pass --corpus")
+        team, _, name = parser.rpartition("/")
+        path = (
+            f"/teams/{quote(team or client.identity.team, safe='')}/parsers/{quote(name, safe='')}"
+        )
+        display.page(client, path, corpus=series.get("corpus"), branch=series.get("branch"))
+
+
 @click.group()
 def trends() -> None:
     """Follow a parser, its forms or its findings, from release to release."""
@@ -51,11 +69,11 @@ def coverage(parser: str, series: Given, output: str) -> None:
     """
     from parsemine.schemas.trends import TrendPoint, TrendQuery
 
-    with connect() as client:
+    with _connect(parser, series) as client:
         points = client.trend(parser, TrendQuery(**series))
     _show(
         *(output, TrendPoint, points),
-        version=lambda point: point.version,
+        version=lambda point: short(point.version),
         built=lambda point: f"{point.built_at:%Y-%m-%d %H:%M}",
         coverage=lambda point: display.percent(point.coverage, 2),
         mean_suspicion=lambda point: display.percent(point.global_suspicion, 2),
@@ -75,15 +93,15 @@ def forms(form: tuple[str, ...], parser: str, series: Given, output: str) -> Non
     """
     from parsemine.schemas.trends import FormPoint, FormTrendQuery
 
-    with connect() as client:
+    with _connect(parser, series) as client:
         points = client.form_trend(parser, FormTrendQuery(form=list(form), **series))
     missing = {False: "absent", None: "not kept"}
     _show(
         *(output, FormPoint, points),
         form=lambda point: point.form,
-        version=lambda point: point.version,
+        version=lambda point: short(point.version),
         suspicion=lambda point: (
-            f"{point.suspicion:.3f}" if point.present else missing[point.present]
+            display.percent(point.suspicion) if point.present else missing[point.present]
         ),
         rank=lambda point: point.rank,
         occurrences=lambda point: point.occurrences and display.amount(point.occurrences),
@@ -102,11 +120,11 @@ def finding(key: str, parser: str, series: Given, output: str) -> None:
     """
     from parsemine.schemas.trends import FindingPoint, FindingTrendQuery
 
-    with connect() as client:
+    with _connect(parser, series) as client:
         points = client.finding_trend(parser, FindingTrendQuery(key=key, **series))
     _show(
         *(output, FindingPoint, points),
-        version=lambda point: point.version,
+        version=lambda point: short(point.version),
         explains=lambda point: point.explains,
         broke=lambda point: point.broke,
         fixed=lambda point: point.fixed,
@@ -122,13 +140,13 @@ def movers(parser: str, series: Given, top: int, output: str) -> None:
     """The biggest risers and fallers, over the last two runs by default."""
     from parsemine.schemas.trends import Mover, MoverQuery
 
-    with connect() as client:
+    with _connect(parser, series) as client:
         found = client.movers(parser, MoverQuery(top=top or 1000, **series))
     _show(
         *(output, Mover, found),
         form=lambda mover: mover.form,
-        suspicion=lambda mover: f"{mover.earlier_suspicion:.3f} → {mover.suspicion:.3f}",
-        sentences=lambda mover: f"{mover.sentences:+.1f}",
+        suspicion=lambda mover: f"{mover.earlier_suspicion:.1%} → {mover.suspicion:.1%}",
+        change_in_sentences=lambda mover: f"{mover.sentences:+.1f}",
     )
 
 
@@ -137,26 +155,27 @@ def _in_run(form: "InRun") -> str:
 
 
 @click.command()
-@click.argument("runs", nargs=-1, required=True, type=click.UUID, metavar="RUN RUN...")
+@click.argument("runs", nargs=-1, required=True, type=run_names.RUN, metavar="RUN RUN...")
 @click.option("--kind", type=options.one_of(FaultKind), help="Faults they share, or of one alone.")
 @options.top(30)
 @options.output()
-def across(runs: tuple[UUID, ...], kind: str | None, top: int, output: str) -> None:
+def across(runs: tuple[str, ...], kind: str | None, top: int, output: str) -> None:
     """Rank suspects over the runs of several parsers, by the harmonic mean of their scores.
 
     Example: parsemine across RUN1 RUN2 --kind shared
     """
     from parsemine.schemas.trends import CrossQuery
 
-    query = CrossQuery.model_validate({"run": runs, "kind": kind})
     with connect() as client:
-        names = [f">{run.parser} {run.version}" for run in map(client.run, runs)]
+        chosen = [run_names.found(client, name) for name in runs]
+        query = CrossQuery.model_validate({"run": [run.id for run in chosen], "kind": kind})
+        names = [f">score in {run.parser} {short(run.version)}" for run in chosen]
         found = display.first(client.across_parsers(query), top)
     if output == "json":
         display.as_json(found)
         return
     display.table(
-        [">rank", "form", "kind", ">mean", *names],
+        [">rank", "form", "kind", ">mean score", *names],
         ((f.rank, f.form, f.kind, f"{f.score:.3f}", *map(_in_run, f.runs)) for f in found),
     )
 

@@ -2,7 +2,7 @@ from hashlib import sha256
 
 import click
 
-from parsemine.cli import build_info, display, gate, options
+from parsemine.cli import build_info, display, gate, options, run_names
 from parsemine.cli.connection import connect, inputs
 from parsemine.cli.options import Given
 
@@ -91,8 +91,12 @@ def upload(
         raise click.UsageError("--early answers before the run is mined, so it excludes --wait")
     limits, wait = Thresholds(**thresholds), wait or early or bool(thresholds or reports)
     build = build_info.detect(*map(build.get, ("commit", "branch", "target_branch"))) | build
+    words = {"baseline": "none", "sentences_from": "latest"}  # which the service knows
+    named = {key: build.pop(key) for key, word in words.items() if build.get(key, word) != word}
     built, how, what = Build(**build), ReadOptions(**reading), AnalysisSettings(**settings)
     with inputs(**files) as sent, connect(start=False, retry_seconds=retry_seconds) as client:
+        for key, name in named.items():
+            setattr(built, key, run_names.id_of(client, name, parser=parser, corpus=built.corpus))
         with display.meter() as meter:
             if part is None:
                 run = client.upload(
@@ -119,6 +123,7 @@ def upload(
         verdict = (
             gate.pass_gate(client, run.id, limits, reports, timeout, early=early) if wait else None
         )
+        display.page(client, f"/runs/{run.id}")
     if output == "json":
         display.as_json({"run": run, "gate": verdict})
     return gate.exit_code(verdict) if verdict else 0

@@ -1,10 +1,9 @@
 """The typed Python client.
 
-    with Client("http://127.0.0.1:8470", token) as client:
-        run = client.upload("results.jsonl", parser="erg", build=Build(corpus="wsj", version="1"))
-        client.wait(run)
-        for suspect in client.suspects(run.id):
-            print(suspect.form, suspect.suspicion)
+    client = Client()  # from PARSEMINE_URL and PARSEMINE_TOKEN
+    run = client.wait(client.upload("results.jsonl", parser="erg", corpus="wsj", version="1"))
+    for suspect in client.suspects(run.id, ranking="certain"):
+        print(suspect.form, suspect.suspicion)
 
 Lists are iterators that fetch page after page. Requests and answers are the API's own schemas.
 Each feature's methods are in a module of this package.
@@ -25,9 +24,74 @@ from parsemine.client.transport import ApiError, ClientError, Unreachable
 from parsemine.client.treebanks import TreebankCalls
 from parsemine.client.trends import TrendCalls
 from parsemine.formats.files import File
-from parsemine.schemas.runs import Build
+from parsemine.schemas.agreement import ProfileChange, TextExportQuery, TextOptions
+from parsemine.schemas.analyses import AnalysisSettings
+from parsemine.schemas.annotations import AnnotationChange, AnnotationQuery, ImportOptions
+from parsemine.schemas.evaluations import EvaluationRequest
+from parsemine.schemas.findings import FindingQuery
+from parsemine.schemas.formats import ReadOptions
+from parsemine.schemas.jobs import JobQuery
+from parsemine.schemas.lexicons import LexiconOptions
+from parsemine.schemas.limits import LimitChange
+from parsemine.schemas.releases import Thresholds
+from parsemine.schemas.repairs import ProposalQuery, RepairSettings
+from parsemine.schemas.runs import Build, RunQuery
+from parsemine.schemas.sentences import SentenceFilter, SentenceQuery
+from parsemine.schemas.sharing import MailRequest, ShareQuery
+from parsemine.schemas.suspects import ConcordanceQuery, RankingQuery, SuspectFilter, SuspectQuery
+from parsemine.schemas.teams import ParserChange, TokenRequest
+from parsemine.schemas.treebanks import RuleQuery, TreebankOptions
+from parsemine.schemas.trends import (
+    CrossQuery,
+    FindingTrendQuery,
+    FormTrendQuery,
+    MoverQuery,
+    TrendQuery,
+)
 
-__all__ = ["ApiError", "Build", "Client", "ClientError", "File", "JobFailed", "Unreachable"]
+__all__ = [
+    "AnalysisSettings",
+    "AnnotationChange",
+    "AnnotationQuery",
+    "ApiError",
+    "Build",
+    "Client",
+    "ClientError",
+    "ConcordanceQuery",
+    "CrossQuery",
+    "EvaluationRequest",
+    "File",
+    "FindingQuery",
+    "FindingTrendQuery",
+    "FormTrendQuery",
+    "ImportOptions",
+    "JobFailed",
+    "JobQuery",
+    "LexiconOptions",
+    "LimitChange",
+    "MailRequest",
+    "MoverQuery",
+    "ParserChange",
+    "ProfileChange",
+    "ProposalQuery",
+    "RankingQuery",
+    "ReadOptions",
+    "RepairSettings",
+    "RuleQuery",
+    "RunQuery",
+    "SentenceFilter",
+    "SentenceQuery",
+    "ShareQuery",
+    "SuspectFilter",
+    "SuspectQuery",
+    "TextExportQuery",
+    "TextOptions",
+    "Thresholds",
+    "TokenRequest",
+    "TreebankOptions",
+    "TrendQuery",
+    "Unreachable",
+]
 
 
 class Client(

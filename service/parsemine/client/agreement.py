@@ -1,6 +1,7 @@
 from collections.abc import Iterator
+from typing import Any
 
-from parsemine.client.calls import Calls, Id, Input, fields, segment
+from parsemine.client.calls import Calls, Id, Input, fields, merged, segment
 from parsemine.formats.files import gather
 from parsemine.schemas.agreement import (
     CheckedSentence,
@@ -21,15 +22,19 @@ class AgreementCalls(Calls):
         return self._call(CheckedText, "POST", path, params=fields(options), files=gather(files))
 
     def text(self, text: Id) -> CheckedText:
+        """A checked text, with its job and counts."""
         return self._get(CheckedText, f"/texts/{text}")
 
     def texts(self) -> Iterator[CheckedText]:
+        """The team's checked texts, newest first."""
         return self._list(CheckedText, f"{self._team()}/texts")
 
     def delete_text(self, text: Id) -> None:
+        """Delete a text, its answers, and the marks that it put on a run."""
         self._transport.send("DELETE", f"/texts/{text}")
 
     def checked_sentences(self, text: Id, *, flagged: bool = False) -> Iterator[CheckedSentence]:
+        """A text's sentences with their errors; with `flagged`, only those that have one."""
         return self._list(CheckedSentence, f"/texts/{text}/sentences", flagged=flagged)
 
     def answer_question(self, text: Id, error: int, candidate: int | None) -> CheckedSentence:
@@ -37,13 +42,22 @@ class AgreementCalls(Calls):
         path = f"/texts/{text}/errors/{error}/answer"
         return self._call(CheckedSentence, "PUT", path, json={"candidate": candidate})
 
-    def export_text(self, text: Id, query: TextExportQuery | None = None) -> Iterator[bytes]:
+    def export_text(
+        self, text: Id, query: TextExportQuery | None = None, **filters: Any
+    ) -> Iterator[bytes]:
+        """The corrected text, or its CoNLL-U, as bytes.
+
+        Keywords are the fields of `TextExportQuery`.
+        """
+        query = merged(TextExportQuery, query, filters)
         return self._download(f"/texts/{text}/export", query)
 
     def profiles(self) -> Iterator[Profile]:
+        """The team's profiles: the weights and threshold that each writer's answers have taught."""
         return self._list(Profile, f"{self._team()}/profiles")
 
     def save_profile(self, name: str, change: ProfileChange) -> Profile:
+        """Create or change a profile."""
         return self._call(
             Profile, "PUT", f"{self._team()}/profiles/{segment(name)}", json=fields(change)
         )

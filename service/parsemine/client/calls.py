@@ -3,16 +3,16 @@
 import os
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, Self, TypeVar
-from urllib.parse import quote
+from typing import Any, Self, TypeVar, get_origin
+from urllib.parse import quote, urlencode
 from uuid import UUID
 
 from pydantic import BaseModel, ValidationError
 
 from parsemine.client.transport import ClientError, Transport
 from parsemine.formats.files import File
-from parsemine.schemas import Page, Request, every_item
-from parsemine.schemas.teams import Identity
+from parsemine.schemas import Page, Q, Request, every_item
+from parsemine.schemas.teams import Identity, SignInCode
 
 M = TypeVar("M", bound=BaseModel)
 Id = UUID | str
@@ -24,14 +24,39 @@ def fields(*requests: Request | None, **more: Any) -> dict[str, Any]:
     return {key: value for fields in (*given, more) for key, value in fields.items()}
 
 
+def merged(kind: type[Q], query: Q | None, keywords: dict[str, Any]) -> Q | None:
+    """A request with these of its fields set by keyword. One value may stand for a list of it."""
+    if not keywords:
+        return query
+    kind = type(query) if query else kind
+    lists = [n for n, field in kind.model_fields.items() if get_origin(field.annotation) is list]
+    single = {name: [keywords[name]] for name in lists if isinstance(keywords.get(name), str)}
+    given = query.model_dump(exclude_unset=True) if query else {}
+    return kind.model_validate(given | keywords | single)
+
+
 def segment(name: object) -> str:
     return quote(str(name), safe="")
 
 
 class Calls:
     def __init__(
-        self, url: str, token: str, *, retry_seconds: float = 60, socket: str | None = None
+        self,
+        url: str | None = None,
+        token: str | None = None,
+        *,
+        retry_seconds: float = 60,
+        socket: str | None = None,
     ) -> None:
+        """By default the service is that in PARSEMINE_URL, and the token that in PARSEMINE_TOKEN.
+
+        Requests that are safe to repeat are tried again for `retry_seconds` through an outage.
+        """
+        url = os.environ.get("PARSEMINE_URL") or None if url is None else url
+        token = os.environ.get("PARSEMINE_TOKEN") or None if token is None else token
+        if url is None or token is None:
+            raise ClientError("give a URL and a token, or set PARSEMINE_URL and PARSEMINE_TOKEN")
+        self._has_pages = socket is None
         self._transport = Transport(url, token, retry_seconds, socket)
         self.url = self._transport.url
 
@@ -42,7 +67,18 @@ class Calls:
         self.close()
 
     def close(self) -> None:
+        """Close the connections. Leaving a `with` block does so too."""
         self._transport.close()
+
+    def page(self, path: str = "/", **query: Any) -> str | None:
+        """The address of a page, such as `/runs/ID`; None for a service that no browser can reach."""
+        filled = urlencode({name: value for name, value in query.items() if value is not None})
+        return f"{self.url}{path}{'?' * bool(filled)}{filled}" if self._has_pages else None
+
+    def sign_in_link(self, path: str = "/") -> str:
+        """An address that signs a browser in and leads to that page, once and within five minutes."""
+        code = self._call(SignInCode, "POST", "/me/sign-in").code
+        return f"{self.url}/sign-in?{urlencode({'next': path})}#token={code}"
 
     def _call(self, kind: type[M], method: str, path: str, /, **request: Any) -> M:
         answer = self._transport.send(method, path, **request)
@@ -79,4 +115,5 @@ class Calls:
 
     @cached_property
     def identity(self) -> Identity:
+        """The token and its team."""
         return self._get(Identity, "/me")

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from parsemine.choices import Change
-from parsemine.client.calls import Calls, Id
+from parsemine.client.calls import Calls, Id, merged
 from parsemine.schemas.findings import (
     ExportedFinding,
     FindingQuery,
@@ -22,26 +22,36 @@ class FindingCalls(Calls):
     """A `subject` is a run, or with a `change` a comparison."""
 
     def findings(
-        self, subject: Id, change: Change | None = None, query: FindingQuery | None = None
+        self,
+        subject: Id,
+        change: Change | None = None,
+        query: FindingQuery | None = None,
+        **filters: Any,
     ) -> Findings:
-        """The findings, largest first, with the totals. With a `query`, just that page of them."""
+        """The findings, largest first, with the totals. With a `query`, just that page of them.
+
+        Keywords are the fields of `FindingQuery`.
+        """
+        query = merged(FindingQuery, query or FindingQuery(limit=1000), filters)
         path, more = _where(subject, change)
-        return self._get(Findings, path, query or FindingQuery(limit=1000), **more)
+        return self._get(Findings, path, query, **more)
 
     def finding_sentences(
         self, subject: Id, change: Change | None = None, *, key: str | None = None
     ) -> Iterator[MarkedSentence]:
-        """With no `key`, the failures that have no finding."""
+        """A finding's sentences, shortest first. With no `key`, the failures that have no finding."""
         path, more = _where(subject, change)
         return self._list(MarkedSentence, f"{path}/sentences", key=key, **more)
 
     def export_findings(
         self, subject: Id, change: Change | None = None, format: str = "jsonl"
     ) -> Iterator[bytes]:
+        """The findings with their sentences' ids, as the bytes of a file: `jsonl` or `csv`."""
         path, more = _where(subject, change)
         return self._download(f"{path}/export", format=format, **more)
 
     def findings_with_ids(self, subject: Id, change: Change | None = None) -> list[ExportedFinding]:
+        """All findings, each with the ids of the sentences that it explains."""
         lines = b"".join(self.export_findings(subject, change)).splitlines()
         return list(map(ExportedFinding.model_validate_json, lines))
 

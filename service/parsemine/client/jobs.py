@@ -1,8 +1,9 @@
 import time
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from parsemine.choices import JobStatus
-from parsemine.client.calls import Calls, Id
+from parsemine.client.calls import Calls, Id, merged
 from parsemine.client.transport import ClientError
 from parsemine.schemas.jobs import Job, JobQuery
 
@@ -19,15 +20,23 @@ class JobFailed(ClientError):
 
 class JobCalls(Calls):
     def job(self, job: Id) -> Job:
+        """A job and its progress."""
         return self._get(Job, f"/jobs/{job}")
 
-    def jobs(self, query: JobQuery | None = None) -> Iterator[Job]:
+    def jobs(self, query: JobQuery | None = None, **filters: Any) -> Iterator[Job]:
+        """The team's jobs, newest first.
+
+        Keywords are the fields of `JobQuery`.
+        """
+        query = merged(JobQuery, query, filters)
         return self._list(Job, f"{self._team()}/jobs", query)
 
     def cancel_job(self, job: Id) -> Job:
+        """Cancel a queued or running job."""
         return self._call(Job, "POST", f"/jobs/{job}/cancel")
 
     def retry_job(self, job: Id) -> Job:
+        """Queue a failed or cancelled job again."""
         return self._call(Job, "POST", f"/jobs/{job}/retry")
 
     def wait_for_job(

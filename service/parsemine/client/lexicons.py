@@ -21,10 +21,13 @@ class LexiconCalls(Calls):
         )
 
     def lexicon(self, parser: str) -> Lexicon:
+        """A parser's lexicon: its name, size and warnings."""
         return self._get(Lexicon, f"{self._parser(parser)}/lexicon")
 
     def lexicon_entries(self, parser: str, form: str) -> Iterator[Entry]:
+        """A form's entries in a parser's lexicon."""
         return self._list(Entry, f"{self._parser(parser)}/lexicon/entries", form=form)
 
     def delete_lexicon(self, parser: str) -> None:
+        """Delete a parser's lexicon."""
         self._transport.send("DELETE", f"{self._parser(parser)}/lexicon")

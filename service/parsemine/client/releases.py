@@ -1,40 +1,57 @@
 import time
 from collections.abc import Iterator
+from typing import Any
 
 from parsemine.choices import Change
-from parsemine.client.calls import Calls, Id
-from parsemine.schemas.releases import ChangedForm, ChangedSentence, Comparison, Gate, Thresholds
+from parsemine.client.calls import Calls, Id, merged
+from parsemine.schemas.releases import (
+    ChangedForm,
+    ChangedFormQuery,
+    ChangedSentence,
+    Comparison,
+    Gate,
+    Thresholds,
+)
 
 
 class ReleaseCalls(Calls):
     def compare(self, run: Id, baseline: Id) -> Comparison:
+        """Compare a run with any other, unless that is done already. Wait for its `job`."""
         body = {"baseline": str(baseline)}
         return self._call(Comparison, "POST", f"/runs/{run}/comparisons", json=body)
 
     def comparison(self, comparison: Id) -> Comparison:
+        """A comparison, with its summary once it is done."""
         return self._get(Comparison, f"/comparisons/{comparison}")
 
     def comparisons(self, run: Id) -> Iterator[Comparison]:
+        """A run's comparisons, newest first."""
         return self._list(Comparison, f"/runs/{run}/comparisons")
 
     def delete_comparison(self, comparison: Id) -> None:
+        """Delete a comparison other than that of a run with its baseline."""
         self._transport.send("DELETE", f"/comparisons/{comparison}")
 
     def changed_forms(
-        self, comparison: Id, change: Change = Change.REGRESSION
+        self, comparison: Id, change: Change = Change.REGRESSION, **filters: Any
     ) -> Iterator[ChangedForm]:
-        return self._list(ChangedForm, f"/comparisons/{comparison}/forms", change=change.value)
+        """The forms that a build broke, or fixed, best first. `state` filters them."""
+        query = merged(ChangedFormQuery, None, {"change": change, **filters})
+        return self._list(ChangedForm, f"/comparisons/{comparison}/forms", query)
 
     def changed_sentences(
         self, comparison: Id, change: Change = Change.REGRESSION, *, form: str | None = None
     ) -> Iterator[ChangedSentence]:
+        """The sentences that newly fail, or newly parse; with `form`, those whose main suspect it is."""
         path = f"/comparisons/{comparison}/sentences"
-        return self._list(ChangedSentence, path, change=change.value, form=form)
+        return self._list(ChangedSentence, path, change=Change(change).value, form=form)
 
     def pin(self, run: Id) -> None:
+        """Make a run the baseline of all new runs of its parser and corpus."""
         self._transport.send("PUT", f"/runs/{run}/pin")
 
     def unpin(self, run: Id) -> None:
+        """Go back to the usual choice of baseline."""
         self._transport.send("DELETE", f"/runs/{run}/pin")
 
     def gate(
@@ -63,7 +80,7 @@ class ReleaseCalls(Calls):
     def gate_report(
         self, run: Id, thresholds: Thresholds, format: str = "markdown", *, early: bool = False
     ) -> bytes:
-        """`markdown` or `junit`."""
+        """The gate's result as the bytes of a file: `markdown` or `junit`."""
         path = f"/runs/{run}/gate/report"
         return b"".join(self._download(path, thresholds, format=format, **_set(early=early)))
 

@@ -1,7 +1,8 @@
 from collections.abc import Iterator
+from typing import Any
 
 from parsemine.choices import Decision
-from parsemine.client.calls import Calls, Id, fields
+from parsemine.client.calls import Calls, Id, fields, merged
 from parsemine.schemas.repairs import (
     Answers,
     ParseRequest,
@@ -15,27 +16,41 @@ from parsemine.schemas.repairs import (
 
 class RepairCalls(Calls):
     def create_repair(self, run: Id, settings: RepairSettings | None = None) -> Repair:
+        """Start learning the entries that a run's suspect words lack."""
         return self._call(Repair, "POST", f"/runs/{run}/repairs", json=fields(settings))
 
     def repair(self, repair: Id) -> Repair:
+        """A repair: its stage, and what it has verified."""
         return self._get(Repair, f"/repairs/{repair}")
 
     def repair_round(self, repair: Id) -> Round:
+        """The open types and the new entries that an adapter needs for the waiting requests."""
         return self._get(Round, f"/repairs/{repair}/round")
 
     def parse_requests(self, repair: Id) -> Iterator[ParseRequest]:
+        """The sentences that wait for an adapter."""
         return self._list(ParseRequest, f"/repairs/{repair}/requests", limit=1000)
 
     def answer_requests(self, repair: Id, answers: Answers) -> Repair:
+        """Send an adapter's answers. The last of a round sends the repair on."""
         return self._call(Repair, "PUT", f"/repairs/{repair}/answers", json=fields(answers))
 
-    def proposals(self, parser: str, query: ProposalQuery | None = None) -> Iterator[Proposal]:
+    def proposals(
+        self, parser: str, query: ProposalQuery | None = None, **filters: Any
+    ) -> Iterator[Proposal]:
+        """The entries proposed for a parser.
+
+        Keywords are the fields of `ProposalQuery`.
+        """
+        query = merged(ProposalQuery, query, filters)
         return self._list(Proposal, f"{self._parser(parser)}/proposals", query)
 
     def review_proposal(self, proposal: Id, decision: Decision) -> Proposal:
+        """Accept or reject a proposed entry."""
         return self._call(
             Proposal, "PUT", f"/proposals/{proposal}/decision", json={"decision": decision}
         )
 
     def export_proposals(self, parser: str) -> Iterator[bytes]:
+        """The accepted entries as bytes, to append to the lexicon."""
         return self._download(f"{self._parser(parser)}/proposals/export")

@@ -1,38 +1,49 @@
 import time
 from collections.abc import Callable, Iterator
-from uuid import uuid4
+from contextlib import suppress
+from typing import Any
+from uuid import UUID, uuid4
 
-from parsemine.client.calls import Id, Input, fields, segment
+from parsemine.client.calls import Id, fields, merged, segment
 from parsemine.client.jobs import JobCalls
+from parsemine.client.records import Results, as_files
 from parsemine.client.transport import ClientError, Progress
-from parsemine.formats.files import gather
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine.schemas.formats import ReadOptions
 from parsemine.schemas.jobs import Job
-from parsemine.schemas.runs import Build, Coverage, Part, Run, RunQuery
+from parsemine.schemas.runs import Build, Coverage, Part, Run, RunQuery, UploadQuery
 
 
 class RunCalls(JobCalls):
     def upload(
         self,
-        *files: Input,
+        *files: Results,
         parser: str,
-        build: Build,
+        build: Build | None = None,
         options: ReadOptions | None = None,
         settings: AnalysisSettings | None = None,
         idempotency_key: str | None = None,
         progress: Progress | None = None,
+        **keywords: Any,
     ) -> Run:
-        """Send files or folders as one run. `progress` is told the bytes sent and the total."""
-        return self._call(
-            Run,
-            "POST",
-            f"{self._parser(parser)}/runs",
-            params=fields(build, options, settings),
-            files=gather(files),
-            headers={"Idempotency-Key": segment(idempotency_key or uuid4())},
-            progress=progress,
-        )
+        """Send files, folders or iterables of dicts as one run. A dict is a line of JSON Lines.
+
+        Keywords are the fields of `build`, `options` and `settings`, such as `corpus` and `version`.
+        `progress` is told the bytes sent and the total.
+        """
+        given = fields(build, options, settings)
+        if keywords or build is None:
+            given = fields(UploadQuery.model_validate(given | keywords))
+        with as_files(files) as sent:
+            return self._call(
+                Run,
+                "POST",
+                f"{self._parser(parser)}/runs",
+                params=given,
+                files=sent,
+                headers={"Idempotency-Key": segment(idempotency_key or uuid4())},
+                progress=progress,
+            )
 
     def open_run(
         self,
@@ -56,38 +67,66 @@ class RunCalls(JobCalls):
         self,
         run: Id,
         part: str,
-        *files: Input,
+        *files: Results,
         options: ReadOptions | None = None,
         progress: Progress | None = None,
     ) -> Run:
+        """Add files or records to an open run. The same part sent again changes nothing."""
         path = f"/runs/{run}/parts/{segment(part)}"
-        return self._call(
-            Run, "PUT", path, params=fields(options), files=gather(files), progress=progress
-        )
+        with as_files(files) as sent:
+            return self._call(
+                Run, "PUT", path, params=fields(options), files=sent, progress=progress
+            )
 
     def seal_run(self, run: Id) -> Run:
+        """Seal an open run, and queue its mining."""
         # Sealing twice is harmless; the header says so to the transport, which then retries.
         return self._call(Run, "POST", f"/runs/{run}/seal", headers={"Idempotency-Key": "seal"})
 
     def run(self, run: Id) -> Run:
+        """The run with this id. `find_run` takes other names."""
         return self._get(Run, f"/runs/{run}")
 
-    def runs(self, query: RunQuery | None = None, *, parser: str | None = None) -> Iterator[Run]:
+    def find_run(
+        self, name: Id, *, parser: str | None = None, corpus: str | None = None, open: bool = False
+    ) -> Run:
+        """The run with this id or version, or the start of one or of a commit; or the `latest`.
+
+        `PARSER@` or `PARSER:CORPUS@` may come first. Runs of `parser` and `corpus` are preferred.
+        """
+        with suppress(ValueError):
+            if len(str(name)) == len(str(UUID(str(name)))):  # 32 digits alone may be a version
+                return self.run(name)
+        return self._get(Run, "/run", name=str(name), parser=parser, corpus=corpus, open=open)
+
+    def runs(
+        self, query: RunQuery | None = None, *, parser: str | None = None, **filters: Any
+    ) -> Iterator[Run]:
+        """The team's runs, or one parser's, newest first.
+
+        Keywords are the fields of `RunQuery`.
+        """
+        query = merged(RunQuery, query, filters)
         return self._list(Run, f"{self._parser(parser) if parser else self._team()}/runs", query)
 
     def parts(self, run: Id) -> Iterator[Part]:
+        """A run's parts, with what was detected in their files."""
         return self._list(Part, f"/runs/{run}/parts")
 
     def coverage(self, run: Id) -> Coverage:
+        """A run's coverage by sub-corpus and by sentence length."""
         return self._get(Coverage, f"/runs/{run}/coverage")
 
     def export_run(self, run: Id) -> Iterator[bytes]:
+        """A whole run as the bytes of JSON Lines, which upload again to the same result."""
         return self._download(f"/runs/{run}/export")
 
     def cancel_run(self, run: Id) -> Run:
+        """Stop mining and comparing a run. Its verdicts are kept."""
         return self._call(Run, "POST", f"/runs/{run}/cancel")
 
     def delete_run(self, run: Id) -> None:
+        """Delete a run with its analyses."""
         self._transport.send("DELETE", f"/runs/{run}")
 
     def wait(

@@ -1,7 +1,8 @@
 from collections.abc import Iterator
+from typing import Any
 
 from parsemine.choices import Decision
-from parsemine.client.calls import Calls, Id, Input, fields
+from parsemine.client.calls import Calls, Id, Input, fields, merged
 from parsemine.client.transport import Progress
 from parsemine.formats.files import gather
 from parsemine.schemas.treebanks import (
@@ -21,39 +22,52 @@ class TreebankCalls(Calls):
         options: TreebankOptions | None = None,
         progress: Progress | None = None,
     ) -> Treebank:
+        """Send a treebank, and queue the induction of its rules. Wait for its `job`."""
         path = f"{self._team()}/treebanks"
         return self._call(
             Treebank, "POST", path, params=fields(options), files=gather(files), progress=progress
         )
 
     def treebank(self, treebank: Id) -> Treebank:
+        """A treebank, with its job and counts."""
         return self._get(Treebank, f"/treebanks/{treebank}")
 
     def treebanks(self) -> Iterator[Treebank]:
+        """The team's treebanks, newest first."""
         return self._list(Treebank, f"{self._team()}/treebanks")
 
     def delete_treebank(self, treebank: Id) -> None:
+        """Delete a treebank with its rules and decisions."""
         self._transport.send("DELETE", f"/treebanks/{treebank}")
 
-    def rules(self, treebank: Id, query: RuleQuery | None = None) -> Iterator[Rule]:
+    def rules(self, treebank: Id, query: RuleQuery | None = None, **filters: Any) -> Iterator[Rule]:
+        """A treebank's correction rules, best first.
+
+        Keywords are the fields of `RuleQuery`.
+        """
+        query = merged(RuleQuery, query, filters)
         return self._list(Rule, f"/treebanks/{treebank}/rules", query)
 
     def rule(self, treebank: Id, rank: int) -> RuleDetail:
+        """One rule, with the trees that it came from."""
         return self._get(RuleDetail, f"/treebanks/{treebank}/rules/{rank}")
 
     def applications(self, treebank: Id, rank: int) -> Iterator[Application]:
+        """The places where a rule applies, before and after."""
         return self._list(Application, f"/treebanks/{treebank}/rules/{rank}/applications")
 
     def review_rule(self, treebank: Id, rank: int, decision: Decision) -> Rule:
+        """Accept or reject a rule."""
         path = f"/treebanks/{treebank}/rules/{rank}/decision"
         return self._call(Rule, "PUT", path, json={"decision": decision})
 
     def review_application(
         self, treebank: Id, rank: int, number: int, decision: Decision
     ) -> Application:
+        """Accept or reject a rule at one place."""
         path = f"/treebanks/{treebank}/rules/{rank}/applications/{number}/decision"
         return self._call(Application, "PUT", path, json={"decision": decision})
 
     def export_treebank(self, treebank: Id, format: str = "text") -> Iterator[bytes]:
-        """`text`, `tar` or `diff`."""
+        """The treebank with the accepted corrections, as bytes: `text`, `tar` or `diff`."""
         return self._download(f"/treebanks/{treebank}/export", format=format)

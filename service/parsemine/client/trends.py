@@ -1,6 +1,7 @@
 from collections.abc import Iterator
+from typing import Any
 
-from parsemine.client.calls import Calls
+from parsemine.client.calls import Calls, merged
 from parsemine.schemas.trends import (
     Badge,
     CrossQuery,
@@ -21,22 +22,65 @@ from parsemine.schemas.trends import (
 
 
 class TrendCalls(Calls):
-    def trend(self, parser: str, query: TrendQuery | None = None) -> list[TrendPoint]:
+    def trend(
+        self, parser: str, query: TrendQuery | None = None, **filters: Any
+    ) -> list[TrendPoint]:
+        """Coverage, mean suspicion and the number of suspects, by build.
+
+        Keywords are the fields of `TrendQuery`.
+        """
+        query = merged(TrendQuery, query, filters)
         return self._get(Trend, f"{self._parser(parser)}/trend", query, format="json").items
 
-    def form_trend(self, parser: str, query: FormTrendQuery) -> list[FormPoint]:
+    def corpora(self, parser: str, query: TrendQuery | None = None, **filters: Any) -> list[str]:
+        """A parser's corpora, the latest built first. A trend is about the first unless it names another.
+
+        Keywords are the fields of `TrendQuery`.
+        """
+        query = merged(TrendQuery, query, filters)
+        return self._get(
+            Trend, f"{self._parser(parser)}/trend", query, format="json", last=1
+        ).corpora
+
+    def form_trend(
+        self, parser: str, query: FormTrendQuery | None = None, **filters: Any
+    ) -> list[FormPoint]:
+        """Some forms' suspicion, rank and occurrences, by build.
+
+        Keywords are the fields of `FormTrendQuery`.
+        """
+        query = merged(FormTrendQuery, query, filters)
         return self._get(
             FormTrend, f"{self._parser(parser)}/trend/forms", query, format="json"
         ).items
 
-    def finding_trend(self, parser: str, query: FindingTrendQuery) -> list[FindingPoint]:
+    def finding_trend(
+        self, parser: str, query: FindingTrendQuery | None = None, **filters: Any
+    ) -> list[FindingPoint]:
+        """The sentences that a finding explains, broke and gave back, by build.
+
+        Keywords are the fields of `FindingTrendQuery`.
+        """
+        query = merged(FindingTrendQuery, query, filters)
         path = f"{self._parser(parser)}/trend/finding"
         return self._get(FindingTrend, path, query, format="json").items
 
-    def movers(self, parser: str, query: MoverQuery | None = None) -> list[Mover]:
+    def movers(self, parser: str, query: MoverQuery | None = None, **filters: Any) -> list[Mover]:
+        """The forms whose blame rose and fell most.
+
+        Keywords are the fields of `MoverQuery`.
+        """
+        query = merged(MoverQuery, query, filters)
         return self._get(Movers, f"{self._parser(parser)}/trend/movers", query, format="json").items
 
-    def across_parsers(self, query: CrossQuery) -> Iterator[CrossSuspect]:
+    def across_parsers(
+        self, query: CrossQuery | None = None, **filters: Any
+    ) -> Iterator[CrossSuspect]:
+        """The harmonic-mean ranking over the runs of several parsers.
+
+        Keywords are the fields of `CrossQuery`.
+        """
+        query = merged(CrossQuery, query, filters)
         return self._list(CrossSuspect, "/suspects", query)
 
     def enable_badge(self, parser: str) -> str:
@@ -44,4 +88,5 @@ class TrendCalls(Calls):
         return self._transport.url + self._call(Badge, "POST", f"{self._parser(parser)}/badge").path
 
     def disable_badge(self, parser: str) -> None:
+        """Turn the parser's coverage badge off."""
         self._transport.send("DELETE", f"{self._parser(parser)}/badge")

@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from parsemine.corpus.outcomes import OUTCOMES
+from parsemine.corpus.outcomes import counted
 from parsemine.corpus.tables import PartRow, RunRow
 from parsemine.schemas.runs import Coverage, LengthCoverage, SourceCoverage
 
@@ -39,11 +39,8 @@ def of_run(session: Session, run: RunRow) -> Coverage:
     by_length: defaultdict[int, Counter[str]] = defaultdict(Counter)
     for rows in session.scalars(select(PartRow.coverage).where(PartRow.run_id == run.id)):
         for source, shortest, outcome, count in rows:
-            verdict, overgenerated = OUTCOMES[outcome]
             for counts in by_source[source], by_length[shortest]:
-                counts[verdict] += count
-                counts["ungrammatical"] += count * (overgenerated is not None)
-                counts["overgenerated"] += count * bool(overgenerated)
+                counts.update(counted([(outcome, count)]))
     longest = {start: end - 1 for start, end in pairwise(_BANDS)}
     return Coverage(
         sources=[

@@ -19,7 +19,7 @@ from parsemine.formats import lexicon_table
 from parsemine.formats.sources import Upload
 from parsemine.formats.text import texts
 from parsemine.schemas.lexicons import Entry, LexiconOptions
-from parsemine.teams.tables import ParserRow
+from parsemine.teams.tables import ParserRow, TeamRow
 
 _COLUMNS = {
     "lexicon": "int4",
@@ -37,6 +37,21 @@ def required(session: Session, parser: ParserRow) -> LexiconRow:
     if row is None:
         raise NotFound(f"the parser {quoted(parser.name)} has no lexicon; upload one first")
     return row
+
+
+def with_morphology(session: Session, team: TeamRow) -> list[str]:
+    """The names of a team's parsers whose lexicons say how words are inflected."""
+    inflected = select(EntryRow.lexicon).where(
+        EntryRow.lexicon == LexiconRow.id,
+        EntryRow.morphology.is_not(None),
+        EntryRow.lemma.is_not(None),
+    )
+    wanted = select(ParserRow.name).join(LexiconRow).where(ParserRow.team_id == team.id)
+    return list(
+        session.scalars(
+            wanted.where(LexiconRow.is_current, inflected.exists()).order_by(ParserRow.name)
+        )
+    )
 
 
 def store(session: Session, parser: ParserRow, options: LexiconOptions, body: Upload) -> LexiconRow:

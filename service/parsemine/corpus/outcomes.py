@@ -1,5 +1,8 @@
 """The codes under which verdicts are stored. They are part of the stored format."""
 
+from collections import Counter
+from collections.abc import Iterable
+
 from parsemine.choices import Target, Verdict
 
 PARSED, FAILED, TIMEOUT, ERROR, SKIPPED, REJECTED, OVERGENERATED = range(7)
@@ -20,6 +23,17 @@ CODES = {outcome: code for code, outcome in OUTCOMES.items()}
 
 def codes(verdict: Verdict | None) -> list[int]:
     return [code for code, (stored, _) in OUTCOMES.items() if verdict in (None, stored)]
+
+
+def counted(outcomes: Iterable[tuple[int, int]]) -> Counter[str]:
+    """From codes and their numbers to the fields of `Counts`."""
+    counts: Counter[str] = Counter()
+    for outcome, count in outcomes:
+        verdict, overgenerated = OUTCOMES[outcome]
+        counts[verdict] += count
+        counts["ungrammatical"] += count * (overgenerated is not None)
+        counts["overgenerated"] += count * bool(overgenerated)
+    return counts
 
 
 # What each target counts as failures, and what it clears forms with.

@@ -102,6 +102,7 @@ def _filters(session: Session, analysis: AnalysisRow, query: SuspectFilter) -> d
         "states": [*map(str, query.state)] or None,
         "causes": [*map(str, query.cause)] or None,
         "lexicon": lexicons.required(session, analysis.run.parser).id if consulted else None,
+        "baseline": analyses.of_baseline(session, analysis) if query.new else None,
         "has_couples": (analysis.summary or {})["has_couples"],
     }
 
@@ -110,6 +111,7 @@ def _shape(query: RankingQuery) -> dict[str, int | str]:
     asked = (query.ratio_above, query.occurrences_above)
     return {
         "ranking": query.ranking.value,
+        "only_new": isinstance(query, SuspectFilter) and query.new,
         "stored_ranks": asked == (RELEVANT_RATIO, RELEVANT_OCCURRENCES),
         "stricter": asked[0] >= RELEVANT_RATIO and asked[1] >= RELEVANT_OCCURRENCES,
     }

@@ -17,9 +17,12 @@ from parsemine.schemas.annotations import (
     Annotation,
     AnnotationChange,
     AnnotationQuery,
+    Annotations,
+    BulkChange,
     Edit,
     HistoryQuery,
 )
+from parsemine.schemas.formats import Notice
 from parsemine.teams.tables import ParserRow
 
 
@@ -100,10 +103,50 @@ def save(
     lock(session, Lock.ANNOTATIONS, parser.id)
     row = find(session, parser, form)
     _check_version(row, etag)
+    return _apply(session, parser, row, form, change, author)
+
+
+def save_all(session: Session, parser: ParserRow, bulk: BulkChange, author: str) -> Annotations:
+    lock(session, Lock.ANNOTATIONS, parser.id)
+    change = AnnotationChange(**bulk.model_dump(exclude_unset=True, exclude={"forms"}))
+    if not change.model_fields_set:
+        raise Invalid("give a state, a cause, a text or a link to set")
+    return Annotations(
+        items=[
+            _apply(session, parser, find(session, parser, form), form, change, author)
+            for form in dict.fromkeys(bulk.forms)
+        ]
+    )
+
+
+def unseen(session: Session, parser: ParserRow, forms: list[str]) -> list[str]:
+    """Those that no run of the parser has, as a form or as a finding's key."""
+    values = {"parser": parser.id, "forms": forms}
+    return [row["form"] for row in query(session, "releases/annotations/unseen", values)]
+
+
+def warnings(session: Session, parser: ParserRow, forms: list[str]) -> list[Notice]:
+    advice = "check its spelling and case, or delete the annotation"
+    return [
+        Notice(code="form-unseen", message=f"no run of this parser has {quoted(form)}; {advice}")
+        for form in unseen(session, parser, forms)
+    ]
+
+
+def _apply(
+    session: Session,
+    parser: ParserRow,
+    row: AnnotationRow | None,
+    form: str,
+    change: AnnotationChange,
+    author: str,
+) -> Annotation:
     if change.state is State.REGRESSED and (row is None or row.state != State.REGRESSED):
         raise Invalid("state: only a later build marks a form as regressed")
     fields = change.model_dump(exclude_unset=row is not None)
-    return describe(write(session, parser, row, form, fields, author))
+    saved = describe(write(session, parser, row, form, fields, author))
+    saved.warnings = warnings(session, parser, [form])
+    return saved
 
 
 def write(
@@ -117,7 +160,7 @@ def write(
     """Apply an edit and add it to the history. The caller holds the parser's ANNOTATIONS lock."""
     now = datetime.now(UTC)
     if fields.get("state") == State.FIXED and (row is None or row.state != State.FIXED):
-        values = {"parser": parser.id, "form": form, "branches": parser.base_branches}
+        values = {"parser": parser.id, "form": form, "bases": parser.base_branches}
         fields = {
             **fields,
             **query(session, "releases/annotations/before_fix", values)[0],

@@ -27,19 +27,26 @@ _MOST_REDONE = 20
 
 def describe_all(session: Session, runs: Sequence[RunRow]) -> dict[UUID, Baseline]:
     """The baseline of each of these runs that is sealed."""
-    wanted = select(ComparisonRow.run_id, ComparisonRow.id).filter_by(is_default=True)
-    found = session.execute(wanted.where(ComparisonRow.run_id.in_([run.id for run in runs])))
-    compared = {run_id: comparison_id for run_id, comparison_id in found}  # noqa: C416
-    return {
-        run.id: Baseline(
+    wanted = (
+        select(ComparisonRow.run_id, ComparisonRow.id, ComparisonRow.summary, ParserRow.team_id)
+        .join(ComparisonRow.baseline)
+        .join(RunRow.parser)
+        .where(ComparisonRow.is_default, ComparisonRow.run_id.in_([run.id for run in runs]))
+    )
+    compared = {row.run_id: row for row in session.execute(wanted)}
+    described = {}
+    for run in (each for each in runs if each.sealed_at):
+        row = compared.get(run.id)
+        # Whoever may read the run need not be one who may read another team's baseline.
+        figures = row.summary if row and row.team_id == run.parser.team_id else None
+        described[run.id] = Baseline(
+            **(figures or {}),
             rule=run.baseline_rule,
             reason=run.baseline_reason,
             run=run.baseline_id,
-            comparison=compared.get(run.id),
+            comparison=row.id if row else None,
         )
-        for run in runs
-        if run.sealed_at
-    }
+    return described
 
 
 def on_sealed(session: Session, run: RunRow) -> None:

@@ -3,7 +3,7 @@
 from sqlalchemy import delete, or_, select
 from sqlalchemy.orm import Session
 
-from parsemine.choices import JobStatus
+from parsemine.choices import Change, JobStatus
 from parsemine.corpus.outcomes import OUTCOMES
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
@@ -14,15 +14,16 @@ from parsemine.jobs import queue
 from parsemine.jobs.sizes import Size
 from parsemine.mining import estimates
 from parsemine.mining.occurrences import explained
+from parsemine.releases import triage
 from parsemine.releases.findings import requests
 from parsemine.releases.tables import ChangedSentenceRow, ComparisonRow
 from parsemine.schemas import Page, PageQuery
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine.schemas.releases import (
     ChangedForm,
+    ChangedFormQuery,
     ChangedSentence,
     ChangedSentenceQuery,
-    ChangeQuery,
     Comparison,
 )
 from parsemine.teams.tables import ParserRow, ReaderRow
@@ -75,17 +76,21 @@ def listed(session: Session, run: RunRow, query: PageQuery, reader: int) -> Page
     return paging.newest_first(session, rows, query, describe)
 
 
-def forms(session: Session, row: ComparisonRow, query: ChangeQuery) -> Page[ChangedForm]:
+def forms(session: Session, row: ComparisonRow, query: ChangedFormQuery) -> Page[ChangedForm]:
     queue.require_done(row.job, f"comparison {row.id}")
     values = {
         "comparison": row.id,
         "parser": row.run.parser_id,
         "change": query.change.value,
+        "states": [*map(str, query.state)] or None,
         "after": query.after() or 0,
         "limit": query.limit + 1,
     }
     found = sql(session, "releases/comparison/changed_forms", values)
-    return query.page(found, lambda each: each["rank"], ChangedForm.model_validate)
+    page = query.page(found, lambda each: each["rank"], ChangedForm.model_validate)
+    if query.change is Change.REGRESSION:
+        triage.mark_forms(session, row.run, page.items)
+    return page
 
 
 def sentences(

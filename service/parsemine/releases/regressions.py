@@ -14,6 +14,11 @@ def brought_back(session: Session, run: RunRow) -> list[str]:
     return [row["form"] for row in _returned(session, run) if not row["is_inherited"]]
 
 
+def present(session: Session, run: RunRow) -> set[str]:
+    """What is back in this build, whether or not its baseline has it too."""
+    return {row["form"] for row in _returned(session, run)}
+
+
 def _returned(session: Session, run: RunRow) -> list[Row]:
     """The forms and findings marked fixed, or regressed, whose fault this later build has."""
     values = {

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from urllib.parse import quote
+from urllib.parse import quote, urlencode, urljoin
 from xml.etree import ElementTree
 
 from sqlalchemy.orm import Session
@@ -16,8 +16,8 @@ from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import ComparisonRow
 from parsemine.schemas.findings import Finding, FindingQuery, Findings
 from parsemine.schemas.releases import (
+    ChangedFormQuery,
     ChangedSentenceQuery,
-    ChangeQuery,
     ComparisonSummary,
     Gate,
     ReportQuery,
@@ -50,10 +50,6 @@ def _code(text: str) -> str:
     return f"{fence}{padding}{text}{padding}{fence}"
 
 
-def _number(value: float | None) -> str:
-    return "none" if value is None else f"{value:,.0f}" if value == int(value) else f"{value:.3g}"
-
-
 def _markdown(
     session: Session,
     run: RunRow,
@@ -70,14 +66,19 @@ def _markdown(
     if comparison is None:
         return
     yield from _figures(ComparisonSummary.model_validate(comparison.summary), result)
-    yield from _findings(session, Subject.of_change(comparison))
+    listing = quote(urljoin(page, f"../comparisons/{comparison.id}/findings"), ":/[]")
+    yield from _findings(session, Subject.of_change(comparison), listing)
     yield from _shortest(session, comparison)
-    yield from _findings(session, Subject.of_change(comparison, Change.IMPROVEMENT))
+    yield from _findings(session, Subject.of_change(comparison, Change.IMPROVEMENT), listing)
     yield "\n| Check | Found | Limit | Result |\n| --- | ---: | ---: | --- |"
     for check in result.all_checks:
         verdict = "" if check.limit is None else "passed" if check.passed else "**failed**"
-        yield f"| {check.title} | {_number(check.value)} | {_number(check.limit)} | {verdict} |"
-    broke = [] if early else comparisons.forms(session, comparison, ChangeQuery(limit=_SHOWN)).items
+        yield f"| {check.title} | {check.figure} | {check.bound} | {verdict} |"
+    broke = (
+        []
+        if early
+        else comparisons.forms(session, comparison, ChangedFormQuery(limit=_SHOWN)).items
+    )
     for title, names in (
         ("Forms to blame", [each.form for each in broke]),
         ("New suspects", result.new_suspects),
@@ -125,14 +126,15 @@ def _found(session: Session, subject: Subject) -> Findings | None:
     return findings.listed(session, subject, FindingQuery(limit=_SHOWN)) if stored else None
 
 
-def _findings(session: Session, subject: Subject) -> Iterator[str]:
+def _findings(session: Session, subject: Subject, page: str) -> Iterator[str]:
     found = _found(session, subject)
     if found is None or not found.items:
         return
     yield f"\n#### {'What broke' if subject.change is Change.REGRESSION else 'What was fixed'}\n"
     for each in found.items:
-        state = "" if each.state == "open" else f", {each.state}"
-        yield f"1. {_code(each.label)}: {each.explains:,} sentences{state}"
+        state = ", back" if each.is_back else "" if each.state == "open" else f", {each.state}"
+        link = f"{page}?{urlencode({'change': subject.change, 'key': each.key[:1000]})}"
+        yield f"1. {_code(each.label)}: [{each.explains:,} sentences]({link}){state}"
         yield from (f"   - {_code(sentence.bracketed())}" for sentence in each.examples[:1])
     if found.total > _SHOWN:
         yield f"\nSmaller findings: {found.total - _SHOWN:,}."
@@ -153,7 +155,7 @@ def _junit(run: RunRow, result: Gate, details: str, causes: list[Finding]) -> by
     for check in checked:
         case = ElementTree.SubElement(suite, "testcase", classname=name, name=check.name)
         if not check.passed:
-            message = f"{check.title}: {_number(check.value)}, over {_number(check.limit)}"
+            message = f"{check.title}: {check.figure}, over {check.bound}"
             named = (f"{each.label[:200]} broke {each.explains:,}" for each in causes)
             message = printable("; ".join(filter(None, [message, result.notice, *named])))
             ElementTree.SubElement(case, "failure", message=message).text = details

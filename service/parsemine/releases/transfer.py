@@ -22,6 +22,7 @@ from parsemine.schemas.annotations import (
 )
 from parsemine.teams.tables import ParserRow
 
+_WARNINGS = 100
 _COLUMNS = ("form", "state", "cause", "text", "link", "author", "updated_at")
 
 
@@ -38,6 +39,7 @@ def load(
 ) -> Imported:
     lock(session, Lock.ANNOTATIONS, parser.id)
     counts: Counter[str] = Counter()
+    written = []
     for text in texts(body, options):
         lines: dict[str, int] = {}
         for line, entry in _entries(text):
@@ -52,7 +54,8 @@ def load(
             else:
                 counts["replaced" if row else "created"] += 1
                 annotations.write(session, parser, row, entry.form, fields, entry.author or author)
-    return Imported(**counts)
+                written.append(entry.form)
+    return Imported(**counts, warnings=annotations.warnings(session, parser, written)[:_WARNINGS])
 
 
 def _entries(text: Text) -> Iterator[tuple[int, ImportedAnnotation]]:

@@ -25,26 +25,35 @@ from parsemine.schemas.trends import (
 from parsemine.teams.tables import ParserRow
 
 
-def _releases(session: Session, parser: ParserRow, query: TrendQuery) -> list[Row]:
+def _releases(session: Session, parser: ParserRow, query: TrendQuery) -> tuple[list[Row], Row]:
+    """And the fields that name their corpus, and the others."""
     values = {
-        **query.model_dump(include={"corpus", "last", "since", "until"}),
-        "parser": parser.id,
-        "branches": [query.branch] if query.branch else parser.base_branches,
-        "base": query.branch is None,
+        **query.model_dump(include={"branch", "last", "since", "until"}),
+        **{"parser": parser.id, "bases": parser.base_branches, "run": query.leading_to},
     }
-    return sql(session, "releases/trends/releases", values)
+    is_led = query.leading_to is not None
+    corpora = [
+        row["corpus"] for row in sql(session, "releases/trends/corpora", values, is_led=is_led)
+    ]
+    named = {"corpus": query.corpus or next(iter(corpora), None), "corpora": corpora}
+    return sql(session, "releases/trends/releases", values | named, is_led=is_led), named
+
+
+def around(run: RunRow) -> Row:
+    """The series in which to show a run: the base branch's has its later builds too."""
+    return {"corpus": run.corpus, "leading_to": None if run.is_on_base_branch else run.id}
 
 
 def overall(session: Session, parser: ParserRow, query: TrendQuery) -> Trend:
-    points = []
-    for row in _releases(session, parser, query):
+    (releases, named), points = _releases(session, parser, query), []
+    for row in releases:
         judged = row["parsed"] + row["failed"]
         points.append(TrendPoint(**row, coverage=row["parsed"] / judged if judged else None))
-    return Trend(items=points)
+    return Trend(items=points, **named)
 
 
 def of_forms(session: Session, parser: ParserRow, query: FormTrendQuery) -> FormTrend:
-    releases = _releases(session, parser, query)
+    releases, named = _releases(session, parser, query)
     forms = query.form or _best_forms(session, releases)
     values = {"analyses": [row["analysis"] for row in releases], "forms": forms}
     rows = sql(session, "releases/trends/forms", values, has_grams=" " in "".join(forms))
@@ -55,7 +64,7 @@ def of_forms(session: Session, parser: ParserRow, query: FormTrendQuery) -> Form
             figures = found.get((release["analysis"], form))
             present = True if figures else None if release["pruned"] else False
             points.append({**release, **(figures or {}), "form": form, "present": present})
-    return FormTrend(items=list(map(FormPoint.model_validate, points)))
+    return FormTrend(items=list(map(FormPoint.model_validate, points)), **named)
 
 
 def _best_forms(session: Session, releases: list[Row]) -> list[str]:
@@ -66,7 +75,7 @@ def _best_forms(session: Session, releases: list[Row]) -> list[str]:
 
 
 def of_finding(session: Session, parser: ParserRow, query: FindingTrendQuery) -> FindingTrend:
-    releases = _releases(session, parser, query)
+    releases, named = _releases(session, parser, query)
     values = {"runs": [row["run"] for row in releases], "key": query.key}
     rows = sql(session, "releases/findings/trend", values)
     found = {(row["run"], row["change"]): row["explains"] for row in rows}
@@ -75,13 +84,13 @@ def of_finding(session: Session, parser: ParserRow, query: FindingTrendQuery) ->
         {**row, "key": query.key} | {n: found.get((row["run"], c)) for n, c in columns.items()}
         for row in releases
     ]
-    return FindingTrend(items=list(map(FindingPoint.model_validate, points)))
+    return FindingTrend(items=list(map(FindingPoint.model_validate, points)), **named)
 
 
 def movers(session: Session, parser: ParserRow, query: MoverQuery) -> Movers:
-    releases = _releases(session, parser, query)
+    releases, named = _releases(session, parser, query)
     if len(releases) < 2:
-        return Movers(items=[])
+        return Movers(items=[], **named)
     first, last = releases[0], releases[-1]
     found = []
     for rises, high, low in (True, last, first), (False, first, last):
@@ -95,7 +104,8 @@ def movers(session: Session, parser: ParserRow, query: MoverQuery) -> Movers:
                 sentences=row["sentences"] if rises else -row["sentences"],
                 version=last["version"],
                 earlier_version=first["version"],
+                corpus=last["corpus"],
             )
             for row in sql(session, "releases/trends/movers", values)
         ]
-    return Movers(items=found)
+    return Movers(items=found, **named)

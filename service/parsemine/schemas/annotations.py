@@ -6,7 +6,7 @@ from pydantic import Field
 
 from parsemine.choices import Cause, State
 from parsemine.schemas import FormText, Label, PageQuery, Request, Schema, Search, Storable
-from parsemine.schemas.formats import FileOptions
+from parsemine.schemas.formats import FileOptions, Notice
 
 
 class Edit(Schema):
@@ -23,6 +23,7 @@ class Annotation(Edit):
     form: str
     etag: str = Field(description="Send it as If-Match with the next edit.")
     regressed_in: UUID | None = Field(description="The run in which it came back.")
+    warnings: list[Notice] = Field([], description="Of the edit that this answers.")
 
 
 class AnnotationChange(Request):
@@ -32,6 +33,16 @@ class AnnotationChange(Request):
     state: State = State.OPEN
     cause: Cause | None = None
     link: Annotated[str, Field(max_length=2000, pattern=r"^https?://\S+$"), Storable] | None = None
+
+
+class BulkChange(AnnotationChange):
+    """The fields that are given replace those of each form's annotation. Its history is kept."""
+
+    forms: list[FormText] = Field(min_length=1, max_length=1000)
+
+
+class Annotations(Schema):
+    items: list[Annotation]
 
 
 class ImportedAnnotation(AnnotationChange, extra="ignore"):
@@ -72,3 +83,4 @@ class Imported(Schema):
     replaced: int = 0
     unchanged: int = 0
     kept: int = Field(0, description="They differ from the file's, and `replace` was not given.")
+    warnings: list[Notice] = []

@@ -1,10 +1,12 @@
 from typing import Literal
+from uuid import UUID
 
 from pydantic import Field
 
 from parsemine.choices import Cause, Change, FindingKind, State
 from parsemine.schemas import FormText, Page, PageQuery, Request, Schema
 from parsemine.schemas.sentences import Sentence
+from parsemine.schemas.triage import Triaged
 
 
 class Pattern(Schema):
@@ -36,14 +38,13 @@ class MarkedSentence(Sentence):
     end: int | None = Field(description="The index after its last token.")
 
     def bracketed(self) -> str:
-        """Its text, or its tokens with the finding's place in brackets."""
+        """Its text, with the finding's place in brackets."""
         if self.start is None:
             return self.text
-        tokens, marked = self.tokens, " ".join(self.tokens[self.start : self.end])
-        return " ".join([*tokens[: self.start], f"[{marked}]", *tokens[self.end :]])
+        return "{}[{}]{}".format(*self.around(self.start, self.end or self.start))
 
 
-class _Ranked(Content):
+class _Ranked(Triaged, Content):
     rank: int
     key: str = Field(description="Its name across builds, and the `form` of its annotation.")
     state: State
@@ -70,12 +71,23 @@ class Findings(Page[Finding]):
     evidence: list[str] = Field(description="What candidates were made from, such as `rules`.")
 
 
+class SuspectFinding(Schema):
+    """A finding that a form's failures belong to."""
+
+    key: str
+    label: str
+    explains: int
+    sentences: int = Field(description="Those among them whose main suspect the form is.")
+    comparison: UUID | None = Field(description="Set if it is one of what the build broke.")
+
+
 class OfChange(Request):
     change: Change = Change.REGRESSION
 
 
 class FindingQuery(PageQuery):
     key: FormText | None = Field(None, description="Only the finding with this key.")
+    state: list[State] = Field([], description="A finding with no annotation is open.")
 
 
 class FindingSentenceQuery(PageQuery):

@@ -8,6 +8,7 @@ from parsemine.choices import Cause, Change, JobStatus, State, Verdict
 from parsemine.schemas import Amount, FormText, PageQuery, Request, Schema
 from parsemine.schemas.jobs import Job
 from parsemine.schemas.sentences import Sentence
+from parsemine.schemas.triage import Triaged
 
 Rule = Literal["given", "pinned", "preceding", "none", "off"]
 _TITLES = {
@@ -27,6 +28,9 @@ class Baseline(Schema):
     reason: str
     run: UUID | None
     comparison: UUID | None
+    coverage_change: float | None = Field(None, description="These three are null until compared.")
+    newly_failing: int | None = None
+    newly_parsing: int | None = None
 
 
 class ComparisonSummary(Schema):
@@ -63,7 +67,7 @@ class ComparisonRequest(Request):
     baseline: UUID
 
 
-class ChangedForm(Schema):
+class ChangedForm(Triaged):
     form: str
     rank: int
     score: float = Field(description="The expected number of sentences that it broke, or freed.")
@@ -84,6 +88,10 @@ class ChangedSentence(Sentence):
 
 class ChangeQuery(PageQuery):
     change: Change = Change.REGRESSION
+
+
+class ChangedFormQuery(ChangeQuery):
+    state: list[State] = Field([], description="A form with no annotation is open.")
 
 
 class ChangedSentenceQuery(ChangeQuery):
@@ -146,7 +154,21 @@ class Guard(Schema):
 
     @property
     def title(self) -> str:
-        return _TITLES.get(self.name, self.name)
+        return "Coverage gain, in points" if self._is_gain else _TITLES.get(self.name, self.name)
+
+    @property
+    def figure(self) -> str:
+        """The value, as it goes with the title."""
+        return f"{abs(self.value):,.{2 if self.name == 'coverage_drop' else 0}f}"
+
+    @property
+    def bound(self) -> str:
+        limit = "none" if self.limit is None else f"{self.limit:,.10g}"
+        return f"a drop of {limit}" if self._is_gain and self.limit is not None else limit
+
+    @property
+    def _is_gain(self) -> bool:
+        return self.name == "coverage_drop" and self.value < 0
 
 
 class Gate(Schema):

@@ -1,11 +1,11 @@
 from datetime import datetime
-from typing import Literal
+from typing import Annotated, Literal
 from uuid import UUID
 
 from pydantic import Field
 
 from parsemine.choices import RunStatus
-from parsemine.schemas import Label, Moment, Name, PageQuery, Request, Schema
+from parsemine.schemas import Label, Moment, Name, PageQuery, Request, Schema, Storable
 from parsemine.schemas.analyses import Analysis, AnalysisSettings
 from parsemine.schemas.formats import Counts, Notice, ReadOptions, ReadRecord, Report
 from parsemine.schemas.releases import Baseline, KeptVerdict
@@ -103,8 +103,19 @@ class RunQuery(PageQuery):
     commit: Label | None = None
     label: Label | None = None
     status: RunStatus | None = None
+    on_base: bool | None = Field(None, description="Only the base branch's, or only the others.")
     since: Moment | None = Field(None, description="Uploaded at or after this time.")
     until: Moment | None = Field(None, description="Uploaded before this time.")
+
+
+class RunName(Request):
+    name: Annotated[str, Field(min_length=1, max_length=500), Storable] = Field(
+        description="An id, a version, the start of one or of a commit, or `latest`;"
+        " perhaps after `PARSER@` or `PARSER:CORPUS@`."
+    )
+    parser: Name | None = Field(None, description="Look among this parser's runs first.")
+    corpus: Label | None = Field(None, description="And among those of this corpus.")
+    open: bool = Field(False, description="`latest` is an open run, not a sealed one.")
 
 
 class SourceCoverage(Counts):

@@ -4,6 +4,9 @@ from pydantic import Field
 
 from parsemine.choices import Verdict
 from parsemine.schemas import PageQuery, Request, Schema, Search
+from parsemine.schemas.formats import Counts
+
+_SLACK = 30  # characters that may stand for a token, or lie between two
 
 
 class Occurrence(Schema):
@@ -27,15 +30,74 @@ class Sentence(Schema):
     main_suspect: str | None = None
     suspicion: float | None = Field(None, description="That of the main suspect's occurrence.")
     occurrences: list[Occurrence] = []
+    matches: list[tuple[int, int]] = Field(
+        [], description="After a search: the first token of each match, and the one after its last."
+    )
+
+    def pieces(self) -> list[tuple[str, str]]:
+        """For each token, the space before it and how the text writes it."""
+        return _located(self.text, self.tokens)
+
+    def around(self, start: int, end: int) -> tuple[str, str, str]:
+        """The text before some tokens, of them, and after them."""
+        pieces = self.pieces()
+        if start < end and not any(word for _, word in pieces[start:end]):
+            pieces = _spaced(self.tokens)
+        left, match, right = (
+            "".join(gap + word for gap, word in part)
+            for part in (pieces[:start], pieces[start:end], pieces[end:])
+        )
+        gap = pieces[start][0] if start < end else ""
+        return left + gap, match.removeprefix(gap), right
+
+
+def _spaced(tokens: list[str]) -> list[tuple[str, str]]:
+    return [(" " * bool(place), token) for place, token in enumerate(tokens)]
+
+
+def _located(text: str, tokens: list[str]) -> list[tuple[str, str]]:
+    """A tokenizer may respell. Tokens that the text lacks share what lies between their neighbours."""
+    lowered = "".join(character.lower()[0] for character in text)
+    pieces: list[tuple[str, str]] = []
+    at = lost = 0
+    for token in [*tokens, None]:
+        found = len(text)
+        if token is not None:
+            wanted = "".join(character.lower()[0] for character in token)
+            found = lowered.find(wanted, at, at + len(token) + _SLACK * (lost + 1))
+            if found < 0 or not token or (not lost and any(map(str.isalnum, text[at:found]))):
+                lost += 1
+                continue
+        between = text[at:found]
+        if lost:
+            word = between.strip()
+            before, _, between = between.partition(word) if word else ("", "", between)
+            pieces += [(before, word), *[("", "")] * (lost - 1)]
+        if token is not None:
+            at, lost = found + len(token), 0
+            pieces.append((between, text[found:at]))
+        elif pieces:
+            pieces[-1] = pieces[-1][0], pieces[-1][1] + between.rstrip()
+    return pieces
 
 
 class InAnalysis(Request):
     analysis: UUID | None = Field(None, description="The run's default analysis if left out.")
 
 
-class SentenceQuery(InAnalysis, PageQuery):
+class SentenceFilter(Request):
     search: Search | None = Field(
         None, description="Words that must stand together in this order, in any case; or an id."
     )
     verdict: Verdict | None = None
     source: Search | None = None
+
+
+class SentenceQuery(SentenceFilter, InAnalysis, PageQuery):
+    pass
+
+
+class SentenceCounts(Counts):
+    """Of the sentences that pass a filter."""
+
+    failure_rate: float | None = Field(description="failed / (parsed + failed).")

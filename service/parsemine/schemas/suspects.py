@@ -3,12 +3,13 @@ from typing import Literal
 from pydantic import Field
 
 from parsemine.choices import Cause, ExportFormat, Ranking, State
-from parsemine.schemas import Amount, FormText, PageQuery, Schema, Search
+from parsemine.schemas import Amount, FormText, Page, PageQuery, Schema, Search
 from parsemine.schemas.analyses import RELEVANT_OCCURRENCES, RELEVANT_RATIO
-from parsemine.schemas.sentences import InAnalysis
+from parsemine.schemas.sentences import InAnalysis, Sentence
+from parsemine.schemas.triage import Triaged
 
 
-class Suspect(Schema):
+class Suspect(Triaged):
     form: str
     rank: int | None = Field(description="Among the relevant suspects; null if it is not one.")
     suspicion: float = Field(description="S_f: the mean suspicion of its occurrences.")
@@ -58,6 +59,7 @@ class SuspectFilter(RankingQuery):
     in_lexicon: bool | None = Field(
         None, description="Only words that the parser's lexicon has, or only those that it lacks."
     )
+    new: bool = Field(False, description="Only those that are new in this build.")
 
 
 class SuspectQuery(SuspectFilter, PageQuery):
@@ -97,9 +99,44 @@ class Companion(Schema):
     rank: int | None = Field(description="Its own rank, if it is a relevant suspect.")
 
 
+class Message(Schema):
+    pattern: str = Field(description="What the parser said, with quotations and numbers masked.")
+    example: str
+    sentences: int = Field(description="Among those whose main suspect the form is.")
+
+
 class Context(Schema):
-    """All three are empty for an n-gram."""
+    """The neighbours and companions are empty for an n-gram."""
 
     fails_most: list[Neighbour]
     fails_least: list[Neighbour]
     companions: list[Companion] = Field(description="Forms that nearly always stand with it.")
+    messages: list[Message] = Field([], description="The commonest first.")
+
+
+class ConcordanceQuery(InAnalysis, PageQuery):
+    """With no filter: the failed sentences whose main suspect the form is."""
+
+    form: FormText
+    parsed: bool = Field(False, description="Parsed sentences instead; a few, with no filter.")
+    every: bool = Field(False, description="All that hold the word, whatever their main suspect.")
+    neighbour: FormText | None = Field(
+        None, description="All in which the word stands beside this."
+    )
+    side: Literal["before", "after"] = Field("before", description="Where that neighbour stands.")
+    kind: Literal["word", "tag"] = Field("word", description="What it is.")
+    message: FormText | None = Field(None, description="The `pattern` of one of its messages.")
+
+
+class Line(Sentence):
+    """A sentence, cut around the form. The three parts make up its text."""
+
+    left: str
+    match: str
+    right: str
+    start: int = Field(description="The first token of `match`.")
+    end: int = Field(description="The index after its last.")
+
+
+class Concordance(Page[Line]):
+    total: int

@@ -72,3 +72,9 @@ class ParserChange(Request):
     keep_runs: int | None = Field(
         None, ge=1, le=1_000_000, description="Retention: keep this many of each corpus whole."
     )
+
+
+class SignInCode(Schema):
+    code: str = Field(
+        description="Open `/sign-in#token=CODE` with it, once and within five minutes."
+    )

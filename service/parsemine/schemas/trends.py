@@ -19,6 +19,9 @@ class Series(Request):
 
 
 class TrendQuery(Series):
+    leading_to: UUID | None = Field(
+        None, description="In place of `branch`: this run's, after the base branch up to its start."
+    )
     last: int = Field(100, ge=1, le=1000, description="How many of the latest runs.")
     since: Moment | None = Field(None, description="Built at or after this time.")
     until: Moment | None = Field(None, description="Built before this time.")
@@ -90,21 +93,27 @@ class Mover(Schema):
     sentences: float = Field(description="The change in S_f times |O_f|.")
     version: str
     earlier_version: str
+    corpus: str | None = None
 
 
-class Trend(Schema):
+class _OfCorpus(Schema):
+    corpus: str | None = Field(None, description="The one that the items are about.")
+    corpora: list[str] = Field([], description="All that the series has, the latest built first.")
+
+
+class Trend(_OfCorpus):
     items: list[TrendPoint] = Field(description="Oldest first.")
 
 
-class FormTrend(Schema):
+class FormTrend(_OfCorpus):
     items: list[FormPoint] = Field(description="Form by form, oldest first.")
 
 
-class FindingTrend(Schema):
+class FindingTrend(_OfCorpus):
     items: list[FindingPoint] = Field(description="Oldest first.")
 
 
-class Movers(Schema):
+class Movers(_OfCorpus):
     items: list[Mover] = Field(description="Risers, then fallers; the biggest first.")
 
 

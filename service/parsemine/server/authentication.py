@@ -37,7 +37,7 @@ def authenticate() -> None:
     secret = request.cookies.get(cookie_name(), "") if by_cookie else secret.strip()
     if not secret:
         raise Unauthorized("send a token, as `Authorization: Bearer TOKEN`")
-    g.token = tokens.authenticate(session(), secret)
+    g.token, g.secret = tokens.authenticate(session(), secret), secret
     turns.hold_thread(g.token.team_id)
     rate.admit(g.token.team)
     turns.begin(turns.ANSWERING)

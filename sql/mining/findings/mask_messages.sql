@@ -2,12 +2,10 @@
 -- each quotes in the given sentence, if there is one.
 -- Many parsers quote a word in lower case.
 {% import "db/_macros.sql" as owner %}
-{% set quote %}'(?<![^\s:(=[,])["''`‘“«„]+\s?(.{1,200}?)\s?["''`’”»“]+(?![^\s:;,.!?)\]])'{% endset %}
-SELECT place - 1 AS place,
-       regexp_replace(regexp_replace(message, {{ quote }}, '“…”', 'g'),
-                      '(?<![A-Za-z_0-9])[0-9]+([.,][0-9]+)*', '#', 'g') AS message,
+{% import "mining/_macros.sql" as said %}
+SELECT place - 1 AS place, {{ said.masked("message") }} AS message,
        (SELECT min(array_position(tokens, word.id))
-        FROM (SELECT (regexp_match(message, {{ quote }}))[1] AS said OFFSET 0) AS quote,
+        FROM (SELECT (regexp_match(message, {{ said.QUOTE }}))[1] AS said OFFSET 0) AS quote,
              unnest(ARRAY[said, upper(left(said, 1)) || substr(said, 2), upper(said)]) AS spelling,
              LATERAL (SELECT id, text FROM words
                       WHERE {{ owner.team() }} AND hashtextextended(text, 0) = hashtextextended(spelling, 0)

@@ -53,6 +53,30 @@ WHERE rare.form = {{ form }}
  OFFSET 0)
 {%- endmacro %}
 
+{# The verdicts at some positions that are stored with a form. Each block is unpacked once. #}
+{% macro own_verdicts(positions) -%}
+(SELECT verdict.*
+ FROM (SELECT {{ positions }} AS positions FROM {{ found("%(analysis)s", "%(form)s") }} AS suspects
+       ORDER BY suspicion DESC LIMIT 1) AS own,
+      LATERAL (SELECT first, array_agg(position) AS wanted
+               FROM unnest(positions) AS position,
+                    LATERAL (SELECT max(first_position) AS first FROM verdict_blocks
+                             WHERE run_id = %(run)s AND first_position <= position) AS block
+               GROUP BY first) AS wanted,
+      LATERAL (SELECT * FROM (SELECT first - 1 + generate_subscripts(sentence_ids, 1) AS position,
+                                     unnest(sentence_ids) AS id, unnest(messages) AS message
+                              FROM verdict_blocks WHERE run_id = %(run)s AND first_position = first) AS block
+               WHERE position = ANY (wanted) OFFSET 0) AS verdict)
+{%- endmacro %}
+
+{# Whether a relevant suspect is new. It must also fail more than it did, and be blamed for a sentence: any
+   repair lowers S̄, which alone would lift forms over the threshold. #}
+{% macro is_new(new, baseline) -%}
+({{ new }}.balanced_rank IS NOT NULL AND {{ new }}.main_positions IS NOT NULL
+ AND NOT EXISTS (SELECT FROM {{ found(baseline, new ~ ".form") }} AS old
+                 WHERE old.balanced_rank IS NOT NULL OR old.failed_sentences >= {{ new }}.failed_sentences))
+{%- endmacro %}
+
 {% macro measures(ranking) -%}
 form, suspicion, occurrences, failed_occurrences, length,
        failed_sentences::float8 / sentences AS error_rate,

@@ -6,14 +6,9 @@
 {% import "mining/units/_macros.sql" as words %}
 {% set spelling = "coalesce(folded, text)" if fold_case else "text" %}
 WITH own AS MATERIALIZED (
-    SELECT array_agg(id) AS ids FROM words
-    WHERE {{ owner.team() }} AND (
-        {% if from_lexicon %}
-        coalesce(folded, text) IN (SELECT form FROM lexicon_entries WHERE {{ owner.lexicon() }} AND lemma = %(form)s) OR
-        {% endif %}
-        {{ "" if fold_case else "hashtextextended(text, 0) = hashtextextended(%(form)s, 0) AND" }} {{ spelling }} = %(form)s)
+    {{ words.spelled("%(form)s", fold_case, from_lexicon) }}
 ), holding AS MATERIALIZED (
-    SELECT id, {{ words.units(unit) }} AS units, CASE WHEN {{ "forms" if unit == "token" else "weights" }} IS NULL THEN tags END AS tags
+    SELECT id, {{ words.units(unit) }} AS units, {{ words.tags(unit) }} AS tags
     FROM sentences WHERE {{ owner.team() }} AND {{ words.units(unit) }} && (SELECT ids FROM own)
 ), sample AS MATERIALIZED (
     SELECT outcome = ANY (%(failures)s) AS failed, units, tags

@@ -2,9 +2,10 @@
 {% import "db/_macros.sql" as owner %}
 {% import "mining/suspects/_macros.sql" as suspect %}
 SELECT rank, {{ suspect.measures(ranking) }}, {{ suspect.ANNOTATION }}
-FROM ({{ suspect.ranked(ranking, stored_ranks, stricter) }}) AS suspects
-{{ suspect.join_annotation("suspects.form") }}
+FROM ({{ suspect.ranked(ranking, stored_ranks, stricter) }}) AS listed
+{{ suspect.join_annotation("listed.form") }}
 WHERE rank > %(after)s
+  {% if only_new %}AND %(baseline)s::int IS NOT NULL AND {{ suspect.is_new("listed", "%(baseline)s") }}{% endif %}
   AND (%(search)s::text IS NULL OR strpos(coalesce(folded, form), %(search)s) > 0)
   AND (%(states)s::text[] IS NULL OR coalesce(annotation.state, 'open') = ANY (%(states)s))
   AND (%(causes)s::text[] IS NULL OR annotation.cause = ANY (%(causes)s))

@@ -5,5 +5,6 @@ SELECT rank, key, content, contrast, positions[:%(examples)s], starts[:%(example
 FROM findings
 {{ suspect.join_annotation("key") }}
 WHERE explanation_id = %(explanation)s AND rank > %(after)s AND (%(key)s::text IS NULL OR key = %(key)s)
+  AND (%(states)s::text[] IS NULL OR coalesce(annotation.state, 'open') = ANY (%(states)s))
 ORDER BY rank
 LIMIT %(limit)s

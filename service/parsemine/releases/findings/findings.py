@@ -4,14 +4,18 @@ from collections.abc import Iterator, Sequence
 
 from sqlalchemy.orm import Session
 
+from parsemine.choices import Change
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import Row
 from parsemine.db.statements import query as sql
 from parsemine.errors import NotFound, quoted
 from parsemine.formats import exports
+from parsemine.mining import analyses
 from parsemine.mining.occurrences import explained
+from parsemine.releases import triage
 from parsemine.releases.findings.subjects import Subject
+from parsemine.releases.tables import ComparisonRow
 from parsemine.schemas import Page, every_item
 from parsemine.schemas.findings import (
     ExportedFinding,
@@ -21,8 +25,10 @@ from parsemine.schemas.findings import (
     Findings,
     FindingSentenceQuery,
     MarkedSentence,
+    SuspectFinding,
 )
 from parsemine.schemas.sentences import Sentence
+from parsemine.schemas.suspects import ContextQuery
 
 _EXAMPLES = 3
 _COLUMNS = (
@@ -39,6 +45,7 @@ def listed(session: Session, subject: Subject, query: FindingQuery) -> Findings:
         "explanation": explanation.id,
         "parser": run.parser_id,
         "key": query.key,
+        "states": [*map(str, query.state)] or None,
         "after": query.after() or 0,
         "limit": query.limit + 1,
         "examples": _EXAMPLES,
@@ -54,6 +61,8 @@ def listed(session: Session, subject: Subject, query: FindingQuery) -> Findings:
         )
         for row in page.items
     ]
+    if items and subject.change is not Change.IMPROVEMENT:
+        triage.mark_findings(session, run, items)
     return Findings(
         items=items,
         next=page.next,
@@ -81,6 +90,22 @@ def sentences(
         raise NotFound(f"{subject} has no finding with the key {quoted(query.key or '')}")
     page = query.page(_places(rows[0]), lambda _: start + query.limit, lambda place: place)
     return Page(items=_marked(session, subject.run, page.items), next=page.next)
+
+
+def of_suspect(
+    session: Session, run: RunRow, comparison: ComparisonRow | None, query: ContextQuery
+) -> list[SuspectFinding]:
+    """A finding that both have is given once, as the comparison's."""
+    values = {
+        "run": run.id,
+        "comparison": comparison and comparison.id,
+        "analysis": analyses.finished(session, run, query.analysis).number,
+        "form": query.form,
+    }
+    found: dict[str, SuspectFinding] = {}
+    for row in sql(session, "releases/findings/of_suspect", values):
+        found.setdefault(row["key"], SuspectFinding(**row))
+    return list(found.values())
 
 
 def shortest(session: Session, subject: Subject, count: int) -> list[Sentence]:

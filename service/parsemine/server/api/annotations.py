@@ -8,6 +8,8 @@ from parsemine.schemas.annotations import (
     AnnotationChange,
     AnnotationExportQuery,
     AnnotationQuery,
+    Annotations,
+    BulkChange,
     Edit,
     HistoryQuery,
     Imported,
@@ -52,6 +54,12 @@ def save_annotation(
     """
     owner, author = access().parser(team, parser), access().token.name
     return _with_etag(annotations.save(session(), owner, query.form, body, author, header.etag))
+
+
+@api.put(f"{PARSER}/annotations", Role.WRITE)
+def save_annotations(team: Name, parser: Name, body: BulkChange) -> Annotations:
+    """Annotate many forms and findings alike, all or none"""
+    return annotations.save_all(session(), access().parser(team, parser), body, access().token.name)
 
 
 @api.delete(f"{PARSER}/annotation", Role.WRITE)

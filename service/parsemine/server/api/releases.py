@@ -7,9 +7,9 @@ from parsemine.releases import baselines, comparisons, gate, reports
 from parsemine.schemas import Page, PageQuery
 from parsemine.schemas.releases import (
     ChangedForm,
+    ChangedFormQuery,
     ChangedSentence,
     ChangedSentenceQuery,
-    ChangeQuery,
     Comparison,
     ComparisonRequest,
     Gate,
@@ -52,7 +52,7 @@ def delete_comparison(comparison_id: UUID) -> None:
 
 
 @api.get("/comparisons/<uuid:comparison_id>/forms")
-def list_changed_forms(comparison_id: UUID, query: ChangeQuery) -> Page[ChangedForm]:
+def list_changed_forms(comparison_id: UUID, query: ChangedFormQuery) -> Page[ChangedForm]:
     """The forms that the build broke, or fixed, best first"""
     return comparisons.forms(session(), access().comparison(comparison_id), query)
 

@@ -2,7 +2,7 @@ from uuid import UUID
 
 from flask import Response
 
-from parsemine.builds import runs, uploads
+from parsemine.builds import names, runs, uploads
 from parsemine.choices import Role
 from parsemine.corpus import coverage, export, parts
 from parsemine.corpus.states import require_detail
@@ -16,6 +16,7 @@ from parsemine.schemas.runs import (
     OpenRequest,
     Part,
     Run,
+    RunName,
     RunQuery,
     UploadQuery,
 )
@@ -89,6 +90,15 @@ def list_team_runs(team: Name, query: RunQuery) -> Page[Run]:
 def list_parser_runs(team: Name, parser: Name, query: RunQuery) -> Page[Run]:
     """A parser's runs, newest first"""
     return runs.listed(session(), access().parser(team, parser), query)
+
+
+@api.get("/run")
+def find_run(query: RunName) -> Run:
+    """The run that has a name, among those that the token may read
+
+    `latest` is the team's newest upload. A start needs four characters, and must fit one build.
+    """
+    return runs.describe(session(), names.find(session(), access().own_team(), query))
 
 
 @api.get("/runs/<uuid:run_id>")

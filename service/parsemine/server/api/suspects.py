@@ -3,10 +3,21 @@ from uuid import UUID
 from flask import Response
 
 from parsemine.choices import ExportFormat
-from parsemine.mining import context, export, search, suspects
+from parsemine.mining import concordance, context, export, search, suspects
+from parsemine.releases import triage
+from parsemine.releases.findings import findings
 from parsemine.schemas import Ordinal, Page
-from parsemine.schemas.sentences import InAnalysis, Sentence, SentenceQuery
+from parsemine.schemas.findings import SuspectFinding
+from parsemine.schemas.sentences import (
+    InAnalysis,
+    Sentence,
+    SentenceCounts,
+    SentenceFilter,
+    SentenceQuery,
+)
 from parsemine.schemas.suspects import (
+    Concordance,
+    ConcordanceQuery,
     Context,
     ContextQuery,
     ExportQuery,
@@ -26,7 +37,7 @@ api = Routes("suspects")
 @api.get("/runs/<uuid:run_id>/suspects")
 def list_suspects(run_id: UUID, query: SuspectQuery) -> Page[Suspect]:
     """The relevant suspects, best first"""
-    return suspects.ranked(session(), access().run(run_id), query)
+    return triage.ranked(session(), access().run(run_id), query)
 
 
 @api.get("/runs/<uuid:run_id>/suspects/export", media=media("csv", "jsonl", "txt"))
@@ -39,7 +50,7 @@ def export_suspects(run_id: UUID, query: ExportQuery) -> Response:
 @api.get("/runs/<uuid:run_id>/suspect")
 def get_suspect(run_id: UUID, query: FormQuery) -> SuspectDetail:
     """One form, relevant or not, with its convergence history"""
-    return suspects.detail(session(), access().run(run_id), query)
+    return triage.detail(session(), access().run(run_id), query)
 
 
 @api.get("/runs/<uuid:run_id>/suspect/sentences")
@@ -50,8 +61,27 @@ def list_suspect_sentences(run_id: UUID, query: FormSentenceQuery) -> Page[Sente
 
 @api.get("/runs/<uuid:run_id>/suspect/context")
 def get_suspect_context(run_id: UUID, query: ContextQuery) -> Context:
-    """The neighbours with which a word fails most and least, and the forms that it comes with"""
+    """The neighbours with which a word fails most and least, its companions, and the parser's messages"""
     return context.of_form(session(), access().run(run_id), query)
+
+
+@api.get("/runs/<uuid:run_id>/suspect/concordance")
+def get_concordance(run_id: UUID, query: ConcordanceQuery) -> Concordance:
+    """A form's sentences, shortest first, each cut around the form"""
+    return concordance.of_form(session(), access().run(run_id), query)
+
+
+@api.get("/runs/<uuid:run_id>/suspect/findings")
+def list_suspect_findings(run_id: UUID, query: ContextQuery) -> Page[SuspectFinding]:
+    """The findings that a form's failures belong to"""
+    run = access().run(run_id)
+    return Page(items=findings.of_suspect(session(), run, access().own_comparison(run), query))
+
+
+@api.get("/runs/<uuid:run_id>/sentences/counts")
+def count_sentences(run_id: UUID, query: SentenceFilter) -> SentenceCounts:
+    """How many sentences a search finds, by verdict, and the share that fail"""
+    return search.counted(session(), access().run(run_id), query)
 
 
 @api.get("/runs/<uuid:run_id>/sentences")

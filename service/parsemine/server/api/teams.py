@@ -1,5 +1,7 @@
 from uuid import UUID
 
+from flask import g
+
 from parsemine.builds import runs
 from parsemine.choices import Role
 from parsemine.jobs import limits, queue
@@ -13,11 +15,13 @@ from parsemine.schemas.teams import (
     NewToken,
     Parser,
     ParserChange,
+    SignInCode,
     Team,
     TeamRequest,
     Token,
     TokenRequest,
 )
+from parsemine.server import links
 from parsemine.server.api.routing import Routes
 from parsemine.server.context import PARSER, access, session
 from parsemine.teams import audit, parsers, readers, teams, tokens
@@ -30,6 +34,12 @@ def get_identity() -> Identity:
     """The token that made this request, and its team"""
     token = access().token
     return Identity(team=token.team.name, token=Token.model_validate(token))
+
+
+@api.post("/me/sign-in", Role.READ, status=201)
+def create_sign_in_code() -> SignInCode:
+    """A code that signs a browser in with this request's token"""
+    return SignInCode(code=links.issue(g.secret))
 
 
 @api.get("/teams")

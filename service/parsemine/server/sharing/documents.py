@@ -10,7 +10,7 @@ from parsemine.builds import runs
 from parsemine.corpus.tables import RunRow
 from parsemine.mining import suspects
 from parsemine.schemas.sharing import Selection
-from parsemine.schemas.suspects import FormQuery, RankingQuery
+from parsemine.schemas.suspects import ConcordanceQuery, FormQuery, RankingQuery
 from parsemine.server.web import dossiers
 from parsemine.server.web.rendering import FOLDER, shown, templates
 from parsemine.settings import settings
@@ -25,9 +25,12 @@ def _gather(session: Session, run: RunRow, selection: Selection) -> list[dossier
     best = suspects.streamed(session, run, selection, selection.top)
     forms = [selection.form] if selection.form else [each.form for each in best]
     ranking = dict(selection.narrowed(RankingQuery))
-    sentences = 50 if selection.form else 5
+    lines = {"analysis": selection.analysis, "limit": 50 if selection.form else 5}
     return [
-        dossiers.of_form(session, run, FormQuery(form=form, **ranking), sentences) for form in forms
+        dossiers.of_form(
+            session, run, FormQuery(form=form, **ranking), ConcordanceQuery(form=form, **lines)
+        )
+        for form in forms
     ]
 
 
@@ -64,7 +67,7 @@ def message(
         note = (
             f" ({each.annotation.state}: {shown(each.annotation.text)})" if each.annotation else ""
         )
-        lines.append(f"{shown(each.suspect.form)}: suspicion {each.suspect.suspicion:.0%}{note}")
+        lines.append(f"{shown(each.suspect.form)}: suspicion {each.suspect.suspicion:.1%}{note}")
     lines += ["", f"The attached page has the sentences. Sent from parsemine by {shown(by)}."]
     mail.set_content("\n".join(lines), cte="quoted-printable")
     page = _html(session, run, selection, found)

@@ -2,18 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 from math import ceil, floor, log10
 from typing import NamedTuple
+from unicodedata import east_asian_width
 
-WIDTH, HEIGHT = 420, 190
-LEFT, RIGHT, TOP, BOTTOM = 46, 406, 10, 164
+WIDTH, HEIGHT = 420, 200
+LEFT, RIGHT, TOP, BOTTOM = 46, 406, 26, 174
+_LETTER, _GAP, _MOST_TICKS = 7, 12, 6  # widths on the axis
 
 
 class Point(NamedTuple):
     x: float
     y: float | None  # None leaves a gap: absent is not zero
     label: str
+    link: str | None = None
 
 
 @dataclass(frozen=True)
@@ -23,10 +26,22 @@ class Line:
     marks: list[tuple[float, float | None, str]]
 
 
+class Spot(NamedTuple):
+    """The strip of the chart in which the pointer shows one point."""
+
+    left: float
+    width: float
+    x: float
+    y: float | None
+    readout: str
+    link: str | None
+
+
 @dataclass(frozen=True)
 class Chart:
     lines: list[Line]
-    x_ticks: list[tuple[float, str]]
+    spots: list[Spot]  # of a chart with one line
+    x_ticks: list[tuple[float, str]]  # by their middles
     y_ticks: list[tuple[float, str]]
 
 
@@ -38,6 +53,37 @@ def _y_ticks(low: float, high: float) -> list[float]:
     if first == last:
         first, last = (first - 1, last) if first > 0 else (first, last + 1)
     return [number * step for number in range(first, last + 1)]
+
+
+def _x_ticks(labels: list[tuple[float, str]]) -> list[tuple[float, str]]:
+    """As many as fit without touching, evenly spread from the first to the last."""
+
+    def middle(x: float, label: str) -> float:
+        return min(max(x, _width(label) / 2), WIDTH - _width(label) / 2)
+
+    placed = [(round(middle(x, label), 1), label) for x, label in labels]
+    for count in range(min(len(placed), _MOST_TICKS), 1, -1):
+        some = [placed[round(n * (len(placed) - 1) / (count - 1))] for n in range(count)]
+        if all(b - a >= (_width(x) + _width(y)) / 2 + _GAP for (a, x), (b, y) in pairwise(some)):
+            return some
+    return placed[-1:]
+
+
+def _width(label: str) -> float:
+    return _LETTER * sum(1.6 if east_asian_width(c) in "WF" or c.isupper() else 1 for c in label)
+
+
+def _cut(label: str) -> str:
+    """Versions mostly differ at their ends."""
+    return label if len(label) <= 14 else f"{label[:4]}…{label[-9:]}"
+
+
+def _spots(points: Sequence[Point], line: Line) -> list[Spot]:
+    edges = [LEFT, *((a[0] + b[0]) / 2 for a, b in pairwise(line.marks)), RIGHT]
+    return [
+        Spot(round(left, 2), round(right - left, 2), *mark, point.link)
+        for point, mark, (left, right) in zip(points, line.marks, pairwise(edges), strict=False)
+    ]
 
 
 def chart(
@@ -77,12 +123,10 @@ def chart(
         lines.append(
             Line(name, [" ".join(f"{x},{y}" for x, y, _ in each) for each in stretches], marks)
         )
-    if logarithmic:
-        labelled = [each for each in every if log10(each[0]).is_integer()]
-    else:
-        labelled = (
-            [every[round(n * (len(every) - 1) / 3)] for n in range(4)] if len(every) > 4 else every
-        )
+    labelled = [each for each in every if not logarithmic or log10(each[0]).is_integer()]
     return Chart(
-        lines, [(across(x), label) for x, label in labelled], [(up(y), figure(y)) for y in ticks]
+        lines,
+        _spots(next(iter(series.values())), lines[0]) if len(lines) == 1 else [],
+        _x_ticks([(across(x), _cut(label)) for x, label in labelled]),
+        [(up(y), figure(y)) for y in ticks],
     )

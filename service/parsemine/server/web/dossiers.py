@@ -6,14 +6,14 @@ from sqlalchemy.orm import Session
 
 from parsemine.corpus import lexicons
 from parsemine.corpus.tables import RunRow
-from parsemine.mining import analyses, suspects
-from parsemine.releases import annotations, trends
-from parsemine.schemas import Page
+from parsemine.mining import analyses, concordance
+from parsemine.releases import annotations, trends, triage
 from parsemine.schemas.annotations import Annotation, Edit, HistoryQuery
 from parsemine.schemas.lexicons import Entry
-from parsemine.schemas.sentences import Sentence
-from parsemine.schemas.suspects import FormQuery, FormSentenceQuery, SuspectDetail
+from parsemine.schemas.suspects import Concordance, ConcordanceQuery, FormQuery, Line, SuspectDetail
 from parsemine.schemas.trends import FormPoint, FormTrendQuery
+
+_CONTRAST = 4
 
 
 @dataclass(frozen=True)
@@ -23,15 +23,14 @@ class Dossier:
     edits: list[Edit]
     entries: list[Entry] | None  # None where the parser has no lexicon
     trend: list[FormPoint]
-    failed: Page[Sentence]
-    parsed: list[Sentence]
+    wanted: ConcordanceQuery
+    failed: Concordance
+    parsed: list[Line]
 
 
-def of_form(
-    session: Session, run: RunRow, query: FormQuery, sentences: int, cursor: str | None = None
-) -> Dossier:
+def of_form(session: Session, run: RunRow, query: FormQuery, wanted: ConcordanceQuery) -> Dossier:
     form, parser = query.form, run.parser
-    suspect = suspects.detail(session, run, query)
+    suspect = triage.detail(session, run, query)
     analysis = analyses.finished(session, run, query.analysis)
     annotation = annotations.find(session, parser, form)
     entries = None
@@ -40,10 +39,12 @@ def of_form(
         entries = lexicons.entries(
             session, parser, form[1:].partition("/")[2] if is_couple else form
         )
-    branch = None if run.is_on_base_branch else run.branch
-    series = FormTrendQuery(form=[form], corpus=run.corpus, branch=branch, last=40)
-    wanted = FormSentenceQuery(form=form, analysis=query.analysis, limit=sentences, cursor=cursor)
-    contrast = FormSentenceQuery(form=form, analysis=query.analysis, parsed=True)
+    series = FormTrendQuery(form=[form], last=100, **trends.around(run))
+    failed, parsed = Concordance(items=[], total=0), []
+    if not run.pruned_at:
+        contrast = {"parsed": True, "message": None, "cursor": None, "limit": _CONTRAST}
+        failed = concordance.of_form(session, run, wanted)
+        parsed = concordance.of_form(session, run, wanted.model_copy(update=contrast)).items
     return Dossier(
         suspect=suspect,
         annotation=annotations.describe(annotation) if annotation else None,
@@ -52,6 +53,7 @@ def of_form(
         else [],
         entries=entries,
         trend=trends.of_forms(session, parser, series).items if analysis.is_default else [],
-        failed=Page(items=[]) if run.pruned_at else suspects.sentences(session, run, wanted),
-        parsed=[] if run.pruned_at else suspects.sentences(session, run, contrast).items,
+        wanted=wanted,
+        failed=failed,
+        parsed=parsed,
     )

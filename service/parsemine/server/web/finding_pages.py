@@ -6,7 +6,7 @@ from uuid import UUID
 from flask import Response, request
 
 from parsemine.builds import runs
-from parsemine.choices import JobStatus
+from parsemine.choices import JobStatus, State
 from parsemine.releases import annotations, trends
 from parsemine.releases.findings import findings, requests
 from parsemine.releases.findings.subjects import Subject
@@ -19,9 +19,11 @@ from parsemine.schemas.findings import (
     OfChange,
 )
 from parsemine.schemas.jobs import Job
+from parsemine.schemas.runs import Run
 from parsemine.schemas.trends import FindingTrendQuery
 from parsemine.server.context import access, session
-from parsemine.server.web.pages import blueprint, query, render
+from parsemine.server.web.pages import blueprint, query, render, shown_states
+from parsemine.server.web.rendering import templates
 
 _UNEXPLAINED = 5
 
@@ -36,18 +38,29 @@ class Overview:
 
 
 def overview(subject: Subject, limit: int) -> Overview | None:
-    """None until the subject's own job is done."""
+    """None until there are findings, which a comparison has before its job is done."""
     run, comparison = subject.run, subject.comparison
-    if run.sealed_at is None or subject.job(session()).status != JobStatus.DONE:
+    if run.sealed_at is None:
         return None
+    is_done = subject.job(session()).status == JobStatus.DONE
     path = f"/comparisons/{comparison.id}/findings" if comparison else f"/runs/{run.id}/findings"
     if subject.explanation(session()) is None:
+        if not is_done:
+            return None
         job = requests.pending(session(), subject)
         return Overview(path, subject.change, None, [], Job.model_validate(job) if job else None)
-    found = findings.listed(session(), subject, FindingQuery(limit=limit))
+    found = findings.listed(session(), subject, FindingQuery(limit=limit, state=shown_states()))
     few = FindingSentenceQuery(limit=_UNEXPLAINED)
     left = [] if run.pruned_at else findings.sentences(session(), subject, few).items
     return Overview(path, subject.change, found, left, None)
+
+
+def _has_ignored(run: Run) -> bool:
+    parser = access().parser(run.team, run.parser)
+    return State.IGNORED in annotations.states_in_use(session(), parser)
+
+
+templates.globals["has_ignored"] = _has_ignored
 
 
 @blueprint.get("/runs/<uuid:run_id>/findings")
@@ -67,11 +80,14 @@ def _page(subject: Subject) -> Response:
     if wanted.key is None and items and "unexplained" not in request.args:
         wanted.key = items[0].key
     finding = next((each for each in items if each.key == wanted.key), None)
+    if wanted.key and not finding and shown and shown.found:  # it may be ignored
+        finding = next(
+            iter(findings.listed(session(), subject, FindingQuery(key=wanted.key)).items), None
+        )
     has_sentences = shown and shown.found and not run.pruned_at and (finding or not wanted.key)
     annotation, edits, trend = None, [], []
     if key := wanted.key:
-        branch = None if run.is_on_base_branch else run.branch
-        series = FindingTrendQuery(key=key, corpus=run.corpus, branch=branch, last=40)
+        series = FindingTrendQuery(key=key, last=100, **trends.around(run))
         trend = trends.of_finding(session(), run.parser, series).items
         if row := annotations.find(session(), run.parser, key):
             annotation = annotations.describe(row)

@@ -6,7 +6,7 @@ from urllib.parse import quote, urlencode
 from flask import Blueprint, Response, g, redirect, request
 from werkzeug import Response as Redirect
 
-from parsemine.choices import Role
+from parsemine.choices import Role, State
 from parsemine.schemas import Request
 from parsemine.server.authentication import csrf_token
 from parsemine.server.web.rendering import FOLDER, templates
@@ -25,6 +25,16 @@ def query(kind: type[Q], **fixed: Any) -> Q:
         if values := [value for value in request.args.getlist(name) if value]:
             given[name] = values if get_origin(field.annotation) is list else values[0]
     return kind.model_validate({**given, **fixed})
+
+
+def shown_states() -> list[State]:
+    """Pages leave out what is ignored, unless their `state` is `any` or names it."""
+    asked = [each for each in request.args.getlist("state") if each]
+    return [
+        each
+        for each in State
+        if each in asked or "any" in asked or (not asked and each != State.IGNORED)
+    ]
 
 
 def address(path: str, **parameters: Any) -> str:
@@ -49,6 +59,7 @@ def may(role: str, team: str | None = None) -> bool:
     return Role(g.token.role).includes(Role(role)) and team in (None, g.token.team.name)
 
 
+templates.filters["asked"] = lambda name: request.args.get(name)
 templates.globals.update(
     address=address, here=here, parser_path=parser_path, may=may, request=request
 )

@@ -13,8 +13,9 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from parsemine import choices
-from parsemine.errors import printable
+from parsemine.errors import printable, short
 from parsemine.formats import brackets
+from parsemine.schemas.findings import MarkedSentence
 from parsemine.schemas.sentences import Sentence
 from parsemine.server.web import charts
 
@@ -24,9 +25,11 @@ _SHADES = (0.02, 0.1, 0.25, 0.5, 0.75)
 
 @dataclass(frozen=True)
 class Shaded:
+    gap: str  # before it
     text: str
     suspicion: float  # the probability that the cause involves this token
     marked: bool
+    found: bool  # by a search
 
     @property
     def shade(self) -> int:
@@ -34,15 +37,29 @@ class Shaded:
 
 
 def shaded(sentence: Sentence, form: str | None = None) -> list[Shaded]:
-    """A sentence's tokens, marking those of `form`, or else of its main suspect."""
+    """A sentence's tokens as its text writes them, marking those of `form`, or else of its main suspect."""
     form = form or sentence.main_suspect
+    found = {index for start, end in sentence.matches for index in range(start, end)}
     totals = [0.0] * len(sentence.tokens)
     marked = [not sentence.occurrences and token == form for token in sentence.tokens]
     for occurrence in sentence.occurrences:
         for index in range(occurrence.start, occurrence.end):
             totals[index] += occurrence.suspicion
             marked[index] |= occurrence.form == form
-    return list(map(Shaded, sentence.tokens, totals, marked))
+    return [
+        Shaded(*piece, totals[index], marked[index], index in found)
+        for index, piece in enumerate(sentence.pieces())
+    ]
+
+
+def cut_around(sentence: MarkedSentence, letters: int) -> tuple[str, str, str]:
+    """Its text around its place, with about this many letters on either side."""
+    left, match, right = sentence.around(sentence.start or 0, sentence.end or 0)
+    if len(left) > letters:
+        left = "…" + re.sub(r"^\S{0,20}(?=\s)", "", left[-letters:])
+    if len(right) > (letters := letters if match else 3 * letters):
+        right = re.sub(r"(?<=\s)\S{0,20}$", "", right[:letters]) + "…"
+    return left, match, right
 
 
 def language(text: str) -> str:
@@ -77,11 +94,16 @@ def moment(time: datetime | None) -> str:
     return "–" if time is None else f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
 
 
-def plot(items: Iterable[Any], y: str, label: str, x: str | None = None) -> list[charts.Point]:
-    """Points from items' attributes; with no `x`, they are evenly spaced."""
+def plot(
+    items: Iterable[Any], y: str, label: str, x: str | None = None, linked: bool = False
+) -> list[charts.Point]:
+    """Points from items' attributes; with no `x`, they are evenly spaced. `linked`: to their runs."""
     return [
         charts.Point(
-            getattr(item, x) if x else place, getattr(item, y), shown(getattr(item, label), 14)
+            getattr(item, x) if x else place,
+            getattr(item, y),
+            shown(short(str(getattr(item, label))), 44),
+            f"/runs/{item.run}" if linked else None,
         )
         for place, item in enumerate(items)
     ]
@@ -120,6 +142,8 @@ templates.filters.update(
             language,
             is_pattern,
             shown,
+            short,
+            cut_around,
             percent,
             points,
             amount,

@@ -5,7 +5,8 @@ from uuid import UUID
 from flask import Response, request
 
 from parsemine.builds import runs
-from parsemine.choices import JobStatus
+from parsemine.choices import Format, JobStatus
+from parsemine.corpus import lexicons, parts
 from parsemine.repairs.agreement import corrections, profiles, texts
 from parsemine.repairs.lexicon import proposals, repairs
 from parsemine.repairs.treebank import rules, treebanks
@@ -15,7 +16,6 @@ from parsemine.schemas.repairs import ProposalQuery
 from parsemine.schemas.treebanks import RuleQuery
 from parsemine.server.context import access, session
 from parsemine.server.web.pages import blueprint, query, render
-from parsemine.teams import parsers
 
 
 @blueprint.get("/runs/<uuid:run_id>/repairs")
@@ -25,7 +25,16 @@ def repairs_page(run_id: UUID) -> Response:
     page = latest and proposals.listed(
         session(), row.parser, query(ProposalQuery, repair=latest.id)
     )
-    return render("repairs", run=runs.describe(session(), row), repair=latest, page=page)
+    lexicon = lexicons.current(session(), row.parser)
+    formats = {file.format for part in parts.listed(session(), row) for file in part.files}
+    return render(
+        "repairs",
+        run=runs.describe(session(), row),
+        repair=latest,
+        page=page,
+        has_lexicon=lexicon is not None,
+        is_link_grammar=Format.LINK_GRAMMAR in formats,
+    )
 
 
 @blueprint.get("/treebanks")
@@ -59,11 +68,7 @@ def texts_page() -> Response:
         "texts",
         page=texts.listed(session(), team, query(PageQuery)),
         profiles=profiles.listed(session(), team, PageQuery()).items,
-        parsers=[
-            each.name
-            for each in parsers.listed(session(), team, PageQuery(limit=200)).items
-            if each.team == team.name
-        ],
+        parsers=lexicons.with_morphology(session(), team),
     )
 
 

@@ -11,12 +11,12 @@ from parsemine.mining import analyses, evaluations, search
 from parsemine.releases import comparisons
 from parsemine.releases.findings.subjects import Subject
 from parsemine.schemas import PageQuery
-from parsemine.schemas.releases import ChangedSentenceQuery, ChangeQuery
+from parsemine.schemas.releases import ChangedFormQuery, ChangedSentenceQuery
 from parsemine.schemas.runs import RunQuery
-from parsemine.schemas.sentences import SentenceQuery
+from parsemine.schemas.sentences import SentenceFilter, SentenceQuery
 from parsemine.server.context import access, session
 from parsemine.server.web.finding_pages import overview
-from parsemine.server.web.pages import blueprint, query, render
+from parsemine.server.web.pages import blueprint, query, render, shown_states
 
 
 @blueprint.get("/runs/<uuid:run_id>")
@@ -52,6 +52,7 @@ def sentences_page(run_id: UUID) -> Response:
         "sentences",
         run=runs.describe(session(), row),
         sources=coverage.of_run(session(), row).sources,
+        counts=search.counted(session(), row, query(SentenceFilter)),
         page=search.listed(session(), row, query(SentenceQuery, limit=30)),
     )
 
@@ -61,7 +62,7 @@ def comparison_page(comparison_id: UUID) -> Response:
     row = access().comparison(comparison_id)
     run, baseline = runs.describe_all(session(), [row.run, row.baseline])
     wanted, done = query(ChangedSentenceQuery, limit=25), row.job.status == JobStatus.DONE
-    listed = ChangeQuery(change=wanted.change, limit=200)
+    listed = ChangedFormQuery(change=wanted.change, limit=200, state=shown_states())
     return render(
         "comparison",
         comparison=comparisons.describe(row),

@@ -6,6 +6,7 @@ from flask import Response, redirect, request
 from werkzeug import Response as Redirect
 
 from parsemine.errors import Forbidden, Unauthorized
+from parsemine.server import links
 from parsemine.server.authentication import cookie_name
 from parsemine.server.context import session
 from parsemine.server.web.pages import blueprint, render
@@ -30,6 +31,8 @@ def sign_in() -> Response | Redirect:
     request.max_content_length = 4096
     secret = request.form.get("token", "").strip()
     try:
+        if secret.startswith(links.PREFIX) and not (secret := links.redeem(secret) or ""):
+            raise Unauthorized("the link has been used, or is too old; ask for another")
         tokens.authenticate(session(), secret)
     except Unauthorized as refusal:
         return render("sign_in", 401, error=refusal.detail)

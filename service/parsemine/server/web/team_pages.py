@@ -10,10 +10,11 @@ from parsemine.schemas import PageQuery
 from parsemine.schemas.annotations import AnnotationQuery
 from parsemine.schemas.runs import Run, RunQuery
 from parsemine.schemas.teams import Parser
-from parsemine.schemas.trends import CrossQuery, MoverQuery, TrendQuery
+from parsemine.schemas.trends import CrossQuery, MoverQuery, Trend, TrendQuery
 from parsemine.server.context import PARSER, access, session
 from parsemine.server.web.pages import blueprint, query, render
 from parsemine.teams import audit, parsers, tokens
+from parsemine.teams.tables import ParserRow
 
 
 def _parsers() -> list[Parser]:
@@ -24,15 +25,23 @@ def _latest(parser: Parser, wanted: RunQuery) -> list[Run]:
     return runs.listed(session(), access().parser(parser.team, parser.name), wanted).items
 
 
+def _trends(parser: ParserRow, wanted: TrendQuery, most: int) -> list[Trend]:
+    """One for each corpus, unless one is named."""
+    first = trends.overall(session(), parser, wanted)
+    others = [] if wanted.corpus else first.corpora[1:most]
+    more = (
+        trends.overall(session(), parser, wanted.model_copy(update={"corpus": c})) for c in others
+    )
+    return [each for each in (first, *more) if each.items]
+
+
 @blueprint.get("/")
 def overview() -> Response:
     cards = [
         (
             parser,
-            trends.overall(
-                session(), access().parser(parser.team, parser.name), TrendQuery(last=40)
-            ).items,
-            _latest(parser, RunQuery(limit=3)),
+            _trends(access().parser(parser.team, parser.name), TrendQuery(last=40), 2),
+            *(_latest(parser, RunQuery(limit=3, on_base=on_base)) for on_base in (True, False)),
         )
         for parser in _parsers()
     ]
@@ -42,12 +51,15 @@ def overview() -> Response:
 @blueprint.get(PARSER)
 def parser_page(team: str, parser: str) -> Response:
     row = access().parser(team, parser)
+    series = [
+        (trend, trends.movers(session(), row, query(MoverQuery, top=4, corpus=trend.corpus)).items)
+        for trend in _trends(row, query(TrendQuery, last=500), 8)
+    ]
     return render(
         "parser",
         parser=parsers.describe(row),
-        trend=trends.overall(session(), row, query(TrendQuery)).items,
-        movers=trends.movers(session(), row, query(MoverQuery, top=5)).items,
-        runs=runs.listed(session(), row, query(RunQuery, limit=20)),
+        series=series,
+        runs=runs.listed(session(), row, query(RunQuery, limit=15)),
         lexicon=lexicons.current(session(), row),
     )
 
@@ -55,10 +67,12 @@ def parser_page(team: str, parser: str) -> Response:
 @blueprint.get(f"{PARSER}/annotations")
 def annotations_page(team: str, parser: str) -> Response:
     row = access().parser(team, parser)
+    page = annotations.listed(session(), row, query(AnnotationQuery))
     return render(
         "annotations",
         parser=parsers.describe(row),
-        page=annotations.listed(session(), row, query(AnnotationQuery)),
+        page=page,
+        unseen=annotations.unseen(session(), row, [each.form for each in page.items]),
         latest=runs.listed(session(), row, RunQuery(status=RunStatus.DONE, limit=1)).items,
     )
 
@@ -66,14 +80,14 @@ def annotations_page(team: str, parser: str) -> Response:
 @blueprint.get("/across")
 def across_page() -> Response:
     chosen = ranking = None
-    if len(request.args.getlist("run")) > 1:
+    if len(list(filter(None, request.args.getlist("run")))) > 1:
         wanted = query(CrossQuery)
         rows = list(map(access().run, wanted.run))
         chosen, ranking = (
             runs.describe_all(session(), rows),
             across_parsers.ranked(session(), rows, wanted),
         )
-    done = RunQuery(status=RunStatus.DONE, limit=3)
+    done = RunQuery(status=RunStatus.DONE, limit=500)
     offered = {run.id: run for parser in _parsers() for run in _latest(parser, done)}
     offered |= {run.id: run for run in chosen or ()}
     return render("across", offered=list(offered.values()), chosen=chosen, ranking=ranking)

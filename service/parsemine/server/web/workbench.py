@@ -11,29 +11,44 @@ from parsemine.corpus import lexicons
 from parsemine.corpus.tables import RunRow
 from parsemine.errors import NotFound
 from parsemine.mining import analyses, context, suspects
+from parsemine.releases import triage
+from parsemine.releases.findings import findings
 from parsemine.repairs.lexicon import proposals
 from parsemine.schemas import PageQuery
 from parsemine.schemas.analyses import Analysis
+from parsemine.schemas.formats import Counts
 from parsemine.schemas.repairs import ProposalQuery
-from parsemine.schemas.suspects import ContextQuery, FormQuery, Suspect, SuspectQuery
+from parsemine.schemas.suspects import (
+    ConcordanceQuery,
+    ContextQuery,
+    FormQuery,
+    Suspect,
+    SuspectQuery,
+)
 from parsemine.server.context import access, session
 from parsemine.server.web import dossiers
-from parsemine.server.web.pages import blueprint, query, render
+from parsemine.server.web.pages import blueprint, query, render, shown_states
 from parsemine.settings import settings
+
+_READ_AT_ONCE = 50_000  # sentences
 
 
 @blueprint.get("/runs/<uuid:run_id>/suspects")
 def workbench(run_id: UUID) -> Response | Redirect:
-    row, wanted = access().run(run_id), query(SuspectQuery, limit=100)
+    row, wanted = access().run(run_id), query(SuspectQuery, limit=100, state=shown_states())
     if row.sealed_at is None or analyses.finished_or_none(session(), row, wanted.analysis) is None:
         return redirect(f"/runs/{run_id}{'/methods' if wanted.analysis else ''}")
-    page = suspects.ranked(session(), row, wanted)
+    page = triage.ranked(session(), row, wanted)
     form = request.args.get("form") or next((each.form for each in page.items), None)
-    dossier = None
+    dossier, why = None, {}
     if form:
         with suppress(NotFound):
-            chosen = query(FormQuery, form=form)
-            dossier = dossiers.of_form(session(), row, chosen, 10, request.args.get("sentences"))
+            lines = query(
+                ConcordanceQuery, form=form, limit=15, cursor=request.args.get("sentences")
+            )
+            dossier = dossiers.of_form(session(), row, query(FormQuery, form=form), lines)
+            if Counts(**row.counts).sentences <= _READ_AT_ONCE and not row.pruned_at:
+                why = _why(row, query(ContextQuery, form=form))
     done = [
         each for each in analyses.listed(session(), row, PageQuery()).items[::-1] if each.summary
     ]
@@ -45,6 +60,7 @@ def workbench(run_id: UUID) -> Response | Redirect:
         page=page,
         form=form,
         dossier=dossier,
+        why=why,
         ngrams=_ngrams_with(row, done, form) if form else [],
         proposed=proposals.listed(session(), row.parser, ProposalQuery(word=form, limit=8)).items
         if form
@@ -68,6 +84,14 @@ def _ngrams_with(row: RunRow, done: list[Analysis], word: str) -> list[tuple[Ana
 
 @blueprint.get("/runs/<uuid:run_id>/suspect/context")
 def context_fragment(run_id: UUID) -> Response:
-    """Loaded after the rest, since it reads through the run's sentences."""
-    found = context.of_form(session(), access().run(run_id), query(ContextQuery))
-    return render("context", context=found, run_id=run_id)
+    """Loaded after the rest for a large run, since it reads through the sentences."""
+    return render("context", why=_why(access().run(run_id), query(ContextQuery)))
+
+
+def _why(row: RunRow, wanted: ContextQuery) -> dict[str, object]:
+    return {
+        "run_id": row.id,
+        "form": wanted.form,
+        "context": context.of_form(session(), row, wanted),
+        "findings": findings.of_suspect(session(), row, access().own_comparison(row), wanted),
+    }

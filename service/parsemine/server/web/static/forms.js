@@ -14,6 +14,8 @@ export function fieldsOf(form, submitter) {
     if (!name || type === "file" || (type === "submit" && control !== submitter)) continue;
     if (type === "checkbox") {
       if (control.checked) fields[name] = control.hasAttribute("value") ? [...(fields[name] ?? []), value] : true;
+    } else if ("many" in control.dataset) {
+      if (value) fields[name] = [...(fields[name] ?? []), value];
     } else if (value) {
       fields[name] = "list" in control.dataset ? value.split(",").map((each) => each.trim()) : value;
     } else if ("blanks" in form.dataset || "null" in control.dataset) {
@@ -54,7 +56,11 @@ async function showConflict(form, path) {
 }
 
 export async function submit(form, submitter) {
-  const { api, then, confirm: question, etag } = { ...form.dataset, ...submitter?.dataset };
+  const { api, then, confirm: question, etag, needs } = { ...form.dataset, ...submitter?.dataset };
+  if (needs && !form.elements[needs].value) {
+    form.elements[needs].focus();
+    return say(form, "Fill in this field first.", true);
+  }
   if (question && !confirm(question)) return;
   const fields = fieldsOf(form, submitter);
   const [method, template] = api.split(" ");
@@ -77,7 +83,7 @@ export async function submit(form, submitter) {
   const { status, answer } = await send(method, path, body, etag ? { "If-Match": etag } : {}, onProgress);
   if (submitter) submitter.disabled = false;
 
-  if (status === 412 || status === 428) return showConflict(form, path);
+  if ((status === 412 || status === 428) && method === "PUT") return showConflict(form, path);
   if (status < 200 || status >= 300) {
     const output = say(form, answer.detail ?? "The service did not answer. Try again.", true);
     return output.append((await excerpt(form, answer)) ?? "");
@@ -88,4 +94,6 @@ export async function submit(form, submitter) {
   if (next.startsWith("/")) return location.assign(next);
   if (next.startsWith("say:")) say(form, next.slice(4));
   if (!next.startsWith("say:") || !form.closest("[data-region]")) await refresh();
+  const warning = form.id && answer.warnings?.[0]?.message;
+  if (warning) say(document.getElementById(form.id) ?? form, `Saved, but ${warning}.`, true);
 }

@@ -16,7 +16,18 @@ document.addEventListener("submit", (event) => {
 
 document.addEventListener("change", ({ target }) => {
   if (target.form?.dataset.filter === "") target.form.requestSubmit();
+  if (target.name === "forms") countTicks();
 });
+
+// The bar for annotating many shows while any box is ticked.
+const bulk = document.getElementById("bulk");
+function countTicks() {
+  const ticked = new Set(fieldsOf(bulk).forms).size;
+  bulk.hidden = !ticked;
+  bulk.querySelector("b").textContent = `${ticked} ticked`;
+}
+bulk?.addEventListener("reset", () => setTimeout(countTicks));
+if (bulk) countTicks();
 
 document.addEventListener("input", ({ target }) => {
   if (target.form?.id === "annotation") target.form.dataset.dirty = "";
@@ -61,6 +72,7 @@ const keys = {
   j: () => step(1),
   k: () => step(-1),
   "/": () => document.getElementById("search")?.select(),
+  x: () => current()?.parentElement.querySelector("input")?.click(),
   a: () => document.querySelector("#annotation textarea")?.focus(),
 };
 
@@ -68,7 +80,7 @@ document.addEventListener("keydown", (event) => {
   const { target, key } = event;
   const inList = target.closest("#ranking");
   const action = keys[key] ?? (inList && { ArrowDown: keys.j, ArrowUp: keys.k }[key]);
-  if (target.matches("input, textarea, select")) {
+  if (target.matches("input:not([type=checkbox]), textarea, select")) {
     if (key === "Escape") target.blur();
     if (key === "Enter" && (event.ctrlKey || event.metaKey)) target.form.requestSubmit();
   } else if (action && !event.ctrlKey && !event.metaKey && !event.altKey) {
@@ -78,7 +90,7 @@ document.addEventListener("keydown", (event) => {
 });
 
 async function watch() {
-  if (document.querySelector("[data-live]") && !document.hidden) await refresh().catch(() => {});
+  if (document.querySelector("[data-live]") && !document.hidden && (bulk?.hidden ?? true)) await refresh().catch(() => {});
   setTimeout(watch, 700);
 }
 

@@ -1,0 +1,54 @@
+"""Wherever a command takes a run, it takes any of its names."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+from uuid import UUID
+
+import click
+from click.shell_completion import CompletionItem
+
+from parsemine.cli import display
+from parsemine.cli.connection import connect
+from parsemine.errors import Problem
+
+if TYPE_CHECKING:
+    from parsemine.client import Client
+    from parsemine.schemas.runs import Run
+
+_OFFERED = 50
+
+
+class _RunName(click.types.StringParamType):
+    name = "run"
+
+    def shell_complete(self, ctx: Any, param: Any, incomplete: str) -> list[CompletionItem]:
+        from parsemine.client import ClientError
+
+        names = ["latest"]
+        with suppress(Problem, ClientError), connect(start=False, retry_seconds=0) as client:
+            for run in display.first(client.runs(limit=_OFFERED), _OFFERED):
+                names += [run.version] * (run.version.isprintable() and " " not in run.version)
+                names += [str(run.id)] * bool(incomplete)
+        return [
+            CompletionItem(each) for each in dict.fromkeys(names) if each.startswith(incomplete)
+        ]
+
+
+RUN = _RunName()
+
+
+def found(client: "Client", name: str, **how: Any) -> "Run":
+    """It says which run it took, unless that was named by its id."""
+    run = client.find_run(name, **how)
+    if name.lower() != str(run.id):
+        display.note(f"{name} is run {run.id}: {run.parser} {run.version} on {run.corpus}")
+    return run
+
+
+def id_of(client: "Client", name: str, **how: Any) -> UUID:
+    return found(client, name, **how).id
+
+
+def beside(client: "Client", name: str, run: "Run") -> UUID:
+    """A second run is looked for among the first one's parser and corpus first."""
+    return id_of(client, name, parser=run.parser, corpus=run.corpus)

@@ -1,0 +1,65 @@
+"""Says of suspects and findings which are new, when each first appeared, and which are back."""
+
+from collections.abc import Sequence
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy.orm import Session
+
+from parsemine.choices import State
+from parsemine.corpus.tables import RunRow
+from parsemine.db.statements import query as sql
+from parsemine.mining import analyses, suspects
+from parsemine.releases import regressions
+from parsemine.schemas import Page
+from parsemine.schemas.findings import Finding
+from parsemine.schemas.releases import ChangedForm
+from parsemine.schemas.suspects import FormQuery, Suspect, SuspectDetail, SuspectQuery
+from parsemine.schemas.triage import Sighting
+
+Item = Suspect | ChangedForm | Finding
+
+
+def ranked(session: Session, run: RunRow, query: SuspectQuery) -> Page[Suspect]:
+    page = suspects.ranked(session, run, query)
+    mark_forms(session, run, page.items, query.analysis)
+    return page
+
+
+def detail(session: Session, run: RunRow, query: FormQuery) -> SuspectDetail:
+    found = suspects.detail(session, run, query)
+    mark_forms(session, run, [found], query.analysis)
+    return found
+
+
+def mark_forms(
+    session: Session,
+    run: RunRow,
+    items: Sequence[Suspect | ChangedForm],
+    analysis_id: UUID | None = None,
+) -> None:
+    """Builds are set side by side through their default analyses, so another has no history."""
+    analysis = analyses.finished_or_none(session, run, analysis_id) if items else None
+    if analysis and analysis.is_default:
+        values = {"analysis": analysis.number, "baseline": analyses.of_baseline(session, analysis)}
+        _mark(session, run, "suspects", values, [(each.form, each) for each in items])
+
+
+def mark_findings(session: Session, run: RunRow, items: Sequence[Finding]) -> None:
+    baseline = session.get(RunRow, run.baseline_id) if run.baseline_id else None
+    is_own = baseline and baseline.parser.team_id == run.parser.team_id
+    values = {"baseline": run.baseline_id if is_own else None}
+    _mark(session, run, "findings", values, [(each.key, each) for each in items])
+
+
+def _mark(
+    session: Session, run: RunRow, kind: str, more: dict[str, Any], named: list[tuple[str, Item]]
+) -> None:
+    values = {"run": run.id, "bases": run.parser.base_branches, "names": [n for n, _ in named]}
+    rows = {row["name"]: row for row in sql(session, f"releases/triage/{kind}", values | more)}
+    may_be_back = any(item.state in (State.FIXED, State.REGRESSED) for _, item in named)
+    back = regressions.present(session, run) if may_be_back else set()
+    for name, item in named:
+        row = rows[name]
+        item.is_new, item.is_back = row["is_new"], name in back
+        item.first_seen = Sighting(**row, is_earlier=row["run"] != run.id) if row["run"] else None
