@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 from benchmarks.methods import planted_faults
-from examples.make_example import DICTIONARY
+from examples.break_dictionary import DICTIONARY
 from parsemine.adapters.link_grammar import LinkGrammar
 from parsemine.schemas.repairs import NewEntry, ParseRequest, Round
 from tests.support.service import DATA, Service

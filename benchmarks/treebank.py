@@ -1,24 +1,31 @@
-"""Plants the four kinds of error in Kato and Matsubara's Figure 6, and counts the exact repairs.
+"""Treebank repair: python -m benchmarks.treebank [planted] [labelled] [speed] [ud]
 
-Needs ptb/wsj-sample.mrg.gz under PARSEMINE_TEST_DATA.
+planted   plants the four kinds of error in Kato and Matsubara's Figure 6, and counts the exact repairs
+labelled  counts the right applications of the Penn sample's best rules
+speed     times the Penn sample and thirteen copies of it
+ud        see benchmarks/ud_releases.py
+
+Needs ptb/ and ud/ under PARSEMINE_TEST_DATA.
 """
 
 import gzip
 import random
 import re
+import sys
 import tempfile
 import time
 from collections import Counter
 from pathlib import Path
 
+from benchmarks import ud_releases
 from tests.support.service import DATA, Service
-from tests.support.treebanks import upload
+from tests.support.treebanks import decide, exported, upload
 
 PLANTED = 50  # of each kind, at most one a tree, and in at most a fifth of the places that suit it
 
-# Model-labelled, from each application with the words around it: the ranks, among the sample's top 100
-# rules, of those that corrected nothing. Doubtful ones are here too. The rest were right everywhere.
-WRONG = "14 16 17 25 26 27 34 36 42 45 50 51 58 63 66 70 71 77 78 79 82 86 88 89 93 98 99"
+# Model-labelled, from each application with the words around it. A rule is right if it is right
+# everywhere in the sample. Doubtful ones count as wrong.
+LABELS = Path(__file__).with_name("treebank_labels.tsv")
 
 
 def parse(text):
@@ -81,38 +88,63 @@ def plant(trees, rng):
     return kinds
 
 
-def main():
-    text = gzip.decompress((DATA / "ptb" / "wsj-sample.mrg.gz").read_bytes()).decode()
-    originals, trees = parse(text), parse(text)
-    kinds = plant(trees, random.Random(2010))
-    with tempfile.TemporaryDirectory() as folder, Service(Path(folder, "home")) as service:
-        team = service.team()
-        path = upload(team, "\n".join(map(write, trees)))
-        rules, planted = team.all(f"{path}/rules"), Counter(kinds.values())
-        for least in (0.99, 0.9, 0.75):
-            chosen = [rule for rule in rules if rule["score"] > least]
-            for rule in chosen:
-                team.put(f"{path}/rules/{rule['rank']}/decision", json={"decision": "accepted"})
-            after = parse(team.request("GET", f"{path}/export", 200).text)
-            exact = Counter(kind for n, kind in kinds.items() if after[n] == originals[n])
-            others = sum(after[n] != trees[n] for n in range(len(trees)) if n not in kinds)
-            shares = ", ".join(f"{kind} {exact[kind]}/{count}" for kind, count in planted.items())
-            print(f"{len(chosen)} rules above {least}: {shares}; {others} other trees changed")
+def sample():
+    return gzip.decompress((DATA / "ptb" / "wsj-sample.mrg.gz").read_bytes()).decode()
 
-        best = team.get(f"{upload(team, text)}/rules", limit=100)["items"]
-        right = sum(rule["source_count"] for rule in best if str(rule["rank"]) not in WRONG.split())
+
+def planted(team):
+    originals, trees = parse(sample()), parse(sample())
+    kinds = plant(trees, random.Random(2010))
+    path, counts = upload(team, "\n".join(map(write, trees))), Counter(kinds.values())
+
+    def report(title):
+        after = parse(exported(team, path).decode())
+        exact = Counter(kind for n, kind in kinds.items() if after[n] == originals[n])
+        others = sum(after[n] != trees[n] for n in range(len(trees)) if n not in kinds)
+        shares = ", ".join(f"{kind} {exact[kind]}/{count}" for kind, count in counts.items())
+        print(f"{title}: {shares}; {others} other trees changed")
+
+    for best in 100, 200:
+        team.put(f"{path}/applications/decision", json={"decision": "accepted", "best": best})
+        report(f"the best {best} applications")
+    team.put(f"{path}/applications/decision", json={"decision": "pending", "best": best})
+    for rank in range(1, 151):
+        decide(team, f"{path}/rules/{rank}")
+        if rank in (25, 75, 150):
+            report(f"the best {rank} rules")
+
+
+def labelled(team):
+    rows = (line.split("\t") for line in LABELS.read_text().splitlines()[1:])
+    labels = {(source, target): label for source, target, label in rows}
+    path, rules, places = upload(team, sample()), Counter(), Counter()
+    for rule in team.get(f"{path}/rules", limit=100)["items"]:
+        label = labels.get((rule["source"], rule["target"]), "unlabelled")
+        own = team.all(f"{path}/rules/{rule['rank']}/applications")
+        rules[label] += 1
+        places[label] += sum(each["corrected"] is not None for each in own)
+        if label == "unlabelled":
+            print(f"unlabelled: {rule['source']} → {rule['target']}")
+    for label in "right", "wrong", "unlabelled":
+        print(f"top 100, {label}: {rules[label]} rules, {places[label]} safe applications")
+
+
+def speed(team):
+    # Each copy of the sample has its own spelling of nouns and verbs, so that it adds new phrases.
+    copies = (re.sub(r"(\((?:NN|VB)\w* [^\s()]+)", rf"\1_{n}", sample()) for n in range(13))
+    for content in (sample(), "".join(copies)):
+        began = time.monotonic()
+        found = team.get(upload(team, content))
         print(
-            f"top 100, model-labelled: {right} of {sum(rule['source_count'] for rule in best)} right"
+            f"{found['trees']:,} trees: {found['rules']} rules in {time.monotonic() - began:.1f} s"
         )
 
-        # Each copy of the sample has its own spelling of nouns and verbs, so that it adds new phrases.
-        copies = (re.sub(r"(\((?:NN|VB)\w* [^\s()]+)", rf"\1_{n}", text) for n in range(13))
-        for content in (text, "".join(copies)):
-            began = time.monotonic()
-            found = team.get(upload(team, content))
-            print(
-                f"{found['trees']:,} trees: {found['rules']} rules in {time.monotonic() - began:.1f} s"
-            )
+
+def main():
+    parts = {"planted": planted, "labelled": labelled, "speed": speed, "ud": ud_releases.measure}
+    with tempfile.TemporaryDirectory() as folder, Service(Path(folder, "home")) as service:
+        for name in sys.argv[1:] or parts:
+            parts[name](service.team())
 
 
 if __name__ == "__main__":

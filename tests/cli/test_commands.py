@@ -23,7 +23,7 @@ def test_upload_then_list_and_show(team):
     assert re.search(rf"{run} +p +c +1 +done +4,000", team.cli("runs", "list").stdout)
     assert "relevant suspects" in team.cli("runs", "show", run).stdout
     assert "garden" in team.cli("suspects", "list", run, "--search", "gar").stdout
-    assert "the [garden]" in team.cli("suspects", "show", run, "garden").stdout
+    assert re.search(r"the +\[garden\]", team.cli("suspects", "show", run, "garden").stdout)
     analysis = team.cli("analyses", "create", run, "--iterations", 2).stdout.strip()
     assert "after 2 iterations" in team.cli("suspects", "list", run, "--analysis", analysis).stdout
     team.cli("runs", "delete", run)

@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 from tests.support.reading import SAMPLES
-from tests.support.service import command, data, environment, jsonl
+from tests.support.service import command, data, environment, jsonl, timeless
 
 
 def sentences(team, run):
@@ -107,5 +107,5 @@ def test_an_exported_run_uploads_again_to_the_same_result(team):
 
     assert team.request("GET", f"/runs/{second['id']}/export", 200).content == exported
     assert team.stored("sentences") == stored
-    assert team.forms(second) == team.forms(first)
+    assert timeless(team.forms(second).values()) == timeless(team.forms(first).values())
     assert second["overgenerated"] == 1

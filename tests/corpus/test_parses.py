@@ -1,6 +1,6 @@
 import json
 
-from examples.make_example import DICTIONARY
+from examples.break_dictionary import DICTIONARY
 from tests.support.findings import corpus, failing, upload, uses
 from tests.support.service import command, environment, eventually, require
 

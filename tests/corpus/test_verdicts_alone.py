@@ -1,7 +1,7 @@
 import json
 
 from tests.support.builds import build, compared, records
-from tests.support.service import jsonl
+from tests.support.service import jsonl, timeless
 
 
 def alone(rows, *more):
@@ -32,8 +32,10 @@ def test_verdicts_alone_give_what_the_whole_file_does(team):
     assert (named["failed"], named["overgenerated"]) == (8, 1)
     assert named["warnings"] == whole["warnings"]
     assert exported(team, named) == exported(team, whole)
-    for path in "coverage", "suspects", "findings":
-        assert team.get(f"/runs/{named['id']}/{path}") == team.get(f"/runs/{whole['id']}/{path}")
+    one, other = (f"/runs/{run['id']}" for run in (named, whole))
+    assert team.get(f"{one}/coverage") == team.get(f"{other}/coverage")
+    for path in "suspects", "findings":
+        assert timeless(team.all(f"{one}/{path}")) == timeless(team.all(f"{other}/{path}"))
     assert compared(team, named)["summary"] == compared(team, whole)["summary"]
 
     body = jsonl(records=[{"id": "s0", "parsed": True, "types": ["x"]}])

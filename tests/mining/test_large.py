@@ -11,7 +11,7 @@ import pytest
 
 from tests.support import reference
 from tests.support.builds import annotate, compared
-from tests.support.service import eventually, jsonl
+from tests.support.service import eventually, jsonl, timeless
 
 
 @cache
@@ -136,7 +136,7 @@ def test_a_comparison_takes_its_counts_from_the_baseline(team):
     def forms():
         run = team.mine(jsonl(records=rows(True)), baseline=first["id"], iterations=4)
         path = f"/comparisons/{compared(team, run)['id']}/forms"
-        return [team.all(path, change=change) for change in ("regression", "improvement")]
+        return [timeless(team.all(path, change=change)) for change in ("regression", "improvement")]
 
     first = team.mine(jsonl(records=rows(False)), iterations=1)
     derived = forms()

@@ -60,7 +60,9 @@ def test_annotations_move_between_parsers(team, format):
     annotate(team, "007", parser="q", text="ours")
     path = f"{team.parser('q')}/annotations/import"
 
-    assert team.post(path, content=exported.content) == {
+    imported = team.post(path, content=exported.content)
+    assert {each["code"] for each in imported.pop("warnings")} == {"form-unseen"}
+    assert imported == {
         "created": 4,
         "replaced": 0,
         "unchanged": 0,

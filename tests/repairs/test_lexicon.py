@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from examples.make_example import LOST, damaged_dictionary
+from examples.break_dictionary import LOST, damaged_dictionary
 from tests.support import lexicons
 from tests.support.service import command, require
 

@@ -6,15 +6,16 @@ import subprocess
 import pytest
 
 from tests.support.service import data
-from tests.support.treebanks import COMMA, RIGHT, WRONG, sentence, upload
-
-
-def decide(team, path, decision="accepted"):
-    team.put(f"{path}/decision", json={"decision": decision})
-
-
-def exported(team, path, format="text"):
-    return team.request("GET", f"{path}/export", 200, params={"format": format}).content
+from tests.support.treebanks import (
+    COMMA,
+    RIGHT,
+    WRONG,
+    accept_every_rule,
+    decide,
+    exported,
+    sentence,
+    upload,
+)
 
 
 def test_the_papers_comma(team):
@@ -111,3 +112,68 @@ def test_a_file_in_a_folder_is_read_as_one_that_is_named(team):
     files.append(("member", ("bank/README", "Trees (with comments) of three books.\n")))
     made = team.post(f"/teams/{team.name}/treebanks", 202, files=files)
     assert team.wait(f"/treebanks/{made['id']}")["trees"] == 9
+
+
+def labels(text):
+    return set(re.findall(rb"\(([^\s()]+)", text))
+
+
+@pytest.mark.parametrize("name", ["psd-merged-tags.psd", "psd-leaf-suffix.psd"])
+def test_no_export_holds_a_label_that_the_input_lacks(team, name):
+    text = data(f"field/{name}").read_bytes()
+    path = upload(team, text)
+    decide(team, f"{path}/rules/1")
+    assert labels(exported(team, path)) <= labels(text)
+    accept_every_rule(team, path)
+    assert labels(exported(team, path)) <= labels(text)
+
+
+@pytest.mark.parametrize(
+    ("usual", "odd", "obstacle"),
+    [
+        (
+            "(NP-PRD-POS (N owls))",
+            "(NP-PRD (NP-POS (N owls)))",
+            "merge the tags of NP-PRD and NP-POS",
+        ),
+        ("(NP (PRO-N she))", "(NP (N-G she))", "make the label PRO-G"),
+        ("(PP (P on) (N top))", "(PP (P on) (NP-LOC (N top)))", "lose the tags of NP-LOC"),
+        (
+            "(CP (WNP-1 (W what)) (IP (V is))) (NP *T*-1)",
+            "(CP (WADJP-1 (W what)) (IP (V is))) (ADJP *T*-1)",
+            "index 1 at odds",
+        ),
+        (
+            "(WHNP-1 (WP who)) (VP (VBD saw) (NP (-NONE- *T*-1)))",
+            "(WHADVP-1 (WRB how)) (VP (VBD saw) (ADVP (-NONE- *T*-1)))",
+            "index 1 at odds",
+        ),
+    ],
+)
+def test_a_rule_that_would_corrupt_a_tree_is_not_applied(team, usual, odd, obstacle):
+    text = f"(S {usual} (. .))\n" * 3 + f"(S {odd} (. !))\n"
+    path = upload(team, text)
+    (rule,) = (each for each in team.all(f"{path}/rules") if each["score"] > 0.5)
+    decide(team, f"{path}/rules/{rule['rank']}")
+    assert exported(team, path).decode() == text
+    (place,) = team.all(f"{path}/rules/{rule['rank']}/applications")
+    assert place["corrected"] is None and obstacle in place["obstacle"]
+    assert (rule["evidence"], rule["likely"]) == (None, 0)
+
+
+def test_a_trace_may_come_to_agree_with_its_antecedent(team):
+    right = "(S (WHNP-1 (WP who)) (VP (VBD saw) (NP (-NONE- *T*-1))))\n"
+    path = upload(team, right * 3 + right.replace("(NP ", "(ADVP "))
+    decide(team, f"{path}/rules/1")
+    assert exported(team, path).decode() == right * 4
+
+
+def test_function_tags_count_on_request(team, tmp_path):
+    right = "(S (NP-SBJ-1 (PRP we)) (VP (VBD left) (NP-TMP (NN today))))\n"
+    (tmp_path / "bank.mrg").write_text(right * 3 + right.replace("NP-TMP", "NP-LOC"))
+    rules = "treebank", "rules", tmp_path / "bank.mrg", "-o", "json"
+    assert json.loads(team.cli(*rules).stdout)["rules"] == []
+    found = json.loads(team.cli(*rules, "--function-tags").stdout)
+    assert found["rules"][0]["source"] == "(VP VBD (NP-LOC NN))"
+    team.cli("treebank", "review", "accepted", found["treebank"]["id"], 1)
+    assert team.cli("treebank", "export", found["treebank"]["id"]).stdout == right * 4

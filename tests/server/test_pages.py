@@ -53,7 +53,7 @@ def test_upload_browse_annotate_and_compare(page, team, example):
     expect(heading).to_have_text("dropped")
     page.reload()
     expect(heading).to_have_text("dropped")
-    blamed = page.locator(".sentence .marked").first
+    blamed = page.locator(".sentence .marked.s5").first
     assert blamed.evaluate("e => getComputedStyle(e).borderBottomWidth") == "3px"
     assert re.fullmatch(r'"\d+%"', blamed.evaluate("e => getComputedStyle(e, '::after').content"))
     expect(page.locator(".chart")).to_have_count(2)

@@ -50,6 +50,7 @@ def one_of_everything(team):
         "find_run": {"params": {"name": run["id"][:8]}},
         "save_annotations": {"json": {"forms": ["glorp"], "text": "a note"}},
         **dict.fromkeys(("review_proposal", "review_rule", "review_application"), accept),
+        "review_best_applications": {"json": {"decision": "accepted", "best": 1}},
         "get_finding_trend": {"params": {"key": "glorp"}},
         "answer_parse_requests": {"json": {"items": []}},
         "answer_question": {"json": {"candidate": 0}},

@@ -241,3 +241,8 @@ class Team:
             f"SELECT count(*) FROM {table} WHERE team_id = (SELECT id FROM teams WHERE name = %s)"
         )
         return self.service.sql(count, self.name)[0][0]
+
+
+def timeless(items):
+    """Suspects or findings without what depends on the builds before theirs."""
+    return [{k: v for k, v in each.items() if k not in ("is_new", "first_seen")} for each in items]

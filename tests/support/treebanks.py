@@ -1,4 +1,4 @@
-"""Kato and Matsubara's misplaced comma, as a small treebank."""
+"""Small treebanks: Kato and Matsubara's misplaced comma, and a name with two heads."""
 
 THINK = "(NP-SBJ (PRP they)) (VP (VBP say))"
 RIGHT = f"(PRN (, ,) (S {THINK}) (, ,))"
@@ -17,3 +17,31 @@ def upload(team, content):
     made = team.post(f"/teams/{team.name}/treebanks", 202, files={"file": ("bank.mrg", body)})
     team.wait(f"/treebanks/{made['id']}")
     return f"/treebanks/{made['id']}"
+
+
+def decide(team, path, decision="accepted"):
+    team.put(f"{path}/decision", json={"decision": decision})
+
+
+def accept_every_rule(team, path):
+    own = "SELECT number FROM treebanks WHERE id = %s"
+    accept = f"UPDATE rules SET decision = 'accepted' WHERE treebank = ({own})"
+    team.service.sql(accept, path.rpartition("/")[2])
+
+
+def exported(team, path, format="text"):
+    return team.request("GET", f"{path}/export", 200, params={"format": format}).content
+
+
+def dependencies(words, name="s"):
+    """CoNLL-U from words written as form/UPOS/head/relation, with /DEPS and /XPOS if they have them."""
+    rows = []
+    for number, word in enumerate(words.split(), 1):
+        form, tag, head, relation, deps, xpos = (*word.split("/"), "_", "_")[:6]
+        rows.append(f"{number}\t{form}\t{form}\t{tag}\t{xpos}\t_\t{head}\t{relation}\t{deps}\t_\n")
+    return f"# sent_id = {name}\n{''.join(rows)}\n"
+
+
+HEAD_LAST = "on/ADP/3/case Wall/PROPN/3/compound Street/PROPN/4/obl live/VERB/0/root"
+HEAD_FIRST = "on/ADP/2/case Wall/PROPN/4/obl Street/PROPN/2/flat live/VERB/0/root"
+STREETS = dependencies(HEAD_LAST) * 3 + dependencies(HEAD_FIRST, "odd")

@@ -97,5 +97,5 @@ def test_a_share_does_not_pass_on_a_third_teams_verdicts(service, outsider, shar
     outsider.request("PUT", f"{outsider.parser()}/readers/{third.name}", 204)
     third.get(f"{path}/gate/report", 403)
     assert third.all(f"{path}/comparisons") == []
-    assert "newly fail" not in third.http.get(service.url + path).text
-    assert "newly fail" in outsider.http.get(service.url + path).text
+    assert "newly failing and" not in third.http.get(service.url + path).text
+    assert "newly failing and" in outsider.http.get(service.url + path).text

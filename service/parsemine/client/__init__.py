@@ -40,7 +40,7 @@ from parsemine.schemas.sentences import SentenceFilter, SentenceQuery
 from parsemine.schemas.sharing import MailRequest, ShareQuery
 from parsemine.schemas.suspects import ConcordanceQuery, RankingQuery, SuspectFilter, SuspectQuery
 from parsemine.schemas.teams import ParserChange, TokenRequest
-from parsemine.schemas.treebanks import RuleQuery, TreebankOptions
+from parsemine.schemas.treebanks import ApplicationQuery, LikelyQuery, RuleQuery, TreebankOptions
 from parsemine.schemas.trends import (
     CrossQuery,
     FindingTrendQuery,
@@ -54,6 +54,7 @@ __all__ = [
     "AnnotationChange",
     "AnnotationQuery",
     "ApiError",
+    "ApplicationQuery",
     "Build",
     "Client",
     "ClientError",
@@ -68,6 +69,7 @@ __all__ = [
     "JobFailed",
     "JobQuery",
     "LexiconOptions",
+    "LikelyQuery",
     "LimitChange",
     "MailRequest",
     "MoverQuery",

@@ -7,6 +7,9 @@ from parsemine.client.transport import Progress
 from parsemine.formats.files import gather
 from parsemine.schemas.treebanks import (
     Application,
+    ApplicationQuery,
+    LikelyQuery,
+    Reviewed,
     Rule,
     RuleDetail,
     RuleQuery,
@@ -52,9 +55,30 @@ class TreebankCalls(Calls):
         """One rule, with the trees that it came from."""
         return self._get(RuleDetail, f"/treebanks/{treebank}/rules/{rank}")
 
-    def applications(self, treebank: Id, rank: int) -> Iterator[Application]:
-        """The places where a rule applies, before and after."""
-        return self._list(Application, f"/treebanks/{treebank}/rules/{rank}/applications")
+    def applications(
+        self, treebank: Id, rank: int, query: ApplicationQuery | None = None, **filters: Any
+    ) -> Iterator[Application]:
+        """The places where a rule applies, before and after.
+
+        Keywords are the fields of `ApplicationQuery`.
+        """
+        query = merged(ApplicationQuery, query, filters)
+        return self._list(Application, f"/treebanks/{treebank}/rules/{rank}/applications", query)
+
+    def likely_applications(
+        self, treebank: Id, query: LikelyQuery | None = None, **filters: Any
+    ) -> Iterator[Application]:
+        """The likely corrections of all rules, best first.
+
+        Keywords are the fields of `LikelyQuery`.
+        """
+        query = merged(LikelyQuery, query, filters)
+        return self._list(Application, f"/treebanks/{treebank}/applications", query)
+
+    def review_best(self, treebank: Id, best: int, decision: Decision) -> Reviewed:
+        """Accept or reject those of the `best` likely applications that are pending, or undo all."""
+        path = f"/treebanks/{treebank}/applications/decision"
+        return self._call(Reviewed, "PUT", path, json={"decision": decision, "best": best})
 
     def review_rule(self, treebank: Id, rank: int, decision: Decision) -> Rule:
         """Accept or reject a rule."""

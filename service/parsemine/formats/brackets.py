@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from parsemine.errors import quoted
 
@@ -18,6 +19,7 @@ _META = re.compile(rf"\(\s*+META\s*+(?:\({_TEXT}*+\)\s*+)*+\)")
 _BETWEEN_TREES = re.compile(r"(?:[\s\ufeff\x1a]++|(?:\*x\*|[#%;<]|\*\*|//)[^\r\n]*+)*+")
 _LABEL = re.compile(r"-[^-]+-|[^-=]*")
 _INDEX = re.compile(r"-\d+$")
+_INDICES = re.compile(r"(?<=.)(?:[-=]\d+)+$")
 
 
 class BracketError(ValueError):
@@ -34,11 +36,12 @@ class Node:
     word: str | None = None
     notes: str = ""  # what a leaf holds after its word, as written
     children: list["Node"] = field(default_factory=list)
+    function_tags: bool = False  # whether they are part of the category
 
     @property
     def category(self) -> str:
-        found = _LABEL.match(self.label)
-        return (found and found[0]) or self.label or "TOP"
+        """The part of the label that is compared."""
+        return unindexed(self.label) if self.function_tags else bare(self.label)
 
     @property
     def suffix(self) -> str:
@@ -59,7 +62,18 @@ class Node:
         return [node.word for node in self.nodes() if node.word is not None]
 
 
-def trees(text: str) -> Iterator[Node]:
+@lru_cache(1 << 14)
+def bare(label: str) -> str:
+    found = _LABEL.match(label)
+    return (found and found[0]) or label or "TOP"
+
+
+@lru_cache(1 << 14)
+def unindexed(label: str) -> str:
+    return _INDICES.sub("", label) or "TOP"
+
+
+def trees(text: str, function_tags: bool = False) -> Iterator[Node]:
     """Each tree, inside its outer bracket if it has one. Comments between trees are passed over."""
     offset = 0
     while (skipped := _BETWEEN_TREES.match(text, offset)) and skipped.end() < len(text):
@@ -67,12 +81,12 @@ def trees(text: str) -> Iterator[Node]:
         if not offset and (title := re.compile(r"[^()\r\n]+[\r\n]").match(text, start)):
             offset = title.end()
             continue
-        root = _tree(text, start)
+        root = _tree(text, start, function_tags)
         offset = root.end
         yield root.children[0] if not root.label and len(root.children) == 1 else root
 
 
-def _tree(text: str, start: int) -> Node:
+def _tree(text: str, start: int, function_tags: bool) -> Node:
     stack: list[Node] = []
     offset = start
     while token := _TOKEN.search(text, offset):
@@ -104,7 +118,7 @@ def _tree(text: str, start: int) -> Node:
             where = "beside other words or subtrees" if stack else "outside any tree"
             raise BracketError(token.start(), f"{quoted(token[0])} stands {where}")
         node = stack.pop() if closing else Node(tag, token.start(), 0, word, notes)
-        node.end = offset
+        node.end, node.function_tags = offset, function_tags
         if closing and not node.children:
             if not stack:
                 raise BracketError(node.start, f"the tree {quoted(node.label)} is empty")

@@ -14,7 +14,7 @@ from parsemine.formats.text import Text
 from parsemine.settings import settings
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
-_STANDARD = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
+STANDARD = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 _COLUMNS = re.compile(r"#\s*global\.columns\s*=(.*)")
 _FIRST_ROW = re.compile(r"1(-\d+)?\t([^\t]*\t){8}")
 _USUAL_COMMENT = re.compile(r"#\s*(sent_id|text|global\.columns|parsed)\s*=")
@@ -93,7 +93,7 @@ class _Columns:
         self._names = [name.upper() for name in names]
         if not {"ID", "FORM"} <= set(self._names):
             raise text.source.error(line, "global.columns must have ID and FORM")
-        if not are_results and (others := [each for each in self._names if each not in _STANDARD]):
+        if not are_results and (others := [each for each in self._names if each not in STANDARD]):
             text.warn(
                 "columns-dropped",
                 f"only the standard columns are kept, not {quoted(' '.join(others))}",
@@ -104,7 +104,7 @@ class _Columns:
         if len(cells) < len(self._names) or "".join(cells[len(self._names) :]).strip():
             return None
         given = dict(zip(self._names, cells, strict=False))
-        return "\t".join(given.get(name, "_") for name in _STANDARD)
+        return "\t".join(given.get(name, "_") for name in STANDARD)
 
     def fault(self, line: str) -> str:
         count = line.count("\t") + 1

@@ -49,7 +49,7 @@ class Text:
         return found.name
 
     @cached_property
-    def _line_end(self) -> str | None:
+    def line_end(self) -> str | None:
         """A CR that came in with a sentence ends no line, unless the file's lines do end in CR."""
         with self.source.path.open(encoding=self.encoding, errors="replace", newline="") as file:
             try:
@@ -67,7 +67,7 @@ class Text:
         `any_end`: every CR ends a line, for formats in which it cannot be anything else.
         """
         with self.source.path.open("rb") as stream:
-            end = None if any_end else self._line_end
+            end = None if any_end else self.line_end
             yield from self.lines_of(stream, 1, end, check=check, skip_long=skip_long)
 
     def lines_of(

@@ -2,12 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
-from sqlalchemy.orm import Session
-
 from parsemine.choices import ExportFormat
-from parsemine.corpus.tables import RunRow
 from parsemine.formats import exports
-from parsemine.mining import suspects
 from parsemine.schemas.suspects import ExportQuery, Suspect
 
 _COLUMNS = (
@@ -16,8 +12,7 @@ _COLUMNS = (
 )
 
 
-def lines(session: Session, run: RunRow, query: ExportQuery) -> Iterator[bytes]:
-    found = suspects.streamed(session, run, query, query.top or None)
+def lines(found: Iterable[Suspect], query: ExportQuery) -> Iterator[bytes]:
     if query.format is ExportFormat.CSV:
         return exports.csv_lines(_COLUMNS, found)
     return exports.json_lines(found) if query.format is ExportFormat.JSONL else _de_kok(found)

@@ -134,7 +134,7 @@ def _findings(session: Session, subject: Subject, page: str) -> Iterator[str]:
     for each in found.items:
         state = ", back" if each.is_back else "" if each.state == "open" else f", {each.state}"
         link = f"{page}?{urlencode({'change': subject.change, 'key': each.key[:1000]})}"
-        yield f"1. {_code(each.label)}: [{each.explains:,} sentences]({link}){state}"
+        yield f"1. {_code(each.label)}: {each.explains:,} sentences{state} · [see them]({link})"
         yield from (f"   - {_code(sentence.bracketed())}" for sentence in each.examples[:1])
     if found.total > _SHOWN:
         yield f"\nSmaller findings: {found.total - _SHOWN:,}."

@@ -1,12 +1,13 @@
 """Says of suspects and findings which are new, when each first appeared, and which are back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
 from uuid import UUID
 
 from sqlalchemy.orm import Session
 
-from parsemine.choices import State
+from parsemine.choices import ExportFormat, State
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query as sql
 from parsemine.mining import analyses, suspects
@@ -14,7 +15,7 @@ from parsemine.releases import regressions
 from parsemine.schemas import Page
 from parsemine.schemas.findings import Finding
 from parsemine.schemas.releases import ChangedForm
-from parsemine.schemas.suspects import FormQuery, Suspect, SuspectDetail, SuspectQuery
+from parsemine.schemas.suspects import ExportQuery, FormQuery, Suspect, SuspectDetail, SuspectQuery
 from parsemine.schemas.triage import Sighting
 
 Item = Suspect | ChangedForm | Finding
@@ -24,6 +25,14 @@ def ranked(session: Session, run: RunRow, query: SuspectQuery) -> Page[Suspect]:
     page = suspects.ranked(session, run, query)
     mark_forms(session, run, page.items, query.analysis)
     return page
+
+
+def exported(session: Session, run: RunRow, query: ExportQuery) -> Iterator[Suspect]:
+    found = suspects.streamed(session, run, query, query.top or None)
+    while some := list(islice(found, 1000)):
+        if query.format is ExportFormat.JSONL:  # the others have no place for the marks
+            mark_forms(session, run, some, query.analysis)
+        yield from some
 
 
 def detail(session: Session, run: RunRow, query: FormQuery) -> SuspectDetail:

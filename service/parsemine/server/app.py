@@ -38,6 +38,7 @@ from parsemine.server.web import (
     run_pages,
     sign_in,
     team_pages,
+    treebank_pages,
     workbench,
 )
 
@@ -65,6 +66,7 @@ _PAGES = (
     workbench,
     finding_pages,
     repair_pages,
+    treebank_pages,
 )  # importing them declares their routes
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:;"

@@ -2,6 +2,7 @@
 
 import difflib
 import io
+import math
 import re
 import tarfile
 from collections import defaultdict
@@ -11,11 +12,12 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from parsemine.choices import Decision
-from parsemine.formats import brackets
 from parsemine.jobs import queue
-from parsemine.repairs.treebank import patterns
+from parsemine.repairs.treebank import treebanks
+from parsemine.repairs.treebank.kinds import Kind, Use
 from parsemine.repairs.treebank.tables import (
     ApplicationDecisionRow,
+    EvidenceRow,
     RuleRow,
     SitesRow,
     TreebankFileRow,
@@ -27,39 +29,29 @@ from parsemine.schemas.treebanks import TreebankExportQuery
 Edit = tuple[int, int, str]  # a stretch of a file's text, and what replaces it
 
 
-def _accepted(session: Session, treebank: int) -> dict[int, list[tuple[int, RuleRow]]]:
-    """By tree: the nodes and rules of its accepted applications, the best-scored first."""
+def _accepted(session: Session, treebank: int, kind: Kind) -> dict[int, list[Use]]:
+    """By tree: its accepted applications, in the order of their evidence and then of their rules."""
     own = {
         (d.rule, d.number): d.decision
         for d in session.scalars(select(ApplicationDecisionRow).filter_by(treebank=treebank))
     }
+    weighed = select(EvidenceRow.rule, EvidenceRow.number, EvidenceRow.evidence)
+    evidence = {(r, n): e for r, n, e in session.execute(weighed.filter_by(treebank=treebank))}
     wanted = (RuleRow.decision == Decision.ACCEPTED) | RuleRow.rank.in_({rule for rule, _ in own})
     found = defaultdict(list)
     for rule in session.scalars(
         select(RuleRow).filter_by(treebank=treebank).where(wanted).order_by(RuleRow.rank)
     ).all():
-        sites = session.get_one(SitesRow, (treebank, rule.sites))
-        for number, (tree, node) in enumerate(zip(sites.trees, sites.nodes, strict=True), 1):
+        sites, width = session.get_one(SitesRow, (treebank, rule.sites)), kind.width(rule.source)
+        for number, tree in enumerate(sites.trees, 1):
             if own.get((rule.rank, number), rule.decision) == Decision.ACCEPTED:
-                found[tree].append((node, rule))
-    return found
-
-
-def _corrected(text: str, applications: list[tuple[int, RuleRow]]) -> str:
-    (root,) = brackets.trees(text)
-    nodes, result = list(root.nodes()), text
-    taken: set[brackets.Node] = set()
-    rewrites: patterns.Rewrites = {}
-    for number, rule in applications:
-        needed = set(patterns.replaced(rule.source, nodes[number]))
-        if taken.isdisjoint(needed):
-            more = {**rewrites, nodes[number]: (rule.source, rule.target)}
-            try:
-                result = patterns.rewrite(text, root, more)
-            except patterns.IndexLost:
-                continue
-            rewrites, taken = more, taken | needed
-    return result
+                site = sites.nodes[(number - 1) * width : number * width]
+                weight = evidence.get((rule.rank, number), -math.inf)
+                found[tree].append((weight, (site, rule.source, rule.target)))
+    return {
+        tree: [use for _, use in sorted(uses, key=lambda each: -each[0])]
+        for tree, uses in found.items()
+    }
 
 
 def _spliced(text: str, edits: list[Edit], start: int = 0, end: int | None = None) -> str:
@@ -72,12 +64,11 @@ def _spliced(text: str, edits: list[Edit], start: int = 0, end: int | None = Non
 
 def chunks(session: Session, treebank: TreebankRow, query: TreebankExportQuery) -> Iterator[bytes]:
     queue.require_done(treebank.job, f"treebank {treebank.id}")
-    edits = defaultdict(list)
-    for number, applications in sorted(_accepted(session, treebank.number).items()):
+    edits, kind = defaultdict(list), treebanks.kind(treebank)
+    for number, uses in sorted(_accepted(session, treebank.number, kind).items()):
         tree = session.get_one(TreeRow, (treebank.number, number))
-        edits[tree.file].append(
-            (tree.start, tree.start + len(tree.text), _corrected(tree.text, applications))
-        )
+        if (corrected := kind.corrected(tree.text, uses)) != tree.text:
+            edits[tree.file].append((tree.start, tree.start + len(tree.text), corrected))
     packed = io.BytesIO()
     files = (
         select(TreebankFileRow).filter_by(treebank=treebank.number).order_by(TreebankFileRow.number)

@@ -5,18 +5,13 @@ An elementary tree is a sequence: [label] is a frontier node, [label, word] a le
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from parsemine.formats.brackets import Node
+from parsemine.repairs.treebank.kinds import Pattern, Unsafe
 
-Pattern = Sequence[Any]
 Rewrites = Mapping[Node, tuple[Pattern, Pattern]]
-
-
-class IndexLost(Exception):
-    """The rule deletes a node with an index, and no other node can take it."""
 
 
 def notation(pattern: Pattern) -> str:
@@ -58,6 +53,13 @@ class _Built:
             yield from child.nodes()
 
 
+def tips_of(pattern: Pattern, node: Node) -> list[Node]:
+    """The nodes at the frontier and the leaves of an elementary tree that matches at `node`."""
+    tips: list[Node] = []
+    _take_apart(pattern, node, tips, [])
+    return tips
+
+
 def _take_apart(
     pattern: Pattern, node: Node, tips: list[Node], gone: list[tuple[Node, tuple[int, int]]]
 ) -> None:
@@ -67,7 +69,6 @@ def _take_apart(
     else:
         for part, child in zip(pattern[1:], node.children, strict=True):
             _take_apart(part, child, tips, gone)
-    if len(pattern) > 1:
         gone.append((node, (first, len(tips))))
 
 
@@ -75,8 +76,9 @@ def _build(pattern: Pattern, tips: list[Node], first: int) -> _Built:
     if len(pattern) == 1:
         return _Built(pattern[0], (first, first + 1), kept=tips[first], suffix=tips[first].suffix)
     if _is_tip(pattern):
+        old = tips[first]
         return _Built(
-            pattern[0], (first, first + 1), word=tips[first].word, notes=tips[first].notes
+            pattern[0], (first, first + 1), word=old.word, suffix=old.suffix, notes=old.notes
         )
     children: list[_Built] = []
     for part in pattern[1:]:
@@ -84,21 +86,22 @@ def _build(pattern: Pattern, tips: list[Node], first: int) -> _Built:
     return _Built(pattern[0], (first, children[-1].span[1]), children=children)
 
 
-def _merged(one: str, other: str) -> str:
+def _merged(heir: _Built, gone: Node) -> str:
     """Function tags first, then indices, as the treebank writes them."""
-    parts = dict.fromkeys(re.findall(r"[-=][^-=]+", one + other))
-    if sum(bool(re.fullmatch(r"-\d+", part)) for part in parts) > 1:
-        raise IndexLost
-    return (
-        "".join(sorted(parts, key=lambda part: part[1:].isdigit()))
-        if one and other
-        else one + other
-    )
+    own, other = (re.findall(r"[-=][^-=]*", each) for each in (heir.suffix, gone.suffix))
+    tags = [{part for part in each if not part[1:].isdigit()} for each in (own, other)]
+    parts = dict.fromkeys(own + other)
+    indices = [part[0] for part in parts if part[1:].isdigit()]
+    if (all(tags) and tags[0] != tags[1]) or len(indices) > len(set(indices)):
+        raise Unsafe(f"merge the tags of {heir.label}{heir.suffix} and {gone.label}")
+    if not own or not other:
+        return heir.suffix + gone.suffix
+    return "".join(sorted(parts, key=lambda part: part[1:].isdigit()))
 
 
 def _hand_on(node: Node, span: tuple[int, int], built: _Built) -> None:
-    """Give a deleted node's tags to the node that plays its part."""
-    phrases = [each for each in built.nodes() if not each.is_leaf or node.word is not None]
+    """Give a deleted phrase's tags to the phrase that plays its part."""
+    phrases = [each for each in built.nodes() if not each.is_leaf]
     same_words = [each for each in phrases if each.span == span]
     moved = [
         each
@@ -110,9 +113,9 @@ def _hand_on(node: Node, span: tuple[int, int], built: _Built) -> None:
     ]
     heirs = sorted(same_words, key=lambda each: each.label != node.category) + moved
     if heirs:
-        heirs[0].suffix = _merged(heirs[0].suffix, node.suffix)
-    elif re.search(r"\d", node.suffix):
-        raise IndexLost
+        heirs[0].suffix = _merged(heirs[0], node)
+    else:
+        raise Unsafe(f"lose the tags of {node.label}")
 
 
 def rewrite(text: str, node: Node, rewrites: Rewrites, suffix: str | None = None) -> str:

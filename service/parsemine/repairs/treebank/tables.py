@@ -20,6 +20,11 @@ class TreebankRow(MadeByJob, Table):
     rules: Mapped[int | None]
     warnings: Mapped[list[Any]]
     stored_bytes: Mapped[int] = mapped_column(BigInteger)
+    format: Mapped[str] = mapped_column(server_default="brackets")
+    function_tags: Mapped[bool] = mapped_column(server_default="false")
+    labels: Mapped[list[Any]] = mapped_column(
+        server_default="[]", deferred=True
+    )  # a rule makes no other
 
 
 class _InTreebank:
@@ -54,7 +59,7 @@ class SitesRow(_InTreebank, Table):
 
     number: Mapped[int] = mapped_column(primary_key=True)
     trees: Mapped[list[int]] = mapped_column(ARRAY(Integer))
-    nodes: Mapped[list[int]] = mapped_column(ARRAY(Integer))
+    nodes: Mapped[list[int]] = mapped_column(ARRAY(Integer))  # the sites, end to end
 
 
 class RuleRow(_InTreebank, Table):
@@ -67,8 +72,21 @@ class RuleRow(_InTreebank, Table):
     target_count: Mapped[int]
     score: Mapped[float]
     sites: Mapped[int]
-    attested: Mapped[list[Any]]  # the pair that it came from, as two (tree, node)
+    attested: Mapped[list[Any]]  # the pair that it came from, as two (tree, *site)
     decision: Mapped[str] = mapped_column(server_default="pending")
+    evidence: Mapped[float | None]
+    likely: Mapped[int | None]
+
+
+class EvidenceRow(_InTreebank, Table):
+    """An application that is safe, and that the evidence does not speak strongly against."""
+
+    __tablename__ = "application_evidence"
+
+    rule: Mapped[int] = mapped_column(primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    evidence: Mapped[float]
+    rank: Mapped[int | None]  # in the treebank; null if it is unlikely, or a better one overlaps it
 
 
 class ApplicationDecisionRow(_InTreebank, Table):

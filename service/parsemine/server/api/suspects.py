@@ -44,7 +44,11 @@ def list_suspects(run_id: UUID, query: SuspectQuery) -> Page[Suspect]:
 def export_suspects(run_id: UUID, query: ExportQuery) -> Response:
     """A ranking as CSV, JSON Lines, or in the text format of de Kok's miner"""
     extension = "txt" if query.format is ExportFormat.DEKOK else query.format
-    return download("suspects", extension, export.lines(session(), access().run(run_id), query))
+    return download(
+        "suspects",
+        extension,
+        export.lines(triage.exported(session(), access().run(run_id), query), query),
+    )
 
 
 @api.get("/runs/<uuid:run_id>/suspect")

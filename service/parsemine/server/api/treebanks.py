@@ -3,10 +3,14 @@ from uuid import UUID
 from flask import Response
 
 from parsemine.choices import Role
-from parsemine.repairs.treebank import export, rules, treebanks
+from parsemine.repairs.treebank import applications, export, rules, treebanks
 from parsemine.schemas import Name, Ordinal, Page, PageQuery, Review
 from parsemine.schemas.treebanks import (
     Application,
+    ApplicationQuery,
+    LikelyQuery,
+    Reviewed,
+    ReviewOfBest,
     Rule,
     RuleDetail,
     RuleQuery,
@@ -26,7 +30,7 @@ _RULE = f"{_TREEBANK}/rules/<int:rank>"
 
 @api.post("/teams/<team>/treebanks", Role.UPLOAD, status=202, files=True)
 def upload_treebank(team: Name, query: TreebankOptions) -> Treebank:
-    """Upload bracketed trees and queue the induction of their correction rules"""
+    """Upload bracketed trees or CoNLL-U, and queue the induction of their correction rules"""
     owner = access().team(team)
     with received() as body:
         return treebanks.create(session(), owner, query, body)
@@ -69,9 +73,17 @@ def review_rule(treebank_id: UUID, rank: Ordinal, body: Review) -> Rule:
 
 
 @api.get(f"{_RULE}/applications")
-def list_applications(treebank_id: UUID, rank: Ordinal, query: PageQuery) -> Page[Application]:
+def list_applications(
+    treebank_id: UUID, rank: Ordinal, query: ApplicationQuery
+) -> Page[Application]:
     """Every place where a rule applies, before and after"""
-    return rules.applications(session(), access().treebank(treebank_id), rank, query)
+    return applications.listed(session(), access().treebank(treebank_id), rank, query)
+
+
+@api.get(f"{_RULE}/applications/<int:number>")
+def get_application(treebank_id: UUID, rank: Ordinal, number: Ordinal) -> Application:
+    """One place where a rule applies"""
+    return applications.find(session(), access().treebank(treebank_id), rank, number)
 
 
 @api.put(f"{_RULE}/applications/<int:number>/decision", Role.WRITE)
@@ -79,7 +91,19 @@ def review_application(
     treebank_id: UUID, rank: Ordinal, number: Ordinal, body: Review
 ) -> Application:
     """Accept or reject one application, whatever is decided on its rule"""
-    return rules.review_application(session(), access().treebank(treebank_id), rank, number, body)
+    return applications.review(session(), access().treebank(treebank_id), rank, number, body)
+
+
+@api.get(f"{_TREEBANK}/applications")
+def list_likely_applications(treebank_id: UUID, query: LikelyQuery) -> Page[Application]:
+    """The likely corrections of all rules, best first, no two of which overlap"""
+    return applications.likely(session(), access().treebank(treebank_id), query)
+
+
+@api.put(f"{_TREEBANK}/applications/decision", Role.WRITE)
+def review_best_applications(treebank_id: UUID, body: ReviewOfBest) -> Reviewed:
+    """Accept or reject those of the likeliest corrections that are pending, or undo them all"""
+    return applications.review_best(session(), access().treebank(treebank_id), body)
 
 
 @api.get(f"{_TREEBANK}/export", media=media("txt", "tar"))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from difflib import SequenceMatcher
-from itertools import accumulate
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +14,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from parsemine import choices
 from parsemine.errors import printable, short
-from parsemine.formats import brackets
 from parsemine.schemas.findings import MarkedSentence
 from parsemine.schemas.sentences import Sentence
+from parsemine.schemas.treebanks import Place
 from parsemine.server.web import charts
 
 FOLDER = Path(__file__).parent
@@ -109,13 +109,15 @@ def plot(
     ]
 
 
-def tree(text: str) -> brackets.Node:
-    return next(brackets.trees(text))
-
-
-def depth(notation: str) -> int:
-    """How many levels an elementary tree has under its root."""
-    return max(accumulate((c == "(") - (c == ")") for c in notation))
+def marked(place: Place, letters: int) -> list[tuple[str, bool]]:
+    """Its sentence in pieces, with about this many letters on either side of its marks."""
+    edges = [0, *(edge for mark in place.marks for edge in mark), len(place.sentence)]
+    pieces = [place.sentence[start:end] for start, end in pairwise(edges)]
+    if len(pieces[0]) > letters:
+        pieces[0] = "…" + re.sub(r"^\S{0,20}(?=\s)", "", pieces[0][-letters:])
+    if len(pieces[-1]) > letters:
+        pieces[-1] = re.sub(r"(?<=\s)\S{0,20}$", "", pieces[-1][:letters]) + "…"
+    return [(piece, at % 2 == 1) for at, piece in enumerate(pieces)]
 
 
 def against(sentence: str, other: str) -> list[tuple[str, bool]]:
@@ -149,8 +151,7 @@ templates.filters.update(
             amount,
             moment,
             plot,
-            tree,
-            depth,
+            marked,
             against,
         )
     }

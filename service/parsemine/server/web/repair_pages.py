@@ -1,19 +1,17 @@
-"""The pages on which proposed entries, treebank rules and agreement errors are reviewed."""
+"""The pages on which proposed entries and agreement errors are reviewed."""
 
 from uuid import UUID
 
-from flask import Response, request
+from flask import Response
 
 from parsemine.builds import runs
 from parsemine.choices import Format, JobStatus
 from parsemine.corpus import lexicons, parts
 from parsemine.repairs.agreement import corrections, profiles, texts
 from parsemine.repairs.lexicon import proposals, repairs
-from parsemine.repairs.treebank import rules, treebanks
 from parsemine.schemas import PageQuery
 from parsemine.schemas.agreement import CheckedSentenceQuery
 from parsemine.schemas.repairs import ProposalQuery
-from parsemine.schemas.treebanks import RuleQuery
 from parsemine.server.context import access, session
 from parsemine.server.web.pages import blueprint, query, render
 
@@ -35,30 +33,6 @@ def repairs_page(run_id: UUID) -> Response:
         has_lexicon=lexicon is not None,
         is_link_grammar=Format.LINK_GRAMMAR in formats,
     )
-
-
-@blueprint.get("/treebanks")
-def treebanks_page() -> Response:
-    return render(
-        "treebanks", page=treebanks.listed(session(), access().own_team(), query(PageQuery))
-    )
-
-
-@blueprint.get("/treebanks/<uuid:treebank_id>")
-def treebank_page(treebank_id: UUID) -> Response:
-    row = access().treebank(treebank_id)
-    page = rule = places = None
-    if row.job.status == JobStatus.DONE:
-        page = rules.listed(session(), row, query(RuleQuery, limit=100))
-        if (
-            rank := request.args.get("rule", next((each.rank for each in page.items), 0), int)
-            % 2**31
-        ):
-            rule = rules.detail(session(), row, rank)
-            places = rules.applications(
-                session(), row, rank, PageQuery(limit=10, cursor=request.args.get("places"))
-            )
-    return render("treebank", treebank=treebanks.describe(row), page=page, rule=rule, places=places)
 
 
 @blueprint.get("/texts")

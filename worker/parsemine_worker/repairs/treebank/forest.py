@@ -6,9 +6,11 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from parsemine.formats.brackets import Node
-from parsemine.repairs.treebank.patterns import Pattern
+from parsemine.repairs.treebank.kinds import Pattern
+from parsemine_worker.repairs.treebank.grammar import Sites
 
 _MODULUS, _BASE = 2**61 - 1, 1_000_003
 
@@ -19,6 +21,7 @@ class Forest:
     def __init__(self, trees: Iterable[Node]) -> None:
         self._numbers: dict[tuple[Any, ...], int] = {}
         self._strings: dict[str | None, str | None] = {}
+        self.labels: set[str] = set()
         self.shapes: list[tuple[Any, ...]] = []
         self.lengths, self.yields = array("i"), array("q")  # in words; a hash of them
         self._nodes, starts = array("i"), array("q")
@@ -31,6 +34,7 @@ class Forest:
         self._order, self._ends = np.argsort(nodes, kind="stable"), np.cumsum(self.counts)
 
     def _add(self, node: Node) -> int:
+        self.labels.add(node.label)
         category, word = (
             self._strings.setdefault(each, each) for each in (node.category, node.bare_word)
         )
@@ -72,15 +76,17 @@ class Forest:
                 found[self.shapes[subtree][0], *self.words(subtree)].append(subtree)
         return (each for each in found.values() if len(each) > 1)
 
-    def places(self, subtrees: Iterable[int]) -> tuple[list[int], list[int]]:
-        """Where these subtrees stand, as tree numbers from 1 and node numbers from 0."""
+    def nodes(self, subtrees: Iterable[int]) -> NDArray[np.intp]:
+        """Where these subtrees stand, in a count of all the treebank's nodes."""
         stretches = [
             self._order[self._ends[each] - self.counts[each] : self._ends[each]]
             for each in subtrees
         ]
-        nodes = np.sort(np.concatenate(stretches))
+        return np.sort(np.concatenate(stretches))
+
+    def sites(self, nodes: NDArray[np.intp]) -> Sites:
         trees = np.searchsorted(self._starts, nodes, side="right")
-        return trees.tolist(), (nodes - self._starts[trees - 1]).tolist()
+        return np.column_stack([trees, nodes - self._starts[trees - 1]]).astype(np.int32)
 
     def matches(self, patterns: Iterable[Pattern]) -> dict[Pattern, list[int]]:
         """The subtrees at whose root each elementary tree matches."""

@@ -1,109 +1,82 @@
-"""The job that induces synchronous rules from a treebank, and scores them."""
+"""The job that induces a treebank's rules, weighs their applications, and stores both."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from functools import partial
+from itertools import count
 
 from sqlalchemy import insert, select
+from sqlalchemy.orm import Session
 
 from parsemine.db import bulk
 from parsemine.db.connections import driver, transaction
-from parsemine.formats import brackets
-from parsemine.repairs.treebank.patterns import Pattern, notation
 from parsemine.repairs.treebank.tables import RuleRow, TreebankRow, TreeRow
 from parsemine_worker.jobs.attempt import Attempt
-from parsemine_worker.repairs.treebank.forest import Forest
+from parsemine_worker.repairs.treebank import evidence, from_brackets, from_dependencies, ranking
+from parsemine_worker.repairs.treebank.evidence import Weighed
+from parsemine_worker.repairs.treebank.grammar import Grammar
 
-_MOST_ANALYSES = 30  # of one phrase; pairs grow with the square of this number
-
-Key = tuple[str, int, int]  # a node's category and span, by which it is aligned
-
-
-def _keys(forest: Forest, subtree: int, start: int = 0) -> Iterator[Key]:
-    """Those of all nodes below the root."""
-    for child in () if forest.is_leaf(subtree) else forest.shapes[subtree][1:]:
-        yield forest.shapes[child][0], start, start + forest.lengths[child]
-        yield from _keys(forest, child, start)
-        start += forest.lengths[child]
+_TREES_AT_ONCE = 2000
 
 
-def _cut(
-    forest: Forest, subtree: int, start: int, aligned: set[Key], frontier: set[Key]
-) -> Pattern:
-    """The subtree without the descendants of aligned nodes, which are added to `frontier`."""
-    shape = forest.shapes[subtree]
-    if forest.is_leaf(subtree):
-        return shape
-    parts: list[Pattern] = []
-    for child in shape[1:]:
-        key = (forest.shapes[child][0], start, start + forest.lengths[child])
-        if key in aligned:
-            frontier.add(key)
-        parts.append(key[:1] if key in aligned else _cut(forest, child, start, aligned, frontier))
-        start = key[2]
-    return (shape[0], *parts)
+def _texts(treebank: int) -> Iterator[str]:
+    rows = select(TreeRow.text).filter_by(treebank=treebank).order_by(TreeRow.number)
+    for first in count(1, _TREES_AT_ONCE):
+        with transaction() as session:
+            some = session.scalars(rows.where(TreeRow.number >= first).limit(_TREES_AT_ONCE)).all()
+        yield from some
+        if len(some) < _TREES_AT_ONCE:
+            return
 
 
-def extract(forest: Forest, one: int, other: int) -> tuple[Pattern, Pattern]:
-    aligned = set(_keys(forest, one)) & set(_keys(forest, other))
-    while True:
-        left: set[Key] = set()
-        right: set[Key] = set()
-        pair = _cut(forest, one, 0, aligned, left), _cut(forest, other, 0, aligned, right)
-        if left == right:
-            return pair
-        aligned -= left ^ right  # a unary chain in another order: its nodes cannot pair off
+def _store(session: Session, treebank: int, grammar: Grammar, weighed: list[Weighed]) -> None:
+    sources = {rule.source: None for rule in grammar.rules}
+    numbers = {source: number for number, source in enumerate(sources, 1)}
+    columns = {"treebank": "int4", "number": "int4", "trees": "bytea", "nodes": "bytea"}
+    places = (
+        (treebank, number, bulk.int_array(sites[:, 0]), bulk.int_array(sites[:, 1:].ravel()))
+        for sites, number in ((grammar.sites[source], n) for source, n in numbers.items())
+    )
+    bulk.copy(driver(session), "rule_sites", columns, places)
+
+    standings = ranking.rules(grammar, weighed)
+    rules = [
+        {
+            **{"treebank": treebank, "rank": rank, "source": rule.source, "target": rule.target},
+            "source_count": len(grammar.sites[rule.source]),
+            "target_count": len(grammar.sites[rule.target]),
+            **{"score": grammar.score(rule), "sites": numbers[rule.source]},
+            **{"attested": rule.attested, "evidence": each.evidence, "likely": each.likely},
+        }
+        for rank, each in enumerate(standings, 1)
+        for rule in [grammar.rules[each.rule]]
+    ]
+    if rules:
+        session.execute(insert(RuleRow).execution_options(render_nulls=True), rules)
+
+    ranks = {each.rule: rank for rank, each in enumerate(standings, 1)}
+    best = {(each.rule, each.row): rank for rank, each in enumerate(ranking.likely(weighed), 1)}
+    columns = dict.fromkeys(("treebank", "rule", "number", "rank"), "int4") | {"evidence": "float8"}
+    kept = (
+        (treebank, ranks[each.rule], each.row + 1, best.get((each.rule, each.row)), each.evidence)
+        for each in weighed
+        if each.is_safe and each.evidence >= evidence.LEAST
+    )
+    bulk.copy(driver(session), "application_evidence", columns, kept)
 
 
 def run(attempt: Attempt) -> None:
     treebank = attempt.subject(TreebankRow)
-    attempt.report("reading")
-    with transaction() as session:
-        rows = select(TreeRow.text).filter_by(treebank=treebank.number).order_by(TreeRow.number)
-        forest = Forest(
-            next(brackets.trees(text))
-            for text in session.scalars(rows.execution_options(yield_per=1000))
-        )
-
+    texts = partial(_texts, treebank.number)
     attempt.report("aligning")
-    attested: dict[tuple[Pattern, Pattern], tuple[int, int]] = {}
-    for analyses in forest.rivals():
-        commonest = sorted(analyses, key=lambda each: -forest.counts[each])[:_MOST_ANALYSES]
-        for one, other in combinations(commonest, 2):
-            source, target = extract(forest, one, other)
-            if source != target:
-                attested.setdefault((source, target), (one, other))
-                attested.setdefault((target, source), (other, one))
-
-    attempt.report("counting")
-    matches = forest.matches(source for source, _ in attested)
-    counts = {pattern: int(forest.counts[subtrees].sum()) for pattern, subtrees in matches.items()}
-    sites = {pattern: number for number, pattern in enumerate(matches, 1)}
-    scores = {(s, t): counts[t] / (counts[s] + counts[t]) for s, t in attested}
-    ranked = sorted(
-        attested, key=lambda rule: (-scores[rule], notation(rule[0]), notation(rule[1]))
-    )
-    rules = [
-        {
-            **{"treebank": treebank.number, "rank": rank, "source": source, "target": target},
-            **{"source_count": counts[source], "target_count": counts[target]},
-            **{"score": scores[source, target], "sites": sites[source]},
-            "attested": [
-                [each[0] for each in forest.places([subtree])]
-                for subtree in attested[source, target]
-            ],
-        }
-        for rank, (source, target) in enumerate(ranked, 1)
-    ]
-
+    if treebank.format == "conllu":
+        grammar = from_dependencies.induce(texts())
+    else:
+        grammar = from_brackets.induce(texts(), treebank.function_tags)
+    attempt.report("weighing")
+    weighed = evidence.weigh(grammar, texts)
     attempt.report("storing")
     with attempt.publishing() as session:
         attempt.hold(session)
-        columns = {"treebank": "int4", "number": "int4", "trees": "bytea", "nodes": "bytea"}
-        places = (
-            (treebank.number, sites[p], *map(bulk.int_array, forest.places(m)))
-            for p, m in matches.items()
-        )
-        bulk.copy(driver(session), "rule_sites", columns, places)
-        if rules:
-            session.execute(insert(RuleRow), rules)
-        session.get_one(TreebankRow, treebank.id).rules = len(rules)
+        _store(session, treebank.number, grammar, weighed)
+        row = session.get_one(TreebankRow, treebank.id)
+        row.rules, row.labels = len(grammar.rules), sorted(grammar.labels)

@@ -2,6 +2,7 @@
 
 import { asQuery, csrf, fieldsOf, submit } from "./forms.js";
 import { loadFragments, refresh, replace } from "./regions.js";
+import { reviewKeys } from "./review.js";
 
 document.addEventListener("submit", (event) => {
   const { target: form, submitter } = event;
@@ -39,6 +40,8 @@ addEventListener("beforeunload", (event) => unsaved() && event.preventDefault())
 const links = () => [...document.querySelectorAll("#ranking li:not(.quiet) a")];
 const current = () => document.querySelector("#ranking [aria-current]");
 
+let shown;
+
 function select(link) {
   if (!link || (unsaved() && !confirm("Leave this suspect without saving its annotation?"))) return;
   unsaved()?.removeAttribute("data-dirty");
@@ -46,7 +49,7 @@ function select(link) {
   link.setAttribute("aria-current", "true");
   link.scrollIntoView({ block: "nearest" });
   history.pushState(null, "", link.href);
-  replace(link.href, "#detail").catch(() => location.reload());
+  shown = replace(link.href, "#detail").catch(() => location.reload());
 }
 
 addEventListener("popstate", () => document.getElementById("ranking") && refresh());
@@ -74,6 +77,7 @@ const keys = {
   "/": () => document.getElementById("search")?.select(),
   x: () => current()?.parentElement.querySelector("input")?.click(),
   a: () => document.querySelector("#annotation textarea")?.focus(),
+  ...(document.querySelector("[data-reviews]") && reviewKeys(step, () => shown)),
 };
 
 document.addEventListener("keydown", (event) => {

@@ -1,0 +1,175 @@
+"""Two analyses of the same words, laid out on one row of those words: one above it and one below."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
+
+from parsemine.formats import brackets
+from parsemine.formats.brackets import Node
+from parsemine.schemas.treebanks import Application, DependencyWord, Place
+
+_LETTER, _LEVEL, _LINE = 8, 26, 18  # pixels
+_WIDEST = 18  # letters of a word
+
+
+@dataclass
+class Cell:
+    label: str | None  # None for a gap
+    start: int  # in columns
+    width: int
+    is_changed: bool = False
+
+
+@dataclass
+class Phrases:
+    before: list[list[Cell]]  # from the root down
+    words: list[str]
+    after: list[list[Cell]]
+
+
+def _spans(node: Node, start: int = 0) -> Iterator[tuple[Node, int, int]]:
+    """In words; a parent comes last."""
+    end = start + (not node.children)
+    for child in node.children:
+        below = list(_spans(child, end))
+        yield from below
+        end = below[-1][2]
+    yield node, start, end
+
+
+def phrases(one: str, other: str) -> Phrases:
+    """A subtree that both trees have is one column, so that only their difference is drawn."""
+    roots = [next(brackets.trees(text)) for text in (one, other)]
+    keys = [
+        {node: (text[node.start : node.end], start, end) for node, start, end in _spans(root)}
+        for text, root in zip((one, other), roots, strict=True)
+    ]
+    shared = set(keys[0].values()) & set(keys[1].values())
+    shared -= {keys[0][roots[0]], keys[1][roots[1]]}
+    drawn: list[list[tuple[str, int, int, int]]] = [[], []]
+
+    def place(side: int, node: Node) -> int:
+        key = keys[side][node]
+        below = [] if key in shared else [place(side, child) for child in node.children]
+        drawn[side].append(
+            (node.label or "TOP", key[1], key[2], level := max(below, default=-1) + 1)
+        )
+        return level
+
+    heights = [place(side, root) for side, root in enumerate(roots)]
+    edges = sorted({edge for side in drawn for each in side for edge in each[1:3]})
+    counts = [Counter(each[:3] for each in side) for side in drawn]
+    tables = []
+    for side, height in enumerate(heights):
+        extra, rows = counts[side] - counts[1 - side], [[] for _ in range(height + 1)]  # type: ignore[var-annotated]
+        for label, start, end, level in drawn[side]:
+            row, first = rows[height - level], edges.index(start)
+            if (taken := row[-1].start + row[-1].width if row else 0) < first:
+                row.append(Cell(None, taken, first - taken))
+            row.append(Cell(label, first, edges.index(end) - first, extra[label, start, end] > 0))
+            extra[label, start, end] -= 1
+        tables.append(rows)
+    words = roots[0].words()
+    return Phrases(tables[0], [" ".join(words[a:b]) for a, b in pairwise(edges)], tables[1])
+
+
+@dataclass
+class Text:
+    x: float
+    y: float
+    text: str
+    kind: str
+
+
+@dataclass
+class Arcs:
+    width: float
+    height: float = 0
+    texts: list[Text] = field(default_factory=list)
+    paths: list[tuple[str, str]] = field(default_factory=list)  # each with its kind
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _WIDEST else f"{text[: _WIDEST - 1]}…"
+
+
+def _width(text: str) -> int:
+    return _LETTER * sum(1 + (unicodedata.east_asian_width(each) in "WF") for each in _cut(text))
+
+
+def _levels(links: dict[int, tuple[int, int]]) -> dict[int, int]:
+    """An arc lies above every shorter one that it overlaps."""
+    levels: dict[int, int] = {}
+    for word, (low, high) in sorted(links.items(), key=lambda each: each[1][1] - each[1][0]):
+        under = (levels[w] for w in levels if links[w][0] < high and low < links[w][1])
+        levels[word] = max(under, default=0) + 1
+    return levels
+
+
+def _arcs(before: list[DependencyWord], after: list[DependencyWord], drawn: set[int]) -> Arcs:
+    """The arcs of the words in `drawn`. Other words shrink to an ellipsis, unless they head one."""
+    sides = [{word.id: word for word in side} for side in (before, after)]
+    ids = sorted((drawn | {side[word].head for side in sides for word in drawn}) - {0})
+    if ids[-1] - ids[0] < 7:
+        ids = list(range(ids[0], ids[-1] + 1))
+    columns = [
+        each
+        for at, word in enumerate(ids)
+        for each in ((None, word) if at and ids[at - 1] != word - 1 else (word,))
+    ]
+    widths = [
+        30
+        + max(_width(t) for s in sides for t in (s[w].form, s[w].upos, s[w].deprel * (w in drawn)))
+        if w
+        else 20
+        for w in columns
+    ]
+    middles = [end - width / 2 for end, width in zip(accumulate(widths), widths, strict=True)]
+    xs = dict(zip(columns, middles, strict=True))
+    levels = [
+        _levels({w: (min(w, s[w].head), max(w, s[w].head)) for w in drawn if s[w].head})
+        for s in sides
+    ]
+    for side, level in zip(sides, levels, strict=True):
+        level |= {word: max(level.values(), default=0) + 1 for word in drawn if not side[word].head}
+    heights = [max(each.values(), default=1) * _LEVEL + 2 * _LINE + 14 for each in levels]
+    picture, middle = Arcs(sum(widths), sum(heights)), heights[0]
+    for word, x in zip(columns, middles, strict=True):
+        picture.texts.append(Text(x, middle, _cut(sides[0][word].form) if word else "…", "word"))
+    for side, level, away, change in zip(sides, levels, (-1, 1), ("gone", "come"), strict=True):
+        foot = middle + away * (_LINE + 10)
+        for word in ids:
+            own, (old, new), x = side[word], (each[word] for each in sides), xs[word]
+            kind = change if old.upos != new.upos else "same"
+            picture.texts.append(Text(x, middle + away * _LINE, _cut(own.upos), kind))
+            if word not in drawn:
+                continue
+            kind = change if (old.head, old.deprel) != (new.head, new.deprel) else "same"
+            top = foot + away * _LEVEL * level[word]
+            start = xs[own.head] + (7 if own.head < word else -7) if own.head else x
+            line = f"M{start} {foot if own.head else top}V{top}H{x}V{foot}"
+            picture.paths.append((f"{line}m-3 {5 * away}l3 {-5 * away}l3 {5 * away}", kind))
+            picture.texts.append(Text((start + x) / 2, top + away * 9, _cut(own.deprel), kind))
+    return picture
+
+
+def _marked(place: Place) -> set[int]:
+    starts = accumulate((len(word.form) + 1 for word in place.words), initial=0)
+    return {
+        word.id
+        for word, at in zip(place.words, starts, strict=False)
+        if any(start <= at <= end for start, end in place.marks)
+    }
+
+
+def application(place: Application) -> Arcs:
+    after = {word.id: word.model_dump() for word in place.words}
+    changes = [each for each in place.changes if each.column != "DEPS"]
+    for each in changes:
+        after[each.id][each.column.lower()] = each.after
+    marked = _marked(place)
+    inner = {w.id for w in place.words if w.id in marked and (w.head in marked or len(marked) == 1)}
+    words = [DependencyWord.model_validate(each) for each in after.values()]
+    return _arcs(place.words, words, inner | {each.id for each in changes})

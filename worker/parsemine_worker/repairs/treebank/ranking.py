@@ -1,0 +1,54 @@
+"""Ranks applications by their evidence, and rules by that of their applications."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+from scipy.special import expit
+
+from parsemine_worker.repairs.treebank.evidence import Weighed
+from parsemine_worker.repairs.treebank.grammar import Grammar
+
+_TINY = 1e-12
+
+
+@dataclass
+class Standing:
+    rule: int  # its place in `Grammar.rules`
+    evidence: float | None
+    likely: int
+
+
+def rules(grammar: Grammar, weighed: list[Weighed]) -> list[Standing]:
+    """By the mean chance of their safe applications, in which one that was not weighed has none.
+
+    So a rule with a few errors among many sound sites comes late, though those errors come early.
+    """
+    by_rule = defaultdict(list)
+    for site in weighed:
+        by_rule[site.rule].append(site)
+    found = []
+    for number, rule in enumerate(grammar.rules):
+        safe = [site.evidence for site in by_rule[number] if site.is_safe]
+        unweighed = len(grammar.sites[rule.source]) - len(by_rule[number])
+        right, wrong = sum(expit(safe)), unweighed + sum(expit([-each for each in safe]))
+        evidence = math.log((right + _TINY) / (wrong + _TINY)) if safe or unweighed else None
+        found.append(Standing(number, evidence, sum(each > 0 for each in safe)))
+
+    def order(each: Standing) -> tuple[float, float, str, str]:
+        rule, notation = grammar.rules[each.rule], grammar.kind.notation
+        evidence = -math.inf if each.evidence is None else each.evidence
+        return -evidence, -grammar.score(rule), notation(rule.source), notation(rule.target)
+
+    return sorted(found, key=order)
+
+
+def likely(weighed: list[Weighed]) -> list[Weighed]:
+    """The safe applications with evidence above 0, best first, less those that a better one overlaps."""
+    taken: defaultdict[int, set[int]] = defaultdict(set)
+    found = []
+    for site in sorted(weighed, key=lambda each: -each.evidence):
+        if site.evidence > 0 and site.is_safe and taken[site.tree].isdisjoint(site.touched):
+            taken[site.tree] |= site.touched
+            found.append(site)
+    return found
