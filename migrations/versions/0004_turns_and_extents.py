@@ -1,4 +1,4 @@
-"""Teams' turns at the workers, a job's process, and the n-grams of a part"""
+"""Teams' turns at the workers, the evidence for treebank rules, and plain texts"""
 
 import sqlalchemy as sa
 from alembic import op
@@ -45,3 +45,9 @@ def upgrade() -> None:
         sa.Column("evidence", sa.Double(), nullable=False),
         sa.Column("rank", sa.Integer()),
     )
+
+    op.add_column(
+        "agreement_texts", sa.Column("trees", sa.Text(), server_default="gold", nullable=False)
+    )
+    op.add_column("agreement_texts", sa.Column("model", sa.Text()))
+    op.add_column("agreement_sentences", sa.Column("written", sa.Text()))

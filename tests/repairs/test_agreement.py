@@ -74,6 +74,93 @@ def test_rules_capitals_and_elision(team):
     assert team.get(again)["flagged"] == 0
 
 
+RIGHT = [
+    "la/DET/2/det même/NOUN/0/root",
+    "la/DET/2/det ministre/NOUN/0/root",
+    "le/DET/2/det calcul/NOUN/6/nsubj:outer est/AUX/6/cop que/SCONJ/6/mark je/PRON/6/nsubj tombe/VERB/0/root",
+    "le/DET/2/det calcul/NOUN/6/nsubj est/AUX/6/cop que/SCONJ/6/mark je/PRON/6/nsubj tombe/VERB/0/root",
+    "un/DET/4/det ou/CCONJ/3/cc deux/NUM/1/conj chevaux/NOUN/0/root",
+    "le/DET/2/det calcul/NOUN/0/root inclus/VERB/2/acl",
+    "le/DET/2/det cycliste/NOUN/5/nsubj et/CCONJ/4/cc ministre/NOUN/2/conj tombe/VERB/0/root",
+]
+WRONG = {
+    "outer subject and verb": (
+        "les/DET/2/det calculs/NOUN/6/nsubj:outer est/AUX/6/cop que/SCONJ/6/mark "
+        "je/PRON/6/nsubj tombe/VERB/0/root"
+    ),
+    "coordinated predicate": (
+        "la/DET/2/det pomme/NOUN/4/nsubj est/AUX/4/cop jeune/ADJ/0/root et/CCONJ/6/cc "
+        "vert/ADJ/4/conj"
+    ),
+    "predicate of an object": (
+        "je/PRON/2/nsubj trouve/VERB/0/root la/DET/4/det pomme/NOUN/2/obj vert/ADJ/2/xcomp"
+    ),
+    "adjective after a verb of state": (
+        "la/DET/2/det pomme/NOUN/3/nsubj reste/VERB/0/root tombé/VERB/3/xcomp"
+    ),
+    "detached participle": ("tombé/VERB/4/advcl la/DET/3/det pomme/NOUN/4/nsubj reste/VERB/0/root"),
+    "participle of a reflexive verb": (
+        "la/DET/2/det pomme/NOUN/5/nsubj s'/PRON/5/obj est/AUX/5/aux arrêté/VERB/0/root"
+    ),
+    "nous and its predicate": ("nous/PRON/3/nsubj sommes/AUX/3/cop jeune/ADJ/0/root"),
+    "quel as a predicate": ("quel/PRON/0/root est/AUX/1/cop la/DET/4/det pomme/NOUN/1/nsubj"),
+    "quel before être": ("quel/PRON/4/nsubj est/AUX/4/cop la/DET/4/det pomme/NOUN/0/root"),
+    "determiner": ("quel/ADJ/2/det pomme/NOUN/0/root"),
+}
+
+
+def test_right_french_passes_and_each_rule_finds_its_error(team):
+    sentences = team.all(f"{check(team, ''.join(map(tree, [*RIGHT, *WRONG.values()])))}/sentences")
+    assert [each["text"] for each in sentences[: len(RIGHT)] if each["errors"]] == []
+    for sentence, rule in zip(sentences[len(RIGHT) :], WRONG, strict=True):
+        assert [rule in e["rules"] and bool(e["candidates"]) for e in sentence["errors"]] == [
+            True
+        ], rule
+
+
+DOUBTFUL = [
+    "les/DET/2/det calculs/NOUN/0/root de/ADP/4/case pomme/NOUN/2/nmod verts/ADJ/4/amod",
+    "la/DET/2/det pomme/NOUN/6/nsubj et/CCONJ/5/cc le/DET/5/det cheval/NOUN/6/nsubj tombent/VERB/0/root",
+    "une/DET/4/det de/ADP/4/case les/DET/4/det pommes/NOUN/0/root",
+]
+
+
+def test_a_parsers_tree_is_doubted_where_another_attachment_agrees(team):
+    trees = "".join(map(tree, DOUBTFUL)) + CALCUL
+    assert team.get(check(team, trees))["flagged"] == 4
+    assert team.get(check(team, trees, trees="predicted"))["flagged"] == 1
+    assert team.get(check(team, f"# generator = UDPipe 2\n{trees}"))["flagged"] == 1
+
+
+def test_nothing_is_changed_unasked_until_it_is_earned(team):
+    lone = tree("la/DET/2/det cheval/NOUN/0/root")
+
+    def statuses(path):
+        return [each["errors"][0]["status"] for each in team.all(f"{path}/sentences")]
+
+    gold = check(team, CALCUL + lone)
+    predicted = check(team, CALCUL + lone + CALCUL * 2, trees="predicted")
+    assert statuses(gold) == ["question"] * 2
+    assert only_error(team, check(team, lone))["question"] == "Did you mean “le” (masculine)?"
+    profile = f"/teams/{team.name}/profiles"
+    team.put(f"{profile}/default", json={"threshold": 0.01})
+    assert (statuses(gold), statuses(predicted)) == (["corrected"] * 2, ["question"] * 4)
+    best = team.all(f"{predicted}/sentences")[2]["errors"][0]["candidates"][0]["number"]
+    team.put(f"{predicted}/errors/3/answer", json={"candidate": best})
+    assert statuses(predicted) == ["corrected", "question", "answered", "corrected"]
+    team.put(f"{predicted}/errors/4/answer", json={"candidate": None})
+    assert team.all(profile)[0]["threshold"] > 0.02
+
+
+def test_the_command_shows_what_the_export_holds(team, tmp_path):
+    check(team, CALCUL)
+    (tmp_path / "a.conllu").write_text(CALCUL)
+    arguments = "agreement", "check", tmp_path / "a.conllu", "--parser", "fr"
+    assert "→" not in team.cli(*arguments).stdout
+    team.put(f"/teams/{team.name}/profiles/default", json={"threshold": 0})
+    assert "→ les calculs scientifiques" in team.cli(*arguments).stdout
+
+
 def test_a_contraction_is_written_again(team):
     words = tree("de/ADP/3/case le/DET/3/det chevaux/NOUN/0/root verts/ADJ/3/amod")
     path = check(team, "1-2\tDu" + "\t_" * 8 + "\n" + words)

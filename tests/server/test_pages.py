@@ -223,6 +223,16 @@ def test_reviewing_each_kind_of_repair(page, team):
     assert team.all(f"{path}/sentences")[0]["corrected"] == "le calcul scientifique"
 
 
+def test_a_newcomer_checks_typed_french(page, team):
+    page.goto("/texts")
+    lexicon = {"name": "lefff.mlex", "mimeType": "text/plain", "buffer": french.LEXICON}
+    page.locator("input[type=file]").set_input_files(lexicon)
+    page.get_by_role("button", name="Upload").click()
+    page.get_by_label("French text").fill("Les pomme sont vertes.")
+    page.get_by_role("button", name="Check").click()
+    expect(page.get_by_text("Did you mean “pommes” (plural)")).to_be_visible()
+
+
 def test_from_a_runs_page_to_a_finding_and_its_annotation(page, team):
     records = findings.renamed(findings.corpus(), "passive_short", "<b>x</b>")
     findings.upload(team, 1, records)

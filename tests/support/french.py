@@ -15,8 +15,17 @@ _PARADIGMS = {
     ("v", "monter"): "montait:I3s montaient:I3p montais:I12s",
     ("v", "tomber"): "tombé:Kms tombés:Kmp tombée:Kfs tombées:Kfp tombe:PS13s tombent:PS3p",
     ("auxAvoir", "avoir"): "ai:P1s a:P3s ont:P3p",
-    ("auxEtre", "être"): "est:P3s sont:P3p suis:P1s",
-    ("cln", "cln"): "je:1s j':1s",
+    ("auxEtre", "être"): "est:P3s sont:P3p suis:P1s sommes:P1p",
+    ("det", "un"): "un:ms une:fs",
+    ("det", "quel"): "quel:ms quelle:fs quels:mp quelles:fp",
+    ("nc", "même"): "même:ms",
+    ("adj", "même"): "même:s mêmes:p",
+    ("nc", "ministre"): "ministre:ms",
+    ("v", "inclure"): "inclu:Kms inclus:Kmp incluse:Kfs",
+    ("v", "trouver"): "trouve:PS13s",
+    ("v", "rester"): "reste:PS13s",
+    ("v", "arrêter"): "arrêté:Kms arrêtée:Kfs",
+    ("cln", "cln"): "je:1s j':1s nous:1p",
 }
 LEXICON = "".join(
     f"{form}\t{category}\t{lemma}\t{code}\n"
@@ -42,7 +51,7 @@ CYCLISTES = tree(
 )
 
 
-def check(team, trees, **options):
+def check(team, trees, /, **options):
     team.put(f"{team.parser('fr')}/lexicon", content=LEXICON)
     text = team.post(f"{team.parser('fr')}/texts", 202, content=trees.encode(), params=options)
     team.wait(f"/texts/{text['id']}")

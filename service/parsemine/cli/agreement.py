@@ -27,16 +27,29 @@ def agreement() -> None:
     run={"type": run_names.RUN, "help": "Mark this run's failed sentences that hold an error."},
     profile={"help": "Whose weights and threshold to use [default]."},
     majority={"type": options.one_of(Majority), "help": "How sub-groups decide [proportional]."},
-    language={"help": "[fr]"},
+    language={"help": "Only French has rules [fr]."},
+    format={"type": click.Choice(["text", "conllu"]), "help": "Detected by default."},
+    layout={
+        "type": click.Choice(["lines", "prose"]),
+        "help": "Of plain text: a sentence a line, or paragraphs. Detected by default.",
+    },
+    model={"help": "An installed spaCy model to parse plain text with [fr_core_news_md]."},
+    trees={
+        "type": click.Choice(["gold", "predicted"]),
+        "help": "Say that a parser made the CoNLL-U, so that it is doubted.",
+    },
     encoding=options.ENCODING,
 )
 @options.output()
 def check(
     files: tuple[str, ...], lexicon: str | None, parser: str, how: Given, output: str
 ) -> None:
-    """Check dependency trees in CoNLL-U. Needs no set-up.
+    """Check French text, plain or as dependency trees in CoNLL-U. Needs no set-up.
 
-    Example: parsemine agreement check parsed.conllu --lexicon lefff-3.4.mlex.gz
+    Plain text needs the extra parsemine[french]. The Lefff is among Inria's Alexina lexicons, at
+    https://almanach.inria.fr/software_and_resources/Alexina-en.html
+
+    Example: parsemine agreement check letter.txt --lexicon lefff-3.4.mlex.gz
     """
     from parsemine.schemas.agreement import TextOptions
 
@@ -60,11 +73,17 @@ def check(
         display.as_json({"text": text, "sentences": found})
     for sentence in found if output != "json" else ():
         display.line(f"{sentence.id}: {sentence.text}")
-        display.line(f"  → {sentence.corrected}")
+        if sentence.exported != sentence.text:
+            display.line(f"  → {sentence.exported or sentence.corrected}")
         for error in sentence.errors:
             display.line(
                 f"  {error.number}. {' '.join(error.words)}: {error.question or error.status}"
             )
+    if asked := sum(bool(error.question) for each in found for error in each.errors):
+        display.note(
+            f"open questions: {asked:,}, which the export leaves as written;"
+            f" `parsemine agreement ask {text.id}` puts them to you"
+        )
     display.note(
         f"{text.flagged:,} of {text.sentences:,} sentences have errors; kept as text {text.id}"
     )

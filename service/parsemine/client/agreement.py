@@ -17,7 +17,7 @@ class AgreementCalls(Calls):
     def check_agreement(
         self, parser: str, *files: Input, options: TextOptions | None = None
     ) -> CheckedText:
-        """Check CoNLL-U trees against a parser's lexicon."""
+        """Check plain text or CoNLL-U trees against a parser's lexicon."""
         path = f"{self._parser(parser)}/texts"
         return self._call(CheckedText, "POST", path, params=fields(options), files=gather(files))
 

@@ -19,6 +19,18 @@ class TextOptions(FileOptions):
     run: UUID | None = Field(
         None, description="Mark this run's failed sentences that hold an error."
     )
+    format: Literal["text", "conllu"] | None = Field(None, description="Detected by default.")
+    layout: Literal["lines", "prose"] | None = Field(
+        None, description="Of plain text: a sentence a line, or paragraphs. Detected by default."
+    )
+    model: Name | None = Field(
+        None, description="For plain text: a spaCy model that is installed with the service."
+    )
+    trees: Literal["gold", "predicted"] | None = Field(
+        None,
+        description="Of CoNLL-U: whether people checked them. A parser's are doubted. By default"
+        " they are gold, unless a `# generator` comment names a parser.",
+    )
 
 
 class CheckedText(Schema):
@@ -34,6 +46,8 @@ class CheckedText(Schema):
     marked: int | None = Field(description="The run's failed sentences among those.")
     job: Job
     created_at: datetime
+    trees: Literal["gold", "predicted"] = "gold"
+    model: str | None = Field(None, description="The one that parsed it, if it was plain text.")
 
 
 class Candidate(Schema):
@@ -59,6 +73,9 @@ class CheckedSentence(Schema):
     text: str
     corrected: str = Field(description="With each error's first candidate, sure or not.")
     errors: list[AgreementError]
+    exported: str | None = Field(
+        None, description="As the export has it: with open questions left as they were written."
+    )
 
 
 class CheckedSentenceQuery(PageQuery):

@@ -10,7 +10,7 @@ from parsemine.choices import Majority
 from parsemine.errors import Conflict, Invalid, NotFound
 from parsemine.formats import conllu
 from parsemine.jobs import queue
-from parsemine.repairs.agreement import language, scoring, surface
+from parsemine.repairs.agreement import language, prose, scoring, surface
 from parsemine.repairs.agreement.scoring import Finding, Option
 from parsemine.repairs.agreement.tables import CheckedSentenceRow, FindingRow, TextErrorRow, TextRow
 from parsemine.schemas import Page
@@ -28,7 +28,7 @@ class _Sentence:
     def __init__(
         self, text: TextRow, row: CheckedSentenceRow, findings: Sequence[FindingRow]
     ) -> None:
-        self._text, self.position = text, row.position
+        self._text, self.position, self._written = text, row.position, row.written
         self._block, self._spelling = (
             conllu.stored_block(row.conllu),
             language.load(text.language).spelling,
@@ -44,13 +44,16 @@ class _Sentence:
         elif not scores:
             status = "uncorrectable"
         else:
-            status = (
-                "corrected"
-                if len(scores) == 1 or scoring.margin(scores) > profile.threshold
-                else "question"
-            )
+            is_predicted = self._text.trees == "predicted"
+            is_sure = scoring.is_sure(scores, profile.threshold, profile.answers, is_predicted)
+            status = "corrected" if is_sure else "question"
         options = [finding.options[index] for index in order]
-        meant = " or ".join(f"“{option.shared_form}” ({option.label})" for option in options)
+        # The word that the sub-groups share names a candidate, where it tells them apart.
+        tells = len({option.shared_form for option in options}) == len(options) > 1
+        meant = " or ".join(
+            f"“{o.shared_form if tells else ' … '.join(f for _, f in sorted(o.forms.items()))}” ({o.label})"
+            for o in options
+        )
         error = AgreementError.model_validate(
             {
                 **finding.model_dump(include={"features", "rules"}),
@@ -81,12 +84,18 @@ class _Sentence:
             [best for error, best in self._judged if best and (unsure or not error.question)]
         )
 
+    def line(self, *, unsure: bool) -> str:
+        """Plain text keeps its layout, and trees give a sentence a line."""
+        text = self.written(unsure=unsure)[0]
+        return prose.laid_out(text, self._written) if self._written else f"{text}\n"
+
     def describe(self) -> CheckedSentence:
         return CheckedSentence(
             position=self.position,
             id=self._block.metadata.get("sent_id", str(self.position)),
             text=surface.text(self._block),
             corrected=self.written(unsure=True)[0],
+            exported=self.written(unsure=False)[0],
             errors=[error for error, _ in self._judged],
         )
 
@@ -136,6 +145,8 @@ def answer(session: Session, text: TextRow, number: int, choice: Choice) -> Chec
         profile.weights = scoring.learn(finding, choice.candidate, profile.weights)
         profile.threshold = scoring.eased(profile.threshold, profile.floor)
         profile.answers += 1
+    elif not row.answered:
+        profile.threshold = scoring.tightened(profile.threshold)
     row.answered, row.answer = True, choice.candidate
     sentence = _load(session, text, row.position - 1, 1)[0].describe()
     if all(error.status == "dismissed" for error in sentence.errors):
@@ -146,5 +157,7 @@ def answer(session: Session, text: TextRow, number: int, choice: Choice) -> Chec
 def export(session: Session, text: TextRow, query: TextExportQuery) -> Iterator[bytes]:
     for after in range(0, text.sentences, 1000):
         for sentence in _load(session, text, after, 1000):
-            plain, tree = sentence.written(unsure=query.unsure)
-            yield (f"{plain}\n" if query.format == "text" else tree).encode()
+            if query.format == "text":
+                yield sentence.line(unsure=query.unsure).encode()
+            else:
+                yield sentence.written(unsure=query.unsure)[1].encode()

@@ -4,6 +4,7 @@ import re
 import tomllib
 from functools import cache
 from pathlib import Path
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -24,8 +25,10 @@ class Test(_Data):
     form: Pattern | None = None  # in lower case
     written: Pattern | None = None
     tenses: Pattern | None = None  # found in one of its readings
+    known: bool | None = None  # the lexicon has it under its tag
     before: bool | None = None  # it precedes its head
     after: "Test | None" = None  # an earlier sibling passes this
+    precedes: "Test | None" = None  # a later sibling passes this
     named: str | None = Field(None, alias="is")
     unless: "Test | None" = Field(None, alias="not")
     any: list["Test"] = []
@@ -48,6 +51,8 @@ class Rule(_Data):
     values: dict[str, str] = {}  # in place of a controller
     target: list[Test] = []
     features: list[str]
+    # How a parser may have gone wrong here: see the worker's doubts.py.
+    doubt: Literal["determiner", "modifier", "subject", "always"] | None = None
 
 
 class Role(_Data):
@@ -80,10 +85,13 @@ class Words(_Data):
 
 
 class LexiconCodes(_Data):
+    source: str  # where a user gets it
     categories: dict[str, list[str]]  # by UPOS
     morphology: Pattern  # with a group for each feature, `tenses` and `rest`
     unusable: Pattern  # forms that are never generated
     corrections: list[tuple[str, str, str, str]]  # entries that replace the lexicon's
+    borrowed: dict[str, str] = {}  # by UPOS: a category whose readings a word has as well
+    either_gender: Pattern | None = None  # lemmas of nouns
 
 
 class Spelling(_Data):
@@ -107,6 +115,38 @@ class Spelling(_Data):
         return key
 
 
+class Retag(_Data):
+    """Holds where the lexicon has the word under the new tag."""
+
+    when: Test
+    upos: str
+    rel: str | None = None
+
+
+class Doubts(_Data):
+    noun: Test  # what can be described, or be a subject
+    relative: Test
+    subject: Test
+    oblique: Test  # a noun that cannot be a subject
+    verb: Test  # a finite one
+    joiner: Test
+    inside_phrase: Test  # what can stand between a determiner and its noun
+    determiner: Test
+    hyphen: Test
+    clitic: Test  # a subject that belongs to the verb after it
+    object_pronoun: Test  # an article that could be one, as in "Paul le visite"
+    before_object: Test
+    name: Test  # a noun that may be a name, and then agrees as it likes
+    retag: list[Retag]
+    nominal: list[str]  # the tags that a modifier which stands apart from its noun may really have
+
+
+class PlainText(_Data):
+    model: str  # spaCy's, by default
+    extra: str  # the one that installs it
+    abbreviations: Pattern  # whose full stop ends no sentence
+
+
 class Language(_Data):
     features: dict[str, dict[str, str]]  # each one's values, and their names
     lexicon: LexiconCodes
@@ -118,6 +158,8 @@ class Language(_Data):
     coordination: Coordination
     rule: list[Rule]
     spelling: Spelling
+    doubts: Doubts
+    plain_text: PlainText
 
 
 def available() -> list[str]:

@@ -6,8 +6,10 @@ from parsemine.choices import Majority
 
 # a: fewest changes, b: sounds the same, c: only adds endings, d: keeps the head
 WEIGHTS = [2.0, 2.0, 2.0, 1.0]
-THRESHOLD, FLOOR = 0.3, 0.04
-_STEP, _EASING = 1.1, 0.92
+THRESHOLD, FLOOR = 1.0, 0.04  # no lead is above the first, so a new profile always asks
+_STEP, _EASING = 1.1, 0.85
+_LONE_LEAD = 0.05  # a lone candidate has no rival but the text as it stands
+_DISMISSAL = 5  # how many answers' easing one false alarm takes back
 
 
 class Option(BaseModel):
@@ -66,7 +68,12 @@ def ranking(finding: Finding, scores: list[float]) -> list[int]:
 def margin(scores: list[float]) -> float:
     """The best option's lead as a share of the best two, so that one threshold serves every majority."""
     best, second, *_ = [*sorted(scores, reverse=True), 0.0, 0.0]
-    return 1.0 if len(scores) == 1 else (best - second) / (best + second or 1)
+    return _LONE_LEAD if len(scores) == 1 else (best - second) / (best + second or 1)
+
+
+def is_sure(scores: list[float], threshold: float, answers: int, is_predicted: bool) -> bool:
+    """On a parser's tree the error itself is in doubt, so it takes answers, and a rival to beat."""
+    return margin(scores) > threshold and not (is_predicted and (not answers or len(scores) == 1))
 
 
 def learn(finding: Finding, answer: int, weights: list[float]) -> list[float]:
@@ -86,3 +93,7 @@ def learn(finding: Finding, answer: int, weights: list[float]) -> list[float]:
 
 def eased(threshold: float, floor: float) -> float:
     return max(threshold * _EASING, min(floor, threshold))
+
+
+def tightened(threshold: float) -> float:
+    return min(threshold / _EASING**_DISMISSAL, THRESHOLD)

@@ -38,6 +38,8 @@ class TextRow(MadeByJob, Table):
     flagged: Mapped[int | None]
     marked: Mapped[int | None]
     stored_bytes: Mapped[int] = mapped_column(BigInteger)
+    trees: Mapped[str] = mapped_column(server_default="gold")
+    model: Mapped[str | None]  # the one that parses it, if it came as plain text
 
     profile: Mapped[ProfileRow] = relationship(lazy="joined", innerjoin=True)
 
@@ -52,7 +54,8 @@ class CheckedSentenceRow(_InText, Table):
     __tablename__ = "agreement_sentences"
 
     position: Mapped[int] = mapped_column(primary_key=True)
-    conllu: Mapped[str]
+    conllu: Mapped[str]  # of plain text, only the comments until it is parsed
+    written: Mapped[str | None]  # plain text, with its line ends
 
 
 class FindingRow(_InText, Table):

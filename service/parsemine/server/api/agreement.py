@@ -26,7 +26,7 @@ _TEXT = "/texts/<uuid:text_id>"
 
 @api.post(f"{PARSER}/texts", Role.UPLOAD, status=202, files=True)
 def upload_text(team: Name, parser: Name, query: TextOptions) -> CheckedText:
-    """Upload dependency trees in CoNLL-U, and queue their check against the parser's lexicon"""
+    """Upload plain text or dependency trees in CoNLL-U, and queue the check against the parser's lexicon"""
     owner = access().parser(team, parser)
     with received() as body:
         return texts.create(session(), owner, query, body)

@@ -7,7 +7,7 @@ from flask import Response
 from parsemine.builds import runs
 from parsemine.choices import Format, JobStatus
 from parsemine.corpus import lexicons, parts
-from parsemine.repairs.agreement import corrections, profiles, texts
+from parsemine.repairs.agreement import corrections, language, models, profiles, texts
 from parsemine.repairs.lexicon import proposals, repairs
 from parsemine.schemas import PageQuery
 from parsemine.schemas.agreement import CheckedSentenceQuery
@@ -42,6 +42,8 @@ def texts_page() -> Response:
         "texts",
         page=texts.listed(session(), team, query(PageQuery)),
         profiles=profiles.listed(session(), team, PageQuery()).items,
+        models=models.installed(),
+        lexicon_source=language.load("fr").lexicon.source,
         parsers=lexicons.with_morphology(session(), team),
     )
 

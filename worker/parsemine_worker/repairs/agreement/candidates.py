@@ -1,13 +1,13 @@
 """Generates each way to correct an agreement group, and measures it by the paper's four criteria."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import islice, product
 
 from parsemine.formats.conllu import FORM
 from parsemine.repairs.agreement.language import Language
 from parsemine.repairs.agreement.scoring import Finding, Option
-from parsemine_worker.repairs.agreement import groups
+from parsemine_worker.repairs.agreement import doubts, groups
 from parsemine_worker.repairs.agreement.groups import Chain
 from parsemine_worker.repairs.agreement.morphology import Morphology, Reading
 from parsemine_worker.repairs.agreement.tree import Tree, Word
@@ -20,10 +20,18 @@ SubGroup = tuple[set[Word], Word | None]  # its words, and its head if it has on
 
 
 def check(
-    rows: Sequence[Sequence[str]], language: Language, morphology: Morphology
+    rows: Sequence[Sequence[str]],
+    language: Language,
+    morphology: Morphology,
+    other_tags: Mapping[int, list[str]] | None = None,
 ) -> list[Finding]:
+    """`other_tags` says that a parser made the tree, and which other tags it thought likely, if it tells."""
     tree = Tree(rows, language, morphology)
+    if other_tags is not None and (mended := doubts.retagged(tree, rows)) != rows:
+        rows, tree = mended, Tree(mended, language, morphology)
     every = groups.chains(tree)
+    doubted = set() if other_tags is None else doubts.doubted(tree, every, other_tags)
+    every = groups.chains(tree, doubted) if doubted else every
     errors, chains = groups.errors(every), defaultdict[Word, list[Chain]](list)
     for chain in every:
         for word in chain.words:
@@ -45,7 +53,7 @@ def check(
         for values in islice(product(*(language.features[c.feature] for c in error)), tried):
             chosen = dict(zip(error, values, strict=True))
             changes = _changes(chosen, chains, morphology)
-            if changes and _errors_left(rows, changes, language, morphology) < len(errors):
+            if changes and _errors_left(rows, changes, tree, doubted) < len(errors):
                 option = _option(tree, chosen, changes, sub_groups, shared)
                 options.setdefault(tuple(sorted(option.forms.items())), option)
         findings.append(
@@ -102,14 +110,15 @@ def _changes(
 def _errors_left(
     rows: Sequence[Sequence[str]],
     changes: dict[Word, Reading],
-    language: Language,
-    morphology: Morphology,
+    tree: Tree,
+    doubted: set[groups.Key],
 ) -> int:
     """Checking the corrected sentence again shows whether a correction makes a new error elsewhere."""
     corrected = [list(row) for row in rows]
     for word, reading in changes.items():
         corrected[word.number - 1][FORM] = reading.form
-    return len(groups.errors(groups.chains(Tree(corrected, language, morphology))))
+    again = Tree(corrected, tree.language, tree.morphology)
+    return len(groups.errors(groups.chains(again, doubted)))
 
 
 def _option(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sqlalchemy import insert, select
+from sqlalchemy import insert, select, update
 from sqlalchemy.orm import Session
 
 from parsemine.choices import Verdict
@@ -11,12 +11,16 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db.connections import transaction
 from parsemine.db.statements import query
 from parsemine.formats import conllu
-from parsemine.repairs.agreement import language, surface
+from parsemine.repairs.agreement import language, models, surface
+from parsemine.repairs.agreement.language import Language
 from parsemine.repairs.agreement.tables import CheckedSentenceRow, FindingRow, TextErrorRow, TextRow
 from parsemine.teams.tables import ParserRow
 from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.repairs.agreement import candidates
 from parsemine_worker.repairs.agreement.morphology import Morphology
+from parsemine_worker.repairs.agreement.parsing import Parser
+
+_PARSED_AT_ONCE = 500
 
 
 def _blocks(session: Session, text: TextRow) -> Iterator[tuple[int, conllu.Block]]:
@@ -25,6 +29,29 @@ def _blocks(session: Session, text: TextRow) -> Iterator[tuple[int, conllu.Block
         rows.order_by(CheckedSentenceRow.position).execution_options(yield_per=1000)
     ):
         yield position, conllu.stored_block(stored)
+
+
+def _parse(
+    attempt: Attempt, text: TextRow, model: str, rules: Language
+) -> dict[int, dict[int, list[str]]]:
+    """Give each sentence its tree. The result is the other likely tags, by position and word."""
+    attempt.report("parsing")
+    parser = Parser(models.required(rules, model), text.language, rules)
+    other_tags = {}
+    own = select(CheckedSentenceRow).filter_by(text_id=text.id)
+    for after in range(0, text.sentences, _PARSED_AT_ONCE):
+        wanted = own.where(CheckedSentenceRow.position.between(after + 1, after + _PARSED_AT_ONCE))
+        with transaction() as session:
+            blocks = {r.position: conllu.stored_block(r.conllu) for r in session.scalars(wanted)}
+        trees = []
+        sentences = (block.comments[1].removeprefix("# text = ") for block in blocks.values())
+        for (position, block), parsed in zip(blocks.items(), parser.parse(sentences), strict=True):
+            tree = "\n".join([*block.comments, *map("\t".join, parsed.rows)])
+            trees.append({"text_id": text.id, "position": position, "conllu": tree})
+            other_tags[position] = {word: tags for word, tags in parsed.other_tags.items() if tags}
+        with attempt.advancing() as session:
+            session.execute(update(CheckedSentenceRow), trees)
+    return other_tags
 
 
 def _bare(sentence: str) -> str:
@@ -36,6 +63,7 @@ def run(attempt: Attempt) -> None:
     rules = language.load(text.language)
     findings: list[dict[str, object]] = []
     flagged: dict[str, int] = {}
+    other_tags = _parse(attempt, text, text.model, rules) if text.model else {}
     with transaction() as session:
         attempt.report("reading the lexicon")
         forms = {
@@ -49,7 +77,8 @@ def run(attempt: Attempt) -> None:
         morphology = Morphology(rules, (tuple(entry.values()) for entry in entries))
         for position, block in _blocks(session, text):
             attempt.report("checking")
-            found = candidates.check(block.words, rules, morphology)
+            tags = other_tags.get(position, {}) if text.trees == "predicted" else None
+            found = candidates.check(block.words, rules, morphology, tags)
             for finding in found:
                 place = {"text_id": text.id, "number": len(findings) + 1, "position": position}
                 findings.append({**place, "finding": finding.model_dump(mode="json")})

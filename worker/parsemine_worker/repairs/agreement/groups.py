@@ -1,6 +1,6 @@
 """Partitions a tree into agreement groups, and finds those that do not unify."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -11,6 +11,7 @@ from parsemine.repairs.agreement.language import Rule
 from parsemine_worker.repairs.agreement.tree import Tree, Word
 
 T = TypeVar("T")
+Key = tuple[str, int, int]
 
 
 @dataclass(frozen=True)
@@ -18,10 +19,17 @@ class Link:
     rule: Rule
     controller: Word
     target: Word
+    anchor: Word
+    origin: Word  # the word that `controller` stands for
 
     @property
     def words(self) -> tuple[Word, Word]:
         return self.controller, self.target
+
+    @property
+    def key(self) -> Key:
+        """What names it in the same tree with other forms."""
+        return self.rule.name, self.controller.number, self.target.number
 
 
 @dataclass(eq=False)
@@ -51,7 +59,7 @@ def links(tree: Tree) -> Iterator[Link]:
                     standing_in[word] = _controller(tree, word)
                 if controller := standing_in[word] if rule.controller else word:
                     yield from (
-                        Link(rule, controller, target)
+                        Link(rule, controller, target, anchor, word)
                         for target in tree.follow(anchor, rule.target)
                     )
 
@@ -87,8 +95,9 @@ def _connected(items: Sequence[T], keys: Callable[[T], Iterable[Hashable]]) -> l
     return [[items[each] for each in sorted(group)] for group in sorted(sets.subsets(), key=max)]
 
 
-def chains(tree: Tree) -> list[Chain]:
-    every = [(link, feature) for link in links(tree) for feature in link.rule.features]
+def chains(tree: Tree, doubted: Container[Key] = ()) -> list[Chain]:
+    kept = (link for link in links(tree) if link.key not in doubted)
+    every = [(link, feature) for link in kept for feature in link.rule.features]
     found = []
     for group in _connected(every, lambda each: [(word, each[1]) for word in each[0].words]):
         own = [link for link, _ in group]

@@ -24,6 +24,7 @@ class Morphology:
     def __init__(
         self, language: Language, entries: Iterable[tuple[str, str, str | None, str | None]]
     ) -> None:
+        self._genders = frozenset(language.features.get("gender", ()))
         self._codes = codes = language.lexicon
         self._by_form: defaultdict[str, list[Reading]] = defaultdict(list)
         self._by_lemma: defaultdict[tuple[str, str], list[Reading]] = defaultdict(list)
@@ -53,6 +54,15 @@ class Morphology:
         )
         found = list(filter(None, by_category))
         return [each for readings in (found if upos == "PRON" else found[:1]) for each in readings]
+
+    def widened(self, values: Values, readings: list[Reading], form: str, upos: str) -> Values:
+        """With what a word may have beyond its own entries."""
+        category, either = self._codes.borrowed.get(upos), self._codes.either_gender
+        more = [each.values for each in self._by_form.get(form, ()) if each.category == category]
+        found = {name: own.union(*(each[name] for each in more)) for name, own in values.items()}
+        if upos == "NOUN" and either and any(either.fullmatch(each.lemma) for each in readings):
+            found["gender"] = self._genders
+        return found
 
     def generate(self, readings: list[Reading], wanted: Values) -> Reading | None:
         """The form nearest to one of these readings that has the wanted values, and is otherwise the same."""

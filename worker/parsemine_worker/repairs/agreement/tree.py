@@ -31,7 +31,7 @@ class Tree:
     def __init__(
         self, rows: Sequence[Sequence[str]], language: Language, morphology: Morphology
     ) -> None:
-        self.language = language
+        self.language, self.morphology = language, morphology
         # A head with n dependents is asked about them by each of them, so it keeps its answers.
         self._passing: dict[tuple[Word, int, bool], list[Word]] = {}
         self.open = {name: frozenset(values) for name, values in language.features.items()}
@@ -70,6 +70,7 @@ class Tree:
                 name: frozenset().union(*(r.values[name] for r in word.readings))
                 for name in self.open
             }
+            word.values = self.morphology.widened(word.values, word.readings, word.form, word.upos)
             word.changeable = not self.passes(word, self.language.words.unchangeable)
         if self.passes(word, self.language.words.third_person):
             word.values = {**word.values, "person": frozenset("3")}
@@ -86,8 +87,10 @@ class Tree:
                 return False
         return (
             (not with_tenses or self._has_tense(word, test))
+            and test.known in (None, bool(word.readings))
             and test.before in (None, bool(word.head and word.number < word.head.number))
             and (not test.after or self._comes_after(word, test.after))
+            and (not test.precedes or self._comes_before(word, test.precedes))
             and (not test.named or self.passes(word, self.language.tests[test.named]))
             and not (test.unless and self.passes(word, test.unless))
             and (not test.any or any(self.passes(word, each) for each in test.any))
@@ -108,6 +111,10 @@ class Tree:
     def _comes_after(self, word: Word, test: Test) -> bool:
         siblings = self._dependents(word.head, test, True) if word.head else []
         return bool(siblings) and siblings[0].number < word.number
+
+    def _comes_before(self, word: Word, test: Test) -> bool:
+        siblings = self._dependents(word.head, test, True) if word.head else []
+        return bool(siblings) and siblings[-1].number > word.number
 
     def _has_tense(self, word: Word, test: Test) -> bool:
         return not test.tenses or any(test.tenses.search(each.tenses) for each in word.readings)

@@ -72,9 +72,12 @@ export async function submit(form, submitter) {
   let body = JSON.stringify(fields);
   let onProgress = null;
   if (form.querySelector(".drop")) {
-    if (!filesOf(form).length) return say(form, "Choose a file first.", true);
+    const box = form.querySelector("textarea[data-file]");
+    const typed = box?.value.trim() ? [{ field: "file", file: new Blob([box.value]), name: box.dataset.file }] : [];
+    const files = [...typed, ...filesOf(form)];
+    if (!files.length) return say(form, box ? "Type a text or choose a file first." : "Choose a file first.", true);
     body = new FormData();
-    for (const { field, file, name } of filesOf(form)) body.append(field, file, name);
+    for (const { field, file, name } of files) body.append(field, file, name);
     path += `?${asQuery(fields)}`;
     onProgress = ({ loaded, total }) => say(form, loaded < total ? `Sending… ${Math.round((100 * loaded) / total)}%` : "Reading…");
   }

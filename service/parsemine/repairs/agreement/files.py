@@ -1,0 +1,55 @@
+"""The sentences of a text's files, which are either CoNLL-U or plain."""
+
+import re
+from collections.abc import Iterator
+from unicodedata import normalize
+
+from parsemine.formats import conllu
+from parsemine.formats.text import Text
+from parsemine.repairs.agreement import prose
+from parsemine.repairs.agreement.language import Language
+from parsemine.settings import settings
+
+_ROW = re.compile(r"\s*1(-\d+)?(\t[^\t]*){3}|\s*1(-\d+)? +(\S+ +){5}\d+ +\S+ +\S+ +\S+\s*$")
+_PARSED_BY = re.compile(r"#\s*(generator|udpipe_model)\s*=")
+_LETTERS_A_TOKEN = 10
+
+
+def is_conllu(text: Text) -> bool:
+    """Or is meant to be: a broken one must be refused, not read as prose."""
+    is_named = text.source.plain_name.suffix.lower().startswith(".conll")
+    return is_named or conllu.recognizes(text) or any(map(_ROW.match, text.head[:50]))
+
+
+def names_a_parser(text: Text) -> bool:
+    return any(map(_PARSED_BY.match, text.head[:20]))
+
+
+def trees(text: Text) -> Iterator[tuple[str, None]]:
+    for block in conllu.blocks(text):
+        heads = {"0", *map(str, range(1, len(block.words) + 1))}
+        for word in block.words:
+            if word[conllu.HEAD] not in heads or not word[conllu.FORM].strip():
+                cause = (
+                    f"word {word[conllu.ID]} lacks a form or a head; this needs dependency trees"
+                )
+                raise text.source.error(block.line, cause)
+        whole = normalize("NFC", "\n".join([*block.comments, *map("\t".join, block.rows)]))
+        if "\x00" in whole:
+            raise text.source.error(block.line, "holds a NUL character, which cannot be stored")
+        yield whole, None
+
+
+def plain(text: Text, language: Language, layout: prose.Layout | None) -> Iterator[tuple[str, str]]:
+    """Each sentence as the comments of a tree that is yet to be made, and as it was written."""
+    lines, most = [], settings().max_tokens
+    for number, line in text.lines(any_end=True):
+        if "\x00" in line:
+            raise text.source.error(number, "holds a NUL character; is it a text file?")
+        lines.append(normalize("NFC", line))
+    abbreviations = language.plain_text.abbreviations
+    layout = layout or prose.layout_of(lines, abbreviations)
+    for each in prose.sentences(lines, layout, abbreviations):
+        if len(each.text) > _LETTERS_A_TOKEN * most or len(each.text.split()) > most:
+            raise text.too_large(each.line, f"{most:,} tokens in a sentence (PARSEMINE_MAX_TOKENS)")
+        yield f"# sent_id = {each.id}\n# text = {each.text}", each.written

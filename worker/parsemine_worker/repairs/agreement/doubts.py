@@ -1,0 +1,185 @@
+"""Doubts a parser's tree: a disagreement is let pass where another likely attachment or tag agrees."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice, takewhile
+
+from parsemine.formats.conllu import DEPREL, UPOS
+from parsemine.repairs.agreement.language import Test
+from parsemine_worker.repairs.agreement.groups import Chain, Key, Link
+from parsemine_worker.repairs.agreement.morphology import Values
+from parsemine_worker.repairs.agreement.tree import Tree, Word
+
+_REACH = 40  # words, within which a rival is looked for
+
+
+def retagged(tree: Tree, rows: Sequence[Sequence[str]]) -> list[list[str]]:
+    """An error can mislead the tagger, which then hides it. The lexicon knows better."""
+    mended = [list(row) for row in rows]
+    for word, row in zip(tree.words, mended, strict=True):
+        for retag in tree.language.doubts.retag:
+            if tree.passes(word, retag.when) and tree.morphology.analyse(word.form, retag.upos):
+                row[UPOS], row[DEPREL] = retag.upos, retag.rel or word.rel
+                break
+    return mended
+
+
+def doubted(tree: Tree, chains: list[Chain], other_tags: Mapping[int, list[str]]) -> set[Key]:
+    doubter = _Doubter(tree, other_tags)
+    links = {link.key: link for chain in chains if not chain.values for link in chain.links}
+    return {key for key, link in links.items() if doubter.doubts(link)}
+
+
+def _agree(one: Values, other: Values, link: Link) -> bool:
+    return all(one[feature] & other[feature] for feature in link.rule.features)
+
+
+class _Doubter:
+    def __init__(self, tree: Tree, other_tags: Mapping[int, list[str]]) -> None:
+        self._tree, self._tests, self._other_tags = tree, tree.language.doubts, other_tags
+
+    def _is(self, word: Word, test: Test) -> bool:
+        return self._tree.passes(word, test)
+
+    def _before(self, word: Word) -> list[Word]:
+        """The nearest first."""
+        return self._tree.words[max(word.number - 1 - _REACH, 0) : word.number - 1][::-1]
+
+    def _between(self, one: Word, other: Word) -> list[Word]:
+        low, high = sorted((one.number, other.number))
+        return self._tree.words[low : min(high - 1, low + 2 * _REACH)]
+
+    def _are_near(self, one: Word, other: Word) -> bool:
+        return all(self._is(each, self._tests.inside_phrase) for each in self._between(one, other))
+
+    def _values(self, noun: Word) -> Values:
+        """As its nearest determiner narrows them. A name alone can be anything."""
+        near = [each for each in self._before(noun)[:4] if each.head is noun]
+        article = next((each for each in near if self._is(each, self._tests.determiner)), None)
+        if not article or not noun.number:
+            return noun.values
+        return {name: own & article.values[name] or own for name, own in noun.values.items()}
+
+    def doubts(self, link: Link) -> bool:
+        kind = link.rule.doubt
+        own = link.controller.values if kind == "determiner" else self._values(link.controller)
+        if _agree(own, link.target.values, link):
+            return False
+        if kind == "always" or self._is_mistagged(link):
+            return True
+        if kind == "determiner":
+            if self._is(link.controller, self._tests.name) or self._may_be_verb(link):
+                return True
+            is_near = self._are_near(link.target, link.controller)
+            return not is_near or link.target.number > link.controller.number
+        rivals = {"modifier": self._described, "subject": self._subjects}.get(kind or "")
+        return bool(rivals and any(_agree(each, link.target.values, link) for each in rivals(link)))
+
+    def _is_mistagged(self, link: Link) -> bool:
+        """Whether one of the two is half of a compound, or has another likely tag that ends the conflict."""
+        words, analyse = self._tree.words, self._tree.morphology.analyse
+        for word, other in link.words, link.words[::-1]:
+            beside = words[max(word.number - 2, 0) : word.number + 1] if word.number else []
+            if any(self._is(each, self._tests.hyphen) for each in beside):
+                return True
+            tags = self._other_tags.get(word.number, [])
+            if word is link.target and link.rule.doubt == "modifier":
+                is_apart = not self._are_near(word, other)
+                tags = [*tags, *self._tests.nominal * (is_apart and word.upos == "ADJ")]
+            for tag in tags:
+                readings = analyse(word.form, tag)
+                if tag not in self._tree.language.lexicon.categories:
+                    if tag == "PROPN" and not word.written[0].isupper():
+                        continue
+                    return True
+                is_other_role = tag in self._tests.nominal and word is link.target
+                if any(is_other_role or _agree(r.values, other.values, link) for r in readings):
+                    return True
+        return False
+
+    def _may_be_verb(self, link: Link) -> bool:
+        previous = self._before(link.target)[:1]
+        return (
+            self._is(link.target, self._tests.object_pronoun)
+            and link.controller.number == link.target.number + 1
+            and any(self._is(each, self._tests.before_object) for each in previous)
+            and bool(self._tree.morphology.analyse(link.controller.form, "VERB"))
+        )
+
+    def _together(self, words: list[Word], noun: Word) -> Iterator[Values]:
+        """A coordination that the parser may have missed."""
+        if any(self._is(each, self._tests.joiner) for each in words):
+            plural = self._tree.fixed({"number": self._tree.language.coordination.number})
+            yield {**plural, "person": plural["person"] | noun.values["person"]}
+
+    def _frontier(self, word: Word) -> Iterator[Word]:
+        """The words that it could hang from without crossing an arc, the nearest first."""
+        at = next((each for each in self._before(word) if not self._leans_on(each, word)), None)
+        for _ in range(_REACH):
+            if at is None:
+                return
+            if at.number < word.number:
+                yield at
+            at = at.head
+
+    def _leans_on(self, word: Word, head: Word) -> bool:
+        return (
+            word.upos == "PUNCT" or word.head is head or bool(word.head and word.head.head is head)
+        )
+
+    def _described(self, link: Link) -> Iterator[Values]:
+        """What else a word could describe: a noun whose phrase ends before it, or the clause's subject."""
+        word, noun, tests = link.target, link.controller, self._tests
+        between, is_near = self._between(word, noun), self._are_near(word, noun)
+        if word.number < noun.number:
+            yield from [self._tree.open] * (not is_near)
+            return
+        start = word.head if word.head and word.head.number > word.number else word
+        frontier = list(self._frontier(start))
+        has_article = any(self._is(each, tests.determiner) for each in noun.dependents[:3])
+        if not (is_near and has_article and word.upos == "ADJ"):
+            yield from (self._values(each) for each in frontier if self._is(each, tests.noun))
+        if any(each.form == "," for each in between):
+            for verb in frontier:
+                yield from map(self._values, islice(self._tree.follow(verb, [tests.subject]), 5))
+        stretch = takewhile(lambda each: not self._is(each, tests.verb), self._before(start)[:12])
+        yield from self._together(list(stretch), noun)
+
+    def _subjects(self, link: Link) -> Iterator[Values]:
+        """What else could be the subject, or the antecedent of a relative pronoun."""
+        tests, subject, verb = self._tests, link.origin, link.anchor
+        is_relative = self._is(subject, tests.relative)
+        is_close = all(each.upos in ("PRON", "ADV", "AUX") for each in self._between(subject, verb))
+        if self._is(subject, tests.clitic) and is_close:
+            return
+        stretch: list[Word] = []
+        for each in self._before(subject if is_relative else verb):
+            is_own = each.head is verb or each is link.target
+            if (
+                not is_own
+                and self._is(each, tests.verb)
+                and (is_relative or each.number < subject.number)
+            ):
+                break
+            stretch.append(each)
+        for each in stretch:
+            if self._is(each, tests.noun) and (is_relative or not self._is(each, tests.oblique)):
+                yield self._values(each)
+        for each in islice(self._tree.follow(verb, [tests.subject]), 5):
+            if each is not subject:
+                yield self._values(each)
+        if subject.number > verb.number and not is_relative:
+            stretch += self._tree.words[subject.number : subject.number + _REACH // 4]
+        reach = subject.number - (_REACH if is_relative else 3)
+        yield from self._together([each for each in stretch if each.number >= reach], subject)
+        if link.controller is not subject and not is_relative:
+            yield self._values(subject)  # the coordination may be the parser's own
+        if self._is(verb, tests.noun):
+            yield self._values(verb)  # a title or a sum: "Trois minutes est un roman"
+        if (
+            any(
+                self._is(each, tests.verb) and each.head is not verb
+                for each in self._between(subject, verb)
+            )
+            and not is_relative
+        ):
+            yield self._tree.open  # the subject may be that other verb's
