@@ -5,10 +5,13 @@ import subprocess
 import sys
 
 import pytest
+from delphin import tdl
 
 from examples.break_dictionary import LOST, damaged_dictionary
-from tests.support import lexicons
-from tests.support.service import command, require
+from parsemine.adapters.greynir import Greynir
+from parsemine.schemas.repairs import ParseRequest, Round
+from tests.support import findings, lexicons
+from tests.support.service import command, data, require
 
 
 def test_a_missing_entry_is_learnt_verified_reviewed_and_exported(team):
@@ -28,6 +31,97 @@ def test_a_missing_entry_is_learnt_verified_reviewed_and_exported(team):
     assert team.cli("lexicon", "export", "--parser", "toy").stdout == ""
     team.cli("lexicon", "review", "accepted", entry["id"])
     assert team.cli("lexicon", "export", "--parser", "toy").stdout == "duck\tv\n"
+
+
+def test_closed_classes_and_words_that_no_entry_helps_are_set_aside(team):
+    sentences = [
+        *(f"we oh the {noun}" for noun in lexicons.NOUNS[1:13]),
+        *(
+            f"{lexicons.NOUNS[-1]} {verb} {verb} {noun}"
+            for verb in lexicons.VERBS[:4]
+            for noun in lexicons.NOUNS[1:9]
+        ),
+    ]
+    learnt = lexicons.learn(team, sentences=sentences)
+    assert learnt["open_types"] == {"n": "noun", "v": "verb"}
+    assert "oh" not in [each["word"] for each in learnt["entries"]]
+    reasons = {each["word"]: each["reason"] for each in learnt["set_aside"]}
+    assert (reasons["oh"], reasons[lexicons.NOUNS[-1]]) == ("closed-class", "no-entry-helps")
+    every = lexicons.learn(team, "--every-word", sentences=sentences)
+    assert ("oh", "v") in [(each["word"], each["type"]) for each in every["entries"]]
+
+
+def test_two_entries_of_a_word_share_out_its_sentences(team):
+    sentences = [f"we oh the {noun}" for noun in lexicons.NOUNS[1:13]]
+    sentences += [f"we {verb} the oh" for verb in lexicons.VERBS[:4]]
+    entries = lexicons.learn(team, "--every-word", sentences=sentences)["entries"]
+    own = {e["type"]: (e["recovered"], e["sentences"]) for e in entries if e["word"] == "oh"}
+    assert own == {"v": (12, 16), "n": (4, 16)}
+
+
+def test_open_types_can_be_named(team):
+    learnt = lexicons.learn(team, "--open-types", "n=adjective")
+    assert (learnt["open_types"], learnt["entries"]) == ({"n": "adjective"}, [])
+    assert 'no type "x"' in lexicons.learn(team, "--open-types", "x,y", code=4)
+
+
+def test_a_word_that_fails_through_a_broken_rule_is_set_aside(team):
+    records = findings.corpus()
+    findings.upload(team, 1, records)
+    broken = findings.failing(records, lambda each: findings.uses(each, "passive_short"))
+    run, comparison = findings.upload(team, 2, broken)
+    words = {word for each in records for word in each["tokens"]}
+    team.put(
+        f"{team.parser()}/lexicon", content="form\ttype\n" + "".join(f"{w}\tn\n" for w in words)
+    )
+    settings = {"comparison": comparison.rpartition("/")[2], "open_types": {"n": "noun"}}
+    done = team.wait(f"/repairs/{team.post(f'{run}/repairs', 202, json=settings)['id']}")
+    assert done["summary"]["words"] == []
+    assert {each["detail"] for each in done["summary"]["set_aside"]} == {"the rule passive_short"}
+
+
+def test_a_tdl_lexicon_gets_its_entries_as_tdl(team, tmp_path):
+    entry = '{0}_1 := {1} &\n  [ ORTH <! "{0}" !>,\n    KEYREL.PRED "_{2}_{1}_1_rel" ].\n'
+    text = "".join(entry.format(w, kind, w[::-1]) for w, (kind,) in lexicons.LEXICON.items())
+    (path := tmp_path / "lexicon.tdl").write_text(text)
+    team.cli(
+        "lexicon", "review", "accepted", lexicons.learn(team, lexicon=path)["entries"][0]["id"]
+    )
+    path.write_text(text + team.cli("lexicon", "export", "--parser", "toy").stdout)
+    *old, new = (each for _, each, _ in tdl.iterparse(path))
+    assert new.identifier not in [each.identifier for each in old]
+    assert (new.supertypes, new["ORTH"].values(), new["KEYREL.PRED"]) == (
+        ["v"],
+        ["duck"],
+        "_duck_v_1_rel",
+    )
+
+
+def test_greynir_is_told_the_lemma_that_gives_a_verb_its_frames(team, tmp_path):
+    (table := tmp_path / "ours.tsv").write_text("form\ttype\tlemma\tmorphology\ner\tst\ter\t-\n")
+    (corpus := tmp_path / "corpus.txt").write_text("Hann er góður.\nHann var góður.\n")
+    results = team.cli("greynir", corpus, "--lexicon", table).stdout
+    assert [json.loads(line)["status"] for line in results.splitlines()] == ["failed", "parsed"]
+
+    kind, greynir = "so + GM-FH-NT-3P-ET", Greynir()
+    text = "Hann hefur lesið bókina."
+    request = {"id": 1, "text": text, "tokens": [], "word": "hefur", "with_entries": False}
+    probes = [ParseRequest(**request, lemmas=lemmas) for lemmas in ({kind: "hafa"}, {})]
+    answers = greynir.parse(Round(open_types=[kind], entries=[]), probes)
+    assert [each.types for each in answers] == [[kind], []]
+
+
+@pytest.mark.slow
+def test_greynir_learns_a_lost_verb_form(team, tmp_path):
+    (table := tmp_path / "ours.tsv").write_text("form\ttype\tlemma\tmorphology\ner\tst\ter\t-\n")
+    results = team.cli("greynir", data("icelandic/sentences.txt"), "--lexicon", table).stdout
+    how = "--adapter", "greynir", "--lexicon", table, "--training-words", 30, "-o", "json"
+    learnt = json.loads(
+        team.cli("lexicon", "learn", "-", *how, stdin=results.encode(), seconds=300).stdout
+    )
+    assert ("er", "verb", "vera") in [
+        (e["word"], e["category"], e["lemma"]) for e in learnt["entries"]
+    ]
 
 
 def test_the_thresholds_select_the_words(team):

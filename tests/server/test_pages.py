@@ -1,4 +1,5 @@
 import re
+import sys
 
 import httpx
 from playwright.sync_api import expect
@@ -221,6 +222,13 @@ def test_reviewing_each_kind_of_repair(page, team):
     page.get_by_role("button", name="Singular").click()
     expect(page.get_by_text("answered")).to_be_visible()
     assert team.all(f"{path}/sentences")[0]["corrected"] == "le calcul scientifique"
+
+
+def test_the_page_warns_of_an_adapter_that_is_not_the_runs_parser(page, team):
+    learnt = lexicons.learn(team, adapter=f"{sys.executable} {lexicons.__file__} duck")
+    assert (learnt["entries"], learnt["recovered"]) == ([], 0)
+    page.goto(f"/runs/{team.get('/repairs/' + learnt['repair'])['run']}/repairs")
+    expect(page.get_by_text("not quite the parser that made the run")).to_be_visible()
 
 
 def test_a_newcomer_checks_typed_french(page, team):

@@ -27,6 +27,8 @@ _LISTS = {
         for s, slot in _SLOTS.items()
     },
 }
+# Subscripts of content words whose letter does not say so. The name keeps them from passing as closed.
+_CONTENT = {**dict.fromkeys("qwg", "verb."), "s": "noun."}
 _CATEGORIES: dict[str, Category] = {"n": "noun", "v": "verb", "a": "adjective"}
 
 
@@ -69,7 +71,13 @@ class Dictionary:
     def _add(self, entry: str, kind: str | None) -> None:
         found = re.fullmatch(r"(.+?)(?:\.([a-z#][^.]*))?", entry.strip('"'))
         if found:
-            self._entries.append((found[1], kind or f"special.{found[2] or 'plain'}"))
+            subscript = found[2] or "plain"
+            self._entries.append(
+                (
+                    found[1],
+                    kind or f"special.{_CONTENT.get(subscript.partition('-')[0], '')}{subscript}",
+                )
+            )
 
     @property
     def open_types(self) -> dict[str, Category]:

@@ -1,3 +1,5 @@
+import json
+from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,6 +14,7 @@ from parsemine.cli.connection import connect, inputs
 from parsemine.cli.lexicon import lexicon
 from parsemine.cli.mine import upload_scratch
 from parsemine.cli.options import Given
+from parsemine.cli.parsing import greynir_with
 
 if TYPE_CHECKING:
     from parsemine.schemas.repairs import Proposal, RepairSummary
@@ -23,15 +26,34 @@ _dictionary_option = click.option(
 )
 
 
+def _open_types(
+    _context: click.Context, _option: click.Parameter, given: tuple[str, ...]
+) -> Given | None:
+    found = {}
+    for each in (part.strip() for text in given for part in text.split(",") if part.strip()):
+        kind, _, category = each.rpartition("=")
+        is_category = kind and category in ("noun", "verb", "adjective", "other")
+        found[kind if is_category else each] = category if is_category else "other"
+    return found or None
+
+
+def _table_of(entries: Iterable[Iterable[str | None]]) -> str:
+    rows = ("\t".join(cell or "" for cell in each) for each in entries)
+    return "\n".join(["form\ttype\tlemma\tmorphology", *rows, ""])
+
+
 @lexicon.command()
 @options.results_files
 @click.option("--run", type=run_names.RUN, help="A stored run, in place of FILE.")
 @click.option(
-    "--adapter", required=True, help="link-grammar, or a command that speaks the protocol."
+    "--adapter", required=True, help="link-grammar, greynir, or a command that speaks the protocol."
 )
 @_dictionary_option
 @click.option(
-    "--lexicon", "lexicon_file", type=options.EXISTING, help="With a command: its lexicon."
+    "--lexicon",
+    "lexicon_file",
+    type=options.EXISTING,
+    help="With a command: its lexicon. With greynir: the entries that replace BÍN's.",
 )
 @options.scratch_parser_option
 @options.group(
@@ -45,6 +67,16 @@ _dictionary_option = click.option(
     max_words={"type": int, "help": "Select at most this many [300]."},
     max_entries={"type": int, "help": "Propose at most this many for a word [3]."},
     training_words={"type": int, "help": "Known words to train on [400]."},
+    open_types={
+        "multiple": True,
+        "callback": _open_types,
+        "metavar": "TYPE[=CATEGORY],...",
+        "help": "The types that words may gain, such as nc=noun,v=verb. By default the lexicon's large ones.",
+    },
+    every_word={
+        "is_flag": True,
+        "help": "Set no word aside, and keep each entry that helps at all.",
+    },
 )
 @options.reading
 @options.output()
@@ -64,8 +96,10 @@ def learn(
     \b
     Examples:
       parsemine lexicon learn results.jsonl --adapter link-grammar --dictionary grammar/en
+      parsemine lexicon learn results.jsonl --adapter greynir --lexicon ours.tsv
       parsemine lexicon learn --run RUN --adapter "python my_adapter.py"
     """
+    from parsemine.adapters import greynir
     from parsemine.adapters.command import Command
     from parsemine.adapters.link_grammar import LinkGrammar
     from parsemine.adapters.loop import Adapter, run_repair
@@ -76,21 +110,30 @@ def learn(
     with ExitStack() as stack:
         sent = None if run else stack.enter_context(inputs(**files))
         chosen: Adapter = Command(adapter)
+        table = None  # a built-in adapter's own lexicon
         if adapter == "link-grammar":
             if dictionary is None:
                 raise click.UsageError("--adapter link-grammar needs --dictionary")
             chosen = grammar = LinkGrammar(dictionary)
-            wanted.open_types = grammar.dictionary.open_types
-            if lexicon_file is None:
-                table = Path(stack.enter_context(TemporaryDirectory()), "link-grammar.tsv")
-                table.write_text(grammar.dictionary.lexicon(), encoding="utf-8")
-                lexicon_file = str(table)
+            wanted.open_types = wanted.open_types or grammar.dictionary.open_types
+            table = None if lexicon_file else grammar.dictionary.lexicon()
+        elif adapter == "greynir":
+            chosen = greynir_with(lexicon_file)
+            wanted.open_types = wanted.open_types or greynir.OPEN_TYPES
         client, meter = stack.enter_context(connect()), stack.enter_context(display.meter())
         mined = (
             run_names.found(client, run)
             if run
             else upload_scratch(client, sent or [], parser, meter, how)
         )
+        if isinstance(chosen, greynir.Greynir):
+            records = map(json.loads, b"".join(client.export_run(mined.id)).splitlines())
+            table = _table_of(
+                chosen.entries(r.get("text") or " ".join(r["tokens"]) for r in records)
+            )
+        if table:
+            lexicon_file = str(Path(stack.enter_context(TemporaryDirectory()), f"{adapter}.tsv"))
+            Path(lexicon_file).write_text(table, encoding="utf-8")
         if lexicon_file:
             client.upload_lexicon(mined.parser, *stack.enter_context(inputs([lexicon_file])))
         client.wait(mined, watch=meter.watch)
@@ -101,27 +144,31 @@ def learn(
     elif repair.summary:
         _table(output, entries)
         _verification(repair.summary)
+    if repair.summary and (warning := repair.summary.warning()):
+        display.note(f"warning: {warning}")
     display.page(client, f"/runs/{mined.id}/repairs")
 
 
 def _verification(summary: "RepairSummary") -> None:
+    from parsemine.schemas.repairs import SET_ASIDE
+
     display.line()
+    display.line(f"open types: {summary.open_types_in_brief()}")
     display.line(
         f"{len(summary.words)} words; {summary.recovered:,} of {summary.sentences:,} failed sentences"
         f" now parse (ceiling {summary.ceiling:,});"
         f" {len(summary.lost)} of {summary.checked:,} parsed ones are lost"
     )
+    for reason, title in SET_ASIDE.items():
+        if own := [f"{e.word} ({e.detail})" for e in summary.set_aside if e.reason == reason]:
+            more = f", and {len(own) - 10} more" if len(own) > 10 else ""
+            display.line(f"set aside, as {title}: {', '.join(own[:10])}{more}")
     unknown = [
         each.word + (f" ({each.kind}: {each.suggestion})" if each.suggestion else "")
         for each in summary.unknown_words[:20]
     ]
     if unknown:
         display.line(f"not in the lexicon: {', '.join(unknown)}")
-    if summary.controls_parsed:
-        display.note(
-            f"warning: with no change the adapter parses {summary.controls_parsed} of {summary.controls}"
-            " failed sentences, so it is not quite the parser that made the run"
-        )
 
 
 def _table(output: str, found: list["Proposal"]) -> None:
@@ -130,6 +177,7 @@ def _table(output: str, found: list["Proposal"]) -> None:
         found,
         word=lambda each: each.word,
         type=lambda each: each.type,
+        lemma=lambda each: None if each.lemma == each.word else each.lemma,
         probability=lambda each: display.percent(each.probability, 0),
         used_in_probes=lambda each: f"{each.used} of {each.probed}",
         now_parse=lambda each: f"{each.recovered} of {each.sentences}",

@@ -62,7 +62,7 @@ def store(session: Session, parser: ParserRow, options: LexiconOptions, body: Up
         + body.digest
     ).digest()
     old = current(session, parser)
-    if old and old.digest == digest:
+    if old and old.digest == digest and "templates" in old.layout:  # an earlier release kept none
         return old
     if old:
         old.is_current = False
@@ -85,6 +85,8 @@ def store(session: Session, parser: ParserRow, options: LexiconOptions, body: Up
     row.entries = next(positions) - 1
     if not row.entries:
         raise Invalid(f"{name}: holds no entries")
+    templates = sources[0].templates
+    row.layout = {**row.layout, "templates": templates.by_type() if templates else {}}
     row.warnings = [notice.model_dump() for text in files for notice in text.warnings][:20]
     row.stored_bytes = 70 * row.entries + sum(text.source.path.stat().st_size for text in files)
     return row

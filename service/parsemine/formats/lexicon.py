@@ -1,14 +1,21 @@
 """Says which reader takes each file of a lexicon."""
 
 from collections.abc import Iterable, Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 from unicodedata import normalize
 
 from parsemine.choices import LexiconFormat
 from parsemine.errors import InputError
 from parsemine.formats import lexicon_table, link_grammar_dictionary, tdl
+from parsemine.formats.files import File, gather
 from parsemine.formats.lexicon_table import Entry, Layout
+from parsemine.formats.sources import Source as Sent
+from parsemine.formats.sources import unpack
+from parsemine.formats.tdl_entries import Templates
 from parsemine.formats.text import Text
+from parsemine.schemas.formats import ReadOptions
 from parsemine.schemas.lexicons import LexiconOptions
 
 # How new entries are written where they cannot be added as rows.
@@ -18,6 +25,7 @@ _TABLE = Layout("\t", list(Entry._fields), {role: at for at, role in enumerate(E
 class Source(NamedTuple):
     layout: Layout
     entries: Iterator[Entry]
+    templates: Templates | None = None  # of TDL, once its entries are read
 
 
 def sources(texts: list[Text], options: LexiconOptions) -> list[Source]:
@@ -28,15 +36,22 @@ def sources(texts: list[Text], options: LexiconOptions) -> list[Source]:
         main = [text for text in found if text.source.plain_name.name == "4.0.dict"] or found[:1]
         return [Source(_TABLE, _of_link_grammar(text, texts)) for text in main]
     has_tdl = any(format is LexiconFormat.TDL for _, format in formats)
-    read = []
+    read, templates = [], Templates()
     for text, format in formats:
         if format is LexiconFormat.TDL:
-            read.append(Source(_TABLE, _of_tdl(text)))
+            read.append(Source(_TABLE, _of_tdl(text, templates), templates))
         elif not (has_tdl and text.source.member) and text.head:
             layout = lexicon_table.layout(text, given, format)
             is_rows = layout.columns["type"] != layout.columns.get("morphology")
             read.append(Source(layout if is_rows else _TABLE, lexicon_table.read(text, layout)))
     return read
+
+
+def local_entries(files: Iterable[File]) -> list[Entry]:
+    sent = [Sent.sent_as(file.field, file.name, file.path) for file in gather(files)]
+    with TemporaryDirectory(prefix="parsemine-") as folder:
+        plain = [Text(each, ReadOptions()) for each in unpack(sent, Path(folder), None)]
+        return [entry for source in sources(plain, LexiconOptions()) for entry in source.entries]
 
 
 def _format(text: Text, options: LexiconOptions, has_columns: bool) -> LexiconFormat | None:
@@ -59,11 +74,13 @@ def _of_link_grammar(text: Text, texts: list[Text]) -> Iterator[Entry]:
     return _storable(text, (Entry(word, kind, None, subscript) for word, kind, subscript in found))
 
 
-def _of_tdl(text: Text) -> Iterator[Entry]:
+def _of_tdl(text: Text, templates: Templates) -> Iterator[Entry]:
     spelled = others = 0
     for definition in tdl.definitions(text):
         if form := " ".join(definition.words).strip():
             spelled += 1
+            if len(definition.words) == 1:
+                templates.learn(definition.type, definition.words[0], definition.body)
             yield from _storable(text, [Entry(form, definition.type, form, None)])
         else:
             others += 1

@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -20,6 +21,7 @@ class Definition(NamedTuple):
     name: str
     type: str  # its first supertype
     words: list[str]  # none, unless it is a lexical entry
+    body: Callable[[], str]  # what follows its name
 
 
 def recognizes(text: Text) -> bool:
@@ -38,7 +40,12 @@ def definitions(text: Text) -> Iterator[Definition]:
                 line = number
                 if event == "TypeDefinition" and found.supertypes:
                     words = _spelling(found.conjunction, False)
-                    yield Definition(str(found.identifier), str(found.supertypes[0]), words)
+                    yield Definition(
+                        str(found.identifier),
+                        str(found.supertypes[0]),
+                        words,
+                        partial(tdl.format, found.conjunction, 2),
+                    )
         except (PyDelphinException, RecursionError, AssertionError) as error:
             if at := getattr(error, "lineno", None):
                 raise text.source.error(at, "is not valid TDL") from None

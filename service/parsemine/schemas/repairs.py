@@ -8,12 +8,23 @@ from parsemine.choices import Decision, JobStatus
 from parsemine.schemas import FormText, Label, PageQuery, Request, Schema
 from parsemine.schemas.jobs import Job
 
-Category = Literal["noun", "verb", "adjective"]
+MORPHOLOGY = " + "  # joins a type to its morphology, where the lexicon has both
+Category = Literal["noun", "verb", "adjective", "other"]
+SET_ASIDE = {
+    "closed-class": "they belong to a closed class",
+    "finding": "another finding explains their failures",
+    "no-entry-helps": "no entry mends enough of their failures",
+}
 Stage = Literal["selecting", "probing", "verifying", "rechecking", "done"]
 
 
 class RepairSettings(Request):
-    suspicion_above: float = Field(0.2, ge=0, le=1, description="The paper's is 0.7.")
+    suspicion_above: float = Field(
+        0.2,
+        ge=0,
+        le=1,
+        description="The paper's is 0.7. Unless it is raised, words that are findings count too.",
+    )
     failed_sentences_above: int = Field(5, ge=0, le=10**6)
     comparison: UUID | None = Field(None, description="Take the words from its regressions.")
     max_words: int = Field(300, ge=1, le=5000)
@@ -22,7 +33,11 @@ class RepairSettings(Request):
     open_types: dict[Label, Category] = Field(
         {},
         max_length=2000,
-        description="By default, the large types with names like noun, v or adj.",
+        description="By default, those that hold many of the lexicon's words. A type stands for its"
+        " inflections too. The category `other` is guessed from the type's name, where that tells.",
+    )
+    every_word: bool = Field(
+        False, description="Set no word aside, and keep each entry that makes a sentence parse."
     )
 
 
@@ -33,6 +48,13 @@ class SelectedWord(Schema):
     new_types: dict[str, int] = Field(
         {}, description="The parses that used each type that it lacks."
     )
+
+
+class SetAsideWord(Schema):
+    word: str
+    suspicion: float
+    reason: Literal["closed-class", "finding", "no-entry-helps"]
+    detail: str = Field(description="Its closed type, the finding, or how far entries got.")
 
 
 class UnknownWord(Schema):
@@ -54,6 +76,25 @@ class RepairSummary(Schema):
     lost: list[int] = Field(description="The positions of those that the entries broke.")
     controls: int = Field(description="Failed sentences that were parsed again with no change.")
     controls_parsed: int = Field(description="More than 0: the adapter is not the run's parser.")
+    open_types: dict[str, Category] = {}
+    set_aside: list[SetAsideWord] = Field([], description="Suspects that get no proposal, and why.")
+
+    def open_types_in_brief(self) -> str:
+        """Without their inflections."""
+        own = {
+            kind.partition(MORPHOLOGY)[0]: category for kind, category in self.open_types.items()
+        }
+        return ", ".join(
+            k if c == "other" or k.startswith(c) else f"{k} ({c})" for k, c in own.items()
+        )
+
+    def warning(self) -> str | None:
+        if not self.controls_parsed:
+            return None
+        return (
+            f"with no change the adapter parses {self.controls_parsed} of {self.controls} failed"
+            " sentences, so it is not quite the parser that made the run"
+        )
 
 
 class Repair(Schema):
@@ -70,6 +111,7 @@ class Repair(Schema):
 class NewEntry(Schema):
     word: str
     type: str
+    lemma: str | None = None
 
 
 class Round(Schema):
@@ -83,6 +125,9 @@ class ParseRequest(Schema):
     tokens: list[str]
     word: str | None = Field(description="Give it every open type, in place of its own entries.")
     with_entries: bool = Field(description="Add the round's entries to the lexicon.")
+    lemmas: dict[str, str] = Field(
+        {}, description="By open type: the lemma that `word` would have, where it is not `word`."
+    )
 
 
 class Answer(Request, extra="ignore"):
@@ -104,8 +149,8 @@ class Proposal(NewEntry):
     used: int = Field(description="The probes in which the parser chose this type.")
     probed: int
     examples: list[str] = Field(description="A few of those sentences.")
-    sentences: int = Field(description="The word's failed sentences.")
-    recovered: int | None = Field(description="Those that parse with the proposed entries.")
+    sentences: int = Field(description="The word's failed sentences on which it was tried.")
+    recovered: int | None = Field(description="Those that parse with this entry alone.")
     decision: Decision
 
 

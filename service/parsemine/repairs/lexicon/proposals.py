@@ -11,12 +11,11 @@ from parsemine.choices import Decision
 from parsemine.corpus import lexicons
 from parsemine.corpus.tables import EntryRow, RunRow
 from parsemine.db import paging
+from parsemine.formats import tdl_entries
 from parsemine.repairs.lexicon.tables import ProposalRow, RepairRow
 from parsemine.schemas import Page, Review
-from parsemine.schemas.repairs import Proposal, ProposalQuery
+from parsemine.schemas.repairs import MORPHOLOGY, Proposal, ProposalQuery
 from parsemine.teams.tables import ParserRow
-
-MORPHOLOGY = " + "  # joins a type to its morphology, where the lexicon has both
 
 
 def _of_parser(parser: ParserRow) -> Select[Any]:
@@ -40,8 +39,12 @@ def review(row: ProposalRow, verdict: Review) -> Proposal:
 
 
 def export(session: Session, parser: ParserRow) -> bytes:
-    """The accepted entries as rows to append to the lexicon's own file."""
+    """The accepted entries, as rows or as TDL, to append to the lexicon's own file."""
     lexicon = lexicons.required(session, parser)
+    accepted = session.scalars(_of_parser(parser).where(ProposalRow.decision == Decision.ACCEPTED))
+    entries = sorted({(row.word, row.type, row.lemma) for row in accepted})
+    if templates := lexicon.layout.get("templates"):
+        return "".join(tdl_entries.written(templates, {each[:2] for each in entries})).encode()
     columns, header, delimiter = (lexicon.layout[key] for key in ("columns", "header", "delimiter"))
     if not header:  # such a file may end its lines after any column
         own = select(func.count(EntryRow.lemma), func.count(EntryRow.morphology)).filter_by(
@@ -49,9 +52,8 @@ def export(session: Session, parser: ParserRow) -> bytes:
         )
         used = dict(zip(("lemma", "morphology"), session.execute(own).one(), strict=True))
         columns = {role: index for role, index in columns.items() if used.get(role, True)}
-    accepted = session.scalars(_of_parser(parser).where(ProposalRow.decision == Decision.ACCEPTED))
     text = io.StringIO()
-    for word, kind, lemma in sorted({(row.word, row.type, row.lemma) for row in accepted}):
+    for word, kind, lemma in entries:
         kind, _, morphology = kind.partition(MORPHOLOGY)
         cells = [""] * (len(header) if header else max(columns.values()) + 1)
         values = {"form": word, "type": kind, "lemma": lemma, "morphology": morphology}

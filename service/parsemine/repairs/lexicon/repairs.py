@@ -19,7 +19,12 @@ from parsemine.schemas.formats import Counts
 from parsemine.schemas.repairs import Answers, ParseRequest, Repair, RepairSettings, Round
 from parsemine.teams import readers
 
-WITH_ENTRIES = ("recover", "keep", "ceiling")  # the purposes that parse with the round's entries
+WITH_ENTRIES = (
+    "trial",
+    "recover",
+    "keep",
+    "ceiling",
+)  # the purposes that parse with the round's entries
 
 
 def _unanswered(session: Session, row: RepairRow) -> int:
@@ -86,9 +91,14 @@ def requests(session: Session, row: RepairRow, query: PageQuery) -> Page[ParseRe
     def request(each: ParseRequestRow) -> ParseRequest:
         tokens = records[each.position].tokens or []
         text = records[each.position].text or " ".join(tokens)
-        with_entries = each.purpose in WITH_ENTRIES
+        with_entries = each.purpose.startswith(WITH_ENTRIES)
         return ParseRequest(
-            id=each.id, text=text, tokens=tokens, word=each.word, with_entries=with_entries
+            id=each.id,
+            text=text,
+            tokens=tokens,
+            word=each.word,
+            with_entries=with_entries,
+            lemmas=row.plan.get("lemmas", {}).get(each.word, {}),
         )
 
     return query.page(found, lambda each: each.id, request)

@@ -11,7 +11,7 @@ from parsemine.repairs.agreement import corrections, language, models, profiles,
 from parsemine.repairs.lexicon import proposals, repairs
 from parsemine.schemas import PageQuery
 from parsemine.schemas.agreement import CheckedSentenceQuery
-from parsemine.schemas.repairs import ProposalQuery
+from parsemine.schemas.repairs import SET_ASIDE, ProposalQuery
 from parsemine.server.context import access, session
 from parsemine.server.web.pages import blueprint, query, render
 
@@ -30,6 +30,7 @@ def repairs_page(run_id: UUID) -> Response:
         run=runs.describe(session(), row),
         repair=latest,
         page=page,
+        reasons=SET_ASIDE,
         has_lexicon=lexicon is not None,
         is_link_grammar=Format.LINK_GRAMMAR in formats,
     )

@@ -7,7 +7,7 @@ from sklearn.feature_extraction import DictVectorizer
 from sklearn.linear_model import LogisticRegression
 
 from parsemine_worker.repairs.lexicon.knowledge import Knowledge, attributes
-from parsemine_worker.repairs.lexicon.selection import Plan
+from parsemine_worker.repairs.lexicon.plan import Plan
 
 _COVERED = 0.8  # of the parses, by the types that become features
 _RARE_FRAME = 0.05
@@ -77,7 +77,9 @@ class Classifier:
         kept = [
             kind
             for kind in lacking
-            if self._has_paradigm(word, kind) and self._is_frequent(word, kind)
+            if self._knowledge.suits_case(word, kind)
+            and self._has_paradigm(word, kind)
+            and self._is_frequent(word, kind)
         ]
         ranked = sorted(
             ((kind, predicted.get(kind, 1e-6)) for kind in kept), key=lambda item: -item[1]
@@ -88,9 +90,9 @@ class Classifier:
 
     def _has_paradigm(self, word: str, kind: str) -> bool:
         knowledge = self._knowledge
-        category = knowledge.open_types[kind]
-        exempt = category == "noun" or not knowledge.inflects(kind)
-        return exempt or bool(knowledge.of_category(self._plan.paradigms[word], category))
+        exempt = knowledge.open_types[kind] == "noun" or not knowledge.inflects(kind)
+        families = map(knowledge.families.get, self._plan.paradigms[word])
+        return exempt or knowledge.families[kind] in families
 
     def _is_frequent(self, word: str, kind: str) -> bool:
         """Whether a verb's frame is common enough among the parses of all its paradigm's forms."""

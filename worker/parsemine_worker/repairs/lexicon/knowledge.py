@@ -4,25 +4,26 @@ import random
 import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import takewhile
+from statistics import fmean
+from sys import intern
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from parsemine.corpus.tables import EntryRow
-from parsemine.errors import Invalid
-from parsemine.repairs.lexicon.proposals import MORPHOLOGY
-from parsemine.schemas.repairs import Category
+from parsemine.schemas.repairs import MORPHOLOGY, Category
+from parsemine_worker.repairs.lexicon.classes import Classes, base
+from parsemine_worker.repairs.lexicon.lemmas import Lemmas
 
-_NAMES: dict[Category, str] = {
-    "noun": "n|nc|nn|nns|noun",
-    "verb": "v|vb[dgnpz]?|verb",
-    "adjective": "a|aj|jj|adj|adjective",
-}
-_OPEN_SIZE = 20  # the fewest forms of an open type
 _SAMPLE = 300
 _REGULAR = 0.04  # the share of a type's forms that a pattern must fit
+_RARE_CASE = 0.05
+
+Entry = tuple[str, str, str | None]  # form, type and lemma
 
 
 @dataclass(frozen=True)
@@ -39,63 +40,87 @@ def attributes(kind: str) -> list[str]:
     return re.findall(r"[^\W_]+", kind)
 
 
-def load_types(session: Session, lexicon_id: int) -> dict[str, tuple[str, ...]]:
-    rows = select(EntryRow.form, EntryRow.type, EntryRow.morphology).filter_by(lexicon=lexicon_id)
-    types: dict[str, tuple[str, ...]] = {}
-    names: dict[str, str] = {}
-    for form, kind, morphology in session.execute(rows.execution_options(yield_per=10_000)):
-        name = f"{kind}{MORPHOLOGY}{morphology}" if morphology else kind
-        types[form] = (*types.get(form, ()), names.setdefault(name, name))
-    return types
+def load_entries(session: Session, lexicon_id: int) -> list[Entry]:
+    rows = select(EntryRow.form, EntryRow.type, EntryRow.morphology, EntryRow.lemma)
+    found = session.execute(rows.filter_by(lexicon=lexicon_id).execution_options(yield_per=10_000))
+    return [
+        (
+            form,
+            intern(f"{kind}{MORPHOLOGY}{morphology}" if morphology else kind),
+            lemma and intern(lemma),
+        )
+        for form, kind, morphology, lemma in found
+    ]
 
 
 class Knowledge:
-    def __init__(
-        self, types: Mapping[str, tuple[str, ...]], open_types: Mapping[str, Category]
-    ) -> None:
-        self.types = types
+    def __init__(self, entries: Sequence[Entry], open_types: Mapping[str, Category]) -> None:
+        self._entries = entries
+        self.types: dict[str, tuple[str, ...]] = {}
         forms = defaultdict(list)
-        for form, kinds in types.items():
-            for kind in kinds:
+        for form, kind, _ in entries:
+            if kind not in (own := self.types.get(form, ())):
+                self.types[form] = (*own, kind)
                 forms[kind].append(form)
-        self.open_types = dict(open_types) or {
-            kind: category
-            for kind in sorted(forms)
-            for category, names in _NAMES.items()
-            if len(forms[kind]) >= _OPEN_SIZE and re.match(rf"({names})(?![a-z])", kind.lower())
+        self.classes = Classes(((lemma or form, kind) for form, kind, lemma in entries), open_types)
+        self.open_types = self.classes.open
+        # Types inflect into each other within a category; or, where that is unknown, within a base type.
+        self.families = {
+            k: base(k) if c == "other" and base(k) != k else c for k, c in self.open_types.items()
         }
-        if not self.open_types:
-            raise Invalid(
-                "no type of the lexicon looks like a noun, verb or adjective; give open_types"
-            )
-        self._ordered = sorted(types)
+        self._capitals = {
+            kind: fmean([form[:1].isupper() for form in forms[kind]] or [0])
+            for kind in self.open_types
+        }
+        self._ordered = sorted(self.types)
+        self._relatives = cache(self._relatives_of)
         self.patterns = {
             kind: self._patterns(kind, sorted(forms[kind])) for kind in self.open_types
         }
+        self._endings = {k: {(p.old, p.new) for p in own} for k, own in self.patterns.items()}
         self.frames = self._frames()
+
+    @cached_property
+    def lemmas(self) -> Lemmas:
+        return Lemmas(
+            ((f, kind, lemma) for f, kind, lemma in self._entries if lemma), self.open_types
+        )
+
+    def suits_case(self, word: str, kind: str) -> bool:
+        """Whether the type's words are written as this one is, with a capital or without."""
+        return abs(word[:1].isupper() - self._capitals[kind]) <= 1 - _RARE_CASE
+
+    def _relatives_of(self, form: str) -> list[tuple[tuple[str, str], str]]:
+        """The forms that differ from this one by a short ending, each after the two endings."""
+        stem, found = form[: max(len(form) - 3, 3)], []
+        start = bisect_left(self._ordered, stem)
+        for other in takewhile(
+            lambda each: each.startswith(stem), self._ordered[start : start + 200]
+        ):
+            shared = len(stem)
+            while shared < len(form) and other[shared : shared + 1] == form[shared]:
+                shared += 1
+            if other != form and len(other) - shared <= 4:
+                found.append(((form[shared:], other[shared:]), other))
+        return found
 
     def _patterns(self, kind: str, forms: list[str]) -> list[Pattern]:
         sample = random.Random(0).sample(forms, min(len(forms), _SAMPLE))
-        counts: Counter[tuple[str, str, str]] = Counter()
+        regular, by_endings = max(_REGULAR * len(sample), 3), defaultdict(list)
         for form in sample:
-            stem = form[: max(len(form) - 3, 3)]
-            start = bisect_left(self._ordered, stem)
-            for other in self._ordered[start : start + 200]:
-                if not other.startswith(stem):
-                    break
-                shared = next(n for n in range(len(form), -1, -1) if other.startswith(form[:n]))
-                if other != form and len(other) - shared <= 4:
-                    related = (
-                        t
-                        for t in self.types[other]
-                        if self.open_types.get(t) == self.open_types[kind]
-                    )
-                    counts.update(
-                        (form[shared:], other[shared:], target)
-                        for target in related
-                        if target != kind
-                    )
-        regular = max(_REGULAR * len(sample), 3)
+            for endings, other in self._relatives(form):
+                by_endings[endings].append(other)
+        family = {each for each, own in self.families.items() if own == self.families[kind]} - {
+            kind
+        }
+        counts = Counter(
+            (*endings, target)
+            for endings, others in by_endings.items()
+            if len(others) >= regular
+            for other in others
+            for target in self.types[other]
+            if target in family
+        )
         return [
             Pattern(*key, count / len(sample))
             for key, count in counts.most_common()
@@ -125,8 +150,8 @@ class Knowledge:
 
     def paradigm(self, word: str, kind: str, corpus: Container[str]) -> set[str]:
         """The other forms that the word would have as this type, of those that are attested."""
-        fitting = (each for each in self.patterns[kind] if word.endswith(each.old))
-        made = {word[: len(word) - len(each.old)] + each.new for each in fitting}
+        fitting = ((old, new) for old, new in self._endings[kind] if word.endswith(old))
+        made = {word[: len(word) - len(old)] + new for old, new in fitting}
         return {form for form in made if form in corpus or form in self.types}
 
     def paradigms(self, word: str, corpus: Container[str]) -> dict[str, list[str]]:

@@ -1,9 +1,9 @@
 """The job behind a lexicon repair. It runs once before each round of parsing, and once after the last.
 
-selecting → probing (every open type) → verifying (the proposals) → rechecking (the ceiling) → done
+selecting → probing (every open type) → verifying (each candidate alone, then the proposals together) →
+rechecking (the ceiling) → done
 """
 
-from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from sqlalchemy import select
@@ -11,11 +11,20 @@ from sqlalchemy.orm import Session
 
 from parsemine.corpus import lexicons, load
 from parsemine.repairs.lexicon.tables import ParseRequestRow, ProposalRow, RepairRow
-from parsemine.schemas.repairs import NewEntry, RepairSettings, RepairSummary, Round
+from parsemine.schemas.repairs import (
+    NewEntry,
+    RepairSettings,
+    RepairSummary,
+    Round,
+    SelectedWord,
+    SetAsideWord,
+)
 from parsemine_worker.jobs.attempt import Attempt
-from parsemine_worker.repairs.lexicon.classifier import Classifier
-from parsemine_worker.repairs.lexicon.knowledge import Knowledge, load_types
-from parsemine_worker.repairs.lexicon.selection import Plan, Request, select_words
+from parsemine_worker.repairs.lexicon import trials
+from parsemine_worker.repairs.lexicon.classes import category
+from parsemine_worker.repairs.lexicon.knowledge import Knowledge, load_entries
+from parsemine_worker.repairs.lexicon.plan import Plan, Request
+from parsemine_worker.repairs.lexicon.selection import select_words
 
 _NEXT = {
     "selecting": "probing",
@@ -40,7 +49,10 @@ def run(attempt: Attempt) -> None:
             work = _Work(session, repair, answered, proposals)
             while stage != "done" and not requests:
                 attempt.report(stage)
-                requests, stage = getattr(work, f"after_{stage}")(), _NEXT[stage]
+                if stage == "verifying" and work.plan.trial:
+                    requests = work.next_trial()
+                else:
+                    requests, stage = getattr(work, f"after_{stage}")(), _NEXT[stage]
                 plan, round = work.plan.model_dump(mode="json"), work.round.model_dump()
         attempt.hold(session)
         repair.stage, repair.plan, repair.round = stage, plan, round
@@ -78,7 +90,7 @@ class _Work:
 
     def _knowledge(self) -> Knowledge:
         lexicon = lexicons.required(self._session, self._repair.run.parser)
-        return Knowledge(load_types(self._session, lexicon.id), self._settings.open_types)
+        return Knowledge(load_entries(self._session, lexicon.id), self._settings.open_types)
 
     def _positions(self, purpose: str, *, parsed: bool | None = None) -> set[int]:
         own = (each for each in self._answered if each.purpose == purpose)
@@ -93,42 +105,21 @@ class _Work:
         return requests
 
     def after_probing(self) -> list[Request]:
-        knowledge, probes = self._knowledge(), defaultdict(list)
-        for each in self._answered:
-            probes[each.word or ""].append(each)
-        parses = {
-            word: [
-                known
-                for each in own
-                if (known := [t for t in each.types or () if t in knowledge.open_types])
-            ]
-            for word, own in probes.items()
-        }
-        classifier = Classifier(knowledge, self.plan, parses)
+        trials.candidates(self._knowledge(), self.plan, self._settings, self._answered)
+        return self.next_trial()
+
+    def next_trial(self) -> list[Request]:
+        self.plan.trial += 1
+        self.round.entries, requests = trials.trial(self.plan)
+        sentences = trials.own_sentences(self.plan)
+        if self.plan.trial == 1 and self._positions("control", parsed=True):
+            # This is not the run's parser, so an entry gets no credit for what parses without it.
+            requests += [("bare", at, None) for at in sorted(set().union(*sentences.values()))]
+        if requests:
+            return requests
+        self.plan.trial, needless = 0, self._positions("bare", parsed=True)
         for selected in reversed(self.plan.words):  # lists show the newest first
-            word = selected.word
-            used = Counter(kind for types in parses.get(word, ()) for kind in types)
-            selected.new_types = {
-                k: n for k, n in used.most_common() if k not in knowledge.types.get(word, ())
-            }
-            best = list(classifier.propose(word).items())[: self._settings.max_entries]
-            for kind, probability in reversed(best):
-                places = [each.position for each in probes[word] if kind in (each.types or ())][:3]
-                examples = load.records(self._session, self._repair.run, places)
-                self._proposals.append(
-                    ProposalRow(
-                        repair_id=self._repair.id,
-                        word=word,
-                        type=kind,
-                        category=knowledge.open_types[kind],
-                        lemma=min([word, *self.plan.paradigms[word].get(kind, ())], key=len),
-                        probability=probability,
-                        used=used[kind],
-                        probed=len(probes[word]),
-                        examples=[each.text or " ".join(each.tokens or ()) for each in examples],
-                        sentences=len(self.plan.failed[word]),
-                    )
-                )
+            self._propose(selected, sentences.get(selected.word, []), needless)
         self.round.entries = [NewEntry.model_validate(each) for each in self._proposals]
         return [
             (purpose, position, None)
@@ -136,10 +127,48 @@ class _Work:
             for position in sorted({at for each in self._proposals for at in sentences[each.word]})
         ]
 
+    def _propose(self, selected: SelectedWord, sentences: list[int], needless: set[int]) -> None:
+        own = self.plan.candidates[selected.word]
+        mended = [
+            self._positions(f"trial {place}", parsed=True).intersection(sentences) - needless
+            for place in range(1, len(own) + 1)
+        ]
+        if not (places := trials.chosen(own, mended, len(sentences), self._settings)):
+            detail = (
+                f"{len(set().union(*mended))} of {len(sentences)} parse" if own else "no type fits"
+            )
+            self.plan.set_aside.append(
+                SetAsideWord(
+                    word=selected.word,
+                    suspicion=selected.suspicion,
+                    reason="no-entry-helps",
+                    detail=detail,
+                )
+            )
+        for place in reversed(places):
+            each = own[place]
+            shown = each.examples or [at for at in sentences if at in mended[place]][:3]
+            examples = load.records(self._session, self._repair.run, shown)
+            self._proposals.append(
+                ProposalRow(
+                    **each.model_dump(exclude={"examples", "fills_a_gap"}),
+                    repair_id=self._repair.id,
+                    word=selected.word,
+                    category=self.plan.open_types.get(each.type) or category(each.type),
+                    examples=[one.text or " ".join(one.tokens or ()) for one in examples],
+                    sentences=len(sentences),
+                    recovered=len(mended[place]),
+                )
+            )
+
     def after_verifying(self) -> list[Request]:
         """What still fails gets every type that a probe used. What seems lost gets no change at all."""
-        self.round.entries = [
-            NewEntry(word=w.word, type=kind) for w in self.plan.words for kind in w.new_types
+        self.round.entries += [
+            NewEntry(
+                word=w.word, type=kind, lemma=self.plan.lemmas.get(w.word, {}).get(kind, w.word)
+            )
+            for w in self.plan.words
+            for kind in w.new_types
         ]
         hopeful = {
             at for each in self.plan.words if each.new_types for at in self.plan.failed[each.word]
@@ -156,17 +185,20 @@ class _Work:
         return []
 
     def summary(self) -> RepairSummary:
-        recovered = self._positions("recover", parsed=True)
-        for each in self._proposals:
+        needless = self._positions("bare", parsed=True)
+        recovered = self._positions("recover", parsed=True) - needless
+        for each in (each for each in self._proposals if each.recovered is None):  # begun by 0.1.0
             each.recovered = len(recovered.intersection(self.plan.failed[each.word]))
         return RepairSummary(
             words=self.plan.words,
             unknown_words=self.plan.unknown_words,
             sentences=len({at for places in self.plan.failed.values() for at in places}),
             recovered=len(recovered),
-            ceiling=len(recovered | self._positions("ceiling", parsed=True)),
+            ceiling=len(recovered | self._positions("ceiling", parsed=True) - needless),
             checked=len(self._positions("keep")),
             lost=sorted(self._positions("unchanged", parsed=True)),
             controls=len(self._positions("control")),
             controls_parsed=len(self._positions("control", parsed=True)),
+            open_types=self.plan.open_types,
+            set_aside=sorted(self.plan.set_aside, key=lambda each: (-each.suspicion, each.word)),
         )

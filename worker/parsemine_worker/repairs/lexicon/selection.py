@@ -2,9 +2,9 @@
 
 import random
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from itertools import zip_longest
 
-from pydantic import BaseModel
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -14,38 +14,41 @@ from parsemine.corpus.tables import RunRow
 from parsemine.mining import analyses
 from parsemine.mining.tables import SuspectRow
 from parsemine.releases.tables import ChangedFormRow
-from parsemine.schemas.repairs import RepairSettings, SelectedWord, UnknownWord
-from parsemine_worker.repairs.lexicon import unknown_words
+from parsemine.schemas.repairs import RepairSettings, SelectedWord
+from parsemine_worker.repairs.lexicon import screening, unknown_words
 from parsemine_worker.repairs.lexicon.knowledge import Knowledge
+from parsemine_worker.repairs.lexicon.plan import Plan, Request
 
 _PROBES, _TRAINING_PROBES, _PARADIGM_PROBES = 15, 5, 2  # sentences a word
 _VERIFIED, _CHECKED, _CONTROLS = 300, 8, 50
 _MAX_UNKNOWN = 1000
-
-Request = tuple[str, int, str | None]  # purpose, position, the word that gets every type
-
-
-class Plan(BaseModel):
-    words: list[SelectedWord]
-    unknown_words: list[UnknownWord]
-    training: list[str]
-    paradigms: dict[str, dict[str, list[str]]]  # by word and type
-    failed: dict[str, list[int]]  # by selected word: its sentences
-    parsed: dict[str, list[int]]
+_SCREENED = 3  # suspects for each word that may be selected
 
 
 class _Corpus:
     """Word counts, and for the lexicon's words the shortest sentences with each."""
 
     def __init__(
-        self, session: Session, run: RunRow, knowledge: Knowledge, suspects: set[str]
+        self,
+        session: Session,
+        run: RunRow,
+        knowledge: Knowledge,
+        suspects: set[str],
+        failures: set[int] | None,
     ) -> None:
+        """`failures`: the only failed sentences that count, where a comparison names them."""
         self.counts: Counter[str] = Counter()
         self._places: defaultdict[tuple[str, Verdict], list[tuple[int, int]]] = defaultdict(list)
         for records in load.batches(session, run):
             for record in records:
                 tokens = record.tokens or []
                 self.counts.update(tokens)
+                if (
+                    record.verdict is Verdict.FAILED
+                    and failures is not None
+                    and record.line not in failures
+                ):
+                    continue
                 for word in knowledge.types.keys() & tokens:
                     places = self._places[word, record.verdict]
                     if len(places) < (_VERIFIED if word in suspects else 4 * _TRAINING_PROBES):
@@ -56,36 +59,52 @@ class _Corpus:
 
 
 def _suspects(
-    session: Session, run: RunRow, settings: RepairSettings
+    session: Session, run: RunRow, settings: RepairSettings, findings: Mapping[str, int]
 ) -> dict[str, tuple[float, int]]:
-    """Suspicion and failed sentences by form, best first."""
+    """Suspicion and failed sentences by form, best first.
+
+    A word that is a finding counts whatever its suspicion: in a small corpus, the fix-point gives a
+    frequent word's blame to the rare words beside it.
+    """
     if settings.comparison:
         changed = select(ChangedFormRow).filter_by(
             comparison_id=settings.comparison, change=Change.REGRESSION
         )
         rows = session.scalars(changed.order_by(ChangedFormRow.rank))
-        return {row.form: (row.suspicion, row.main_sentences) for row in rows if row.score >= 1.5}
+        found = {
+            r.form: (r.suspicion, r.main_sentences)
+            for r in rows
+            if r.score >= 1.5 or r.form in findings
+        }
+        return found | {w: (found.get(w, (0.0,))[0], count) for w, count in findings.items()}
     wanted = (
         select(SuspectRow.form, SuspectRow.suspicion, SuspectRow.failed_sentences)
         .filter_by(analysis=analyses.finished(session, run, None).number, length=1)
-        .where(SuspectRow.suspicion > settings.suspicion_above)
+        .where((SuspectRow.suspicion > settings.suspicion_above) | SuspectRow.form.in_(findings))
         .order_by((SuspectRow.suspicion * SuspectRow.occurrences).desc(), SuspectRow.form)
     )
-    return {form: (suspicion, failed) for form, suspicion, failed in session.execute(wanted)}
+    found = {form: (suspicion, failed) for form, suspicion, failed in session.execute(wanted)}
+    return found | {word: (0.0, count) for word, count in findings.items() if word not in found}
 
 
 def select_words(
     session: Session, run: RunRow, settings: RepairSettings, knowledge: Knowledge
 ) -> tuple[Plan, list[Request]]:
-    suspects = {
-        w: found
-        for w, found in _suspects(session, run, settings).items()
-        if any(map(str.isalpha, w))
-    }
+    explained = screening.explained(session, run, settings)
+    is_strict = settings.suspicion_above > RepairSettings().suspicion_above
+    named = _suspects(session, run, settings, {} if is_strict else explained.words())
+    suspects = {w: found for w, found in named.items() if any(map(str.isalpha, w))}
     least = 0 if settings.comparison else settings.failed_sentences_above
     words = [w for w, (_, failed) in suspects.items() if w in knowledge.types and failed > least]
-    words = words[: settings.max_words]
-    corpus = _Corpus(session, run, knowledge, set(words))
+    words = words[: _SCREENED * settings.max_words]
+    corpus = _Corpus(session, run, knowledge, set(words), explained.newly_failing)
+    failed = {word: corpus.sentences(word, Verdict.FAILED) for word in words}
+    aside = []
+    if not settings.every_word:
+        suspicions = {word: suspects[word][0] for word in words}
+        aside = list(screening.set_aside(explained, knowledge, suspicions, failed))
+    gone = {each.word for each in aside}
+    words = [word for word in words if word not in gone][: settings.max_words]
     unknown = [
         w for w in suspects if w not in knowledge.types and w.casefold() not in knowledge.types
     ]
@@ -107,7 +126,9 @@ def select_words(
         ],
         training=training,
         paradigms={word: knowledge.paradigms(word, corpus.counts) for word in (*words, *training)},
-        failed={word: corpus.sentences(word, Verdict.FAILED) for word in words},
+        failed={word: failed[word] for word in words},
+        open_types=knowledge.open_types,
+        set_aside=aside,
         parsed={word: corpus.sentences(word, Verdict.PARSED)[:_CHECKED] for word in words},
     )
 
@@ -127,6 +148,15 @@ def select_words(
     requests += [
         ("control", at, None) for word in words[:_CONTROLS] for at in plan.failed[word][:1]
     ]
+    probed = {word for _, _, word in requests if word}
+    guesses = {word: knowledge.lemmas.guesses(word, knowledge.open_types) for word in probed}
+    for word in words:
+        guesses[word] |= {kind: gap.lemma for kind, gap in knowledge.lemmas.gaps(word).items()}
+    guesses = {
+        word: {k: lemma for k, lemma in own.items() if lemma != word}
+        for word, own in guesses.items()
+    }
+    plan.lemmas = {word: own for word, own in guesses.items() if own}
     return plan, requests
 
 
