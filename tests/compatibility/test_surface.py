@@ -24,10 +24,15 @@ FROZEN = {
     "tests/compatibility/released/0.2.0a1.database.gz": "cfd7f1794c2282a1",
     "tests/compatibility/released/0.2.0a1.surface.gz": "859c77433b924960",
     "migrations/versions/0003_rare_forms_and_verdicts_alone.py": "c954bd3f7833b008",
-    "tests/compatibility/0.2.0.zip": "a572668398be3f62",
-    "tests/compatibility/0.2.0.json.gz": "46453f4e4c04cd6f",
-    "tests/compatibility/released/0.2.0.database.gz": "9e7679a0b23b5a6f",
-    "tests/compatibility/released/0.2.0.surface.gz": "d24903f7ce719ab7",
+    "tests/compatibility/0.2.0a2.zip": "a572668398be3f62",
+    "tests/compatibility/0.2.0a2.json.gz": "46453f4e4c04cd6f",
+    "tests/compatibility/released/0.2.0a2.database.gz": "9e7679a0b23b5a6f",
+    "tests/compatibility/released/0.2.0a2.surface.gz": "d24903f7ce719ab7",
+    "migrations/versions/0004_turns_evidence_and_plain_text.py": "5d7d81151deb9786",
+    "tests/compatibility/0.2.0.zip": "230b63669f60596d",
+    "tests/compatibility/0.2.0.json.gz": "4593ea26517bb842",
+    "tests/compatibility/released/0.2.0.database.gz": "c6bc32568a64530d",
+    "tests/compatibility/released/0.2.0.surface.gz": "9daf2a83d138b4c7",
 }
 FIRST = unpacked(RELEASED / "0.1.0.surface.gz")
 

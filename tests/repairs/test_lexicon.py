@@ -62,7 +62,7 @@ def test_two_entries_of_a_word_share_out_its_sentences(team):
 def test_open_types_can_be_named(team):
     learnt = lexicons.learn(team, "--open-types", "n=adjective")
     assert (learnt["open_types"], learnt["entries"]) == ({"n": "adjective"}, [])
-    assert 'no type "x"' in lexicons.learn(team, "--open-types", "x,y", code=4)
+    assert 'no type "x"' in lexicons.learn(team, "--open-types", "x,y", code=5)
 
 
 def test_a_word_that_fails_through_a_broken_rule_is_set_aside(team):

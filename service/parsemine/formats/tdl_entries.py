@@ -37,15 +37,8 @@ def written(templates: Mapping[str, str], entries: Iterable[tuple[str, str]]) ->
     for word, kind in sorted(entries):
         name = re.sub(r"[^\w+-]", "_", f"{word}_{kind}").lower()
         names[name] += 1
-        # A type with only entries of several words gets the spelling's feature from another type.
-        other = next(iter(templates.values()))
-        spelling = re.search(rf'([^\s\[,]+)\s+(<!?)?\s*"{_WORD}"', other)
-        feature = (
-            f'{spelling[1]} {spelling[2] or ""} "{_WORD}" {(spelling[2] or "")[::-1].replace("<", ">")}'
-            if spelling
-            else f'STEM < "{_WORD}" >'
-        )
-        body = templates.get(kind) or f"{kind} &\n  [ {feature} ]"
+        # A type that has only entries of several words borrows another's shape.
+        body = templates.get(kind) or f"{kind} &{next(iter(templates.values())).partition('&')[2]}"
         escaped = re.sub(r'["\\]', r"\\\g<0>", word)
         filled = body.translate(
             {ord(_WORD): escaped, ord(_STEM): re.sub(r"[\s_]+", "+", escaped.lower())}
