@@ -68,6 +68,16 @@ def test_bad_input_is_refused(team, files, params, cause):
     assert team.stored("agreement_texts") == 0
 
 
+def test_textbook_errors_survive_the_doubts(team):
+    wrong = [
+        "Quel est la pomme ?",
+        "Le cheval et la pomme est tombés.",
+        "Les pommes que j'ai rencontré tombent.",
+    ]
+    sentences = team.all(f"{check(team, chr(10).join(wrong), layout='lines')}/sentences")
+    assert [each["text"] for each in sentences if each["errors"]] == wrong
+
+
 def test_plain_text_is_parsed_checked_and_written_back(team):
     text = "Le cheval tombe. Je parle  du\nchevaux verts.\n\n\nL’arbre est verte.\n"
     path = check(team, text)

@@ -51,6 +51,7 @@ def check(
 
     Example: parsemine agreement check letter.txt --lexicon lefff-3.4.mlex.gz
     """
+    from parsemine.client import ApiError, ClientError
     from parsemine.schemas.agreement import TextOptions
 
     run = how.pop("run", None)
@@ -63,7 +64,15 @@ def check(
                 client.upload_lexicon(
                     parser, *stack.enter_context(inputs([lexicon])), progress=meter.sending
                 )
-            text = client.check_agreement(parser, *sent, options=wanted)
+            try:
+                text = client.check_agreement(parser, *sent, options=wanted)
+            except ApiError as error:
+                if lexicon or not str(error).startswith("no parser"):
+                    raise
+                raise ClientError(
+                    f"{error}, so there is no lexicon; name one with --lexicon."
+                    " `parsemine agreement check --help` says where to get the Lefff"
+                ) from None
             client.wait_for_job(text.job, watch=meter.watch)
         text, found = (
             client.text(text.id),

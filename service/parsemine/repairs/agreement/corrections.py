@@ -50,6 +50,7 @@ class _Sentence:
         options = [finding.options[index] for index in order]
         # The word that the sub-groups share names a candidate, where it tells them apart.
         tells = len({option.shared_form for option in options}) == len(options) > 1
+        tells = tells and self._block.words[finding.shared - 1][conllu.UPOS] != "PRON"
         meant = " or ".join(
             f"“{o.shared_form if tells else ' … '.join(f for _, f in sorted(o.forms.items()))}” ({o.label})"
             for o in options

@@ -151,6 +151,11 @@ class _Doubter:
         is_close = all(each.upos in ("PRON", "ADV", "AUX") for each in self._between(subject, verb))
         if self._is(subject, tests.clitic) and is_close:
             return
+        is_plain = not any(
+            each.upos in ("ADP", "PUNCT", "SCONJ") for each in self._between(subject, verb)
+        )
+        if link.controller is not subject and not is_relative and is_plain and subject.rel != "obj":
+            return  # a coordination that nothing interrupts
         stretch: list[Word] = []
         for each in self._before(subject if is_relative else verb):
             is_own = each.head is verb or each is link.target
@@ -165,7 +170,7 @@ class _Doubter:
             if self._is(each, tests.noun) and (is_relative or not self._is(each, tests.oblique)):
                 yield self._values(each)
         for each in islice(self._tree.follow(verb, [tests.subject]), 5):
-            if each is not subject:
+            if each is not subject and self._is(subject, tests.subject):
                 yield self._values(each)
         if subject.number > verb.number and not is_relative:
             stretch += self._tree.words[subject.number : subject.number + _REACH // 4]

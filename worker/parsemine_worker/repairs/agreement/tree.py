@@ -48,7 +48,8 @@ class Tree:
             if following and language.spelling.vowel.match(following.form):
                 forms += language.spelling.underlying(word.form, word.upos)
             word.readings = [each for form in forms for each in morphology.analyse(form, word.upos)]
-            word.readings.sort(key=lambda each: each.lemma != word.lemma)
+            if word.upos != "PRON":  # "elle" has the lemma "lui", yet as a subject it becomes "il"
+                word.readings.sort(key=lambda each: each.lemma != word.lemma)
             if word.lemma == "_" and word.readings:
                 word.lemma = word.readings[0].lemma
         for word in self.words:
