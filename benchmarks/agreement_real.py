@@ -41,6 +41,12 @@ def checked(team, content):
     ]
 
 
+def at_the_floor(team, text):
+    """The worst case: a profile whose answers have brought its threshold as low as it goes."""
+    team.service.sql("UPDATE agreement_profiles SET threshold = floor, answers = 20")
+    return checked(team, text)
+
+
 def grammalecte(text):
     command = ["/usr/bin/python3", "-c", GRAMMALECTE]
     done = subprocess.run(command, input=text, capture_output=True, text=True, check=False)
@@ -73,6 +79,7 @@ def main():
         for name, check in {
             "gold trees": lambda: checked(team, trees),
             "plain text": lambda: checked(team, text),
+            "plain text, at the lowest threshold": lambda: at_the_floor(team, text),
             "Grammalecte": lambda: grammalecte(text),
         }.items():
             began = time.monotonic()
@@ -98,6 +105,7 @@ def main():
                 "  flagged, of those that gold trees pass:",
                 share(w for w, _, _, flag in rows if not flag),
             )
+            print("    and changed unasked:", share(c for _, c, _, flag in rows if not flag))
             print("  changed unasked:", share(is_changed for _, is_changed, _, _ in rows))
 
 
