@@ -221,6 +221,7 @@ def test_a_job_that_always_raises_fails_with_a_reason_and_can_be_retried(team):
     assert rates(team, f"/runs/{failed['id']}") == {"poison": 1}
 
 
+@pytest.mark.slow
 def test_work_tables_that_a_crash_has_emptied_are_not_taken_for_a_result(
     team, example, undisturbed
 ):

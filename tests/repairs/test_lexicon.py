@@ -59,6 +59,7 @@ def test_two_entries_of_a_word_share_out_its_sentences(team):
     assert own == {"v": (12, 16), "n": (4, 16)}
 
 
+@pytest.mark.slow
 def test_open_types_can_be_named(team):
     learnt = lexicons.learn(team, "--open-types", "n=adjective")
     assert (learnt["open_types"], learnt["entries"]) == ({"n": "adjective"}, [])

@@ -36,6 +36,7 @@ def require_sweeper_and_rate_limit(service):
     assert 429 in {team.request("GET", "/me").status_code for _ in range(4)}
 
 
+@pytest.mark.slow
 def test_a_private_ca_and_a_server_with_habits_of_its_own(servers, tmp_path):
     settings = servers.settings("odd")
     for habit in "DateStyle = 'SQL, DMY'", "default_transaction_isolation = serializable":
@@ -119,6 +120,7 @@ def test_missing_parts_and_privileges_are_named(servers, tmp_path):
     assert (failed[0]["advice"], failed[-1]["area"]) == (grant, "disk")
 
 
+@pytest.mark.slow
 def test_a_late_database_is_waited_for(servers):
     env = environment(start_wait_seconds=60, **servers.settings("late"))
     servers.stop_postgres()

@@ -180,7 +180,7 @@ def _table(output: str, found: list["Proposal"]) -> None:
         lemma=lambda each: None if each.lemma == each.word else each.lemma,
         probability=lambda each: display.percent(each.probability, 0),
         used_in_probes=lambda each: f"{each.used} of {each.probed}",
-        parse_with_it_alone=lambda each: f"{each.recovered} of {each.sentences}",
+        now_parse=lambda each: f"{each.recovered} of {each.sentences}",
         decision=lambda each: each.decision,
         proposal=lambda each: each.id,
     )
