@@ -66,11 +66,11 @@ def check(
                 )
             try:
                 text = client.check_agreement(parser, *sent, options=wanted)
-            except ApiError as error:
-                if lexicon or not str(error).startswith("no parser"):
+            except ApiError as refusal:
+                if lexicon or not str(refusal).startswith("no parser"):
                     raise
                 raise ClientError(
-                    f"{error}, so there is no lexicon; name one with --lexicon."
+                    f"{refusal}, so there is no lexicon; name one with --lexicon."
                     " `parsemine agreement check --help` says where to get the Lefff"
                 ) from None
             client.wait_for_job(text.job, watch=meter.watch)
