@@ -30,7 +30,7 @@ def test_the_gate_answers_before_the_run_is_ranked(team):
     assert checks == {"coverage_drop": 12.5, "newly_failing": 8, "regressed": 0}
     said = team.cli("gate", run["id"], "--early", "--markdown", "/dev/stdout", code=3)
     assert "`the word “cloud”`: 8 sentences" in said.stdout
-    assert "broken by: the word “cloud” (8)" in said.stderr
+    assert "broken by: the word “cloud” (8 sentences)" in said.stderr
     assert team.get(f"/comparisons/{comparison['id']}")["summary"] is None
     assert status(max_newly_failing=0, early=False) == status(max_new_suspects=0) == "waiting"
 

@@ -125,6 +125,6 @@ def test_pages_offer_only_what_can_work(team):
 
     assert "link-grammar" not in text(f"/runs/{build(team, 1)['id']}/repairs")
     team.put(f"{team.parser()}/lexicon", content=b"form\ttype\ncat\tn\n")
-    assert "<form" not in text("/texts")
+    assert "<textarea" not in text("/texts") and "First, a morphological lexicon" in text("/texts")
     team.put(f"{team.parser('fr')}/lexicon", content=french.LEXICON)
     assert re.findall(r'<option value="(p|fr)"', text("/texts")) == ["fr"]
