@@ -3,6 +3,7 @@
 import inspect
 import subprocess
 from pathlib import Path
+from subprocess import PIPE
 
 import httpx
 import pytest
@@ -10,7 +11,7 @@ import pytest
 import parsemine.client
 from parsemine.client import Client, ClientError
 from tests.support.builds import build, records
-from tests.support.service import PARSEMINE, command, jsonl
+from tests.support.service import PARSEMINE, command, environment, jsonl
 
 HASH = "9fceb02d0ae598e95dc970b74767f19372d61af8"
 
@@ -57,6 +58,21 @@ def test_open_signs_a_browser_in_once_and_shows_it_no_token(team, tmp_path):
     assert entered.headers["Location"] == f"/runs/{run['id']}"
     assert list(entered.cookies.values()) == [team.token]
     assert httpx.post(address, data={"token": code}).status_code == 401
+
+
+@pytest.mark.slow
+def test_open_starts_a_service_that_keeps_its_log_off_the_terminal(tmp_path):
+    how = {"env": environment(home=tmp_path / "home"), "text": True}
+    with subprocess.Popen(
+        [PARSEMINE, "open", "--print"], stdout=PIPE, stderr=PIPE, **how
+    ) as opened:
+        try:
+            address, _, code = opened.stdout.readline().strip().partition("#token=")
+            assert httpx.post(address, data={"token": code}).headers["Location"] == "/"
+        finally:
+            opened.terminate()
+        (said,) = opened.stderr.read().splitlines()
+    assert "press Ctrl-C to stop" in said
 
 
 def test_bash_completes_commands_and_runs(team):

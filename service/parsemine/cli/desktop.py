@@ -47,7 +47,7 @@ def open_page(run: str | None, only_print: bool) -> None:
         display.note(f"parsemine is serving at {address.url}; press Ctrl-C to stop")
 
     with suppress(KeyboardInterrupt):
-        service.serve("127.0.0.1", _port(), 2, True, False, announce)
+        service.serve("127.0.0.1", _port(), 2, True, False, announce, quiet=True)
 
 
 def _browse(link: str) -> None:

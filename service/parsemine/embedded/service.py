@@ -64,8 +64,10 @@ def serve(
     worker: bool,
     link: bool,
     announce: Callable[[Address], None],
+    *,
+    quiet: bool = False,
 ) -> None:
-    """Serve until KeyboardInterrupt."""
+    """Serve until KeyboardInterrupt. If `quiet`, requests are logged in the embedded home."""
     home = Home(settings().home)
     is_embedded = not settings().database_url
     with ExitStack() as stack:
@@ -78,7 +80,10 @@ def serve(
         listener = stack.enter_context(_listen(host, port))
         reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         url = str(httpx.URL(scheme="http", host=reachable, port=listener.getsockname()[1]))
-        revive = stack.enter_context(_serving(listener, processes, worker, signal.SIGTERM))
+        log = stack.enter_context(home.log.open("ab")) if quiet and is_embedded else None
+        revive = stack.enter_context(
+            _serving(listener, processes, worker, signal.SIGTERM, stdout=log, stderr=log)
+        )
         token = None
         if is_embedded:
             from parsemine.embedded import operator
