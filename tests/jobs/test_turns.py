@@ -4,7 +4,7 @@ import psutil
 import psycopg
 import pytest
 
-from tests.support import french, hogs
+from tests.support import french, hogs, lexicons
 from tests.support.builds import build, records
 from tests.support.service import Service, eventually, jsonl
 
@@ -63,6 +63,20 @@ def test_a_job_that_was_taken_for_small_makes_way(tmp_path):
         assert service.sql(
             "SELECT count(*), max(attempts) FROM jobs WHERE finished_at IS NULL"
         ) == [(3, 1)]
+
+
+@pytest.mark.slow
+def test_a_process_is_replaced_after_a_large_job_and_not_for_its_libraries(tmp_path):
+    with Service(tmp_path / "home") as service:
+        team = service.team()
+
+        def ran(kind):
+            return service.sql("SELECT process FROM jobs WHERE kind = %s", kind)[0][0]
+
+        lexicons.learn(team)
+        assert psutil.pid_exists(ran("repair"))
+        french.check(team, "Il pleut.")  # which loads a spaCy model
+        eventually(lambda: not psutil.pid_exists(ran("agreement")))
 
 
 def test_cancelling_frees_a_process_that_is_stuck_in_one_step(team):

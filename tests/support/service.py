@@ -35,10 +35,11 @@ def require(found, package):
 
 
 def eventually(condition, seconds=60):
-    deadline = time.monotonic() + seconds
+    began = time.monotonic()
     while not (result := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.02)
+        waited = time.monotonic() - began
+        assert waited < seconds, "waited in vain"
+        time.sleep(min(0.02 + waited / 10, 0.2))  # asking takes the processor from what is awaited
     return result
 
 
