@@ -16,6 +16,12 @@
 lexicon = (SELECT %(lexicon)s::bigint)
 {%- endmacro %}
 
+{# The lexicon's lemmas of one form, as an array, by one index probe. #}
+{% macro lemmas(form) -%}
+ARRAY(SELECT DISTINCT coalesce(lemma, form) FROM lexicon_entries
+      WHERE {{ lexicon() }} AND hashtextextended(form, 0) = hashtextextended({{ form }}, 0) AND form = {{ form }})
+{%- endmacro %}
+
 {# The rows of a team's table with some ids, which come as ranges: a scan costs far less than a probe each. #}
 {% macro in_ranges(table, columns="*") -%}
 unnest(%(firsts)s::int[], %(lasts)s::int[]) AS span (first, last),
