@@ -198,3 +198,31 @@ def test_the_temporary_folder_may_be_cleaned_away(service, team, tmp_path):
             assert httpx.get(f"{front.url}/healthz").status_code == 200
             team.upload(jsonl(["a"]))
             assert 'status="202"} 1.0' in httpx.get(f"{front.url}/metrics").text
+
+
+ORPHANED = """
+import os, signal, time
+from celery.signals import worker_process_init
+import parsemine_worker.app
+from parsemine.embedded.children import Child
+
+main = os.getpid()
+def lose_parent():
+    os.kill(main, signal.SIGKILL)
+    while os.getppid() == main:
+        time.sleep(0.01)
+print("starting", flush=True)
+"""
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        "Child(['echo', 'alive'], signal.SIGTERM, lose_parent)",
+        "os.wait() if os.fork() else (lose_parent(), worker_process_init.send(None), print('alive'))",
+    ],
+)
+def test_a_child_whose_parent_dies_while_it_starts_does_not_live_on(start):
+    env = environment(database_url="postgresql:///unused", broker_url="redis://localhost")
+    done = subprocess.run([sys.executable, "-c", ORPHANED + start], env=env, capture_output=True)
+    assert done.stdout == b"starting\n", done.stderr

@@ -1,5 +1,6 @@
 """The Celery app. Its one task runs a job, whatever the kind."""
 
+import os
 import tempfile
 from importlib import import_module
 from typing import Any
@@ -19,6 +20,7 @@ from parsemine_worker.jobs.process import tune
 from parsemine_worker.jobs.watchdog import Watchdog
 
 app = celery_app()
+_MAIN_PROCESS = os.getpid()
 # Once, before the processes fork: the tables, and the jobs that every build waits for.
 engine()
 for kind in "analysis", "comparison":
@@ -61,6 +63,9 @@ def _log_as_json(**_: Any) -> None:
 
 
 def _after_fork(**_: Any) -> None:
+    # By now Celery has asked for a signal when the main process dies. It may have died already.
+    if _MAIN_PROCESS not in (os.getpid(), os.getppid()):
+        os._exit(1)
     engine().dispose(close=False)
 
 

@@ -27,6 +27,7 @@ class Child:
         self._stop_signal = stop_signal
         self._prepare = prepare
         self._popen = popen
+        self._parent = os.getpid()
         self.process = self._start()
 
     def _start(self) -> "subprocess.Popen[bytes]":
@@ -43,6 +44,8 @@ class Child:
             self._prepare()
         if sys.platform == "linux":
             _libc.prctl(_PR_SET_PDEATHSIG, int(self._stop_signal))
+        if os.getppid() != self._parent:  # it died before the signal was asked for
+            os._exit(1)
 
     @property
     def alive(self) -> bool:
