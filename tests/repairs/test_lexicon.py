@@ -7,9 +7,11 @@ import sys
 import pytest
 from delphin import tdl
 
-from examples.break_dictionary import LOST, damaged_dictionary
+from examples.break_dictionary import DICTIONARY, LOST, damaged_dictionary
 from parsemine.adapters.greynir import Greynir
+from parsemine.adapters.link_grammar_dictionary import Dictionary
 from parsemine.schemas.repairs import ParseRequest, Round
+from parsemine_worker.repairs.lexicon.classes import Classes
 from tests.support import findings, lexicons
 from tests.support.service import command, data, require
 
@@ -152,10 +154,22 @@ def test_link_grammar_learns_what_the_example_lost(team, example, tmp_path):
     learnt = json.loads(team.cli("lexicon", "learn", tmp_path / "build.jsonl", *where, *how).stdout)
     found = {(each["word"], each["category"][0]) for each in learnt["entries"]}
     assert len(found & LOST.items()) >= 4
-    assert learnt["recovered"] > 0.8 * learnt["sentences"]
+    assert {each["word"]: each["reason"] for each in learnt["set_aside"]}["who"] == "closed-class"
+    # The example's broken rules fail some of these words' sentences too, which no entry can mend.
+    assert learnt["recovered"] > 0.8 * learnt["ceiling"] > 0.6 * learnt["sentences"]
 
     team.cli("lexicon", "review", "accepted", learnt["entries"][0]["id"])
     assert team.cli("lexicon", "export", *where).stdout.count(learnt["entries"][0]["word"]) == 1
+
+
+def test_link_grammars_function_words_are_closed_and_its_listed_adverbs_are_not():
+    require(DICTIONARY.is_dir(), "link-grammar")
+    dictionary = Dictionary(DICTIONARY)
+    entries = [line.split("\t") for line in dictionary.lexicon().splitlines()[1:]]
+    classes = Classes(entries, dictionary.open_types)
+    closed = {word for word, kind in entries if classes.is_closed(kind)}
+    assert closed >= {"who", "of", "we", "nobody"}
+    assert not closed & {"callously", "prudently"}
 
 
 def test_an_old_link_grammar_is_refused(team, tmp_path):

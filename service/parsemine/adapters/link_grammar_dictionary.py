@@ -32,6 +32,17 @@ _CONTENT = {**dict.fromkeys("qwg", "verb."), "s": "noun."}
 _CATEGORIES: dict[str, Category] = {"n": "noun", "v": "verb", "a": "adjective"}
 
 
+def _special(word: str, subscript: str | None, is_listed: bool) -> str:
+    """The type of an entry outside the open lists.
+
+    The word lists hold adverbs and names without a subscript. A single word that the grammar itself
+    defines without one is a function word, and must not share their large class.
+    """
+    if subscript is None:
+        return "special.plain" if is_listed or "_" in word else "special.function"
+    return f"special.{_CONTENT.get(subscript.partition('-')[0], '')}{subscript}"
+
+
 def begins_with_vowel(word: str) -> bool:
     return bool(re.match(r"(?!eu|uni|us[ae]|uti|one)[aeiou]|h(our|on[eo]|eir)", word.lower()))
 
@@ -59,25 +70,18 @@ class Dictionary:
                 if head.startswith("/en/words/"):
                     self._add_list(head.rpartition("/")[2], " ".join(expression.split()))
                 elif not head.startswith(("<", "#")):
-                    self._add(head, None)
+                    self._add(head, None, is_listed=False)
 
     def _add_list(self, name: str, expression: str) -> None:
         kind = _LISTS.get(re.sub(r"^words\.|-const$|-vowel$", "", name))
         if kind:
             self._expressions.setdefault((kind, name.endswith("-vowel")), expression)
         for entry in (self.folder / "words" / name).read_text(encoding="utf-8").split():
-            self._add(entry, kind)
+            self._add(entry, kind, is_listed=True)
 
-    def _add(self, entry: str, kind: str | None) -> None:
-        found = re.fullmatch(r"(.+?)(?:\.([a-z#][^.]*))?", entry.strip('"'))
-        if found:
-            subscript = found[2] or "plain"
-            self._entries.append(
-                (
-                    found[1],
-                    kind or f"special.{_CONTENT.get(subscript.partition('-')[0], '')}{subscript}",
-                )
-            )
+    def _add(self, entry: str, kind: str | None, *, is_listed: bool) -> None:
+        if found := re.fullmatch(r"(.+?)(?:\.([a-z#][^.]*))?", entry.strip('"')):
+            self._entries.append((found[1], kind or _special(found[1], found[2], is_listed)))
 
     @property
     def open_types(self) -> dict[str, Category]:
