@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any
 from uuid import UUID
 
+import billiard.pool
 import billiard.util
 from celery import Task, bootsteps
 from celery.signals import setup_logging, worker_process_init
@@ -16,7 +17,7 @@ from parsemine.db.connections import engine
 from parsemine.jobs import presence
 from parsemine.jobs.broker import TASK, celery_app
 from parsemine_worker.dispatch import HANDLERS, run_job
-from parsemine_worker.jobs.process import tune
+from parsemine_worker.jobs.process import own_kibibytes, tune
 from parsemine_worker.jobs.watchdog import Watchdog
 
 app = celery_app()
@@ -28,6 +29,8 @@ for kind in "analysis", "comparison":
 tune()
 # Its files are unlinked at once. A folder for them would outlive a killed worker.
 billiard.util.get_temp_dir = tempfile.gettempdir
+# What worker_max_memory_per_child is held against.
+billiard.pool.mem_rss = own_kibibytes
 
 
 def _run_job(task: Task, job_id: str) -> None:

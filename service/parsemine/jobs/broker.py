@@ -51,8 +51,8 @@ def celery_app() -> Celery:
         worker_prefetch_multiplier=1,
         worker_lost_wait=0.5,
         # In KiB. A large job leaves holes in the heap, which would add to the next one's peak.
-        # The repairs' libraries alone take 250 MB, and must not be loaded anew for each round.
-        worker_max_memory_per_child=300_000,
+        # The repairs' libraries take 170 MB of it, and must not be loaded anew for each round.
+        worker_max_memory_per_child=210_000,
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,
         broker_connection_retry_on_startup=True,

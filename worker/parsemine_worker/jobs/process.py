@@ -5,6 +5,8 @@ import gc
 import sys
 from contextlib import suppress
 
+import psutil
+
 # glibc's mallopt: the number of heaps, the size from which a block is the system's, and the slack kept.
 _MALLOC = {-8: 1, -3: 4 << 20, -1: 32 << 20}
 
@@ -23,3 +25,9 @@ def release_memory() -> None:
     """Give the holes in the heap back to the system, after a step that has left many."""
     with suppress(AttributeError):
         ctypes.CDLL(None).malloc_trim(0)
+
+
+def own_kibibytes() -> int:
+    """The resident memory that a new process would save, which leaves out the libraries' files."""
+    memory = psutil.Process().memory_info()
+    return int(memory.rss - getattr(memory, "shared", 0)) >> 10
