@@ -15,7 +15,7 @@ import psycopg
 from benchmarks import corpus, serving
 from benchmarks.yardstick import Corpus, Yardstick
 from tests.support.external import External
-from tests.support.service import Service, processes_of
+from tests.support.service import Service, processes_of, timeless
 
 PARTS = ("first", "gates", "accuracy", "serving", "bigrams", "expansion", "tenfold")
 _ROLES = "worker", "server", "reader"
@@ -168,7 +168,8 @@ class Bench:
         )
         self.note(f"{title}, U until it is ranked too", ranked / u)
         self.note(f"{title}, MB in all", self.megabytes() - stored)
-        return gate["checks"], team.get(f"{comparison}/findings"), team.get(f"{comparison}/forms")
+        lists = (team.get(f"{comparison}/{name}")["items"] for name in ("findings", "forms"))
+        return gate["checks"], *map(timeless, lists)
 
     def round(self, parts, first):
         team = self.team()
