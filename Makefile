@@ -18,7 +18,7 @@ test-all: compiled
 # The main job and the readers, without the public corpora: under 90 s.
 QUICK := tests/formats tests/mining/test_fixpoint.py tests/mining/test_suspects.py \
 	tests/builds/test_uploads.py tests/compatibility/test_surface.py \
-	-m 'not slow' -k 'not real_ and not blame_is_conserved'
+	-m 'not slow' -k 'not real_'
 test-quick: compiled
 	$(BIN)/pytest -n 2 --dist loadfile $(QUICK) $(ARGS)
 

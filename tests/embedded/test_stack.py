@@ -44,6 +44,7 @@ def test_mine_needs_no_set_up_and_leaves_no_process_and_no_folder(tmp_path):
     assert stat.S_IMODE(tmp_path.stat().st_mode) == 0o700
 
 
+@pytest.mark.slow
 def test_serve_keeps_its_data_is_private_and_stops_cleanly(tmp_path):
     home = tmp_path / "home"
     with Service(home) as service:
@@ -162,6 +163,7 @@ def test_a_nearly_full_disk_can_still_be_read_and_saved(tmp_path):
         assert re.search("failed +disk", command("doctor", env=env, code=1).stdout)
 
 
+@pytest.mark.slow
 def test_a_command_that_starts_while_another_stops(tmp_path):
     home = Home(tmp_path / "home")
     home.create()
@@ -184,6 +186,7 @@ def test_two_backups_to_one_name(service, tmp_path):
         assert archive.testzip() is None
 
 
+@pytest.mark.slow
 def test_the_temporary_folder_may_be_cleaned_away(service, team, tmp_path):
     (folder := tmp_path / "tmp").mkdir()
     with service.front(tmp_path, {"TMPDIR": str(folder)}) as front:

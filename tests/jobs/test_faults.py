@@ -75,7 +75,7 @@ def iterating(team, path, attempt=1):
     return psutil.Process(pid).parent(), psutil.Process(pid)
 
 
-@pytest.mark.parametrize("victim", ["child", "worker"])
+@pytest.mark.parametrize("victim", ["child", pytest.param("worker", marks=pytest.mark.slow)])
 def test_kill_9_in_mid_iteration(team, example, undisturbed, victim):
     path = upload(team, example)
     worker, child = iterating(team, path)
@@ -84,6 +84,7 @@ def test_kill_9_in_mid_iteration(team, example, undisturbed, victim):
     assert job(team, path)["attempts"] == 2
 
 
+@pytest.mark.slow
 def test_a_worker_that_lost_its_lease_wakes_up(team, example, undisturbed):
     path = upload(team, example)
     frozen = iterating(team, path)  # the whole worker, or it would replace its silent process
@@ -141,6 +142,7 @@ def test_postgresql_stops_hard_during_mining(team, servers, example, undisturbed
     assert rates(team, path) == undisturbed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", ["sentences", "parts"])
 def test_postgresql_stops_hard_during_an_upload(team, servers, example, undisturbed, table):
     # A lock holds it in the middle of its COPY, or at the last table that it writes.
@@ -157,6 +159,7 @@ def test_postgresql_stops_hard_during_an_upload(team, servers, example, undistur
     assert rates(team, upload(team, example)) == undisturbed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("framing", ["Content-Length: 9999999", "Transfer-Encoding: chunked"])
 def test_a_client_disconnects_in_mid_body(team, example, undisturbed, framing):
     half = b"".join(example[1].splitlines(keepends=True)[:2000])  # valid as far as it goes

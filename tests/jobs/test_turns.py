@@ -31,7 +31,9 @@ def process_of(team, job):
     return psutil.Process(pid)
 
 
-@pytest.mark.parametrize(("iterations", "running"), [(10_000, 1), (2000, 2)])
+@pytest.mark.parametrize(
+    ("iterations", "running"), [(10_000, 1), pytest.param(2000, 2, marks=pytest.mark.slow)]
+)
 def test_a_small_run_passes_another_teams_long_ones(team, outsider, iterations, running):
     jobs = [long_run(team, iterations) for _ in range(4)]
     expected = ["running"] * running + ["queued"] * (4 - running)

@@ -27,6 +27,7 @@ def test_the_sql_agrees_with_the_paper(team, corpus, iterations):
     assert_agrees(team, run, reference.plain(corpus), iterations)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(corpus=corpora, iterations=st.sampled_from([8, None]))
 def test_blame_is_conserved_and_the_likelihood_never_falls(team, corpus, iterations):

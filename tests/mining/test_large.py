@@ -53,6 +53,7 @@ def assert_rates(found, corpus, **how):
     assert all(each["occurrences"] == counts[form] for form, each in found.items())
 
 
+@pytest.mark.slow
 def test_expansion_in_pieces_is_expansion(large):
     def grams(tokens, n):
         return zip(*(tokens[k:] for k in range(n)), strict=False)

@@ -1,3 +1,5 @@
+import pytest
+
 from tests.support.builds import annotate, build, compared, records
 from tests.support.service import Service, eventually, jsonl
 
@@ -57,6 +59,7 @@ def test_a_comparison_that_broke_off_after_its_findings_goes_on(team):
     assert [team.get(f"{path}/{part}") for part in ("findings", "forms", "sentences")] == before
 
 
+@pytest.mark.slow
 def test_a_large_run_is_mined_after_its_comparison(tmp_path):
     with Service(tmp_path / "home", large_job_sentences=50) as service:
         team = service.team()

@@ -68,6 +68,7 @@ def test_bad_input_is_refused(team, files, params, cause):
     assert team.stored("agreement_texts") == 0
 
 
+@pytest.mark.slow
 def test_textbook_errors_survive_the_doubts(team):
     wrong = [
         "Quel est la pomme ?",

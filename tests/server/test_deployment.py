@@ -102,6 +102,7 @@ def test_a_refused_large_upload_keeps_its_status_behind_nginx(team, tmp_path):
     assert statuses == [401, 403] * 15
 
 
+@pytest.mark.slow
 def test_the_composed_commands_make_a_service_behind_nginx(servers, tmp_path):
     env, port = environment(home=tmp_path / "home", **servers.settings("composed")), free_port()
     local = {"0.0.0.0": "127.0.0.1", "8470": str(port)}

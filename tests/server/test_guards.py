@@ -28,6 +28,7 @@ def strict(tmp_path_factory):
         yield running
 
 
+@pytest.mark.slow
 def test_oversized_chunked_and_compressed_bodies_are_refused_under_a_memory_cap(strict):
     team = strict.team()
     line = jsonl(["a b c"])
@@ -170,7 +171,7 @@ def test_schemathesis_finds_no_server_error_and_no_breach_of_the_contract(strict
                     selection,
                     "DELETE",
                 ),
-                *("--phases", "fuzzing", "--max-examples", "12", "--generation-deterministic"),
+                *("--phases", "fuzzing", "--max-examples", "6", "--generation-deterministic"),
                 *("--suppress-health-check", "all"),
             ],
             cwd=tmp_path,

@@ -83,6 +83,7 @@ def test_a_broker_behind_sentinels(servers, tmp_path):
         assert master.keys("parsemine:requests:*")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "url", "code", "advice"),
     [

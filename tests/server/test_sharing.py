@@ -56,6 +56,7 @@ def test_mail_is_sent_and_rationed(tmp_path):
     assert attachment(envelope.content)[1].count('class="suspect"') == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("login", ["", "ann:p%C3%A4%C3%9Fword@"], ids=["relay", "login"])
 def test_mail_is_encrypted_and_a_passing_fault_is_no_refusal(service, team, tmp_path, login):
     certificates, received = Certificates(tmp_path), []
