@@ -21,14 +21,23 @@ def service(tmp_path_factory):
         yield running
 
 
+def _team_for_one_test(service):
+    yield (team := service.team())
+    # A job that is left running would hold a place at the worker in later tests.
+    own = "SELECT id FROM jobs WHERE finished_at IS NULL AND kind <> 'cleanup'"
+    own += " AND team_id = (SELECT id FROM teams WHERE name = %s)"
+    for (job,) in service.sql(own, team.name):
+        team.request("POST", f"/jobs/{job}/cancel")
+
+
 @pytest.fixture
 def team(service):
-    return service.team()
+    yield from _team_for_one_test(service)
 
 
 @pytest.fixture
 def outsider(service):
-    return service.team()
+    yield from _team_for_one_test(service)
 
 
 @pytest.fixture(scope="session")
