@@ -168,8 +168,8 @@ class Bench:
         )
         self.note(f"{title}, U until it is ranked too", ranked / u)
         self.note(f"{title}, MB in all", self.megabytes() - stored)
-        lists = (team.get(f"{comparison}/{name}")["items"] for name in ("findings", "forms"))
-        return gate["checks"], *map(timeless, lists)
+        pages = (team.get(f"{comparison}/{name}") for name in ("findings", "forms"))
+        return gate["checks"], *(page | {"items": timeless(page["items"])} for page in pages)
 
     def round(self, parts, first):
         team = self.team()

@@ -171,7 +171,7 @@ def test_schemathesis_finds_no_server_error_and_no_breach_of_the_contract(strict
                     selection,
                     "DELETE",
                 ),
-                *("--phases", "fuzzing", "--max-examples", "6", "--generation-deterministic"),
+                *("--phases", "fuzzing", "--max-examples", "12", "--generation-deterministic"),
                 *("--suppress-health-check", "all"),
             ],
             cwd=tmp_path,
