@@ -1,11 +1,13 @@
 """One team's slow or many requests leave the web server to the others."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import psycopg
 import pytest
 
+from parsemine.jobs import broker, broker_url
 from tests.support import hogs
 from tests.support.service import eventually, jsonl
 
@@ -59,3 +61,15 @@ def test_requests_that_wait_in_the_database_leave_connections_to_others(front, t
         eventually(lambda: len(front.sql("SELECT 1 FROM pg_locks WHERE NOT granted")) >= 4)
         require_served(outsider.through(front))
     assert {each.result()["description"] for each in answers} == {"new"}
+
+
+@pytest.mark.parametrize("shared", [broker.redis, broker.celery_app])
+def test_simultaneous_first_requests_share_one_client_of_the_broker(shared, monkeypatch):
+    def address():
+        time.sleep(0.1)  # for the other threads to come in meanwhile
+        return broker_url.read("redis://localhost")
+
+    monkeypatch.setattr(broker, "address", address)
+    with ThreadPoolExecutor(4) as pool:
+        first, *others = pool.map(lambda _: shared(), range(4))
+    assert all(each is first for each in others)

@@ -3,9 +3,10 @@
 import logging
 import os
 import time
-from collections.abc import Iterable
-from functools import cache
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import cache, wraps
+from threading import Lock
+from typing import Any, TypeVar
 from uuid import UUID
 
 from celery import Celery
@@ -27,12 +28,29 @@ _QUIET_SECONDS = 30
 log = logging.getLogger(__name__)
 _warned_at: dict[str, float] = {}
 
+T = TypeVar("T")
+
+
+def _once(make: Callable[[], T]) -> Callable[[], T]:
+    """With `cache` alone, threads that come at once each make a client.
+
+    One that is not kept closes its connections when it is collected, even those in use.
+    """
+    cached, lock = cache(make), Lock()
+
+    @wraps(make)
+    def shared() -> T:
+        with lock:
+            return cached()
+
+    return shared
+
 
 def address() -> broker_url.BrokerUrl:
     return broker_url.read(settings().broker_url)
 
 
-@cache
+@_once
 def celery_app() -> Celery:
     # Another application's CELERY_BROKER_URL, and the like, would win over these settings.
     for name in [each for each in os.environ if each.startswith("CELERY_")]:
@@ -78,7 +96,7 @@ def wake(job_ids: Iterable[UUID], passes: int = 0) -> None:
         warn("jobs wait for the sweeper", error)
 
 
-@cache
+@_once
 def redis() -> Redis:
     given = address()
     common: dict[str, Any] = {
