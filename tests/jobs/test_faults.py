@@ -13,6 +13,7 @@ import psutil
 import psycopg
 import pytest
 
+from parsemine.db.statements import execute
 from tests.support.external import External
 from tests.support.service import PARSEMINE, Service, eventually, jsonl
 
@@ -234,3 +235,18 @@ def test_work_tables_that_a_crash_has_emptied_are_not_taken_for_a_result(
     team.service.sql(f"DELETE FROM {schema}.witness")
     assert rates(team, path) == undisturbed
     assert job(team, path)["attempts"] == 2
+
+
+@pytest.mark.parametrize("dropped", ["before its transaction", "in its transaction"])
+def test_a_job_whose_schema_is_dropped_makes_no_table_among_the_stored_ones(lab, dropped):
+    """The sweeper drops a cancelled job's schema, maybe before the job has noticed."""
+    values = {"schema": "swept", "hash_groups": "true", "work_mem": "4MB"}
+    lab.sql("CREATE SCHEMA swept")
+    with psycopg.connect(lab.database_url) as connection:
+        if dropped == "before its transaction":
+            lab.sql("DROP SCHEMA swept")
+        execute(connection, "jobs/enter_workspace", values)
+        lab.sql("DROP SCHEMA IF EXISTS swept")
+        with pytest.raises(psycopg.ProgrammingError, match="witness"):
+            execute(connection, "jobs/create_witness", {})
+    assert lab.sql("SELECT schemaname FROM pg_tables WHERE tablename = 'witness'") == []
