@@ -247,6 +247,6 @@ def test_a_job_whose_schema_is_dropped_makes_no_table_among_the_stored_ones(lab,
             lab.sql("DROP SCHEMA swept")
         execute(connection, "jobs/enter_workspace", values)
         lab.sql("DROP SCHEMA IF EXISTS swept")
-        with pytest.raises(psycopg.ProgrammingError, match="witness"):
+        with pytest.raises(psycopg.errors.InsufficientPrivilege):
             execute(connection, "jobs/create_witness", {})
     assert lab.sql("SELECT schemaname FROM pg_tables WHERE tablename = 'witness'") == []
