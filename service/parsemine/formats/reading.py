@@ -2,26 +2,24 @@
 
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
-from unicodedata import is_normalized, normalize
 
 import numpy as np
 
 from parsemine.choices import Format, Tokenizer, Verdict
 from parsemine.errors import InputError, Invalid, printable, quoted
-from parsemine.formats import alignment, detection
+from parsemine.formats import detection
+from parsemine.formats.cleaning import Cleaner
 from parsemine.formats.known import Known
 from parsemine.formats.record import Record
 from parsemine.formats.refusals import Refusal, advised
 from parsemine.formats.repeats import Repeats
 from parsemine.formats.sources import Source
 from parsemine.formats.text import Text
-from parsemine.formats.tokenizers import UNSPACED, splitter
-from parsemine.formats.verdicts import LEXICAL_GAP
 from parsemine.schemas.formats import Counts, FileReport, Notice, ReadOptions, Report
-from parsemine.settings import settings
 
 if TYPE_CHECKING:
     from parsemine.formats.jsonl_columns import Columns
@@ -46,15 +44,14 @@ class Reading:
         known: Known | None = None,
     ) -> None:
         self._options = options
-        self._split = splitter(options.tokenizer)
-        self._max_tokens = settings().max_tokens
+        self._cleaner = Cleaner(options)
         self._texts = [Text(source, options, self._on_invalid, known=known) for source in sources]
         self._ids = Repeats(folder / "ids")
         self._sentences = Repeats(folder / "sentences")
         self._verdicts: Counter[str] = Counter()
         self._files: list[FileReport] = []
         self._skipped: list[str] = []
-        self._invalid = self._unspaced = self._empty = 0
+        self._invalid = 0
         self._refusal = Refusal()
         self.file = ""  # the name of the one being read
 
@@ -110,11 +107,11 @@ class Reading:
         conflicts: dict[int, int] = {}
         if self._options.skip_invalid:
             # Conflicts show only at the end of a file, too late to leave them out; so read twice.
-            before = self._invalid, self._unspaced, self._empty, self._skipped.copy()
+            before = self._invalid, copy(self._cleaner), self._skipped.copy()
             try:
                 deque(self._clean(text, reader), maxlen=0)
             finally:
-                self._invalid, self._unspaced, self._empty, self._skipped = before
+                self._invalid, self._cleaner, self._skipped = before
                 conflicts = self._ids.conflicts()
             if conflicts:
                 reader = detection.READERS[format].read
@@ -142,45 +139,14 @@ class Reading:
             text.invalid(min(late), _same_id(late[min(late)]))
 
     def _clean(self, text: Text, reader: _Reader) -> Iterator[tuple["Record | Columns", int]]:
-        """The records that can be stored, tokenized and in NFC, each with a hash of its text."""
+        """The records that can be stored, each with a hash of its text."""
         for record in reader(text):
             if not isinstance(record, Record):
                 self._add_ids(record)
                 yield record, 0
                 continue
-            tokens = [] if record.stored else record.tokens
-            if tokens is None or (not tokens and record.text):
-                tokens = record.tokens = self._tokenize(normalize("NFC", record.text or ""))
-            if len(tokens) > self._max_tokens or len(record.words or ()) > 4 * self._max_tokens:
-                limit = f"{self._max_tokens:,} tokens in a sentence (PARSEMINE_MAX_TOKENS)"
-                error = text.too_large(record.line, limit)
-                if not self._options.skip_invalid:
-                    raise error
-                text.invalid(record.line, f"more than {limit}")
+            if (content := self._cleaner.clean(text, record)) is None:
                 continue
-            joined = " ".join(tokens)
-            everything = f"{joined} {record.text} {record.id} {record.source}"
-            if record.words:
-                everything += "".join(f" {w.form} {w.lemma} {w.tag}" for w in record.words)
-            if "\x00" in everything:
-                text.invalid(record.line, "holds a NUL character, which cannot be stored")
-                continue
-            if not all(tokens) or (record.words and not all(w.form for w in record.words)):
-                text.invalid(record.line, "holds an empty token")
-                continue
-            if not everything.isascii() and not is_normalized("NFC", everything):
-                _compose(record)
-                joined = normalize("NFC", joined)
-            if record.parse or record.message:
-                _settle_parse(record)
-            if not record.length:
-                record.verdict, record.overgenerated = Verdict.SKIPPED, None
-                self._empty += 1
-            elif record.verdict is Verdict.ERROR and LEXICAL_GAP.search(record.message or ""):
-                record.verdict = Verdict.FAILED
-            content = record.stored.id if record.stored else hash(record.text or joined)
-            if record.text == joined:
-                record.text = None
             if record.id is not None:
                 self._ids.add(hash(record.id), content, record.line)
             yield record, content
@@ -189,12 +155,6 @@ class Reading:
         hashes = np.fromiter(map(hash, columns.ids), np.int64)
         rows = np.flatnonzero(hashes != hash(None))
         self._ids.add_all(hashes[rows], columns.contents[rows], rows + columns.line)
-
-    def _tokenize(self, sentence: str) -> list[str]:
-        tokens = self._split(sentence)
-        if len(tokens) <= 2:
-            self._unspaced += bool(UNSPACED.search(sentence))
-        return tokens
 
     def _on_invalid(self, error: InputError) -> None:
         if not self._options.skip_invalid:
@@ -226,15 +186,16 @@ class Reading:
         if self._invalid:
             yield Notice(code="invalid-skipped", message=f"bad records skipped: {self._invalid:,}")
             yield from (Notice(code="invalid-record", message=each) for each in self._skipped)
-        if self._empty:
+        if self._cleaner.empty:
             yield Notice(
-                code="empty-input", message=f"empty sentences, counted as skipped: {self._empty:,}"
+                code="empty-input",
+                message=f"empty sentences, counted as skipped: {self._cleaner.empty:,}",
             )
         characters = self._options.tokenizer is Tokenizer.CHARACTERS
-        if self._unspaced > _MANY_UNSPACED * sentences and not characters:
+        if self._cleaner.unspaced > _MANY_UNSPACED * sentences and not characters:
             yield Notice(
                 code="not-tokenized",
-                message=f"{self._unspaced:,} sentences have no spaces, so each is mined as one"
+                message=f"{self._cleaner.unspaced:,} sentences have no spaces, so each is mined as one"
                 " word; send tokens, or choose the tokenizer `characters`",
             )
         repeated = self._sentences.count_repeated()
@@ -251,35 +212,6 @@ _TESTS = {False: "ungrammatical", True: "overgenerated"}
 
 def _same_id(first_line: int) -> str:
     return f"has the same id as line {first_line}, with a different text"
-
-
-def _compose(record: Record) -> None:
-    def nfc(text: str | None) -> str | None:
-        return text and normalize("NFC", text)
-
-    record.tokens = [normalize("NFC", token) for token in record.tokens or ()]
-    record.text, record.id, record.source = nfc(record.text), nfc(record.id), nfc(record.source)
-    for word in record.words or ():
-        word.form, word.lemma, word.tag = (
-            normalize("NFC", word.form),
-            nfc(word.lemma),
-            nfc(word.tag),
-        )
-
-
-def _settle_parse(record: Record) -> None:
-    """Count it in the sentence's tokens, and make its text storable: no verdict is refused for it."""
-    record.message = record.message and _storable(record.message)
-    if parse := record.parse:
-        if parse.leaves is not None:
-            parse = record.parse = alignment.on_tokens(parse, record.tokens or [])
-        for rule in parse.rules:
-            rule.name = _storable(rule.name)
-        parse.types = parse.types and [kind and _storable(kind) for kind in parse.types]
-
-
-def _storable(text: str) -> str:
-    return normalize("NFC", text).replace("\x00", "\ufffd")
 
 
 def run_warnings(counts: Counts) -> Iterator[Notice]:
