@@ -23,7 +23,10 @@ def run(attempt: Attempt) -> None:
     with attempt.publishing() as session:
         # An upload shares this lock from when it looks a sentence up until its run refers to it.
         lock(session, Lock.SENTENCES_IN_USE, team_id)
-        unused = "builds/free_sentences", "builds/free_parses"
-        if freed := sum(query(session, name, values)[0]["bytes"] for name in unused):
+        unused = (
+            query(session, "builds/free_unused", values, kind=kind)
+            for kind in ("sentence", "parse")
+        )
+        if freed := sum(rows[0]["bytes"] for rows in unused):
             freed += query(session, "builds/free_words", values)[0]["bytes"]
             limits.count_sentence_bytes(session, team_id, -freed)
