@@ -1,6 +1,7 @@
 import cProfile
 import json
 import pstats
+from uuid import uuid4
 
 import pytest
 
@@ -159,6 +160,15 @@ def test_the_command_shows_what_the_export_holds(team, tmp_path):
     assert "→" not in team.cli(*arguments).stdout
     team.put(f"/teams/{team.name}/profiles/default", json={"threshold": 0})
     assert "→ les calculs scientifiques" in team.cli(*arguments).stdout
+
+
+def test_the_command_asks_for_a_lexicon_only_when_that_is_missing(team, tmp_path):
+    (tmp_path / "a.conllu").write_text(CALCUL)
+    arguments = "agreement", "check", tmp_path / "a.conllu", "--parser", "fr"
+    assert "name one with --lexicon" in team.cli(*arguments, code=1).stderr
+    check(team, CALCUL)
+    refusal = team.cli(*arguments, "--run", uuid4(), code=1).stderr
+    assert "no run" in refusal and "lexicon" not in refusal
 
 
 def test_a_contraction_is_written_again(team):

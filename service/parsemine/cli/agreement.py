@@ -1,4 +1,6 @@
 from contextlib import ExitStack
+from http import HTTPStatus
+from typing import TYPE_CHECKING
 from uuid import UUID
 
 import click
@@ -7,6 +9,9 @@ from parsemine.choices import Majority
 from parsemine.cli import display, options, run_names
 from parsemine.cli.connection import connect, inputs
 from parsemine.cli.options import Given
+
+if TYPE_CHECKING:
+    from parsemine.client import Client
 
 _text = click.argument("text", type=click.UUID)
 
@@ -67,7 +72,7 @@ def check(
             try:
                 text = client.check_agreement(parser, *sent, options=wanted)
             except ApiError as refusal:
-                if lexicon or not str(refusal).startswith("no parser"):
+                if refusal.status != HTTPStatus.NOT_FOUND or _exists(client, parser):
                     raise
                 raise ClientError(
                     f"{refusal}, so there is no lexicon; name one with --lexicon."
@@ -97,6 +102,11 @@ def check(
         f"{text.flagged:,} of {text.sentences:,} sentences have errors; kept as text {text.id}"
     )
     display.page(client, f"/texts/{text.id}")
+
+
+def _exists(client: "Client", parser: str) -> bool:
+    whole = parser if "/" in parser else f"{client.identity.team}/{parser}"
+    return any(f"{each.team}/{each.name}" == whole for each in client.parsers())
 
 
 @agreement.command()
