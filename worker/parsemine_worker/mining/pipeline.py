@@ -12,6 +12,7 @@ from parsemine.mining import estimates
 from parsemine.schemas.analyses import RELEVANT_OCCURRENCES, AnalysisSettings
 from parsemine.teams.tables import TeamRow
 from parsemine_worker.corpus.verdicts import Selection
+from parsemine_worker.jobs.process import release_memory
 from parsemine_worker.jobs.spool import spool
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining import fixpoint, matrix, naming, units
@@ -56,11 +57,13 @@ def mine(
         counted = Counted(work, bags, more)
         if stored_by is not None:
             _require_room(stored_by, counted.forms)
+        release_memory()
         work.attempt.report("indexing")
         # Maximum entropy also learns from an n-gram's parsed sentences, so only those with none are alike.
         rarest = 1 if settings.method is Method.MAXENT else RELEVANT_OCCURRENCES
         variables = Variables(work, counted, rarest)
         cells = matrix.build(work, variables)
+        release_memory()
         work.run("mining/fixpoint/create_state")
         outcome = fixpoint.Outcome()
         if settings.method is Method.FIXPOINT:
