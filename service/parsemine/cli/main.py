@@ -1,5 +1,7 @@
 """The `parsemine` command, and the exit codes of everything under it."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -93,6 +95,9 @@ def _fail(message: object, code: int) -> NoReturn:
 
 
 def main() -> None:
+    # Most of a command's objects are its libraries, and searching those for cycles frees nothing.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

@@ -11,7 +11,6 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
 from parsemine import logs
-from parsemine.builds.scheduler import keep_sweeping
 from parsemine.choices import Role
 from parsemine.db import migrate
 from parsemine.db.connections import transaction
@@ -79,6 +78,8 @@ def diagnose(*, is_starting: bool) -> Diagnosis:
 
 
 def run_scheduler() -> None:
+    from parsemine.builds.scheduler import keep_sweeping  # slow to import, and needed here alone
+
     logs.configure()
     keep_sweeping(Event())
 
