@@ -3,7 +3,7 @@ import gzip
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support.service import ROOT, Service
+from tests.support.service import ROOT, Service, Team
 
 settings.register_profile(
     "seeded",
@@ -13,6 +13,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Unlike the benchmarks, no test needs the moment at which a job ends.
+Team.pause = 0.15
 
 
 @pytest.fixture(scope="session")

@@ -14,19 +14,14 @@ from parsemine.embedded.servers import start_postgres
 from tests.compatibility.record import RELEASED, cases, unpacked
 from tests.compatibility.test_promises import cut_to
 from tests.support.external import External
-from tests.support.service import PARSEMINE, Service, Team, command, environment, eventually
+from tests.support.service import PARSEMINE, Service, command, environment, eventually
 
 EARLIER = set(RELEASED.glob("*.database.gz")) - {RELEASED / f"{__version__}.database.gz"}
 pytestmark = pytest.mark.parametrize("left", list(cases(EARLIER)))
 
 
-def member(service, team):
-    made = service.cli("token", "create", "--team", team, "--role", "admin")
-    return Team(service, team, made.stdout.strip())
-
-
 def assert_whole(service, left):
-    team = member(service, "keeper")
+    team = service.admin("keeper")
     for each in left["answers"]:
         now = team.get(each["path"], **each["params"])
         assert cut_to(each["answer"], now) == each["answer"], each["path"]
@@ -34,7 +29,7 @@ def assert_whole(service, left):
     assert all(
         f"/{kind}" in read for kind in ("runs", "annotation", "lexicon", "treebanks", "texts")
     )
-    late = member(service, "latecomer")
+    late = service.admin("latecomer")
     run = late.wait(f"/runs/{left['queued_run']}")
     assert late.all(f"/runs/{run['id']}/suspects")[0]["form"] == "glorp"
 

@@ -61,6 +61,7 @@ def test_a_link_grammar_dictionary_with_its_word_lists(team, tmp_path):
     assert entries(team, "wasps") == entries(team, "bees") == [("plural", None, "n")]
 
 
+@pytest.mark.slow
 def test_real_lexicons(team):
     indra = data("tdl/indra-lexicon.tdl.gz")
     assert upload(team, {indra.name: indra.read_bytes()})["entries"] == 16_829

@@ -9,6 +9,7 @@ def entries(team, form):
     ]
 
 
+@pytest.mark.slow
 def test_the_lefff_loads_whole(team):
     assert (
         "549,274"

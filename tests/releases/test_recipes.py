@@ -42,7 +42,7 @@ def job(team, recipe, place, *broken, body=None, **more):
         ("github", "github", "main", "master"),
         ("gitlab", "gitlab", "develop", "topic"),
         pytest.param("curl", "github", "develop", "topic", marks=pytest.mark.slow),
-        ("curl", "gitlab", "main", "master"),
+        pytest.param("curl", "gitlab", "main", "master", marks=pytest.mark.slow),
     ],
 )
 def test_a_change_is_held_to_where_it_started(team, tmp_path, recipe, system, default, topic):

@@ -90,6 +90,7 @@ def test_open_classes_come_from_sizes_and_not_from_names():
         Classes(entries[-2:], {})
 
 
+@pytest.mark.slow
 def test_real_open_classes():
     entries = lexicon.local_entries([File(data("tdl/indra-lexicon.tdl.gz"))])
     found = Classes(((each.form, each.type) for each in entries), {}).open

@@ -100,6 +100,7 @@ def test_a_tdl_lexicon_gets_its_entries_as_tdl(team, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_greynir_is_told_the_lemma_that_gives_a_verb_its_frames(team, tmp_path):
     (table := tmp_path / "ours.tsv").write_text("form\ttype\tlemma\tmorphology\ner\tst\ter\t-\n")
     (corpus := tmp_path / "corpus.txt").write_text("Hann er góður.\nHann var góður.\n")

@@ -79,6 +79,7 @@ def test_a_broken_tree_is_located_and_nothing_is_stored(team, broken):
     assert team.stored("treebanks") == 0
 
 
+@pytest.mark.slow
 def test_the_wall_street_journal_sample(team):
     sample = data("ptb/wsj-sample.mrg.gz")
     found = json.loads(team.cli("treebank", "rules", sample, "--top", 20, "-o", "json").stdout)

@@ -147,7 +147,10 @@ def test_retention_keeps_trends_annotations_and_pins_and_frees_sentences(team):
     assert build(team, 4, body=jsonl(["zebra"]))["forms"] == 1
 
 
-def test_schemathesis_finds_no_server_error_and_no_breach_of_the_contract(strict, tmp_path):
+@pytest.mark.parametrize("examples", ["4", pytest.param("12", marks=pytest.mark.slow)])
+def test_schemathesis_finds_no_server_error_and_no_breach_of_the_contract(
+    strict, tmp_path, examples
+):
     team = strict.team()
     values, _ = one_of_everything(team)
     values |= {"token_id": team.member("read").get("/me")["token"]["id"], "query.form": "glorp"}
@@ -171,7 +174,7 @@ def test_schemathesis_finds_no_server_error_and_no_breach_of_the_contract(strict
                     selection,
                     "DELETE",
                 ),
-                *("--phases", "fuzzing", "--max-examples", "12", "--generation-deterministic"),
+                *("--phases", "fuzzing", "--max-examples", examples, "--generation-deterministic"),
                 *("--suppress-health-check", "all"),
             ],
             cwd=tmp_path,

@@ -2,6 +2,7 @@ import re
 import sys
 
 import httpx
+import pytest
 from playwright.sync_api import expect
 
 from tests.support import findings, french, lexicons, treebanks
@@ -231,6 +232,7 @@ def test_the_page_warns_of_an_adapter_that_is_not_the_runs_parser(page, team):
     expect(page.get_by_text("not quite the parser that made the run")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_newcomer_checks_typed_french(page, team):
     page.goto("/texts")
     lexicon = {"name": "lefff.mlex", "mimeType": "text/plain", "buffer": french.LEXICON}

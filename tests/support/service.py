@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 from uuid import uuid4
 
@@ -13,8 +14,12 @@ import httpx
 import psutil
 import psycopg
 import pytest
+from sqlalchemy import NullPool, create_engine
+from sqlalchemy.orm import Session
 
 from parsemine.embedded.home import Home
+from parsemine.schemas.teams import TeamRequest, TokenRequest
+from parsemine.teams import teams, tokens
 
 ROOT = Path(__file__).parents[2]
 PARSEMINE = str(Path(sys.executable).with_name("parsemine"))
@@ -34,12 +39,13 @@ def require(found, package):
     return found
 
 
-def eventually(condition, seconds=60):
+def eventually(condition, seconds=60, pause=0.02):
     began = time.monotonic()
     while not (result := condition()):
         waited = time.monotonic() - began
         assert waited < seconds, "waited in vain"
-        time.sleep(min(0.02 + waited / 10, 0.2))  # asking takes the processor from what is awaited
+        # Asking takes the processor from what is awaited.
+        time.sleep(pause + min(waited / 10, 0.18))
     return result
 
 
@@ -142,12 +148,19 @@ class Service:
     def work_schemas(self):
         return self.sql("SELECT nspname FROM pg_namespace WHERE nspname ~ '^parsemine_work'")
 
+    def admin(self, name=None, **more):
+        """Of that team or of a new one. Made here, since starting `token create` takes seconds."""
+        connect = partial(psycopg.connect, self.database_url)
+        engine = create_engine("postgresql+psycopg://", creator=connect, poolclass=NullPool)
+        with Session(engine) as session, session.begin():
+            new = TeamRequest(name=f"operators-{uuid4().hex[:6]}")
+            team = teams.named(session, name) if name else teams.create(session, new)
+            made = tokens.create(session, team, TokenRequest(role="admin", **more))
+            return Team(self, team.name, made.secret)
+
     def operator(self):
         if self._operator is None:
-            name = f"operators-{uuid4().hex[:6]}"
-            self.cli("team", "create", name)
-            made = self.cli("token", "create", "--team", name, "--role", "admin", "--operator")
-            self._operator = Team(self, name, made.stdout.strip())
+            self._operator = self.admin(operator=True)
         return self._operator
 
     def team(self, name=None):
@@ -164,6 +177,8 @@ def jsonl(failed=(), parsed=(), records=()):
 
 class Team:
     """One token's view of the API. A call checks the status and gives the JSON."""
+
+    pause = 0.02  # the least seconds between two looks at a job
 
     def __init__(self, service, name, token):
         self.service, self.name, self.token = service, name, token
@@ -225,7 +240,9 @@ class Team:
 
     def wait(self, path, status="done"):
         ended = ("done", "failed", "cancelled")
-        found = eventually(lambda: (got := self.get(path))["status"] in ended and got, 120)
+        found = eventually(
+            lambda: (got := self.get(path))["status"] in ended and got, 120, self.pause
+        )
         assert found["status"] == status, found
         return found
 

@@ -6,7 +6,7 @@ import pytest
 
 from parsemine.server.app import create_app
 from tests.support.objects import one_of_everything
-from tests.support.service import eventually, jsonl
+from tests.support.service import Team, eventually, jsonl
 
 PUBLIC = {
     "/healthz",
@@ -110,3 +110,9 @@ def test_only_an_operator_makes_teams_and_operators(team):
     assert [each["name"] for each in team.all("/teams")] == [team.name]
     team.service.operator().post("/teams", 409, json={"name": team.name})
     team.service.operator().post("/teams", 422, json={"name": "a/b"})
+
+
+def test_the_first_operator_is_made_at_the_servers_command_line(service):
+    service.cli("team", "create", "founders")
+    made = service.cli("token", "create", "--team", "founders", "--role", "admin", "--operator")
+    Team(service, "founders", made.stdout.strip()).post("/teams", 201, json={"name": "second"})
