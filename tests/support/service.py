@@ -150,7 +150,7 @@ class Service:
 
     def admin(self, name=None, **more):
         """Of that team or of a new one. Made here, since starting `token create` takes seconds."""
-        connect = partial(psycopg.connect, self.database_url)
+        connect = partial(psycopg.connect, self.database_url, options="-c DateStyle=ISO")
         engine = create_engine("postgresql+psycopg://", creator=connect, poolclass=NullPool)
         with Session(engine) as session, session.begin():
             new = TeamRequest(name=f"operators-{uuid4().hex[:6]}")
