@@ -12,7 +12,7 @@ import tempfile
 from collections import defaultdict
 from pathlib import Path
 
-from parsemine.formats.conllu import DEPREL, FEATS, FORM, HEAD, ID, LEMMA, UPOS, stored_block
+from parsemine.formats.trees.conllu import DEPREL, FEATS, FORM, HEAD, ID, LEMMA, UPOS, stored_block
 from parsemine.repairs.agreement import language, surface
 from tests.support.service import DATA, Service
 

@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 from benchmarks.agreement import LEXICON
-from parsemine.formats.conllu import FORM, MISC, stored_block
+from parsemine.formats.trees.conllu import FORM, MISC, stored_block
 from tests.support.service import DATA, Service
 
 # Its checks of noun phrases, participles and conjugation. Debian's Python has it, and ours does not.

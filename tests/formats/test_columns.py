@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 
 from parsemine.corpus import batches
 from parsemine.errors import Problem
-from parsemine.formats import jsonl_columns
+from parsemine.formats.decoding.sources import Source, Upload
 from parsemine.formats.known import Listing
-from parsemine.formats.sources import Source, Upload
+from parsemine.formats.native import jsonl_columns
 from parsemine.schemas.formats import ReadOptions
 
 KNOWN = Listing(

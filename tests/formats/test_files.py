@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from parsemine.choices import Format
 from parsemine.errors import InputError, Invalid, TooLarge
-from parsemine.formats import repeats
+from parsemine.formats.intake import repeats
 from parsemine.settings import settings as configuration
 from tests.support.reading import SAMPLES, read, verdicts, warnings
 from tests.support.service import data, jsonl

@@ -8,8 +8,8 @@ import pytest
 from delphin import tsdb
 
 from parsemine.errors import InputError
-from parsemine.formats.checking import check_files
 from parsemine.formats.files import File
+from parsemine.formats.intake.checking import check_files
 from parsemine.schemas.formats import ReadOptions
 from tests.support.profiles import profile, written
 from tests.support.reading import read, verdicts, warnings

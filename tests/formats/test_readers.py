@@ -5,9 +5,9 @@ import gzip
 import pytest
 
 from parsemine.errors import InputError
-from parsemine.formats import jsonl as native
-from parsemine.formats.checking import check_files
 from parsemine.formats.files import File
+from parsemine.formats.intake.checking import check_files
+from parsemine.formats.native import jsonl as native
 from parsemine.formats.record import couple
 from parsemine.schemas.formats import ReadOptions
 from tests.support.reading import read, verdicts, warnings

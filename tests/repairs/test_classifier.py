@@ -5,8 +5,8 @@ from itertools import product
 import pytest
 
 from parsemine.errors import Invalid
-from parsemine.formats import lexicon
 from parsemine.formats.files import File
+from parsemine.formats.lexicons import lexicon
 from parsemine_worker.repairs.lexicon.classes import Classes
 from parsemine_worker.repairs.lexicon.classifier import Classifier
 from parsemine_worker.repairs.lexicon.knowledge import Knowledge

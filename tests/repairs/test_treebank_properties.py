@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import pytest
 
-from parsemine.formats import brackets, dependencies
+from parsemine.formats.trees import brackets, dependencies
 from parsemine_worker.repairs.treebank import from_brackets, from_dependencies
 from tests.support import treebanks
 

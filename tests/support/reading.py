@@ -1,8 +1,8 @@
 import tempfile
 from pathlib import Path
 
-from parsemine.formats.reading import Reading
-from parsemine.formats.sources import Source, unpack
+from parsemine.formats.decoding.sources import Source, unpack
+from parsemine.formats.intake.reading import Reading
 from parsemine.schemas.formats import ReadOptions
 
 SAMPLES = Path(__file__).parents[1] / "formats" / "samples"

@@ -10,7 +10,7 @@ from typing import Any
 
 from parsemine.choices import Verdict
 from parsemine.errors import Unavailable
-from parsemine.formats.lexicon_table import Entry
+from parsemine.formats.lexicons.lexicon_table import Entry
 from parsemine.formats.record import Record
 from parsemine.schemas.repairs import MORPHOLOGY, Answer, Category, ParseRequest, Round
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from parsemine.errors import InputError
-from parsemine.formats import link_grammar_dictionary as syntax
+from parsemine.formats.lexicons import link_grammar_dictionary as syntax
 from parsemine.schemas.repairs import Category, NewEntry
 
 _FRAMES = {

@@ -3,7 +3,7 @@
 from sqlalchemy.orm import Session
 
 from parsemine.corpus import lexicons
-from parsemine.formats.sources import Upload
+from parsemine.formats.decoding.sources import Upload
 from parsemine.jobs import limits
 from parsemine.mining import analyses
 from parsemine.schemas.lexicons import Lexicon, LexiconOptions

@@ -17,8 +17,8 @@ from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import PartRow, RunRow
 from parsemine.db.locks import Lock, lock
 from parsemine.errors import Conflict, NotFound, quoted
-from parsemine.formats.reading import run_warnings
-from parsemine.formats.sources import Upload
+from parsemine.formats.decoding.sources import Upload
+from parsemine.formats.intake.reading import run_warnings
 from parsemine.mining import analyses
 from parsemine.releases import baselines, comparisons
 from parsemine.releases.lineage import abbreviated

@@ -10,7 +10,7 @@ from typing import NoReturn
 import click
 
 from parsemine import __version__
-from parsemine.cli import (
+from parsemine.cli.commands import (
     agreement,
     analyses,
     annotations,

@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 from parsemine.corpus import digests
 from parsemine.corpus.extents import Extent
 from parsemine.corpus.outcomes import CODES
+from parsemine.formats.decoding.sources import Upload
+from parsemine.formats.intake.reading import Reading
 from parsemine.formats.known import Known, Listing
-from parsemine.formats.reading import Reading
 from parsemine.formats.record import Parse, Record, couple
-from parsemine.formats.sources import Upload
 from parsemine.schemas.formats import ReadOptions, Report
 
 if TYPE_CHECKING:
-    from parsemine.formats.jsonl_columns import Columns
+    from parsemine.formats.native.jsonl_columns import Columns
 
 _SENTENCES, _TOKENS = 5000, 250_000  # in a batch
 _REMEMBERED_WORDS = 1_500_000

@@ -13,7 +13,7 @@ import numpy as np
 from parsemine.formats.record import Record
 
 if TYPE_CHECKING:
-    from parsemine.formats.jsonl_columns import Columns
+    from parsemine.formats.native.jsonl_columns import Columns
 
 _pack = msgspec.msgpack.Encoder().encode
 

@@ -8,7 +8,7 @@ from parsemine.corpus import load
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query
-from parsemine.formats import jsonl
+from parsemine.formats.native import jsonl
 
 
 def lines(session: Session, run: RunRow) -> Iterator[bytes]:

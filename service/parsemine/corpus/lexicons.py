@@ -14,10 +14,10 @@ from parsemine.db.connections import driver
 from parsemine.db.locks import Lock, lock
 from parsemine.db.statements import query
 from parsemine.errors import Invalid, NotFound, printable, quoted
-from parsemine.formats import lexicon as reader
-from parsemine.formats import lexicon_table
-from parsemine.formats.sources import Upload
-from parsemine.formats.text import texts
+from parsemine.formats.decoding.sources import Upload
+from parsemine.formats.decoding.text import texts
+from parsemine.formats.lexicons import lexicon as reader
+from parsemine.formats.lexicons import lexicon_table
 from parsemine.schemas.lexicons import Entry, LexiconOptions
 from parsemine.teams.tables import ParserRow, TeamRow
 

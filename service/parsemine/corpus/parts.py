@@ -17,7 +17,7 @@ from parsemine.corpus.tables import BLOCK_SIZE, PartRow, RunRow
 from parsemine.db import bulk
 from parsemine.db.connections import driver
 from parsemine.db.statements import query
-from parsemine.formats.sources import Upload
+from parsemine.formats.decoding.sources import Upload
 from parsemine.jobs import limits
 from parsemine.schemas.formats import Counts, ReadOptions, Report
 from parsemine.schemas.runs import Part

@@ -19,8 +19,8 @@ from math import inf
 from parsemine.corpus import batches
 from parsemine.corpus.batches import Batch, Batches
 from parsemine.errors import Problem, Unavailable
+from parsemine.formats.decoding.sources import Upload, unpack
 from parsemine.formats.known import Listing
-from parsemine.formats.sources import Upload, unpack
 from parsemine.schemas.formats import ReadOptions
 
 _LARGE_BYTES, _COLUMNS_FROM = 8 << 20, 1 << 20

@@ -8,9 +8,11 @@ from sqlalchemy.orm import Session
 
 from parsemine.db.locks import Lock, lock
 from parsemine.errors import invalid_request, quoted
-from parsemine.formats import delimited, exports, jsonl
-from parsemine.formats.sources import Upload
-from parsemine.formats.text import Text, texts
+from parsemine.formats import exports
+from parsemine.formats.decoding.sources import Upload
+from parsemine.formats.decoding.text import Text, texts
+from parsemine.formats.native import jsonl
+from parsemine.formats.tables import delimited
 from parsemine.releases import annotations
 from parsemine.releases.tables import AnnotationRow
 from parsemine.schemas.annotations import (

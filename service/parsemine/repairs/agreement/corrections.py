@@ -8,11 +8,16 @@ from sqlalchemy.orm import Session
 
 from parsemine.choices import Majority
 from parsemine.errors import Conflict, Invalid, NotFound
-from parsemine.formats import conllu
+from parsemine.formats.trees import conllu
 from parsemine.jobs import queue
 from parsemine.repairs.agreement import language, prose, scoring, surface
 from parsemine.repairs.agreement.scoring import Finding, Option
-from parsemine.repairs.agreement.tables import CheckedSentenceRow, FindingRow, TextErrorRow, TextRow
+from parsemine.repairs.agreement.tables import (
+    AgreementErrorRow,
+    CheckedSentenceRow,
+    TextErrorRow,
+    TextRow,
+)
 from parsemine.schemas import Page
 from parsemine.schemas.agreement import (
     AgreementError,
@@ -26,7 +31,7 @@ from parsemine.schemas.agreement import (
 
 class _Sentence:
     def __init__(
-        self, text: TextRow, row: CheckedSentenceRow, findings: Sequence[FindingRow]
+        self, text: TextRow, row: CheckedSentenceRow, findings: Sequence[AgreementErrorRow]
     ) -> None:
         self._text, self.position, self._written = text, row.position, row.written
         self._block, self._spelling = (
@@ -35,7 +40,7 @@ class _Sentence:
         )
         self._judged = [self._judge(each) for each in findings]
 
-    def _judge(self, row: FindingRow) -> tuple[AgreementError, Option | None]:
+    def _judge(self, row: AgreementErrorRow) -> tuple[AgreementError, Option | None]:
         finding, profile = Finding(**row.finding), self._text.profile
         scores = scoring.confidences(finding, profile.weights, Majority(self._text.majority))
         order = sorted(scoring.ranking(finding, scores), key=lambda index: index != row.answer)
@@ -105,7 +110,7 @@ def _load(
     session: Session, text: TextRow, after: int, limit: int, flagged: bool = False
 ) -> list[_Sentence]:
     queue.require_done(text.job, f"text {text.id}")
-    own = select(FindingRow).filter_by(text_id=text.id)
+    own = select(AgreementErrorRow).filter_by(text_id=text.id)
     wanted = (
         select(CheckedSentenceRow)
         .filter_by(text_id=text.id)
@@ -113,12 +118,14 @@ def _load(
     )
     if flagged:
         wanted = wanted.where(
-            own.where(FindingRow.position == CheckedSentenceRow.position).exists()
+            own.where(AgreementErrorRow.position == CheckedSentenceRow.position).exists()
         )
     rows = session.scalars(wanted.order_by(CheckedSentenceRow.position).limit(limit)).all()
     findings = defaultdict(list)
     for each in session.scalars(
-        own.where(FindingRow.position.in_([r.position for r in rows])).order_by(FindingRow.number)
+        own.where(AgreementErrorRow.position.in_([r.position for r in rows])).order_by(
+            AgreementErrorRow.number
+        )
     ):
         findings[each.position].append(each)
     return [_Sentence(text, row, findings[row.position]) for row in rows]
@@ -132,7 +139,7 @@ def listed(session: Session, text: TextRow, query: CheckedSentenceQuery) -> Page
 def answer(session: Session, text: TextRow, number: int, choice: Choice) -> CheckedSentence:
     """An answer can be changed, but only the first one trains the profile."""
     session.refresh(text.profile, with_for_update=True)
-    row = session.get(FindingRow, (text.id, number))
+    row = session.get(AgreementErrorRow, (text.id, number))
     if row is None:
         raise NotFound(f"text {text.id} has no error {number}")
     finding, profile = Finding(**row.finding), text.profile

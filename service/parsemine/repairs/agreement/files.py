@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from unicodedata import normalize
 
-from parsemine.formats import conllu
-from parsemine.formats.text import Text
+from parsemine.formats.decoding.text import Text
+from parsemine.formats.trees import conllu
 from parsemine.repairs.agreement import prose
 from parsemine.repairs.agreement.language import Language
 from parsemine.settings import settings

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from parsemine.formats.conllu import DEPREL, FEATS, FORM, ID, MISC, UPOS, Block
+from parsemine.formats.trees.conllu import DEPREL, FEATS, FORM, ID, MISC, UPOS, Block
 from parsemine.repairs.agreement.language import Spelling, plain
 
 _FEATS = {

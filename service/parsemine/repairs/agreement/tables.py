@@ -58,7 +58,7 @@ class CheckedSentenceRow(_InText, Table):
     written: Mapped[str | None]  # plain text, with its line ends
 
 
-class FindingRow(_InText, Table):
+class AgreementErrorRow(_InText, Table):
     __tablename__ = "agreement_errors"
 
     number: Mapped[int] = mapped_column(primary_key=True)

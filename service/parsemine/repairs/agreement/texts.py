@@ -11,8 +11,8 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db import bulk, paging
 from parsemine.db.connections import driver
 from parsemine.errors import Invalid, NotFound, printable, quoted
-from parsemine.formats.sources import Upload
-from parsemine.formats.text import texts
+from parsemine.formats.decoding.sources import Upload
+from parsemine.formats.decoding.text import texts
 from parsemine.jobs import limits, queue
 from parsemine.jobs.sizes import Size
 from parsemine.repairs.agreement import files, language, models, profiles

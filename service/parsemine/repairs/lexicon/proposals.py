@@ -11,7 +11,7 @@ from parsemine.choices import Decision
 from parsemine.corpus import lexicons
 from parsemine.corpus.tables import EntryRow, RunRow
 from parsemine.db import paging
-from parsemine.formats import tdl_entries
+from parsemine.formats.lexicons import tdl_entries
 from parsemine.repairs.lexicon.tables import ProposalRow, RepairRow
 from parsemine.schemas import Page, Review
 from parsemine.schemas.repairs import MORPHOLOGY, Proposal, ProposalQuery

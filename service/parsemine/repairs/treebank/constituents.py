@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from parsemine.formats import brackets
-from parsemine.formats.brackets import Node
+from parsemine.formats.trees import brackets
+from parsemine.formats.trees.brackets import Node
 from parsemine.repairs.treebank import patterns
 from parsemine.repairs.treebank.kinds import Pattern, Site, Unsafe, Use, View
 from parsemine.schemas.treebanks import CellChange

@@ -7,8 +7,8 @@ in `4:obl:from`. Any other edge was derived from the tree by rules that differ b
 import re
 from collections.abc import Iterator
 
-from parsemine.formats.conllu import DEPS, LEMMA
-from parsemine.formats.dependencies import Tree
+from parsemine.formats.trees.conllu import DEPS, LEMMA
+from parsemine.formats.trees.dependencies import Tree
 from parsemine.repairs.treebank.kinds import Unsafe
 
 _UNSET = ("_", "")

@@ -7,8 +7,8 @@ from itertools import pairwise
 from pathlib import PurePosixPath
 
 from parsemine.errors import InputError, printable
-from parsemine.formats import brackets, conllu, dependencies
-from parsemine.formats.text import Text
+from parsemine.formats.decoding.text import Text
+from parsemine.formats.trees import brackets, conllu, dependencies
 
 _SUFFIXES = (".mrg", ".psd", ".gld", ".ptb", ".penn", ".conllu")
 _LINE_END = re.compile(r"\r\n?|\n")

@@ -10,9 +10,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from parsemine.formats import dependencies
-from parsemine.formats.conllu import DEPS, FORM
-from parsemine.formats.dependencies import Arc, Tree
+from parsemine.formats.trees import dependencies
+from parsemine.formats.trees.conllu import DEPS, FORM
+from parsemine.formats.trees.dependencies import Arc, Tree
 from parsemine.repairs.treebank import enhanced
 from parsemine.repairs.treebank.kinds import Pattern, Site, Unsafe, Use, View
 from parsemine.schemas.treebanks import CellChange, DependencyWord

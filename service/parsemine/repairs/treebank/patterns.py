@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from parsemine.formats.brackets import Node
+from parsemine.formats.trees.brackets import Node
 from parsemine.repairs.treebank.kinds import Pattern, Unsafe
 
 Rewrites = Mapping[Node, tuple[Pattern, Pattern]]

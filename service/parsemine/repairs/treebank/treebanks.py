@@ -8,8 +8,8 @@ from sqlalchemy.orm import Session
 from parsemine.db import bulk, paging
 from parsemine.db.connections import driver
 from parsemine.errors import Invalid, TooLarge, printable
-from parsemine.formats.sources import Upload
-from parsemine.formats.text import texts
+from parsemine.formats.decoding.sources import Upload
+from parsemine.formats.decoding.text import texts
 from parsemine.jobs import limits, queue
 from parsemine.jobs.sizes import Size
 from parsemine.repairs.treebank import files

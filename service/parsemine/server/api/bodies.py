@@ -12,7 +12,7 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.sansio import multipart
 
 from parsemine.errors import Invalid, Problem, TooLarge
-from parsemine.formats.sources import Source, Upload
+from parsemine.formats.decoding.sources import Source, Upload
 from parsemine.server import scratch, turns
 from parsemine.server.context import session
 from parsemine.server.shares import Shares

@@ -7,7 +7,7 @@ from parsemine.choices import Role
 from parsemine.corpus import coverage, export, parts
 from parsemine.corpus.states import require_detail
 from parsemine.errors import Forbidden
-from parsemine.formats import checking
+from parsemine.formats.intake import checking
 from parsemine.schemas import Name, Page, PageQuery
 from parsemine.schemas.formats import CheckQuery, ReadOptions, Report
 from parsemine.schemas.runs import (

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
-from parsemine.formats import brackets
-from parsemine.formats.brackets import Node
+from parsemine.formats.trees import brackets
+from parsemine.formats.trees.brackets import Node
 from parsemine.schemas.treebanks import Application, DependencyWord, Place
 
 _LETTER, _LEVEL, _LINE = 8, 26, 18  # pixels

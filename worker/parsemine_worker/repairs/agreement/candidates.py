@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import islice, product
 
-from parsemine.formats.conllu import FORM
+from parsemine.formats.trees.conllu import FORM
 from parsemine.repairs.agreement.language import Language
 from parsemine.repairs.agreement.scoring import Finding, Option
 from parsemine_worker.repairs.agreement import doubts, groups

@@ -10,10 +10,15 @@ from parsemine.corpus import lexicons, load
 from parsemine.corpus.tables import RunRow
 from parsemine.db.connections import transaction
 from parsemine.db.statements import query
-from parsemine.formats import conllu
+from parsemine.formats.trees import conllu
 from parsemine.repairs.agreement import language, models, surface
 from parsemine.repairs.agreement.language import Language
-from parsemine.repairs.agreement.tables import CheckedSentenceRow, FindingRow, TextErrorRow, TextRow
+from parsemine.repairs.agreement.tables import (
+    AgreementErrorRow,
+    CheckedSentenceRow,
+    TextErrorRow,
+    TextRow,
+)
 from parsemine.teams.tables import ParserRow
 from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.repairs.agreement import candidates
@@ -104,7 +109,7 @@ def run(attempt: Attempt) -> None:
         ]
     with attempt.publishing() as session:
         attempt.hold(session)
-        for table, rows in (FindingRow, findings), (TextErrorRow, marks):
+        for table, rows in (AgreementErrorRow, findings), (TextErrorRow, marks):
             if rows:
                 session.execute(insert(table), rows)
         row = session.get_one(TextRow, text.id)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, takewhile
 
-from parsemine.formats.conllu import DEPREL, UPOS
+from parsemine.formats.trees.conllu import DEPREL, UPOS
 from parsemine.repairs.agreement.language import Test
 from parsemine_worker.repairs.agreement.groups import Chain, Key, Link
 from parsemine_worker.repairs.agreement.morphology import Values

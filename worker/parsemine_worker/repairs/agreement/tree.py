@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
-from parsemine.formats.conllu import DEPREL, FORM, HEAD, LEMMA, UPOS
+from parsemine.formats.trees.conllu import DEPREL, FORM, HEAD, LEMMA, UPOS
 from parsemine.repairs.agreement.language import Language, Test, plain
 from parsemine_worker.repairs.agreement.morphology import Morphology, Reading, Values
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import cache
 
-from parsemine.formats import dependencies
-from parsemine.formats.conllu import FEATS, FORM, LEMMA, UPOS, XPOS
-from parsemine.formats.dependencies import ROOT, Arc, Tree
+from parsemine.formats.trees import dependencies
+from parsemine.formats.trees.conllu import FEATS, FORM, LEMMA, UPOS, XPOS
+from parsemine.formats.trees.dependencies import ROOT, Arc, Tree
 from parsemine.repairs.treebank import fragments
 from parsemine.repairs.treebank.kinds import Use
 from parsemine_worker.repairs.treebank.grammar import Contrast

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from parsemine.formats.brackets import Node, unindexed
+from parsemine.formats.trees.brackets import Node, unindexed
 from parsemine.repairs.treebank import patterns
 from parsemine.repairs.treebank.constituents import Constituents
 from parsemine.repairs.treebank.kinds import Pattern, Use

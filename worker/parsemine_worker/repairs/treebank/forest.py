@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from parsemine.formats.brackets import Node
+from parsemine.formats.trees.brackets import Node
 from parsemine.repairs.treebank.kinds import Pattern
 from parsemine_worker.repairs.treebank.grammar import Sites
 

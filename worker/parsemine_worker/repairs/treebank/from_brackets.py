@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from parsemine.formats import brackets
+from parsemine.formats.trees import brackets
 from parsemine.repairs.treebank.constituents import Constituents
 from parsemine.repairs.treebank.kinds import Pattern
 from parsemine_worker.repairs.treebank import bracket_features

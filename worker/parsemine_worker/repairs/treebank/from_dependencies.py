@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from parsemine.formats import dependencies
-from parsemine.formats.dependencies import ROOT, Tree
+from parsemine.formats.trees import dependencies
+from parsemine.formats.trees.dependencies import ROOT, Tree
 from parsemine.repairs.treebank import fragments
 from parsemine.repairs.treebank.kinds import Pattern
 from parsemine_worker.repairs.treebank import arc_features

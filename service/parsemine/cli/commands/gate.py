@@ -1,0 +1,132 @@
+from pathlib import Path
+from typing import TYPE_CHECKING
+from uuid import UUID
+
+import click
+
+from parsemine.choices import Change
+from parsemine.cli import display, options, run_names
+from parsemine.cli.commands import findings
+from parsemine.cli.connection import connect
+from parsemine.cli.exits import Exit
+from parsemine.cli.options import Given
+
+if TYPE_CHECKING:
+    from parsemine.client import Client
+    from parsemine.schemas.releases import Gate, Guard, Thresholds
+
+_REPORT = click.Path(dir_okay=False, writable=True, path_type=Path)
+threshold_options = options.group(
+    "thresholds",
+    max_coverage_drop={"type": float, "help": "Fail past this drop, in percentage points."},
+    max_newly_failing={"type": int, "help": "Fail past this many newly failing sentences."},
+    max_new_suspects={"type": int, "help": "Fail past this many new suspects."},
+    max_regressed={
+        "type": int,
+        "help": "Fail past this many fixed forms and findings that are back.",
+    },
+    max_missing={
+        "type": int,
+        "help": "Fail past this many sentences lost or skipped; 0 with any other limit.",
+    },
+    require_baseline={"is_flag": True, "help": "Fail if there is no baseline to judge by."},
+    allow_first={"is_flag": True, "help": "Even so, let the parser's first run through."},
+)
+early_option = click.option(
+    "--early", is_flag=True, help="Answer as soon as the thresholds allow; the ranking may follow."
+)
+report_options = options.group(
+    "reports",
+    markdown={"type": _REPORT, "help": "Write a summary for a pull request to this file."},
+    junit={"type": _REPORT, "help": "Write JUnit XML to this file."},
+)
+
+
+def pass_gate(
+    client: "Client",
+    run: UUID,
+    thresholds: "Thresholds",
+    reports: Given,
+    timeout: float | None,
+    keep: bool = True,
+    early: bool = False,
+) -> "Gate":
+    """Wait for the gate, write the reports, and say how it went."""
+    gate = client.gate(run, thresholds, timeout=timeout, keep=keep, early=early)
+    if gate.status == "waiting":
+        display.note("error: the comparison did not end in time")
+        return gate
+    for format, path in reports.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(client.gate_report(run, thresholds, format, early=early))
+    compared = gate.baseline and gate.baseline.comparison
+    if gate.baseline and compared:
+        display.note(f"baseline: {gate.baseline.reason}")
+        for check in gate.all_checks:
+            display.note(describe(check))
+    if gate.notice:
+        display.note(f"not judged: {gate.notice}")
+    if compared and not all(guard.passed for guard in gate.guards):
+        display.note("if the corpus shrank on purpose, upload with --allow-missing")
+    if compared and not all(check.passed for check in gate.checks):
+        _name_causes(client, compared)
+    return gate
+
+
+def describe(check: "Guard") -> str:
+    limit = "" if check.limit is None else f" (limit {check.bound})"
+    verdict = "" if check.passed else ": FAILED"
+    name, unit = check.name.replace("_", " "), ""
+    if check.name == "coverage_drop":
+        name, unit = "coverage gain" if check.value < 0 else name, " points"
+    return f"{name}: {check.figure}{unit}{limit}{verdict}"
+
+
+def _name_causes(client: "Client", comparison: UUID) -> None:
+    found = findings.if_possible(client, comparison, Change.REGRESSION)
+    if found and found.items:
+        causes = (f"{each.label[:200]} ({each.explains:,} sentences)" for each in found.items[:10])
+        display.note("broken by: " + "; ".join(causes))
+    if found and found.unexplained:
+        for each in display.first(client.finding_sentences(comparison, Change.REGRESSION), 5):
+            display.note(f"now {each.verdict}: {each.text[:200]}")
+
+
+def exit_code(gate: "Gate") -> int:
+    return {"passed": 0, "failed": Exit.GATE_FAILED, "waiting": Exit.JOB_FAILED}[gate.status]
+
+
+@click.command()
+@options.run_argument
+@threshold_options
+@early_option
+@report_options
+@click.option("--timeout", type=float, help="Give up waiting after this many seconds.")
+@options.output()
+def gate(
+    run: str, thresholds: Given, early: bool, reports: Given, timeout: float | None, output: str
+) -> int:
+    """Hold a stored run to thresholds; exit with 3 if it fails.
+
+    With none given, those of its kept verdict apply. If it has none, no sentence may newly fail.
+
+    Example: parsemine gate RUN --max-newly-failing 0 --markdown summary.md
+    """
+    from parsemine.schemas.releases import Thresholds
+
+    limits, keep = Thresholds(**thresholds), True
+    with connect() as client:
+        own = run_names.found(client, run)
+        if not limits.has_limit:
+            kept = own.gate
+            earlier = kept.thresholds.model_dump(exclude_defaults=True) if kept else {}
+            limits = Thresholds(**earlier | thresholds)
+        if not limits.has_limit:
+            limits, keep = Thresholds(**thresholds, max_newly_failing=0), False
+        result = pass_gate(client, own.id, limits, reports, timeout, keep, early)
+        display.page(client, f"/runs/{own.id}")
+    display.as_json(result) if output == "json" else display.line(result.outcome)
+    return exit_code(result)
+
+
+COMMANDS = [gate]

@@ -1,0 +1,133 @@
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from parsemine.cli import display, options
+from parsemine.cli.commands import findings, releases, suspects
+from parsemine.cli.connection import connect, inputs
+from parsemine.cli.options import Given
+from parsemine.errors import printable
+
+if TYPE_CHECKING:
+    from parsemine.client import Client, File
+    from parsemine.schemas.analyses import AnalysisSettings
+    from parsemine.schemas.formats import ReadOptions
+    from parsemine.schemas.runs import Run
+
+
+@click.command()
+@options.results_files
+@click.option(
+    "--baseline",
+    multiple=True,
+    type=options.EXISTING,
+    help="An earlier build's results, to find what this one broke; may be repeated.",
+)
+@options.top(30)
+@options.output("csv", "jsonl", "dekok")
+@options.analysis_settings
+@options.ranking
+@options.reading
+@options.scratch_parser_option
+def mine(
+    files: Given,
+    baseline: tuple[str, ...],
+    top: int,
+    output: str,
+    settings: Given,
+    ranking: Given,
+    reading: Given,
+    parser: str,
+) -> None:
+    """Explain the failures in a file of parse results, and rank its suspects. Needs no set-up.
+
+    \b
+    Examples:
+      parsemine mine results.jsonl.gz
+      parsemine mine --parsed good.txt --failed bad.txt --tokenizer words
+      parsemine mine build-2.jsonl --baseline build-1.jsonl
+      parsemine mine results.jsonl --iterations 50 --top 0 --output json
+    """
+    from parsemine.schemas.analyses import AnalysisSettings
+    from parsemine.schemas.formats import ReadOptions
+    from parsemine.schemas.suspects import SuspectQuery
+
+    how, what, query = ReadOptions(**reading), AnalysisSettings(**settings), SuspectQuery(**ranking)
+    if baseline and output not in ("table", "json"):
+        raise click.UsageError("--baseline goes with --output table or json")
+    with ExitStack() as stack:
+        uploads = [stack.enter_context(inputs(baseline))] if baseline else []
+        uploads.append(stack.enter_context(inputs(**files)))
+        client = stack.enter_context(connect())
+        runs: list[Run] = []
+        with display.meter() as meter, _all_or_nothing(client, runs):
+            for sent in uploads:
+                runs.append(upload_scratch(client, sent, parser, meter, how, what, *runs))
+            run = [client.wait(each, watch=meter.watch) for each in runs][-1]
+        display.warn(run.warnings)
+        compared = run.baseline and run.baseline.comparison
+        if output == "table":
+            display.line(display.counts(run))
+        if compared and output == "table":
+            releases.show(client, releases.results(client, client.comparison(compared), top), top)
+        elif compared:
+            changes = releases.results(client, client.comparison(compared), top)
+            suspects.show(
+                client, run, query, top, output, **releases.with_findings(client, changes)
+            )
+        elif output == "table":
+            findings.show(client, run.id, None, top)
+            display.line()
+            suspects.show_table(client, run, query, top)
+        else:
+            more = {"findings": findings.with_ids(client, run.id, None)} if output == "json" else {}
+            suspects.show(client, run, query, top, output, **more)
+    finding = "latest RANK" + " --change regression" * bool(compared)
+    display.note(
+        f"kept as run {run.id}; `parsemine findings show {finding}` and"
+        " `parsemine suspects show latest FORM` give the sentences, and `parsemine open latest` the pages"
+    )
+    display.page(client, f"/runs/{run.id}")
+
+
+def upload_scratch(
+    client: "Client",
+    sent: list["File"],
+    parser: str,
+    meter: display.Meter,
+    how: "ReadOptions",
+    what: "AnalysisSettings | None" = None,
+    baseline: "Run | None" = None,
+) -> "Run":
+    """Upload a run that is no release: it is named after its file and the time."""
+    from parsemine.schemas.runs import Build
+
+    build = Build(
+        corpus=printable(Path(sent[0].name).absolute().name)[:200] or "corpus",
+        version=datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S"),
+        baseline=baseline.id if baseline else "none",
+    )
+    return client.upload(
+        *sent, parser=parser, build=build, options=how, settings=what, progress=meter.sending
+    )
+
+
+@contextmanager
+def _all_or_nothing(client: "Client", runs: list["Run"]) -> Iterator[None]:
+    """If the command is refused or interrupted, delete its runs: nobody would know their ids."""
+    from parsemine.client import ClientError
+
+    try:
+        yield
+    except (ClientError, KeyboardInterrupt):
+        for run in reversed(runs):
+            with suppress(ClientError):
+                client.delete_run(run.id)
+        raise
+
+
+COMMANDS = [mine]

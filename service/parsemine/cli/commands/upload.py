@@ -1,0 +1,133 @@
+from hashlib import sha256
+
+import click
+
+from parsemine.cli import build_info, display, options, run_names
+from parsemine.cli.commands import gate
+from parsemine.cli.connection import connect, inputs
+from parsemine.cli.options import Given
+
+_build = options.group(
+    "build",
+    corpus={"required": True, "help": "The name of what was parsed."},
+    version={"required": True, "help": "The version of the parser or grammar."},
+    branch={"help": "The branch that was built; by default from CI or git."},
+    commit={"help": "The commit that was built."},
+    committed_at={"help": "Its time, as ISO 8601."},
+    baseline={"help": "The run to compare with, if not the usual one; or 'none'."},
+    target_branch={"help": "For a change request: the branch that it is to go into."},
+    change_request={"is_flag": True, "help": "It is a pull or merge request, so never a baseline."},
+    ancestors={
+        "flag": "--ancestor",
+        "multiple": True,
+        "help": "A commit that it builds on; may be repeated, nearest first.",
+    },
+    default_branch={"help": "That of the repository."},
+    last_passed={"is_flag": True, "help": "Compare with the last build that the gate let through."},
+    allow_missing={"is_flag": True, "help": "The corpus shrank on purpose."},
+    sentences_from={
+        "help": "Send verdicts alone, by the ids of this earlier run; or of the 'latest' one."
+    },
+    labels={"flag": "--label", "multiple": True, "help": "A label; may be repeated."},
+)
+
+
+@click.command()
+@options.results_files
+@click.option("--parser", required=True, help="The parser's name. It is created if it is new.")
+@_build
+@click.option("--wait", is_flag=True, help="Wait until the run is mined and compared.")
+@gate.threshold_options
+@gate.early_option
+@gate.report_options
+@click.option("--timeout", type=float, help="Give up waiting after this many seconds.")
+@click.option("--part", help="Send one part, under this name, of a run that several jobs fill.")
+@click.option("--parts", type=int, help="With --part: seal the run when this many have arrived.")
+@click.option(
+    "--idempotency-key",
+    help="Uploads under one key make one run. With --part, it is made from the build by default.",
+)
+@click.option(
+    "--retry-seconds", default=120.0, show_default=True, help="Keep trying through an outage."
+)
+@options.output()
+@options.analysis_settings
+@options.reading
+def upload(
+    files: Given,
+    parser: str,
+    build: Given,
+    wait: bool,
+    thresholds: Given,
+    early: bool,
+    reports: Given,
+    timeout: float | None,
+    part: str | None,
+    parts: int | None,
+    idempotency_key: str | None,
+    retry_seconds: float,
+    output: str,
+    settings: Given,
+    reading: Given,
+) -> int:
+    """Send a build's results to the service, and print the run's id.
+
+    With a threshold it waits, and exits with 3 if the run is worse than its baseline by more.
+
+    \b
+    Examples:
+      parsemine upload results.jsonl --parser erg --corpus wsj --version 2.1
+      parsemine upload results.jsonl --parser erg --corpus wsj --version 2.1 --early \\
+          --max-newly-failing 10 --markdown summary.md --junit gate.xml
+      parsemine upload shard-3.jsonl --parser erg --corpus wsj --version 2.1 --part 3 --parts 8
+    """
+    from parsemine.schemas.analyses import AnalysisSettings
+    from parsemine.schemas.formats import ReadOptions
+    from parsemine.schemas.releases import Thresholds
+    from parsemine.schemas.runs import Build
+
+    if parts is not None and part is None:
+        raise click.UsageError("--parts goes with --part")
+    if wait and early:
+        raise click.UsageError("--early answers before the run is mined, so it excludes --wait")
+    limits, wait = Thresholds(**thresholds), wait or early or bool(thresholds or reports)
+    build = build_info.detect(*map(build.get, ("commit", "branch", "target_branch"))) | build
+    words = {"baseline": "none", "sentences_from": "latest"}  # which the service knows
+    named = {key: build.pop(key) for key, word in words.items() if build.get(key, word) != word}
+    built, how, what = Build(**build), ReadOptions(**reading), AnalysisSettings(**settings)
+    with inputs(**files) as sent, connect(start=False, retry_seconds=retry_seconds) as client:
+        for key, name in named.items():
+            setattr(built, key, run_names.id_of(client, name, parser=parser, corpus=built.corpus))
+        with display.meter() as meter:
+            if part is None:
+                run = client.upload(
+                    *sent,
+                    parser=parser,
+                    build=built,
+                    options=how,
+                    settings=what,
+                    idempotency_key=idempotency_key,
+                    progress=meter.sending,
+                )
+            else:
+                key = idempotency_key or sha256(built.model_dump_json().encode()).hexdigest()
+                run = client.open_run(
+                    parser=parser, build=built, settings=what, parts=parts, idempotency_key=key
+                )
+                run = client.upload_part(run.id, part, *sent, options=how, progress=meter.sending)
+            if output != "json":
+                display.line(run.id)
+            if wait and not early:
+                run = client.wait(run, timeout=timeout, watch=meter.watch)
+        display.warn(run.warnings)
+        display.note(f"{run.status}: {display.counts(run)}")
+        verdict = (
+            gate.pass_gate(client, run.id, limits, reports, timeout, early=early) if wait else None
+        )
+        display.page(client, f"/runs/{run.id}")
+    if output == "json":
+        display.as_json({"run": run, "gate": verdict})
+    return gate.exit_code(verdict) if verdict else 0
+
+
+COMMANDS = [upload]

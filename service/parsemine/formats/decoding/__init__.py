@@ -1,0 +1,1 @@
+"""From an upload's bytes to numbered lines of text, and from a line to its tokens."""

@@ -1,0 +1,1 @@
+"""DELPH-IN's [incr tsdb()] profiles, and the derivations in them."""

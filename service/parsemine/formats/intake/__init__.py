@@ -1,0 +1,1 @@
+"""Runs the readers over an upload, and cleans, counts or refuses what they yield."""

@@ -1,0 +1,94 @@
+"""Makes a reader's record fit to store: tokenized, in NFC, and within the limits."""
+
+from unicodedata import is_normalized, normalize
+
+from parsemine.choices import Verdict
+from parsemine.formats.decoding.text import Text
+from parsemine.formats.decoding.tokenizers import UNSPACED, splitter
+from parsemine.formats.intake import alignment
+from parsemine.formats.record import Record
+from parsemine.formats.verdicts import LEXICAL_GAP
+from parsemine.schemas.formats import ReadOptions
+from parsemine.settings import settings
+
+
+class Cleaner:
+    """Counts the sentences that are `empty`, and those that are `unspaced` and so stay one word."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self._split = splitter(options.tokenizer)
+        self._skips_invalid = options.skip_invalid
+        self._max_tokens = settings().max_tokens
+        self.unspaced = self.empty = 0
+
+    def clean(self, text: Text, record: Record) -> int | None:
+        """Change the record in place and give a hash of its text, or report it as invalid and give None."""
+        tokens = [] if record.stored else record.tokens
+        if tokens is None or (not tokens and record.text):
+            tokens = record.tokens = self._tokenize(normalize("NFC", record.text or ""))
+        if len(tokens) > self._max_tokens or len(record.words or ()) > 4 * self._max_tokens:
+            limit = f"{self._max_tokens:,} tokens in a sentence (PARSEMINE_MAX_TOKENS)"
+            error = text.too_large(record.line, limit)
+            if not self._skips_invalid:
+                raise error
+            text.invalid(record.line, f"more than {limit}")
+            return None
+        joined = " ".join(tokens)
+        everything = f"{joined} {record.text} {record.id} {record.source}"
+        if record.words:
+            everything += "".join(f" {w.form} {w.lemma} {w.tag}" for w in record.words)
+        if "\x00" in everything:
+            text.invalid(record.line, "holds a NUL character, which cannot be stored")
+            return None
+        if not all(tokens) or (record.words and not all(w.form for w in record.words)):
+            text.invalid(record.line, "holds an empty token")
+            return None
+        if not everything.isascii() and not is_normalized("NFC", everything):
+            _compose(record)
+            joined = normalize("NFC", joined)
+        if record.parse or record.message:
+            _settle_parse(record)
+        if not record.length:
+            record.verdict, record.overgenerated = Verdict.SKIPPED, None
+            self.empty += 1
+        elif record.verdict is Verdict.ERROR and LEXICAL_GAP.search(record.message or ""):
+            record.verdict = Verdict.FAILED
+        content = record.stored.id if record.stored else hash(record.text or joined)
+        if record.text == joined:
+            record.text = None
+        return content
+
+    def _tokenize(self, sentence: str) -> list[str]:
+        tokens = self._split(sentence)
+        if len(tokens) <= 2:
+            self.unspaced += bool(UNSPACED.search(sentence))
+        return tokens
+
+
+def _compose(record: Record) -> None:
+    def nfc(text: str | None) -> str | None:
+        return text and normalize("NFC", text)
+
+    record.tokens = [normalize("NFC", token) for token in record.tokens or ()]
+    record.text, record.id, record.source = nfc(record.text), nfc(record.id), nfc(record.source)
+    for word in record.words or ():
+        word.form, word.lemma, word.tag = (
+            normalize("NFC", word.form),
+            nfc(word.lemma),
+            nfc(word.tag),
+        )
+
+
+def _settle_parse(record: Record) -> None:
+    """Count it in the sentence's tokens, and make its text storable: no verdict is refused for it."""
+    record.message = record.message and _storable(record.message)
+    if parse := record.parse:
+        if parse.leaves is not None:
+            parse = record.parse = alignment.on_tokens(parse, record.tokens or [])
+        for rule in parse.rules:
+            rule.name = _storable(rule.name)
+        parse.types = parse.types and [kind and _storable(kind) for kind in parse.types]
+
+
+def _storable(text: str) -> str:
+    return normalize("NFC", text).replace("\x00", "\ufffd")

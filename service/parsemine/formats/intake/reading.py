@@ -1,0 +1,231 @@
+"""Reads a set of files as one stream of clean records, and reports on what it found."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator
+from copy import copy
+from math import inf
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+
+from parsemine.choices import Format, Tokenizer, Verdict
+from parsemine.errors import InputError, Invalid, printable, quoted
+from parsemine.formats import detection
+from parsemine.formats.decoding.sources import Source
+from parsemine.formats.decoding.text import Text
+from parsemine.formats.intake.cleaning import Cleaner
+from parsemine.formats.intake.refusals import Refusal, advised
+from parsemine.formats.intake.repeats import Repeats
+from parsemine.formats.known import Known
+from parsemine.formats.record import Record
+from parsemine.schemas.formats import Counts, FileReport, Notice, ReadOptions, Report
+
+if TYPE_CHECKING:
+    from parsemine.formats.native.jsonl_columns import Columns
+
+_Reader = Callable[[Text], Iterator["Record | Columns"]]
+_SHOWN = 20  # skipped records, and warnings of one kind
+_MANY_DUPLICATES = 0.2
+_MANY_UNSPACED = 0.3
+
+
+class Reading:
+    """Reads unpacked files. Iterate once over it or over `pieces()`, then ask for `report()`.
+
+    `folder` takes its temporary files. `known` are the sentences that records may name by id.
+    """
+
+    def __init__(
+        self,
+        sources: Iterable[Source],
+        options: ReadOptions,
+        folder: Path,
+        known: Known | None = None,
+    ) -> None:
+        self._options = options
+        self._cleaner = Cleaner(options)
+        self._texts = [Text(source, options, self._on_invalid, known=known) for source in sources]
+        self._ids = Repeats(folder / "ids")
+        self._sentences = Repeats(folder / "sentences")
+        self._verdicts: Counter[str] = Counter()
+        self._files: list[FileReport] = []
+        self._skipped: list[str] = []
+        self._invalid = 0
+        self._refusal = Refusal()
+        self.file = ""  # the name of the one being read
+
+    def __iter__(self) -> Iterator[Record]:
+        return cast("Iterator[Record]", self.pieces(columns_from=inf))
+
+    def pieces(self, columns_from: float) -> Iterator["Record | Columns"]:
+        """Where a file has this many bytes and its format allows, many records come as one piece."""
+        for text, format in detection.assign(self._texts):
+            before, self._refusal = self._verdicts.total(), Refusal()
+            self.file = printable(text.source.name)
+            reader: _Reader = detection.READERS[format].read
+            is_large = text.source.path.stat().st_size >= columns_from
+            if format is Format.JSONL and is_large and text.encoding == "utf-8":
+                from parsemine.formats.native import jsonl_columns  # pyarrow is slow to load
+
+                reader = jsonl_columns.read
+            try:
+                yield from self._records(text, format, reader)
+            except InputError as error:
+                self._leave_out(text, error)
+                continue
+            self._refusal.raise_any()
+            self._files.append(
+                FileReport(
+                    name=self.file,
+                    format=format,
+                    encoding=text.encoding,
+                    compression=list(text.source.compression),
+                    columns=text.columns,
+                    sentences=self._verdicts.total() - before,
+                )
+            )
+
+    def _leave_out(self, text: Text, error: InputError) -> None:
+        """Only a profile among others can be left out whole. Any other fault of a file is raised."""
+        self._refusal.raise_any()
+        is_refused_row = error is self._refusal.raised
+        if (
+            is_refused_row
+            or not text.companions
+            or len({each.source.plain_name.parent for each in self._texts}) < 2
+        ):
+            raise error
+        profile = quoted(text.source.plain_name.parent, 200)
+        if not self._options.skip_invalid:
+            raise advised(error, f"; to leave out the profile {profile}, pass --skip-invalid")
+        for table in text.companions.values():
+            table.warnings.clear()
+        text.warn("profile-skipped", f"the profile {profile} was left out: {error.detail}")
+
+    def _records(self, text: Text, format: Format, reader: _Reader) -> Iterator["Record | Columns"]:
+        conflicts: dict[int, int] = {}
+        if self._options.skip_invalid:
+            # Conflicts show only at the end of a file, too late to leave them out; so read twice.
+            before = self._invalid, copy(self._cleaner), self._skipped.copy()
+            try:
+                deque(self._clean(text, reader), maxlen=0)
+            finally:
+                self._invalid, self._cleaner, self._skipped = before
+                conflicts = self._ids.conflicts()
+            if conflicts:
+                reader = detection.READERS[format].read
+        for record, content in self._clean(text, reader):
+            if self._refusal.holds_back(1 if isinstance(record, Record) else len(record.ids)):
+                continue
+            if not isinstance(record, Record):
+                self._sentences.add_all(record.contents, 0, 0)
+                for verdict, count in zip(
+                    record.verdicts, np.bincount(record.verdict_numbers), strict=True
+                ):
+                    self._verdicts[verdict] += int(count)
+                yield record
+                continue
+            if record.line in conflicts:
+                text.invalid(record.line, _same_id(conflicts[record.line]))
+                continue
+            self._sentences.add(content, 0, 0)
+            self._verdicts[
+                record.verdict if record.overgenerated is None else _TESTS[record.overgenerated]
+            ] += 1
+            yield record
+        late = self._ids.conflicts()
+        if late and not conflicts:
+            text.invalid(min(late), _same_id(late[min(late)]))
+
+    def _clean(self, text: Text, reader: _Reader) -> Iterator[tuple["Record | Columns", int]]:
+        """The records that can be stored, each with a hash of its text."""
+        for record in reader(text):
+            if not isinstance(record, Record):
+                self._add_ids(record)
+                yield record, 0
+                continue
+            if (content := self._cleaner.clean(text, record)) is None:
+                continue
+            if record.id is not None:
+                self._ids.add(hash(record.id), content, record.line)
+            yield record, content
+
+    def _add_ids(self, columns: "Columns") -> None:
+        hashes = np.fromiter(map(hash, columns.ids), np.int64)
+        rows = np.flatnonzero(hashes != hash(None))
+        self._ids.add_all(hashes[rows], columns.contents[rows], rows + columns.line)
+
+    def _on_invalid(self, error: InputError) -> None:
+        if not self._options.skip_invalid:
+            self._refusal.add(error)
+            return
+        self._invalid += 1
+        if len(self._skipped) < _SHOWN:
+            self._skipped.append(error.detail)
+
+    def report(self, *, allow_empty: bool = False) -> Report:
+        counts = Counter(self._verdicts)
+        counts["ungrammatical"] += counts["overgenerated"]
+        counts[Verdict.SKIPPED] += counts["ungrammatical"]
+        report = Report.model_validate({**counts, "files": self._files, "invalid": self._invalid})
+        if not report.sentences and not allow_empty:
+            names = ", ".join(printable(text.source.name) for text in self._texts[:3])
+            reasons = self._skipped or [each.message for each in self._warnings(0)]
+            because = "".join(f" ({reason})" for reason in reasons[:1])
+            raise Invalid(f"{names or 'the upload'}: holds no sentences{because}")
+        report.warnings = list(self._warnings(report.sentences))
+        return report
+
+    def _warnings(self, sentences: int) -> Iterator[Notice]:
+        shown: Counter[str] = Counter()
+        for notice in (notice for text in self._texts for notice in text.warnings):
+            shown[notice.code] += 1
+            if shown[notice.code] <= _SHOWN:
+                yield notice
+        if self._invalid:
+            yield Notice(code="invalid-skipped", message=f"bad records skipped: {self._invalid:,}")
+            yield from (Notice(code="invalid-record", message=each) for each in self._skipped)
+        if self._cleaner.empty:
+            yield Notice(
+                code="empty-input",
+                message=f"empty sentences, counted as skipped: {self._cleaner.empty:,}",
+            )
+        characters = self._options.tokenizer is Tokenizer.CHARACTERS
+        if self._cleaner.unspaced > _MANY_UNSPACED * sentences and not characters:
+            yield Notice(
+                code="not-tokenized",
+                message=f"{self._cleaner.unspaced:,} sentences have no spaces, so each is mined as one"
+                " word; send tokens, or choose the tokenizer `characters`",
+            )
+        repeated = self._sentences.count_repeated()
+        if repeated > max(_MANY_DUPLICATES * sentences, 2):
+            yield Notice(
+                code="duplicates",
+                message=f"{repeated:,} of {sentences:,} sentences repeat an earlier one, and each"
+                " repetition counts",
+            )
+
+
+_TESTS = {False: "ungrammatical", True: "overgenerated"}
+
+
+def _same_id(first_line: int) -> str:
+    return f"has the same id as line {first_line}, with a different text"
+
+
+def run_warnings(counts: Counts) -> Iterator[Notice]:
+    """The warnings that are about a whole run, and so not about any one part of it."""
+    if not counts.failed:
+        yield Notice(code="no-failed", message="no sentence failed, so there is nothing to blame")
+    if not counts.parsed:
+        yield Notice(
+            code="no-parsed",
+            message="no sentence parsed, so no word can be cleared and the ranking says little",
+        )
+    if counts.overgenerated:
+        yield Notice(
+            code="overgeneration",
+            message=f"{counts.overgenerated:,} of {counts.ungrammatical:,} ungrammatical sentences"
+            " parsed",
+        )

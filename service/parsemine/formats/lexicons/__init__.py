@@ -1,0 +1,1 @@
+"""Lexicons: tables, TDL and Link Grammar's dictionaries."""

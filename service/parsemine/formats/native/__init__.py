@@ -1,0 +1,1 @@
+"""JSON Lines, the native format."""

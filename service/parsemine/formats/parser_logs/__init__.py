@@ -1,0 +1,1 @@
+"""What parsers print: a reader for each tool."""
