@@ -5,6 +5,6 @@ SELECT coalesce(array_agg(id), '{}') AS ids, coalesce(array_agg(text), '{}') AS 
        coalesce(array_agg(folded), '{}') AS folded
 FROM {{ owner.in_ranges("words", "id, text, coalesce(folded, text) AS folded") }}
 {% if screened %}
-WHERE text = ANY (%(word)s::text[]) OR folded = ANY (%(any_case)s::text[])
-   {% for n in (1, 2, 3) %}OR right(folded, {{ n }}) = ANY (%(ending)s::text[]) {% endfor %}
+WHERE text = ANY (%(words)s::text[]) OR folded = ANY (%(any_case)s::text[])
+   {% for n in (1, 2, 3) %}OR right(folded, {{ n }}) = ANY (%(endings)s::text[]) {% endfor %}
 {% endif %}

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from parsemine import arrays
 from parsemine.arrays import Ints, Ragged
 from parsemine.corpus import columns
 from parsemine_worker.jobs.workspace import Workspace
 
-_TOKENS, _SENTENCES = 200_000, 50_000
+_SENTENCES = 50_000
 
 
 def lengths(work: Workspace, team: int, ids: Ints) -> Ints:
@@ -18,10 +17,6 @@ def lengths(work: Workspace, team: int, ids: Ints) -> Ints:
     # The limit on tokens lets them fit.
     parts = (each.astype(np.int16) for each in work.map(some, range(0, len(ids), _SENTENCES)))
     return np.concatenate([np.zeros(0, np.int16), *parts])
-
-
-def chunks(sizes: Ints) -> list[slice]:
-    return arrays.cut(sizes + 1, _TOKENS)
 
 
 def read(

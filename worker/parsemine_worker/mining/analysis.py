@@ -13,7 +13,7 @@ from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.jobs.workspace import Workspace, workspace
 from parsemine_worker.mining import pipeline, word_counts
 from parsemine_worker.mining.counting import BANDS
-from parsemine_worker.mining.findings import explanation
+from parsemine_worker.mining.explaining import explanations
 
 _PACKED = 48  # rare n-grams in a row, at most on average: a longer row would be stored apart
 
@@ -35,7 +35,7 @@ def run(attempt: Attempt) -> None:
             # Storing keeps one connection busy for long, so the findings are made meanwhile.
             with ThreadPoolExecutor(1) as background:
                 storing = background.submit(_store, work, session, results)
-                explained = explanation.of_run(work, analysis.run) if analysis.is_default else None
+                explained = explanations.of_run(work, analysis.run) if analysis.is_default else None
                 attempt.report("storing")
                 storing.result()
             attempt.hold(session)

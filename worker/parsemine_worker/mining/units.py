@@ -13,6 +13,7 @@ from parsemine.db import bulk
 from parsemine.errors import Invalid, quoted
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine_worker.corpus import sentences
+from parsemine_worker.corpus.chunks import chunks
 from parsemine_worker.corpus.verdicts import Selection
 from parsemine_worker.jobs.spool import Spool
 from parsemine_worker.jobs.workspace import Workspace
@@ -103,7 +104,7 @@ def read(
         return _chunk(found, settings), has_unit
 
     corpus, first, having = Corpus(spool, selection), 0, [np.zeros(0, bool)]
-    for chunk, has_unit in work.map(some, sentences.chunks(sentences.lengths(work, team, ids))):
+    for chunk, has_unit in work.map(some, chunks(sentences.lengths(work, team, ids))):
         corpus.add(replace(chunk, first=first))
         first += len(chunk.units.lengths)
         having.append(has_unit)

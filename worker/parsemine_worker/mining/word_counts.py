@@ -14,6 +14,7 @@ from parsemine.db.connections import transaction
 from parsemine.mining.tables import WordCountsRow
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine_worker.corpus import sentences
+from parsemine_worker.corpus.chunks import chunks
 from parsemine_worker.corpus.verdicts import Selection, Verdicts
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining.pipeline import Mined
@@ -56,7 +57,7 @@ def of_parsed(
     stored = (np.frombuffer(each, _STORED) for each in (row.words, row.counts))
     counts = arrays.added(np.zeros(1, np.int64), *stored)
     names = ["tokens", *["couples", "weights"] * (settings.unit is Unit.COUPLE)]
-    for rows in sentences.chunks(sentences.lengths(work, selection.team, changed)):
+    for rows in chunks(sentences.lengths(work, selection.team, changed)):
         found = sentences.read(work, selection.team, changed[rows], *names)
         units = found["tokens"]
         if settings.unit is Unit.COUPLE:

@@ -15,7 +15,7 @@ from parsemine_worker.corpus.pairs import Pairs, pair
 from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.jobs.workspace import Workspace, workspace
 from parsemine_worker.mining import pipeline, word_counts
-from parsemine_worker.mining.findings import explanation
+from parsemine_worker.mining.explaining import explanations
 
 _CHANGES = {"run": Change.REGRESSION, "baseline": Change.IMPROVEMENT}
 _FEW_SHARED = 0.5  # of the smaller run
@@ -28,7 +28,7 @@ def run(attempt: Attempt) -> None:
         pairs = pair(work, comparison.run, comparison.baseline)
         summary = _summary(pairs)
         if comparison.summary is None:
-            explained = explanation.of_comparison(work, pairs, comparison.id)
+            explained = explanations.of_comparison(work, pairs, comparison.id)
             with attempt.advancing() as session:
                 row = session.get_one(ComparisonRow, comparison.id)
                 row.summary = summary.model_dump(mode="json")

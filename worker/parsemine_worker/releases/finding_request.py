@@ -4,7 +4,7 @@ from parsemine.releases.findings.tables import FindingRequestRow
 from parsemine_worker.corpus.pairs import pair
 from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.jobs.workspace import workspace
-from parsemine_worker.mining.findings import explanation
+from parsemine_worker.mining.explaining import explanations
 
 
 def run(attempt: Attempt) -> None:
@@ -12,9 +12,9 @@ def run(attempt: Attempt) -> None:
     with workspace(attempt) as work:
         if comparison := request.comparison:
             pairs = pair(work, comparison.run, comparison.baseline)
-            explained = explanation.of_comparison(work, pairs, comparison.id)
+            explained = explanations.of_comparison(work, pairs, comparison.id)
         else:
-            explained = [explanation.of_run(work, request.run)]
+            explained = [explanations.of_run(work, request.run)]
         with attempt.publishing() as session:
             attempt.hold(session)
             for each in explained:

@@ -1,84 +1,62 @@
-"""Computes the findings of a run or of a comparison, ready to be stored."""
+"""The method from end to end: cases go in, and findings come out."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import cache
-from uuid import UUID
+from functools import cache, partial
 
-from sqlalchemy import select
-from sqlalchemy.orm import Session
-
-from parsemine.choices import Change
-from parsemine.corpus.tables import RunRow
-from parsemine.db.connections import transaction
-from parsemine.db.statements import query
-from parsemine.releases.findings.tables import ExplanationRow, FindingRow
-from parsemine.releases.tables import AnnotationRow
-from parsemine_worker.corpus.pairs import Pairs
+from parsemine import arrays
+from parsemine.arrays import Ints
 from parsemine_worker.jobs.process import release_memory
-from parsemine_worker.jobs.workspace import Workspace
-from parsemine_worker.mining.findings import cases, merging, sample, selection
-from parsemine_worker.mining.findings.contexts import Contexts
-from parsemine_worker.mining.findings.description import Describer
+from parsemine_worker.mining.findings.choosing.selection import select
+from parsemine_worker.mining.findings.grouping.attribution import attribute
+from parsemine_worker.mining.findings.grouping.contexts import gather_contexts
+from parsemine_worker.mining.findings.grouping.merging import merge
+from parsemine_worker.mining.findings.inputs.cases import Cases, Failures
+from parsemine_worker.mining.findings.inputs.corpus import Corpus
+from parsemine_worker.mining.findings.inputs.sample import draw
+from parsemine_worker.mining.findings.naming.description import describe
+from parsemine_worker.mining.findings.naming.finding import Finding, unexplained
+from parsemine_worker.mining.findings.naming.keys import with_earlier_keys
+from parsemine_worker.mining.findings.naming.leftovers import by_message
 
 
 @dataclass(frozen=True)
 class Explanation:
-    row: ExplanationRow
-    findings: list[FindingRow]
-
-    def store(self, session: Session) -> None:
-        session.add(self.row)
-        session.flush()
-        for finding in self.findings:
-            finding.explanation_id = self.row.id
-        session.add_all(self.findings)
-        session.flush()
+    failures: Failures
+    findings: list[Finding]  # those that explain most come first
+    unexplained: Ints  # rows of the failures, shortest first
+    evidence: list[str]  # the layers that candidates were made from
 
 
-def of_run(work: Workspace, run: RunRow) -> Explanation:
-    work.attempt.report("findings")
-    return _explain(work, cases.of_run(work, run), run, None)[0]
-
-
-def of_comparison(work: Workspace, pairs: Pairs, comparison: UUID) -> list[Explanation]:
-    """One for each change."""
-    work.attempt.report("findings")
-    return _explain(work, cases.of_pairs(work, pairs), pairs.run.run, comparison)
-
-
-def _explain(
-    work: Workspace, found: cases.Cases, run: RunRow, comparison: UUID | None
+def explain(
+    corpus: Corpus,
+    cases: Cases,
+    *,
+    annotated_keys: Collection[str],
+    earlier_keys: Mapping[str, str],
 ) -> list[Explanation]:
-    with transaction() as session:
-        named = set(session.scalars(select(AnnotationRow.form).filter_by(parser_id=run.parser_id)))
-        earlier = query(session, "mining/findings/known_keys", {"parser": run.parser_id})
-    known = {row["pattern"]: row["key"] for row in earlier}
-    changes = list(Change) if comparison else [Change.REGRESSION]
-    failures = {change: found.failures(change) for change in changes}
-    drawn = sample.draw(work, found) if any(len(each.rows) for each in failures.values()) else None
-    chosen, searched = selection.select(work, drawn, failures, named) if drawn else ({}, None)
-    release_memory()
+    """One for a run alone, and one for each change of a comparison.
 
-    @cache
-    def contexts() -> Contexts:
-        assert drawn
-        return Contexts(drawn)
+    Both sets of keys keep a finding's key steady: see `selection.choose` and `with_earlier_keys`.
+    """
+    all_failures = [cases.failures(change) for change in cases.changes]
+    if not any(map(len, all_failures)):
+        return [Explanation(failures, [], arrays.NONE, []) for failures in all_failures]
+    sample = draw(corpus, cases)
+    evidence = [layer for layer in sample.layers if layer != "edges"]
+    chosen, searched = select(corpus, sample, all_failures, annotated_keys)
+    release_memory()
+    contexts = cache(partial(gather_contexts, corpus, sample))
 
     explanations = []
-    for change, own in failures.items():
-        describer = Describer(work, found, own, change, bool(comparison), known)
-        groups = merging.merge(chosen.get(change, []), own, contexts)
-        findings = describer.findings(selection.attribute(groups, len(own.rows)), searched)
-        unexplained = describer.unexplained(findings)
-        row = ExplanationRow(
-            run_id=run.id,
-            comparison_id=comparison,
-            change=change if comparison else None,
-            findings=len(findings),
-            failures=len(own.rows),
-            unexplained=len(unexplained),
-            evidence=[layer for layer in (drawn.layers if drawn else ()) if layer != "edges"],
-            unexplained_positions=unexplained,
+    for failures in all_failures:
+        merged = merge(chosen.get(failures.change, []), failures, contexts)
+        groups = attribute(merged, len(failures))
+        findings = [describe(corpus, searched, failures, group) for group in groups if searched]
+        findings += by_message(cases, failures, findings)
+        findings.sort(key=lambda finding: (-len(finding.hits), finding.key))
+        findings = with_earlier_keys(findings, earlier_keys)
+        explanations.append(
+            Explanation(failures, findings, unexplained(findings, failures), evidence)
         )
-        explanations.append(Explanation(row, findings))
     return explanations

@@ -1,0 +1,99 @@
+"""Reads the cases of a run, or of a comparison."""
+
+import numpy as np
+
+from parsemine.arrays import Ints
+from parsemine.corpus.outcomes import PARSED
+from parsemine.corpus.tables import BLOCK_SIZE, RunRow
+from parsemine.db.statements import Row
+from parsemine.schemas.analyses import AnalysisSettings
+from parsemine_worker.corpus import sentences, verdicts
+from parsemine_worker.corpus.pairs import Pairs
+from parsemine_worker.jobs.workspace import Workspace
+from parsemine_worker.mining.findings.inputs.cases import FAILURES, Cases, Role, paired
+
+_MESSAGES_AT_A_TIME = 20_000  # a few megabytes of text
+
+
+def of_run(work: Workspace, run: RunRow) -> Cases:
+    """The sentences that its default analysis mines."""
+    judged = verdicts.read(work, run)
+    selection = verdicts.select(work, judged, AnalysisSettings(**run.settings))
+    positions, team = selection.positions, selection.team
+    roles = np.where(selection.failed, np.int8(Role.REGRESSION), np.int8(Role.CONTROL))
+    has_parses = judged.parse_ids.any()
+    parses = judged.parse_ids[positions - 1] if has_parses else np.zeros(len(roles), np.int32)
+    columns = 2 * positions, roles, selection.sentence_ids, parses
+    cases = _without_messages(work, team, *columns, is_comparison=False)
+    _add_messages(work, team, cases, Role.REGRESSION, run, positions[selection.failed])
+    return cases
+
+
+def of_pairs(work: Workspace, pairs: Pairs) -> Cases:
+    """The sentences that both runs judged."""
+    run, baseline = pairs.run, pairs.baseline
+    is_shared = np.logical_and(*pairs.judged())
+    rows, baseline_rows = pairs.rows[is_shared], pairs.baseline_rows[is_shared]
+    parsed, parsed_before = (outcomes[is_shared] == PARSED for outcomes in pairs.outcomes())
+    sign = np.int32(1 if run.team == baseline.team else -1)
+    both_parses = run.parse_ids[rows], sign * baseline.parse_ids[baseline_rows]
+    ids, roles, parses = paired(rows + 1, (parsed, parsed_before), both_parses)
+    columns = ids, roles, run.sentence_ids[ids // 2 - 1], parses
+    cases = _without_messages(work, run.team, *columns, is_comparison=True)
+    broken, mended = rows[parsed_before & ~parsed], baseline_rows[parsed & ~parsed_before]
+    _add_messages(work, run.team, cases, Role.REGRESSION, run.run, broken + 1)
+    _add_messages(work, run.team, cases, Role.IMPROVEMENT, baseline.run, mended + 1)
+    return cases
+
+
+def _without_messages(
+    work: Workspace,
+    team: int,
+    ids: Ints,
+    roles: Ints,
+    sentence_ids: Ints,
+    parses: Ints,
+    *,
+    is_comparison: bool,
+) -> Cases:
+    # With no failures the method looks at nothing more, so the lengths are not read.
+    has_failures = np.isin(roles, list(FAILURES.values()), kind="sort").any()
+    return Cases(
+        ids=ids,
+        roles=roles,
+        sentences=sentence_ids,
+        parses=parses,
+        lengths=sentences.lengths(work, team, sentence_ids if has_failures else sentence_ids[:0]),
+        messages=np.zeros(len(ids), np.int32),
+        quoted=np.zeros(len(ids), np.int16),
+        message_texts=[""],
+        is_comparison=is_comparison,
+    )
+
+
+def _add_messages(
+    work: Workspace, team: int, cases: Cases, role: Role, run: RunRow, positions: Ints
+) -> None:
+    """`positions`: where the cases with this role stand in `run`, the one that failed on them."""
+    rows = np.flatnonzero(cases.roles == role)
+
+    def read(start: int) -> tuple[Ints, list[Row]]:
+        batch = slice(start, start + _MESSAGES_AT_A_TIME)
+        values = {
+            "run": run.id,
+            "team": team,
+            "block_size": BLOCK_SIZE,
+            "positions": positions[batch],
+            "first": int(positions[batch].min()),
+            "last": int(positions[batch].max()),
+            "sentences": cases.sentences[rows[batch]],
+        }
+        return rows[batch], work.read("mining/findings/mask_messages", values)
+
+    numbers = {text: number for number, text in enumerate(cases.message_texts)}
+    for batch_rows, messages in work.map(read, range(0, len(rows), _MESSAGES_AT_A_TIME)):
+        for message in messages:
+            row = batch_rows[message["place"]]
+            cases.messages[row] = numbers.setdefault(message["message"], len(numbers))
+            cases.quoted[row] = message["quoted"] or 0
+    cases.message_texts[:] = numbers

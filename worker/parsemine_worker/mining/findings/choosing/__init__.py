@@ -1,0 +1,1 @@
+"""Which few candidates explain the failures."""

@@ -1,0 +1,122 @@
+"""Counts every candidate in the sample. Only what the sample's failures have twice is a candidate."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from parsemine import arrays
+from parsemine.arrays import Flags, Floats, Ints
+from parsemine_worker.mining.findings.candidates import listing
+from parsemine_worker.mining.findings.candidates.atoms import Atom
+from parsemine_worker.mining.findings.candidates.candidate import Candidate
+from parsemine_worker.mining.findings.candidates.features import AtomTable
+from parsemine_worker.mining.findings.inputs.cases import FAILURES, Role
+from parsemine_worker.mining.findings.inputs.corpus import Corpus
+from parsemine_worker.mining.findings.inputs.sample import Sample
+
+# A case with more rules than this is thinned. With fewer, no token has enough of them to matter.
+_CROWDED_RULES = 30
+
+
+@dataclass(frozen=True)
+class Census:
+    sample: Sample
+    codes: Ints  # (candidates,): see `listing`
+    in_failures: sparse.csr_array  # (candidates, sampled cases): how often a failure has it
+    in_controls: Floats  # (candidates, roles): how often the controls of each role have it
+    atoms: dict[int, Atom]  # by number, those that candidates are made of
+    atom_hashes: Ints  # (atoms,)
+    atoms_by_kind: Counter[str]  # how many there are in the sample
+    density_by_kind: dict[str, float]  # features for each token of the failures
+
+    def candidates(self, rows: Ints) -> list[Candidate]:
+        columns = listing.decoded(self.codes[rows], len(self.atom_hashes))
+        return [
+            Candidate(self.atoms[first], self.atoms.get(second), distance)
+            for first, second, distance in zip(
+                *(column.tolist() for column in columns), strict=True
+            )
+        ]
+
+    def tie_breakers(self) -> Ints:
+        """An order of the candidates that does not depend on the order of the sentences."""
+        hashes = self.atom_hashes
+        first, second, distances = listing.decoded(self.codes, len(hashes))
+        order: Ints = hashes[first] ^ np.where(second < 0, 0, hashes[second] << distances + 1)
+        return order
+
+
+def take_census(corpus: Corpus, sample: Sample) -> Census:
+    table = AtomTable(corpus, sample.cases)
+    features = table.features(sample.layers)
+    names = list(table.numbers)
+    is_failure, is_crowded = sample.among(*FAILURES.values()), _crowded(sample)
+
+    failed = features.take(is_failure[features.rows])
+    # Thinning needs the hash of every atom in a failure; pairing, only of those that repeat.
+    occurrences = np.bincount(failed.atoms, minlength=len(names))
+    hashed = np.flatnonzero(occurrences > (0 if is_crowded.any() else 1))
+    hashes = np.zeros(len(names), np.int64)
+    hashes[hashed] = table.hashes(hashed)
+    failed = listing.thinned(failed, is_crowded, table, hashes)
+    occurrences = np.bincount(failed.atoms, minlength=len(names))
+    is_repeated = occurrences > 1
+    failed = failed.take(is_repeated[failed.atoms])
+    parsed = features.take(~is_failure[features.rows] & is_repeated[features.atoms])
+    parsed = listing.thinned(parsed, is_crowded, table, hashes)
+    del features
+
+    batches = listing.list_candidates(failed, sample.lengths, table, hashes)
+    codes, in_failures = _repeated(batches, sample)
+    in_controls, index = np.zeros((len(codes), len(Role))), arrays.Index(codes)
+
+    def cells_of(batch: tuple[Ints, Ints]) -> Ints:
+        batch_codes, rows = batch
+        listed, candidates = index.matches(batch_codes)
+        return candidates * len(Role) + sample.roles[rows[listed]]
+
+    for cells in corpus.map(
+        cells_of, listing.list_candidates(parsed, sample.lengths, table, hashes)
+    ):
+        np.add.at(in_controls.reshape(-1), cells, 1.0)
+
+    totals = sample.scale * (occurrences + np.bincount(parsed.atoms, minlength=len(names)))
+    atoms_by_kind = Counter(kind for kind, _ in names)
+    failed_tokens = max(sample.lengths[is_failure].sum(), 1)
+    return Census(
+        sample=sample,
+        codes=codes,
+        in_failures=in_failures,
+        in_controls=in_controls,
+        atoms={
+            atom: Atom(*names[atom], float(totals[atom]))
+            for atom in np.flatnonzero(is_repeated).tolist()
+        },
+        atom_hashes=hashes,
+        atoms_by_kind=atoms_by_kind,
+        density_by_kind={
+            kind: occurrences[table.of_kind(kind)].sum() / failed_tokens for kind in atoms_by_kind
+        },
+    )
+
+
+def _crowded(sample: Sample) -> Flags:
+    if "rules" not in sample.layers:
+        return np.zeros(len(sample.rows), bool)
+    return sample.layers["rules"].words.lengths > _CROWDED_RULES
+
+
+def _repeated(
+    batches: Iterable[tuple[Ints, Ints]], sample: Sample
+) -> tuple[Ints, sparse.csr_array]:
+    """The codes that were listed more than once, and how often each was in each sampled case."""
+    codes, rows = map(np.concatenate, zip(*batches, strict=True))
+    groups, examples = arrays.grouped(codes)
+    repeated = np.flatnonzero(np.bincount(groups, minlength=len(examples)) > 1)
+    counts = sparse.csr_array(
+        (np.ones(len(rows)), (groups, rows)), (len(examples), len(sample.rows))
+    )
+    return codes[examples[repeated]], counts[repeated]

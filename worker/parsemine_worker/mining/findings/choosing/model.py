@@ -1,0 +1,238 @@
+"""A noisy-OR: P(fails) = 1 − (1 − leak)·Π_k (1 − p_k), over the chosen candidates k in a sentence.
+
+p_k is the candidate's *rate*. Longer sentences fail more whatever they hold, so each band of lengths
+has a leak of its own. A candidate's *gain* is what it would add to the log-likelihood.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from parsemine.arrays import Flags, Floats, Ints, spans
+
+# Gains are kept for these rates alone. A chosen candidate's rate is then fitted exactly.
+_RATES = np.array([0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9, 0.99])
+# Where much fails anyway, common candidates soak up the leak at any rate below 0.3.
+_IS_STRONG = _RATES >= 0.3
+# From this leak on, much fails anyway, and every candidate must have a strong rate.
+_HIGH_LEAK = 0.25
+# A rule that left the new parses is tried at these, since its old sentences may have found other ways.
+_RATES_OF_GONE = np.array([0.01, 0.03, *_RATES])
+# Such a rule must earn this share of its cost among the sentences that used it.
+_COST_SHARE_OF_GONE = 0.5
+# A minor candidate earns this share of its cost. Chosen on the planted faults, from tokens alone.
+_COST_SHARE_OF_MINOR = 0.36
+# A rival's gain rises by at least this share of the chosen candidate's, once that one is taken out.
+_RIVAL_SHARE = 0.5
+# Each band's leak leans toward the overall one, as if the band had this many more sentences.
+_BAND_PRIOR = 10
+# Rates are refitted often, and each time from where they were, so few steps are enough.
+_EM_STEPS = 12
+# The choice seldom changes after the second pass.
+_PASSES = 3
+# These keep every logarithm and quotient finite.
+_LOWEST_RATE = 1e-6
+_HIGHEST_RATE = 0.999
+_NEARLY_ONE = 1 - 1e-12
+_NEARLY_ZERO = 1e-200
+_LEAST_GAIN = 1e-9
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A control adds ln(1 − p_k) for each of its candidates, so controls are only counted."""
+
+    has: sparse.csr_array  # (candidates, failures): 1 where the failure has the candidate
+    parsed: Floats  # (candidates,): the controls that have it, as the build that fails parses them
+    parsed_otherwise: Floats  # (candidates,): and as the other build does
+    costs: Floats  # (candidates,): the gain that it must exceed
+    is_vague: Flags  # (candidates,): such a candidate must have a strong rate
+    bands: Ints  # (failures,): the band of its length
+    controls: Floats  # (bands,)
+
+    def failures_of(self, candidate: int) -> Ints:
+        rows: Ints = self.has.indices[self.has.indptr[candidate] : self.has.indptr[candidate + 1]]
+        return rows
+
+    def failure_counts(self) -> Ints:
+        counts: Ints = np.diff(self.has.indptr)
+        return counts
+
+
+class Model:
+    """Starts with no candidate chosen. `rates` holds those that are, in the order of choosing."""
+
+    def __init__(self, evidence: Evidence) -> None:
+        band_count = len(evidence.controls)
+        # A failure with no candidate is the leak's whatever is chosen, so those are only counted.
+        covered = np.flatnonzero(np.bincount(evidence.has.indices, minlength=len(evidence.bands)))
+        has, bands = evidence.has[:, covered], evidence.bands[covered]
+        self._failed = np.bincount(evidence.bands, minlength=band_count)  # (bands,)
+        self._uncovered = self._failed - np.bincount(bands, minlength=band_count)  # (bands,)
+        self._evidence = replace(evidence, has=has.astype(float), bands=bands)
+        self._by_failure = has.T.tocsr()  # (failures, candidates)
+
+        self.rates: dict[int, float] = {}
+        self._leaks = self._smoothed_leaks(self._failed)  # (bands,)
+        self._needs_strong_rates = np.average(self._leaks, weights=self._failed) >= _HIGH_LEAK
+        self._is_barred = np.zeros(len(evidence.costs), bool)
+        self._cost_share = 1.0
+        # (failures,): the probability that it would have parsed; and (_RATES, candidates).
+        self._spared, self._gains = self._computed_gains()
+
+    def select(self, most: int) -> None:
+        """Add candidates while one pays, then take each out in turn and put back the best."""
+        for _ in range(_PASSES):
+            before = set(self.rates)
+            self._grow(most)
+            for candidate in list(self.rates):
+                self._set_rate(candidate, 0)
+                self._add_best()
+            self._refit()
+            if before == set(self.rates):
+                break
+
+    def add_minor(self, most: int) -> list[int]:
+        """Add the candidates that pay a part of their cost, and return them."""
+        before, self._cost_share = set(self.rates), _COST_SHARE_OF_MINOR
+        self._grow(most)
+        self._refit()
+        return [candidate for candidate in self.rates if candidate not in before]
+
+    def net_gains(self) -> Floats:
+        """Each candidate's gain less its cost. The shape is (candidates,)."""
+        net: Floats = self._best_gains() - self._cost_share * self._evidence.costs
+        net[self._is_barred] = net[list(self.rates)] = -np.inf
+        return net
+
+    def rivals(self, candidate: int) -> list[tuple[int, float]]:
+        """The stand-ins for a chosen candidate, best first, each with its share of that one's gain."""
+        rate, gains_with = self.rates[candidate], self._best_gains()
+        self._set_rate(candidate, 0)
+        gains = self._best_gains()
+        self._set_rate(candidate, rate)
+        own_gain = max(gains[candidate], _LEAST_GAIN)
+        is_rival = gains - np.maximum(gains_with, 0) > own_gain * _RIVAL_SHARE
+        rivals = np.flatnonzero(is_rival & ~self._is_barred)
+        order = np.argsort(self._evidence.costs[rivals] - gains[rivals], kind="stable")
+        unchosen = [rival for rival in rivals[order].tolist() if rival not in self.rates]
+        return [(rival, gains[rival] / own_gain) for rival in unchosen]
+
+    def strengths(self) -> dict[int, float]:
+        """Each chosen candidate's rate among the sentences that had it when they still parsed.
+
+        A broken rule leaves the new parses, so by those alone every such rule would seem certain.
+        """
+        return self._fitted(np.maximum(self._evidence.parsed, self._evidence.parsed_otherwise))[0]
+
+    def _best_gains(self) -> Floats:
+        strong_gains: Floats = self._gains[_IS_STRONG].max(axis=0)
+        if self._needs_strong_rates:
+            return strong_gains
+        return np.where(self._evidence.is_vague, strong_gains, self._gains.max(axis=0))
+
+    def _grow(self, most: int) -> None:
+        while len(self.rates) < most:
+            if not self._add_best():
+                self._refit()
+                if not self._add_best():
+                    return
+            # The first candidates change the leak most, so refits grow rarer.
+            if _is_power_of_two(len(self.rates)):
+                self._refit()
+
+    def _add_best(self) -> bool:
+        """Returns whether any candidate paid."""
+        while (net := self.net_gains()).max(initial=0) > 0:
+            best = int(net.argmax())
+            if self._is_merely_gone(best):
+                self._is_barred[best] = True
+            else:
+                self._set_rate(best, _RATES[self._gains[:, best].argmax()])
+                return True
+        return False
+
+    def _is_merely_gone(self, candidate: int) -> bool:
+        """A renamed rule leaves the new parses too, but its sentences fail no more than others."""
+        evidence = self._evidence
+        parsed_before = evidence.parsed_otherwise[candidate]
+        if parsed_before <= evidence.parsed[candidate]:
+            return False
+        rises = _rises(self._spared[evidence.failures_of(candidate)], _RATES_OF_GONE).sum(axis=0)
+        gain = (rises + parsed_before * np.log1p(-_RATES_OF_GONE)).max()
+        return bool(gain < evidence.costs[candidate] * _COST_SHARE_OF_GONE)
+
+    def _set_rate(self, candidate: int, rate: float) -> None:
+        """A rate of 0 takes it out. Only the candidates that share its failures get new gains."""
+        failures = self._evidence.failures_of(candidate)
+        rises_before = _rises(self._spared[failures], _RATES)
+        self._spared[failures] *= (1 - rate) / (1 - self.rates.pop(candidate, 0))
+        changes = _rises(self._spared[failures], _RATES) - rises_before
+        self._gains += (self._columns(failures) @ changes).T
+        if rate:
+            self.rates[candidate] = rate
+
+    def _columns(self, failures: Ints) -> sparse.csc_array:
+        """`has[:, failures]`. SciPy takes longer to make that slice than to multiply by it."""
+        bounds = self._by_failure.indptr
+        counts = bounds[failures + 1] - bounds[failures]
+        candidates = self._by_failure.indices[spans(bounds[failures], counts)]
+        cells = np.ones(len(candidates)), candidates, np.append(0, counts.cumsum())
+        return sparse.csc_array(cells, (len(self._is_barred), len(failures)))
+
+    def _refit(self) -> None:
+        self.rates, self._leaks = self._fitted(self._evidence.parsed)
+        self._spared, self._gains = self._computed_gains()
+
+    def _computed_gains(self) -> tuple[Floats, Floats]:
+        """`_spared` and `_gains`, from the rates and the leaks alone."""
+        has, rates = self._evidence.has, np.array(list(self.rates.values()))
+        spared = self._sparing(has[list(self.rates)], rates, self._leaks)
+        # As in `_rises`, but a rate at a time, to spare memory.
+        capped = np.minimum(spared, _NEARLY_ONE)
+        log_failing = np.log1p(-capped)
+        rises = [has @ (np.log1p(capped * (rate - 1)) - log_failing) for rate in _RATES]
+        return spared, np.array(rises) + np.outer(np.log1p(-_RATES), self._evidence.parsed)
+
+    def _fitted(self, parsed: Floats) -> tuple[dict[int, float], Floats]:
+        """The rates and the leaks by expectation maximization, given each candidate's controls."""
+        chosen, bands = list(self.rates), self._evidence.bands
+        has = self._evidence.has[chosen]  # (chosen, failures)
+        rates, leaks = np.array(list(self.rates.values())), self._leaks
+        sentences = np.diff(has.indptr) + parsed[chosen]
+        for _ in range(_EM_STEPS):
+            # Expectation: a cause with the rate p broke a failure with the probability p / P(fails).
+            per_failing = 1 / (1 - self._sparing(has, rates, leaks))
+            broken = rates * (has @ per_failing)
+            leaked = leaks * np.bincount(bands, per_failing, len(leaks)) + self._uncovered
+            # Maximization: each rate is the share of its sentences that it broke.
+            rates = np.clip(broken / sentences, _LOWEST_RATE, _HIGHEST_RATE)
+            leaks = self._smoothed_leaks(leaked)
+        return dict(zip(chosen, rates.tolist(), strict=True)), leaks
+
+    def _smoothed_leaks(self, leaked: Floats | Ints) -> Floats:
+        """From the failures that are the leak's in each band. Both have the shape (bands,)."""
+        sentences = self._failed + self._evidence.controls
+        overall = (leaked.sum() + 0.5) / (sentences.sum() + 1)  # never 0 or 1
+        leaks: Floats = (leaked + _BAND_PRIOR * overall) / (sentences + _BAND_PRIOR)
+        return leaks
+
+    def _sparing(self, has: sparse.csr_array, rates: Floats, leaks: Floats) -> Floats:
+        """Each failure's probability of having parsed. `has` has a row for each of the rates."""
+        spared: Floats = (1 - leaks[self._evidence.bands]) * np.exp(has.T @ np.log1p(-rates))
+        return np.maximum(spared, _NEARLY_ZERO)
+
+
+def _rises(spared: Floats, rates: Floats) -> Floats:
+    """How the log-probability of each failure rises if a candidate with each rate is added.
+
+    The shape is (failures, rates).
+    """
+    spared = np.minimum(spared, _NEARLY_ONE)[:, None]
+    rises: Floats = np.log1p(-spared * (1 - rates)) - np.log1p(-spared)
+    return rises
+
+
+def _is_power_of_two(number: int) -> bool:
+    return number.bit_count() == 1

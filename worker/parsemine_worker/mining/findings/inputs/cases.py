@@ -1,0 +1,97 @@
+"""The sentences that findings are drawn from. A case is a sentence with one parse of it."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from parsemine.arrays import Flags, Ints
+from parsemine.choices import Change
+
+
+class Role(IntEnum):
+    REGRESSION = 0  # it fails, and the baseline parsed it; in a run alone, it fails
+    IMPROVEMENT = 1  # it parses, and the baseline failed on it
+    CONTROL = 2  # both builds parse it alike; in a run alone, it parses
+    NEW = 3  # both builds parse it, differently: this case has the run's parse
+    OLD = 4  # and this one has the baseline's
+    FAILING = 5  # both builds fail on it
+
+
+FAILURES = {Change.REGRESSION: Role.REGRESSION, Change.IMPROVEMENT: Role.IMPROVEMENT}
+IN_RUN = [Role.CONTROL, Role.NEW]
+IN_BASELINE = [Role.CONTROL, Role.OLD]
+# For each change: the controls as the build that fails parses them, and as the other build does.
+CONTROLS = {Change.REGRESSION: (IN_RUN, IN_BASELINE), Change.IMPROVEMENT: (IN_BASELINE, IN_RUN)}
+
+
+@dataclass(frozen=True)
+class Failures:
+    """The cases that one change has to explain. Each array has the shape (failures,)."""
+
+    change: Change
+    rows: Ints  # among the cases, in order
+    lengths: Ints
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Each array has the shape (cases,), and is in the order of the ids.
+
+    A sentence that one build fails on has the other build's parse, and the message of the build
+    that failed.
+    """
+
+    ids: Ints  # twice the sentence's position in the run, plus one for the role OLD
+    roles: Ints
+    sentences: Ints  # ids for `Corpus.sentences`
+    parses: Ints  # ids for `Corpus.parses`; 0 for none
+    lengths: Ints  # in tokens
+    messages: Ints  # places in `message_texts`; 0 for none
+    quoted: Ints  # the token that the message quotes, from 1; 0 for none
+    message_texts: list[str]  # with quotations and numbers masked; the first is empty
+    is_comparison: bool
+
+    @property
+    def changes(self) -> list[Change]:
+        return list(Change) if self.is_comparison else [Change.REGRESSION]
+
+    def among(self, *roles: Role) -> Flags:
+        return np.isin(self.roles, roles, kind="sort")
+
+    def count(self, *roles: Role) -> int:
+        return int(self.among(*roles).sum())
+
+    def positions(self, rows: Ints) -> Ints:
+        """Where the sentences of these cases stand in the run, from 1."""
+        return self.ids[rows] // 2
+
+    def failures(self, change: Change) -> Failures:
+        rows = np.flatnonzero(self.roles == FAILURES[change]).astype(np.int32)
+        return Failures(change, rows, self.lengths[rows])
+
+
+def paired(
+    positions: Ints, parsed: tuple[Flags, Flags], parses: tuple[Ints, Ints]
+) -> tuple[Ints, Ints, Ints]:
+    """The ids, roles and parses of the cases of a comparison.
+
+    Each given array has the shape (sentences that both builds judged,). Of each pair, the first is
+    the run's and the second the baseline's.
+    """
+    role_by_verdicts = np.array(
+        [[Role.FAILING, Role.REGRESSION], [Role.IMPROVEMENT, Role.CONTROL]], np.int8
+    )
+    roles = role_by_verdicts[parsed[0].view(np.int8), parsed[1].view(np.int8)]
+    new, old = parses
+    kept = np.where((old != 0) & ((roles == Role.REGRESSION) | (new == 0)), old, new)
+    twice = np.flatnonzero((roles == Role.CONTROL) & (new != old) & (new != 0) & (old != 0))
+    roles[twice] = Role.NEW
+    return (
+        np.insert(2 * positions, twice + 1, 2 * positions[twice] + 1),
+        np.insert(roles, twice + 1, Role.OLD),
+        np.insert(kept, twice + 1, old[twice]),
+    )

@@ -1,0 +1,1 @@
+"""What each group is called, and what else a finding says of it."""
