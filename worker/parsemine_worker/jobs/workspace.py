@@ -60,6 +60,7 @@ class Workspace:
         name: str,
         values: Values | Callable[[int], Values] | None = None,
         /,
+        *,
         presorted: bool = False,
         **shape: int | str,
     ) -> list[Row]:

@@ -72,24 +72,24 @@ def _store(work: Workspace, session: Session, results: _Results) -> None:
 
 
 def _summary(work: Workspace, mined: pipeline.Mined) -> Summary:
-    counted, outcome = mined.variables.counted, mined.outcome
+    counts, outcome = mined.variables.counts, mined.outcome
     work.run("mining/naming/rank_forms", mined.variables.figures)
     rows = work.run("mining/naming/count_ranked", {"bands": [0, *BANDS]})
     ranked = {row["above"]: row["suspects"] for row in rows}
-    failed = counted.corpus.selection.failed
+    failed = counts.corpus.selection.failed
     return Summary(
         sentences=len(failed),
         failed=int(failed.sum()),
-        forms=counted.forms,
-        occurrences=counted.occurrences,
+        forms=counts.forms,
+        occurrences=counts.occurrences,
         global_suspicion=mined.variables.global_suspicion,
         suspects=ranked[0],
         iterations=outcome.iterations,
         convergence=outcome.convergence,
         converged=outcome.converged,
-        has_couples=counted.corpus.has_couples,
+        has_couples=counts.corpus.has_couples,
         distribution=[
-            FrequencyBand(occurrences_above=band, forms=counted.bands[band], suspects=ranked[band])
+            FrequencyBand(occurrences_above=band, forms=counts.bands[band], suspects=ranked[band])
             for band in BANDS
         ],
     )

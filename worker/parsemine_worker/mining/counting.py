@@ -1,8 +1,12 @@
-"""Counts the forms of a corpus, a bounded number of occurrences at a time."""
+"""Counts the forms of a corpus, a bounded number of occurrences at a time.
+
+A *form* is a word or an n-gram. The counts lie on disk in *batches*, each of forms of one length,
+and the batches of words come first.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import partial
 from itertools import pairwise
 
@@ -12,76 +16,197 @@ from parsemine import arrays
 from parsemine.arrays import Flags, Floats, Ints
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining.bags import Bags, Occurrences, keys
+from parsemine_worker.mining.units import Corpus
 
-BANDS = (100_000, 10_000, 1000, 100, 10)  # of the paper's Table 2
-EXAMPLES, _EXAMPLE_LENGTH = 4, 7
-_AT_A_TIME, _WORDS_AT_A_TIME = 300_000, 100_000
-_BEST = 1 << 62
+BANDS = (100_000, 10_000, 1000, 100, 10)  # of occurrences, as in the paper's Table 2
+EXAMPLES = 4  # parsed sentences kept for each form, one for each remainder of their position
+_EXAMPLE_LENGTH = 7  # in words: enough to show a use, and read at a glance
+# These two only bound memory.
+_OCCURRENCES_A_PART = 300_000
+_WORDS_A_BATCH = 100_000
+_MOST_PARTS = 1 << 15  # a part's number has 16 bits, which NumPy sorts by radix
+# An example's score is this less its flaws, so that 0 can stand for no example.
+_FLAWLESS = 1 << 62
+# Sums of weights are rounded to this many parts, so that thirds add up to a whole number.
+_WEIGHT_PRECISION = 1e11
 
 
 @dataclass(frozen=True)
 class Forms:
-    """Some forms of one length: any word, and the n-grams that a failed sentence has."""
+    """A batch: words, or n-grams that a failed sentence has. The first axis is always the forms."""
 
-    units: Ints
-    occurrences: Floats
+    units: Ints  # (forms, length): the ids of its words
+    occurrences: Floats  # the paper's |O_f|
     failed_occurrences: Floats
     sentences: Ints
     failed_sentences: Ints
-    examples: Ints  # the positions of parsed sentences, as near as can be to seven words, or 0
+    examples: Ints  # (forms, EXAMPLES): the positions of parsed sentences, or 0
     home: Ints  # a failed sentence that has it; -1 if none does, or if one has it as an alternative
 
     def take(self, rows: Ints | Flags | slice) -> "Forms":
-        return Forms(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return Forms(*(getattr(self, column.name)[rows] for column in fields(self)))
 
 
 @dataclass(frozen=True)
 class Blamed:
-    """Occurrences in failed sentences."""
+    """Occurrences in failed sentences. Each array has the shape (occurrences,)."""
 
     forms: Ints  # the ids of words, or the rows of n-grams in their batch
     sentences: Ints
-    weights: Floats | None
+    weights: Floats | None  # None where all are 1
+
+
+@dataclass(eq=False)
+class FormCounts:
+    """The batches of a corpus, and the totals over all of its forms."""
+
+    corpus: Corpus
+    lengths: list[int] = field(default_factory=list)  # of each batch's forms
+    forms: int = 0
+    occurrences: float = 0.0
+    bands: Counter[int] = field(
+        default_factory=Counter
+    )  # the forms with more occurrences than each
+
+    def batch(self, number: int) -> Forms:
+        forms: Forms = self.corpus.spool.one((self, "forms", number))
+        return forms
+
+    def batches(self) -> Iterator[Forms]:
+        return map(self.batch, range(len(self.lengths)))
+
+    def blamed(self, batch: int) -> Iterator[Blamed]:
+        """The occurrences of all words come with the last batch of words."""
+        return self.corpus.spool.all((self, "blamed", batch))
+
+    def add_batch(self, forms: Forms) -> None:
+        self.corpus.spool.put((self, "forms", len(self.lengths)), forms)
+        self.lengths.append(forms.units.shape[1])
+        self.add_to_totals(forms.occurrences)
+
+    def add_blamed(self, batch: int, blamed: Blamed) -> None:
+        self.corpus.spool.put((self, "blamed", batch), blamed)
+
+    def add_to_totals(self, occurrences_by_form: Floats) -> None:
+        self.forms += len(occurrences_by_form)
+        self.occurrences += float(occurrences_by_form.sum())
+        self.bands.update({band: int((occurrences_by_form > band).sum()) for band in BANDS})
+
+
+def count_forms(work: Workspace, bags: Bags, *, parsed_elsewhere: Ints | None) -> FormCounts:
+    """`parsed_elsewhere`: by word, its occurrences in parsed sentences that the corpus leaves out."""
+    counts = FormCounts(bags.corpus)
+    _count_words(work, bags, counts, parsed_elsewhere)
+    for length in range(2, bags.longest + 1):
+        parts = _partition_grams(work, bags, length)
+        for forms, blamed, unblamed in work.map(partial(_count_grams, bags), parts):
+            counts.add_blamed(len(counts.lengths), blamed)
+            counts.add_batch(forms)
+            if bags.counts_every_gram:
+                counts.add_to_totals(unblamed)
+    return counts
+
+
+def _count_words(work: Workspace, bags: Bags, counts: FormCounts, elsewhere: Ints | None) -> None:
+    """Words need no parts, since their ids index one tally."""
+    words = bags.corpus.used.ids()
+    batches = np.array_split(words, len(words) // _WORDS_A_BATCH + 1)
+    id_count = int(words.max(initial=0)) + 1
+    tally = _Tally(bags, id_count)
+    for occurrences in bags.occurrences(1):
+        work.attempt.check()
+        counts.add_blamed(len(batches) - 1, tally.add(occurrences.units[:, 0], occurrences))
+    if elsewhere is not None:
+        elsewhere = np.pad(elsewhere, (0, max(id_count - len(elsewhere), 0)))
+        # The words that stand only elsewhere get no batch, but they count in the total.
+        counts.occurrences += float(elsewhere.sum() - elsewhere[words].sum())
+    for batch in batches:
+        forms = tally.forms(batch, batch[:, None].astype(np.int32))
+        if elsewhere is not None:
+            forms.occurrences[:] += elsewhere[batch]
+        # Expansion can leave a word that stands only within chosen n-grams.
+        counts.add_batch(forms.take(forms.sentences > 0))
+
+
+def _partition_grams(work: Workspace, bags: Bags, length: int) -> list[object]:
+    """Spool the n-grams so that all occurrences of one are in the same part. Returns the parts' keys."""
+    part_count = min(bags.size(length) // _OCCURRENCES_A_PART + 1, _MOST_PARTS)
+    spool_keys = [object() for _ in range(part_count)]
+
+    def divide(occurrences: Occurrences) -> None:
+        parts = (keys(occurrences.units) % part_count).astype(np.int16)
+        order = parts.argsort(kind="stable")
+        ordered, bounds = (
+            occurrences.take(order),
+            parts[order].searchsorted(np.arange(part_count + 1)),
+        )
+        for key, (start, stop) in zip(spool_keys, pairwise(bounds), strict=True):
+            bags.corpus.spool.put(key, ordered.take(slice(start, stop)))
+
+    chunks_divided = sum(1 for _ in work.map(divide, bags.occurrences(length)))
+    return spool_keys if chunks_divided else []
+
+
+def _count_grams(bags: Bags, part: object) -> tuple[Forms, Blamed, Floats]:
+    """The n-grams of failed sentences, their occurrences there, and each other n-gram's |O_f|."""
+    occurrences = Occurrences.joined(list(bags.corpus.spool.all(part)))
+    grams, representatives = arrays.grouped(keys(occurrences.units))
+    tally = _Tally(bags, len(representatives))
+    blamed = tally.add(grams, occurrences)
+    forms = tally.forms(np.arange(len(representatives)), occurrences.units[representatives])
+    is_kept = forms.failed_sentences > 0
+    rows_once_kept = np.cumsum(is_kept, dtype=np.int32) - 1
+    blamed = Blamed(rows_once_kept[blamed.forms], blamed.sentences, blamed.weights)
+    return forms.take(is_kept), blamed, forms.occurrences[~is_kept]
 
 
 class _Tally:
-    """Its arrays start as zeros, which take no memory until a form is seen."""
+    """Running counts by form. They start as zeros, which take no memory until a form is seen.
 
-    def __init__(self, bags: Bags, size: int) -> None:
+    Tables are flat, since `np.add.at` is quick only on one axis.
+    """
+
+    def __init__(self, bags: Bags, form_count: int) -> None:
         self._corpus = bags.corpus
         self._counts_paths = bags.longest > 1
-        self._occurrences = np.zeros(2 * size)  # parsed and failed, in turn
-        self._sentences = np.zeros(2 * size, np.int32)
-        self._examples = np.zeros(EXAMPLES * size, np.int64)
-        self._home = np.zeros(size, np.int32)
-        self._is_alternative = np.zeros(size, bool)
+        self._occurrences = np.zeros(2 * form_count)  # (forms, 2): parsed, and failed
+        self._sentences = np.zeros(2 * form_count, np.int32)  # likewise
+        self._example_scores = np.zeros(EXAMPLES * form_count, np.int64)  # (forms, EXAMPLES)
+        self._home = np.zeros(form_count, np.int32)
+        self._is_alternative = np.zeros(form_count, bool)
 
-    def add(self, forms: Ints, found: Occurrences) -> Blamed:
-        selection, weights = self._corpus.selection, found.weights
-        failed = selection.failed.take(found.sentences)
+    def add(self, forms: Ints, occurrences: Occurrences) -> Blamed:
+        """`forms` has the form of each occurrence. Returns those in failed sentences."""
+        is_failed, weights = self._corpus.selection.failed, occurrences.weights
+        failed = is_failed.take(occurrences.sentences)
         np.add.at(self._occurrences, 2 * forms + failed, 1.0 if weights is None else weights)
-        blamed = Blamed(
-            forms[failed], found.sentences[failed], None if weights is None else weights[failed]
-        )
+        blamed_weights = None if weights is None else weights[failed]
+        blamed = Blamed(forms[failed], occurrences.sentences[failed], blamed_weights)
         self._home[blamed.forms] = blamed.sentences
-        if blamed.weights is not None:
-            self._is_alternative[blamed.forms[blamed.weights != 1]] = True
+        if blamed_weights is not None:
+            self._is_alternative[blamed.forms[blamed_weights != 1]] = True
 
-        sentences, forms = arrays.unpacked(arrays.distinct(arrays.packed(found.sentences, forms)))
-        failed = selection.failed.take(sentences)
+        once_a_sentence = arrays.distinct(arrays.packed(occurrences.sentences, forms))
+        sentences, forms = arrays.unpacked(once_a_sentence)
+        failed = is_failed.take(sentences)
         np.add.at(self._sentences, 2 * forms + failed, np.int32(1))
-        sentences, forms = sentences[~failed], forms[~failed]
-        positions = selection.positions.take(sentences)
+        self._offer_examples(forms[~failed], sentences[~failed])
+        return blamed
+
+    def _offer_examples(self, forms: Ints, sentences: Ints) -> None:
+        """The best example is nearest to the wanted length, and of those the earliest."""
+        positions = self._corpus.selection.positions.take(sentences)
         lengths = self._corpus.lengths.take(sentences)
         if self._counts_paths:
             lengths -= self._corpus.parallels.take(sentences)
         flaws = arrays.packed(abs(lengths - _EXAMPLE_LENGTH), positions)
-        np.maximum.at(self._examples, EXAMPLES * forms + positions % EXAMPLES, _BEST - flaws)
-        return blamed
+        cells = EXAMPLES * forms + positions % EXAMPLES
+        np.maximum.at(self._example_scores, cells, _FLAWLESS - flaws)
 
     def forms(self, rows: Ints, units: Ints) -> Forms:
         occurrences = self._occurrences.reshape(-1, 2)[rows]
         sentences = self._sentences.reshape(-1, 2)[rows]
+        flaws = _FLAWLESS - self._example_scores.reshape(-1, EXAMPLES)[rows]
         has_home = (sentences[:, 1] > 0) & ~self._is_alternative[rows]
         return Forms(
             units=units,
@@ -89,97 +214,13 @@ class _Tally:
             failed_occurrences=_rounded(occurrences[:, 1]),
             sentences=sentences.sum(axis=1, dtype=np.int32),
             failed_sentences=sentences[:, 1],
-            examples=(_BEST - self._examples.reshape(-1, EXAMPLES)[rows]).astype(np.int32),
+            examples=flaws.astype(np.int32),  # the low half of the flaws is the position
             home=np.where(has_home, self._home[rows], -1),
         )
 
 
 def _rounded(sums: Floats) -> Floats:
-    """So that weights which add up to a whole number give one."""
-    near = np.where(sums == np.rint(sums), sums, np.rint(sums * 1e11) / 1e11)
-    return np.where(near > 0, near, sums)
-
-
-class Counted:
-    """Counts when it is made. Forms lie on disk in batches, the words first."""
-
-    def __init__(self, work: Workspace, bags: Bags, more: Ints | None = None) -> None:
-        """`more`: by word, its occurrences in parsed sentences that the corpus leaves out."""
-        self.corpus, self._spool = bags.corpus, bags.corpus.spool
-        self.forms, self.occurrences = 0, 0.0
-        self.bands: Counter[int] = Counter()  # how many forms have more occurrences than each
-        self.lengths: list[int] = []  # of each batch's forms
-        self._count_words(work, bags, more)
-        for length in range(2, bags.longest + 1):
-            parts = self._partitioned(work, bags, length)
-            for forms, blamed, unblamed in work.map(
-                partial(self._count_grams, bags, length), parts
-            ):
-                self._spool.put((self, "blamed", len(self.lengths)), blamed)
-                self._add(forms)
-                if bags.counts_every_gram:
-                    self._add_totals(unblamed)
-
-    def batch(self, number: int) -> Forms:
-        forms: Forms = self._spool.one((self, "forms", number))
-        return forms
-
-    def batches(self) -> Iterator[Forms]:
-        return map(self.batch, range(len(self.lengths)))
-
-    def blamed(self, number: int) -> Iterator[Blamed]:
-        """Those of all words come with their last batch."""
-        return self._spool.all((self, "blamed", number))
-
-    def _add(self, forms: Forms) -> None:
-        self._spool.put((self, "forms", len(self.lengths)), forms)
-        self.lengths.append(forms.units.shape[1])
-        self._add_totals(forms.occurrences)
-
-    def _add_totals(self, occurrences: Floats) -> None:
-        self.forms += len(occurrences)
-        self.occurrences += float(occurrences.sum())
-        self.bands.update({band: int((occurrences > band).sum()) for band in BANDS})
-
-    def _count_words(self, work: Workspace, bags: Bags, more: Ints | None) -> None:
-        words = self.corpus.used.ids()
-        batches = np.array_split(words, len(words) // _WORDS_AT_A_TIME + 1)
-        tally = _Tally(bags, int(words.max(initial=0)) + 1)
-        for found in bags.occurrences(1):
-            work.attempt.check()
-            self._spool.put((self, "blamed", len(batches) - 1), tally.add(found.units[:, 0], found))
-        if more is not None:
-            more = np.pad(more, (0, max(words.max(initial=0) + 1 - len(more), 0)))
-            self.occurrences += float(more.sum() - more[words].sum())
-        for some in batches:
-            forms = tally.forms(some, some[:, None].astype(np.int32))
-            if more is not None:
-                forms.occurrences[:] += more[some]
-            # Expansion can leave a word that stands only within chosen grams.
-            self._add(forms.take(forms.sentences > 0))
-
-    def _partitioned(self, work: Workspace, bags: Bags, length: int) -> range:
-        """Put all occurrences of an n-gram into the same part."""
-        count = min(bags.size(length) // _AT_A_TIME + 1, 1 << 15)
-
-        def divide(found: Occurrences) -> None:
-            parts = (keys(found.units) % count).astype(np.int16)
-            order = parts.argsort(kind="stable")
-            found = found.take(order)
-            for part, ends in enumerate(pairwise(parts[order].searchsorted(np.arange(count + 1)))):
-                self._spool.put((self, "grams", length, part), found.take(slice(*ends)))
-
-        pieces = sum(1 for _ in work.map(divide, bags.occurrences(length)))
-        return range(count if pieces else 0)
-
-    def _count_grams(self, bags: Bags, length: int, part: int) -> tuple[Forms, Blamed, Floats]:
-        """Also returns the occurrences of the n-grams that no failed sentence has."""
-        found = Occurrences.joined(list(self._spool.all((self, "grams", length, part))))
-        groups, rows = arrays.grouped(keys(found.units))
-        tally = _Tally(bags, len(rows))
-        blamed = tally.add(groups, found)
-        forms = tally.forms(np.arange(len(rows)), found.units[rows])
-        kept = forms.failed_sentences > 0
-        renumbered = (np.cumsum(kept, dtype=np.int32) - 1)[blamed.forms]
-        blamed = Blamed(renumbered, blamed.sentences, blamed.weights)
-        return forms.take(kept), blamed, forms.occurrences[~kept]
+    """Whole numbers stay exact, and no positive sum becomes 0."""
+    rounded = np.rint(sums * _WEIGHT_PRECISION) / _WEIGHT_PRECISION
+    rounded = np.where(sums == np.rint(sums), sums, rounded)
+    return np.where(rounded > 0, rounded, sums)

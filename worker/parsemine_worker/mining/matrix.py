@@ -1,9 +1,16 @@
-"""The occurrences of the failed sentences, by sentence and by variable, as the fix-point reads them."""
+"""The occurrences of the failed sentences, as a sparse matrix of sentences by variables.
+
+A step of the fix-point sums along both axes, so the matrix is kept twice. In each *side*, a *cell* has
+an *owner*, a *value* and a weight: the owner is a sentence and the value a variable, or the other way
+round. Both are numbered from 1. A side lies on disk in *pieces*, each with all the cells of a range of
+owners, and each connection's *shard* is a range of pieces.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 from threading import Lock
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,16 +20,22 @@ from parsemine_worker.jobs.spool import Spool
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining.variables import Numbering, Variables
 
-_AT_A_TIME = 300_000
-_ROW_COST = 20  # a row costs an iteration about as much as this many of its cells
-_WIDEST, _WIDEST_WEIGHTED = 96, 8
-
-_Some = tuple[Ints, Ints, Floats | None]  # sentences, variables and weights
+# About how many cells a piece has. It only bounds memory.
+_CELLS_A_PIECE = 300_000
+# An owner's row costs an iteration about as much as this many cells, which shards are balanced by.
+_CELLS_A_ROW = 20
+# A sentence has at most about this many cells a word: longer n-grams are rare, and so are grouped.
+_CELLS_A_WORD = 3
+# Entries are added so many at a time, since each addition writes a scrap to every piece.
+_ENTRIES_JOINED = 4
 
 
 @dataclass(frozen=True)
 class Cells:
-    """All those of the owners after `after` and up to `last`, by owner and then by falling weight."""
+    """Those of the owners after `after` and up to `last`, by owner and then by falling weight.
+
+    Each array has the shape (cells,).
+    """
 
     after: int
     last: int
@@ -32,72 +45,70 @@ class Cells:
 
 
 class Side:
-    """Cells by their owners, which are sentences or variables and are numbered from 1."""
-
-    def __init__(self, spool: Spool, sizes: Ints, shards: int) -> None:
-        """`sizes`: about how many cells each owner will have."""
-        self._spool = spool
-        costs = np.cumsum(sizes + _ROW_COST)
-        total = int(costs.max(initial=0))
-        self._pieces = total // (shards * _AT_A_TIME) + 1  # in a shard
-        self._ends = costs.searchsorted(np.linspace(0, total, shards * self._pieces + 1), "right")
-        self.bounds: list[int] = self._ends[:: self._pieces].tolist()  # where the shards end
-        self._counts = np.zeros(len(sizes) + 1, np.int32)
-        self._counting = Lock()
-        self._is_weighted = False
+    def __init__(self, spool: Spool, expected_cells: Ints, shards: int) -> None:
+        """`expected_cells` has the shape (owners,). It serves to make the pieces equally large."""
+        costs_so_far = np.cumsum(expected_cells + _CELLS_A_ROW)
+        total = int(costs_so_far.max(initial=0))
+        self._pieces_a_shard = total // (shards * _CELLS_A_PIECE) + 1
+        equal_steps = np.linspace(0, total, shards * self._pieces_a_shard + 1)
+        # Piece p has the owners after bound p, up to bound p + 1. Likewise for the shards.
+        self._piece_bounds = costs_so_far.searchsorted(equal_steps, "right")
+        self.shard_bounds: list[int] = self._piece_bounds[:: self._pieces_a_shard].tolist()
+        self.cell_counts = np.zeros(len(expected_cells) + 1, np.int32)  # by owner
+        self.is_weighted = False
+        self._spool, self._counting = spool, Lock()
 
     def add(self, owners: Ints, values: Ints, weights: Floats | None) -> None:
+        """Cells in any order, from any thread."""
         with self._counting:
-            np.add.at(self._counts, owners, np.int32(1))
+            np.add.at(self.cell_counts, owners, np.int32(1))
         pairs = arrays.packed(owners, values)
         if weights is None:
             pairs.sort()
         else:
             order = pairs.argsort()
-            pairs, weights, self._is_weighted = pairs[order], weights[order], True
-        for piece, (start, end) in enumerate(pairwise(pairs.searchsorted((self._ends + 1) << 32))):
-            if start < end:
-                own = None if weights is None else weights[start:end]
-                self._spool.put((self, piece), (pairs[start:end], own))
+            pairs, weights, self.is_weighted = pairs[order], weights[order], True
+        first_pairs = (self._piece_bounds + 1) << 32
+        for piece, (start, stop) in enumerate(pairwise(pairs.searchsorted(first_pairs))):
+            if start < stop:
+                piece_weights = None if weights is None else weights[start:stop]
+                self._spool.put((self, piece), (pairs[start:stop], piece_weights))
 
     def cells(self, shard: int, *, split: bool = False) -> Iterator[Cells]:
-        """`split`: an owner with very many goes on in further ones, whose `after` is their `last`."""
-        for piece in range(shard * self._pieces, (shard + 1) * self._pieces):
-            after, last = self._ends[piece : piece + 2].tolist()
+        """A shard's cells, piece by piece.
+
+        With `split`, an owner with very many goes on in further `Cells`, whose `after` is their `last`.
+        """
+        for piece in range(shard * self._pieces_a_shard, (shard + 1) * self._pieces_a_shard):
+            after, last = self._piece_bounds[piece : piece + 2].tolist()
             if after == last:
                 continue
             pairs, weights = self._sorted(piece)
             # Only a piece's first owner can have more cells than a piece is meant to.
-            own = int(self._counts[after + 1]) if split else 0
-            stops = [*range(_AT_A_TIME, own, _AT_A_TIME), own] if own > _AT_A_TIME else []
-            for start, stop in pairwise(dict.fromkeys([0, *stops, len(pairs)])):
+            of_first = int(self.cell_counts[after + 1])
+            is_split = split and of_first > _CELLS_A_PIECE
+            cuts = [*range(_CELLS_A_PIECE, of_first, _CELLS_A_PIECE), of_first] if is_split else []
+            for start, stop in pairwise(dict.fromkeys([0, *cuts, len(pairs)])):
                 owners, values = arrays.unpacked(pairs[start:stop])
-                yield Cells(after, after := int(owners[-1]), owners, values, weights[start:stop])
+                yield Cells(after, int(owners[-1]), owners, values, weights[start:stop])
+                after = int(owners[-1])
 
     def _sorted(self, piece: int) -> tuple[Ints, Floats]:
-        after, last = self._ends[piece : piece + 2]
-        pairs = np.empty(self._counts[after + 1 : last + 1].sum(), np.int64)
-        weights = np.ones(len(pairs)) if self._is_weighted else np.broadcast_to(1.0, len(pairs))
-        end = 0
-        for some, own in self._spool.all((self, piece)):
-            end += len(some)
-            pairs[end - len(some) : end] = some
-            if own is not None:
-                weights[end - len(some) : end] = own
-        if not self._is_weighted:
+        """A piece's packed owners and values, and their weights, in the order of `Cells`."""
+        after, last = self._piece_bounds[piece : piece + 2]
+        pairs = np.empty(self.cell_counts[after + 1 : last + 1].sum(), np.int64)
+        weights = np.ones(len(pairs)) if self.is_weighted else np.broadcast_to(1.0, len(pairs))
+        start = 0
+        for scrap, scrap_weights in self._spool.all((self, piece)):
+            pairs[start : start + len(scrap)] = scrap
+            if scrap_weights is not None:
+                weights[start : start + len(scrap)] = scrap_weights
+            start += len(scrap)
+        if not self.is_weighted:
             pairs.sort()
             return pairs, weights
         order = np.lexsort((pairs, -weights, pairs >> 32))
         return pairs[order], weights[order]
-
-    def widths(self) -> dict[str, int]:
-        """Of the rows that most owners fit into, and of those that take the rest."""
-        counts = self._counts[1:] if len(self._counts) > 1 else self._counts
-        widest = _WIDEST_WEIGHTED if self._is_weighted else _WIDEST
-        width = int(np.clip(np.quantile(counts[:: len(counts) // 10_000 + 1], 0.9), 1, _WIDEST))
-        beyond = counts[counts > width] - width
-        rest = widest if self._is_weighted else 2 * beyond.sum() // max(len(beyond), 1)
-        return {"width": width, "rest": int(np.clip(rest, 1, widest))}
 
 
 @dataclass(frozen=True)
@@ -107,81 +118,58 @@ class Matrix:
     by_variable: Side
 
 
+class _Entries(NamedTuple):
+    """Cells that have no side yet. Each array has the shape (cells,)."""
+
+    sentences: Ints
+    variables: Ints
+    weights: Floats | None  # None where all are 1
+
+    def every_weight(self) -> Floats:
+        return np.ones(len(self.sentences)) if self.weights is None else self.weights
+
+
 def build(work: Workspace, variables: Variables) -> Matrix:
-    counted, corpus = variables.counted, variables.counted.corpus
-    sizes = corpus.lengths[variables.blamed] * min(max(counted.lengths), 3)
-    by_sentence = Side(corpus.spool, sizes, work.shards)
+    counts, corpus = variables.counts, variables.counts.corpus
+    cells_a_sentence = corpus.lengths[variables.blamed] * min(max(counts.lengths), _CELLS_A_WORD)
+    by_sentence = Side(corpus.spool, cells_a_sentence, work.shards)
     by_variable = Side(corpus.spool, variables.sentences, work.shards)
 
-    def cells() -> Iterator[_Some]:
-        size = int(corpus.used.ids().max(initial=0)) + 1
-        of_words = Numbering(np.zeros(size, np.int32), np.zeros(size, bool))
-        for batch, forms in enumerate(counted.batches()):
-            numbering = variables.of(batch, forms)
-            if counted.lengths[batch] == 1:
-                of_words.variables[forms.units[:, 0]], numbering = numbering.variables, of_words
-            for blamed in counted.blamed(batch):
-                single = ~numbering.is_rare.take(blamed.forms)
-                yield (
-                    variables.sentence_numbers.take(blamed.sentences[single]),
-                    numbering.variables.take(blamed.forms[single]),
-                    None if blamed.weights is None else blamed.weights[single],
-                )
-        yield variables.homes, np.arange(variables.singles, len(variables.sizes)) + 1, None
+    def add(entries: _Entries) -> None:
+        by_sentence.add(entries.sentences, entries.variables, entries.weights)
+        by_variable.add(entries.variables, entries.sentences, entries.weights)
 
-    def add(some: _Some) -> None:
-        sentences, numbers, weights = some
-        by_sentence.add(sentences, numbers, weights)
-        by_variable.add(numbers, sentences, weights)
-
-    list(work.map(add, _gathered(cells())))
+    list(work.map(add, _joined(_entries(variables))))
     return Matrix(variables, by_sentence, by_variable)
 
 
-def _gathered(parts: Iterator[_Some]) -> Iterator[_Some]:
-    """Fewer and larger, as each is cut into as many bits as there are pieces."""
-    while some := list(islice(parts, 4)):
-        sentences, numbers, weights = zip(*some, strict=True)
-        every = (np.ones(len(n)) if w is None else w for n, w in zip(numbers, weights, strict=True))
-        joined = np.concatenate(list(every)) if any(w is not None for w in weights) else None
-        yield np.concatenate(sentences), np.concatenate(numbers), joined
+def _entries(variables: Variables) -> Iterator[_Entries]:
+    """A cell for each occurrence of a single form in a failed sentence, and one for each group."""
+    counts = variables.counts
+    # The occurrences of words give their ids, and not their rows in a batch.
+    id_count = int(counts.corpus.used.ids().max(initial=0)) + 1
+    by_word_id = Numbering(np.zeros(id_count, np.int32), np.zeros(id_count, bool))
+    for batch, forms in enumerate(counts.batches()):
+        numbering = variables.of(batch, forms)
+        if counts.lengths[batch] == 1:
+            by_word_id.variables[forms.units[:, 0]] = numbering.variables
+            numbering = by_word_id
+        for blamed in counts.blamed(batch):
+            is_single = ~numbering.is_rare.take(blamed.forms)
+            yield _Entries(
+                variables.sentence_numbers.take(blamed.sentences[is_single]),
+                numbering.variables.take(blamed.forms[is_single]),
+                None if blamed.weights is None else blamed.weights[is_single],
+            )
+    groups = np.arange(variables.singles, len(variables.sizes)) + 1
+    yield _Entries(variables.homes, groups, None)
 
 
-def load(work: Workspace, side: Side, name: str, **columns: Ints | Floats) -> None:
-    """Fill `NAME_rows_*` and `NAME_rest_*`. `columns` have a value for each owner."""
-    widths = side.widths()
-    work.each(
-        "mining/fixpoint/create_rows", None, False, side=name, columns=" ".join(columns), **widths
-    )
-
-    def fill(shard: int) -> None:
-        continued = 0
-        for cells in side.cells(shard, split=True):
-            if cells.after == cells.last:
-                _, rest, _, weights = _spread(cells, 0, widths["rest"])
-                work.copy(f"{name}_rest_{shard}", weights, np.full(len(rest), continued), rest)
-                continue
-            first, rest, owners, weights = _spread(cells, **widths)
-            has_more = np.bincount(owners, minlength=len(first)) > 0
-            more = np.where(has_more, np.cumsum(has_more) + continued, 0)
-            continued += int(has_more.sum())
-            own = (each[cells.after : cells.last].astype(float) for each in columns.values())
-            ids = np.arange(cells.after, cells.last) + 1
-            work.copy(f"{name}_rows_{shard}", *own, ids, more[:, None], first)
-            work.copy(f"{name}_rest_{shard}", weights, more[owners], rest)
-
-    list(work.map(fill, range(work.shards)))
-
-
-def _spread(cells: Cells, width: int, rest: int) -> tuple[Ints, Ints, Ints, Floats]:
-    """Each owner's first row; and further rows, with their owners and weights."""
-    owners, is_whole = cells.owners - (cells.after + 1), cells.weights == 1
-    places = arrays.places(arrays.firsts(owners, cells.weights)) - width * is_whole
-    first, fits = np.zeros((cells.last - cells.after, width), np.int32), places < 0
-    first[owners[fits], places[fits] + width] = cells.values[fits]
-    others = np.flatnonzero(~fits)
-    places = places[others] % rest
-    openers = others[places == 0]
-    further = np.zeros((len(openers), rest), np.int32)
-    further[np.cumsum(places == 0) - 1, places] = cells.values[others]
-    return first, further, owners[openers], cells.weights[openers]
+def _joined(entries: Iterator[_Entries]) -> Iterator[_Entries]:
+    while parts := list(islice(entries, _ENTRIES_JOINED)):
+        is_weighted = any(part.weights is not None for part in parts)
+        yield _Entries(
+            np.concatenate([part.sentences for part in parts]),
+            np.concatenate([part.variables for part in parts]),
+            np.concatenate([part.every_weight() for part in parts]) if is_weighted else None,
+        )

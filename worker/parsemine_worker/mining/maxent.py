@@ -35,7 +35,7 @@ def rates(bags: Bags, variables: Variables) -> Floats:
     fitted = np.maximum((expit(model.intercept_[0] + model.coef_[0]) - base) / (1 - base), _FLOOR)
     by_length = np.split(fitted, np.cumsum(list(map(len, known))))
     indexes = list(map(arrays.Index, known))
-    for batch, forms in enumerate(variables.counted.batches()):
+    for batch, forms in enumerate(variables.counts.batches()):
         place = forms.units.shape[1] - 1
         rows, columns = indexes[place].matches(keys(forms.units))
         found[variables.of(batch, forms).variables[rows]] = by_length[place][columns]

@@ -17,7 +17,7 @@ def name(work: Workspace, matrix: Matrix, rates: Floats) -> None:
     """Fill `named_*` and `main_suspects_*`."""
     # Rounding makes rates that differ only by the order of a sum equal, so that text breaks the tie.
     rates = np.append(0, np.rint(rates * 1e12) / 1e12)
-    variables, lengths = matrix.variables, sorted(set(matrix.variables.counted.lengths))
+    variables, lengths = matrix.variables, sorted(set(matrix.variables.counts.lengths))
     work.each("mining/naming/create_tables")
     if len(lengths) > 1:
         work.run("mining/units/index_vocabulary")
@@ -45,9 +45,9 @@ class _Numbered:
         self._variables, self._rates, self._last = variables, rates, variables.singles
 
     def columns(self, length: int) -> Iterator[list[NDArray[Any]]]:
-        counted = self._variables.counted
-        for batch in np.flatnonzero(np.equal(counted.lengths, length)).tolist():
-            forms = counted.batch(batch)
+        counts = self._variables.counts
+        for batch in np.flatnonzero(np.equal(counts.lengths, length)).tolist():
+            forms = counts.batch(batch)
             numbering = self._variables.of(batch, forms)
             is_other = numbering.is_rare | (numbering.variables == 0)
             ids = np.where(is_other, np.cumsum(is_other) + self._last, numbering.variables)
@@ -62,7 +62,7 @@ class _Numbered:
 def _claim(work: Workspace, matrix: Matrix, rates: Floats, shard: int) -> None:
     """The variables with the highest S_ij in each sentence; of alternatives, with the highest S_f."""
     variables = matrix.variables
-    positions = variables.counted.corpus.selection.positions
+    positions = variables.counts.corpus.selection.positions
     for cells in matrix.by_sentence.cells(shard):
         starts, owners = np.flatnonzero(arrays.firsts(cells.owners)), cells.owners - cells.after - 1
         own = rates[cells.values]

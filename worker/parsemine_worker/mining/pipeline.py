@@ -17,9 +17,9 @@ from parsemine_worker.jobs.spool import spool
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining import fixpoint, matrix, naming, units
 from parsemine_worker.mining.bags import Bags, Ngrams
-from parsemine_worker.mining.counting import Counted
+from parsemine_worker.mining.counting import FormCounts, count_forms
 from parsemine_worker.mining.expansion import Expansion
-from parsemine_worker.mining.variables import Variables
+from parsemine_worker.mining.variables import Variables, number_variables
 
 
 @dataclass(frozen=True)
@@ -54,20 +54,22 @@ def mine(
             bags = expansion = Expansion(work, corpus)
             expansion.store_choices()
         work.attempt.report("counting")
-        counted = Counted(work, bags, more)
+        counts = count_forms(work, bags, parsed_elsewhere=more)
         if stored_by is not None:
-            _require_room(stored_by, counted.forms)
+            _require_room(stored_by, counts.forms)
         release_memory()
         work.attempt.report("indexing")
         # Maximum entropy also learns from an n-gram's parsed sentences, so only those with none are alike.
-        rarest = 1 if settings.method is Method.MAXENT else RELEVANT_OCCURRENCES
-        variables = Variables(work, counted, rarest)
+        rare_up_to = 1 if settings.method is Method.MAXENT else RELEVANT_OCCURRENCES
+        variables = number_variables(work, counts, rare_up_to=rare_up_to)
         cells = matrix.build(work, variables)
         release_memory()
         work.run("mining/fixpoint/create_state")
         outcome = fixpoint.Outcome()
         if settings.method is Method.FIXPOINT:
-            rates, outcome = fixpoint.iterate(work, cells, settings.iterations, settings.beta)
+            rates, outcome = fixpoint.iterate(
+                work, cells, iterations=settings.iterations, beta=settings.beta
+            )
         elif settings.method is Method.ERROR_RATE:
             rates = _error_rates(variables)
         else:
@@ -77,7 +79,7 @@ def mine(
             rates = maxent.rates(bags, variables)
         work.attempt.report("ranking")
         naming.name(work, cells, rates)
-        return Mined(variables, outcome, _parsed_words(counted))
+        return Mined(variables, outcome, _parsed_words(counts))
 
 
 def _require_room(team_id: int, forms: int) -> None:
@@ -89,13 +91,13 @@ def _require_room(team_id: int, forms: int) -> None:
 def _error_rates(variables: Variables) -> Floats:
     """van Noord's measure in place of the fix-point: the share of a form's sentences that failed."""
     rates = np.zeros(len(variables.sizes) + 1)
-    for batch, forms in enumerate(variables.counted.batches()):
+    for batch, forms in enumerate(variables.counts.batches()):
         rates[variables.of(batch, forms).variables] = forms.failed_sentences / forms.sentences
     return rates[1:]
 
 
-def _parsed_words(counted: Counted) -> Ints:
-    words = map(counted.batch, range(counted.lengths.count(1)))
+def _parsed_words(counts: FormCounts) -> Ints:
+    words = map(counts.batch, range(counts.lengths.count(1)))
     parts = [[each.units[:, 0], each.occurrences - each.failed_occurrences] for each in words]
     both = np.hstack([np.array(each, np.int32) for each in parts])
     return both[:, both[1] > 0]

@@ -27,7 +27,7 @@ def to_keep(run: RunRow, settings: AnalysisSettings, mined: Mined) -> WordCounts
     is_whole = settings.target in (Target.FAILURES, Target.FAILURES_AND_TIMEOUTS) and not (
         settings.source or settings.unique or settings.skip_text_errors
     )
-    if not (is_whole and _is_plain(settings)) or mined.variables.counted.corpus.is_weighted:
+    if not (is_whole and _is_plain(settings)) or mined.variables.counts.corpus.is_weighted:
         return None
     ids, counts = (each.astype(_STORED).tobytes() for each in mined.parsed_words)
     return WordCountsRow(run_id=run.id, unit=settings.unit, words=ids, counts=counts)
