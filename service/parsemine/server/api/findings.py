@@ -1,3 +1,7 @@
+"""The findings of a run and of a comparison. Each route is written once, and declared for both."""
+
+from collections.abc import Callable
+from typing import Any, get_type_hints
 from uuid import UUID
 
 from flask import Response
@@ -15,6 +19,7 @@ from parsemine.schemas.findings import (
     Findings,
     FindingSentenceQuery,
     MarkedSentence,
+    OfChange,
 )
 from parsemine.schemas.jobs import Job
 from parsemine.server.api.downloads import download, media
@@ -22,66 +27,63 @@ from parsemine.server.api.routing import Routes
 from parsemine.server.context import access, session
 
 api = Routes("findings")
-_OF_RUN, _OF_CHANGE = "/runs/<uuid:run_id>/findings", "/comparisons/<uuid:comparison_id>/findings"
+
+Route = Callable[..., Any]
 
 
-def _change(comparison_id: UUID, change: Change = Change.REGRESSION) -> Subject:
-    return Subject.of_change(access().comparison(comparison_id), change)
+def _for_both(
+    declare: Route, suffix: str = "", *, change_query: type[OfChange] | None = None, **how: Any
+) -> Callable[[Route], Route]:
+    """Declares a function of a `Subject` under a run's path and under a comparison's.
+
+    For a comparison, `change_query` stands in for its query, and `list_findings` is called
+    `list_change_findings`.
+    """
+
+    def decorate(route: Route) -> Route:
+        def of_run(run_id: UUID, **models: Any) -> Any:
+            return route(Subject(access().run(run_id)), **models)
+
+        def of_comparison(comparison_id: UUID, **models: Any) -> Any:
+            change = models["query"].change if change_query else Change.REGRESSION
+            return route(Subject.of_change(access().comparison(comparison_id), change), **models)
+
+        hints = {name: hint for name, hint in get_type_hints(route).items() if name != "subject"}
+        change_hints = hints | {"query": change_query} if change_query else hints
+        for view, owner, name, own_hints in (
+            (of_run, "run", route.__name__, hints),
+            (of_comparison, "comparison", route.__name__.replace("_", "_change_", 1), change_hints),
+        ):
+            view.__name__, view.__doc__ = name, route.__doc__
+            view.__annotations__ = {f"{owner}_id": UUID, **own_hints}
+            declare(f"/{owner}s/<uuid:{owner}_id>/findings{suffix}", **how)(view)
+        return route
+
+    return decorate
 
 
-@api.get(_OF_RUN)
-def list_findings(run_id: UUID, query: FindingQuery) -> Findings:
-    """What explains a run's failures, the largest first"""
-    return findings.listed(session(), Subject(access().run(run_id)), query)
+@_for_both(api.get, change_query=ChangeFindingQuery)
+def list_findings(subject: Subject, query: FindingQuery) -> Findings:
+    """What explains a run's failures, or what a build broke or fixed, the largest first"""
+    return findings.listed(session(), subject, query)
 
 
-@api.get(f"{_OF_RUN}/sentences")
-def list_finding_sentences(run_id: UUID, query: FindingSentenceQuery) -> Page[MarkedSentence]:
-    """The failures of one finding of a run, or of none, the shortest first"""
-    return findings.sentences(session(), Subject(access().run(run_id)), query)
+@_for_both(api.get, "/sentences", change_query=ChangeFindingSentenceQuery)
+def list_finding_sentences(subject: Subject, query: FindingSentenceQuery) -> Page[MarkedSentence]:
+    """The sentences of one finding, or of none, the shortest first"""
+    return findings.sentences(session(), subject, query)
 
 
-@api.get(f"{_OF_RUN}/export", media=media("jsonl", "csv"))
-def export_findings(run_id: UUID, query: FindingExportQuery) -> Response:
-    """A run's findings, each with the ids of all its sentences"""
-    lines = findings.export(session(), Subject(access().run(run_id)), query)
-    return download("findings", query.format, lines)
+@_for_both(api.get, "/export", change_query=ChangeFindingExportQuery, media=media("jsonl", "csv"))
+def export_findings(subject: Subject, query: FindingExportQuery) -> Response:
+    """The findings, each with the ids of all its sentences"""
+    return download("findings", query.format, findings.export(session(), subject, query))
 
 
-@api.post(_OF_RUN, Role.UPLOAD, status=202)
-def request_findings(run_id: UUID) -> Job:
-    """Ask for the findings of a run that was stored without them
+@_for_both(api.post, role=Role.UPLOAD, status=202)
+def request_findings(subject: Subject) -> Job:
+    """Ask for the findings of a run or comparison that was stored without them
 
     The answer is the job that gives them, which may be done already.
     """
-    return requests.ask(session(), Subject(access().run(run_id)))
-
-
-@api.get(_OF_CHANGE)
-def list_change_findings(comparison_id: UUID, query: ChangeFindingQuery) -> Findings:
-    """What the build broke, or fixed, the largest first"""
-    return findings.listed(session(), _change(comparison_id, query.change), query)
-
-
-@api.get(f"{_OF_CHANGE}/sentences")
-def list_change_finding_sentences(
-    comparison_id: UUID, query: ChangeFindingSentenceQuery
-) -> Page[MarkedSentence]:
-    """The changed sentences of one finding, or of none, the shortest first"""
-    return findings.sentences(session(), _change(comparison_id, query.change), query)
-
-
-@api.get(f"{_OF_CHANGE}/export", media=media("jsonl", "csv"))
-def export_change_findings(comparison_id: UUID, query: ChangeFindingExportQuery) -> Response:
-    """A comparison's findings, each with the ids of all its sentences"""
-    lines = findings.export(session(), _change(comparison_id, query.change), query)
-    return download("findings", query.format, lines)
-
-
-@api.post(_OF_CHANGE, Role.UPLOAD, status=202)
-def request_change_findings(comparison_id: UUID) -> Job:
-    """Ask for the findings of a comparison that was stored without them
-
-    The answer is the job that gives them, which may be done already.
-    """
-    return requests.ask(session(), _change(comparison_id))
+    return requests.ask(session(), subject)
