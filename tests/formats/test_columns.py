@@ -1,6 +1,7 @@
 """Reading in columns must give just what reading line by line does."""
 
 import json
+import random
 from collections import Counter
 from math import inf
 from pathlib import Path
@@ -18,6 +19,7 @@ from parsemine.formats.decoding.sources import Source, Upload
 from parsemine.formats.known import Listing
 from parsemine.formats.native import jsonl_columns
 from parsemine.schemas.formats import ReadOptions
+from parsemine.settings import settings as product_settings
 
 KNOWN = Listing(
     np.array([7, 8, 9, 10, 11]),
@@ -119,3 +121,36 @@ def test_any_mixture_is_read_alike(lines, end, block, skip):
     options = {"skip_invalid": skip, "format": "jsonl", "encoding": "utf-8"}
     with patch.object(jsonl_columns, "_BLOCK_BYTES", block):
         assert outcome(data, 0, **options) == outcome(data, inf, **options)
+
+
+def generated_block(rng, most_tokens):
+    """Records of one shape, as a parser writes them, so that most blocks are read in columns."""
+    words = ["a", "b", "é", "it's", "猫", "x" * 40]
+    statuses = rng.sample(["parsed", "failed", "FAIL", "error", "crash", "timeout", "skipped"], 3)
+    messages = ["", "segfault", "time limit reached", 'unknown word "b"', "no lexicon entry for a"]
+    shape = {name for name in ("id", "source", "message") if rng.random() < 0.6}
+    shape |= set(rng.choice([["tokens"], ["text"], ["tokens", "text"]]))
+    for number in range(rng.randint(1, 8)):
+        tokens = rng.choices(words, k=rng.choice([1, 2, 3] * 8 + [most_tokens, most_tokens + 1]))
+        fields = {
+            "id": f"s{number}",
+            "tokens": tokens,
+            "text": " ".join(tokens),
+            "source": rng.choice(["news", "web", None]),
+            "message": rng.choice(messages),
+        }
+        yield {"status": rng.choice(statuses), **{name: fields[name] for name in sorted(shape)}}
+
+
+@pytest.mark.parametrize("skip_invalid", [False, True])
+def test_generated_records_are_read_alike(skip_invalid):
+    rng, options = random.Random(1), {"skip_invalid": skip_invalid, "format": "jsonl"}
+    line_reader, in_columns = jsonl_columns.jsonl.records, 0
+    for _ in range(80):
+        records = generated_block(rng, product_settings().max_tokens)
+        data = "\n".join(map(json.dumps, records)).encode()
+        expected = outcome(data, inf, **options)
+        with patch.object(jsonl_columns.jsonl, "records", side_effect=line_reader) as fallback:
+            assert outcome(data, 0, **options) == expected
+        in_columns += not fallback.called
+    assert 25 < in_columns < 75, "both ways of reading must have been tried"

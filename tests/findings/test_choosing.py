@@ -1,0 +1,132 @@
+"""From counts to a shortlist, and from that to the most telling of the candidates that fit."""
+
+from dataclasses import replace
+from math import log
+
+import numpy as np
+import pytest
+
+from parsemine.choices import Change
+from parsemine_worker.mining.findings.candidates.candidate import Candidate
+from parsemine_worker.mining.findings.choosing.census import take_census
+from parsemine_worker.mining.findings.choosing.screening import most_promising, promising_candidates
+from parsemine_worker.mining.findings.choosing.selection import choose
+from parsemine_worker.mining.findings.choosing.shortlist import make_shortlist
+from parsemine_worker.mining.findings.inputs.sample import draw
+from tests.support.choices import candidate, evidence, hits
+from tests.support.memory_corpus import load
+
+
+def choices(table, annotated=(), failed=100):
+    """`table` has each candidate's failures and the number of its controls."""
+    rows, parsed = zip(*table.values(), strict=True)
+    counted = evidence(rows, parsed, failed=failed, controls=5000)
+    return choose(list(table), [hits(own) for own in rows], counted, annotated)
+
+
+def keys(*arguments, **options):
+    return [choice.candidate.key for choice in choices(*arguments, **options)]
+
+
+WORD, TAG, ENDING = candidate("word=cat"), candidate("tag=N"), candidate("ending=at")
+
+
+def test_of_candidates_that_fit_alike_the_most_telling_is_chosen_and_the_other_kept():
+    (choice,) = choices({TAG: (range(40), 0), WORD: (range(40), 0)})
+    assert (choice.candidate, choice.number, choice.is_minor) == (WORD, 1, False)
+    assert [other for other, _ in choice.alternatives] == [TAG]
+
+
+def test_an_annotated_key_wins_among_equals():
+    assert keys({WORD: (range(40), 0), TAG: (range(40), 0)}, {TAG.key}) == [TAG.key]
+
+
+def test_a_telling_candidate_that_fits_worse_stays_an_alternative():
+    assert keys({TAG: (range(40), 0), WORD: (range(39), 0)}) == [TAG.key]
+    assert keys({TAG: (range(40), 0), WORD: (range(40), 1)}) == [TAG.key]
+
+
+def test_an_ending_that_is_nearly_always_one_word_is_said_as_that_word():
+    assert keys({ENDING: (range(40), 0), WORD: (range(36), 0)}) == ["cat"]
+    assert keys({ENDING: (range(40), 0), WORD: (range(35), 0)}) == [ENDING.key]
+
+
+@pytest.mark.parametrize(("controls", "is_offered"), [(16, True), (17, False)])
+def test_an_alternative_must_not_parse_much_more_often(controls, is_offered):
+    (choice,) = choices({WORD: (range(40), 2), TAG: (range(40), controls)}, failed=41)
+    assert bool(choice.alternatives) == is_offered
+
+
+def test_one_failure_is_never_a_cause():
+    counted = evidence([[0], [1, 2]], [0, 0], failed=3, controls=10**6, cost=1)
+    assert [
+        choice.number for choice in choose([WORD, TAG], [hits([0]), hits([1, 2])], counted, ())
+    ] == [1]
+
+
+def test_only_a_candidate_on_the_surface_can_be_minor():
+    table = {candidate("rule=r"): (range(2), 0), WORD: (range(2, 4), 0), TAG: (range(4, 40), 0)}
+    minor = {choice.candidate: choice.is_minor for choice in choices(table, failed=300)}
+    assert minor == {TAG: False, WORD: True}
+
+
+def shortlisted(rows, parsed, occurrences=10, scale=1):
+    words = [candidate(f"word={number}").first for number in range(len(rows))]
+    candidates = [Candidate(replace(word, occurrences=occurrences)) for word in words]
+    counted = evidence(rows, parsed, failed=300, controls=5000)
+    return [int(listed.key) for listed in make_shortlist(candidates, counted, scale)]
+
+
+def test_the_shortlist_has_the_chosen_then_rivals_then_those_that_nearly_paid():
+    rows = [range(200, 202), range(60, 62), range(35), range(40), range(100, 102)]
+    assert shortlisted(rows, [900, 0, 0, 0, 5]) == [3, 2, 1, 4]
+
+
+def test_spares_that_would_take_long_to_search_for_are_left_out():
+    table = [range(40), range(38), range(36)], [0, 0, 0]
+    assert shortlisted(*table, occurrences=100_000) == [0, 1, 2]
+    assert shortlisted(*table, occurrences=100_000, scale=4) == [0, 1]
+    assert shortlisted(*table, occurrences=10**6) == [0]
+
+
+def test_the_most_promising_fail_often_and_surprisingly():
+    failed, parsed = np.array([[5.0, 50, 5, 20, 0, 12], [0, 50, 0, 80, 0, 0]])
+    ties = np.array([2, 0, 1, 0, 0, 0])
+    best = most_promising(failed, parsed, ties, usual_rate=0.1, lowest_rate=0.2)
+    assert best.tolist() == [1, 5, 2, 0]
+
+
+def screened(failed, parsed):
+    records = [{"tokens": text.split(), "status": "failed"} for text in failed]
+    corpus, cases = load(
+        records + [{"tokens": text.split(), "status": "parsed"} for text in parsed]
+    )
+    census = take_census(corpus, draw(corpus, cases))
+    candidates, counted = promising_candidates(census, cases.failures(Change.REGRESSION))
+    return {listed: number for number, listed in enumerate(candidates)}, counted
+
+
+def test_a_candidate_is_what_two_failures_have_and_is_counted_in_the_controls():
+    numbers, counted = screened(["a x b", "A y b", "c c"], ["a b", "b", "z", "z", "z", "z", "z"])
+    table = {
+        listed.key: (counted.failures_of(number).tolist(), counted.parsed[number])
+        for listed, number in numbers.items()
+    }
+    assert table == {
+        "a": ([0, 1], 1),
+        "b": ([0, 1], 2),
+        '[any_case="a"] [] [any_case="b"]': ([0, 1], 0),
+        '[edge="start"] [any_case="a"]': ([0, 1], 1),
+        '[any_case="b"] [edge="end"]': ([0, 1], 2),
+    }
+    assert counted.controls.tolist() == [7, 0, 0, 0, 0, 0, 0, 0]
+
+
+def test_a_candidate_costs_more_the_more_like_it_chance_could_pick_from():
+    failed = [f"w{number} v{number} u{number}" for number in range(50)] * 2
+    numbers, counted = screened(failed, ["z z z"] * 100)
+    word, pair = numbers[candidate("word=w7")], numbers[candidate("any_case=w7", "any_case=v7")]
+    # There are 151 words; and of 600 tokens, at most 300 pairs can stand in two sentences each.
+    assert counted.costs[[word, pair]] == pytest.approx([3.5 + log(151), 3.5 + log(300)])
+    assert counted.is_vague[numbers[candidate("ending=7")]]
+    assert not counted.is_vague[word]
