@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-all test-quick test-lowest compiled bench lint install
+.PHONY: demo test test-slow test-quick test-lowest compiled bench lint install
 
 # Install, start, load the example's two builds, print what broke and the service's address.
 demo: $(VENV)/installed
@@ -11,12 +11,12 @@ demo: $(VENV)/installed
 test: compiled
 	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow' $(ARGS)
 
-# With the longest fault and corpus tests, which would take CI past twenty minutes on two slow cores.
-test-all: compiled
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+# The rest: the longest tests of faults, of deployments and on whole corpora.
+test-slow: compiled
+	$(BIN)/pytest -n 2 --dist loadfile -m slow $(ARGS)
 
 # The main job and the readers, without the public corpora: under 90 s.
-QUICK := tests/formats tests/mining/test_fixpoint.py tests/mining/test_suspects.py \
+QUICK := tests/formats tests/findings tests/mining/test_fixpoint.py tests/mining/test_suspects.py \
 	tests/builds/test_uploads.py tests/compatibility/test_surface.py \
 	-m 'not slow' -k 'not real_'
 test-quick: compiled

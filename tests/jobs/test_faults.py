@@ -1,4 +1,4 @@
-"""Real faults in real processes, on Debian's PostgreSQL 15 and Redis.
+"""Real faults in real processes, on a PostgreSQL and a broker that are not the service's own.
 
 Each test ends with the suspects of an undisturbed run, and with nothing left over.
 """

@@ -70,7 +70,7 @@ def test_a_broker_behind_sentinels(servers, tmp_path):
     port = free_port()
     watching = f"sentinel monitor main 127.0.0.1 {servers.redis_port} 1"
     (tmp_path / "sentinel.conf").write_text(f"bind 127.0.0.1\nport {port}\n{watching}\n")
-    program = ["redis-server", tmp_path / "sentinel.conf", "--sentinel"]
+    program = [servers.broker_program, tmp_path / "sentinel.conf", "--sentinel"]
     urls = f"sentinel://127.0.0.1:{free_port()};sentinel://127.0.0.1:{port}/4?master_name=main"
     settings = servers.settings("watched") | {"broker_url": urls}
     with subprocess.Popen(program, stdout=subprocess.DEVNULL, cwd=tmp_path) as sentinel:

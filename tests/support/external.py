@@ -1,4 +1,7 @@
-"""Debian's PostgreSQL 15 and Redis, with their default settings, in folders and on ports of our own."""
+"""A PostgreSQL and a broker with their default settings, in folders and on ports of our own.
+
+They are Debian's PostgreSQL 15, or where that is missing the product's own; and the product's Valkey.
+"""
 
 import os
 import shutil
@@ -9,6 +12,8 @@ from pathlib import Path
 
 import redis
 
+from parsemine.embedded import servers, unprivileged
+from parsemine.embedded.home import Home
 from tests.support.certificates import Certificates
 from tests.support.service import eventually, require
 
@@ -22,12 +27,23 @@ def free_port():
 
 class External:
     def __init__(self, tls=False):
-        """`tls`: both also listen on loopback with a certificate from a private CA."""
-        require((PROGRAMS / "postgres").exists(), "postgresql-15")
-        require(shutil.which("redis-server"), "redis-server")
+        """`tls`: both also listen on loopback with a certificate from a private CA.
+
+        The product's servers are built without TLS, so that needs Debian's.
+        """
+        has_debians = (PROGRAMS / "postgres").exists()
+        self.broker_program = servers.valkey_program()
+        if tls or os.environ.get("CI"):
+            require(has_debians, "postgresql-15")
+        if tls:
+            self.broker_program = require(shutil.which("redis-server"), "redis-server")
         self.folder = Path(tempfile.mkdtemp(prefix="parsemine-external-", dir="/tmp"))
-        self._user = {"user": "postgres"} if os.geteuid() == 0 else {}
-        if self._user:
+        self._programs, self._user = PROGRAMS, {}
+        if not has_debians:
+            self._programs, prepare = self._arrange_bundled_postgres()
+            self._user = {"preexec_fn": prepare}
+        elif os.geteuid() == 0:
+            self._user = {"user": "postgres"}
             shutil.chown(self.folder, "postgres")
         self.redis_port, self.redis_tls_port, self.postgres_port = (free_port() for _ in range(3))
         self.certificates = Certificates(self.folder) if tls else None
@@ -39,13 +55,21 @@ class External:
         # The owner of a database, with no other right.
         self.psql("CREATE ROLE lab LOGIN")
 
+    def _arrange_bundled_postgres(self):
+        home = Home(self.folder / "home")
+        home.postgres_sockets.mkdir(parents=True)
+        # Where PostgreSQL runs as a system user, that user keeps its data and socket here.
+        self.folder.chmod(0o1777)
+        home.path.mkdir(exist_ok=True)
+        return unprivileged.arrange(home, servers.postgres_programs())
+
     def _postgres(self, program, *arguments):
-        command = [PROGRAMS / program, "-D", self.folder / "data", *arguments]
+        command = [self._programs / program, "-D", self.folder / "data", *arguments]
         subprocess.run(command, check=True, cwd="/", stdout=subprocess.DEVNULL, **self._user)
 
     def psql(self, text):
         command = [
-            PROGRAMS / "psql",
+            self._programs / "psql",
             "-q",
             "-h",
             self.folder,
@@ -80,7 +104,7 @@ class External:
 
     def start_redis(self):
         command = [
-            "redis-server",
+            self.broker_program,
             "--bind",
             "127.0.0.1",
             "--port",
@@ -91,7 +115,8 @@ class External:
         if tls := self.certificates:
             command += ["--tls-port", str(self.redis_tls_port), "--tls-auth-clients", "no"]
             command += ["--tls-cert-file", tls.certificate, "--tls-key-file", tls.key]
-        self._redis = subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=self.folder)
+        env = {**os.environ, "LC_ALL": "C"}
+        self._redis = subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=self.folder, env=env)
         eventually(self._redis_answers)
 
     def _redis_answers(self):
