@@ -17,11 +17,11 @@ from tests.support.choices import candidate, evidence, hits
 from tests.support.memory_corpus import load
 
 
-def choices(table, annotated=(), failed=100):
+def choices(table, failed=100):
     """`table` has each candidate's failures and the number of its controls."""
     rows, parsed = zip(*table.values(), strict=True)
     counted = evidence(rows, parsed, failed=failed, controls=5000)
-    return choose(list(table), [hits(own) for own in rows], counted, annotated)
+    return choose(list(table), [hits(own) for own in rows], counted)
 
 
 def keys(*arguments, **options):
@@ -35,10 +35,6 @@ def test_of_candidates_that_fit_alike_the_most_telling_is_chosen_and_the_other_k
     (choice,) = choices({TAG: (range(40), 0), WORD: (range(40), 0)})
     assert (choice.candidate, choice.number, choice.is_minor) == (WORD, 1, False)
     assert [other for other, _ in choice.alternatives] == [TAG]
-
-
-def test_an_annotated_key_wins_among_equals():
-    assert keys({WORD: (range(40), 0), TAG: (range(40), 0)}, {TAG.key}) == [TAG.key]
 
 
 def test_a_telling_candidate_that_fits_worse_stays_an_alternative():
@@ -60,7 +56,7 @@ def test_an_alternative_must_not_parse_much_more_often(controls, is_offered):
 def test_one_failure_is_never_a_cause():
     counted = evidence([[0], [1, 2]], [0, 0], failed=3, controls=10**6, cost=1)
     assert [
-        choice.number for choice in choose([WORD, TAG], [hits([0]), hits([1, 2])], counted, ())
+        choice.number for choice in choose([WORD, TAG], [hits([0]), hits([1, 2])], counted)
     ] == [1]
 
 
@@ -102,7 +98,7 @@ def screened(failed, parsed):
         records + [{"tokens": text.split(), "status": "parsed"} for text in parsed]
     )
     census = take_census(corpus, draw(corpus, cases))
-    candidates, counted = promising_candidates(census, cases.failures(Change.REGRESSION))
+    candidates, counted = promising_candidates(census, cases.failures(Change.REGRESSION), [], {})
     return {listed: number for number, listed in enumerate(candidates)}, counted
 
 

@@ -175,7 +175,8 @@ def test_a_layer_that_only_the_failures_have_is_no_evidence():
 
 
 def test_an_old_parse_of_other_tokens_keeps_its_rules_and_has_no_places():
-    after = [r | {"tokens": [*r["tokens"], "."]} for r in failing(BEFORE, having("passive_long"))]
+    stopped = [r | {"tokens": [*r["tokens"], "."], "types": [*r["types"], None]} for r in BEFORE]
+    after = failing(stopped, having("passive_long"))
     (finding,) = explained(after, BEFORE).findings
     assert (finding.key, set(finding.marked), finding.words) == ('[rule="passive_long"]', {""}, [])
 

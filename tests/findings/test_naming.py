@@ -1,15 +1,15 @@
-"""Keys and labels."""
+"""How candidates and findings are said."""
 
 from itertools import pairwise
 
 import pytest
 
-from parsemine.choices import FindingKind
-from parsemine.schemas.findings import Content
-from parsemine_worker.mining.findings.candidates.atoms import atoms_of
-from parsemine_worker.mining.findings.naming import keys, labels
-from parsemine_worker.mining.findings.naming.finding import Finding
-from tests.support.choices import candidate, chosen, hits
+from parsemine.choices import Change, FindingKind
+from parsemine_worker.mining.findings.candidates.atoms import Atom, Doubt, atoms_of
+from parsemine_worker.mining.findings.candidates.candidate import ANYWHERE, Candidate
+from parsemine_worker.mining.findings.naming import labels
+from parsemine_worker.mining.findings.naming.labels import Place
+from tests.support.choices import candidate, chosen
 
 
 @pytest.mark.parametrize(
@@ -21,6 +21,36 @@ from tests.support.choices import candidate, chosen, hits
         (["form=du"], 0, '[form="du"]', "the form “du”", "word"),
         (["ending=ed"], 0, '[ending="ed"]', "a word in -ed", "class"),
         (['rule=a"b'], 0, '[rule="a\\"b"]', 'the rule a"b', "rule"),
+        (
+            ["production=A -> ... b ..."],
+            0,
+            '[production="A -> ... b ..."]',
+            "the rule A → … b …",
+            "rule",
+        ),
+        (["error_at=:"], 0, '[error_at=":"]', "the parser gives up at “:”", "pattern"),
+        (
+            ["rule=r", "any_case=."],
+            ANYWHERE,
+            '[rule="r"] ... [any_case="."]',
+            "the rule r, in a sentence with “.”",
+            "rule",
+        ),
+        (["any_case=a", "type=t"], 0, '[any_case="a" & type="t"]', "the word “a” as t", "pattern"),
+        (
+            ["rule_end=r", "any_case=a"],
+            0,
+            '[rule_end="r" & any_case="a"]',
+            "the word “a” at the end of the rule r",
+            "rule",
+        ),
+        (
+            ["family_start=F", "any_case=a"],
+            0,
+            '[family_start="F" & any_case="a"]',
+            "the word “a” at the start of a rule of the family F",
+            "rule",
+        ),
         (["message=no"], 0, '[message="no"]', "the message: no", "message"),
         (
             ["any_case=a", "any_case=b"],
@@ -92,6 +122,10 @@ def test_a_candidate_is_written_and_said(atoms, distance, key, label, kind):
         ("MVpn", ["MV", "MVp"]),
         ("acl:relcl", ["acl", "acl:relcl"]),
         ("top", ["top"]),
+        ("Ds**c", ["D", "Ds"]),
+        ("MgrInnihald", ["MgrInnihald"]),
+        ("Sentence", ["Sentence"]),
+        ("NlStak_et_p1", ["NlStak", "NlStak_et"]),
     ],
 )
 def test_the_families_of_a_rule(rule, families):
@@ -126,40 +160,105 @@ def test_a_name_leaves_out_minor_candidates_and_cases_of_wider_ones_and_ends_wit
     assert [choice.candidate.key for choice in named] == ["b", "c", '[ending="s"]']
 
 
-def test_a_group_is_named_after_its_first_candidate():
-    word, rule = candidate("word=a"), candidate("rule=r")
-    assert (keys.key([word]), keys.key([word, rule])) == ("a", "a | …")
-    assert [labels.kind(named) for named in ([word], [word, word], [word, rule])] == [
+def said(*counted, place=None, change=Change.REGRESSION):
+    return labels.label_and_detail(list(counted), place or Place([]), change)
+
+
+def one_word(word, use=None):
+    return Place([word], word, word, use)
+
+
+def test_a_group_has_the_kind_of_its_candidates_or_of_its_one_word():
+    word, rule, anywhere = candidate("word=a"), candidate("rule=r"), Place([])
+    assert [labels.kind(named, anywhere) for named in ([word], [word, word], [word, rule])] == [
         *(FindingKind.WORD, FindingKind.PATTERN, FindingKind.RULE)
     ]
+    assert labels.kind([candidate("type=t")], one_word("a")) is FindingKind.WORD
+    assert labels.kind([rule], one_word("a")) is FindingKind.RULE
+    assert labels.kind([candidate("word=a", "tag=N")], one_word("a")) is FindingKind.PATTERN
 
 
-def test_a_label_names_a_few_patterns_and_counts_the_rest():
-    words = [candidate(f"word={word}") for word in "abcde"]
-    assert labels.label(words[:3], []) == "the word “a”, or the word “b”, or the word “c”"
-    assert labels.label(words, []).endswith("the word “c”, or 2 more like them")
+def test_a_label_names_the_patterns_that_fit_on_a_line_and_the_detail_has_the_rest():
+    words = [candidate(f"word={word}") for word in "abcdefgh"]
+    assert said(*words[:3]) == ("the word “a”, or the word “b”, or the word “c”", None)
+    label, detail = said(*words)
+    assert label.endswith("the word “c”, or 5 more like it")
+    assert detail.startswith("In full: the word “a”, ")
+    assert detail.endswith("the word “f”, or 2 more like it.")
+
+
+@pytest.mark.parametrize(("others", "ending"), [(0, "x…"), (2, "x…, or 2 more like it")])
+def test_a_long_name_is_cut_to_one_line(others, ending):
+    text = "two\nlines " + "x" * 90
+    label, detail = said(candidate(f"message={text}"), *[candidate("word=a")] * others)
+    assert label.startswith("the message: two lines x")
+    assert (len(label), label.endswith(ending)) == (80, True)
+    assert text in detail
 
 
 def test_a_class_with_few_members_names_them():
-    tag = [candidate("tag=N")]
-    assert labels.label(tag, ["a", "b"]) == "a word tagged N (a, b)"
-    assert labels.label(tag, ["a", "b", "c"]) == labels.label(tag, []) == "a word tagged N"
-    assert labels.label([candidate("rule=r")], ["a", "b"]) == "the rule r"
+    tag = candidate("tag=N")
+    assert said(tag, place=Place(["a", "b"]))[0] == "a word tagged N (a, b)"
+    assert said(tag, place=Place(["a", "b", "c"]))[0] == said(tag)[0] == "a word tagged N"
+    assert said(candidate("rule=r"), place=Place(["a", "b"]))[0] == "the rule r"
 
 
-def finding(key, kind="pattern", **sentences):
-    patterns = [candidate(f"word={word}").pattern(count) for word, count in sentences.items()]
-    return Finding(
-        key, Content.model_construct(kind=FindingKind(kind), patterns=patterns), hits([]), []
+@pytest.mark.parametrize(
+    ("atoms", "label", "detail"),
+    [
+        (["word=ticket"], "the word “ticket”, parsed before as noun", None),
+        (["type=noun"], "the word “ticket” as noun", None),
+        (["tag=N"], "the word “ticket” as N", "It was parsed before as noun."),
+        (["rule=Ds"], "the word “ticket” in the rule Ds", "It was parsed before as noun."),
+        (["ending=ket"], "the word “ticket”, a word in -ket", "It was parsed before as noun."),
+        (
+            ["rule_end=Ds", "type=noun"],
+            "the word “ticket”: the rule Ds ending at a word of the type noun",
+            None,
+        ),
+    ],
+)
+def test_what_always_stands_at_one_word_is_led_by_that_word(atoms, label, detail):
+    assert said(candidate(*atoms, distance=0), place=one_word("ticket", "as noun")) == (
+        label,
+        detail,
     )
 
 
-def test_a_finding_keeps_its_key_while_most_of_it_is_made_of_the_same_patterns():
-    def renamed(*findings):
-        return [kept.key for kept in keys.with_earlier_keys(findings, {"a": "old", "b": "old"})]
+def test_a_word_that_was_mended_has_the_use_that_it_gained():
+    place = one_word("a", "as noun")
+    assert said(candidate("word=a"), place=place, change=Change.IMPROVEMENT)[0].endswith(
+        "now parsed as noun"
+    )
+    assert (
+        said(candidate("tag=N"), place=place, change=Change.IMPROVEMENT)[1]
+        == "It is now parsed as noun."
+    )
 
-    assert renamed(finding("new", a=3, b=3, c=5)) == ["old"]
-    assert renamed(finding("new", a=3, b=2, c=5)) == ["new"]
-    assert renamed(finding("a", "word", a=3)) == ["a"]
-    assert renamed(finding("one", a=3), finding("other", b=3)) == ["old", "other"]
-    assert renamed(finding("one", a=3), finding("old", c=3)) == ["one", "old"]
+
+def test_a_family_of_one_rule_is_said_as_that_rule():
+    family = Candidate(Atom("family", "r1", sole_rule="r180"))
+    assert (family.label, family.key) == ("the rule r180", '[family="r1"]')
+
+
+@pytest.mark.parametrize(
+    ("children", "doubt", "detail"),
+    [
+        ("B", Doubt.NONE, "have A and these children elsewhere."),
+        (
+            "B",
+            Doubt.CHILD_GONE,
+            "have A elsewhere, but mostly lack B, so the edit may also lie there.",
+        ),
+        (
+            "B C",
+            Doubt.CHILD_GONE,
+            "have A elsewhere, but mostly lack one of its children, so the edit may also lie there.",
+        ),
+        ("B", Doubt.PARENT_GONE, "mostly lack A altogether."),
+    ],
+)
+def test_the_detail_of_a_production_says_what_else_is_gone(children, doubt, detail):
+    production = Candidate(Atom("production", f"A -> {children}", doubt=doubt))
+    assert said(production)[1] == f"The parses of this build {detail}"
+    assert said(production, change=Change.IMPROVEMENT)[1] == f"The parses of the baseline {detail}"

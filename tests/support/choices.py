@@ -24,7 +24,7 @@ def hits(rows, start=0, stop=1):
 
 def chosen(*atoms, rows, at=0, strength=0.9, minor=False, distance=1):
     own = candidate(*atoms, distance=distance)
-    return Chosen(0, own, hits(rows, at, at + own.distance + 1), strength, minor, [])
+    return Chosen(0, own, hits(rows, at, at + own.distance + 1), strength, minor, [], own.key)
 
 
 def failures(count):

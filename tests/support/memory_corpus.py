@@ -64,7 +64,7 @@ class MemoryCorpus:
 
     def spell(self, ids, like=None):
         texts = list(self._ids)
-        words = [(word, texts[word], texts[word].casefold()) for word in ids.tolist()]
+        words = [(word, texts[word], texts[word].casefold()) for word in set(ids.tolist())]
         return [word for word in words if not like or _is_like(like, *word[1:])]
 
     def highest_word(self):
@@ -104,13 +104,14 @@ def load(records, before=None):
         roles = np.where(parsed[0], Role.CONTROL, Role.REGRESSION).astype(np.int8)
         ids, parse_ids = 2 * positions, parses[0]
     rows, texts = ids // 2 - 1, {"": 0}
-    messages, quoted = np.zeros(len(ids), np.int32), np.zeros(len(ids), np.int16)
+    messages, quoted, errors = np.zeros((3, len(ids)), np.int32)
     for case, (row, role) in enumerate(zip(rows, roles, strict=True)):
         if role in (Role.REGRESSION, Role.IMPROVEMENT):
             masked, quoted[case] = _masked(builds[role][row], records[row]["tokens"])
             messages[case] = texts.setdefault(masked, len(texts))
+            errors[case] = builds[role][row].get("error_at", -1) + 1
     lengths = np.array([len(records[row]["tokens"]) for row in rows], np.int16)
-    columns = ids, roles, sentences[rows], parse_ids, lengths, messages, quoted
+    columns = ids, roles, sentences[rows], parse_ids, lengths, messages, quoted, errors
     return corpus, Cases(*columns, list(texts), is_comparison=bool(before))
 
 
@@ -128,20 +129,20 @@ def explained(records, before=None, change=Change.REGRESSION, annotated=(), earl
     explanation = explanations[cases.changes.index(change)]
     failures = [records[position - 1] for position in cases.positions(explanation.failures.rows)]
 
-    def exported(finding):
+    def exported(key, finding):
         hits = finding.hits
         places = zip(hits.rows, hits.starts, hits.stops, strict=True)
         return SimpleNamespace(
             **dict(finding.content),
-            key=finding.key,
+            key=key,
             ids=[failures[row]["id"] for row in hits.rows],
             marked=[" ".join(failures[row]["tokens"][start:stop]) for row, start, stop in places],
             contrast=[(records[position - 1], *place) for position, *place in finding.contrast],
         )
 
     return SimpleNamespace(
-        findings=[exported(finding) for finding in explanation.findings],
-        keys=[finding.key for finding in explanation.findings],
+        findings=[exported(*item) for item in explanation.findings.items()],
+        keys=list(explanation.findings),
         unexplained=[failures[row]["id"] for row in explanation.unexplained],
         evidence=explanation.evidence,
     )

@@ -19,7 +19,8 @@ class Pattern(Schema):
 class Content(Schema):
     """What a finding says. The counts are of sentences that have it, whatever explains them."""
 
-    label: str = Field(description="What it is, in plain words.")
+    label: str = Field(description="What it is, in one line of at most 80 characters.")
+    detail: str | None = Field(None, description="What did not fit into the label.")
     kind: FindingKind
     explains: int = Field(
         description="The failures that belong to it; each belongs to one finding."

@@ -65,14 +65,14 @@ def _rows(
     findings = [
         FindingRow(
             rank=rank,
-            key=finding.key,
+            key=key,
             content=finding.content.model_dump(mode="json"),
             positions=positions[finding.hits.rows],
             starts=finding.hits.starts,
             ends=finding.hits.stops,
             contrast=finding.contrast,
         )
-        for rank, finding in enumerate(explanation.findings, 1)
+        for rank, (key, finding) in enumerate(explanation.findings.items(), 1)
     ]
     row = ExplanationRow(
         run_id=run.id,

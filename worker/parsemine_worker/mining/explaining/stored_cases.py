@@ -66,6 +66,7 @@ def _without_messages(
         lengths=sentences.lengths(work, team, sentence_ids if has_failures else sentence_ids[:0]),
         messages=np.zeros(len(ids), np.int32),
         quoted=np.zeros(len(ids), np.int16),
+        errors=np.zeros(len(ids), np.int16),
         message_texts=[""],
         is_comparison=is_comparison,
     )

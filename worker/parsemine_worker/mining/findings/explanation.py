@@ -1,31 +1,36 @@
 """The method from end to end: cases go in, and findings come out."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
+
+import numpy as np
 
 from parsemine import arrays
 from parsemine.arrays import Ints
 from parsemine_worker.jobs.process import release_memory
 from parsemine_worker.mining.findings.choosing.selection import select
+from parsemine_worker.mining.findings.errors.gaps import find_gaps, without_bystanders
+from parsemine_worker.mining.findings.errors.messages import group_by_message
+from parsemine_worker.mining.findings.errors.places import regroup_by_error
 from parsemine_worker.mining.findings.grouping.attribution import attribute
 from parsemine_worker.mining.findings.grouping.contexts import gather_contexts
 from parsemine_worker.mining.findings.grouping.merging import merge
-from parsemine_worker.mining.findings.inputs.cases import Cases, Failures
+from parsemine_worker.mining.findings.inputs.cases import Cases, Failures, Role
 from parsemine_worker.mining.findings.inputs.corpus import Corpus
-from parsemine_worker.mining.findings.inputs.sample import draw
-from parsemine_worker.mining.findings.naming.description import describe
+from parsemine_worker.mining.findings.inputs.renaming import RenamedCorpus, find_new_names
+from parsemine_worker.mining.findings.inputs.sample import Sample, draw
+from parsemine_worker.mining.findings.naming import keys
+from parsemine_worker.mining.findings.naming.description import describe, describe_errors
 from parsemine_worker.mining.findings.naming.finding import Finding, unexplained
-from parsemine_worker.mining.findings.naming.keys import with_earlier_keys
-from parsemine_worker.mining.findings.naming.leftovers import by_message
 
 
 @dataclass(frozen=True)
 class Explanation:
     failures: Failures
-    findings: list[Finding]  # those that explain most come first
+    findings: dict[str, Finding]  # by key; those that explain most come first
     unexplained: Ints  # rows of the failures, shortest first
-    evidence: list[str]  # the layers that candidates were made from
+    evidence: list[str]  # what the findings were made from
 
 
 def explain(
@@ -37,26 +42,43 @@ def explain(
 ) -> list[Explanation]:
     """One for a run alone, and one for each change of a comparison.
 
-    Both sets of keys keep a finding's key steady: see `selection.choose` and `with_earlier_keys`.
+    Both sets of keys keep a finding's key steady: see `naming.keys`.
     """
     all_failures = [cases.failures(change) for change in cases.changes]
     if not any(map(len, all_failures)):
-        return [Explanation(failures, [], arrays.NONE, []) for failures in all_failures]
+        return [Explanation(failures, {}, arrays.NONE, []) for failures in all_failures]
     sample = draw(corpus, cases)
-    evidence = [layer for layer in sample.layers if layer != "edges"]
-    chosen, searched = select(corpus, sample, all_failures, annotated_keys)
+    if new_names := find_new_names(corpus, sample):
+        corpus = RenamedCorpus(corpus, new_names)
+        sample = draw(corpus, cases)
+    gaps = find_gaps(corpus, sample)
+    if gaps.is_settled.any():
+        roles = np.where(gaps.is_settled, np.int8(Role.FAILING), cases.roles)
+        sample = draw(corpus, replace(cases, roles=roles))
+    all_open = [sample.cases.failures(change) for change in cases.changes]
+    chosen, searched = select(corpus, sample, all_open, annotated_keys)
     release_memory()
     contexts = cache(partial(gather_contexts, corpus, sample))
 
     explanations = []
-    for failures in all_failures:
-        merged = merge(chosen.get(failures.change, []), failures, contexts)
-        groups = attribute(merged, len(failures))
-        findings = [describe(corpus, searched, failures, group) for group in groups if searched]
-        findings += by_message(cases, failures, findings)
-        findings.sort(key=lambda finding: (-len(finding.hits), finding.key))
-        findings = with_earlier_keys(findings, earlier_keys)
-        explanations.append(
-            Explanation(failures, findings, unexplained(findings, failures), evidence)
-        )
+    for failures, unsettled in zip(all_failures, all_open, strict=True):
+        choices = without_bystanders(chosen.get(failures.change, []), unsettled, gaps)
+        groups = attribute(merge(choices, unsettled, contexts), len(unsettled))
+        groups, by_error = regroup_by_error(corpus, sample, unsettled, groups)
+        findings = [describe(corpus, searched, unsettled, group) for group in groups if searched]
+        findings += [describe_errors(corpus, cases, unsettled, group) for group in by_error]
+        findings = [finding.among(failures, unsettled) for finding in findings]
+        by_message = group_by_message(cases, failures, unexplained(findings, failures), gaps)
+        findings += [describe_errors(corpus, cases, failures, group) for group in by_message]
+
+        findings.sort(key=lambda finding: (-len(finding.hits), finding.keys))
+        meanings = keys.meanings(annotated_keys, cases, failures, searched)
+        settled = keys.settle_keys(findings, annotated_keys, meanings, earlier_keys)
+        by_key, left = dict(zip(settled, findings, strict=True)), unexplained(findings, failures)
+        explanations.append(Explanation(failures, by_key, left, _evidence(sample, bool(by_error))))
     return explanations
+
+
+def _evidence(sample: Sample, uses_errors: bool) -> list[str]:
+    layers = [layer for layer in sample.layers if layer != "edges"]
+    return [*layers, *["messages"] * bool(sample.cases.messages.any()), *["errors"] * uses_errors]

@@ -1,19 +1,22 @@
 """A possible cause of failures, and how it is written as a key and in plain words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from parsemine.choices import FindingKind
 from parsemine.schemas.findings import Pattern
-from parsemine_worker.mining.findings.candidates.atoms import KINDS, Atom
+from parsemine_worker.mining.findings.candidates import pieces
+from parsemine_worker.mining.findings.candidates.atoms import AT_END, KINDS, Atom, Doubt
 
 _OBSCURITY = {kind: place for place, kind in enumerate(KINDS)}
 _LEXICAL = ("word", "any_case", "lemma", "form")
-_BETWEEN = (" & ", "] [", "] [] [")  # what parts the two atoms in a key, by their distance
+ANYWHERE = 3  # as a distance: the second atom stands somewhere in the same sentence
+# What parts the two atoms in a key, by their distance.
+BETWEEN = (" & ", "] [", "] [] [", "] ... [")
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """One atom, or two with the second at a distance of 0 to 2 tokens after the first."""
+    """One atom, or two with the second at a distance of 0 to 2 tokens after the first, or ANYWHERE."""
 
     first: Atom
     second: Atom | None = None
@@ -34,13 +37,15 @@ class Candidate:
     @property
     def anchor(self) -> Atom:
         """The rarer atom. An edge is never the anchor, since every case has both edges."""
+        if self.distance == ANYWHERE:
+            return self.first  # it gives the place
         return min(self.atoms, key=lambda atom: (atom.kind == "edge", atom.occurrences))
 
     @property
     def kind(self) -> FindingKind:
-        if self.first.layer == "rules":
+        if self.first.layer in ("rules", "productions"):
             return FindingKind.RULE
-        if self.is_pair:
+        if self.is_pair or self.first.layer == "errors":
             return FindingKind.PATTERN
         if self.first.kind == "message":
             return FindingKind.MESSAGE
@@ -56,6 +61,14 @@ class Candidate:
         return all(atom.layer in ("tokens", "tags", "edges") for atom in self.atoms)
 
     @property
+    def is_of_class(self) -> bool:
+        return not {"ending", "tag", "type", "error_type", "error_shape"}.isdisjoint(self.kinds)
+
+    @property
+    def is_production(self) -> bool:
+        return self.first.kind == "production"
+
+    @property
     def is_vague(self) -> bool:
         return {"ending", "edge"}.issuperset(self.kinds)
 
@@ -66,9 +79,22 @@ class Candidate:
         letters = sum(len(atom.name) for atom in self.atoms)
         return len(self.atoms), self.distance, of_kinds, -letters, self.key
 
+    def preference(self, fit: float) -> tuple[object, ...]:
+        """Like `obscurity`, among rivals with these fits. A production names the edit, unless its
+        parent is gone: then a single atom says the same more simply."""
+        if not self.is_production:
+            return 3 if self.is_pair else 1, self.obscurity
+        children = pieces.names_in(self.first.name)[1]
+        rank = 0 if self.first.doubt < Doubt.PARENT_GONE else 2
+        is_part = self.first.name.endswith(pieces.OTHERS)
+        return rank, self.first.doubt, -round(fit, 2), len(children), is_part, self.obscurity
+
     @property
     def spelling(self) -> tuple[object, ...]:
-        """The same for a word in one case and in any, and for a rule and the family of that name."""
+        """The same for a word in one case and in any, for a rule and the family of that name, and for
+        the pieces of one parent."""
+        if self.is_production:
+            return "production", pieces.cut(pieces.names_in(self.first.name)[0], 1)
         return self.kind, self.distance, *(atom.name.casefold() for atom in self.atoms)
 
     @property
@@ -76,13 +102,20 @@ class Candidate:
         """A word is its own key, so that it shares its annotation with the suspect."""
         if self.is_word:
             return self.first.name
-        return f"[{_BETWEEN[self.distance].join(atom.written() for atom in self.atoms)}]"
+        return f"[{BETWEEN[self.distance].join(atom.written() for atom in self.atoms)}]"
 
     @property
     def label(self) -> str:
         first, second = self.first, self.second
         if second is None:
             return f"the word {first.said()}" if first.kind == "any_case" else first.said()
+        if self.distance == ANYWHERE:
+            return f"{first.said()}, in a sentence with {second.said()}"
+        if self.kinds == ("any_case", "type"):
+            return f"the word {first.said()} as {second.name}"
+        if self.distance == 0 and second.kind == "any_case":
+            rule = replace(first, kind=first.kind.partition("_")[0]).said()
+            return f"the word {second.said()} at the {'end' if first.kind in AT_END else 'start'} of {rule}"
         if self.distance == 0 and second.layer == "rules":
             return f"{first.said()} and {second.said()} at one word"
         if self.distance == 0 or second.kind == "edge" != first.kind:

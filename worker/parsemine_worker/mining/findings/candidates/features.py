@@ -9,7 +9,7 @@ import numpy as np
 from parsemine import arrays
 from parsemine.arrays import Flags, Ints
 from parsemine_worker.mining.findings.candidates.atoms import AT_END, SPANNING, AtomName, atoms_of
-from parsemine_worker.mining.findings.inputs.cases import Cases
+from parsemine_worker.mining.findings.candidates.pieces import pieces
 from parsemine_worker.mining.findings.inputs.corpus import Corpus, Spellings, Word
 from parsemine_worker.mining.findings.inputs.hashing import hash_texts
 from parsemine_worker.mining.findings.inputs.layers import EDGES, NOWHERE, Layer
@@ -62,11 +62,9 @@ class _Meanings:
 class AtomTable:
     """Numbers atoms from 0, and learns which words stand for them as the words turn up."""
 
-    def __init__(
-        self, corpus: Corpus, cases: Cases, only: Iterable[AtomName] | None = None
-    ) -> None:
+    def __init__(self, corpus: Corpus, only: Iterable[AtomName] | None = None) -> None:
         """With `only`, it ignores every other atom."""
-        self._corpus, self._cases = corpus, cases
+        self._corpus = corpus
         self.numbers = {name: number for number, name in enumerate(dict.fromkeys(only or ()))}
         self._is_closed = only is not None
         self._knows_all_tokens = False
@@ -88,9 +86,9 @@ class AtomTable:
         names = list(self.numbers)
         return hash_texts([":".join(names[atom]) for atom in atoms.tolist()])
 
-    def learn_all_tokens_if_quicker(self) -> None:
+    def learn_all_tokens_if_quicker(self, token_count: int) -> None:
         highest = self._corpus.highest_word()
-        if self._cases.lengths.sum() > _TOKENS_A_WORD * highest:
+        if token_count > _TOKENS_A_WORD * highest:
             parts = np.array_split(np.arange(highest, dtype=np.int32) + 1, _VOCABULARY_PARTS)
             for words in self._corpus.map(lambda ids: self._spell("tokens", ids), parts):
                 self._learn("tokens", words)
@@ -101,7 +99,11 @@ class AtomTable:
         return Features(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _of_layer(self, name: str, layer: Layer) -> tuple[Ints, Ints, Ints, Ints]:
-        if not (name == "tokens" and self._knows_all_tokens):
+        if layer.productions is not None:
+            self._meanings.pop(name, None)  # each chunk numbers its productions anew
+            named = ([("production", piece) for piece in pieces(own)] for own in layer.productions)
+            self._note(name, enumerate(named))
+        elif not (name == "tokens" and self._knows_all_tokens):
             self._learn(name, self._spell(name, self._new_words(name, layer.words.values)))
         meanings = self._meanings[name]
         entries, pairs = meanings.index.matches(layer.words.values)
@@ -121,9 +123,8 @@ class AtomTable:
         return np.concatenate(new)
 
     def _spell(self, layer: str, ids: Ints) -> Iterable[Word]:
-        if layer in ("edges", "messages"):
-            texts = EDGES if layer == "edges" else self._cases.message_texts
-            return [(word, texts[word], "") for word in ids.tolist()]
+        if layer == "edges":
+            return [(word, EDGES[word], "") for word in ids.tolist()]
         if not (self._is_closed and layer == "tokens"):
             return self._corpus.spell(ids)
         like = Spellings(self._names("word"), self._names("any_case"), self._names("ending"))
@@ -133,9 +134,16 @@ class AtomTable:
         return [name for kind, name in self.numbers if kind == wanted_kind]
 
     def _learn(self, layer: str, spelled: Iterable[Word]) -> None:
+        loose = self._is_closed
+        named = (
+            (word, atoms_of(layer, text, folded, loose=loose)) for word, text, folded in spelled
+        )
+        self._note(layer, named)
+
+    def _note(self, layer: str, atoms_by_word: Iterable[tuple[int, list[AtomName]]]) -> None:
         numbers, words, atoms = self.numbers, [], []
-        for word, text, folded in spelled:
-            for name in atoms_of(layer, text, folded):
+        for word, names in atoms_by_word:
+            for name in names:
                 if not self._is_closed or name in numbers:
                     words.append(word)
                     atoms.append(numbers.setdefault(name, len(numbers)))

@@ -43,6 +43,15 @@ class Hits:
         stops_after_start = other.starts[theirs] < self.stops[ours]
         return float((starts_before_stop & stops_after_start).sum() / len(self))
 
+    def share_enclosed_by(self, other: "Hits") -> float:
+        """The share of these places that are a proper part of the other's place in the same row."""
+        _, ours, theirs = np.intersect1d(self.rows, other.rows, return_indices=True)
+        before, after = (
+            self.starts[ours] - other.starts[theirs],
+            other.stops[theirs] - self.stops[ours],
+        )
+        return float(((before >= 0) & (after >= 0) & (before + after > 0)).sum() / len(self))
+
     def narrowest(self, groups: Ints | None = None) -> Ints:
         """Picks one hit for each row of each group: the narrowest, and of those the first."""
         keys = self.rows if groups is None else arrays.packed(groups, self.rows)

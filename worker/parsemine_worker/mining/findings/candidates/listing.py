@@ -27,6 +27,7 @@ _PAIRINGS = (
     Pairing(1, _SURFACE, _SURFACE),
     Pairing(2, ("any_case",), ("any_case", "ending")),
     Pairing(0, _SIDES, ("any_case", "tag", "type")),
+    Pairing(0, ("any_case",), ("type",)),
     Pairing(0, _FAMILY_SIDES, _FAMILY_SIDES),
 )
 _DISTANCES = 3

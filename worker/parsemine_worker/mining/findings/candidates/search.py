@@ -9,7 +9,7 @@ from parsemine import arrays
 from parsemine.arrays import Flags, Ints
 from parsemine.choices import Change
 from parsemine_worker.mining.findings.candidates.atoms import Atom
-from parsemine_worker.mining.findings.candidates.candidate import Candidate
+from parsemine_worker.mining.findings.candidates.candidate import ANYWHERE, Candidate
 from parsemine_worker.mining.findings.candidates.features import AtomTable, Features
 from parsemine_worker.mining.findings.candidates.hits import Hits
 from parsemine_worker.mining.findings.inputs.cases import FAILURES, Cases, Role
@@ -23,11 +23,16 @@ class SearchResult:
     """Every candidate's hits, end to end. A candidate has at most one hit in a case."""
 
     cases: Cases
+    candidates: Sequence[Candidate]
     hits: Hits
     bounds: Ints  # (candidates + 1,): where each candidate's hits start
 
     def of(self, candidate: int) -> Hits:
         return self.hits.take(slice(*self.bounds[candidate : candidate + 2]))
+
+    def first(self, count: int) -> "SearchResult":
+        """With only that many of the candidates."""
+        return replace(self, candidates=self.candidates[:count], bounds=self.bounds[: count + 1])
 
     def by_candidate(self) -> Iterator[Hits]:
         return map(self.of, range(len(self.bounds) - 1))
@@ -68,7 +73,7 @@ def search(
             joined.rows[places] = hits.rows
             joined.starts[places], joined.stops[places] = hits.starts, hits.stops
             next_free += np.bincount(candidates, minlength=len(counts))
-    return SearchResult(cases, joined, bounds)
+    return SearchResult(cases, shortlist, joined, bounds)
 
 
 @dataclass(frozen=True)
@@ -86,14 +91,24 @@ class _Matcher:
     partners: _Side
     by_anchor: arrays.Index  # finds the candidates of an anchor
     shifts: Ints  # (candidates,): how many tokens after the anchor the partner stands
+    is_anywhere: Flags  # (candidates,): the partner may stand anywhere
 
     def match(self, layers: dict[str, Layer], lengths: Ints) -> tuple[Ints, Hits]:
         """The hits in some cases, each with its candidate, in the order of the candidates."""
         features = self.anchors.table.features({name: layers[name] for name in self.anchors.layers})
         matched, candidates = self.by_anchor.matches(features.atoms)
         anchors, is_alone = features.take(matched), self.partners.atoms[candidates] < 0
-        is_hit = is_alone | self._has_partner(anchors, candidates, layers, lengths)
-        anchors, is_alone = anchors.take(is_hit), is_alone[is_hit]
+        is_anywhere = self.is_anywhere[candidates]
+        is_hit = is_alone.copy()
+        for wanted, has_partner in (
+            (~is_alone & ~is_anywhere & (anchors.places != NOWHERE), self._has_partner_nearby),
+            (is_anywhere, self._has_partner_anywhere),
+        ):
+            if wanted.any():
+                is_hit[wanted] = has_partner(
+                    anchors.take(wanted), candidates[wanted], layers, lengths
+                )
+        anchors, is_alone = anchors.take(is_hit), (is_alone | is_anywhere)[is_hit]
         candidates = candidates[is_hit].astype(np.int16)
 
         places, partner_places = anchors.places, anchors.places + self.shifts[candidates]
@@ -104,24 +119,31 @@ class _Matcher:
         narrowest = hits.narrowest(candidates)
         return candidates[narrowest], hits.take(narrowest)
 
-    def _has_partner(
+    def _has_partner_nearby(
         self, anchors: Features, candidates: Ints, layers: dict[str, Layer], lengths: Ints
     ) -> Flags:
-        """For each anchor, whether the partner that its candidate asks for is there."""
-        has_partner = np.zeros(len(candidates), bool)
-        partners = self.partners.atoms[candidates]
-        asking = np.flatnonzero((partners >= 0) & (anchors.places != NOWHERE))
-        if not len(asking):
-            return has_partner
-        wanted = anchors.take(asking)
-        places = wanted.places + self.shifts[candidates[asking]]
-        wanted = replace(wanted, atoms=partners[asking], places=places)
+        """For each anchor, whether the partner that its candidate asks for is in its place."""
+        places = anchors.places + self.shifts[candidates]
+        wanted = replace(anchors, atoms=self.partners.atoms[candidates], places=places)
         nearby = {name: layers[name].only_at(wanted.rows, places) for name in self.partners.layers}
         present = self.partners.table.features(nearby).placed()
-        index = arrays.Index(arrays.packed(wanted.atoms, wanted.slots(lengths)))
-        _, answered = index.matches(arrays.packed(present.atoms, present.slots(lengths)))
-        has_partner[asking[answered]] = True
-        return has_partner
+        keys = (arrays.packed(own.atoms, own.slots(lengths)) for own in (wanted, present))
+        return _is_among(*keys)
+
+    def _has_partner_anywhere(
+        self, anchors: Features, candidates: Ints, layers: dict[str, Layer], _lengths: Ints
+    ) -> Flags:
+        present = self.partners.table.features(
+            {name: layers[name] for name in self.partners.layers}
+        )
+        wanted = arrays.packed(self.partners.atoms[candidates], anchors.rows)
+        return _is_among(wanted, arrays.packed(present.atoms, present.rows))
+
+
+def _is_among(wanted: Ints, present: Ints) -> Flags:
+    is_among = np.zeros(len(wanted), bool)
+    is_among[arrays.Index(wanted).matches(present)[1]] = True
+    return is_among
 
 
 def _matcher(corpus: Corpus, cases: Cases, shortlist: Sequence[Candidate]) -> _Matcher:
@@ -130,14 +152,16 @@ def _matcher(corpus: Corpus, cases: Cases, shortlist: Sequence[Candidate]) -> _M
         is_forward = candidate.anchor is candidate.first
         anchor_atoms.append(candidate.anchor)
         partner_atoms.append(candidate.second if is_forward else candidate.first)
-        shifts.append(candidate.distance if is_forward else -candidate.distance)
-    anchors, partners = _side(corpus, cases, anchor_atoms), _side(corpus, cases, partner_atoms)
+        shift = candidate.distance if is_forward else -candidate.distance
+        shifts.append(0 if candidate.distance == ANYWHERE else shift)
+    anchors, partners = _side(corpus, anchor_atoms), _side(corpus, partner_atoms)
     if "tokens" in anchors.layers:
-        anchors.table.learn_all_tokens_if_quicker()
-    return _Matcher(anchors, partners, arrays.Index(anchors.atoms), np.array(shifts))
+        anchors.table.learn_all_tokens_if_quicker(int(cases.lengths.sum()))
+    is_anywhere = np.array([candidate.distance == ANYWHERE for candidate in shortlist])
+    return _Matcher(anchors, partners, arrays.Index(anchors.atoms), np.array(shifts), is_anywhere)
 
 
-def _side(corpus: Corpus, cases: Cases, atoms: Sequence[Atom | None]) -> _Side:
-    table = AtomTable(corpus, cases, only=((atom.kind, atom.name) for atom in atoms if atom))
+def _side(corpus: Corpus, atoms: Sequence[Atom | None]) -> _Side:
+    table = AtomTable(corpus, only=((atom.kind, atom.name) for atom in atoms if atom))
     numbers = np.array([table.numbers[atom.kind, atom.name] if atom else -1 for atom in atoms])
     return _Side(table, numbers, {atom.layer for atom in atoms if atom})

@@ -1,6 +1,6 @@
 """Counts every candidate in the sample. Only what the sample's failures have twice is a candidate."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from scipy import sparse
 from parsemine import arrays
 from parsemine.arrays import Flags, Floats, Ints
 from parsemine_worker.mining.findings.candidates import listing
-from parsemine_worker.mining.findings.candidates.atoms import Atom
+from parsemine_worker.mining.findings.candidates.atoms import Atom, AtomName, families
 from parsemine_worker.mining.findings.candidates.candidate import Candidate
 from parsemine_worker.mining.findings.candidates.features import AtomTable
 from parsemine_worker.mining.findings.inputs.cases import FAILURES, Role
@@ -22,6 +22,15 @@ _CROWDED_RULES = 30
 
 
 @dataclass(frozen=True)
+class Extras:
+    """Candidates of a kind that is too numerous to list, and is counted in a way of its own."""
+
+    candidates: list[Candidate]
+    has: sparse.csr_array  # (candidates, sampled cases): 1 where the case has it
+    kind_size: int  # how many of that kind chance could have chosen from
+
+
+@dataclass(frozen=True)
 class Census:
     sample: Sample
     codes: Ints  # (candidates,): see `listing`
@@ -29,6 +38,7 @@ class Census:
     in_controls: Floats  # (candidates, roles): how often the controls of each role have it
     atoms: dict[int, Atom]  # by number, those that candidates are made of
     atom_hashes: Ints  # (atoms,)
+    atom_failures: Ints  # (atoms,): how often the failures have it
     atoms_by_kind: Counter[str]  # how many there are in the sample
     density_by_kind: dict[str, float]  # features for each token of the failures
 
@@ -50,8 +60,10 @@ class Census:
 
 
 def take_census(corpus: Corpus, sample: Sample) -> Census:
-    table = AtomTable(corpus, sample.cases)
-    features = table.features(sample.layers)
+    table = AtomTable(corpus)
+    features = table.features(
+        {name: own for name, own in sample.layers.items() if name != "productions"}
+    )
     names = list(table.numbers)
     is_failure, is_crowded = sample.among(*FAILURES.values()), _crowded(sample)
 
@@ -85,6 +97,7 @@ def take_census(corpus: Corpus, sample: Sample) -> Census:
 
     totals = sample.scale * (occurrences + np.bincount(parsed.atoms, minlength=len(names)))
     atoms_by_kind = Counter(kind for kind, _ in names)
+    sole_rules = _sole_rules(names)
     failed_tokens = max(sample.lengths[is_failure].sum(), 1)
     return Census(
         sample=sample,
@@ -92,15 +105,26 @@ def take_census(corpus: Corpus, sample: Sample) -> Census:
         in_failures=in_failures,
         in_controls=in_controls,
         atoms={
-            atom: Atom(*names[atom], float(totals[atom]))
+            atom: Atom(*names[atom], float(totals[atom]), sole_rule=sole_rules.get(names[atom]))
             for atom in np.flatnonzero(is_repeated).tolist()
         },
         atom_hashes=hashes,
+        atom_failures=occurrences,
         atoms_by_kind=atoms_by_kind,
         density_by_kind={
             kind: occurrences[table.of_kind(kind)].sum() / failed_tokens for kind in atoms_by_kind
         },
     )
+
+
+def _sole_rules(names: list[AtomName]) -> dict[AtomName, str]:
+    """For the atoms of each family that has one rule, that rule."""
+    members = defaultdict(list)
+    for rule in (name for kind, name in names if kind == "rule"):
+        for family in families(rule):
+            members[family].append(rule)
+    of_families = (atom for atom in names if atom[0].startswith("family"))
+    return {atom: members[atom[1]][0] for atom in of_families if len(members[atom[1]]) == 1}
 
 
 def _crowded(sample: Sample) -> Flags:

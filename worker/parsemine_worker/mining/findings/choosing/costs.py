@@ -1,6 +1,6 @@
 """Puts counts into the form that the model takes, with the cost of each candidate."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from math import prod
 
@@ -31,8 +31,12 @@ def weigh(
     parsed_otherwise: Floats,
     failure_lengths: Ints,
     share: float,
+    kind_sizes: Mapping[Candidate, int],
 ) -> Evidence:
-    """The arrays are those of `Evidence`. `share` is how much of the corpus they were counted in."""
+    """The arrays are those of `Evidence`. `share` is how much of the corpus they were counted in.
+
+    `kind_sizes` has those of the candidates that were counted as `Extras`.
+    """
     sample = census.sample
     control_bands = _BAND_STARTS.searchsorted(sample.lengths[sample.among(*IN_RUN)], "right")
     sampled_controls = np.bincount(control_bands, minlength=len(_BAND_STARTS) + 1)
@@ -40,7 +44,7 @@ def weigh(
         has=has,
         parsed=parsed,
         parsed_otherwise=parsed_otherwise,
-        costs=_costs(census, candidates, np.diff(has.indptr) + parsed, share),
+        costs=_costs(census, candidates, np.diff(has.indptr) + parsed, share, kind_sizes),
         is_vague=np.array([candidate.is_vague for candidate in candidates], bool),
         bands=_BAND_STARTS.searchsorted(failure_lengths, "right").astype(np.int8),
         controls=sampled_controls * share * sample.cases.count(*IN_RUN) / len(control_bands),
@@ -48,7 +52,11 @@ def weigh(
 
 
 def _costs(
-    census: Census, candidates: Sequence[Candidate], sentences: Floats, share: float
+    census: Census,
+    candidates: Sequence[Candidate],
+    sentences: Floats,
+    share: float,
+    kind_sizes: Mapping[Candidate, int],
 ) -> Floats:
     """The log of how many such candidates chance could have chosen from, and a margin.
 
@@ -57,16 +65,20 @@ def _costs(
     """
     sample = census.sample
     tokens = sample.lengths[sample.roles != Role.OLD].sum()
-    atoms_by_kind = {**census.atoms_by_kind, "message": 2}  # a message is there, or it is not
 
     @cache
     def number_and_density(kinds: tuple[str, ...]) -> tuple[float, float]:
-        number = prod(atoms_by_kind.get(kind, 0) for kind in kinds)
+        number = prod(census.atoms_by_kind[kind] for kind in kinds)
         return number, prod(census.density_by_kind.get(kind, 0) for kind in kinds)
 
     by_candidate = np.array([number_and_density(candidate.kinds) for candidate in candidates])
     possible, density = by_candidate.reshape(-1, 2).T
     competitors = np.minimum(possible, tokens * density / np.maximum(sentences, 1))
+    if kind_sizes:
+        extras = np.array([kind_sizes.get(candidate, 0) for candidate in candidates])
+        competitors = np.where(
+            extras, np.minimum(extras, tokens / np.maximum(sentences, 1)), competitors
+        )
     in_corpus = np.maximum(sample.scale * share * competitors, _FEWEST_COMPETITORS)
     costs: Floats = _MARGIN + np.log(in_corpus)
     return costs

@@ -1,13 +1,17 @@
 """Picks the candidates that fail so much more than the rest that the model should look at them."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 import numpy as np
+from scipy import sparse
 
 from parsemine import arrays
 from parsemine.arrays import Floats, Ints
 from parsemine_worker.corpus.chunks import chunks
 from parsemine_worker.mining.findings.candidates.atoms import Atom
 from parsemine_worker.mining.findings.candidates.candidate import Candidate
-from parsemine_worker.mining.findings.choosing.census import Census
+from parsemine_worker.mining.findings.choosing.census import Census, Extras
 from parsemine_worker.mining.findings.choosing.costs import weigh
 from parsemine_worker.mining.findings.choosing.model import Evidence
 from parsemine_worker.mining.findings.inputs.cases import (
@@ -16,6 +20,7 @@ from parsemine_worker.mining.findings.inputs.cases import (
     IN_RUN,
     Cases,
     Failures,
+    Role,
 )
 from parsemine_worker.mining.findings.inputs.corpus import Corpus
 from parsemine_worker.mining.findings.inputs.sample import Sample
@@ -35,31 +40,57 @@ _UNSEEN_COUNT = 0.1
 _WORD_EXCESS = 0.25
 
 
-def promising_candidates(census: Census, failures: Failures) -> tuple[list[Candidate], Evidence]:
+class _Counts(NamedTuple):
+    """As in `Evidence`."""
+
+    has: sparse.csr_array
+    parsed: Floats
+    parsed_otherwise: Floats
+
+
+def promising_candidates(
+    census: Census, failures: Failures, extras: list[Extras], kind_sizes: Mapping[Candidate, int]
+) -> tuple[list[Candidate], Evidence]:
     """By the sample, whose controls are weighed so that they stand to its failures as in the corpus."""
     sample, cases = census.sample, census.sample.cases
     sampled = np.flatnonzero(sample.roles == FAILURES[failures.change])
     share = len(sampled) / len(failures)
     weight = share * cases.count(*IN_RUN) / sample.count(*IN_RUN)
-    parsed, parsed_otherwise = (
-        census.in_controls[:, roles].sum(axis=1) * weight for roles in CONTROLS[failures.change]
-    )
-    in_failures = census.in_failures[:, sampled]
-    failed, ties = in_failures.sum(axis=1), census.tie_breakers()
     rate = _failure_rate(cases, failures)
-    best = most_promising(
-        failed * (failed > 1), parsed, ties, usual_rate=rate, lowest_rate=max(rate, _LOWEST_RATE)
-    )[:_MOST_CANDIDATES]
-    best = best[ties[best].argsort(kind="stable")]
-    candidates = census.candidates(best)
+
+    def screened(
+        in_failures: sparse.csr_array, in_controls: Floats, ties: Ints
+    ) -> tuple[Ints, _Counts]:
+        controls = CONTROLS[failures.change]
+        parsed, otherwise = (in_controls[:, roles].sum(axis=1) * weight for roles in controls)
+        failed, lowest_rate = in_failures.sum(axis=1), max(rate, _LOWEST_RATE)
+        best = most_promising(
+            failed * (failed > 1), parsed, ties, usual_rate=rate, lowest_rate=lowest_rate
+        )
+        best = best[:_MOST_CANDIDATES]
+        best = best[ties[best].argsort(kind="stable")]
+        return best, _Counts(in_failures[best].sign(), parsed[best], otherwise[best])
+
+    best, counts = screened(
+        census.in_failures[:, sampled], census.in_controls, census.tie_breakers()
+    )
+    candidates, parts = census.candidates(best), [counts]
+    has_role = (sample.roles[:, None] == np.arange(len(Role))).astype(float)
+    for extra in extras:
+        best, counts = screened(
+            extra.has[:, sampled], extra.has @ has_role, np.arange(len(extra.candidates))
+        )
+        candidates += [extra.candidates[row] for row in best]
+        parts.append(counts)
     return candidates, weigh(
         census,
         candidates,
-        in_failures[best].sign(),
-        parsed=parsed[best],
-        parsed_otherwise=parsed_otherwise[best],
+        sparse.vstack([part.has for part in parts], "csr"),
+        parsed=np.concatenate([part.parsed for part in parts]),
+        parsed_otherwise=np.concatenate([part.parsed_otherwise for part in parts]),
         failure_lengths=sample.lengths[sampled],
         share=share,
+        kind_sizes=kind_sizes,
     )
 
 

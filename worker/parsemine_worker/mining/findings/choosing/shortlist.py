@@ -49,7 +49,7 @@ def make_shortlist(
 def _likeliest(rivals: list[tuple[int, float]], candidates: list[Candidate]) -> list[int]:
     """By turns, the rivals that fit best and the most telling of those that fit about as well."""
     best_fitting = [rival for rival, _ in rivals]
-    close = [rival for rival, fit in rivals if fit > CLOSE_FIT]
-    most_telling = sorted(close, key=lambda rival: candidates[rival].obscurity)
+    close = {rival: candidates[rival].preference(fit) for rival, fit in rivals if fit > CLOSE_FIT}
+    most_telling = sorted(close, key=close.__getitem__)
     turns = zip_longest(best_fitting[:_RIVALS], most_telling[:_RIVALS])
     return list(dict.fromkeys(rival for turn in turns for rival in turn if rival is not None))

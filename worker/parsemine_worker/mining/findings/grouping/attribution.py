@@ -19,6 +19,10 @@ class Member(NamedTuple):
 Group = list[Member]
 
 
+def owned_by(group: Group) -> Hits:
+    return Hits.joined([member.owned for member in group])
+
+
 def attribute(groups: list[list[Chosen]], failure_count: int) -> list[Group]:
     """Each failure goes to the group of the strongest candidate that it has.
 

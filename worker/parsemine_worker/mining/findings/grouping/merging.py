@@ -6,12 +6,14 @@ joined merely for being alike: two nouns that fail are most often two faults of 
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import bdtrc
 
 from parsemine_worker.mining.findings.candidates.hits import incidence
+from parsemine_worker.mining.findings.candidates.pieces import cut, names_in
 from parsemine_worker.mining.findings.choosing.selection import Chosen
 from parsemine_worker.mining.findings.grouping.contexts import Contexts
 from parsemine_worker.mining.findings.grouping.likeness import alike
@@ -43,13 +45,18 @@ def merge(
     if not chosen:
         return []
     likenesses = (Link(*likeness) for likeness in alike(chosen, failures, contexts))
-    links = sorted([*_nested(chosen, len(failures)), *_twins(chosen), *likenesses], reverse=True)
+    links = sorted(
+        [*_nested(chosen, len(failures)), *_twins(chosen), *_of_one_rule(chosen), *likenesses],
+        reverse=True,
+    )
     group_of = _group_major(chosen, links)
     for link in links:
         minor, major = link[1:] if chosen[link.one].is_minor else (link.other, link.one)
-        # One word is no sign of a class, so it takes in only what lies within it.
+        # One word is no sign of a class, so it takes in only what lies within it. And where a
+        # parse names the cause, no more of it is to be found on the surface.
         lies_within = link.strength == _SURE and minor == link.one
-        is_welcome = chosen[major].candidate.is_pair or lies_within
+        host = chosen[major].candidate
+        is_welcome = host.is_on_surface and (host.is_pair or lies_within)
         if chosen[minor].is_minor and not chosen[major].is_minor and is_welcome:
             group_of.setdefault(minor, group_of[major])
     groups = defaultdict(list)
@@ -108,3 +115,15 @@ def _twins(chosen: list[Chosen]) -> Iterator[Link]:
         for place, word in words.items():
             if place != mark_place and word.startswith(mark):
                 yield Link(_SURE, mark_place, place)
+
+
+def _of_one_rule(chosen: list[Chosen]) -> Iterator[Link]:
+    """Productions of one parent with a child in common, as an alternative with optional parts gives."""
+    stems = {}
+    for place, choice in enumerate(chosen):
+        if choice.candidate.is_production:
+            parent, children = names_in(choice.candidate.first.name)
+            stems[place] = {(cut(parent, 1), cut(child, 1)) for child in children}
+    for one, other in combinations(stems, 2):
+        if stems[one] & stems[other]:
+            yield Link(_SURE, one, other)

@@ -41,8 +41,8 @@ class Failures:
 class Cases:
     """Each array has the shape (cases,), and is in the order of the ids.
 
-    A sentence that one build fails on has the other build's parse, and the message of the build
-    that failed.
+    A sentence that one build fails on has the other build's parse, and the message and error
+    of the build that failed.
     """
 
     ids: Ints  # twice the sentence's position in the run, plus one for the role OLD
@@ -52,6 +52,7 @@ class Cases:
     lengths: Ints  # in tokens
     messages: Ints  # places in `message_texts`; 0 for none
     quoted: Ints  # the token that the message quotes, from 1; 0 for none
+    errors: Ints  # the token at which the parser gave up, from 1; 0 for none
     message_texts: list[str]  # with quotations and numbers masked; the first is empty
     is_comparison: bool
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from parsemine.arrays import Ints, Ragged, distinct
+from parsemine_worker.mining.findings.inputs import trees
 from parsemine_worker.mining.findings.inputs.cases import Cases
 from parsemine_worker.mining.findings.inputs.corpus import Corpus
 
@@ -19,12 +20,13 @@ OF_PARSES = ("types", "rules")
 class Layer:
     """A row of words for each case. An *entry* is a place in `words.values`.
 
-    The words are ids in the corpus, except that edges and messages have numbers of their own.
+    The words are ids in the corpus, except that edges and productions have numbers of their own.
     """
 
     words: Ragged
     starts: Ints | None = None  # (entries,), in tokens; None where a row has one word a token
-    stops: Ints | None = None  # (entries,), for rules
+    stops: Ints | None = None  # (entries,), for rules and productions
+    productions: list[trees.Production] | None = None  # what that layer's numbers stand for
 
     def places(self, entries: Ints) -> tuple[Ints, Ints]:
         """The row of each of these entries, and the token at which it starts."""
@@ -49,18 +51,31 @@ def read(corpus: Corpus, cases: Cases, rows: Ints, names: Collection[str]) -> di
     """The layers with these names, for these rows of the cases."""
     lengths = cases.lengths[rows]
     layers: dict[str, Layer] = {}
-    if columns := [name for name in OF_SENTENCES if name in names]:
+    needed = {*names, *(["tokens", *OF_PARSES] if "productions" in names else [])}
+    if columns := [name for name in OF_SENTENCES if name in needed]:
         layers |= _of_sentences(corpus, cases.sentences[rows], lengths, columns)
-    if any(name in names for name in OF_PARSES):
+    if needed.intersection(OF_PARSES):
         layers |= _of_parses(corpus, cases.parses[rows], lengths)
+    if "productions" in names:
+        layers["productions"] = of_productions(corpus, nodes(layers))
     if "edges" in names:
         edges = Ragged(np.full(len(rows), 2), np.tile(list(EDGES), len(rows)))
         layers["edges"] = Layer(edges, np.column_stack([np.full(len(rows), -1), lengths]).ravel())
-    if "messages" in names:
-        is_quoting = cases.quoted[rows] > 0
-        messages = Ragged(is_quoting.astype(np.int32), cases.messages[rows[is_quoting]])
-        layers["messages"] = Layer(messages, cases.quoted[rows[is_quoting]] - 1)
     return {name: layers[name] for name in names}
+
+
+def nodes(layers: dict[str, Layer]) -> trees.Nodes:
+    """From the layers of tokens, rules and types."""
+    rules = layers["rules"]
+    assert rules.starts is not None and rules.stops is not None
+    leaves = layers["types"].words, layers["tokens"].words
+    return trees.nest(rules.words, rules.starts, rules.stops, *leaves)
+
+
+def of_productions(corpus: Corpus, nested: trees.Nodes) -> Layer:
+    listed = trees.productions(corpus, nested)
+    words = Ragged(np.bincount(listed.rows, minlength=len(nested.is_tree)), listed.numbers)
+    return Layer(words, listed.starts, listed.stops, listed.distinct)
 
 
 def _of_sentences(corpus: Corpus, ids: Ints, lengths: Ints, names: list[str]) -> dict[str, Layer]:

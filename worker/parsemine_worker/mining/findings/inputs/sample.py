@@ -10,6 +10,7 @@ from parsemine_worker.mining.findings.inputs.cases import FAILURES, IN_RUN, Case
 from parsemine_worker.mining.findings.inputs.corpus import Corpus
 from parsemine_worker.mining.findings.inputs.hashing import hash_numbers
 from parsemine_worker.mining.findings.inputs.layers import Layer
+from parsemine_worker.mining.findings.inputs.trees import Nodes
 
 # These sizes keep the listing of all candidates to about a second. A cause of one in two hundred
 # failures still stands several times in the sample.
@@ -18,6 +19,9 @@ _FAILURE_TOKENS = 30_000
 _CONTROL_CASES = 15_000
 _CONTROL_TOKENS = 120_000
 _HASHED_AT_A_TIME = 100_000  # cases; it only bounds memory
+# The rules are constituents if they nest in this share of the parses. Links and dependencies cross in
+# nearly all; constituents do only where the parser's tokens are not the sentence's.
+_NESTING_SHARE = 0.8
 
 # The layers that a run may lack, or have for only some sentences.
 _OPTIONAL = ("tags", "lemmas", "forms", *layers.OF_PARSES)
@@ -53,13 +57,16 @@ def draw(corpus: Corpus, cases: Cases) -> Sample:
     roles, names = cases.roles[rows], ["tokens", "edges", "tags", "lemmas", "forms"]
     if cases.parses.any():
         names += layers.OF_PARSES
-    if cases.messages.any():
-        names.append("messages")
+    given = layers.read(corpus, cases, rows, names)
     usable = {
         name: layer
-        for name, layer in layers.read(corpus, cases, rows, names).items()
+        for name, layer in given.items()
         if name not in _OPTIONAL or _is_evidence(layer, roles)
     }
+    if "rules" in usable and _are_trees(nodes := layers.nodes(given), given["rules"]):
+        productions = layers.of_productions(corpus, nodes)
+        if _is_evidence(productions, roles):
+            usable["productions"] = productions
     return Sample(cases, rows, roles, cases.lengths[rows], usable)
 
 
@@ -89,3 +96,8 @@ def _is_evidence(layer: Layer, roles: Ints) -> bool:
 
     among_failures = share_having(list(FAILURES.values()))
     return among_failures > 0 and share_having(IN_RUN) >= among_failures / 2
+
+
+def _are_trees(nodes: Nodes, rules: Layer) -> bool:
+    has_several = rules.words.lengths > 1
+    return bool(nodes.is_tree[has_several].sum() >= _NESTING_SHARE * has_several.sum())

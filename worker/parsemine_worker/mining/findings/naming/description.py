@@ -1,86 +1,104 @@
-"""Describes a group of candidates as a finding: its counts, its words, its sentences and its name."""
-
-from collections import Counter
+"""Describes a group of failures as a finding: its counts, its words, its sentences and its name."""
 
 import numpy as np
 
-from parsemine.arrays import Ints
 from parsemine.schemas.findings import Content, Pattern
 from parsemine_worker.mining.findings.candidates.hits import Hits
+from parsemine_worker.mining.findings.candidates.notation import SEVERAL
 from parsemine_worker.mining.findings.candidates.search import SearchResult
 from parsemine_worker.mining.findings.choosing.selection import Chosen
-from parsemine_worker.mining.findings.grouping.attribution import Group
-from parsemine_worker.mining.findings.inputs.cases import IN_BASELINE, IN_RUN, Cases, Failures
+from parsemine_worker.mining.findings.errors.places import ErrorGroup
+from parsemine_worker.mining.findings.grouping.attribution import Group, owned_by
+from parsemine_worker.mining.findings.inputs.cases import (
+    FAILURES,
+    IN_BASELINE,
+    IN_RUN,
+    Cases,
+    Failures,
+)
 from parsemine_worker.mining.findings.inputs.corpus import Corpus
-from parsemine_worker.mining.findings.naming import keys, labels
+from parsemine_worker.mining.findings.naming import labels
 from parsemine_worker.mining.findings.naming.finding import Finding, verdict_counts
+from parsemine_worker.mining.findings.naming.places import read_place
 
 # How much of each list a finding shows. These are limits of the page, not of the method.
-_WORDS = 30
 _ALTERNATIVES = 5
 _CONTRAST = 3
-# The words are counted at this many places, which is enough to rank thirty.
-_PLACES_FOR_WORDS = 500
-# Of a wider place, only the first and the last token are shown.
-_WIDEST_SHOWN = 3
-_GAP = 0  # stands for the tokens that are left out; no word has this id
 
 
 def describe(corpus: Corpus, searched: SearchResult, failures: Failures, group: Group) -> Finding:
-    cases = searched.cases
-    hits = Hits.joined([member.owned for member in group])
-    hits = hits.take(np.lexsort((hits.rows, failures.lengths[hits.rows])))
+    cases, hits = searched.cases, _shortest_first(owned_by(group), failures)
     sentences = {choice.number: hits.shared_with(choice.hits) for choice, _ in group}
     choices = sorted(
         (choice for choice, _ in group),
         key=lambda choice: (-sentences[choice.number], choice.candidate.obscurity),
     )
     named = labels.worth_naming(choices)
-    candidates = [choice.candidate for choice in named]
-    if len(group) == 1 and candidates[0].is_word:
-        words = [candidates[0].key]
-    else:
-        words = commonest_words(corpus, cases.sentences[failures.rows[hits.rows]], hits)
-    having = searched.any_of([choice.number for choice, _ in group])
+    counted = _with_those_needed(named, choices, hits)
+    candidates, place = (
+        [choice.candidate for choice in named],
+        read_place(corpus, cases, failures, hits),
+    )
+    is_plain_word = len(group) == 1 and candidates[0].is_word
+    label, detail = labels.label_and_detail([c.candidate for c in counted], place, failures.change)
+    having = searched.any_of([choice.number for choice in counted])
     content = Content(
-        label=labels.label(candidates, words),
-        kind=labels.kind(candidates),
+        label=label,
+        detail=detail,
+        kind=labels.kind(candidates, place),
         explains=len(hits),
         **verdict_counts(cases.roles[having.rows], is_comparison=cases.is_comparison),
-        words=words,
+        words=[candidates[0].key] if is_plain_word else place.words,
         patterns=[choice.candidate.pattern(sentences[choice.number]) for choice in choices],
         alternatives=_alternatives(named[0], choices, hits),
     )
-    return Finding(keys.key(candidates), content, hits, _contrast(cases, having))
+    own_key = named[0].key if len(named) == 1 else named[0].key + SEVERAL
+    is_word = labels.is_of_one_word(candidates, place) and not candidates[0].is_word
+    keys = [place.sole_word, own_key] if is_word and place.sole_word else [own_key]
+    return Finding(keys, content, hits, _contrast(cases, having), place.main_word)
 
 
-def commonest_words(corpus: Corpus, sentence_ids: Ints, hits: Hits) -> list[str]:
-    """What stands most often at the places of the hits. `sentence_ids` has the shape (hits,)."""
-    placed = np.flatnonzero(hits.stops)[:_PLACES_FOR_WORDS]
-    if not len(placed):
-        return []
-    tokens = corpus.sentences(sentence_ids[placed], "tokens")["tokens"]
-    counts: Counter[tuple[int, ...]] = Counter()
-    for first, start, stop in zip(
-        tokens.starts, hits.starts[placed], hits.stops[placed], strict=True
-    ):
-        words = tokens.values[first + start : first + stop].tolist()
-        counts[tuple(words) if len(words) <= _WIDEST_SHOWN else (words[0], _GAP, words[-1])] += 1
-    commonest = [words for words, _ in counts.most_common(_WORDS)]
-    ids = np.array(sorted({word for words in commonest for word in words} - {_GAP}), np.int32)
-    texts = {_GAP: "…"} | {word: text for word, text, _ in corpus.spell(ids)}
-    return [" ".join(texts[word] for word in words) for words in commonest]
+def describe_errors(corpus: Corpus, cases: Cases, failures: Failures, group: ErrorGroup) -> Finding:
+    candidate, hits = group.candidate, _shortest_first(group.hits, failures)
+    words = read_place(corpus, cases, failures, hits).words
+    label, detail = labels.label_and_detail([candidate], labels.Place(words), failures.change)
+    roles = np.full(group.failed, FAILURES[failures.change])
+    content = Content(
+        label=label,
+        detail=detail,
+        kind=candidate.kind,
+        explains=len(hits),
+        **verdict_counts(roles, is_comparison=cases.is_comparison),
+        words=words,
+        patterns=[candidate.pattern(len(hits))],
+        alternatives=[],
+    )
+    return Finding([candidate.key], content, hits, [])
+
+
+def _shortest_first(hits: Hits, failures: Failures) -> Hits:
+    return hits.take(np.lexsort((hits.rows, failures.lengths[hits.rows])))
+
+
+def _with_those_needed(named: list[Chosen], choices: list[Chosen], hits: Hits) -> list[Chosen]:
+    """The label and the counts must cover every sentence that the finding explains."""
+    counted = list(named)
+    left = np.setdiff1d(hits.rows, np.concatenate([choice.hits.rows for choice in named]))
+    for choice in choices:
+        if np.isin(left, choice.hits.rows).any():
+            counted.append(choice)
+            left = np.setdiff1d(left, choice.hits.rows)
+    return counted
 
 
 def _alternatives(lead: Chosen, choices: list[Chosen], hits: Hits) -> list[Pattern]:
     """The lead's, but for those that only spell a pattern or another alternative differently."""
-    taken = {choice.candidate.spelling for choice in choices}
-    by_spelling = {
-        other.spelling: other.pattern(hits.shared_with(other_hits))
-        for other, other_hits in lead.alternatives
-        if other.spelling not in taken
-    }
-    return list(by_spelling.values())[:_ALTERNATIVES]
+    spellings, alternatives = {choice.candidate.spelling for choice in choices}, []
+    for other, other_hits in lead.alternatives:
+        if other.spelling not in spellings and len(alternatives) < _ALTERNATIVES:
+            spellings.add(other.spelling)
+            alternatives.append(other.pattern(hits.shared_with(other_hits)))
+    return alternatives
 
 
 def _contrast(cases: Cases, having: Hits) -> list[list[int]]:

@@ -1,6 +1,6 @@
 """What the method gives back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,10 +12,16 @@ from parsemine_worker.mining.findings.inputs.cases import IN_BASELINE, IN_RUN, F
 
 @dataclass(frozen=True)
 class Finding:
-    key: str
+    keys: list[str]  # what it would be called, best first; no other finding has the last
     content: Content
     hits: Hits  # the failures that it explains, shortest first
     contrast: list[list[int]]  # a few controls that have it, each as its position, start and stop
+    main_word: str | None = None  # what stands at most of its places
+
+    def among(self, failures: Failures, subset: Failures) -> "Finding":
+        """With its hits as rows of `failures`, where they were rows of that subset of them."""
+        rows = failures.rows.searchsorted(subset.rows[self.hits.rows])
+        return replace(self, hits=replace(self.hits, rows=rows))
 
 
 def unexplained(findings: list[Finding], failures: Failures) -> Ints:

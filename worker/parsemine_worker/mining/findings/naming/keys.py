@@ -1,42 +1,117 @@
-"""A finding's key is its name across builds, and what its annotation hangs on."""
+"""A finding's key is its name across builds, and what its annotation hangs on.
+
+The same fault may be described otherwise in the next build, or by the next release. So a finding takes
+over a key that has an annotation, or that its patterns went by, where that key means the same fault.
+"""
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 
+import numpy as np
+
+from parsemine.arrays import Ints
 from parsemine.choices import FindingKind
 from parsemine.schemas.findings import Content
-from parsemine_worker.mining.findings.candidates.candidate import Candidate
+from parsemine_worker.mining.findings.candidates.notation import SEVERAL, read_key
+from parsemine_worker.mining.findings.candidates.search import SearchResult
+from parsemine_worker.mining.findings.inputs.cases import CONTROLS, Cases, Failures
 from parsemine_worker.mining.findings.naming.finding import Finding
 
+# A key names a cause only if it fails at least this share as often as the finding does. Otherwise the
+# key of a common rule would fit any finding that is large enough.
+_AS_OFTEN = 0.5
+# A key of several patterns names only the main one, which need not have more of the finding than this.
+_MAIN_PATTERN_SHARE = 0.1
 
-def key(named: list[Candidate]) -> str:
-    return named[0].key if len(named) == 1 else f"{named[0].key} | …"
+
+@dataclass(frozen=True)
+class Meaning:
+    """The cases that an annotated key stands for."""
+
+    failures: Ints  # rows among the change's failures
+    controls: int
 
 
-def with_earlier_keys(findings: list[Finding], earlier_keys: Mapping[str, str]) -> list[Finding]:
-    """`earlier_keys` gives, for a pattern's key, the key of the finding that it was last part of.
+def meanings(
+    annotated_keys: Collection[str], cases: Cases, failures: Failures, searched: SearchResult | None
+) -> dict[str, Meaning]:
+    """Of the keys that are more than a word, as far as the failures have them."""
+    numbers = {
+        wanted: number for number, wanted in enumerate(searched.candidates if searched else ())
+    }
+    is_control, by_key = cases.among(*CONTROLS[failures.change][0]), {}
+    for key in annotated_keys:
+        candidate = read_key(key)
+        if candidate and candidate.kinds == ("message",):
+            has_text = np.equal(np.array(cases.message_texts, object), candidate.first.name)
+            by_key[key] = Meaning(np.flatnonzero(has_text[cases.messages[failures.rows]]), 0)
+        elif searched and candidate in numbers:
+            rows = searched.of(numbers[candidate]).rows
+            by_key[key] = Meaning(
+                np.flatnonzero(np.isin(failures.rows, rows)), int(is_control[rows].sum())
+            )
+    return by_key
 
-    No two findings get the same key: the one that comes first in the list has it.
+
+def settle_keys(
+    findings: list[Finding],
+    annotated_keys: Collection[str],
+    annotated_meanings: Mapping[str, Meaning],
+    earlier_keys: Mapping[str, str],
+) -> list[str]:
+    """A key for each finding, and no two the same. Of two that want one, the first in the list has it.
+
+    `earlier_keys` gives, for a pattern's key, the key of the finding that it was last part of.
     """
-    taken, renamed = {finding.key for finding in findings}, []
+    last_resorts, keys = {finding.keys[-1] for finding in findings}, list[str]()
     for finding in findings:
-        earlier = _earlier_key(finding.content, earlier_keys)
-        if earlier and earlier not in taken:
-            taken.add(earlier)
-            renamed.append(replace(finding, key=earlier))
-        else:
-            renamed.append(finding)
-    return renamed
+        annotated = [key for key in _other_names(finding) if key in annotated_keys]
+        annotated += _with_same_failures(finding, annotated_meanings)
+        wanted = [*annotated, *_earlier_key(finding.content, earlier_keys), *finding.keys]
+        taken = {*keys, *last_resorts} - {finding.keys[-1]}
+        keys.append(next(key for key in wanted if key not in taken))
+    return keys
 
 
-def _earlier_key(content: Content, earlier_keys: Mapping[str, str]) -> str | None:
+def _other_names(finding: Finding) -> list[str]:
+    """Its own keys, and the words that stand for most of it."""
+    content = finding.content
+    words = [
+        pattern.key + ending
+        for pattern in (*content.patterns, *content.alternatives)
+        for ending in ("", SEVERAL)
+        if pattern.kind is FindingKind.WORD and 2 * pattern.sentences > content.explains
+    ]
+    return [*finding.keys, *words, *([finding.main_word] if finding.main_word else [])]
+
+
+def _with_same_failures(finding: Finding, annotated: Mapping[str, Meaning]) -> list[str]:
+    """The annotated keys that share most of their failures with it, the closest first."""
+    content, closeness = finding.content, {}
+    controls = min(
+        count for count in (content.parsed, content.baseline_parsed) if count is not None
+    )
+    rate = content.explains / (content.explains + controls)
+    for key, meaning in annotated.items():
+        shared, total = (
+            int(np.isin(finding.hits.rows, meaning.failures).sum()),
+            len(meaning.failures),
+        )
+        least = _MAIN_PATTERN_SHARE if key.endswith(SEVERAL) else 0.5
+        is_same = 2 * shared > total and shared > least * content.explains
+        if is_same and total / (total + meaning.controls) >= _AS_OFTEN * rate:
+            closeness[key] = shared / (total + content.explains - shared)
+    return sorted(closeness, key=lambda key: (-closeness[key], key))
+
+
+def _earlier_key(content: Content, earlier_keys: Mapping[str, str]) -> list[str]:
     """A fault keeps its key while most of its sentences fall to patterns that it had."""
     if content.kind is FindingKind.WORD:
-        return None
+        return []
     votes: Counter[str] = Counter()
     for pattern in content.patterns:
         if pattern.key in earlier_keys:
             votes[earlier_keys[pattern.key]] += pattern.sentences
     total = sum(pattern.sentences for pattern in content.patterns)
-    return next((earlier for earlier, count in votes.items() if 2 * count > total), None)
+    return [earlier for earlier, count in votes.items() if 2 * count > total]

@@ -1,0 +1,106 @@
+"""A finding keeps its key from build to build, and an annotated key finds its finding."""
+
+import numpy as np
+import pytest
+
+from parsemine.choices import FindingKind
+from parsemine.schemas.findings import Content
+from parsemine_worker.mining.findings.candidates.candidate import ANYWHERE
+from parsemine_worker.mining.findings.candidates.notation import read_key
+from parsemine_worker.mining.findings.naming.finding import Finding
+from parsemine_worker.mining.findings.naming.keys import Meaning, settle_keys
+from tests.support.choices import candidate, hits
+from tests.support.findings import corpus, failing, renamed, uses
+from tests.support.memory_corpus import explained
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        candidate('rule=a"] [b\\'),
+        candidate("production=A -> 'é' ..."),
+        candidate("rule_end=r", "type=t", distance=0),
+        candidate("tag=N", "any_case=]"),
+        candidate("any_case=a", "ending=s", distance=2),
+        candidate("rule=r", "any_case=.", distance=ANYWHERE),
+    ],
+)
+def test_a_key_is_read_back(written):
+    assert read_key(written.key) == read_key(f"{written.key} | …") == written
+
+
+@pytest.mark.parametrize("text", ["cat", "[", '[colour="red"]', '[rule="\\q"]', '[rule="a"] x'])
+def test_other_text_is_no_key(text):
+    assert read_key(text) is None
+
+
+def finding(key, kind="pattern", rows=range(10), controls=0, word=None, **sentences):
+    content = Content.model_construct(
+        kind=FindingKind(kind),
+        patterns=[candidate(f"word={own}").pattern(count) for own, count in sentences.items()],
+        alternatives=[],
+        explains=len(rows),
+        parsed=controls,
+        baseline_parsed=None,
+    )
+    return Finding([key], content, hits(rows), [], word)
+
+
+def test_a_finding_keeps_its_key_while_most_of_it_is_made_of_the_same_patterns():
+    def settled(*findings):
+        return settle_keys(list(findings), (), {}, {"a": "old", "b": "old"})
+
+    assert settled(finding("new", a=3, b=3, c=5)) == ["old"]
+    assert settled(finding("new", a=3, b=2, c=5)) == ["new"]
+    assert settled(finding("a", "word", a=3)) == ["a"]
+    assert settled(finding("one", a=3), finding("other", b=3)) == ["old", "other"]
+    assert settled(finding("one", a=3), finding("old", c=3)) == ["one", "old"]
+
+
+def test_an_annotated_word_names_the_finding_that_is_mostly_that_word():
+    assert settle_keys([finding("own", a=6)], {"a"}, {}, {}) == ["a"]
+    assert settle_keys([finding("own", a=6)], {"a | …"}, {}, {}) == ["a | …"]
+    assert settle_keys([finding("own", a=5)], {"a"}, {}, {}) == ["own"]
+    assert settle_keys([finding("own", word="a")], {"a"}, {}, {}) == ["a"]
+
+
+@pytest.mark.parametrize(
+    ("key", "rows", "controls", "is_taken"),
+    [
+        ("old", range(6), 0, True),
+        ("old", range(5), 0, False),  # only half of the finding
+        ("old | …", range(2), 0, True),
+        ("old | …", range(1), 0, False),
+        ("old", range(19), 0, True),
+        ("old", range(20), 0, False),  # half of it is something else
+        ("old", range(10), 10, True),
+        ("old", range(10), 11, False),  # it mostly parses
+    ],
+)
+def test_an_annotated_key_is_taken_over_where_it_means_the_same_failures(
+    key, rows, controls, is_taken
+):
+    meanings = {key: Meaning(np.array(rows), controls)}
+    assert settle_keys([finding("own")], {key}, meanings, {}) == [key if is_taken else "own"]
+
+
+def test_of_two_annotated_keys_the_closer_is_taken():
+    meanings = {
+        "a": Meaning(np.arange(14), 0),
+        "b": Meaning(np.arange(9), 0),
+        "c": Meaning(np.arange(8), 0),
+    }
+    assert settle_keys([finding("own")], set(meanings), meanings, {}) == ["b"]
+
+
+@pytest.mark.parametrize(
+    "key", ['[family="Pa"]', '[family="P"]', '[family_start="Pa"]', '[message="no parse at #"]']
+)
+def test_a_key_that_an_earlier_release_gave_still_finds_its_finding(key):
+    before = renamed(corpus(), "passive_long", "PassiveLong")
+    broken = failing(before, lambda record: uses(record, "PassiveLong"))
+    after = [r | {"message": "no parse at 3"} if r["status"] == "failed" else r for r in broken]
+    (plain,) = explained(after, before).findings
+    (annotated,) = explained(after, before, annotated={key, '[rule="object"]', "[x"}).findings
+    assert (plain.key, annotated.key) == ('[rule="PassiveLong"]', key)
+    assert (annotated.label, annotated.ids) == (plain.label, plain.ids)
