@@ -1,14 +1,18 @@
 """From counts to a shortlist, and from that to the most telling of the candidates that fit."""
 
 from dataclasses import replace
+from itertools import pairwise
 from math import log
 
 import numpy as np
 import pytest
 
 from parsemine.choices import Change
+from parsemine_worker.mining.findings.candidates.atoms import Atom, Doubt
 from parsemine_worker.mining.findings.candidates.candidate import Candidate
 from parsemine_worker.mining.findings.choosing.census import take_census
+from parsemine_worker.mining.findings.choosing.conjunctions import count_conjunctions
+from parsemine_worker.mining.findings.choosing.productions import count_pieces
 from parsemine_worker.mining.findings.choosing.screening import most_promising, promising_candidates
 from parsemine_worker.mining.findings.choosing.selection import choose
 from parsemine_worker.mining.findings.choosing.shortlist import make_shortlist
@@ -126,3 +130,128 @@ def test_a_candidate_costs_more_the_more_like_it_chance_could_pick_from():
     assert counted.costs[[word, pair]] == pytest.approx([3.5 + log(151), 3.5 + log(300)])
     assert counted.is_vague[numbers[candidate("ending=7")]]
     assert not counted.is_vague[word]
+
+
+def production(piece, doubt=Doubt.NONE):
+    return Candidate(Atom("production", piece, doubt=doubt))
+
+
+def test_among_rivals_a_production_leads_unless_its_parent_is_gone():
+    rule, part = candidate("rule=r"), production("A -> ... B ...")
+    order = [
+        (production("A -> B C"), 1.0),
+        (production("A -> B"), 0.95),
+        (part, 0.951),
+        (production("A -> B D"), 0.952),
+        (production("A -> G", Doubt.CHILD_GONE), 1.0),
+        (rule, 0.9),
+        (WORD, 1.0),
+        (production("G -> B", Doubt.PARENT_GONE), 1.0),
+        (production("G -> H", Doubt.BOTH_GONE), 1.0),
+        (candidate("tag=A", "tag=B"), 1.0),
+    ]
+    preferences = [rival.preference(fit) for rival, fit in order]
+    assert all(earlier < later for earlier, later in pairwise(preferences))
+
+
+@pytest.mark.parametrize(
+    ("best", "count", "is_shown"),
+    [("type=t", 92, True), ("type=t", 86, False), ("rule=r", 99, True), ("rule=r", 96, False)],
+)
+def test_a_production_is_shown_if_it_fits_nearly_as_well(best, count, is_shown):
+    table = {candidate(best): (range(100), 0), production("A -> B"): (range(count), 0)}
+    assert choices(table, failed=200)[0].candidate.is_production == is_shown
+
+
+@pytest.mark.parametrize(
+    ("rule", "key"), [("A", '[rule="A"]'), ("B", '[rule="B"]'), ("C", '[production="A -> B"]')]
+)
+def test_a_production_is_keyed_by_one_of_its_rules_that_says_as_much(rule, key):
+    table = dict.fromkeys([candidate(f"rule={rule}"), production("A -> B")], (range(40), 0))
+    (choice,) = choices(table)
+    assert (choice.candidate.label, choice.key) == ("the rule A → B", key)
+
+
+@pytest.mark.parametrize(
+    ("around", "doubt", "controls", "leads"),
+    [
+        ("rule=r", Doubt.NONE, 0, True),
+        ("rule=r", Doubt.CHILD_GONE, 0, False),
+        ("rule=r", Doubt.NONE, 1, False),
+        ("family=r", Doubt.NONE, 0, False),
+    ],
+)
+def test_a_rule_that_is_gone_leads_a_production_of_sound_rules_within_it(
+    around, doubt, controls, leads
+):
+    shortlist = [production("A -> B", doubt), candidate(around)]
+    counted = evidence([range(40)] * 2, [controls] * 2, failed=100, controls=5000)
+    (choice,) = choose(shortlist, [hits(range(40), 1, 2), hits(range(40), 0, 3)], counted)
+    assert choice.number == leads
+
+
+def sample_of(failed, parsed):
+    """Each sentence is its tokens, and its rules as name:start:end or as names."""
+
+    def record(text, rules):
+        listed = (
+            [name, *map(int, span)] for name, *span in (rule.split(":") for rule in rules.split())
+        )
+        named = [dict(zip(("name", "start", "end"), rule, strict=False)) for rule in listed]
+        return {"tokens": text.split(), "status": "parsed", "rules": named}
+
+    before = [record(*sentence) for sentence in (*failed, *parsed)]
+    after = [{"tokens": r["tokens"], "status": "failed"} for r in before[: len(failed)]]
+    corpus, cases = load(after + before[len(failed) :], before)
+    return corpus, draw(corpus, cases), cases.failures(Change.REGRESSION)
+
+
+def test_a_piece_stands_in_two_failures_and_is_doubted_by_what_the_controls_lack():
+    chain = "a", "S:0:1 A:0:1 G:0:1 H:0:1 B:0:1"
+    _, sample, failures = sample_of(
+        [chain, chain, ("a", "Once:0:1")], [("a", "S:0:1 A:0:1 B:0:1")] * 3
+    )
+    pieces = count_pieces(sample, failures)
+    whole = {
+        piece.first.name: (piece.first.doubt, piece.first.occurrences, count)
+        for piece, count in zip(pieces.candidates, pieces.has.sum(axis=1), strict=True)
+        if "..." not in piece.first.name
+    }
+    assert whole == {
+        "S -> A": (Doubt.NONE, 5, 5),
+        "A -> G": (Doubt.CHILD_GONE, 2, 2),
+        "G -> H": (Doubt.BOTH_GONE, 2, 2),
+        "H -> B": (Doubt.PARENT_GONE, 2, 2),
+        "B -> 'a'": (Doubt.NONE, 5, 5),
+    }
+
+
+@pytest.mark.parametrize(("rare", "doubt"), [(2, Doubt.NONE), (3, Doubt.PARENT_GONE)])
+def test_a_parent_is_in_use_if_the_controls_have_half_of_its_variants_occurrences(rare, doubt):
+    failed = [("a", "A_x:0:1")] * 2 + [("a", "A_y:0:1")] * rare
+    _, sample, failures = sample_of(failed, [("b", "A_x:0:1")] * 5)
+    doubts = {
+        piece.first.name: piece.first.doubt for piece in count_pieces(sample, failures).candidates
+    }
+    assert doubts["A -> 'a'"] is doubt
+
+
+@pytest.mark.parametrize(
+    ("failed", "parsed", "is_paired"),
+    [
+        ("." * 9 + "?", "." + "?" * 9, True),
+        ("." * 8 + "??", "?" * 10, False),
+        ("." * 10, ".." + "?" * 8, False),
+        (".", "?" * 10, False),
+    ],
+)
+def test_a_rule_is_paired_with_a_word_that_its_failures_have_and_its_controls_lack(
+    failed, parsed, is_paired
+):
+    others = [(".", "other")] * 2
+    corpus, sample, failures = sample_of(
+        [(mark, "r") for mark in failed] + others, [(mark, "r") for mark in parsed]
+    )
+    pairs = count_conjunctions(corpus, take_census(corpus, sample), failures)
+    assert [pair.key for pair in pairs.candidates] == ['[rule="r"] ... [any_case="."]'] * is_paired
+    assert pairs.has.sum() == 10 * is_paired

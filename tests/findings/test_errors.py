@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.support.grammars import NOUNS, failed_ids, sentences, without
+from tests.support.grammars import NOUNS, failed_ids, sentences, stopped_at, without
 from tests.support.memory_corpus import explained
 
 BEFORE = sentences()
@@ -88,33 +88,6 @@ def test_a_word_that_a_build_lost_is_named_though_the_parser_calls_it_a_gap():
         "the word “wet”, parsed before as Adj",
         failed_ids(after),
     )
-
-
-def stopped_at(error_of, *, typed=True):
-    """A run alone. The parser lacks "zap"; and now and then it stops at a number, or at a colon."""
-    rng, records = random.Random(1), []
-    for number, record in enumerate(sentences(900)):
-        tokens, types = list(record["tokens"]), list(record["types"])
-        cause = ["zap", "number", "colon", *[None] * 17][number % 20]
-        if cause is None:  # elsewhere both parse
-            place = rng.randrange(1, len(tokens))
-            tokens[place:place], types[place:place] = (
-                [str(rng.randrange(999)), ":"],
-                ["NUM", "COLON"],
-            )
-            sound = {"id": record["id"], "tokens": tokens, "status": "parsed"}
-            records.append(sound | {"types": types} if typed else sound)
-            continue
-        place = rng.randrange(1, len(tokens))
-        added = {"zap": ["zap"], "number": [str(1000 + number), ":"], "colon": [str(number), ":"]}[
-            cause
-        ]
-        tokens[place:place] = added
-        error = error_of(place + (cause == "colon"), tokens)
-        records.append(
-            {"id": f"{cause} {number}", "tokens": tokens, "status": "failed", "error_at": error}
-        )
-    return records
 
 
 def causes(result):

@@ -159,3 +159,11 @@ def test_in_a_group_the_widest_candidate_gives_the_place():
     assert owned([narrow, minor, needless, within, wide]) == [
         {"b": [0, 1, 2, 3, 4], "a": [7], "c": [], "d": [5, 6]}
     ]
+
+
+def test_productions_of_one_parent_with_a_child_in_common_are_one_fault():
+    pieces = "A_x -> B C", "A_y -> ... C_z ...", "A -> D", "E -> B C"
+    choices = [
+        chosen(f"production={piece}", rows=[2 * n, 2 * n + 1]) for n, piece in enumerate(pieces)
+    ]
+    assert merged(*choices) == [[0, 1], [2], [3]]

@@ -1,6 +1,7 @@
 """Rules, types and messages, from each format that has them."""
 
 import json
+import re
 
 import pytest
 
@@ -109,3 +110,86 @@ def test_keys_of_another_kind_are_still_the_senders_own():
 def test_offsets_may_be_written_as_a_data_frame_writes_them():
     given = line(rules=[{"name": "r", "start": 0.0, "end": 2.0}], types=["null", None])
     assert read(given)[0][0].parse == Parse([Rule("r", 0, 2)], ["null", None])
+
+
+def only(**keys):
+    (record,), report = read({"r.jsonl": json.dumps({"status": "parsed", **keys})})
+    return record, report
+
+
+TREE = "(S (NP (D the) (N cat)) (VP (V sleeps)))"
+TREE_RULES = [Rule("S", 0, 3), Rule("NP", 0, 2), Rule("VP", 2, 3)]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"tree": TREE},
+        {"tree": f"( {TREE} )\n".replace(" (", "\n\t(")},
+        {"tree": TREE.replace("(V sleeps)", "(V sleeps) (NP (-NONE- *T*-1)) (Empty)")},
+        {"tree": TREE, "text": "the cat sleeps"},
+        {"tree": TREE.replace("cat", "CAT"), "tokens": ["the", "cat", "sleeps"]},
+    ],
+)
+def test_a_tree_gives_rules_types_and_tokens(keys):
+    record, _ = only(**keys)
+    assert record.tokens == ["the", "cat", "sleeps"]
+    assert record.parse == Parse(TREE_RULES, ["D", "N", "V"])
+
+
+def test_a_tree_may_have_bare_words_and_escaped_brackets():
+    record, _ = only(tree="(call f -LRB- (args (N x) , y) (R \\)))")
+    assert record.tokens == ["f", "(", "x", ",", "y", ")"]
+    types = [None, None, "N", None, None, "R"]
+    assert record.parse == Parse([Rule("call", 0, 6), Rule("args", 2, 5)], types)
+
+
+def test_a_tree_of_other_tokens_is_carried_over_by_its_letters():
+    record, _ = only(tree=TREE, text="thecat sleeps")
+    assert record.parse.rules == [Rule("S", 0, 2), Rule("NP", 0, 1), Rule("VP", 1, 2)]
+    record, _ = only(tree=TREE, tokens=["thecat", "sleeps"], types=["a", "b"])
+    assert (record.parse.rules[2], record.parse.types) == (Rule("VP", 1, 2), ["a", "b"])
+
+
+def test_rules_and_types_that_are_sent_go_before_the_trees():
+    assert only(tree=TREE, rules=["r"])[0].parse == Parse([Rule("r")])
+    assert only(tree=TREE, types=list("abc"))[0].parse == Parse(TREE_RULES, list("abc"))
+
+
+def test_a_tree_may_be_very_deep():
+    assert len(only(tree="(X " * 3000 + "a" + ")" * 3000)[0].parse.rules) == 2999
+
+
+@pytest.mark.parametrize(
+    ("tree", "cause"),
+    [
+        ("(S (NP a", 'lacks the closing bracket of "NP"'),
+        ("(S a))", r'has "\)" outside'),
+        ("(S a) (S b)", r'has "\(S" outside'),
+        ("oak", 'has "oak" outside'),
+        ("(S (NP))", "has no words"),
+    ],
+)
+def test_a_tree_that_cannot_be_read_leaves_the_verdict_if_there_are_tokens(tree, cause):
+    record, report = only(tree=tree, tokens=["a"])
+    assert (record.verdict, record.parse) == ("parsed", None)
+    assert re.search(f'r.jsonl: line 1: "tree" {cause}', report.warnings[0].message)
+    with pytest.raises(InputError, match=f'r.jsonl:1: "tree" {cause}'):
+        only(tree=tree)
+
+
+@pytest.mark.parametrize(
+    ("given", "kept"),
+    [(0, 0), (2, 2), (1.0, 1), (3, None), (-1, None), (0.5, None), (True, None), ("noon", None)],
+)
+def test_an_error_is_at_a_token_or_at_the_end(given, kept):
+    record, report = only(tokens=["a", "b"], error_at=given)
+    assert record.error_at == kept
+    assert any('"error_at"' in notice.message for notice in report.warnings) == (kept is None)
+
+
+@pytest.mark.parametrize(("given", "kept"), [(0, 0), (1, 2), (2, 4)])
+def test_an_error_in_a_text_counts_its_pieces_between_spaces(given, kept):
+    text = json.dumps({"text": "Well, no.", "status": "failed", "error_at": given})
+    (record,), _ = read({"r.jsonl": text}, tokenizer="words")
+    assert (record.tokens, record.error_at) == (["Well", ",", "no", "."], kept)

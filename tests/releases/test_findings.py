@@ -38,7 +38,7 @@ def test_a_rule_a_class_and_a_word_are_told_apart(team):
     rule, word, word_class = found
     assert [each["label"] for each in found] == [
         "the rule passive_short",
-        "the word “zun”",
+        "the word “zun”, parsed before as verb5",
         "the rule object starting at a word of the type verb3",
     ]
     assert [(len(s["tokens"]), s["start"], s["end"]) for s in rule["examples"]] == [(3, 0, 2)] * 3

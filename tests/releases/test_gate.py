@@ -52,6 +52,22 @@ def test_the_gate_through_pass_fail_fixed_and_regressed(team):
     assert failed_checks(team, again) == {}
 
 
+def test_what_newly_parses_makes_up_for_a_drop_in_coverage(team):
+    build(team, 1, "apple")
+    assert failed_checks(team, build(team, 2, "cloud", "drum"))["coverage_drop"] == 12.5
+
+
+def test_runs_with_no_sentence_in_common_are_not_judged_but_their_coverage_is_given(team):
+    build(team, 1)
+    others = [
+        {"text": f"Then they {r['text'][4:]}", "parsed": r["parsed"]} for r in records("cloud")
+    ]
+    run = build(team, 2, body=jsonl(records=others), allow_missing=True)
+    assert failed_checks(team, run, max_coverage_drop=1) == {"coverage_drop": 12.5}
+    gate = team.get(f"/runs/{run['id']}/gate", max_newly_failing=0)
+    assert (gate["judged"], "no sentence in common" in gate["notice"]) == (False, True)
+
+
 def test_reports_keep_text_as_text(team):
     hostile = "`<img/src=x>|[a](b)@everyone\x1b]]>"
     rows = records(words=["ok", hostile])

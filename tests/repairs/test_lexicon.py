@@ -105,7 +105,13 @@ def test_greynir_is_told_the_lemma_that_gives_a_verb_its_frames(team, tmp_path):
     (table := tmp_path / "ours.tsv").write_text("form\ttype\tlemma\tmorphology\ner\tst\ter\t-\n")
     (corpus := tmp_path / "corpus.txt").write_text("Hann er góður.\nHann var góður.\n")
     results = team.cli("greynir", corpus, "--lexicon", table).stdout
-    assert [json.loads(line)["status"] for line in results.splitlines()] == ["failed", "parsed"]
+    failed, parsed = map(json.loads, results.splitlines())
+    assert (failed["status"], parsed["status"]) == ("failed", "parsed")
+    assert f"at token {failed['error_at'] + 1}" in failed["message"]
+    assert parsed["rules"][0] == {"name": "S0", "start": 0, "end": 4}
+    assert {"name": "Lokatákn", "start": 3, "end": 4} in parsed["rules"]
+    assert not any(rule["name"][-1] in "?*+" for rule in parsed["rules"])
+    assert parsed["types"][0].startswith("'hann:pfn'")
 
     kind, greynir = "so + GM-FH-NT-3P-ET", Greynir()
     text = "Hann hefur lesið bókina."

@@ -59,3 +59,30 @@ def without(records, *productions):
 
 def failed_ids(records):
     return {record["id"] for record in records if record["status"] == "failed"}
+
+
+def stopped_at(error_of, *, typed=True):
+    """A run alone. The parser lacks "zap"; and now and then it stops at a number, or at a colon."""
+    rng, records = random.Random(1), []
+    for number, record in enumerate(sentences(900)):
+        tokens, types = list(record["tokens"]), list(record["types"])
+        cause = ["zap", "number", "colon", *[None] * 17][number % 20]
+        if cause is None:  # elsewhere both parse
+            place = rng.randrange(1, len(tokens))
+            tokens[place:place], types[place:place] = (
+                [str(rng.randrange(999)), ":"],
+                ["NUM", "COLON"],
+            )
+            sound = {"id": record["id"], "tokens": tokens, "status": "parsed"}
+            records.append(sound | {"types": types} if typed else sound)
+            continue
+        place = rng.randrange(1, len(tokens))
+        added = {"zap": ["zap"], "number": [str(1000 + number), ":"], "colon": [str(number), ":"]}[
+            cause
+        ]
+        tokens[place:place] = added
+        error = error_of(place + (cause == "colon"), tokens)
+        records.append(
+            {"id": f"{cause} {number}", "tokens": tokens, "status": "failed", "error_at": error}
+        )
+    return records

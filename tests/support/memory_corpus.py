@@ -67,6 +67,9 @@ class MemoryCorpus:
         words = [(word, texts[word], texts[word].casefold()) for word in set(ids.tolist())]
         return [word for word in words if not like or _is_like(like, *word[1:])]
 
+    def text(self, word):
+        return list(self._ids)[word]
+
     def highest_word(self):
         return len(self._ids) - 1
 

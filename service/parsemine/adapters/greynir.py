@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from parsemine.choices import Verdict
+from parsemine.adapters import greynir_results
 from parsemine.errors import Unavailable
 from parsemine.formats.lexicons.lexicon_table import Entry
 from parsemine.formats.record import Record
@@ -101,9 +101,8 @@ class Greynir:
 
     def judged(self, records: Iterable[Record]) -> Iterator[Record]:
         for record in records:
-            is_parsed = self._tree(record.text or " ".join(record.tokens or ()), {}) is not None
-            record.verdict = Verdict.PARSED if is_parsed else Verdict.FAILED
-            record.parse = record.message = None
+            text = record.text or " ".join(record.tokens or ())
+            greynir_results.take(record, self._parser.parse_tokens(self._tokens(text, {}, None)))
             yield record
 
     def parse(self, round: Round, requests: Sequence[ParseRequest]) -> Iterator[Answer]:

@@ -29,7 +29,7 @@ def _classes(folder: str) -> dict[str, str]:
 
 def _judge(folder: str, seconds: int, record: Record) -> Record:
     tokens, ungrammatical = record.tokens or [], record.overgenerated is not None
-    record.parse = record.message = record.overgenerated = None
+    record.parse = record.message = record.error_at = record.overgenerated = None
     record.verdict = Verdict.SKIPPED
     if text := (record.text or " ".join(tokens)).strip():
         record.verdict, parse = _parse(folder, seconds, text)

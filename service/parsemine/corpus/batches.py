@@ -52,6 +52,7 @@ class Batch:
     stored: list[int]  # the ids of those that are only named, 0 for the others; empty if none is
     parses: dict[int, NumberedParse]  # by sentence
     messages: list[str | None]
+    error_places: list[int]  # as they are stored; may be empty if none has one
     outcomes: list[int]
     keys: list[str | None]
     sources: list[str | None]
@@ -123,6 +124,7 @@ def _of_columns(columns: "Columns", numbers: _Numbers, forgets: bool) -> Batch:
         details={},
         parses={},
         messages=columns.messages,
+        error_places=[],
         outcomes=outcomes,
         keys=columns.ids,
         sources=columns.sources,
@@ -159,6 +161,7 @@ def _batch(records: Sequence[Record], numbers: _Numbers, forgets: bool) -> Batch
         details=details,
         parses=parses,
         messages=[record.message for record in records],
+        error_places=[0 if record.error_at is None else record.error_at + 1 for record in records],
         outcomes=outcomes,
         keys=[record.id for record in records],
         sources=sources,

@@ -57,6 +57,7 @@ def _record(row: Row, spelling: dict[int, str]) -> Record:
         overgenerated,
     )
     record.text_error, record.message = row["text_error"], row["message"]
+    record.error_at = row["error_place"] - 1 if row["error_place"] else None
     if row.get("rules") is not None:
         record.parse = _parse(row, spelling)
     if row["forms"]:

@@ -25,9 +25,8 @@ from parsemine.schemas.runs import Part
 _MAX_WARNINGS = 100
 _BLOCK_COLUMNS = {
     **{"run_id": "uuid", "part": "text", "number": "int4"},
-    **dict.fromkeys(
-        ("sentence_ids", "outcomes", "keys", "sources", "messages", "parse_ids"), "bytea"
-    ),
+    **dict.fromkeys(("sentence_ids", "outcomes", "keys", "sources", "messages"), "bytea"),
+    **dict.fromkeys(("parse_ids", "error_places"), "bytea"),
 }
 
 
@@ -92,8 +91,9 @@ def _blocks(batch: Batch, ids: list[int], parse_ids: list[int]) -> Iterator[list
         block = slice(start, start + BLOCK_SIZE)
         texts = batch.keys[block], batch.sources[block], batch.messages[block]
         named = [bulk.text_array(each) if any(each) else None for each in texts]
-        parses = bulk.int_array(parse_ids[block]) if any(parse_ids[block]) else None
-        yield [bulk.int_array(ids[block]), bulk.int_array(batch.outcomes[block]), *named, parses]
+        numbers = parse_ids[block], batch.error_places[block]
+        told = [bulk.int_array(column) if any(column) else None for column in numbers]
+        yield [bulk.int_array(ids[block]), bulk.int_array(batch.outcomes[block]), *named, *told]
 
 
 def sum_up(session: Session, run: RunRow) -> int:

@@ -108,6 +108,7 @@ class VerdictBlockRow(Table):
     sources: Mapped[list[str | None] | None] = mapped_column(ARRAY(Text))
     parse_ids: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))  # 0: none given
     messages: Mapped[list[str | None] | None] = mapped_column(ARRAY(Text))
+    error_places: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))  # from 1; 0: none given
 
 
 class WordRow(Table):

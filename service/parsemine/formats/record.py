@@ -67,6 +67,7 @@ class Record(Struct, gc=False):
     parse: Parse | None = None
     message: str | None = None  # what the parser said
     stored: Stored | None = None  # in place of its tokens, text and words
+    error_at: int | None = None  # the token at which the parser gave up, from 0; or their number
 
     @property
     def length(self) -> int:

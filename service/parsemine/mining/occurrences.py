@@ -114,6 +114,7 @@ def _sentence(record: Record) -> Sentence:
         source=record.source,
         verdict=record.verdict,
         message=record.message,
+        error_at=record.error_at,
         text_error=record.text_error,
         overgenerated=record.overgenerated,
     )

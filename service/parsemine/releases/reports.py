@@ -89,6 +89,8 @@ def _markdown(
 
 
 def _figures(summary: ComparisonSummary, result: Gate) -> Iterator[str]:
+    if summary.tokens_notice:
+        yield f"**{summary.tokens_notice}**"
     if summary.coverage is not None and summary.baseline_coverage is not None:
         yield f"Coverage went from {summary.baseline_coverage:.2%} to {summary.coverage:.2%}."
     yield (
@@ -135,6 +137,8 @@ def _findings(session: Session, subject: Subject, page: str) -> Iterator[str]:
         state = ", back" if each.is_back else "" if each.state == "open" else f", {each.state}"
         link = f"{page}?{urlencode({'change': subject.change, 'key': each.key[:1000]})}"
         yield f"1. {_code(each.label)}: {each.explains:,} sentences{state} · [see them]({link})"
+        if each.detail:
+            yield f"   - {_code(each.detail)}"
         yield from (f"   - {_code(sentence.bracketed())}" for sentence in each.examples[:1])
     if found.total > _SHOWN:
         yield f"\nSmaller findings: {found.total - _SHOWN:,}."

@@ -39,10 +39,15 @@ class MarkedSentence(Sentence):
     end: int | None = Field(description="The index after its last token.")
 
     def bracketed(self) -> str:
-        """Its text, with the finding's place in brackets."""
+        """Its text, with the finding's place in brackets, and a mark where the parser gave up."""
         if self.start is None:
-            return self.text
-        return "{}[{}]{}".format(*self.around(self.start, self.end or self.start))
+            return self.text if self.error_at is None else "".join(self.around_place())
+        return "{}[{}]{}".format(*self.around_place())
+
+    def around_place(self) -> tuple[str, str, str]:
+        """As `around`. With no place, the text is parted where the parser gave up."""
+        start = (self.error_at or 0) if self.start is None else self.start
+        return self.around(start, self.end or start, mark_error=True)
 
 
 class _Ranked(Triaged, Content):

@@ -118,6 +118,7 @@ class ReadRecord(Schema):
     rules: list[str]
     source: str | None
     message: str | None
+    error_at: int | None = None
 
 
 class Report(Counts):

@@ -41,6 +41,9 @@ class ComparisonSummary(Schema):
     newly_excluded: int = Field(description="Among the newly failing: timeouts and errors.")
     newly_parsing: int
     newly_skipped: int = Field(0, description="Tried by the baseline, and skipped by the run.")
+    retokenized: int = Field(
+        0, description="Shared sentences whose tokens differ between the runs."
+    )
     coverage: float | None
     baseline_coverage: float | None
     coverage_change: float | None = Field(description="Over the whole of each run.")
@@ -50,6 +53,13 @@ class ComparisonSummary(Schema):
     method: Literal["shared-sentences", "suspicion-change"] = Field(
         description="How forms are ranked. The second is for runs that share few sentences."
     )
+
+    @property
+    def tokens_notice(self) -> str | None:
+        if not self.retokenized:
+            return None
+        count = "all" if self.retokenized == self.shared else f"{self.retokenized:,} of the"
+        return f"The tokens changed in {count} {self.shared:,} shared sentences."
 
 
 class Comparison(Schema):

@@ -7,6 +7,7 @@ from parsemine.schemas import PageQuery, Request, Schema, Search
 from parsemine.schemas.formats import Counts
 
 _SLACK = 30  # characters that may stand for a token, or lie between two
+ERROR_MARK = "▸"  # stands before the token at which the parser gave up
 
 
 class Occurrence(Schema):
@@ -27,6 +28,9 @@ class Sentence(Schema):
     overgenerated: bool | None = Field(description="If ungrammatical: whether it parsed.")
     text_error: bool = Field(description="It failed, and holds an agreement error.")
     message: str | None = Field(None, description="What the parser said.")
+    error_at: int | None = Field(
+        None, description="The token at which it gave up, from 0; or their number, for the end."
+    )
     main_suspect: str | None = None
     suspicion: float | None = Field(None, description="That of the main suspect's occurrence.")
     occurrences: list[Occurrence] = []
@@ -34,21 +38,33 @@ class Sentence(Schema):
         [], description="After a search: the first token of each match, and the one after its last."
     )
 
-    def pieces(self) -> list[tuple[str, str]]:
+    def pieces(self, *, mark_error: bool = False) -> list[tuple[str, str]]:
         """For each token, the space before it and how the text writes it."""
-        return _located(self.text, self.tokens)
+        pieces = _located(self.text, self.tokens)
+        return _with_mark(pieces, self.error_at) if mark_error else pieces
 
-    def around(self, start: int, end: int) -> tuple[str, str, str]:
+    def around(self, start: int, end: int, *, mark_error: bool = False) -> tuple[str, str, str]:
         """The text before some tokens, of them, and after them."""
         pieces = self.pieces()
         if start < end and not any(word for _, word in pieces[start:end]):
             pieces = _spaced(self.tokens)
+        if mark_error:
+            pieces = _with_mark(pieces, self.error_at)
         left, match, right = (
             "".join(gap + word for gap, word in part)
             for part in (pieces[:start], pieces[start:end], pieces[end:])
         )
         gap = pieces[start][0] if start < end else ""
         return left + gap, match.removeprefix(gap), right
+
+
+def _with_mark(pieces: list[tuple[str, str]], error_at: int | None) -> list[tuple[str, str]]:
+    if error_at is None or not pieces:
+        return pieces
+    place = min(error_at, len(pieces) - 1)
+    gap, word = pieces[place]
+    marked = ERROR_MARK + word if place == error_at else f"{word} {ERROR_MARK}"
+    return [*pieces[:place], (gap, marked), *pieces[place + 1 :]]
 
 
 def _spaced(tokens: list[str]) -> list[tuple[str, str]]:

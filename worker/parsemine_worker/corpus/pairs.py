@@ -26,6 +26,7 @@ class Pairs:
     baseline: Verdicts
     rows: Ints
     baseline_rows: Ints
+    is_retokenized: Flags  # the two have different tokens
 
     def outcomes(self) -> tuple[Ints, Ints]:
         return self.run.outcomes[self.rows], self.baseline.outcomes[self.baseline_rows]
@@ -52,15 +53,21 @@ def pair(work: Workspace, run: RunRow, baseline: RunRow) -> Pairs:
         in_place = np.flatnonzero(new.sentence_ids[:shared] == old.sentence_ids[:shared])
         pairing.join(in_place, in_place)  # in most builds that is all of them
         pairing.by([each.sentence_ids for each in sides], verdicts_first=True)
+    exact = None
     if pairing.is_open():
         left = zip(sides, pairing.left(), strict=True)
-        bare, loose = zip(*(_spellings(work, side, rows) for side, rows in left), strict=True)
+        bare, loose, exact = zip(
+            *(_spellings(work, side, rows) for side, rows in left), strict=True
+        )
         pairing.by(list(bare), verdicts_first=True)
         pairing.by(list(loose))
     if new.team == old.team and pairing.is_open():
         _by_key(work, pairing)
     rows = np.flatnonzero(pairing.partners >= 0).astype(np.int32)
-    return Pairs(new, old, rows, pairing.partners[rows])
+    partners = pairing.partners[rows]
+    # Sentences that were paired by their stored ids have 0 on both sides.
+    is_retokenized = exact[0][rows] != exact[1][partners] if exact else np.zeros(len(rows), bool)
+    return Pairs(new, old, rows, partners, is_retokenized)
 
 
 class _Pairing:
@@ -97,19 +104,19 @@ class _Pairing:
         return new[found], old[places[found]]
 
 
-def _spellings(work: Workspace, side: Verdicts, rows: Ints) -> tuple[Ints, Ints]:
-    bare, loose = np.zeros((2, len(side.outcomes)), np.int64)
+def _spellings(work: Workspace, side: Verdicts, rows: Ints) -> tuple[Ints, Ints, Ints]:
+    bare, loose, exact = np.zeros((3, len(side.outcomes)), np.int64)
 
     def spell(start: int) -> None:
         some = rows[start : start + _SPELLED_AT_A_TIME]
         values = {"team": side.team, **ranges(side.sentence_ids[some])}
         (found,) = work.read("releases/comparison/spellings", values)
         own, given = arrays.Index(bulk.read_numbers(found["ids"])).matches(side.sentence_ids[some])
-        for column, name in (bare, "bare"), (loose, "loose"):
+        for column, name in (bare, "bare"), (loose, "loose"), (exact, "exact"):
             column[some[own]] = bulk.read_numbers(found[name], np.int64)[given]
 
     list(work.map(spell, range(0, len(rows), _SPELLED_AT_A_TIME)))
-    return bare, loose
+    return bare, loose, exact
 
 
 def _by_key(work: Workspace, pairing: _Pairing) -> None:

@@ -66,6 +66,7 @@ def _summary(pairs: Pairs) -> ComparisonSummary:
         newly_excluded=int((pairs.outcomes()[0][broke] != FAILED).sum()),
         newly_parsing=int(freed.sum()),
         newly_skipped=int((was_judged & ~is_judged).sum()),
+        retokenized=int((pairs.is_retokenized & is_judged & was_judged).sum()),
         coverage=new.coverage,
         baseline_coverage=old.coverage,
         coverage_change=None

@@ -64,6 +64,9 @@ def _print(record: "ReadRecord") -> None:
         if value := getattr(record, name):
             said = " | ".join(each or "_" for each in value) if isinstance(value, list) else value
             display.line(f"  {name}: {said}")
+    if record.error_at is not None:
+        at = record.tokens[record.error_at : record.error_at + 1] or ["the end"]
+        display.line(f"  error_at: {record.error_at} ({at[0]})")
 
 
 COMMANDS = [check]

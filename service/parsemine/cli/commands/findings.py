@@ -66,6 +66,9 @@ def show(client: "Client", subject: UUID, change: Change | None, top: int) -> No
                 for each in shown
             ),
         )
+    for finding in shown:
+        if finding.detail:
+            display.line(f"{finding.rank:>4}  {finding.detail}")
     what = "newly parsing sentences" if change is Change.IMPROVEMENT else "failures"
     display.line(
         f"findings: {found.total:,}, for {found.failures - found.unexplained:,} of"
@@ -88,7 +91,7 @@ def _rates(finding: "Finding") -> list[str]:
 
 def _excerpt(sentence: "MarkedSentence") -> str:
     text = sentence.bracketed()
-    place = len(sentence.around(sentence.start or 0, sentence.end or 0)[0])
+    place = len(sentence.around_place()[0])
     start = max(min(place - _EXAMPLE_WIDTH // 3, len(text) - _EXAMPLE_WIDTH), 0)
     end = start + _EXAMPLE_WIDTH
     return "…" * (start > 0) + text[start:end] + "…" * (end < len(text))
@@ -192,6 +195,8 @@ def show_finding(
 def _describe(finding: "Finding") -> None:
     state = display.standing(finding) or finding.state
     display.line(f"{finding.label}: explains {finding.explains:,} sentences; {state}")
+    if finding.detail:
+        display.line(finding.detail)
     several = finding.patterns if len(finding.patterns) > 1 else []
     for title, parts in {
         "key": [finding.key],

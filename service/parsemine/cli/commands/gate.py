@@ -83,6 +83,8 @@ def describe(check: "Guard") -> str:
 
 
 def _name_causes(client: "Client", comparison: UUID) -> None:
+    if (summary := client.comparison(comparison).summary) and summary.tokens_notice:
+        display.note(summary.tokens_notice)
     found = findings.if_possible(client, comparison, Change.REGRESSION)
     if found and found.items:
         causes = (f"{each.label[:200]} ({each.explains:,} sentences)" for each in found.items[:10])

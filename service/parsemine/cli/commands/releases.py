@@ -42,7 +42,11 @@ def with_findings(client: "Client", found: dict[str, Any]) -> dict[str, Any]:
 
 
 def show(client: "Client", found: dict[str, Any], top: int) -> None:
+    from parsemine.schemas.releases import ComparisonSummary
+
     figures = found["comparison"]
+    if notice := ComparisonSummary.model_validate(figures).tokens_notice:
+        display.line(notice)
     coverages = (display.percent(figures[name], 2) for name in ("baseline_coverage", "coverage"))
     display.line(
         "coverage {} → {}; ".format(*coverages)

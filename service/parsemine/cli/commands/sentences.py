@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def _marked(sentence: "Sentence") -> str:
     blamed = {(o.start, o.end) for o in sentence.occurrences if o.form == sentence.main_suspect}
-    pieces = sentence.pieces()
+    pieces = sentence.pieces(mark_error=True)
     words = [word for _, word in pieces]
     for start, end in sentence.matches or blamed:
         words[start] = f"[{words[start]}"

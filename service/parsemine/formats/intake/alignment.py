@@ -27,6 +27,14 @@ def on_tokens(parse: Parse, tokens: list[str]) -> Parse:
     return Parse(rules, types if any(types) else None)
 
 
+def token_of(leaf: int, leaves: list[str], tokens: list[str]) -> int | None:
+    """The token at which a leaf starts. After the last leaf lies the place after the last token."""
+    if leaf >= len(leaves):
+        return len(tokens)
+    spans = _spans(leaves, tokens)
+    return spans[leaf][0] if spans else None
+
+
 def _letters(pieces: list[str]) -> tuple[str, list[int]]:
     """The pieces with no case or white space, and the piece that each letter is from."""
     bare = ["".join(piece.casefold().split()) or "?" for piece in pieces]

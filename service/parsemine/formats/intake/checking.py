@@ -27,7 +27,7 @@ def check(sources: Iterable[Source], options: ReadOptions, folder: Path, show: i
 def _shown(file: str, record: Record) -> ReadRecord:
     words = record.words or []
     lemmas, tags = [word.lemma for word in words], [word.tag for word in words]
-    same = "line", "id", "verdict", "overgenerated", "source", "message"
+    same = "line", "id", "verdict", "overgenerated", "source", "message", "error_at"
     return ReadRecord(
         **{name: getattr(record, name) for name in same},
         file=file,

@@ -26,6 +26,9 @@ class Cleaner:
         tokens = [] if record.stored else record.tokens
         if tokens is None or (not tokens and record.text):
             tokens = record.tokens = self._tokenize(normalize("NFC", record.text or ""))
+            if record.error_at is not None:  # it counts the text's pieces between spaces
+                pieces = (record.text or "").split()
+                record.error_at = alignment.token_of(record.error_at, pieces, tokens)
         if len(tokens) > self._max_tokens or len(record.words or ()) > 4 * self._max_tokens:
             limit = f"{self._max_tokens:,} tokens in a sentence (PARSEMINE_MAX_TOKENS)"
             error = text.too_large(record.line, limit)

@@ -1,7 +1,7 @@
 """JSON Lines, the native format: one object a sentence."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import msgspec
@@ -31,6 +31,8 @@ class _Line(msgspec.Struct, gc=False):
     rules: Any = None
     types: Any = None
     message: Any = None
+    tree: Any = None
+    error_at: Any = None
 
 
 KEYS = frozenset(_Line.__struct_fields__)
@@ -52,14 +54,9 @@ def records(
     text: Text, lines: Iterable[tuple[int, str]], started: bool = False
 ) -> Iterator[Record]:
     """`started`: these are not the first lines of the file."""
-
-    def on_foreign(key: str) -> None:
-        kind = "text" if key == "message" else "a list"
-        text.warn("key-ignored", f'"{key}" was ignored where it is not {kind}')
-
     for number, line in lines:
         try:
-            record = _record(number, _decode(line), text, on_foreign)
+            record = _record(number, _decode(line), text)
         except (ValueError, msgspec.DecodeError, RecursionError) as error:
             if not line.strip() or line.lstrip().startswith(("#", "//", "```")):
                 continue
@@ -90,9 +87,11 @@ def _cause(line: str, error: Exception) -> str:
     return message
 
 
-def _record(number: int, line: _Line, text: Text, on_foreign: Callable[[str], None]) -> Record:
+def _record(number: int, line: _Line, text: Text) -> Record:
     status = line.status or line.verdict
     verdict = _EXACT.get(status or "") if line.parsed is None else None
+    if isinstance(line.tree, str) and line.tree.strip() and _has_no_sentence(line, text):
+        line.tokens = jsonl_parses.tokens_of(line.tree)
     record = Record(
         number,
         verdict or _verdict(status, line.parsed),
@@ -114,13 +113,16 @@ def _record(number: int, line: _Line, text: Text, on_foreign: Callable[[str], No
             record.words = jsonl_words.from_edges(line.words, len(tokens))
         else:
             record.words = jsonl_words.from_columns(tokens, line.forms, line.lemmas, line.tags)
-    if line.rules or line.types or line.message:
-        jsonl_parses.take(
-            record, {key: getattr(line, key) for key in jsonl_parses.KINDS}, on_foreign
-        )
+    if line.rules or line.types or line.message or line.tree or line.error_at is not None:
+        jsonl_parses.take(record, {key: getattr(line, key) for key in jsonl_parses.KINDS}, text)
     if not line.grammatical:
         record.mark_ungrammatical()
     return record
+
+
+def _has_no_sentence(line: _Line, text: Text) -> bool:
+    is_named = text.known is not None and line.id is not None
+    return line.tokens is None and line.text is None and not is_named
 
 
 def _verdict(status: str | None, parsed: bool | int | str | None) -> Verdict:

@@ -1,33 +1,87 @@
-"""The keys `rules`, `types` and `message` of JSON Lines: what the parser did with a sentence."""
+"""The keys of JSON Lines that say what the parser did with a sentence.
 
-from collections.abc import Callable
+Earlier releases ignored these keys, and their files must still be read. So a value of another kind is
+taken for the sender's own, and a `tree` or an `error_at` that does not fit is only warned of.
+"""
+
 from typing import Any
 
 import msgspec
 
 from parsemine.errors import quoted
+from parsemine.formats.decoding.text import Text
+from parsemine.formats.intake import alignment
 from parsemine.formats.record import Parse, Record, Rule
+from parsemine.formats.trees import parse_trees
 
-KINDS: dict[str, type] = {"rules": list, "types": list, "message": str}
+KINDS: dict[str, tuple[tuple[type, ...], str]] = {
+    "rules": ((list,), "a list"),
+    "types": ((list,), "a list"),
+    "message": ((str,), "text"),
+    "tree": ((str,), "text"),
+    "error_at": ((int, float), "a number"),
+}
 
 
-def take(record: Record, given: dict[str, Any], on_foreign: Callable[[str], None]) -> None:
-    """Raises ValueError, with the cause, for values that do not fit the sentence.
+def tokens_of(tree: str) -> list[str] | None:
+    """For a record that has no other sentence. Raises ValueError, with the cause."""
+    try:
+        return parse_trees.read(tree).leaves
+    except ValueError as error:
+        raise ValueError(f'"tree" {error}') from None
 
-    Release 0.1.0 ignored these keys, so a value of another kind is taken for the sender's own.
-    """
-    for key, kind in KINDS.items():
-        if given[key] is not None and not isinstance(given[key], kind):
-            on_foreign(key)
+
+def take(record: Record, given: dict[str, Any], text: Text) -> None:
+    """Raises ValueError, with the cause, for rules and types that do not fit the sentence."""
+    for key, (kinds, said) in KINDS.items():
+        if given[key] is not None and type(given[key]) not in kinds:
+            text.warn("key-ignored", f'"{key}" was ignored where it is not {said}')
             given[key] = None
-    record.message = given["message"] or None
-    rules, types = _typed(given, "rules", str | Rule), _typed(given, "types", str | None)
-    if not rules and not any(types):
-        return
     count = record.length or len((record.text or "").split())
+    record.message = given["message"] or None
+    if given["error_at"] is not None:
+        _take_error(record, given["error_at"], count, text)
+    rules, types = _typed(given, "rules", str | Rule), _typed(given, "types", str | None)
+    if rules or any(types):
+        record.parse = _listed(rules, types, count)
+    if given["tree"] and not rules:
+        _take_tree(record, given["tree"], count, text)
+    # Offsets into a text count its pieces between spaces, whatever tokenizer then splits it.
+    if record.parse and record.parse.leaves is None and not record.length:
+        record.parse.leaves = (record.text or "").split()
+
+
+def _take_error(record: Record, place: float, count: int, text: Text) -> None:
+    if 0 <= place <= count and place == int(place):
+        record.error_at = int(place)
+    else:
+        text.warn_once(
+            "error-place-ignored",
+            f'line {record.line}: "error_at" is {place}, and must be a token from 0 to {count};'
+            " it is ignored wherever it does not fit",
+        )
+
+
+def _take_tree(record: Record, tree: str, count: int, text: Text) -> None:
+    try:
+        parse = parse_trees.read(tree)
+    except ValueError as error:
+        cause = f'line {record.line}: "tree" {error}; a tree that cannot be read gives no rules'
+        text.warn_once("tree-unread", cause)
+        return
+    if len(parse.leaves or ()) == count:
+        parse.leaves = None  # they are the tokens, however the tree spells them
+    if record.parse:  # the types that were sent go before the tree's
+        if parse.leaves:
+            parse = alignment.on_tokens(parse, record.tokens or (record.text or "").split())
+        parse.types = record.parse.types
+    record.parse = parse
+
+
+def _listed(given_rules: list[str | Rule], types: list[str | None], count: int) -> Parse:
     if types and len(types) != count:
         raise ValueError(f'"types" has {len(types)} entries for {count} tokens')
-    rules = [Rule(rule) if isinstance(rule, str) else rule for rule in rules]
+    rules = [Rule(rule) if isinstance(rule, str) else rule for rule in given_rules]
     for rule in rules:
         if not rule.name:
             raise ValueError('"rules" has a rule with no name')
@@ -38,11 +92,7 @@ def take(record: Record, given: dict[str, Any], on_foreign: Callable[[str], None
                 f"the rule {quoted(rule.name)} goes from {rule.start} to {rule.end};"
                 f" it needs 0 <= start < end <= {count}, the number of tokens"
             )
-    types = [kind or None for kind in types] if any(types) else []
-    # Offsets into a text count its pieces between spaces, whatever tokenizer then splits it.
-    record.parse = Parse(
-        rules, types or None, None if record.length else (record.text or "").split()
-    )
+    return Parse(rules, [kind or None for kind in types] if any(types) else None)
 
 
 def _typed(given: dict[str, Any], key: str, kind: Any) -> list[Any]:
@@ -56,4 +106,5 @@ def _typed(given: dict[str, Any], key: str, kind: Any) -> list[Any]:
 def to_json(record: Record) -> dict[str, Any]:
     parse = record.parse or Parse([])
     rules = [rule.name if rule.start is None else rule for rule in parse.rules]
-    return {"rules": rules or None, "types": parse.types, "message": record.message}
+    said = {"message": record.message, "error_at": record.error_at}
+    return {"rules": rules or None, "types": parse.types, **said}

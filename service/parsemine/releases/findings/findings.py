@@ -33,7 +33,7 @@ from parsemine.schemas.suspects import ContextQuery
 _EXAMPLES = 3
 _COLUMNS = (
     *("rank", "key", "label", "kind", "explains", "failed", "parsed", "baseline_failed"),
-    *("baseline_parsed", "state", "cause", "words", "sentence_ids"),
+    *("baseline_parsed", "state", "cause", "words", "sentence_ids", "detail"),
 )
 
 Place = Sequence[int]  # a position, and where its marked tokens start and end

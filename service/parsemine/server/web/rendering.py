@@ -48,13 +48,13 @@ def shaded(sentence: Sentence, form: str | None = None) -> list[Shaded]:
             marked[index] |= occurrence.form == form
     return [
         Shaded(*piece, totals[index], marked[index], index in found)
-        for index, piece in enumerate(sentence.pieces())
+        for index, piece in enumerate(sentence.pieces(mark_error=True))
     ]
 
 
 def cut_around(sentence: MarkedSentence, letters: int) -> tuple[str, str, str]:
     """Its text around its place, with about this many letters on either side."""
-    left, match, right = sentence.around(sentence.start or 0, sentence.end or 0)
+    left, match, right = sentence.around_place()
     if len(left) > letters:
         left = "…" + re.sub(r"^\S{0,20}(?=\s)", "", left[-letters:])
     if len(right) > (letters := letters if match else 3 * letters):

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from parsemine import arrays
 from parsemine.arrays import Ints
 from parsemine.corpus.outcomes import PARSED
 from parsemine.corpus.tables import BLOCK_SIZE, RunRow
+from parsemine.db import bulk
 from parsemine.db.statements import Row
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine_worker.corpus import sentences, verdicts
@@ -24,8 +26,8 @@ def of_run(work: Workspace, run: RunRow) -> Cases:
     has_parses = judged.parse_ids.any()
     parses = judged.parse_ids[positions - 1] if has_parses else np.zeros(len(roles), np.int32)
     columns = 2 * positions, roles, selection.sentence_ids, parses
-    cases = _without_messages(work, team, *columns, is_comparison=False)
-    _add_messages(work, team, cases, Role.REGRESSION, run, positions[selection.failed])
+    cases = _without_errors(work, team, *columns, is_comparison=False)
+    _add_errors(work, team, cases, Role.REGRESSION, run, positions[selection.failed])
     return cases
 
 
@@ -39,14 +41,14 @@ def of_pairs(work: Workspace, pairs: Pairs) -> Cases:
     both_parses = run.parse_ids[rows], sign * baseline.parse_ids[baseline_rows]
     ids, roles, parses = paired(rows + 1, (parsed, parsed_before), both_parses)
     columns = ids, roles, run.sentence_ids[ids // 2 - 1], parses
-    cases = _without_messages(work, run.team, *columns, is_comparison=True)
+    cases = _without_errors(work, run.team, *columns, is_comparison=True)
     broken, mended = rows[parsed_before & ~parsed], baseline_rows[parsed & ~parsed_before]
-    _add_messages(work, run.team, cases, Role.REGRESSION, run.run, broken + 1)
-    _add_messages(work, run.team, cases, Role.IMPROVEMENT, baseline.run, mended + 1)
+    _add_errors(work, run.team, cases, Role.REGRESSION, run.run, broken + 1)
+    _add_errors(work, run.team, cases, Role.IMPROVEMENT, baseline.run, mended + 1)
     return cases
 
 
-def _without_messages(
+def _without_errors(
     work: Workspace,
     team: int,
     ids: Ints,
@@ -72,10 +74,13 @@ def _without_messages(
     )
 
 
-def _add_messages(
+def _add_errors(
     work: Workspace, team: int, cases: Cases, role: Role, run: RunRow, positions: Ints
 ) -> None:
-    """`positions`: where the cases with this role stand in `run`, the one that failed on them."""
+    """Gives the cases with this role their messages and error places.
+
+    `positions`: where they stand in `run`, the one that failed on them.
+    """
     rows = np.flatnonzero(cases.roles == role)
 
     def read(start: int) -> tuple[Ints, list[Row]]:
@@ -98,3 +103,7 @@ def _add_messages(
             cases.messages[row] = numbers.setdefault(message["message"], len(numbers))
             cases.quoted[row] = message["quoted"] or 0
     cases.message_texts[:] = numbers
+    if len(rows):
+        (errors,) = work.read("mining/findings/error_places", {"run": run.id})
+        told, own = arrays.Index(positions).matches(bulk.read_numbers(errors["positions"]))
+        cases.errors[rows[own]] = bulk.read_numbers(errors["places"])[told]
