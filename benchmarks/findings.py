@@ -18,7 +18,7 @@ from pathlib import Path
 from benchmarks import premise
 from benchmarks.methods import planted_faults
 from tests.support.findings import exported
-from tests.support.service import DATA, Service, jsonl
+from tests.support.service import DATA, ROOT, Service, jsonl
 
 _READ = 20  # how many findings a person reads
 
@@ -45,12 +45,19 @@ def compare(team, baseline, after, iterations=1):
     return path
 
 
-def f1_by_fault(found, folder):
-    """For each fault, the best F1 of one finding. A sentence with several faults is missed by none."""
+def _table(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
+
+
+def best_by_fault(groups, folder):
+    """For each fault, the F1 of the group that fits it best, and that group's place in the list.
+
+    A sentence with several faults is missed by none.
+    """
     broke = defaultdict(set)
-    with (folder / "truth.tsv").open(encoding="utf-8") as file:
-        for row in csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE):
-            broke[row["fault"]].add(row["id"])
+    for row in _table(folder / "truth.tsv"):
+        broke[row["fault"]].add(row["id"])
     broke.pop("?", None)
     causes = Counter(key for keys in broke.values() for key in keys)
 
@@ -58,10 +65,16 @@ def f1_by_fault(found, folder):
         missed = sum(causes[key] == 1 for key in keys - given)
         return 2 * len(given & keys) / (len(given) + len(given & keys) + missed)
 
+    read = [(place, given) for place, given in enumerate(groups[:_READ]) if given]
     return {
-        fault: max((f1(given, keys) for given in found[:_READ] if given), default=0)
+        fault: max(((f1(given, keys), place) for place, given in read), default=(0, None))
         for fault, keys in sorted(broke.items())
     }
+
+
+def _scores(best):
+    scores = [score for score, _ in best.values()]
+    return f"{statistics.mean(scores):.3f} ({' '.join(f'{score:.2f}' for score in scores)})"
 
 
 def faults(team):
@@ -80,11 +93,61 @@ def faults(team):
             rivals["Premise"] = premise.findings(before, after)
         print(f"{name}, {'tokens alone' if view is bare else 'with rules and types'}")
         for method, found in rivals.items():
-            scores = f1_by_fault(found, folder)
-            each = " ".join(f"{score:.2f}" for score in scores.values())
-            print(
-                f"  {method:9} {statistics.mean(scores.values()):.3f} ({each}), {len(found)} listed"
-            )
+            print(f"  {method:9} {_scores(best_by_fault(found, folder))}, {len(found)} listed")
+
+
+def _names(label, name):
+    return bool(re.search(rf"(?<![^\W_]){re.escape(name)}(?![^\W_])", label[:80]))
+
+
+def _reworded(records):
+    return [
+        record | {"message": f'syntax error at or near "{word}"'}
+        if "error_at" in record
+        else record
+        for record in records
+        for word in [[*record["tokens"], "end of input"][record.get("error_at", 0)]]
+    ]
+
+
+def edits(team):
+    """An edit is named if its finding has an F1 of 0.5, and the edited rule stands in the label."""
+    for name, view in ("greynir", list), ("lark", list), ("lark", _reworded), ("lark-old", list):
+        folder = DATA / "grammar-faults" / name
+        after = view(load(folder / "after.jsonl.gz"))
+        if (folder / "before.jsonl.gz").exists():
+            path = compare(team, upload(team, load(folder / "before.jsonl.gz")), after)
+        else:
+            team.wait(path := f"/runs/{upload(team, after)['id']}")
+        findings = exported(team, path)
+        best = best_by_fault([set(finding["sentence_ids"]) for finding in findings], folder)
+        said = (
+            f"{name}{', reworded' * (view is _reworded)}: {_scores(best)}, {len(findings)} listed"
+        )
+        named = [
+            score >= 0.5
+            and any(_names(findings[place]["label"], own) for own in row["names"].split())
+            for row in _table(folder / "faults.tsv")
+            if "names" in row
+            for score, place in [best[row["fault"]]]
+        ]
+        print(said + f", {sum(named)} of {len(named)} named" * bool(named), flush=True)
+
+
+def small(team):
+    """A real commit to a grammar with a hand-made suite, and the project's own example."""
+    porgram = (
+        DATA / "grammar-faults" / "porgram" / f"{side}.jsonl.gz" for side in ("before", "after")
+    )
+    example = (ROOT / "examples" / f"build-{build}.jsonl.gz" for build in (1, 2))
+    for name, (before, after) in ("porgram", porgram), ("the example", example):
+        path = compare(team, upload(team, load(before)), load(after))
+        summary = team.get(path)["summary"]
+        print(
+            f"{name}: {summary['newly_failing']} newly fail; {summary['retokenized']} have other tokens"
+        )
+        for finding in exported(team, path):
+            print(f"  {finding['explains']:4} {finding['label']}")
 
 
 def _quoted(label):
@@ -145,7 +208,7 @@ def derivations(team):
 
 
 def main():
-    parts = {each.__name__: each for each in (faults, words, chance, derivations)}
+    parts = {each.__name__: each for each in (faults, edits, small, words, chance, derivations)}
     with (
         tempfile.TemporaryDirectory(prefix="parsemine-bench-") as folder,
         Service(Path(folder, "home"), requests_per_minute=10**6) as service,

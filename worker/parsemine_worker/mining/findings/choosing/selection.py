@@ -71,7 +71,8 @@ def select(
     if not explicable or not sample.count(*IN_RUN):
         return {}, None
     with reading_ahead(corpus, sample.cases, sample.layers) as read_all:
-        census, listed, kind_sizes = take_census(corpus, sample), [], {}
+        census, listed = take_census(corpus, sample), []
+        kind_sizes: dict[Candidate, int] = {}
         for failures in explicable:
             extras = [count_pieces(sample, failures)] if "productions" in sample.layers else []
             if "rules" in sample.layers:

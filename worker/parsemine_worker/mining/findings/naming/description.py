@@ -93,7 +93,8 @@ def _with_those_needed(named: list[Chosen], choices: list[Chosen], hits: Hits) -
 
 def _alternatives(lead: Chosen, choices: list[Chosen], hits: Hits) -> list[Pattern]:
     """The lead's, but for those that only spell a pattern or another alternative differently."""
-    spellings, alternatives = {choice.candidate.spelling for choice in choices}, []
+    spellings = {choice.candidate.spelling for choice in choices}
+    alternatives: list[Pattern] = []
     for other, other_hits in lead.alternatives:
         if other.spelling not in spellings and len(alternatives) < _ALTERNATIVES:
             spellings.add(other.spelling)
