@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from parsemine.choices import Verdict
-from parsemine.formats.intake import alignment
 from parsemine.formats.record import Parse, Record, Rule
+from parsemine.formats.trees import alignment
 
 # Greynir makes up a rule for each optional or repeated item. The grammar's author wrote none of them.
 _MADE_UP = re.compile(r".*[?*+]")

@@ -9,8 +9,8 @@ from pathlib import Path
 from parsemine.adapters.link_grammar_dictionary import Dictionary, word_classes
 from parsemine.adapters.link_grammar_library import Pointer, in_processes, load, require
 from parsemine.choices import Verdict
-from parsemine.formats.intake import alignment
 from parsemine.formats.record import Parse, Record, Rule
+from parsemine.formats.trees import alignment
 
 _GUESSED = re.compile(r"\[[!?~&](?:<([^>]*)>)?\]")
 

@@ -5,8 +5,8 @@ from unicodedata import is_normalized, normalize
 from parsemine.choices import Verdict
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.decoding.tokenizers import UNSPACED, splitter
-from parsemine.formats.intake import alignment
 from parsemine.formats.record import Record
+from parsemine.formats.trees import alignment
 from parsemine.formats.verdicts import LEXICAL_GAP
 from parsemine.schemas.formats import ReadOptions
 from parsemine.settings import settings

@@ -10,9 +10,8 @@ import msgspec
 
 from parsemine.errors import quoted
 from parsemine.formats.decoding.text import Text
-from parsemine.formats.intake import alignment
 from parsemine.formats.record import Parse, Record, Rule
-from parsemine.formats.trees import parse_trees
+from parsemine.formats.trees import alignment, parse_trees
 
 KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "rules": ((list,), "a list"),
