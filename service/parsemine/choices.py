@@ -133,6 +133,20 @@ class FindingKind(StrEnum):
     MESSAGE = "message"
 
 
+class FaultState(StrEnum):
+    OPEN = "open"
+    CLOSED = "closed"
+
+
+class FaultEvent(StrEnum):
+    """What one build does to a fault."""
+
+    OPENED = "opened"
+    BACK = "back"
+    STAYS = "stays"
+    MENDED = "mended"
+
+
 class FaultKind(StrEnum):
     """Of a form across parsers: a suspect of several, of one alone, or too rare elsewhere to tell."""
 

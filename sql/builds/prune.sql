@@ -16,7 +16,7 @@ WITH verdicts AS (
 ), explained AS (
     UPDATE explanations SET unexplained_positions = '{}' WHERE run_id = %(run)s RETURNING id
 ), places AS (
-    UPDATE findings SET positions = '{}', starts = '{}', ends = '{}', contrast = '[]'
+    UPDATE findings SET positions = '{}', starts = '{}', ends = '{}', contrast = '[]', covered_positions = NULL
     WHERE explanation_id IN (SELECT id FROM explained)
 ), forms AS (
     DELETE FROM suspects

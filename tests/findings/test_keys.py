@@ -48,7 +48,7 @@ def finding(key, kind="pattern", rows=range(10), controls=0, word=None, **senten
 
 def test_a_finding_keeps_its_key_while_most_of_it_is_made_of_the_same_patterns():
     def settled(*findings):
-        return settle_keys(list(findings), (), {}, {"a": "old", "b": "old"})
+        return settle_keys(list(findings), (), {}, {"a": "old", "b": "old"}, {})
 
     assert settled(finding("new", a=3, b=3, c=5)) == ["old"]
     assert settled(finding("new", a=3, b=2, c=5)) == ["new"]
@@ -58,10 +58,10 @@ def test_a_finding_keeps_its_key_while_most_of_it_is_made_of_the_same_patterns()
 
 
 def test_an_annotated_word_names_the_finding_that_is_mostly_that_word():
-    assert settle_keys([finding("own", a=6)], {"a"}, {}, {}) == ["a"]
-    assert settle_keys([finding("own", a=6)], {"a | …"}, {}, {}) == ["a | …"]
-    assert settle_keys([finding("own", a=5)], {"a"}, {}, {}) == ["own"]
-    assert settle_keys([finding("own", word="a")], {"a"}, {}, {}) == ["a"]
+    assert settle_keys([finding("own", a=6)], {"a"}, {}, {}, {}) == ["a"]
+    assert settle_keys([finding("own", a=6)], {"a | …"}, {}, {}, {}) == ["a | …"]
+    assert settle_keys([finding("own", a=5)], {"a"}, {}, {}, {}) == ["own"]
+    assert settle_keys([finding("own", word="a")], {"a"}, {}, {}, {}) == ["a"]
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def test_an_annotated_key_is_taken_over_where_it_means_the_same_failures(
     key, rows, controls, is_taken
 ):
     meanings = {key: Meaning(np.array(rows), controls)}
-    assert settle_keys([finding("own")], {key}, meanings, {}) == [key if is_taken else "own"]
+    assert settle_keys([finding("own")], {key}, meanings, {}, {}) == [key if is_taken else "own"]
 
 
 def test_of_two_annotated_keys_the_closer_is_taken():
@@ -90,7 +90,7 @@ def test_of_two_annotated_keys_the_closer_is_taken():
         "b": Meaning(np.arange(9), 0),
         "c": Meaning(np.arange(8), 0),
     }
-    assert settle_keys([finding("own")], set(meanings), meanings, {}) == ["b"]
+    assert settle_keys([finding("own")], set(meanings), meanings, {}, {}) == ["b"]
 
 
 @pytest.mark.parametrize(

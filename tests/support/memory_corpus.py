@@ -128,7 +128,9 @@ def _masked(record, tokens):
 def explained(records, before=None, change=Change.REGRESSION, annotated=(), earlier=None):
     """The findings as the API would export them, and the ids of the failures that have none."""
     corpus, cases = load(records, before)
-    explanations = explain(corpus, cases, annotated_keys=annotated, earlier_keys=earlier or {})
+    explanations = explain(
+        corpus, cases, annotated_keys=annotated, earlier_keys=earlier or {}, earlier_findings={}
+    )
     explanation = explanations[cases.changes.index(change)]
     failures = [records[position - 1] for position in cases.positions(explanation.failures.rows)]
 

@@ -11,6 +11,9 @@ def one_of_everything(team):
     team.wait(f"/comparisons/{run['baseline']['comparison']}")
     team.put(f"{team.parser()}/annotation", params={"form": "glorp"}, json={})
     team.put(f"{team.parser()}/lexicon", content=b"cat\tn\n")
+    sound = jsonl(parsed=["the glorp sleeps"] * 6 + ["the cat sleeps"] * 200)
+    for body in sound, jsonl(failed=["the glorp sleeps"] * 6, parsed=["the cat sleeps"] * 200):
+        team.mine(body, corpus="faulty", iterations=1)
     evaluation = team.post(f"/runs/{run['id']}/evaluations", 202)
     treebank = treebanks.upload(team, treebanks.COMMA)
     repair = lexicons.learn(team)
@@ -19,6 +22,7 @@ def one_of_everything(team):
         "proposal_id": repair["entries"][0]["id"],
         "treebank_id": treebank.rpartition("/")[2],
         "text_id": french.check(team, french.CALCUL).rpartition("/")[2],
+        "fault_id": team.get(f"{team.parser()}/faults")["items"][0]["id"],
         "rank": 1,
         "number": 1,
         "profile": "default",

@@ -30,6 +30,7 @@ HANDLERS = {
     "agreement": "parsemine_worker.repairs.agreement.checking",
     "comparison": "parsemine_worker.releases.comparison",
     "findings": "parsemine_worker.releases.finding_request",
+    "faults": "parsemine_worker.releases.faults.catching_up",
 }
 
 log = logging.getLogger(__name__)

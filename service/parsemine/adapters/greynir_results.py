@@ -13,9 +13,12 @@ _MADE_UP = re.compile(r".*[?*+]")
 
 def take(record: Record, sentence: Any) -> None:
     """`sentence` is Greynir's, or None where it saw no sentence."""
+    is_ungrammatical = record.overgenerated is not None or record.undecided
     is_parsed = sentence is not None and sentence.tree is not None
     record.verdict = Verdict.PARSED if is_parsed else Verdict.FAILED
     record.parse = record.message = record.error_at = None
+    if is_ungrammatical:
+        record.mark_ungrammatical()
     if sentence is None:
         return
     leaves, tokens = [token.txt for token in sentence.tokens], record.tokens or []

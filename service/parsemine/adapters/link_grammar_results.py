@@ -28,7 +28,10 @@ def _classes(folder: str) -> dict[str, str]:
 
 
 def _judge(folder: str, seconds: int, record: Record) -> Record:
-    tokens, ungrammatical = record.tokens or [], record.overgenerated is not None
+    tokens, ungrammatical = (
+        record.tokens or [],
+        record.overgenerated is not None or record.undecided,
+    )
     record.parse = record.message = record.error_at = record.overgenerated = None
     record.verdict = Verdict.SKIPPED
     if text := (record.text or " ".join(tokens)).strip():

@@ -13,6 +13,7 @@ from parsemine.jobs import queue
 from parsemine.mining import analyses, evaluations
 from parsemine.mining.tables import AnalysisRow
 from parsemine.releases import baselines, comparisons
+from parsemine.releases.faults import builds as fault_builds
 from parsemine.releases.findings import requests
 from parsemine.teams import audit
 from parsemine.teams.tables import ParserRow
@@ -46,11 +47,14 @@ def prune_next(session: Session, team_id: int) -> bool:
         return False
     lock(session, Lock.RUN_PARTS, first["id"])
     lock(session, Lock.BASELINES, first["parser_id"])
+    lock(session, Lock.FAULTS, first["parser_id"])
     # It may have been pinned, named or deleted while this waited for the locks.
     session.expire_all()
     if first not in _unneeded(session, expired(session, team_id)):
         return True
     run = session.get_one(RunRow, first["id"])
+    if (comparison := comparisons.default_of(session, run)) and comparison.summary:
+        run.missing = comparison.summary["removed"] + comparison.summary.get("newly_skipped", 0)
     comparisons.discard_own(session, run)
     evaluations.discard_all(session, run)
     requests.discard_all(session, run)
@@ -64,5 +68,6 @@ def prune_next(session: Session, team_id: int) -> bool:
         "builds/prune",
         {"run": run.id, "analysis": kept.number, "parser": run.parser_id},
     )
+    fault_builds.prune(session, run)
     audit.record(session, team_id, "retention", "prune_run", run_id=run.id, version=run.version)
     return True

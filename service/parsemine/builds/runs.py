@@ -16,6 +16,7 @@ from parsemine.jobs.tables import JobRow
 from parsemine.mining import analyses, evaluations
 from parsemine.mining.tables import AnalysisRow
 from parsemine.releases import baselines, comparisons
+from parsemine.releases.faults import builds as fault_builds
 from parsemine.releases.findings import requests
 from parsemine.releases.tables import PinRow
 from parsemine.repairs.agreement import texts
@@ -51,7 +52,13 @@ def describe_all(session: Session, rows: Sequence[RunRow]) -> list[Run]:
     defaults = {analysis.run_id: analysis for analysis in session.scalars(wanted)}
     chosen = baselines.describe_all(session, rows)
     pinned = set(session.scalars(select(PinRow.run_id).where(PinRow.run_id.in_(ids))))
-    return [_run(run, defaults.get(run.id), chosen.get(run.id), run.id in pinned) for run in rows]
+    described = [
+        _run(run, defaults.get(run.id), chosen.get(run.id), run.id in pinned) for run in rows
+    ]
+    for row, run in zip(rows, described, strict=True):
+        if run.gate and baselines.is_hidden(session, row):  # its figures tell of the baseline
+            run.gate.checks, run.gate.notice, run.gate.baseline = [], None, None
+    return described
 
 
 def _run(run: RunRow, default: AnalysisRow | None, baseline: Baseline | None, pinned: bool) -> Run:
@@ -116,7 +123,9 @@ def cancel(session: Session, run: RunRow) -> Run:
     if run.sealed_at is None:
         raise Conflict(f"run {run.id} is open, so nothing is being mined; delete it instead")
     lock(session, Lock.BASELINES, run.parser_id)  # before the job's row, as deleting takes them
+    lock(session, Lock.FAULTS, run.parser_id)
     queue.cancel(session, analyses.chosen(session, run, None).job)
+    fault_builds.forget(session, run)
     if comparison := comparisons.default_of(session, run):
         queue.cancel_unless_ended(session, comparison.job)
     for dependent in session.scalars(select(RunRow).filter_by(baseline_id=run.id)).all():
@@ -132,6 +141,8 @@ def retry(session: Session, job: JobRow) -> Job:
     comparison = mining and comparisons.default_of(session, mining.run)
     if comparison and comparison.job.status == JobStatus.CANCELLED:
         queue.retry(session, comparison.job)
+    elif mining:
+        fault_builds.follow_without_comparison(session, mining.run)
     return queued
 
 
@@ -155,6 +166,8 @@ def _remove(session: Session, run: RunRow) -> list[RunRow]:
     """Delete a run, and return the runs whose baseline it was."""
     lock(session, Lock.RUN_PARTS, run.id)
     lock(session, Lock.BASELINES, run.parser_id)
+    lock(session, Lock.FAULTS, run.parser_id)
+    fault_builds.forget(session, run)
     orphans = comparisons.discard_all(session, run)
     evaluations.discard_all(session, run)
     requests.discard_all(session, run)

@@ -20,7 +20,7 @@ from parsemine.errors import Conflict, NotFound, quoted
 from parsemine.formats.decoding.sources import Upload
 from parsemine.formats.intake.reading import run_warnings
 from parsemine.mining import analyses
-from parsemine.releases import baselines, comparisons
+from parsemine.releases import baselines, comparisons, sentence_sources
 from parsemine.releases.lineage import abbreviated
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine.schemas.formats import Counts, ReadOptions
@@ -114,9 +114,6 @@ def _find_or_create(
                     " whose request was not the same as this one"
                 )
             return first, False
-    named = request.sentences_from and earlier.choose(
-        session, parser, request.corpus, request.sentences_from
-    )
     now = session.scalars(select(func.clock_timestamp())).one()
     run = RunRow(
         parser=parser,
@@ -127,7 +124,6 @@ def _find_or_create(
         change_request=request.change_request or request.target_branch is not None,
         off_base=_is_off_base(request, parser),
         token_id=token.id,
-        sentences_from=named.id if named else None,
         created_at=now,
         built_at=request.committed_at or now,
         baseline_id=None if request.baseline == "none" else request.baseline,
@@ -144,6 +140,8 @@ def _find_or_create(
         _hold(session, request.baseline)
     session.add(run)
     session.flush()
+    if request.sentences_from:
+        run.sentences_from = sentence_sources.choose(session, run, request.sentences_from).id
     return run, True
 
 
@@ -178,7 +176,8 @@ def _seal(session: Session, run: RunRow) -> None:
     run.warnings = [*run.warnings, *(notice.model_dump() for notice in notices)]
     run.sealed_at = datetime.now(UTC)
     analyses.create(session, run, AnalysisSettings(**run.settings), is_default=True)
+    run.lost_ids = sentence_sources.has_lost_ids(session, run)
     baselines.on_sealed(session, run)
-    mining = analyses.chosen(session, run, None).job
-    if mining.large and (comparison := comparisons.default_of(session, run)):
-        mining.after_id = comparison.job_id  # CI waits for the comparison, so it gets all the cores
+    # CI waits for the comparison; and the run's own findings leave out the faults that it follows.
+    if comparison := comparisons.default_of(session, run):
+        analyses.chosen(session, run, None).job.after_id = comparison.job_id

@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 _WIDEST_CELL = 400
-_IF_FILLED = ("message", "state", "since")  # columns that are left out where they say nothing
+# These columns are left out where they say nothing.
+_IF_FILLED = ("message", "state", "since", "back in", "mended in", "marked")
 
 
 def first(items: Iterable[T], top: int) -> list[T]:

@@ -12,6 +12,7 @@ Each feature's methods are in a module of this package.
 from parsemine.client.agreement import AgreementCalls
 from parsemine.client.analyses import AnalysisCalls
 from parsemine.client.annotations import AnnotationCalls
+from parsemine.client.faults import FaultCalls
 from parsemine.client.findings import FindingCalls
 from parsemine.client.jobs import JobFailed
 from parsemine.client.lexicons import LexiconCalls
@@ -28,6 +29,7 @@ from parsemine.schemas.agreement import ProfileChange, TextExportQuery, TextOpti
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine.schemas.annotations import AnnotationChange, AnnotationQuery, ImportOptions
 from parsemine.schemas.evaluations import EvaluationRequest
+from parsemine.schemas.faults import FaultFilter
 from parsemine.schemas.findings import FindingQuery
 from parsemine.schemas.formats import ReadOptions
 from parsemine.schemas.jobs import JobQuery
@@ -43,6 +45,7 @@ from parsemine.schemas.teams import ParserChange, TokenRequest
 from parsemine.schemas.treebanks import ApplicationQuery, LikelyQuery, RuleQuery, TreebankOptions
 from parsemine.schemas.trends import (
     CrossQuery,
+    FaultTrendQuery,
     FindingTrendQuery,
     FormTrendQuery,
     MoverQuery,
@@ -61,6 +64,8 @@ __all__ = [
     "ConcordanceQuery",
     "CrossQuery",
     "EvaluationRequest",
+    "FaultFilter",
+    "FaultTrendQuery",
     "File",
     "FindingQuery",
     "FindingTrendQuery",
@@ -103,6 +108,7 @@ class Client(
     SuspectCalls,
     ReleaseCalls,
     FindingCalls,
+    FaultCalls,
     AnnotationCalls,
     TrendCalls,
     LexiconCalls,

@@ -54,7 +54,7 @@ class AnnotationCalls(Calls):
         )
 
     def annotate_all(self, parser: str, forms: Iterable[str], **change: Any) -> list[Annotation]:
-        """Set the `state`, `cause`, `text` or `link` of many forms and findings, all or none."""
+        """Set some fields of `AnnotationChange` for many forms and findings, all or none."""
         body = fields(
             BulkChange(forms=[forms] if isinstance(forms, str) else list(forms), **change)
         )

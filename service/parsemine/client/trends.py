@@ -6,6 +6,9 @@ from parsemine.schemas.trends import (
     Badge,
     CrossQuery,
     CrossSuspect,
+    FaultPoint,
+    FaultTrend,
+    FaultTrendQuery,
     FindingPoint,
     FindingTrend,
     FindingTrendQuery,
@@ -64,6 +67,17 @@ class TrendCalls(Calls):
         query = merged(FindingTrendQuery, query, filters)
         path = f"{self._parser(parser)}/trend/finding"
         return self._get(FindingTrend, path, query, format="json").items
+
+    def fault_trend(
+        self, parser: str, query: FaultTrendQuery | None = None, **filters: Any
+    ) -> list[FaultPoint]:
+        """How many sentences of each fault fail, by build.
+
+        Keywords are the fields of `FaultTrendQuery`.
+        """
+        query = merged(FaultTrendQuery, query, filters)
+        path = f"{self._parser(parser)}/trend/faults"
+        return self._get(FaultTrend, path, query, format="json").items
 
     def movers(self, parser: str, query: MoverQuery | None = None, **filters: Any) -> list[Mover]:
         """The forms whose blame rose and fell most.

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from parsemine.corpus import digests
 from parsemine.corpus.extents import Extent
-from parsemine.corpus.outcomes import CODES
+from parsemine.corpus.outcomes import CODES, UNDECIDED
 from parsemine.formats.decoding.sources import Upload
 from parsemine.formats.intake.reading import Reading
 from parsemine.formats.known import Known, Listing
@@ -148,7 +148,10 @@ def _batch(records: Sequence[Record], numbers: _Numbers, forgets: bool) -> Batch
         for index, each in enumerate(records)
         if each.parse
     }
-    outcomes = [CODES[record.verdict, record.overgenerated] for record in records]
+    outcomes = [
+        UNDECIDED if record.undecided else CODES[record.verdict, record.overgenerated]
+        for record in records
+    ]
     sources = [record.source for record in records]
     return Batch(
         forgets=forgets,

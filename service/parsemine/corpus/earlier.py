@@ -1,16 +1,13 @@
 """Lets a run take its sentences from an earlier one, so that CI sends verdicts alone."""
 
 from collections.abc import Iterator
-from itertools import islice
-from typing import Literal
 from uuid import UUID
 
 import numpy as np
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from parsemine.corpus import columns
-from parsemine.corpus.outcomes import OVERGENERATED, REJECTED
+from parsemine.corpus.outcomes import UNGRAMMATICAL
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
 from parsemine.db import bulk
@@ -23,31 +20,6 @@ from parsemine.schemas.formats import Counts, Notice
 from parsemine.teams.tables import ParserRow
 
 _AT_A_TIME = 50_000
-_NEWEST = 1000
-_MISSING = "ids-missing"
-
-
-def choose(
-    session: Session, parser: ParserRow, corpus: str, wanted: UUID | Literal["latest"]
-) -> RunRow:
-    if wanted != "latest":
-        return held(session, parser, wanted)
-    usable = select(RunRow).filter_by(parser_id=parser.id, corpus=corpus, pruned_at=None)
-    newest = usable.where(RunRow.sealed_at.is_not(None), ~RunRow.lost_corpus | RunRow.allow_missing)
-    newest = newest.order_by(RunRow.built_at.desc(), RunRow.created_at.desc()).limit(_NEWEST)
-    whole = list(filter(_is_whole, session.scalars(newest)))
-    on_base = (run for run in whole if run.is_on_base_branch)
-    if not (chosen := [*islice(on_base, 1), *whole]):
-        raise Invalid(
-            f"sentences_from: the parser has no whole run of the corpus {quoted(corpus)};"
-            " upload one with its sentences first"
-        )
-    return held(session, parser, chosen[0].id)
-
-
-def _is_whole(run: RunRow) -> bool:
-    """Or one build that lost sentences would make their ids unknown to all later ones."""
-    return run.allow_missing or all(notice["code"] != _MISSING for notice in run.warnings)
 
 
 def held(session: Session, parser: ParserRow, run_id: UUID) -> RunRow:
@@ -68,7 +40,7 @@ def listings(session: Session, run: RunRow) -> Iterator[Listing]:
         if row["sizes"]:
             ids, named = bulk.read_cells(row["sentence_ids"]), True
             lengths = columns.lengths(connection, run.parser.team_id, ids)
-            is_test = np.isin(bulk.read_cells(row["outcomes"]), [REJECTED, OVERGENERATED])
+            is_test = np.isin(bulk.read_cells(row["outcomes"]), UNGRAMMATICAL)
             yield Listing(ids, lengths, is_test, row["keys"], row["sources"], row["sizes"])
     if not named:
         raise Invalid(f"sentences_from: the sentences of run {run.id} have no ids")
@@ -83,7 +55,7 @@ def warnings(session: Session, run: RunRow) -> Iterator[Notice]:
     if count := missing["count"]:
         first = ", ".join(map(quoted, missing["first"] or ()))
         yield Notice(
-            code=_MISSING,
+            code="ids-missing",
             message=f"sentences of run {run.sentences_from} with no verdict here, which are left"
             f" out: {count:,}{f', starting with {first}' if first else ''}",
         )

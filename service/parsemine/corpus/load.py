@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from sqlalchemy.orm import Session
 
-from parsemine.corpus.outcomes import OUTCOMES
+from parsemine.corpus.outcomes import OUTCOMES, UNDECIDED
 from parsemine.corpus.tables import BLOCK_SIZE, RunRow
 from parsemine.db.connections import driver
 from parsemine.db.memo import Memo
@@ -57,6 +57,7 @@ def _record(row: Row, spelling: dict[int, str]) -> Record:
         overgenerated,
     )
     record.text_error, record.message = row["text_error"], row["message"]
+    record.undecided = row["outcome"] == UNDECIDED
     record.error_at = row["error_place"] - 1 if row["error_place"] else None
     if row.get("rules") is not None:
         record.parse = _parse(row, spelling)

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 
 from parsemine.choices import Target, Verdict
 
-PARSED, FAILED, TIMEOUT, ERROR, SKIPPED, REJECTED, OVERGENERATED = range(7)
+PARSED, FAILED, TIMEOUT, ERROR, SKIPPED, REJECTED, OVERGENERATED, UNDECIDED = range(8)
 JUDGED = [PARSED, FAILED, TIMEOUT, ERROR]  # the parser tried
+UNGRAMMATICAL = [REJECTED, OVERGENERATED, UNDECIDED]  # the last, as after a timeout
 
 # Each code's verdict, and whether an ungrammatical sentence parsed.
 OUTCOMES: dict[int, tuple[Verdict, bool | None]] = {
@@ -17,8 +18,9 @@ OUTCOMES: dict[int, tuple[Verdict, bool | None]] = {
     SKIPPED: (Verdict.SKIPPED, None),
     REJECTED: (Verdict.SKIPPED, False),
     OVERGENERATED: (Verdict.SKIPPED, True),
+    UNDECIDED: (Verdict.SKIPPED, None),
 }
-CODES = {outcome: code for code, outcome in OUTCOMES.items()}
+CODES = {outcome: code for code, outcome in OUTCOMES.items() if code != UNDECIDED}
 
 
 def codes(verdict: Verdict | None) -> list[int]:

@@ -52,6 +52,10 @@ class RunRow(Table):
     last_passed: Mapped[bool] = mapped_column(server_default="false")
     allow_missing: Mapped[bool] = mapped_column(server_default="false")
     lost_corpus: Mapped[bool] = mapped_column(server_default="false")  # most of its baseline's
+    # It lacks some sentences of the run before it, and has no others under any id.
+    lost_ids: Mapped[bool] = mapped_column(server_default="false")
+    # How many of its baseline's it lacks or skips. It is set when retention takes their comparison.
+    missing: Mapped[int | None]
     gate: Mapped[dict[str, Any] | None]  # as schemas.releases.KeptVerdict
     expected_parts: Mapped[int | None]
     idempotency_key: Mapped[str | None]
@@ -67,6 +71,9 @@ class RunRow(Table):
     @property
     def is_on_base_branch(self) -> bool:
         return not self.off_base and self.branch in (None, *self.parser.base_branches)
+
+    def is_in_series_with(self, other: "RunRow") -> bool:
+        return (self.parser_id, self.corpus) == (other.parser_id, other.corpus)
 
 
 class PartRow(Table):

@@ -19,6 +19,7 @@ class Lock(IntEnum):
     ANNOTATIONS = 8
     LEXICON = 9
     MAIL = 10
+    FAULTS = 11
 
 
 def lock(session: Session, what: Lock, key: object = "", *, shared: bool = False) -> None:

@@ -68,6 +68,7 @@ class Record(Struct, gc=False):
     message: str | None = None  # what the parser said
     stored: Stored | None = None  # in place of its tokens, text and words
     error_at: int | None = None  # the token at which the parser gave up, from 0; or their number
+    undecided: bool = False  # it is ungrammatical, and the parser neither accepted nor rejected it
 
     @property
     def length(self) -> int:
@@ -76,7 +77,7 @@ class Record(Struct, gc=False):
     def mark_ungrammatical(self) -> None:
         if self.verdict in (Verdict.PARSED, Verdict.FAILED):
             self.overgenerated = self.verdict is Verdict.PARSED
-        self.verdict = Verdict.SKIPPED
+        self.verdict, self.undecided = Verdict.SKIPPED, self.overgenerated is None
 
 
 def couple(word: Word, tokens: list[str]) -> str:

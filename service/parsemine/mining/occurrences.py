@@ -3,7 +3,7 @@
 S_ij = w·S_f / (the sum of w·S_f over the sentence), where the weight w is 1 for a certain word.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import compress, islice
 
 from pydantic import TypeAdapter
@@ -19,8 +19,10 @@ from parsemine.formats.record import Record
 from parsemine.mining import units
 from parsemine.mining.tables import AnalysisRow, ExpansionRow
 from parsemine.schemas.analyses import AnalysisSettings
+from parsemine.schemas.findings import MarkedSentence
 from parsemine.schemas.sentences import Occurrence, Sentence
 
+Place = Sequence[int]  # a position, and where its marked tokens start and end
 Rates = tuple[tuple[int, float], ...]  # S_f by length: a word may be spelled like an n-gram
 _occurrences = TypeAdapter(list[Occurrence]).validate_python  # a third of the time of one by one
 _MOST_OCCURRENCES = 600_000  # in one answer
@@ -70,6 +72,14 @@ def explained(
     for sentence, each, failed in zip(sentences, spans, blamed, strict=True):
         _blame(sentence, each, rates if failed else {})
     return sentences
+
+
+def marked(session: Session, run: RunRow, places: Sequence[Place]) -> list[MarkedSentence]:
+    sentences = explained(session, run, None, [place[0] for place in places])
+    return [
+        MarkedSentence(**dict(sentence), start=start if end else None, end=end or None)
+        for sentence, (_, start, end) in zip(sentences, places, strict=True)
+    ]
 
 
 def _shapes(session: Session, analysis: AnalysisRow, records: list[Record]) -> dict[int, list[int]]:

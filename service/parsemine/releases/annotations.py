@@ -45,6 +45,11 @@ def find(session: Session, parser: ParserRow, form: str) -> AnnotationRow | None
     return row
 
 
+def of_forms(session: Session, parser: ParserRow, forms: list[str]) -> dict[str, Annotation]:
+    rows = session.scalars(of_parser(parser).where(AnnotationRow.form.in_(forms)))
+    return {row.form: describe(row) for row in rows}
+
+
 def _required(session: Session, parser: ParserRow, form: str) -> AnnotationRow:
     row = find(session, parser, form)
     if row is None:
@@ -110,7 +115,7 @@ def save_all(session: Session, parser: ParserRow, bulk: BulkChange, author: str)
     lock(session, Lock.ANNOTATIONS, parser.id)
     change = AnnotationChange(**bulk.model_dump(exclude_unset=True, exclude={"forms"}))
     if not change.model_fields_set:
-        raise Invalid("give a state, a cause, a text or a link to set")
+        raise Invalid("give a state, a cause, a text, a link or a size to set")
     return Annotations(
         items=[
             _apply(session, parser, find(session, parser, form), form, change, author)
@@ -166,6 +171,8 @@ def write(
             **query(session, "releases/annotations/before_fix", values)[0],
             "fixed_at": now,
         }
+    if fields.get("state") == State.IGNORED:
+        fields = {**fields, "ignored_size": size_of(session, parser, form, now)}
     row = row or AnnotationRow(parser_id=parser.id, form=form, revision=0, regressed_in=None)
     for name, value in fields.items():
         setattr(row, name, value)
@@ -176,6 +183,13 @@ def write(
     session.flush()
     session.add(EditRow(annotation_id=row.id, **dict(Edit.model_validate(row))))
     return row
+
+
+def size_of(session: Session, parser: ParserRow, form: str, moment: datetime) -> int:
+    """How many failures a form or a finding had then; or at first, if no run had it yet."""
+    values = {"parser": parser.id, "form": form, "moment": moment}
+    size: int = query(session, "releases/annotations/size", values)[0]["size"]
+    return size
 
 
 def remove(session: Session, parser: ParserRow, form: str, etag: str | None) -> None:

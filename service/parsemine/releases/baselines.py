@@ -14,6 +14,7 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db.locks import Lock, lock
 from parsemine.mining import analyses
 from parsemine.releases import comparisons
+from parsemine.releases.faults import builds as fault_builds
 from parsemine.releases.lineage import Build, History, abbreviated
 from parsemine.releases.tables import ComparisonRow, PinRow
 from parsemine.schemas.formats import Counts
@@ -23,30 +24,44 @@ from parsemine.teams.tables import ParserRow
 
 _FOLLOWING = ("preceding", "none")  # the rules whose choice an older build can change
 _MOST_REDONE = 20
+_HIDDEN = "it is a run of a parser that is not shared with your team"
 
 
 def describe_all(session: Session, runs: Sequence[RunRow]) -> dict[UUID, Baseline]:
     """The baseline of each of these runs that is sealed."""
     wanted = (
-        select(ComparisonRow.run_id, ComparisonRow.id, ComparisonRow.summary, ParserRow.team_id)
+        select(ComparisonRow.run_id, ComparisonRow.id, ComparisonRow.summary, ParserRow)
         .join(ComparisonRow.baseline)
         .join(RunRow.parser)
         .where(ComparisonRow.is_default, ComparisonRow.run_id.in_([run.id for run in runs]))
     )
-    compared = {row.run_id: row for row in session.execute(wanted)}
+    compared = {run_id: rest for run_id, *rest in session.execute(wanted)}
     described = {}
     for run in (each for each in runs if each.sealed_at):
-        row = compared.get(run.id)
-        # Whoever may read the run need not be one who may read another team's baseline.
-        figures = row.summary if row and row.team_id == run.parser.team_id else None
+        comparison_id, summary, parser = compared.get(run.id, (None, None, None))
+        if is_hidden(session, run):
+            described[run.id] = Baseline(
+                rule=run.baseline_rule, reason=_HIDDEN, run=None, comparison=None
+            )
+            continue
+        figures = summary if parser and parser.team_id == run.parser.team_id else None
         described[run.id] = Baseline(
             **(figures or {}),
             rule=run.baseline_rule,
             reason=run.baseline_reason,
             run=run.baseline_id,
-            comparison=row.id if row else None,
+            comparison=comparison_id,
         )
     return described
+
+
+def is_hidden(session: Session, run: RunRow) -> bool:
+    """Whether its baseline is of a parser that the team which reads the run may not read."""
+    reader = readers.reading_team(session)
+    if reader in (None, run.parser.team_id) or run.baseline_rule != "given":
+        return False
+    baseline = session.get(RunRow, run.baseline_id) if run.baseline_id else None
+    return not (reader and baseline and readers.may_read(session, reader, baseline.parser))
 
 
 def on_sealed(session: Session, run: RunRow) -> None:
@@ -125,7 +140,8 @@ def replace_if_lost(session: Session, run: RunRow) -> None:
 def needed(
     session: Session, parser: ParserRow, corpus: str, leaving: set[UUID]
 ) -> set[UUID | None]:
-    """The baselines of the next build, of open runs, and of any run that stays if it is built again."""
+    """The baselines of the next build, of open runs, and of any run that stays if it is built again;
+    the runs that have the verdicts which those lack; and the runs that would give their sentences."""
     history, never = History(session, parser, corpus), datetime.max.replace(tzinfo=UTC)
     staying = select(RunRow).filter_by(parser_id=parser.id, corpus=corpus, pruned_at=None)
     newest = next(iter(history.builds), None)
@@ -139,7 +155,11 @@ def needed(
     builds += [Build(None, never, never, last_passed=kind) for kind in kinds]
     chosen = (history.baseline(build).baseline for build in builds)
     named = {run.baseline_id for run in runs if run.baseline_rule == "given"}
-    return named | {build.id for build in chosen if build}
+    kept = named | {build.id for build in chosen if build}
+    kept |= {build.id for baseline in kept for build in history.last_to_try(baseline)}
+    by_id = [history.builds[run.id] for run in runs if run.sentences_from]
+    sources = map(history.sentence_source, [*by_id, Build(None, never, never)])
+    return kept | {source.id for source in sources if source}
 
 
 def _pinned(session: Session, run: RunRow) -> RunRow | None:
@@ -154,8 +174,16 @@ def _adopt(session: Session, run: RunRow, baseline: RunRow | None, rule: Rule, r
     run.baseline_id = baseline.id if baseline else None
     run.baseline_rule, run.baseline_reason = rule, reason
     run.lost_corpus = baseline is not None and 2 * _judged(run) < _judged(baseline)
-    if baseline:
-        comparisons.ensure(session, run, baseline).is_default = True
+    if baseline is None:
+        if rule != "off":
+            fault_builds.follow_without_comparison(session, run)
+        return
+    comparison = comparisons.ensure(session, run, baseline)
+    comparison.is_default = True
+    # The baseline's own comparison follows the faults that this one goes on from.
+    before = comparisons.default_of(session, baseline)
+    if before and before.summary is None and before.created_at < comparison.created_at:
+        comparison.job.after_id = before.job_id
 
 
 def _judged(run: RunRow) -> int:

@@ -10,7 +10,9 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query
 from parsemine.jobs import queue
 from parsemine.mining import analyses
-from parsemine.releases import annotations, baselines, comparisons, regressions, unjudged
+from parsemine.releases import annotations, baselines, comparisons, ignores, regressions, unjudged
+from parsemine.releases.faults import faults
+from parsemine.releases.ignores import Ignores
 from parsemine.schemas.formats import Counts
 from parsemine.schemas.releases import (
     Check,
@@ -23,6 +25,7 @@ from parsemine.schemas.releases import (
 )
 
 _LISTED = 100
+_SAID = 5
 
 
 def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool = False) -> Gate:
@@ -58,13 +61,19 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
         return unjudged.answer(session, run, thresholds, baseline)
 
     summary = ComparisonSummary.model_validate(comparison.summary)
+    ignoring = Ignores()
+    if State.IGNORED in states:
+        ignoring = ignores.of_comparison(session, comparison)
     values = {
         "comparison": comparison.id,
+        "run": run.id,
+        "ignored": ignoring.holding,
+        "lapsed": list(ignoring.lapsed),
         "parser": run.parser_id,
         "analysis": mined[0].number,
         "baseline": mined[1].number,
     }
-    ignored = query(session, "releases/gate/ignored_sentences", values)[0]["count"]
+    ignored = ignoring.sentences
     measured = {
         "coverage_drop": _coverage_drop(summary, ignored),
         "newly_failing": summary.newly_failing - ignored,
@@ -83,7 +92,7 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
         checks.append(
             Check.model_validate({"name": name, "value": value, "limit": limit, "passed": passed})
         )
-    missing = Counts(**comparison.baseline.counts).judged - summary.shared
+    missing = Counts(**comparison.baseline.counts).judged - summary.shared + summary.remembered
     most = thresholds.max_missing
     if most is None and thresholds.has_limit and not run.allow_missing:
         most = 0
@@ -93,17 +102,29 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
         notice = f"no threshold was given; {summary.newly_failing:,} sentences newly fail"
     elif not summary.shared:
         notice = "the run and its baseline have no sentence in common"
+    is_judged = notice is None
+    if is_judged and thresholds.max_newly_failing is None and measured["newly_failing"]:
+        notice = _unchecked(run, summary, ignored)
     return Gate(
         status="passed" if guard.passed and all(check.passed for check in checks) else "failed",
-        judged=notice is None,
-        notice=notice,
+        judged=is_judged,
+        notice="; ".join(filter(None, [notice, *list(ignoring.lapsed.values())[:_SAID]])) or None,
         baseline=baseline,
         checks=checks,
         guards=[guard],
         ignored_sentences=ignored,
         new_suspects=new[:_LISTED],
         regressed=returned[:_LISTED],
+        lapsed_ignores=list(ignoring.lapsed)[:_LISTED],
+        faults=faults.changes(session, run),
     )
+
+
+def _unchecked(run: RunRow, summary: ComparisonSummary, ignored: int) -> str:
+    seen = f"{summary.newly_failing - ignored:,} of {summary.shared:,} sentences newly fail"
+    if not Counts(**run.counts).parsed:
+        seen += ", and none parses, so no word can stand out as a suspect"
+    return f"{seen}; that was not checked, as --max-newly-failing was not given"
 
 
 def keep(run: RunRow, thresholds: Thresholds, gate: Gate) -> None:

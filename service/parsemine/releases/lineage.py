@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 from uuid import UUID
 
 from sqlalchemy import select
@@ -18,6 +18,8 @@ from parsemine.teams.tables import ParserRow
 _HASH = re.compile(r"[0-9a-f]{7,64}")
 _KEPT_DIGITS, _LEAST_DIGITS = 12, 7
 _MOST_TRIED, _MOST_FOLLOWED = 200, 20
+# A verdict that is older than this many baselines is forgotten, and retention may take its run.
+_REMEMBERED_BUILDS = 50
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,13 @@ class Build:
     has_time: bool = False  # of its commit
     is_usable: bool = False  # as a baseline
     outcome: str | None = None  # of the gate
+    was_compared: bool = False  # by the gate
+    baseline: UUID | None = None
+    must_keep_sentences: bool = True
+    may_lack_sentences: bool = False  # of its baseline
+    is_pruned: bool = False
+    is_abandoned: bool | None = None  # its mining was cancelled, or failed
+    is_whole: bool = False  # it has its sentences, and lost none by accident
 
     @property
     def order(self) -> tuple[datetime, datetime]:
@@ -127,6 +136,28 @@ class History:
             return Choice(None, f"the runs of this corpus {trunk} are all past the build's start")
         return Choice(None, f"there is no earlier run of this corpus {trunk}")
 
+    def sentence_source(self, build: Build) -> Build | None:
+        """The whole run whose ids are likeliest to mean what the build's do: the one that it started from."""
+        whole = [run for run in self.builds.values() if run.is_whole and run.id != build.id]
+        sound = [run for run in whole if not run.is_abandoned]
+        commits = [*filter(None, [build.commit]), *self._ancestors(build)]
+        inherited = (run for commit in commits for run in self._of(commit) if run in sound)
+        on_trunk = [run for run in sound if self._is_on_trunk(run, build)]
+        earlier = self._not_beside(build, (run for run in on_trunk if run.order < build.order))
+        return next(chain(inherited, earlier, on_trunk, sound, whole), None)
+
+    def last_to_try(self, baseline: UUID | None) -> list[Build]:
+        """The runs that have the last verdicts on sentences that this one lost, the latest first."""
+        runs, build = [], self.builds.get(baseline)
+        for _ in range(_REMEMBERED_BUILDS):
+            if not (build and build.must_keep_sentences and build.baseline in self.builds):
+                break
+            earlier = self.builds[build.baseline]
+            if build.may_lack_sentences and not earlier.is_pruned and earlier not in runs:
+                runs.append(earlier)
+            build = earlier
+        return runs
+
     def _of(self, commit: str) -> list[Build]:
         alike = self._by_commit.get(commit[:_LEAST_DIGITS], ())
         return [each for each in alike if _is_same(each.commit, commit)]
@@ -162,8 +193,10 @@ class History:
 
 def _repeats(build: Build, other: Build) -> bool:
     """Compared with its own first attempt, a job that is run again would always pass."""
-    return (
-        not build.change_request
-        and _is_same(build.commit, other.commit)
-        and (other.version == build.version or other.outcome == "failed")
-    )
+    if build.change_request:
+        return False
+    is_stopped, has_version = other.outcome == "failed", other.version == build.version
+    if build.commit and other.commit:
+        return _is_same(build.commit, other.commit) and (has_version or is_stopped)
+    # With no commit, some teams send one version for all builds, so only a stopped one is an attempt.
+    return has_version and is_stopped and other.was_compared

@@ -25,8 +25,7 @@ def _returned(session: Session, run: RunRow) -> list[Row]:
         "parser": run.parser_id,
         "run": run.id,
         "baseline": run.baseline_id,
-        "built_at": run.built_at,
-        "version": run.version,
+        "is_on_base": run.is_on_base_branch,
     }
     return query(session, "releases/annotations/returned", values)
 

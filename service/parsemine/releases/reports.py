@@ -14,6 +14,7 @@ from parsemine.releases import comparisons, gate
 from parsemine.releases.findings import findings
 from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import ComparisonRow
+from parsemine.schemas.faults import FaultChanges
 from parsemine.schemas.findings import Finding, FindingQuery, Findings
 from parsemine.schemas.releases import (
     ChangedFormQuery,
@@ -38,7 +39,11 @@ def report(session: Session, run: RunRow, query: ReportQuery, page: str) -> byte
     if query.format == "markdown":
         return markdown.encode()
     found = _found(session, Subject.of_change(comparison)) if comparison else None
-    causes = [each for each in (found.items if found else ()) if each.state != "ignored"]
+    causes = [
+        finding
+        for finding in (found.items if found else ())
+        if finding.state != "ignored" or finding.key in result.lapsed_ignores
+    ]
     return _junit(run, result, markdown, causes[:3])
 
 
@@ -60,7 +65,7 @@ def _markdown(
 ) -> Iterator[str]:
     yield f"### parsemine: {_code(run.parser.name)} {_code(run.version)} {result.outcome}\n"
     if result.notice:
-        yield f"**Nothing was judged:** {_code(result.notice)}\n"
+        yield f"**{'Note' if result.judged else 'Nothing was judged'}:** {_code(result.notice)}\n"
     baseline = f" Baseline: {_code(run.baseline_reason)}." if comparison else ""
     yield f"Corpus {_code(run.corpus)}.{baseline} [Open the run]({quote(page, ':/[]')})."
     if comparison is None:
@@ -70,6 +75,7 @@ def _markdown(
     yield from _findings(session, Subject.of_change(comparison), listing)
     yield from _shortest(session, comparison)
     yield from _findings(session, Subject.of_change(comparison, Change.IMPROVEMENT), listing)
+    yield from _faults(result.faults, page)
     yield "\n| Check | Found | Limit | Result |\n| --- | ---: | ---: | --- |"
     for check in result.all_checks:
         verdict = "" if check.limit is None else "passed" if check.passed else "**failed**"
@@ -102,12 +108,24 @@ def _figures(summary: ComparisonSummary, result: Gate) -> Iterator[str]:
             f"Coverage leaves out {summary.newly_excluded:,} new timeouts and errors, and"
             f" {summary.newly_skipped:,} sentences that are now skipped."
         )
+    if summary.remembered:
+        yield f"The baseline did not try {summary.remembered:,} of them, so an earlier run's verdicts count."
     if summary.added or summary.removed:
         yield f"The corpus gained {summary.added:,} sentences and lost {summary.removed:,}."
     if result.ignored_sentences:
         yield f"Ignored forms and findings account for {result.ignored_sentences:,}, which do not count."
     if not all(guard.passed for guard in result.guards):
         yield "\n**Sentences went missing.** If the corpus shrank on purpose, upload with `--allow-missing`."
+
+
+def _faults(changes: FaultChanges | None, page: str) -> Iterator[str]:
+    if changes is None or changes.tally is None:
+        return
+    yield f"\n#### Faults: {changes.tally}\n"
+    for verb, faults in ("Mends", changes.mended), ("Brings back", changes.back):
+        for fault in faults[:_SHOWN]:
+            link = quote(urljoin(page, f"../faults/{fault.id}"), ":/[]")
+            yield f"- {verb} {_code(fault.label)} ({_code(fault.history)}) · [its history]({link})"
 
 
 def _shortest(session: Session, comparison: ComparisonRow) -> Iterator[str]:

@@ -6,7 +6,7 @@ from sqlalchemy import ForeignKey, Index, func, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from parsemine.corpus.tables import RunRow
-from parsemine.db.tables import Table
+from parsemine.db.tables import Numbers, Table
 from parsemine.jobs.tables import MadeByJob
 
 
@@ -35,9 +35,18 @@ class ComparisonRow(MadeByJob, Table):
     baseline_id: Mapped[UUID] = mapped_column(ForeignKey("runs.id"), index=True)
     is_default: Mapped[bool]
     summary: Mapped[dict[str, Any] | None]  # stored with its findings, ahead of the forms
+    # These are stored then too. Sentences that fail in either run and have another id in the baseline:
+    old_sentence_ids: Mapped[Any | None] = mapped_column(Numbers, deferred=True)
+    new_sentence_ids: Mapped[Any | None] = mapped_column(Numbers, deferred=True)
+    # And the positions of the failures that the baseline did not try.
+    added_failures: Mapped[Any | None] = mapped_column(Numbers, deferred=True)
 
     run: Mapped[RunRow] = relationship(foreign_keys=[run_id])
     baseline: Mapped[RunRow] = relationship(foreign_keys=[baseline_id])
+
+    @property
+    def is_within_series(self) -> bool:
+        return self.run.is_in_series_with(self.baseline)
 
 
 class _InChange:
@@ -75,6 +84,7 @@ class _Content:
     state: Mapped[str]
     cause: Mapped[str | None]
     link: Mapped[str | None]
+    max_sentences: Mapped[int | None]  # past which an ignore lapses, if the user says so
     author: Mapped[str]
     updated_at: Mapped[datetime]
 
@@ -94,6 +104,8 @@ class AnnotationRow(_Content, Table):
     parser_id: Mapped[int] = mapped_column(ForeignKey("parsers.id", ondelete="CASCADE"))
     form: Mapped[str]
     created_at: Mapped[datetime] = mapped_column(server_default=func.clock_timestamp())
+    # Set when it is ignored: how many sentences it then had, or 0 if no run had it yet.
+    ignored_size: Mapped[int | None]
     # Set when it is marked fixed, to tell whether a later build has the fault again.
     fixed_at: Mapped[datetime | None]
     fixed_after_build: Mapped[datetime | None]

@@ -25,7 +25,7 @@ from parsemine.schemas.annotations import (
 from parsemine.teams.tables import ParserRow
 
 _WARNINGS = 100
-_COLUMNS = ("form", "state", "cause", "text", "link", "author", "updated_at")
+_COLUMNS = ("form", "state", "cause", "text", "link", "author", "updated_at", "max_sentences")
 
 
 def export(session: Session, parser: ParserRow, query: AnnotationExportQuery) -> Iterator[bytes]:

@@ -1,5 +1,7 @@
 """A parser's figures, and those of its forms and findings, release by release."""
 
+from collections import defaultdict
+
 from sqlalchemy.orm import Session
 
 from parsemine.choices import Change
@@ -7,8 +9,12 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import Row
 from parsemine.db.statements import query as sql
 from parsemine.mining import suspects
+from parsemine.releases.faults import faults
 from parsemine.schemas.suspects import SuspectQuery
 from parsemine.schemas.trends import (
+    FaultPoint,
+    FaultTrend,
+    FaultTrendQuery,
     FindingPoint,
     FindingTrend,
     FindingTrendQuery,
@@ -22,6 +28,7 @@ from parsemine.schemas.trends import (
     TrendPoint,
     TrendQuery,
 )
+from parsemine.teams import readers
 from parsemine.teams.tables import ParserRow
 
 
@@ -76,15 +83,30 @@ def _best_forms(session: Session, releases: list[Row]) -> list[str]:
 
 def of_finding(session: Session, parser: ParserRow, query: FindingTrendQuery) -> FindingTrend:
     releases, named = _releases(session, parser, query)
-    values = {"runs": [row["run"] for row in releases], "key": query.key}
+    runs, reader = [row["run"] for row in releases], readers.reading_team(session)
+    values = {"runs": runs, "key": query.key, "reader": reader or parser.team_id}
     rows = sql(session, "releases/findings/trend", values)
     found = {(row["run"], row["change"]): row["explains"] for row in rows}
+    for standing in faults.in_runs(session, runs):
+        if standing["key"] == query.key:
+            own = standing["run"], None
+            found[own] = found.get(own, 0) + standing["failing"]
     columns = {"explains": None, "broke": Change.REGRESSION, "fixed": Change.IMPROVEMENT}
     points = [
         {**row, "key": query.key} | {n: found.get((row["run"], c)) for n, c in columns.items()}
         for row in releases
     ]
     return FindingTrend(items=list(map(FindingPoint.model_validate, points)), **named)
+
+
+def of_faults(session: Session, parser: ParserRow, query: FaultTrendQuery) -> FaultTrend:
+    releases, named = _releases(session, parser, query)
+    by_run = defaultdict(list)
+    for standing in faults.in_runs(session, [row["run"] for row in releases]):
+        if query.key in (None, standing["key"]):
+            by_run[standing["run"]].append(standing | {"fault": standing["id"]})
+    points = [release | standing for release in releases for standing in by_run[release["run"]]]
+    return FaultTrend(items=list(map(FaultPoint.model_validate, points)), **named)
 
 
 def movers(session: Session, parser: ParserRow, query: MoverQuery) -> Movers:

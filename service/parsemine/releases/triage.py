@@ -51,19 +51,13 @@ def mark_forms(
     analysis = analyses.finished_or_none(session, run, analysis_id) if items else None
     if analysis and analysis.is_default:
         values = {"analysis": analysis.number, "baseline": analyses.of_baseline(session, analysis)}
-        _mark(session, run, "suspects", values, [(each.form, each) for each in items])
+        mark(session, run, "suspects", values, [(each.form, each) for each in items])
 
 
-def mark_findings(session: Session, run: RunRow, items: Sequence[Finding]) -> None:
-    baseline = session.get(RunRow, run.baseline_id) if run.baseline_id else None
-    is_own = baseline and baseline.parser.team_id == run.parser.team_id
-    values = {"baseline": run.baseline_id if is_own else None}
-    _mark(session, run, "findings", values, [(each.key, each) for each in items])
-
-
-def _mark(
+def mark(
     session: Session, run: RunRow, kind: str, more: dict[str, Any], named: list[tuple[str, Item]]
 ) -> None:
+    """By the statement `kind` of releases/triage, which takes `more`."""
     values = {"run": run.id, "bases": run.parser.base_branches, "names": [n for n, _ in named]}
     rows = {row["name"]: row for row in sql(session, f"releases/triage/{kind}", values | more)}
     may_be_back = any(item.state in (State.FIXED, State.REGRESSED) for _, item in named)

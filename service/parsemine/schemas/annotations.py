@@ -15,6 +15,7 @@ class Edit(Schema):
     state: State
     cause: Cause | None
     link: str | None
+    max_sentences: int | None = None
     author: str = Field(description="The name of the token that made the edit.")
     updated_at: datetime
 
@@ -27,12 +28,18 @@ class Annotation(Edit):
 
 
 class AnnotationChange(Request):
-    """Fields that are left out keep their value; a null cause or link clears it."""
+    """Fields that are left out keep their value; a null cause, link or size clears it."""
 
     text: Annotated[str, Field(max_length=20_000), Storable] = ""
     state: State = State.OPEN
     cause: Cause | None = None
     link: Annotated[str, Field(max_length=2000, pattern=r"^https?://\S+$"), Storable] | None = None
+    max_sentences: int | None = Field(
+        None,
+        ge=1,
+        le=2**31 - 1,
+        description="An ignore lapses past this many. If null, far past the size that it had.",
+    )
 
 
 class BulkChange(AnnotationChange):

@@ -55,6 +55,9 @@ class _Ranked(Triaged, Content):
     key: str = Field(description="Its name across builds, and the `form` of its annotation.")
     state: State
     cause: Cause | None
+    fault: UUID | None = Field(
+        None, description="Of what a build broke: the fault that follows it."
+    )
 
 
 class Finding(_Ranked):
@@ -74,6 +77,7 @@ class Findings(Page[Finding]):
         description="The sentences to explain: failed, newly failing or newly parsing."
     )
     unexplained: int = Field(description="Those that belong to no finding.")
+    in_faults: int = Field(0, description="Further failures of a run, which its open faults have.")
     evidence: list[str] = Field(description="What candidates were made from, such as `rules`.")
 
 

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from parsemine.choices import Cause, Change, JobStatus, State, Verdict
 from parsemine.schemas import Amount, FormText, PageQuery, Request, Schema
+from parsemine.schemas.faults import FaultChanges
 from parsemine.schemas.jobs import Job
 from parsemine.schemas.sentences import Sentence
 from parsemine.schemas.triage import Triaged
@@ -43,6 +44,9 @@ class ComparisonSummary(Schema):
     newly_skipped: int = Field(0, description="Tried by the baseline, and skipped by the run.")
     retokenized: int = Field(
         0, description="Shared sentences whose tokens differ between the runs."
+    )
+    remembered: int = Field(
+        0, description="Shared sentences that the baseline did not try, judged by an earlier run."
     )
     coverage: float | None
     baseline_coverage: float | None
@@ -92,7 +96,7 @@ class ChangedForm(Triaged):
 class ChangedSentence(Sentence):
     """A sentence of the run. Its main suspect is that of the change."""
 
-    baseline_position: int
+    baseline_position: int = Field(description="0 where the verdict is from before the baseline.")
     baseline_verdict: Verdict
 
 
@@ -184,7 +188,10 @@ class Guard(Schema):
 class Gate(Schema):
     status: Literal["waiting", "passed", "failed"]
     judged: bool = Field(True, description="False with no baseline or no threshold: see `notice`.")
-    notice: str | None = Field(None, description="Why nothing was judged, and what to do.")
+    notice: str | None = Field(
+        None,
+        description="Why nothing was judged; or what was not checked, and which ignores lapsed.",
+    )
     baseline: Baseline | None
     checks: list[Check] = Field([], description="Empty while waiting, and with no baseline.")
     guards: list[Guard] = []
@@ -193,6 +200,12 @@ class Gate(Schema):
     )
     new_suspects: list[str] = Field([], description="The first 100, best first.")
     regressed: list[str] = []
+    lapsed_ignores: list[str] = Field(
+        [], description="Ignored forms and findings that have outgrown that, and so count."
+    )
+    faults: FaultChanges | None = Field(
+        None, description="Null while waiting, and with no baseline."
+    )
 
     @property
     def all_checks(self) -> list[Guard]:

@@ -4,7 +4,7 @@ from uuid import UUID
 
 from pydantic import Field, field_validator
 
-from parsemine.choices import FaultKind
+from parsemine.choices import FaultEvent, FaultKind
 from parsemine.schemas import Amount, FormText, Label, Moment, PageQuery, Request, Schema
 
 
@@ -43,6 +43,10 @@ class FindingTrendQuery(TrendQuery):
     key: FormText
 
 
+class FaultTrendQuery(TrendQuery):
+    key: FormText | None = Field(None, description="Only the fault with this key.")
+
+
 class MoverQuery(TrendQuery):
     last: int = Field(2, ge=2, le=1000, description="Compare the first and last of this many runs.")
     top: int = Field(10, ge=1, le=1000, description="How many risers, and how many fallers.")
@@ -63,6 +67,7 @@ class TrendPoint(Release):
     coverage: float | None
     global_suspicion: float
     suspects: int
+    open_faults: int = 0
 
 
 class FormPoint(Release):
@@ -80,9 +85,23 @@ class FindingPoint(Release):
     """Sentences of the finding with a key. Null where the release has no findings of that kind."""
 
     key: str
-    explains: int | None = Field(description="Among the run's own failures.")
+    explains: int | None = Field(
+        description="Among the run's failures, those of its fault included."
+    )
     broke: int | None = Field(description="Among those that newly fail against its baseline.")
     fixed: int | None = Field(description="Among those that newly parse.")
+
+
+class FaultPoint(Release):
+    """A fault in a release in which it is open, or which mended it."""
+
+    fault: UUID
+    key: str
+    label: str
+    event: FaultEvent
+    broke: int
+    failing: int
+    untried: int
 
 
 class Mover(Schema):
@@ -111,6 +130,10 @@ class FormTrend(_OfCorpus):
 
 class FindingTrend(_OfCorpus):
     items: list[FindingPoint] = Field(description="Oldest first.")
+
+
+class FaultTrend(_OfCorpus):
+    items: list[FaultPoint] = Field(description="Oldest first, and in a release the largest first.")
 
 
 class Movers(_OfCorpus):

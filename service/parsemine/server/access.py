@@ -17,6 +17,7 @@ from parsemine.errors import Forbidden, NotFound, quoted
 from parsemine.jobs.tables import JobRow
 from parsemine.mining.tables import AnalysisRow, EvaluationRow
 from parsemine.releases import comparisons
+from parsemine.releases.faults.tables import FaultRow
 from parsemine.releases.tables import ComparisonRow
 from parsemine.repairs.agreement.tables import TextRow
 from parsemine.repairs.lexicon.tables import ProposalRow, RepairRow
@@ -88,6 +89,12 @@ class Access:
         row = self.session.get(table, key)
         if row is None or not self._admits(row.run.parser):
             raise NotFound(f"no {name} {key}")
+        return row
+
+    def fault(self, fault_id: UUID) -> FaultRow:
+        row = self.session.get(FaultRow, fault_id)
+        if row is None or not self._admits(row.parser):
+            raise NotFound(f"no fault {fault_id}")
         return row
 
     def job(self, job_id: UUID) -> JobRow:

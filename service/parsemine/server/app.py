@@ -14,6 +14,7 @@ from parsemine.server.api import (
     analyses,
     annotations,
     docs,
+    faults,
     findings,
     health,
     jobs,
@@ -32,6 +33,7 @@ from parsemine.server.api import (
 from parsemine.server.api.bodies import ApiRequest
 from parsemine.server.authentication import authenticate
 from parsemine.server.web import (
+    fault_pages,
     finding_pages,
     pages,
     repair_pages,
@@ -49,6 +51,7 @@ _FEATURES = (
     suspects,
     releases,
     findings,
+    faults,
     annotations,
     trends,
     lexicons,
@@ -64,6 +67,7 @@ _PAGES = (
     team_pages,
     run_pages,
     workbench,
+    fault_pages,
     finding_pages,
     repair_pages,
     treebank_pages,

@@ -6,6 +6,7 @@ from sqlalchemy.orm import Session
 from parsemine.choices import Role
 from parsemine.db.connections import new_session
 from parsemine.server.access import Access
+from parsemine.teams import readers
 
 PREFIX = "/api/v1"
 PARSER = "/teams/<team>/parsers/<parser>"
@@ -20,4 +21,5 @@ def session() -> Session:
 
 
 def access() -> Access:
+    readers.read_as(session(), g.token.team_id)
     return Access(session(), g.token, g.get("role", Role.READ))

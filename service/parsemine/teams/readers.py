@@ -33,6 +33,17 @@ def may_read(session: Session, team_id: int, parser: ParserRow) -> bool:
     return session.scalar(shared) is not None
 
 
+def read_as(session: Session, team_id: int) -> None:
+    """What this session describes is for that team, and leaves out what the team may not read."""
+    session.info["reading_team"] = team_id
+
+
+def reading_team(session: Session) -> int | None:
+    """None in a worker, or for the operator."""
+    team_id: int | None = session.info.get("reading_team")
+    return team_id
+
+
 def listed(session: Session, parser: ParserRow, query: PageQuery) -> Page[Team]:
     rows = select(TeamRow).join(ReaderRow).where(ReaderRow.parser_id == parser.id)
     return paging.by_name(session, rows, query, Team.model_validate)

@@ -1,30 +1,42 @@
 -- The fixed forms and findings that are back in a later build, and whether its baseline has them too.
 -- A form must be relevant again, with at least half the suspicion that it had: a repaired word often
 -- keeps a little from other faults. A finding must be one of what the build broke, or of the run's
--- own failures where its key is no form.
+-- own failures where its key is no form. A fault is there for as long as it is open: if it was marked fixed
+-- and is not mended, the next build of the base branch is the first to have it.
 -- Builds made at the same time are later if their version had not been seen when the mark was set.
 {% import "mining/suspects/_macros.sql" as suspect %}
+{% import "releases/faults/_macros.sql" as fault %}
+{% macro is_open(run) -%}
+EXISTS (SELECT FROM {{ fault.of_run(run) }} AND key = annotations.form AND event <> 'mended')
+{%- endmacro %}
+{% macro is_after_mark(run) -%}
+EXISTS (SELECT FROM runs AS later
+        WHERE id = {{ run }}
+          AND (fixed_after_build IS NULL OR built_at > fixed_after_build
+               OR built_at = fixed_after_build AND NOT EXISTS (
+                   SELECT FROM runs WHERE parser_id = %(parser)s AND version = later.version AND created_at < fixed_at)))
+{%- endmacro %}
 {% macro has_finding(run, test) -%}
 EXISTS (SELECT FROM explanations
         JOIN findings ON explanation_id = explanations.id AND key = annotations.form
         LEFT JOIN comparisons ON comparisons.id = comparison_id
         WHERE explanations.run_id = {{ run }} AND {{ test }})
 {%- endmacro %}
-{% macro has_fault(run) -%}
+{% macro is_suspect(run) -%}
 coalesce((SELECT bool_or(balanced_rank IS NOT NULL AND suspicion >= coalesce(fixed_suspicion, 0) / 2)
           FROM analyses, LATERAL {{ suspect.found("analyses.number", "annotations.form") }} AS found
           WHERE run_id = {{ run }} AND is_default),
          {{ has_finding(run, "change IS NULL") }})
 {%- endmacro %}
-SELECT form, NOT broke AND {{ has_fault("%(baseline)s") }} AS is_inherited
+SELECT form,
+       NOT broke AND CASE WHEN is_open THEN {{ is_open("%(baseline)s") }}
+                                            AND (NOT %(is_on_base)s OR {{ is_after_mark("%(baseline)s") }})
+                          ELSE {{ is_open("%(baseline)s") }} OR {{ is_suspect("%(baseline)s") }} END AS is_inherited
 FROM annotations,
-     LATERAL (SELECT {{ has_finding("%(run)s", "change = 'regression' AND is_default") }} AS broke) AS build
+     LATERAL (SELECT {{ has_finding("%(run)s", "change = 'regression' AND is_default") }} AS broke,
+                     {{ is_open("%(run)s") }} AS is_open) AS build
 WHERE parser_id = %(parser)s
   AND state IN ('fixed', 'regressed')
-  AND (broke OR {{ has_fault("%(run)s") }})
-  AND (fixed_after_build IS NULL
-       OR %(built_at)s > fixed_after_build
-       OR %(built_at)s = fixed_after_build AND NOT EXISTS (
-           SELECT FROM runs
-           WHERE parser_id = %(parser)s AND version = %(version)s AND created_at < fixed_at))
+  AND (broke OR is_open OR {{ is_suspect("%(run)s") }})
+  AND {{ is_after_mark("%(run)s") }}
 ORDER BY form

@@ -1,7 +1,3 @@
--- How many newly failing sentences have an ignored finding, or an ignored form as their main suspect.
+-- How many newly failing sentences go by one of these ignored keys.
 {% import "releases/gate/_macros.sql" as gate %}
-SELECT count(*)
-FROM changed_sentences
-WHERE comparison_id = %(comparison)s AND change = 'regression'
-  AND (main_suspect IN (SELECT form FROM annotations WHERE parser_id = %(parser)s AND state = 'ignored')
-       OR position IN {{ gate.of_ignored_findings() }})
+SELECT count(DISTINCT position) FROM {{ gate.broken_by() }} AS broken WHERE name = ANY (%(ignored)b::text[])

@@ -5,7 +5,9 @@ SELECT * FROM (
            pruned_at IS NOT NULL AS pruned, analyses.number AS analysis,
            (counts ->> 'parsed')::int AS parsed, (counts ->> 'failed')::int AS failed,
            (summary ->> 'global_suspicion')::float8 AS global_suspicion,
-           (summary ->> 'suspects')::int AS suspects
+           (summary ->> 'suspects')::int AS suspects,
+           (SELECT count(*) FROM followed_builds JOIN fault_standings ON build_id = followed_builds.id
+            WHERE run_id = runs.id AND event <> 'mended') AS open_faults
     FROM {{ series.mined(is_led) }} AND corpus = %(corpus)s
     ORDER BY built_at DESC, runs.created_at DESC
     LIMIT %(last)s) AS latest

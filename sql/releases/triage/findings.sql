@@ -1,5 +1,5 @@
--- For some keys: whether the run's baseline lacks each, and the first build that has it, among its own
--- failures or among what it broke.
+-- For some keys: whether most failures of that finding are new since the run's baseline, and the first
+-- build that has it, among its own failures or among what it broke.
 {% import "releases/_macros.sql" as builds %}
 WITH runs_before AS MATERIALIZED (
     {{ builds.lineage("runs.id") }}
@@ -8,15 +8,26 @@ WITH runs_before AS MATERIALIZED (
     FROM explanations
     JOIN findings ON explanation_id = explanations.id
     LEFT JOIN comparisons ON comparisons.id = comparison_id
-    WHERE explanations.run_id = ANY ((SELECT line || %(baseline)s::uuid FROM runs_before)::uuid[])
+    WHERE explanations.run_id = ANY ((SELECT line FROM runs_before)::uuid[])
       AND (change IS NULL OR change = 'regression' AND is_default) AND key = ANY (%(names)b::text[])
 ), first AS (
     SELECT DISTINCT ON (key) key, runs.id AS run, version, built_at
     FROM seen JOIN runs ON runs.id = run_id
-    WHERE run_id = ANY ((SELECT line FROM runs_before)::uuid[])
     ORDER BY key, built_at, created_at
+), compared AS MATERIALIZED (
+    SELECT id, added_failures FROM comparisons
+    WHERE run_id = %(run)s AND baseline_id = %(baseline)s AND summary IS NOT NULL
+), new_failures AS (
+    SELECT unnest(added_failures) AS position FROM compared
+    UNION SELECT position FROM changed_sentences WHERE comparison_id IN (SELECT id FROM compared) AND change = 'regression'
+), newness AS (
+    SELECT key, 2 * count(new_failures.position) > count(*) AS is_new
+    FROM (SELECT key, unnest(positions) AS position
+          FROM findings JOIN explanations ON explanations.id = explanation_id
+          WHERE explanation_id = %(explanation)s AND comparison_id IS NULL AND key = ANY (%(names)b::text[])
+            AND EXISTS (SELECT FROM compared)) AS explained
+    LEFT JOIN new_failures USING (position)
+    GROUP BY key
 )
-SELECT wanted AS name, run, version, built_at,
-       CASE WHEN EXISTS (SELECT FROM explanations WHERE run_id = %(baseline)s AND change IS NULL)
-            THEN wanted NOT IN (SELECT key FROM seen WHERE run_id = %(baseline)s) END AS is_new
-FROM unnest(%(names)b::text[]) AS wanted LEFT JOIN first ON key = wanted
+SELECT wanted AS name, run, version, built_at, is_new
+FROM unnest(%(names)b::text[]) AS wanted LEFT JOIN first ON first.key = wanted LEFT JOIN newness ON newness.key = wanted

@@ -1,13 +1,15 @@
 """Finds the sentences that two runs share."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from parsemine import arrays
 from parsemine.arrays import Flags, Ints
 from parsemine.corpus.columns import ranges
-from parsemine.corpus.outcomes import JUDGED, PARSED
+from parsemine.corpus.outcomes import JUDGED, PARSED, SKIPPED
 from parsemine.corpus.tables import RunRow
 from parsemine.db import bulk
 from parsemine_worker.corpus import verdicts
@@ -27,6 +29,8 @@ class Pairs:
     rows: Ints
     baseline_rows: Ints
     is_retokenized: Flags  # the two have different tokens
+    is_remembered: Flags  # the baseline did not try it, and has an earlier run's verdict for it
+    in_both: int  # how many sentences the two runs themselves have in common
 
     def outcomes(self) -> tuple[Ints, Ints]:
         return self.run.outcomes[self.rows], self.baseline.outcomes[self.baseline_rows]
@@ -42,15 +46,52 @@ class Pairs:
         return shared & old & ~new, shared & new & ~old
 
 
-def pair(work: Workspace, run: RunRow, baseline: RunRow) -> Pairs:
+def pair(work: Workspace, run: RunRow, baseline: RunRow, earlier: Sequence[RunRow] = ()) -> Pairs:
+    """A sentence that the baseline lacks or skips is judged against the first `earlier` run that tried it."""
+    work.attempt.report("pairing")
+    pairs = _pair(work, verdicts.read(work, run), verdicts.read(work, baseline))
+    for other in earlier:
+        is_open = pairs.run.among(JUDGED)
+        is_open[pairs.rows[pairs.outcomes()[1] != SKIPPED]] = False
+        if not is_open.any():
+            break
+        pairs = _with_remembered(pairs, _pair(work, pairs.run, verdicts.read(work, other)), is_open)
+    return pairs
+
+
+def _with_remembered(pairs: Pairs, earlier: Pairs, is_open: Flags) -> Pairs:
+    """The earlier run's verdicts on the open rows are added after the baseline's own."""
+    taken = np.flatnonzero(is_open[earlier.rows] & earlier.judged()[1])
+    columns: dict[str, Any] = {
+        name: np.append(
+            getattr(pairs.baseline, name),
+            getattr(earlier.baseline, name)[earlier.baseline_rows[taken]],
+        )
+        for name in ("sentence_ids", "outcomes", "parse_ids")
+    }
+    added_rows = len(pairs.baseline.outcomes) + np.arange(len(taken), dtype=np.int32)
+    # Of two pairs for one row, the first in these arrays is kept.
+    rows, first = np.unique(np.append(earlier.rows[taken], pairs.rows), return_index=True)
+    return Pairs(
+        run=pairs.run,
+        baseline=replace(pairs.baseline, **columns),
+        rows=rows,
+        baseline_rows=np.append(added_rows, pairs.baseline_rows)[first],
+        is_retokenized=np.append(earlier.is_retokenized[taken], pairs.is_retokenized)[first],
+        is_remembered=np.append(np.ones(len(taken), bool), pairs.is_remembered)[first],
+        in_both=pairs.in_both,
+    )
+
+
+def _pair(work: Workspace, run: Verdicts, baseline: Verdicts) -> Pairs:
     """Each step pairs what those before it left. Among repetitions of a sentence, equal verdicts pair
     first, so that none is reported as changed without need."""
-    work.attempt.report("pairing")
-    pairing = _Pairing(verdicts.read(work, run), verdicts.read(work, baseline))
+    pairing = _Pairing(run, baseline)
     new, old = sides = pairing.sides
     if new.team == old.team:
         shared = min(len(new.outcomes), len(old.outcomes))
-        in_place = np.flatnonzero(new.sentence_ids[:shared] == old.sentence_ids[:shared])
+        is_same = new.sentence_ids[:shared] == old.sentence_ids[:shared]
+        in_place = np.flatnonzero(is_same & (new.outcomes[:shared] == old.outcomes[:shared]))
         pairing.join(in_place, in_place)  # in most builds that is all of them
         pairing.by([each.sentence_ids for each in sides], verdicts_first=True)
     exact = None
@@ -67,7 +108,7 @@ def pair(work: Workspace, run: RunRow, baseline: RunRow) -> Pairs:
     partners = pairing.partners[rows]
     # Sentences that were paired by their stored ids have 0 on both sides.
     is_retokenized = exact[0][rows] != exact[1][partners] if exact else np.zeros(len(rows), bool)
-    return Pairs(new, old, rows, partners, is_retokenized)
+    return Pairs(new, old, rows, partners, is_retokenized, np.zeros(len(rows), bool), len(rows))
 
 
 class _Pairing:

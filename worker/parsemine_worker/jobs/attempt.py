@@ -17,6 +17,7 @@ from sqlalchemy.orm import Session
 
 from parsemine.choices import JobStatus
 from parsemine.db.connections import transaction
+from parsemine.db.locks import Lock, lock
 from parsemine.db.statements import query
 from parsemine.errors import TooLarge
 from parsemine.jobs.sizes import Allowance
@@ -111,9 +112,14 @@ class Attempt:
         self._lock(session)
 
     @contextmanager
-    def advancing(self) -> Iterator[Session]:
-        """A short transaction that stores some results ahead of the rest. A later attempt finds them."""
+    def advancing(self, first: Lock | None = None, key: object = "") -> Iterator[Session]:
+        """A short transaction that stores some results ahead of the rest. A later attempt finds them.
+
+        It takes the lock `first` before the job's row, as whoever deletes the job does.
+        """
         with transaction() as session:
+            if first:
+                lock(session, first, key)
             self._lock(session)
             yield session
 

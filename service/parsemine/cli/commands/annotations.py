@@ -22,6 +22,10 @@ def annotations() -> None:
     state={"type": click.Choice([each.value for each in State if each is not State.REGRESSED])},
     cause={"type": options.one_of(Cause)},
     link={"help": "An http or https address; '' to clear it."},
+    max_sentences={
+        "type": int,
+        "help": "An ignore lapses past this many sentences; 0 to clear it.",
+    },
 )
 def annotate(form: str, more: tuple[str, ...], parser: str, change: Given) -> None:
     """Annotate forms, or findings by their keys. What is not given keeps its value.

@@ -6,7 +6,7 @@ import click
 from parsemine.choices import Change
 from parsemine.cli import display, options, run_names
 from parsemine.cli.connection import connect
-from parsemine.errors import NotFound, quoted
+from parsemine.errors import NotFound, quoted, short
 
 if TYPE_CHECKING:
     from parsemine.client import Client
@@ -50,6 +50,9 @@ def with_ids(client: "Client", subject: UUID, change: Change | None) -> list["Ex
 
 def show(client: "Client", subject: UUID, change: Change | None, top: int) -> None:
     found = if_possible(client, subject, change)
+    if found and found.in_faults:
+        display.line()
+        _show_faults(client, subject, found.in_faults, top)
     if found is None or not found.failures:
         return
     display.line()
@@ -78,6 +81,17 @@ def show(client: "Client", subject: UUID, change: Change | None, top: int) -> No
         for each in display.first(client.finding_sentences(subject, change), _UNEXPLAINED):
             said = f" ({each.message[:_EXAMPLE_WIDTH]})" if each.message else ""
             display.line(f"  {each.id or each.position}: {_excerpt(each)}{said}")
+
+
+def _show_faults(client: "Client", run: UUID, sentences: int, top: int) -> None:
+    faults = [fault for fault in client.run_faults(run) if fault.failing]
+    display.table(
+        ["open fault", ">failing", "since"],
+        ((f.label, f"{f.failing:,}", short(f.since.version)) for f in display.first(faults, top)),
+    )
+    display.line(
+        f"open faults: {len(faults):,}, for {sentences:,} failures that findings leave out"
+    )
 
 
 def _rates(finding: "Finding") -> list[str]:
@@ -148,7 +162,7 @@ def list_findings(run: str, which: options.Given, top: int, output: str) -> None
             display.as_json(client.findings_with_ids(subject, change))
         elif output != "table":
             display.stream(client.export_findings(subject, change, output))
-        elif found.failures:
+        elif found.failures or found.in_faults:
             show(client, subject, change, top)
         else:
             display.note("there is no sentence to explain")

@@ -65,7 +65,12 @@ def pass_gate(
         for check in gate.all_checks:
             display.note(describe(check))
     if gate.notice:
-        display.note(f"not judged: {gate.notice}")
+        display.note(f"{'note' if gate.judged else 'not judged'}: {gate.notice}")
+    if gate.faults and gate.faults.tally:
+        display.note(f"faults: {gate.faults.tally}")
+        for verb, faults in ("mends", gate.faults.mended), ("brings back", gate.faults.back):
+            for fault in faults[:10]:
+                display.note(f"{verb}: {fault.label} ({fault.history})")
     if compared and not all(guard.passed for guard in gate.guards):
         display.note("if the corpus shrank on purpose, upload with --allow-missing")
     if compared and not all(check.passed for check in gate.checks):

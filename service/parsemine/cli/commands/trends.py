@@ -55,7 +55,7 @@ def _connect(parser: str, series: Given) -> Iterator["Client"]:
 
 @click.group()
 def trends() -> None:
-    """Follow a parser, its forms or its findings, from release to release."""
+    """Follow a parser, its forms, findings or faults, from release to release."""
 
 
 @trends.command()
@@ -78,6 +78,7 @@ def coverage(parser: str, series: Given, output: str) -> None:
         coverage=lambda point: display.percent(point.coverage, 2),
         mean_suspicion=lambda point: display.percent(point.global_suspicion, 2),
         suspects=lambda point: point.suspects,
+        open_faults=lambda point: point.open_faults,
     )
 
 
@@ -128,6 +129,28 @@ def finding(key: str, parser: str, series: Given, output: str) -> None:
         explains=lambda point: point.explains,
         broke=lambda point: point.broke,
         fixed=lambda point: point.fixed,
+    )
+
+
+@trends.command()
+@options.parser_option
+@_series
+@options.output("csv")
+def faults(parser: str, series: Given, output: str) -> None:
+    """How many sentences of each fault fail.
+
+    Example: parsemine trends faults --parser english --output csv
+    """
+    from parsemine.schemas.trends import FaultPoint
+
+    with _connect(parser, series) as client:
+        points = client.fault_trend(parser, **series)
+    _show(
+        *(output, FaultPoint, points),
+        version=lambda point: short(point.version),
+        fault=lambda point: point.label,
+        event=lambda point: point.event,
+        failing=lambda point: point.failing,
     )
 
 

@@ -150,6 +150,7 @@ def write(record: Record) -> bytes:
     }
     if record.overgenerated is not None:
         line["status"] = Verdict.PARSED if record.overgenerated else Verdict.FAILED
+    if record.overgenerated is not None or record.undecided:
         line["grammatical"] = False
     if record.words:
         line |= jsonl_words.to_json(record.words, record.tokens or [])

@@ -93,6 +93,8 @@ class _Log:
     def finish(self) -> Iterator[Record]:
         if self._record and self._is("batch") and not self._is_judged:
             self._record.verdict, self._record.overgenerated = Verdict.ERROR, None
+            if self._label == "*":
+                self._record.mark_ungrammatical()
             self._text.warn(
                 "log-cut-short", f"the log ends with no verdict on line {self._record.line}"
             )

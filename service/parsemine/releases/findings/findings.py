@@ -1,6 +1,6 @@
 """Reads findings, and the sentences that belong to them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from sqlalchemy.orm import Session
 
@@ -12,8 +12,8 @@ from parsemine.db.statements import query as sql
 from parsemine.errors import NotFound, quoted
 from parsemine.formats import exports
 from parsemine.mining import analyses
-from parsemine.mining.occurrences import explained
-from parsemine.releases import triage
+from parsemine.mining.occurrences import Place, explained, marked
+from parsemine.releases.findings import marks
 from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import ComparisonRow
 from parsemine.schemas import Page, every_item
@@ -36,8 +36,6 @@ _COLUMNS = (
     *("baseline_parsed", "state", "cause", "words", "sentence_ids", "detail"),
 )
 
-Place = Sequence[int]  # a position, and where its marked tokens start and end
-
 
 def listed(session: Session, subject: Subject, query: FindingQuery) -> Findings:
     explanation, run = subject.required(session), subject.run
@@ -53,7 +51,7 @@ def listed(session: Session, subject: Subject, query: FindingQuery) -> Findings:
     rows = sql(session, "releases/findings/ranked", values)
     page = query.page(rows, lambda row: row["rank"], lambda row: row)
     lists = [each for row in page.items for each in (_places(row), row["contrast"])]
-    sentences = iter(_marked(session, run, [place for each in lists for place in each]))
+    sentences = iter(marked(session, run, [place for each in lists for place in each]))
     shown = iter([[next(sentences) for _ in each] for each in lists])
     items = [
         Finding.model_validate(
@@ -62,13 +60,14 @@ def listed(session: Session, subject: Subject, query: FindingQuery) -> Findings:
         for row in page.items
     ]
     if items and subject.change is not Change.IMPROVEMENT:
-        triage.mark_findings(session, run, items)
+        marks.mark(session, subject, explanation, items)
     return Findings(
         items=items,
         next=page.next,
         total=explanation.findings,
         failures=explanation.failures,
         unexplained=explanation.unexplained,
+        in_faults=explanation.in_faults,
         evidence=explanation.evidence,
     )
 
@@ -89,7 +88,7 @@ def sentences(
     if not rows:
         raise NotFound(f"{subject} has no finding with the key {quoted(query.key or '')}")
     page = query.page(_places(rows[0]), lambda _: start + query.limit, lambda place: place)
-    return Page(items=_marked(session, subject.run, page.items), next=page.next)
+    return Page(items=marked(session, subject.run, page.items), next=page.next)
 
 
 def of_suspect(
@@ -137,11 +136,3 @@ def _places(row: Row) -> list[Place]:
     return list(
         zip(row["positions"], row.get("starts", nowhere), row.get("ends", nowhere), strict=True)
     )
-
-
-def _marked(session: Session, run: RunRow, places: Sequence[Place]) -> list[MarkedSentence]:
-    found = explained(session, run, None, [place[0] for place in places])
-    return [
-        MarkedSentence(**dict(sentence), start=start if end else None, end=end or None)
-        for sentence, (_, start, end) in zip(found, places, strict=True)
-    ]

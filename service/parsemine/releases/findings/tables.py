@@ -38,6 +38,7 @@ class ExplanationRow(Table):
     findings: Mapped[int]
     failures: Mapped[int]
     unexplained: Mapped[int]
+    in_faults: Mapped[int] = mapped_column(server_default="0")  # failures that were left out
     evidence: Mapped[list[str]] = mapped_column(ARRAY(Text))
     unexplained_positions: Mapped[Any] = mapped_column(Numbers, deferred=True)
 
@@ -56,6 +57,8 @@ class FindingRow(Table):
     starts: Mapped[Any] = mapped_column(Numbers, deferred=True)
     ends: Mapped[Any] = mapped_column(Numbers, deferred=True)
     contrast: Mapped[list[Any]]  # [position, start, end] of a few sentences that have it and parse
+    # Of what a build broke: the other failures that have it, old ones included.
+    covered_positions: Mapped[Any | None] = mapped_column(Numbers, deferred=True)
 
 
 class FindingRequestRow(MadeByJob, Table):

@@ -9,6 +9,9 @@ from parsemine.schemas.trends import (
     Badge,
     CrossQuery,
     CrossSuspect,
+    FaultPoint,
+    FaultTrend,
+    FaultTrendQuery,
     FindingPoint,
     FindingTrend,
     FindingTrendQuery,
@@ -32,7 +35,9 @@ public = Blueprint("badges", __name__)
 
 
 def _as(
-    query: TrendQuery, answer: Trend | FormTrend | FindingTrend | Movers, item: type[BaseModel]
+    query: TrendQuery,
+    answer: Trend | FormTrend | FindingTrend | FaultTrend | Movers,
+    item: type[BaseModel],
 ) -> Response:
     if query.format == "json":
         return json_response(answer)
@@ -56,6 +61,12 @@ def get_finding_trend(team: Name, parser: Name, query: FindingTrendQuery) -> Res
     """The sentences that a finding explains, broke and gave back, by release"""
     found = trends.of_finding(session(), access().parser(team, parser), query)
     return _as(query, found, FindingPoint)
+
+
+@api.get(f"{PARSER}/trend/faults", answer=FaultTrend, media=media("csv"))
+def get_fault_trend(team: Name, parser: Name, query: FaultTrendQuery) -> Response:
+    """How many sentences of each fault fail, by release"""
+    return _as(query, trends.of_faults(session(), access().parser(team, parser), query), FaultPoint)
 
 
 @api.get(f"{PARSER}/trend/movers", answer=Movers, media=media("csv"))

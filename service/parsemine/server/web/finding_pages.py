@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from uuid import UUID
 
-from flask import Response, request
+from flask import redirect, request
+from werkzeug import Response
 
 from parsemine.builds import runs
 from parsemine.choices import JobStatus, State
 from parsemine.releases import annotations, trends
+from parsemine.releases.faults import faults
 from parsemine.releases.findings import findings, requests
 from parsemine.releases.findings.subjects import Subject
 from parsemine.schemas.annotations import HistoryQuery
+from parsemine.schemas.faults import FaultQuery
 from parsemine.schemas.findings import (
     FindingQuery,
     Findings,
@@ -84,6 +87,10 @@ def _page(subject: Subject) -> Response:
         finding = next(
             iter(findings.listed(session(), subject, FindingQuery(key=wanted.key)).items), None
         )
+    if wanted.key and not finding and not subject.comparison:  # it may be a fault's
+        own = FaultQuery(key=wanted.key, corpus=run.corpus)
+        for fault in faults.listed(session(), run.parser, own).items:
+            return redirect(f"/faults/{fault.id}")
     has_sentences = shown and shown.found and not run.pruned_at and (finding or not wanted.key)
     annotation, edits, trend = None, [], []
     if key := wanted.key:

@@ -9,6 +9,7 @@ from parsemine.choices import JobStatus, RunStatus
 from parsemine.corpus import coverage
 from parsemine.mining import analyses, evaluations, search
 from parsemine.releases import comparisons
+from parsemine.releases.faults import faults
 from parsemine.releases.findings.subjects import Subject
 from parsemine.schemas import PageQuery
 from parsemine.schemas.releases import ChangedFormQuery, ChangedSentenceQuery
@@ -27,6 +28,7 @@ def run_page(run_id: UUID) -> Response:
         "run",
         run=runs.describe(session(), row),
         coverage=coverage.of_run(session(), row),
+        standings=faults.in_run(session(), row),
         failures=overview(Subject(row), 10),
         broken=comparison and overview(Subject.of_change(comparison), 10),
         comparison=comparison and comparisons.describe(comparison),

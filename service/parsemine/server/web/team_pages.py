@@ -6,8 +6,10 @@ from parsemine.builds import runs
 from parsemine.choices import Role, RunStatus
 from parsemine.corpus import lexicons
 from parsemine.releases import across_parsers, annotations, trends
+from parsemine.releases.faults import faults
 from parsemine.schemas import PageQuery
 from parsemine.schemas.annotations import AnnotationQuery
+from parsemine.schemas.faults import FaultQuery
 from parsemine.schemas.runs import Run, RunQuery
 from parsemine.schemas.teams import Parser
 from parsemine.schemas.trends import CrossQuery, MoverQuery, Trend, TrendQuery
@@ -59,6 +61,9 @@ def parser_page(team: str, parser: str) -> Response:
         "parser",
         parser=parsers.describe(row),
         series=series,
+        open_faults=faults.listed(
+            session(), row, query(FaultQuery, state="open", limit=10, cursor=None)
+        ),
         runs=runs.listed(session(), row, query(RunQuery, limit=15)),
         lexicon=lexicons.current(session(), row),
     )

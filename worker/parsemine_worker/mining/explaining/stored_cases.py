@@ -23,11 +23,16 @@ def of_run(work: Workspace, run: RunRow) -> Cases:
     selection = verdicts.select(work, judged, AnalysisSettings(**run.settings))
     positions, team = selection.positions, selection.team
     roles = np.where(selection.failed, np.int8(Role.REGRESSION), np.int8(Role.CONTROL))
+    (owned,) = work.read("mining/findings/in_faults", {"run": run.id})
+    is_explained = selection.failed
+    if owned["positions"]:
+        is_in_fault = selection.failed & np.isin(positions, bulk.read_numbers(owned["positions"]))
+        roles[is_in_fault], is_explained = Role.FAILING, selection.failed & ~is_in_fault
     has_parses = judged.parse_ids.any()
     parses = judged.parse_ids[positions - 1] if has_parses else np.zeros(len(roles), np.int32)
     columns = 2 * positions, roles, selection.sentence_ids, parses
     cases = _without_errors(work, team, *columns, is_comparison=False)
-    _add_errors(work, team, cases, Role.REGRESSION, run, positions[selection.failed])
+    _add_errors(work, team, cases, Role.REGRESSION, run, positions[is_explained])
     return cases
 
 
@@ -40,12 +45,30 @@ def of_pairs(work: Workspace, pairs: Pairs) -> Cases:
     sign = np.int32(1 if run.team == baseline.team else -1)
     both_parses = run.parse_ids[rows], sign * baseline.parse_ids[baseline_rows]
     ids, roles, parses = paired(rows + 1, (parsed, parsed_before), both_parses)
+    _add_last_good_parses(work, pairs, ids, roles, parses)
     columns = ids, roles, run.sentence_ids[ids // 2 - 1], parses
     cases = _without_errors(work, run.team, *columns, is_comparison=True)
     broken, mended = rows[parsed_before & ~parsed], baseline_rows[parsed & ~parsed_before]
     _add_errors(work, run.team, cases, Role.REGRESSION, run.run, broken + 1)
     _add_errors(work, run.team, cases, Role.IMPROVEMENT, baseline.run, mended + 1)
     return cases
+
+
+def _add_last_good_parses(
+    work: Workspace, pairs: Pairs, ids: Ints, roles: Ints, parses: Ints
+) -> None:
+    """For what both builds fail on: so a finding can tell which of another fault's it breaks too."""
+    run = pairs.run.run
+    if not run.is_in_series_with(pairs.baseline.run) or not (roles == Role.REGRESSION).any():
+        return
+    values = {"parser": run.parser_id, "corpus": run.corpus}
+    (known,) = work.read("mining/findings/last_good_parses", values)
+    if known["parse_ids"]:
+        rows = np.flatnonzero((roles == Role.FAILING) & (parses == 0))
+        partners = pairs.baseline_rows[pairs.rows.searchsorted(ids[rows] // 2 - 1)]
+        index = arrays.Index(bulk.read_numbers(known["sentence_ids"]))
+        own, entries = index.matches(pairs.baseline.sentence_ids[partners])
+        parses[rows[own]] = bulk.read_numbers(known["parse_ids"])[entries]
 
 
 def _without_errors(

@@ -39,24 +39,32 @@ def explain(
     *,
     annotated_keys: Collection[str],
     earlier_keys: Mapping[str, str],
+    earlier_findings: Mapping[str, Ints],
 ) -> list[Explanation]:
     """One for a run alone, and one for each change of a comparison.
 
-    Both sets of keys keep a finding's key steady: see `naming.keys`.
+    The last three keep a finding's key steady: see `naming.keys`. `earlier_findings` has, by key, the
+    sentences of the findings of the build before.
     """
     all_failures = [cases.failures(change) for change in cases.changes]
     if not any(map(len, all_failures)):
         return [Explanation(failures, {}, arrays.NONE, []) for failures in all_failures]
-    sample = draw(corpus, cases)
+    # What an open fault broke parsed before it. So the other findings stay as they were without the fault.
+    modelled = cases
+    if not cases.is_comparison and cases.count(Role.FAILING):
+        roles = np.where(cases.among(Role.FAILING), np.int8(Role.CONTROL), cases.roles)
+        modelled = replace(cases, roles=roles)
+    sample = draw(corpus, modelled)
     if new_names := find_new_names(corpus, sample):
         corpus = RenamedCorpus(corpus, new_names)
-        sample = draw(corpus, cases)
+        sample = draw(corpus, modelled)
     gaps = find_gaps(corpus, sample)
     if gaps.is_settled.any():
-        roles = np.where(gaps.is_settled, np.int8(Role.FAILING), cases.roles)
+        roles = np.where(gaps.is_settled, np.int8(Role.FAILING), modelled.roles)
         sample = draw(corpus, replace(cases, roles=roles))
     all_open = [sample.cases.failures(change) for change in cases.changes]
     chosen, searched = select(corpus, sample, all_open, annotated_keys)
+    searched = searched and replace(searched, cases=cases)  # what is shown has the true verdicts
     release_memory()
     contexts = cache(partial(gather_contexts, corpus, sample))
 
@@ -73,7 +81,8 @@ def explain(
 
         findings.sort(key=lambda finding: (-len(finding.hits), finding.keys))
         meanings = keys.meanings(annotated_keys, cases, failures, searched)
-        settled = keys.settle_keys(findings, annotated_keys, meanings, earlier_keys)
+        before = keys.rows_of(earlier_findings, cases.sentences[failures.rows])
+        settled = keys.settle_keys(findings, annotated_keys, meanings, earlier_keys, before)
         by_key, left = dict(zip(settled, findings, strict=True)), unexplained(findings, failures)
         explanations.append(Explanation(failures, by_key, left, _evidence(sample, bool(by_error))))
     return explanations

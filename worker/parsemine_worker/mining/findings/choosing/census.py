@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -21,13 +22,20 @@ from parsemine_worker.mining.findings.inputs.sample import Sample
 _CROWDED_RULES = 30
 
 
+class KindSize(NamedTuple):
+    """How much of one kind of candidate the sample has, for chance to choose from."""
+
+    members: int
+    occurrences: int
+
+
 @dataclass(frozen=True)
 class Extras:
     """Candidates of a kind that is too numerous to list, and is counted in a way of its own."""
 
     candidates: list[Candidate]
     has: sparse.csr_array  # (candidates, sampled cases): 1 where the case has it
-    kind_size: int  # how many of that kind chance could have chosen from
+    kind_size: KindSize
 
 
 @dataclass(frozen=True)

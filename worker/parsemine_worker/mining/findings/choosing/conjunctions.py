@@ -10,7 +10,7 @@ from scipy import sparse
 from parsemine_worker.mining.findings.candidates.atoms import Atom
 from parsemine_worker.mining.findings.candidates.candidate import ANYWHERE, Candidate
 from parsemine_worker.mining.findings.candidates.features import AtomTable
-from parsemine_worker.mining.findings.choosing.census import Census, Extras
+from parsemine_worker.mining.findings.choosing.census import Census, Extras, KindSize
 from parsemine_worker.mining.findings.inputs.cases import CONTROLS, FAILURES, Failures
 from parsemine_worker.mining.findings.inputs.corpus import Corpus
 
@@ -46,7 +46,10 @@ def count_conjunctions(corpus: Corpus, census: Census, failures: Failures) -> Ex
         for rule, word in zip(firsts, seconds, strict=True)
     ]
     both = sparse.csr_array(has_rule[firsts] * has_word[seconds])
-    return Extras(candidates, both, len(rules) * len(words))
+    # The failures chose which to pair, so chance has had all rules and all words.
+    members = census.atoms_by_kind["rule"] * census.atoms_by_kind["any_case"]
+    occurrences = sample.layers["rules"].words.lengths.astype(np.int64) @ sample.lengths
+    return Extras(candidates, both, KindSize(members, int(occurrences)))
 
 
 def _commonest(census: Census, kind: str, count: int) -> list[Atom]:

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from parsemine.arrays import Floats, Ints
 from parsemine_worker.mining.findings.candidates.candidate import Candidate
-from parsemine_worker.mining.findings.choosing.census import Census
+from parsemine_worker.mining.findings.choosing.census import Census, KindSize
 from parsemine_worker.mining.findings.choosing.model import Evidence
 from parsemine_worker.mining.findings.inputs.cases import IN_RUN, Role
 
@@ -31,7 +31,7 @@ def weigh(
     parsed_otherwise: Floats,
     failure_lengths: Ints,
     share: float,
-    kind_sizes: Mapping[Candidate, int],
+    kind_sizes: Mapping[Candidate, KindSize],
 ) -> Evidence:
     """The arrays are those of `Evidence`. `share` is how much of the corpus they were counted in.
 
@@ -56,7 +56,7 @@ def _costs(
     candidates: Sequence[Candidate],
     sentences: Floats,
     share: float,
-    kind_sizes: Mapping[Candidate, int],
+    kind_sizes: Mapping[Candidate, KindSize],
 ) -> Floats:
     """The log of how many such candidates chance could have chosen from, and a margin.
 
@@ -67,18 +67,13 @@ def _costs(
     tokens = sample.lengths[sample.roles != Role.OLD].sum()
 
     @cache
-    def number_and_density(kinds: tuple[str, ...]) -> tuple[float, float]:
+    def size_of(kinds: tuple[str, ...]) -> tuple[float, float]:
         number = prod(census.atoms_by_kind[kind] for kind in kinds)
-        return number, prod(census.density_by_kind.get(kind, 0) for kind in kinds)
+        return number, tokens * prod(census.density_by_kind.get(kind, 0) for kind in kinds)
 
-    by_candidate = np.array([number_and_density(candidate.kinds) for candidate in candidates])
-    possible, density = by_candidate.reshape(-1, 2).T
-    competitors = np.minimum(possible, tokens * density / np.maximum(sentences, 1))
-    if kind_sizes:
-        extras = np.array([kind_sizes.get(candidate, 0) for candidate in candidates])
-        competitors = np.where(
-            extras, np.minimum(extras, tokens / np.maximum(sentences, 1)), competitors
-        )
+    sizes = [kind_sizes.get(candidate) or size_of(candidate.kinds) for candidate in candidates]
+    members, occurrences = np.array(sizes, float).reshape(-1, 2).T
+    competitors = np.minimum(members, occurrences / np.maximum(sentences, 1))
     in_corpus = np.maximum(sample.scale * share * competitors, _FEWEST_COMPETITORS)
     costs: Floats = _MARGIN + np.log(in_corpus)
     return costs

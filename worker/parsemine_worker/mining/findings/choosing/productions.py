@@ -15,7 +15,7 @@ from parsemine_worker.mining.findings.candidates.atoms import Atom, Doubt
 from parsemine_worker.mining.findings.candidates.candidate import Candidate
 from parsemine_worker.mining.findings.candidates.hits import incidence
 from parsemine_worker.mining.findings.candidates.pieces import pieces
-from parsemine_worker.mining.findings.choosing.census import Extras
+from parsemine_worker.mining.findings.choosing.census import Extras, KindSize
 from parsemine_worker.mining.findings.inputs.cases import CONTROLS, FAILURES, Failures
 from parsemine_worker.mining.findings.inputs.sample import Sample
 
@@ -66,7 +66,7 @@ def count_pieces(sample: Sample, failures: Failures) -> Extras:
             repeated, occurrences, mostly(parent_in_use), mostly(children_in_use), strict=True
         )
     ]
-    return Extras(candidates, counts.sign(), len(names))
+    return Extras(candidates, counts.sign(), KindSize(len(names), len(layer.words.values)))
 
 
 def _doubt(parent_in_use: bool, children_in_use: bool) -> Doubt:

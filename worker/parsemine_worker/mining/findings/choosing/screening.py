@@ -11,7 +11,7 @@ from parsemine.arrays import Floats, Ints
 from parsemine_worker.corpus.chunks import chunks
 from parsemine_worker.mining.findings.candidates.atoms import Atom
 from parsemine_worker.mining.findings.candidates.candidate import Candidate
-from parsemine_worker.mining.findings.choosing.census import Census, Extras
+from parsemine_worker.mining.findings.choosing.census import Census, Extras, KindSize
 from parsemine_worker.mining.findings.choosing.costs import weigh
 from parsemine_worker.mining.findings.choosing.model import Evidence
 from parsemine_worker.mining.findings.inputs.cases import (
@@ -49,7 +49,10 @@ class _Counts(NamedTuple):
 
 
 def promising_candidates(
-    census: Census, failures: Failures, extras: list[Extras], kind_sizes: Mapping[Candidate, int]
+    census: Census,
+    failures: Failures,
+    extras: list[Extras],
+    kind_sizes: Mapping[Candidate, KindSize],
 ) -> tuple[list[Candidate], Evidence]:
     """By the sample, whose controls are weighed so that they stand to its failures as in the corpus."""
     sample, cases = census.sample, census.sample.cases

@@ -14,7 +14,7 @@ from parsemine_worker.mining.findings.candidates.hits import Hits, incidence
 from parsemine_worker.mining.findings.candidates.notation import read_key
 from parsemine_worker.mining.findings.candidates.pieces import names_in
 from parsemine_worker.mining.findings.candidates.search import SearchResult, search
-from parsemine_worker.mining.findings.choosing.census import Census, take_census
+from parsemine_worker.mining.findings.choosing.census import Census, KindSize, take_census
 from parsemine_worker.mining.findings.choosing.conjunctions import count_conjunctions
 from parsemine_worker.mining.findings.choosing.costs import weigh
 from parsemine_worker.mining.findings.choosing.model import Evidence, Model
@@ -72,7 +72,7 @@ def select(
         return {}, None
     with reading_ahead(corpus, sample.cases, sample.layers) as read_all:
         census, listed = take_census(corpus, sample), []
-        kind_sizes: dict[Candidate, int] = {}
+        kind_sizes: dict[Candidate, KindSize] = {}
         for failures in explicable:
             extras = [count_pieces(sample, failures)] if "productions" in sample.layers else []
             if "rules" in sample.layers:
@@ -116,7 +116,7 @@ def _exact_evidence(
     searched: SearchResult,
     hits: list[Hits],
     failures: Failures,
-    kind_sizes: Mapping[Candidate, int],
+    kind_sizes: Mapping[Candidate, KindSize],
 ) -> Evidence:
     step = len(failures) // _MOST_FITTED + 1
     lengths = failures.lengths[::step]

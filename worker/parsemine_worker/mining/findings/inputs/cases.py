@@ -15,7 +15,7 @@ class Role(IntEnum):
     CONTROL = 2  # both builds parse it alike; in a run alone, it parses
     NEW = 3  # both builds parse it, differently: this case has the run's parse
     OLD = 4  # and this one has the baseline's
-    FAILING = 5  # both builds fail on it
+    FAILING = 5  # both builds fail on it; in a run alone, an open fault has it
 
 
 FAILURES = {Change.REGRESSION: Role.REGRESSION, Change.IMPROVEMENT: Role.IMPROVEMENT}

@@ -15,6 +15,7 @@ from parsemine_worker.mining.findings.inputs.cases import (
     IN_RUN,
     Cases,
     Failures,
+    Role,
 )
 from parsemine_worker.mining.findings.inputs.corpus import Corpus
 from parsemine_worker.mining.findings.naming import labels
@@ -55,7 +56,9 @@ def describe(corpus: Corpus, searched: SearchResult, failures: Failures, group: 
     own_key = named[0].key if len(named) == 1 else named[0].key + SEVERAL
     is_word = labels.is_of_one_word(candidates, place) and not candidates[0].is_word
     keys = [place.sole_word, own_key] if is_word and place.sole_word else [own_key]
-    return Finding(keys, content, hits, _contrast(cases, having), place.main_word)
+    failing = having.rows[np.isin(cases.roles[having.rows], [Role.REGRESSION, Role.FAILING])]
+    covered = np.setdiff1d(failing, failures.rows[hits.rows], assume_unique=True)
+    return Finding(keys, content, hits, _contrast(cases, having), place.main_word, covered)
 
 
 def describe_errors(corpus: Corpus, cases: Cases, failures: Failures, group: ErrorGroup) -> Finding:

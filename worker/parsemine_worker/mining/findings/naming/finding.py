@@ -1,9 +1,10 @@
 """What the method gives back."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from parsemine import arrays
 from parsemine.arrays import Ints
 from parsemine.schemas.findings import Content
 from parsemine_worker.mining.findings.candidates.hits import Hits
@@ -17,6 +18,9 @@ class Finding:
     hits: Hits  # the failures that it explains, shortest first
     contrast: list[list[int]]  # a few controls that have it, each as its position, start and stop
     main_word: str | None = None  # what stands at most of its places
+    covered: Ints = field(
+        default_factory=lambda: arrays.NONE
+    )  # the other failing cases that have it
 
     def among(self, failures: Failures, subset: Failures) -> "Finding":
         """With its hits as rows of `failures`, where they were rows of that subset of them."""

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from parsemine import arrays
 from parsemine.arrays import Ints
 from parsemine.choices import FindingKind
 from parsemine.schemas.findings import Content
@@ -54,11 +55,22 @@ def meanings(
     return by_key
 
 
+def rows_of(earlier_findings: Mapping[str, Ints], sentences: Ints) -> dict[str, Meaning]:
+    """The failures, given as their sentences, that each finding of the build before had."""
+    index = arrays.Index(sentences) if earlier_findings else None
+    return {
+        key: Meaning(index.matches(np.unique(own))[1], 0)
+        for key, own in earlier_findings.items()
+        if index
+    }
+
+
 def settle_keys(
     findings: list[Finding],
     annotated_keys: Collection[str],
     annotated_meanings: Mapping[str, Meaning],
     earlier_keys: Mapping[str, str],
+    earlier_findings: Mapping[str, Meaning],
 ) -> list[str]:
     """A key for each finding, and no two the same. Of two that want one, the first in the list has it.
 
@@ -68,7 +80,9 @@ def settle_keys(
     for finding in findings:
         annotated = [key for key in _other_names(finding) if key in annotated_keys]
         annotated += _with_same_failures(finding, annotated_meanings)
-        wanted = [*annotated, *_earlier_key(finding.content, earlier_keys), *finding.keys]
+        is_word = finding.content.kind is FindingKind.WORD
+        before = [] if is_word else _mostly_the_same(finding, earlier_findings)
+        wanted = [*annotated, *before, *_earlier_key(finding.content, earlier_keys), *finding.keys]
         taken = {*keys, *last_resorts} - {finding.keys[-1]}
         keys.append(next(key for key in wanted if key not in taken))
     return keys
@@ -103,6 +117,16 @@ def _with_same_failures(finding: Finding, annotated: Mapping[str, Meaning]) -> l
         if is_same and total / (total + meaning.controls) >= _AS_OFTEN * rate:
             closeness[key] = shared / (total + content.explains - shared)
     return sorted(closeness, key=lambda key: (-closeness[key], key))
+
+
+def _mostly_the_same(finding: Finding, earlier: Mapping[str, Meaning]) -> list[str]:
+    size, rows = len(finding.hits), finding.hits.rows
+    return [
+        key
+        for key, meaning in earlier.items()
+        if size < 2 * len(meaning.failures) < 4 * size  # or else they cannot be, and this is quick
+        and 2 * np.isin(rows, meaning.failures).sum() > max(size, len(meaning.failures))
+    ]
 
 
 def _earlier_key(content: Content, earlier_keys: Mapping[str, str]) -> list[str]:

@@ -1,0 +1,141 @@
+from typing import TYPE_CHECKING
+
+import click
+
+from parsemine.choices import FaultState
+from parsemine.cli import display, options
+from parsemine.cli.connection import connect
+from parsemine.cli.options import Given
+from parsemine.errors import NotFound, quoted, short
+
+if TYPE_CHECKING:
+    from parsemine.client import Client
+    from parsemine.schemas.faults import Fault, FaultBuild
+
+_SHORTEST_ID = 4
+
+
+def _wait(client: "Client", parser: str) -> None:
+    if not client.wait_for_faults(parser):
+        display.note("warning: the faults of earlier runs are still being worked out")
+
+
+def _version(build: "FaultBuild | None") -> str | None:
+    return short(build.version) if build else None
+
+
+def _marked(fault: "Fault") -> str | None:
+    return fault.annotation.state if fault.annotation else None
+
+
+@click.group()
+def faults() -> None:
+    """Follow what builds broke, until it is mended."""
+
+
+@faults.command("list")
+@options.parser_option
+@options.group("filters", corpus={}, state={"type": options.one_of(FaultState)})
+@options.output("csv", "jsonl")
+def list_faults(parser: str, filters: Given, output: str) -> None:
+    """List the open faults by their size, and then the closed ones.
+
+    Example: parsemine faults list --parser english --state open
+    """
+    with connect() as client:
+        _wait(client, parser)
+        if output in ("csv", "jsonl"):
+            display.stream(client.export_faults(parser, output, **filters))
+            return
+        listed = list(client.faults(parser, **filters))
+    if output == "json":
+        display.as_json(listed)
+        return
+    has_corpora = len({fault.corpus for fault in listed}) > 1
+    headers = [
+        "id",
+        "fault",
+        "state",
+        ">broke",
+        ">failing",
+        "since",
+        "back in",
+        "mended in",
+        "marked",
+    ]
+    rows = (
+        [
+            *(
+                str(fault.id)[:8],
+                fault.label,
+                fault.state,
+                f"{fault.broke:,}",
+                f"{fault.failing:,}",
+            ),
+            *map(_version, (fault.since, fault.back_in, fault.mended_in)),
+            *(_marked(fault), *[fault.corpus] * has_corpora),
+        ]
+        for fault in listed
+    )
+    display.table([*headers, *["corpus"] * has_corpora], rows, empty="no faults")
+
+
+@faults.command("show")
+@click.argument("fault")
+@options.parser_option
+@options.group("filters", corpus={})
+@options.top(10)
+@options.output()
+def show_fault(fault: str, parser: str, filters: Given, top: int, output: str) -> None:
+    """Show a FAULT, given by its key or the start of its id, with its history and sentences.
+
+    Example: parsemine faults show '[rule="Bs"]' --parser english
+    """
+    with connect() as client:
+        _wait(client, parser)
+        chosen = _named(list(client.faults(parser, **filters)), fault)
+        history = client.fault_trend(parser, key=chosen.key, corpus=chosen.corpus)
+        sentences = display.first(client.fault_sentences(chosen.id), top)
+        display.page(client, f"/faults/{chosen.id}")
+    if output == "json":
+        display.as_json({"fault": chosen, "history": history, "sentences": sentences})
+        return
+    display.line(
+        f"{chosen.label}: {chosen.state}; {chosen.failing:,} of {chosen.broke:,} sentences fail"
+    )
+    note = chosen.annotation
+    for title, text in {
+        "detail": chosen.detail,
+        "key": chosen.key,
+        "brought by": ", commit ".join(filter(None, [chosen.since.version, chosen.since.commit])),
+        "back in": _version(chosen.back_in),
+        "mended in": _version(chosen.mended_in),
+        "marked": note and "; ".join(filter(None, [note.state, note.cause, note.text])),
+    }.items():
+        if text:
+            display.line(f"{title}: {text}")
+    display.line()
+    display.table(
+        ["version", "event", ">failing"],
+        ((short(point.version), point.event, f"{point.failing:,}") for point in history),
+    )
+    display.line()
+    display.table(
+        ["id", "sentence", "message"],
+        ((own.id or own.position, own.bracketed(), own.message) for own in sentences),
+        empty="its sentences are no longer kept",
+    )
+
+
+def _named(listed: list["Fault"], name: str) -> "Fault":
+    by_id = [own for own in listed if len(name) >= _SHORTEST_ID and str(own.id).startswith(name)]
+    fitting = [own for own in listed if own.key == name] or by_id
+    if len(fitting) > 1:
+        rivals = ", ".join(f"{str(own.id)[:8]} (on {quoted(own.corpus)})" for own in fitting[:5])
+        raise click.UsageError(f"{quoted(name)} could be any of {rivals}; name one of them")
+    if not fitting:
+        raise NotFound(f"no fault has the key {quoted(name)}, or an id that begins so")
+    return fitting[0]
+
+
+COMMANDS = [faults]

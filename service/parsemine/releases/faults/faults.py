@@ -1,0 +1,102 @@
+"""Reads faults: as they stand now, as they stood in a run, and their sentences."""
+
+from collections.abc import Iterator, Sequence
+from uuid import UUID
+
+from sqlalchemy.orm import Session
+
+from parsemine.choices import FaultEvent
+from parsemine.corpus.tables import RunRow
+from parsemine.db.statements import Row
+from parsemine.db.statements import query as sql
+from parsemine.formats import exports
+from parsemine.mining.occurrences import marked
+from parsemine.releases import annotations
+from parsemine.releases.faults import builds
+from parsemine.releases.faults.tables import FaultRow
+from parsemine.schemas import Page, PageQuery
+from parsemine.schemas.faults import (
+    Fault,
+    FaultChanges,
+    FaultExportQuery,
+    FaultFilter,
+    FaultInBuild,
+    FaultLine,
+    FaultQuery,
+    Faults,
+)
+from parsemine.schemas.findings import MarkedSentence
+from parsemine.teams.tables import ParserRow
+
+
+def listed(session: Session, parser: ParserRow, query: FaultQuery) -> Faults:
+    is_current = not builds.is_catching_up(session, parser.team_id)  # first: the job may end
+    rows = _rows(session, parser, query)
+    page = query.slice(rows)
+    return Faults(
+        items=_described(session, parser, page.items),
+        next=page.next,
+        total=len(rows),
+        is_current=is_current,
+    )
+
+
+def describe(session: Session, fault: FaultRow) -> Fault:
+    rows = _rows(session, fault.parser, FaultFilter(corpus=fault.corpus, key=fault.key))
+    return _described(session, fault.parser, rows)[0]
+
+
+def export(session: Session, parser: ParserRow, query: FaultExportQuery) -> Iterator[bytes]:
+    described = _described(session, parser, _rows(session, parser, query))
+    if query.format == "jsonl":
+        return exports.json_lines(described)
+    return exports.csv_lines(list(FaultLine.model_fields), map(FaultLine.of, described))
+
+
+def _rows(session: Session, parser: ParserRow, wanted: FaultFilter) -> list[Row]:
+    values = wanted.model_dump(mode="json", include=set(FaultFilter.model_fields))
+    return sql(session, "releases/faults/listed", values | {"parser": parser.id})
+
+
+def _described(session: Session, parser: ParserRow, rows: Sequence[Row]) -> list[Fault]:
+    notes = annotations.of_forms(session, parser, [row["key"] for row in rows])
+    names = {"team": parser.team.name, "parser": parser.name}
+    return [
+        Fault.model_validate(row["content"] | row | names | {"annotation": notes.get(row["key"])})
+        for row in rows
+    ]
+
+
+def in_runs(session: Session, run_ids: Sequence[UUID]) -> list[Row]:
+    """Each has a `run` and the `finding_keys` that belong to the fault, and the fields of `FaultInBuild`."""
+    return sql(session, "releases/faults/in_runs", {"runs": list(run_ids)})
+
+
+def in_run(session: Session, run: RunRow) -> list[FaultInBuild]:
+    return list(map(FaultInBuild.model_validate, in_runs(session, [run.id])))
+
+
+def changes(session: Session, run: RunRow) -> FaultChanges | None:
+    """None for a run through which they were not followed."""
+    if not builds.of_run(session, run):
+        return None
+    standings = in_run(session, run)
+    by_event = {event: [own for own in standings if own.event is event] for event in FaultEvent}
+    return FaultChanges(
+        opened=by_event[FaultEvent.OPENED],
+        back=by_event[FaultEvent.BACK],
+        mended=by_event[FaultEvent.MENDED],
+        still_open=len(by_event[FaultEvent.STAYS]),
+    )
+
+
+def sentences(session: Session, fault: FaultRow, query: PageQuery) -> Page[MarkedSentence]:
+    """Those that fail in the last build in which it was open. Retention may have dropped them."""
+    start = query.after() or 0
+    values = {"fault": fault.id, "first": start + 1, "last": start + query.limit + 1}
+    for row in sql(session, "releases/faults/places", values):
+        places = list(zip(row["positions"], row["starts"], row["ends"], strict=True))
+        page = query.page(places, lambda _: start + query.limit, lambda place: place)
+        run = session.get_one(RunRow, row["run_id"])
+        return Page(items=marked(session, run, page.items), next=page.next)
+    return Page(items=[], next=None)

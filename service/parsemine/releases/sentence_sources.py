@@ -1,0 +1,40 @@
+"""Which earlier run gives the sentences to a build that sends verdicts alone."""
+
+from typing import Literal
+from uuid import UUID
+
+from sqlalchemy.orm import Session
+
+from parsemine.corpus import earlier
+from parsemine.corpus.tables import RunRow
+from parsemine.db.statements import query
+from parsemine.errors import Invalid, quoted
+from parsemine.releases.lineage import Build, History
+from parsemine.schemas.formats import Counts
+
+
+def choose(session: Session, run: RunRow, wanted: UUID | Literal["latest"]) -> RunRow:
+    if wanted != "latest":
+        return earlier.held(session, run.parser, wanted)
+    if (source := _latest(session, run)) is None or source.id is None:
+        raise Invalid(
+            f"sentences_from: the parser has no whole run of the corpus {quoted(run.corpus)};"
+            " upload one with its sentences first"
+        )
+    return earlier.held(session, run.parser, source.id)
+
+
+def _latest(session: Session, run: RunRow) -> Build | None:
+    history = History(session, run.parser, run.corpus)
+    named = history.builds.get(run.baseline_id)
+    return named if named and named.is_whole else history.sentence_source(history.builds[run.id])
+
+
+def has_lost_ids(session: Session, run: RunRow) -> bool:
+    """Whether an earlier run can give every sentence that this one can, under the same id, and more."""
+    if (source := _latest(session, run)) is None:
+        return False
+    whole = session.get_one(RunRow, source.id)
+    if Counts(**run.counts).sentences >= Counts(**whole.counts).sentences:
+        return False
+    return not query(session, "corpus/any_new_id", {"run": run.id, "earlier": whole.id})

@@ -1,0 +1,123 @@
+from datetime import datetime
+from typing import Literal, Self
+from uuid import UUID
+
+from pydantic import Field
+
+from parsemine.choices import Cause, FaultEvent, FaultState, FindingKind, State
+from parsemine.errors import short
+from parsemine.schemas import FormText, Label, Page, PageQuery, Request, Schema
+from parsemine.schemas.annotations import Annotation
+
+
+class FaultBuild(Schema):
+    run: UUID | None = Field(description="Null if the run was deleted.")
+    version: str
+    commit: str | None
+    built_at: datetime
+
+
+class _Counted(Schema):
+    id: UUID
+    key: str = Field(description="The `form` of its annotation.")
+    label: str
+    broke: int = Field(description="The sentences that it has broken since it last opened.")
+    failing: int = Field(description="Those that still fail, by the last verdict known for each.")
+    untried: int = Field(description="Among those, the ones that the build lacks or skips.")
+    since: FaultBuild = Field(description="The build that first brought it.")
+
+
+class Fault(_Counted):
+    """As it stands after the last build of the base branch."""
+
+    team: str
+    parser: str
+    corpus: str
+    state: FaultState
+    detail: str | None = None
+    kind: FindingKind
+    words: list[str]
+    back_in: FaultBuild | None = Field(description="The last build that brought it back.")
+    mended_in: FaultBuild | None = Field(description="Null while it is open.")
+    annotation: Annotation | None
+
+
+class Faults(Page[Fault]):
+    total: int
+    is_current: bool = Field(description="False while a job works them out for earlier runs.")
+
+
+class FaultLine(Schema):
+    """A fault as a row of a table."""
+
+    id: UUID
+    corpus: str
+    key: str
+    label: str
+    state: FaultState
+    broke: int
+    failing: int
+    since: str
+    commit: str | None
+    back_in: str | None
+    mended_in: str | None
+    marked: State
+    cause: Cause | None
+    note: str
+
+    @classmethod
+    def of(cls, fault: Fault) -> Self:
+        builds = {"since": fault.since, "back_in": fault.back_in, "mended_in": fault.mended_in}
+        note = fault.annotation
+        return cls.model_validate(
+            dict(fault)
+            | {name: build and build.version for name, build in builds.items()}
+            | {"commit": fault.since.commit, "marked": note.state if note else State.OPEN}
+            | {"cause": note and note.cause, "note": note.text if note else ""}
+        )
+
+
+class FaultInBuild(_Counted):
+    """A fault that is open in a build, or that the build mended."""
+
+    event: FaultEvent
+    marked: State = Field(description="The state of its annotation.")
+
+    @property
+    def history(self) -> str:
+        return f"{self.broke:,} sentences, since {short(self.since.version)}"
+
+
+class FaultChanges(Schema):
+    """What a build does to the faults. Only one of the base branch opens any."""
+
+    opened: list[FaultInBuild]
+    back: list[FaultInBuild]
+    mended: list[FaultInBuild]
+    still_open: int = Field(description="Open before the build, and after it.")
+
+    @property
+    def tally(self) -> str | None:
+        counts = {
+            "opened": len(self.opened),
+            "back": len(self.back),
+            "mended": len(self.mended),
+        }
+        said = [f"{count:,} {what}" for what, count in counts.items() if count]
+        if not said and not self.still_open:
+            return None
+        return ", ".join([*said, f"{self.still_open:,} still open"])
+
+
+class FaultFilter(Request):
+    corpus: Label | None = None
+    state: FaultState | None = None
+    key: FormText | None = None
+
+
+class FaultQuery(FaultFilter, PageQuery):
+    pass
+
+
+class FaultExportQuery(FaultFilter):
+    format: Literal["jsonl", "csv"] = "jsonl"

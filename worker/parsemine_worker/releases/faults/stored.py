@@ -1,0 +1,210 @@
+"""Follows the faults through a stored run, and on through the later ones."""
+
+from dataclasses import replace
+from uuid import UUID, uuid4
+
+import numpy as np
+from sqlalchemy import delete, insert, update
+from sqlalchemy.orm import Session
+
+from parsemine import arrays
+from parsemine.arrays import Ints
+from parsemine.choices import FaultEvent, JobStatus
+from parsemine.corpus.outcomes import JUDGED, PARSED
+from parsemine.corpus.tables import RunRow
+from parsemine.db.locks import Lock
+from parsemine.mining import analyses
+from parsemine.releases import comparisons
+from parsemine.releases.faults import builds
+from parsemine.releases.faults.tables import FaultRow, FollowedBuildRow, StandingRow
+from parsemine.releases.findings.tables import FindingRow
+from parsemine_worker.corpus import verdicts
+from parsemine_worker.corpus.pairs import Pairs
+from parsemine_worker.jobs.workspace import Workspace
+from parsemine_worker.releases.faults import inputs
+from parsemine_worker.releases.faults.following import Build, Standing, follow
+from parsemine_worker.releases.faults.inputs import SENTENCE_COLUMNS, Source
+
+
+def follow_through(
+    work: Workspace, session: Session, run: RunRow, pairs: Pairs | None = None
+) -> bool:
+    """Returns whether that changed anything. The caller holds the parser's FAULTS lock.
+
+    `pairs` are those of the run and its baseline, if they are at hand.
+    """
+    own = builds.of_run(session, run)
+    is_cancelled = analyses.chosen(session, run, None).job.status == JobStatus.CANCELLED
+    if run.pruned_at or run.baseline_rule == "off" or (is_cancelled and not own):
+        return False
+    comparison = comparisons.default_of(session, run)
+    if comparison and not comparison.is_within_series:
+        comparison = None  # its findings may have names that the parser's readers must not see
+    is_on_base = own.is_on_base if own else run.is_on_base_branch
+    if is_on_base:
+        previous = builds.before(session, run)
+    elif comparison:
+        baseline = comparison.baseline
+        previous = builds.of_run(session, baseline) or builds.before(session, baseline)
+    else:
+        return False
+    findings: list[FindingRow] = []
+    unexplained = arrays.NONE
+    if comparison and not (is_on_base and _is_too_late(session, run)):
+        findings, unexplained = inputs.findings(session, comparison)
+    faults, earlier = inputs.faults(session, run, previous), inputs.standings(session, own)
+    own = own or _added(session, run)
+    if not faults and not findings:
+        return False
+
+    judged = pairs.run if pairs else verdicts.read(work, run)
+    is_parsed = judged.outcomes == PARSED
+    build = Build(
+        sentence_ids=judged.sentence_ids,
+        is_parsed=is_parsed,
+        is_failed=judged.among(JUDGED) & ~is_parsed,
+        old_ids=inputs.ids(comparison.old_sentence_ids if comparison else None),
+        new_ids=inputs.ids(comparison.new_sentence_ids if comparison else None),
+        has_shrunk=run.allow_missing,
+        may_open=is_on_base,
+    )
+    sources = []
+    if comparison and findings:
+        before = pairs.baseline if pairs else verdicts.read(work, comparison.baseline)
+        old_ids = replace(build, old_ids=build.new_ids, new_ids=build.old_ids).renamed(
+            judged.sentence_ids
+        )
+        sources = [inputs.source_of(finding, judged, old_ids, before) for finding in findings]
+    # The comparison that showed what it opened may have gone with its baseline.
+    opened_before = [
+        replace(fault.known, sentences=standing.failing)
+        for fault in faults
+        if (standing := earlier.get(fault.known.key))
+        and standing.event in (FaultEvent.OPENED, FaultEvent.BACK)
+    ]
+    standings = follow(
+        build,
+        [fault.known for fault in faults],
+        inputs.standings(session, previous),
+        seen={fault.known.key for fault in faults if fault.was_seen},
+        findings=[*(source.known for source in sources), *opened_before],
+        unexplained=judged.sentence_ids[unexplained - 1],
+    )
+    _store(session, own, build, standings, faults, sources)
+    builds.drop_unseen_faults(session, run)
+    return _outline(standings) != _outline(earlier)
+
+
+def follow_later(work: Workspace, run: RunRow) -> None:
+    """A late build changes what the later ones go on from. It stops where nothing changes any more."""
+    is_changed = run.is_on_base_branch
+    while is_changed:
+        with work.attempt.advancing(Lock.FAULTS, run.parser_id) as session:
+            later = builds.after(session, run)
+            if later is None or later.run_id is None:
+                return
+            run = session.get_one(RunRow, later.run_id)
+            is_changed = follow_through(work, session, run)
+
+
+def _is_too_late(session: Session, run: RunRow) -> bool:
+    """A fault that it opened could not be followed through a next build that is deleted or pruned."""
+    later = builds.after(session, run)
+    if later is None:
+        return False
+    return later.run_id is None or session.get_one(RunRow, later.run_id).pruned_at is not None
+
+
+def _added(session: Session, run: RunRow) -> FollowedBuildRow:
+    copied = "parser_id", "corpus", "version", "commit", "built_at", "created_at"
+    fields = {name: getattr(run, name) for name in copied}
+    session.add(row := FollowedBuildRow(**fields, run_id=run.id, is_on_base=run.is_on_base_branch))
+    session.flush()
+    return row
+
+
+def _outline(standings: dict[str, Standing]) -> dict[str, object]:
+    return {
+        key: (own.event, own.broke, own.failing.tolist(), own.parsing.tolist())
+        for key, own in standings.items()
+    }
+
+
+def _store(
+    session: Session,
+    followed: FollowedBuildRow,
+    build: Build,
+    standings: dict[str, Standing],
+    faults: list[Source],
+    findings: list[Source],
+) -> None:
+    session.execute(delete(StandingRow).filter_by(build_id=followed.id))
+    failed_rows = np.flatnonzero(build.is_failed).astype(np.int32)
+    failures = arrays.Index(build.sentence_ids[failed_rows])
+    by_key = {source.known.key: source for source in (*findings, *faults)}
+    for key, standing in standings.items():
+        fault = by_key[key]
+        own = [source for source in findings if source.known.key in standing.finding_keys]
+        sentences = _all_sentences(fault, own, standing, build, faults)
+        fault_id = fault.id
+        if followed.is_on_base:
+            fault_id = _store_fault(session, followed, fault, own, sentences, build)
+        failing = sentences[:, np.isin(sentences[0], standing.failing)]
+        places, rows = failures.matches(failing[0])
+        values = {
+            "build_id": followed.id,
+            "fault_id": fault_id,
+            "event": standing.event.value,
+            "broke": standing.broke,
+            "failing": build.copies(standing.failing),
+            "untried": int((~build.tried(standing.failing)).sum()),
+            "finding_keys": list(standing.finding_keys),
+            "failing_ids": standing.failing,
+            "parsing_ids": standing.parsing,
+            "positions": failed_rows[rows] + 1,
+            "starts": failing[2, places],
+            "ends": failing[3, places],
+        }
+        session.execute(insert(StandingRow).values(values))
+
+
+def _all_sentences(
+    fault: Source, findings: list[Source], standing: Standing, build: Build, faults: list[Source]
+) -> Ints:
+    """As `Source.sentences`. One that moved here, or has a new id, brings its parse and no place."""
+    parts = [
+        finding.sentences[:, np.isin(finding.sentences[0], standing.failing)]
+        for finding in findings
+    ]
+    sentences = np.hstack([*parts, fault.sentences] if fault.id else parts)
+    others = np.setdiff1d(np.append(standing.failing, standing.parsing), sentences[0])
+    if len(others):
+        known = np.hstack([sentences[:, :0], *(source.sentences for source in faults)])
+        known[0], known[2:] = build.renamed(known[0]), 0
+        bare = np.zeros((len(SENTENCE_COLUMNS), len(others)), np.int32)
+        bare[0] = others
+        sentences = np.hstack([sentences, known[:, np.isin(known[0], others)], bare])
+    return sentences[:, np.sort(np.unique(sentences[0], return_index=True)[1])]
+
+
+def _store_fault(
+    session: Session,
+    followed: FollowedBuildRow,
+    fault: Source,
+    findings: list[Source],
+    sentences: Ints,
+    build: Build,
+) -> UUID:
+    covered = np.concatenate([source.known.covered for source in (fault, *findings)])
+    covered = np.union1d(covered, build.renamed(covered))
+    columns = dict(zip(SENTENCE_COLUMNS, sentences, strict=True), covered_ids=covered)
+    if fault.id is None:
+        names = {"parser_id": followed.parser_id, "corpus": followed.corpus, "key": fault.known.key}
+        new_id = uuid4()
+        session.execute(
+            insert(FaultRow).values(id=new_id, **names, content=fault.content, **columns)
+        )
+        return new_id
+    if not np.array_equal(sentences, fault.sentences) or len(covered) != len(fault.known.covered):
+        session.execute(update(FaultRow).filter_by(id=fault.id).values(columns))
+    return fault.id
