@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test test-slow test-quick test-lowest compiled bench lint install
 
-# Install, start, load the example's two builds, print what broke and the service's address.
+# Install, start, load the example's three builds, print what broke, the faults and the service's address.
 demo: $(VENV)/installed
 	@BIN=$(BIN) examples/demo.sh
 

@@ -50,15 +50,20 @@ def _table(path):
         return list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
 
 
+def sentences_by_fault(folder):
+    broke = defaultdict(set)
+    for row in _table(folder / "truth.tsv"):
+        broke[row["fault"]].add(row["id"])
+    broke.pop("?", None)
+    return broke
+
+
 def best_by_fault(groups, folder):
     """For each fault, the F1 of the group that fits it best, and that group's place in the list.
 
     A sentence with several faults is missed by none.
     """
-    broke = defaultdict(set)
-    for row in _table(folder / "truth.tsv"):
-        broke[row["fault"]].add(row["id"])
-    broke.pop("?", None)
+    broke = sentences_by_fault(folder)
     causes = Counter(key for keys in broke.values() for key in keys)
 
     def f1(given, keys):

@@ -17,7 +17,8 @@ until grep -q "API docs" "$announcement"; do
     sleep 0.2
 done
 
-for build in 1 2; do
+for build in 1 2 3; do
+    broken=${run:-}
     run=$("$parsemine" upload "examples/build-$build.jsonl.gz" --wait \
         --parser link-grammar --corpus example --version "build-$build" \
         --branch main --commit "build-$build" --committed-at "2026-01-0${build}T12:00Z" \
@@ -25,10 +26,13 @@ for build in 1 2; do
 done
 echo
 echo "What build 2 broke:"
-"$parsemine" findings list "$run" --change regression
+"$parsemine" findings list "$broken" --change regression
 echo
 echo "The suspects of build 2:"
-"$parsemine" suspects list "$run" --top 12
+"$parsemine" suspects list "$broken" --top 12
+echo
+echo "Its faults, after build 3 has mended one:"
+"$parsemine" faults list --parser link-grammar
 echo
 cat "$announcement"
 if [ -t 1 ]; then

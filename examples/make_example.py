@@ -1,6 +1,6 @@
-"""Write the example: generated English sentences, judged by Link Grammar in two builds.
+"""Write the example: generated English sentences, judged by Link Grammar in three builds.
 
-Build 1 is Debian's dictionary as released. Build 2 is the one that break_dictionary.py makes.
+Build 1 is Debian's dictionary as released. Builds 2 and 3 are those that break_dictionary.py makes.
 Needs Debian's link-grammar package. Usage: .venv/bin/python examples/make_example.py
 """
 
@@ -90,7 +90,8 @@ def sentences() -> list[dict]:
 def main() -> None:
     corpus = "".join(json.dumps({**each, "status": "skipped"}) + "\n" for each in sentences())
     with tempfile.TemporaryDirectory() as folder:
-        for build, dictionary in enumerate([DICTIONARY, damaged_dictionary(Path(folder))], 1):
+        damaged = [damaged_dictionary(Path(folder, str(build)), build) for build in (2, 3)]
+        for build, dictionary in enumerate([DICTIONARY, *damaged], 1):
             command = [
                 sys.executable,
                 "-m",

@@ -33,6 +33,8 @@ def test_the_tutorial(service, tmp_path, whole):
     assert done.returncode == 0, done.stderr
     assert "stopped with exit code 3" in done.stdout
     assert re.search(r"1 +a rule .* type vc-fill .*\n +2 +the rule Bs ", done.stdout)
+    assert "faults: 1 mended, 7 still open" in done.stderr
+    assert re.search(r"the rule Bs +closed +300 +0 +2 +3", done.stdout)
     assert re.search(r"^\d garden 0\.\d+$", done.stdout, re.M)
     assert bool(re.search(r"what was fixed.*\n.*\n +1 +.*bridge", done.stdout)) == whole
 

@@ -10,8 +10,10 @@ import pytest
 from parsemine.choices import Change
 from parsemine_worker.mining.findings.candidates.atoms import Atom, Doubt
 from parsemine_worker.mining.findings.candidates.candidate import Candidate
+from parsemine_worker.mining.findings.choosing import shortlist as shortlist_module
 from parsemine_worker.mining.findings.choosing.census import take_census
 from parsemine_worker.mining.findings.choosing.conjunctions import count_conjunctions
+from parsemine_worker.mining.findings.choosing.model import Model
 from parsemine_worker.mining.findings.choosing.productions import count_pieces
 from parsemine_worker.mining.findings.choosing.screening import most_promising, promising_candidates
 from parsemine_worker.mining.findings.choosing.selection import choose
@@ -255,3 +257,21 @@ def test_a_rule_is_paired_with_a_word_that_its_failures_have_and_its_controls_la
     pairs = count_conjunctions(corpus, take_census(corpus, sample), failures)
     assert [pair.key for pair in pairs.candidates] == ['[rule="r"] ... [any_case="."]'] * is_paired
     assert pairs.has.sum() == 10 * is_paired
+
+
+def test_the_runners_up_are_those_that_came_closest_and_within_half_their_cost(monkeypatch):
+    monkeypatch.setattr(shortlist_module, "_RUNNERS_UP", 2)
+    monkeypatch.setattr(Model, "add_minor", lambda *_: [])
+    rows = [range(2), range(2, 4), range(4, 6), range(6, 8)]
+    assert shortlisted(rows, [1, 0, 9, 40]) == [1]
+    monkeypatch.setattr(shortlist_module, "_RUNNER_UP_SHORTFALL", 0.9)
+    assert shortlisted(rows, [1, 0, 2, 40]) == [1, 0]
+
+
+def test_a_spare_may_take_all_the_room_that_is_left():
+    assert shortlisted([range(40), range(38)], [0, 0], occurrences=250_000) == [0, 1]
+
+
+def test_an_alternative_may_have_just_its_share_of_controls():
+    (choice,) = choices({WORD: (range(39), 2), TAG: (range(39), 16)}, failed=41)
+    assert choice.alternatives

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from parsemine.choices import Change
+from parsemine_worker.mining.findings.errors import gaps as gaps_module
 from parsemine_worker.mining.findings.errors.gaps import Gaps, find_gaps, without_bystanders
 from parsemine_worker.mining.findings.errors.messages import group_by_message
 from parsemine_worker.mining.findings.errors.places import regroup_by_error
@@ -236,3 +237,18 @@ def test_a_message_that_points_at_a_token_of_nearly_every_failure_is_no_cause(pl
     records = [failed("a", **{"message": "no"} | place)] * 9
     assert by_message([*records, failed("a")], range(9)) == []
     assert len(by_message([*records, failed("a"), failed("a")], range(9))) == 1
+
+
+def test_gaps_are_found_chunk_by_chunk(monkeypatch):
+    monkeypatch.setattr(gaps_module, "chunks", lambda _: [slice(0, 1), slice(1, 3)])
+    records = [failed(text, message="gap") for text in ("x a a", "a y a", "a a z")]
+    assert [gap[0] for gap in gaps_of(records)] == [1, 2, 3]
+
+
+def test_a_message_that_every_failure_has_is_a_finding_if_it_points_at_no_token():
+    assert by_message(unknown("bbb", "disk"), range(3)) == [("disk", 3, 3, 0, 0)]
+
+
+def test_a_strong_group_gives_way_if_only_a_few_of_its_errors_are_its_own():
+    stray = chosen("word=;", rows=range(20, 30), at=2)
+    assert regrouped([1] * 20 + [2] * 5 + [0] * 5, colon(range(20)), stray)[0] == {":": 20}

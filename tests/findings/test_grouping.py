@@ -1,15 +1,17 @@
 """Which chosen candidates are one fault, and whose each failure is."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
 from parsemine.choices import Change
+from parsemine_worker.mining.findings.grouping import merging
 from parsemine_worker.mining.findings.grouping.attribution import attribute
 from parsemine_worker.mining.findings.grouping.contexts import gather_contexts
 from parsemine_worker.mining.findings.grouping.merging import merge
 from parsemine_worker.mining.findings.inputs.sample import draw
-from tests.support.choices import chosen, failures
+from tests.support.choices import chosen, failures, hits
 from tests.support.memory_corpus import load
 
 
@@ -167,3 +169,22 @@ def test_productions_of_one_parent_with_a_child_in_common_are_one_fault():
         chosen(f"production={piece}", rows=[2 * n, 2 * n + 1]) for n, piece in enumerate(pieces)
     ]
     assert merged(*choices) == [[0, 1], [2], [3]]
+
+
+def joined(monkeypatch, choices, *likenesses):
+    monkeypatch.setattr(merging, "alike", lambda *_: likenesses)
+    return merged(*choices)
+
+
+def test_a_word_joins_only_the_pair_that_it_is_most_like(monkeypatch):
+    pairs = [chosen(f"any_case={n}", "tag=V", rows=[2 * n, 2 * n + 1]) for n in range(3)]
+    choices = [*pairs, chosen("word=made", rows=[8, 9])]
+    assert joined(monkeypatch, choices, (0.1, 0, 3), (0.3, 1, 3)) == [[0], [1, 3], [2]]
+    assert joined(monkeypatch, choices, (0.1, 0, 1), (0.3, 1, 2), (0.2, 2, 3)) == [[0, 1, 2, 3]]
+
+
+def test_a_pair_is_compared_with_all_others_whatever_stands_between(language):
+    apart = language.chosen("any_case=is", "any_case=now", distance=2)
+    apart = replace(apart, hits=hits([598, 599], 0, 3))
+    passive, word = language.chosen("any_case=is", "ending=ed"), language.chosen("word=made", at=2)
+    assert language.merged(apart, passive, word) == [[0], [1, 2]]

@@ -104,3 +104,32 @@ def test_a_key_that_an_earlier_release_gave_still_finds_its_finding(key):
     (annotated,) = explained(after, before, annotated={key, '[rule="object"]', "[x"}).findings
     assert (plain.key, annotated.key) == ('[rule="PassiveLong"]', key)
     assert (annotated.label, annotated.ids) == (plain.label, plain.ids)
+
+
+def test_a_key_that_parses_often_may_still_name_a_finding_that_does_too():
+    for controls, key in (30, "old"), (31, "own"):
+        meanings = {"old": Meaning(np.arange(10), controls)}
+        assert settle_keys([finding("own", controls=10)], {"old"}, meanings, {}, {}) == [key]
+
+
+def test_the_closer_key_is_the_one_with_less_that_only_one_of_the_two_has():
+    meanings = {"a": Meaning(np.arange(4, 10), 0), "b": Meaning(np.arange(16), 0)}
+    assert settle_keys([finding("own")], set(meanings), meanings, {}, {}) == ["b"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "key"),
+    [
+        (range(6), "old"),
+        (range(5), "own"),
+        (range(19), "old"),
+        (range(20), "own"),
+        (range(5, 15), "own"),
+    ],
+)
+def test_a_finding_keeps_the_key_of_the_build_before_while_its_sentences_are_mostly_the_same(
+    rows, key
+):
+    before = {"old": Meaning(np.array(rows), 0)}
+    assert settle_keys([finding("own")], (), {}, {}, before) == [key]
+    assert settle_keys([finding("own", "word")], (), {}, {}, before) == ["own"]

@@ -47,7 +47,7 @@ def test_a_slot_is_open_if_many_words_share_it(words, is_open):
 
 def test_frequent_neighbours_stand_for_themselves_and_the_others_for_their_endings(monkeypatch):
     monkeypatch.setattr(contexts_module, "_FREQUENT_WORDS", 2)
-    contexts = contexts_of("walked a", "talked b", "walks c", "red d", "red red red")
+    contexts = contexts_of("walked a", "hated b", "walks c", "red d", "red red red")
     a, b, c, d = (slot_at(contexts, [row], 1).before for row in range(4))
     assert a @ b == pytest.approx(1)
     assert max(a @ c, a @ d) < 0.1

@@ -104,3 +104,11 @@ def test_a_minor_candidate_pays_a_part_of_its_cost():
     assert list(model.rates) == [0]
     assert model.add_minor(10) == [1]
     assert model.net_gains()[:2].tolist() == [float("-inf")] * 2
+
+
+def test_a_candidate_that_gains_as_much_beside_the_chosen_is_no_rival():
+    model = Model(
+        evidence([range(40), range(40, 52)], [0, 0], failed=60, controls=5000, cost=[8, 500])
+    )
+    model.select(9)
+    assert model.rivals(0) == []

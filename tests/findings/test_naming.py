@@ -262,3 +262,7 @@ def test_the_detail_of_a_production_says_what_else_is_gone(children, doubt, deta
     production = Candidate(Atom("production", f"A -> {children}", doubt=doubt))
     assert said(production)[1] == f"The parses of this build {detail}"
     assert said(production, change=Change.IMPROVEMENT)[1] == f"The parses of the baseline {detail}"
+
+
+def test_a_label_may_fill_its_line():
+    assert said(candidate("rule=" + "r" * 71)) == ("the rule " + "r" * 71, None)

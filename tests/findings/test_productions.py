@@ -161,3 +161,13 @@ def test_a_rule_that_breaks_in_one_kind_of_sentence_is_named_with_the_word_that_
     (finding,) = explained(after, before).findings
     assert finding.label == "the rule Pair, in a sentence with “.”"
     assert (set(finding.ids), finding.parsed) == (failed_ids(after), 0)
+
+
+def test_productions_that_differ_only_in_their_last_child_are_told_apart():
+    rules = ("X", 0, 3), ("X", 3, 6), ("X", 6, 9)
+    whole = productions("a b c a b c a b d", *rules)[0]
+    assert whole == {
+        ("X", "'a' 'b' 'c'", 0, 3),
+        ("X", "'a' 'b' 'c'", 3, 6),
+        ("X", "'a' 'b' 'd'", 6, 9),
+    }

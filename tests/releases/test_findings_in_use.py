@@ -83,7 +83,7 @@ def test_what_was_stored_without_findings_gets_them_on_request(team, broken):
     job = team.post(f"{run}/findings", 202)
     assert team.post(f"{run}/findings", 202)["id"] == job["id"]
     team.wait(f"/jobs/{job['id']}")
-    assert team.get(f"{run}/findings")["failures"] == COUNT
+    assert team.get(f"{run}/findings")["in_faults"] == COUNT
     team.delete(run)
     team.get(f"/jobs/{job['id']}", 404)
 

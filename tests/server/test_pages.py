@@ -1,12 +1,13 @@
 import re
 import sys
+from urllib.parse import quote
 
 import httpx
 import pytest
 from playwright.sync_api import expect
 
 from tests.support import findings, french, lexicons, treebanks
-from tests.support.builds import annotate, build, compared
+from tests.support.builds import WORDS, annotate, build, compared, records
 from tests.support.service import eventually, jsonl
 
 
@@ -264,3 +265,26 @@ def test_from_a_runs_page_to_a_finding_and_its_annotation(page, team):
     page.get_by_role("button", name="Compute findings").click()
     page.get_by_role("link", name="Show what is ignored").click()
     expect(page.locator(".findings td").first).to_contain_text("the rule <b>x</b> ignored")
+
+
+def test_from_a_parsers_page_to_a_fault_its_history_and_its_annotation(page, team):
+    word = "<img/src=x>"
+    for day, broken in enumerate([(), [word, "harp"], [word]], 1):
+        run = build(team, day, body=jsonl(records=records(*broken, words=[word, *WORDS])))
+    page.goto(f"{team.service.url}/runs/{run['id']}")
+    expect(page.locator("#faults tr", has_text="harp")).to_contain_text("mended")
+    page.goto(team.service.url + team.parser())
+    expect(page.locator("#faults tbody tr")).to_have_count(1)
+    page.locator("#faults").get_by_role("link", name=word).click()
+    expect(page.locator("mark").first).to_have_text(word)
+    expect(page.locator("tbody tr", has_text="v2")).to_contain_text("new")
+    page.locator("#annotation [name=state]").select_option("ignored")
+    page.get_by_role("button", name="Save").click()
+    page.get_by_label("Ignore up to").fill("50")
+    page.get_by_role("button", name="Save").click()
+    eventually(lambda: team.get(f"{team.parser()}/annotation", form=word)["max_sentences"] == 50)
+    address = page.url
+    page.goto(f"{team.service.url}/runs/{run['id']}/findings?key={quote(word)}")
+    assert page.url == address
+    page.get_by_role("link", name="Faults", exact=True).click()
+    expect(page.locator("tr", has_text="harp")).to_contain_text("v3")

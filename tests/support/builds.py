@@ -1,6 +1,6 @@
 """Small builds of one corpus, in which chosen words make their sentences fail."""
 
-from tests.support.service import jsonl
+from tests.support.service import eventually, jsonl
 
 WORDS = ["apple", "bridge", "cloud", "drum", "eagle", "fern", "goat", "harp"]
 VERBS = ["saw", "likes", "drew", "found", "hid", "sold", "wants", "kept"]
@@ -29,3 +29,8 @@ def annotate(team, form, parser="p", **change):
     current = team.request("GET", path, params={"form": form})
     headers = {"If-Match": current.headers["ETag"]} if current.status_code == 200 else {}
     return team.put(path, params={"form": form}, json=change, headers=headers)
+
+
+def settle(team):
+    """Wait until the team has no job left."""
+    eventually(lambda: all(job["finished_at"] for job in team.all(f"/teams/{team.name}/jobs")))

@@ -89,6 +89,7 @@ class SuspectFinding(Schema):
     explains: int
     sentences: int = Field(description="Those among them whose main suspect the form is.")
     comparison: UUID | None = Field(description="Set if it is one of what the build broke.")
+    fault: UUID | None = Field(None, description="Set if it is a fault of an earlier build.")
 
 
 class OfChange(Request):

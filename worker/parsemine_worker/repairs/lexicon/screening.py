@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session, undefer
 
 from parsemine.choices import Change, FindingKind
 from parsemine.corpus.tables import RunRow
+from parsemine.db.statements import query
 from parsemine.releases.findings.tables import ExplanationRow, FindingRow
 from parsemine.schemas.findings import Content
 from parsemine.schemas.repairs import RepairSettings, SetAsideWord
@@ -41,11 +42,17 @@ def explained(session: Session, run: RunRow, settings: RepairSettings) -> Explai
         return Explained([], {}, None)
     own = select(FindingRow).filter_by(explanation_id=explanation.id).order_by(FindingRow.rank)
     rows = session.scalars(own.options(undefer(FindingRow.positions))).all()
-    owners = {int(at): number for number, row in enumerate(rows) for at in row.positions}
+    causes = [(row.content, row.positions) for row in rows]
+    if not settings.comparison:  # a run's own findings leave out what its open faults have
+        causes += [
+            (row["content"], row["positions"])
+            for row in query(session, "releases/faults/owned", {"run": run.id})
+        ]
+    owners = {int(at): number for number, (_, positions) in enumerate(causes) for at in positions}
     broken = (
         {*owners, *map(int, explanation.unexplained_positions)} if settings.comparison else None
     )
-    return Explained([Content(**row.content) for row in rows], owners, broken)
+    return Explained([Content(**content) for content, _ in causes], owners, broken)
 
 
 def _is_about(finding: Content, word: str) -> bool:
