@@ -188,3 +188,19 @@ def test_a_pair_is_compared_with_all_others_whatever_stands_between(language):
     apart = replace(apart, hits=hits([598, 599], 0, 3))
     passive, word = language.chosen("any_case=is", "ending=ed"), language.chosen("word=made", at=2)
     assert language.merged(apart, passive, word) == [[0], [1, 2]]
+
+
+def test_a_rule_joins_another_that_nearly_all_its_failures_have_elsewhere():
+    wide = chosen("rule=wide", rows=range(40))
+    assert merged(wide, chosen("rule=r", rows=range(31, 41), at=3), failed=41) == [[0, 1]]
+    assert merged(wide, chosen("rule=r", rows=range(32, 42), at=3)) == [[0], [1]]
+    assert merged(wide, chosen("word=w", rows=range(31, 41), at=3)) == [[0], [1]]
+
+
+def test_one_rule_at_a_tag_and_at_a_finer_one_is_one_fault():
+    pairs = ("r", "tag=VB"), ("r", "tag=VBD"), ("r", "tag=N"), ("q", "tag=VBZ"), ("r", "type=VBX")
+    choices = [
+        chosen(f"rule_start={rule}", atom, rows=[2 * n, 2 * n + 1], distance=0)
+        for n, (rule, atom) in enumerate(pairs)
+    ]
+    assert merged(*choices) == [[0, 1], [2], [3], [4]]

@@ -6,7 +6,7 @@ joined merely for being alike: two nouns that fail are most often two faults of 
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,8 @@ _SAME_PLACE = 0.5
 _SAME_SENTENCE = 0.6
 # And chance must make that no likelier than this, since 200 candidates make 20,000 pairs.
 _BY_CHANCE = 1e-5
+# With a parse to go by, it takes this share: a rule that goes with a broken one only seems to be broken.
+_SAME_PARSE = 0.9
 # The strength of a link that does not rest on likeness. No margin of a cosine reaches it.
 _SURE = 1.0
 
@@ -46,7 +48,13 @@ def merge(
         return []
     likenesses = (Link(*likeness) for likeness in alike(chosen, failures, contexts))
     links = sorted(
-        [*_nested(chosen, len(failures)), *_twins(chosen), *_of_one_rule(chosen), *likenesses],
+        [
+            *_nested(chosen, len(failures)),
+            *_twins(chosen),
+            *_of_one_rule(chosen),
+            *_at_one_tag(chosen),
+            *likenesses,
+        ],
         reverse=True,
     )
     group_of = _group_major(chosen, links)
@@ -81,13 +89,15 @@ def _group_major(chosen: list[Chosen], links: list[Link]) -> dict[int, int]:
 
 
 def _nested(chosen: list[Chosen], failure_count: int) -> Iterator[Link]:
-    """Most failures of the smaller have the larger: at the same place or, on the surface, anywhere."""
+    """Most failures of the smaller have the larger: at the same place, or else anywhere."""
     sizes = np.array([len(choice.hits) for choice in chosen])
     has = incidence([choice.hits.rows for choice in chosen], failure_count)
     shared = (has @ has.T).toarray().astype(float)  # (chosen, chosen): failures that have both
 
     def come_together(small: int, large: int) -> bool:
         both, size = shared[small, large], sizes[small]
+        if not (chosen[small].candidate.is_on_surface or chosen[large].candidate.is_on_surface):
+            return bool(both >= _SAME_PARSE * size)
         return bool(
             chosen[small].candidate.is_on_surface
             and chosen[large].candidate.is_on_surface
@@ -127,3 +137,18 @@ def _of_one_rule(chosen: list[Chosen]) -> Iterator[Link]:
     for one, other in combinations(stems, 2):
         if stems[one] & stems[other]:
             yield Link(_SURE, one, other)
+
+
+def _at_one_tag(chosen: list[Chosen]) -> Iterator[Link]:
+    """One rule at a tag, and at a finer one whose name starts with that, such as VB and VBD."""
+    at_tags = {
+        place: (choice.candidate.first, choice.candidate.second.name)
+        for place, choice in enumerate(chosen)
+        if choice.candidate.second and choice.candidate.kinds[1] == "tag"
+        if choice.candidate.first.layer == "rules"
+    }
+    for fine, coarse in permutations(at_tags, 2):
+        if at_tags[fine][0] == at_tags[coarse][0] and at_tags[fine][1].startswith(
+            at_tags[coarse][1]
+        ):
+            yield Link(_SURE, fine, coarse)
