@@ -225,6 +225,14 @@ def test_a_pinned_baseline_opens_each_fault_once(team):
     assert outline(team) == {KEY: ("open", size(PASSIVE), "v2"), WORD: ("open", rest, "v3")}
 
 
+def test_a_fault_comes_back_though_the_pinned_baseline_has_it_too(team):
+    build(team, 1)
+    team.request("PUT", f"{build(team, 2, PASSIVE)}/pin", 204)
+    build(team, 3)
+    build(team, 4, PASSIVE)
+    assert faults(team, state="open")[KEY]["back_in"]["version"] == "v4"
+
+
 @pytest.mark.parametrize("has_findings", [True, False])
 def test_the_faults_of_an_earlier_release_are_worked_out_from_its_comparisons(team, has_findings):
     for day, causes in enumerate([(), [PASSIVE], [PASSIVE, WORD], [WORD]], 1):

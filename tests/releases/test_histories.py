@@ -142,9 +142,12 @@ class Histories(RuleBasedStateMachine):
         built = [run for run in self.runs if run.job.on_main and run.fate != "cancelled"]
         if any(run.pruned for run in built) and self.has_late_runs:
             return  # retention may have taken what a late build needs
+        built.sort(key=lambda run: run.job.start)
+        if built[-1].fate == "cut":
+            return  # sixteen sentences are too few for a finding
         settle(self.team)
         failing = {}
-        for run in sorted(built, key=lambda run: run.job.start):
+        for run in built:
             failing |= {word: word in run.job.state.broken for word in run.words}
         faults = self.team.all(f"{self.team.parser()}/faults", state="open")
         assert {fault["key"]: fault["failing"] for fault in faults} == {

@@ -17,10 +17,12 @@ def test_what_is_new_and_the_build_in_which_it_first_appeared(team):
     path = f"/runs/{run['id']}"
     expected = {"apple": (False, "v1"), "cloud": (True, "v4"), "drum": (True, "v1")}
     assert standing(team.all(f"{path}/suspects")) == expected
-    assert standing(team.all(f"{path}/findings"), "key") == expected
+    assert standing(team.all(f"{path}/findings"), "key") == {"apple": (False, "v1")}
     del expected["apple"]
     assert standing(team.all(f"{path}/suspects", new=True)) == expected
-    assert standing(team.all(f"/comparisons/{comparison['id']}/findings"), "key") == expected
+    assert standing(team.all(f"/comparisons/{comparison['id']}/findings"), "key") == {
+        **dict.fromkeys(expected, (True, "v4"))
+    }
     assert standing(team.all(f"/comparisons/{comparison['id']}/forms")) == expected
     assert standing(team.all(f"/runs/{first['id']}/suspects"))["apple"] == (None, "v1")
 

@@ -127,7 +127,7 @@ def test_the_audit_trail(team, outsider):
 def test_retention_keeps_trends_annotations_and_pins_and_frees_sentences(team):
     pinned = build(team, 1, "apple")
     old = build(team, 2, body=jsonl(records=records("zebra", words=[*WORDS, "zebra"])))
-    compared(team, newest := build(team, 3))
+    compared(team, newest := build(team, 3, allow_missing=True))
     annotate(team, "drum", text="kept")
     team.request("PUT", f"/runs/{pinned['id']}/pin", 204)
     trends = [(f"{team.parser()}/trend", {}), (f"{team.parser()}/trend/forms", {"form": "drum"})]

@@ -256,9 +256,10 @@ def test_from_a_runs_page_to_a_finding_and_its_annotation(page, team):
     page.get_by_label("State").select_option("ignored")
     page.get_by_role("button", name="Save").click()
     expect(page.locator("#detail h2 .badge").first).to_have_text("ignored")
+    expect(page.get_by_text("The releases that have it")).to_be_visible()
     page.goto(f"{team.parser()}/annotations")
     page.get_by_role("link", name='[rule="<b>x</b>"]').click()
-    expect(page.get_by_text("The releases that have it")).to_be_visible()
+    expect(page.get_by_text("Sentences that still fail")).to_be_visible()
 
     team.service.sql("DELETE FROM explanations WHERE run_id = %s", run.removeprefix("/runs/"))
     page.goto(comparison)

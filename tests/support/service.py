@@ -263,4 +263,7 @@ class Team:
 
 def timeless(items):
     """Suspects or findings without what depends on the builds before theirs."""
-    return [{k: v for k, v in each.items() if k not in ("is_new", "first_seen")} for each in items]
+    return [
+        {k: v for k, v in each.items() if k not in ("is_new", "first_seen", "fault")}
+        for each in items
+    ]

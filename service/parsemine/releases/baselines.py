@@ -141,7 +141,7 @@ def needed(
     session: Session, parser: ParserRow, corpus: str, leaving: set[UUID]
 ) -> set[UUID | None]:
     """The baselines of the next build, of open runs, and of any run that stays if it is built again;
-    the runs that have the verdicts which those lack; and the runs that would give their sentences."""
+    the runs that have the verdicts which a stopped build lost; and the runs that would give their sentences."""
     history, never = History(session, parser, corpus), datetime.max.replace(tzinfo=UTC)
     staying = select(RunRow).filter_by(parser_id=parser.id, corpus=corpus, pruned_at=None)
     newest = next(iter(history.builds), None)
@@ -156,7 +156,9 @@ def needed(
     chosen = (history.baseline(build).baseline for build in builds)
     named = {run.baseline_id for run in runs if run.baseline_rule == "given"}
     kept = named | {build.id for build in chosen if build}
-    kept |= {build.id for baseline in kept for build in history.last_to_try(baseline)}
+    kept |= {
+        build.id for baseline in kept for build in history.last_to_try(baseline, if_stopped=True)
+    }
     by_id = [history.builds[run.id] for run in runs if run.sentences_from]
     sources = map(history.sentence_source, [*by_id, Build(None, never, never)])
     return kept | {source.id for source in sources if source}

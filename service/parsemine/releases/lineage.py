@@ -18,7 +18,7 @@ from parsemine.teams.tables import ParserRow
 _HASH = re.compile(r"[0-9a-f]{7,64}")
 _KEPT_DIGITS, _LEAST_DIGITS = 12, 7
 _MOST_TRIED, _MOST_FOLLOWED = 200, 20
-# A verdict that is older than this many baselines is forgotten, and retention may take its run.
+# A verdict that is older than this many baselines is forgotten.
 _REMEMBERED_BUILDS = 50
 
 
@@ -146,14 +146,18 @@ class History:
         earlier = self._not_beside(build, (run for run in on_trunk if run.order < build.order))
         return next(chain(inherited, earlier, on_trunk, sound, whole), None)
 
-    def last_to_try(self, baseline: UUID | None) -> list[Build]:
-        """The runs that have the last verdicts on sentences that this one lost, the latest first."""
+    def last_to_try(self, baseline: UUID | None, *, if_stopped: bool = False) -> list[Build]:
+        """The runs that have the last verdicts on sentences that this one lost, the latest first.
+
+        `if_stopped`: only where the gate stopped the build that lost them.
+        """
         runs, build = [], self.builds.get(baseline)
         for _ in range(_REMEMBERED_BUILDS):
             if not (build and build.must_keep_sentences and build.baseline in self.builds):
                 break
             earlier = self.builds[build.baseline]
-            if build.may_lack_sentences and not earlier.is_pruned and earlier not in runs:
+            has_lost = build.may_lack_sentences and (build.outcome == "failed" or not if_stopped)
+            if has_lost and not earlier.is_pruned and earlier not in runs:
                 runs.append(earlier)
             build = earlier
         return runs

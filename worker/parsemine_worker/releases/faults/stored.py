@@ -1,5 +1,6 @@
 """Follows the faults through a stored run, and on through the later ones."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from uuid import UUID, uuid4
 
@@ -22,7 +23,7 @@ from parsemine_worker.corpus import verdicts
 from parsemine_worker.corpus.pairs import Pairs
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.releases.faults import inputs
-from parsemine_worker.releases.faults.following import Build, Standing, follow
+from parsemine_worker.releases.faults.following import Build, Known, Standing, follow
 from parsemine_worker.releases.faults.inputs import SENTENCE_COLUMNS, Source
 
 
@@ -75,24 +76,43 @@ def follow_through(
             judged.sentence_ids
         )
         sources = [inputs.source_of(finding, judged, old_ids, before) for finding in findings]
-    # The comparison that showed what it opened may have gone with its baseline.
-    opened_before = [
-        replace(fault.known, sentences=standing.failing)
-        for fault in faults
-        if (standing := earlier.get(fault.known.key))
-        and standing.event in (FaultEvent.OPENED, FaultEvent.BACK)
-    ]
+    in_baseline = builds.of_run(session, comparison.baseline) if comparison else None
+    of_baseline = inputs.standings(session, in_baseline if in_baseline is not previous else None)
     standings = follow(
         build,
         [fault.known for fault in faults],
         inputs.standings(session, previous),
         seen={fault.known.key for fault in faults if fault.was_seen},
-        findings=[*(source.known for source in sources), *opened_before],
+        findings=[
+            *(source.known for source in sources),
+            *_unseen_breakages(build, faults, earlier, of_baseline),
+        ],
         unexplained=judged.sentence_ids[unexplained - 1],
     )
     _store(session, own, build, standings, faults, sources)
     builds.drop_unseen_faults(session, run)
     return _outline(standings) != _outline(earlier)
+
+
+def _unseen_breakages(
+    build: Build,
+    faults: list[Source],
+    earlier: dict[str, Standing],
+    of_baseline: dict[str, Standing],
+) -> Iterator[Known]:
+    """Faults that the build may open though its comparison has no finding for them.
+
+    The comparison that showed what it opened `earlier` may have gone with its baseline. And a baseline
+    that is older than the build before cannot show the return of a fault that it has itself.
+    """
+    for fault in (source.known for source in faults):
+        own, inherited = earlier.get(fault.key), of_baseline.get(fault.key)
+        if own and own.event in (FaultEvent.OPENED, FaultEvent.BACK):
+            yield replace(fault, sentences=own.failing)
+        elif inherited:
+            failing = build.renamed(inherited.failing)
+            if 2 * build.fails(failing).sum() > len(failing):
+                yield replace(fault, sentences=failing)
 
 
 def follow_later(work: Workspace, run: RunRow) -> None:
