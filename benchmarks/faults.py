@@ -1,16 +1,16 @@
 """Whether faults are followed rightly through many builds: `python -m benchmarks.faults [SEED...]`.
 
-Needs grammar-faults/planted under PARSEMINE_TEST_DATA. In each build some planted faults come and go, and
-a sentence fails while any fault that broke it is there.
+Needs grammar-faults/planted under PARSEMINE_TEST_DATA. In each build some planted faults come and go. A
+sentence fails while a fault that broke it alone is there, or all of those that broke it only together.
 """
 
 import random
 import sys
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
-from benchmarks.findings import load, sentences_by_fault
+from benchmarks.findings import load, table
 from tests.support.service import DATA, Service, jsonl
 
 _BUILDS = 24
@@ -35,19 +35,32 @@ def history(names, seed):
         yield list(present)
 
 
-def owned(present, broken):
-    """A sentence belongs to the first fault that broke it."""
+def causes_by_sentence(folder):
+    """Each cause is a set of faults that is enough to break the sentence."""
+    alone, together = defaultdict(list), defaultdict(set)
+    for row in table(folder / "truth.tsv"):
+        if row["kind"] == "joint":
+            together[row["id"]].add(row["fault"])
+        else:
+            alone[row["id"]].append({row["fault"]})
+    return {**alone, **{key: [faults] for key, faults in together.items()}}
+
+
+def owned(present, causes):
+    """A sentence belongs to the first fault with which it fails."""
     taken, own = set(), {}
-    for name in present:
-        own[name] = broken[name] - taken
-        taken |= own[name]
+    for count, name in enumerate(present, 1):
+        so_far = set(present[:count])
+        failing = {key for key in causes if any(cause <= so_far for cause in causes[key])}
+        own[name], taken = failing - taken, failing
     return own
 
 
-def play(team, seed, before, after, broken):
+def play(team, seed, before, after, causes):
     totals, identities = Counter(), {}
-    for number, present in enumerate(history(sorted(broken), seed), 1):
-        truth = owned(present, broken)
+    names = sorted({name for own in causes.values() for cause in own for name in cause})
+    for number, present in enumerate(history(names, seed), 1):
+        truth = owned(present, causes)
         failing = set().union(*truth.values())
         records = [after[record["id"]] if record["id"] in failing else record for record in before]
         team.mine(jsonl(records=records), version=number, iterations=1)
@@ -93,7 +106,7 @@ def main():
         Service(Path(home, "home"), requests_per_minute=10**6) as service,
     ):
         for seed in map(int, sys.argv[1:] or [1]):
-            play(service.team(), seed, before, after, sentences_by_fault(folder))
+            play(service.team(), seed, before, after, causes_by_sentence(folder))
 
 
 if __name__ == "__main__":

@@ -45,14 +45,14 @@ def compare(team, baseline, after, iterations=1):
     return path
 
 
-def _table(path):
+def table(path):
     with path.open(encoding="utf-8") as file:
         return list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
 
 
 def sentences_by_fault(folder):
     broke = defaultdict(set)
-    for row in _table(folder / "truth.tsv"):
+    for row in table(folder / "truth.tsv"):
         broke[row["fault"]].add(row["id"])
     broke.pop("?", None)
     return broke
@@ -132,7 +132,7 @@ def edits(team):
         named = [
             score >= 0.5
             and any(_names(findings[place]["label"], own) for own in row["names"].split())
-            for row in _table(folder / "faults.tsv")
+            for row in table(folder / "faults.tsv")
             if "names" in row
             for score, place in [best[row["fault"]]]
         ]
