@@ -12,7 +12,7 @@ from parsemine_worker.mining.findings.grouping.attribution import attribute
 from parsemine_worker.mining.findings.inputs.reading_ahead import reading_ahead
 from parsemine_worker.mining.findings.naming.description import describe
 from parsemine_worker.mining.findings.naming.labels import Place
-from parsemine_worker.mining.findings.naming.places import read_place
+from parsemine_worker.mining.findings.naming.places import read_places
 from tests.support.choices import candidate, chosen, hits
 from tests.support.memory_corpus import load
 
@@ -26,7 +26,7 @@ def place(words, *, placeless=0, parses=()):
     rows = np.arange(len(words))
     is_placed = rows >= placeless
     at = Hits(rows, 1 * is_placed, 2 * is_placed)
-    return read_place(corpus, cases, cases.failures(Change.REGRESSION), at)
+    return read_places(corpus, cases, cases.failures(Change.REGRESSION), [at])[0]
 
 
 def test_a_place_has_a_main_word_if_most_are_that_and_a_sole_word_if_all_are():
@@ -79,7 +79,7 @@ def described(failing, parsing, *atoms, minor=(), alternatives=()):
     others = [(candidate(own), hits(range(2))) for own in alternatives]
     choices[0] = replace(choices[0], alternatives=others)
     (group,) = attribute([choices], len(failing))
-    return describe(corpus, searched, cases.failures(Change.REGRESSION), group)
+    return describe(corpus, searched, cases.failures(Change.REGRESSION), [group])[0]
 
 
 HOW, WHY = "how/W is/V", "why/W is/V"

@@ -39,6 +39,7 @@ def run(attempt: Attempt) -> None:
                 pairing.store_links(session, row, pairs)
                 for each in explained:
                     each.store(session)
+            attempt.report("following")
             is_changed = row.is_default and faults.follow_through(work, session, row.run, pairs)
         if is_changed or attempt.number > 1:
             faults.follow_later(work, comparison.run)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 from parsemine.arrays import Ints, Ragged
 from parsemine.corpus.columns import ranges
@@ -38,7 +38,7 @@ class StoredCorpus:
         words: list[Word] = []
         for sign, team in (1, self.team), (-1, self.baseline_team):
             if len(own := sign * ids[sign * ids > 0]):
-                values = {"team": team, **ranges(own), **(asdict(like) if like else {})}
+                values = {"team": team, **ranges(own), **(vars(like) if like else {})}
                 (row,) = self.work.read("mining/findings/spell", values, screened=bool(like))
                 signed = (sign * word for word in row["ids"])
                 words += zip(signed, row["texts"], row["folded"], strict=True)

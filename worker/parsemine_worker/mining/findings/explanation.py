@@ -73,7 +73,7 @@ def explain(
         choices = without_bystanders(chosen.get(failures.change, []), unsettled, gaps)
         groups = attribute(merge(choices, unsettled, contexts), len(unsettled))
         groups, by_error = regroup_by_error(corpus, sample, unsettled, groups)
-        findings = [describe(corpus, searched, unsettled, group) for group in groups if searched]
+        findings = describe(corpus, searched, unsettled, groups) if searched else []
         findings += [describe_errors(corpus, cases, unsettled, group) for group in by_error]
         findings = [finding.among(failures, unsettled) for finding in findings]
         by_message = group_by_message(cases, failures, unexplained(findings, failures), gaps)

@@ -19,7 +19,7 @@ _MARGIN = 4
 # With this many tokens for each word of the corpus, spelling every word once is quicker than looking
 # for new words in each chunk.
 _TOKENS_A_WORD = 10
-_VOCABULARY_PARTS = 8  # enough to keep the corpus's connections busy
+_VOCABULARY_PARTS = 4  # enough to keep the corpus's connections busy
 
 
 @dataclass(frozen=True)

@@ -20,15 +20,28 @@ from parsemine_worker.mining.findings.inputs.cases import (
 from parsemine_worker.mining.findings.inputs.corpus import Corpus
 from parsemine_worker.mining.findings.naming import labels
 from parsemine_worker.mining.findings.naming.finding import Finding, verdict_counts
-from parsemine_worker.mining.findings.naming.places import read_place
+from parsemine_worker.mining.findings.naming.places import read_places
 
 # How much of each list a finding shows. These are limits of the page, not of the method.
 _ALTERNATIVES = 5
 _CONTRAST = 3
 
 
-def describe(corpus: Corpus, searched: SearchResult, failures: Failures, group: Group) -> Finding:
-    cases, hits = searched.cases, _shortest_first(owned_by(group), failures)
+def describe(
+    corpus: Corpus, searched: SearchResult, failures: Failures, groups: list[Group]
+) -> list[Finding]:
+    all_hits = [_shortest_first(owned_by(group), failures) for group in groups]
+    places = read_places(corpus, searched.cases, failures, all_hits)
+    return [
+        _finding(searched, failures, group, hits, place)
+        for group, hits, place in zip(groups, all_hits, places, strict=True)
+    ]
+
+
+def _finding(
+    searched: SearchResult, failures: Failures, group: Group, hits: Hits, place: labels.Place
+) -> Finding:
+    cases = searched.cases
     sentences = {choice.number: hits.shared_with(choice.hits) for choice, _ in group}
     choices = sorted(
         (choice for choice, _ in group),
@@ -36,10 +49,7 @@ def describe(corpus: Corpus, searched: SearchResult, failures: Failures, group: 
     )
     named = labels.worth_naming(choices)
     counted = _with_those_needed(named, choices, hits)
-    candidates, place = (
-        [choice.candidate for choice in named],
-        read_place(corpus, cases, failures, hits),
-    )
+    candidates = [choice.candidate for choice in named]
     is_plain_word = len(group) == 1 and candidates[0].is_word
     label, detail = labels.label_and_detail([c.candidate for c in counted], place, failures.change)
     having = searched.any_of([choice.number for choice in counted])
@@ -63,7 +73,7 @@ def describe(corpus: Corpus, searched: SearchResult, failures: Failures, group: 
 
 def describe_errors(corpus: Corpus, cases: Cases, failures: Failures, group: ErrorGroup) -> Finding:
     candidate, hits = group.candidate, _shortest_first(group.hits, failures)
-    words = read_place(corpus, cases, failures, hits).words
+    words = read_places(corpus, cases, failures, [hits])[0].words
     label, detail = labels.label_and_detail([candidate], labels.Place(words), failures.change)
     roles = np.full(group.failed, FAILURES[failures.change])
     content = Content(

@@ -1,10 +1,13 @@
 """What stands at a finding's places."""
 
 from collections import Counter
+from dataclasses import replace
+from itertools import chain, islice
 
 import numpy as np
 
 from parsemine.arrays import Ints
+from parsemine_worker.corpus.chunks import chunks
 from parsemine_worker.mining.findings.candidates.hits import Hits
 from parsemine_worker.mining.findings.inputs import layers
 from parsemine_worker.mining.findings.inputs.cases import Cases, Failures
@@ -21,20 +24,54 @@ _WIDEST_SHOWN = 3
 _AGREEING = 0.8
 _GAP = 0  # stands for the tokens that are left out; no word has this id
 
+_WordCounts = Counter[tuple[int, ...]]
 
-def read_place(corpus: Corpus, cases: Cases, failures: Failures, hits: Hits) -> Place:
-    placed = hits.take(np.flatnonzero(hits.stops)[:_PLACES])
-    if not len(placed):
-        return Place([])
-    rows = failures.rows[placed.rows]
-    tokens = corpus.sentences(cases.sentences[rows], "tokens")["tokens"]
-    counts: Counter[tuple[int, ...]] = Counter()
-    for first, start, stop in zip(tokens.starts, placed.starts, placed.stops, strict=True):
-        words = tokens.values[first + start : first + stop].tolist()
-        counts[tuple(words) if len(words) <= _WIDEST_SHOWN else (words[0], _GAP, words[-1])] += 1
-    commonest = [words for words, _ in counts.most_common(_WORDS)]
-    ids = np.array(sorted({word for words in commonest for word in words} - {_GAP}), np.int32)
+
+def read_places(
+    corpus: Corpus, cases: Cases, failures: Failures, all_hits: list[Hits]
+) -> list[Place]:
+    """One for each finding's hits. They are read together, as each question to the corpus is slow."""
+    all_placed = [hits.take(np.flatnonzero(hits.stops)[:_PLACES]) for hits in all_hits]
+    if not any(map(len, all_placed)):
+        return [Place([]) for _ in all_hits]
+    words = iter(_words_at(corpus, cases, failures, Hits.joined(all_placed)))
+    all_counts = [Counter(islice(words, len(placed))) for placed in all_placed]
+    shown = (own for counts in all_counts for own, _ in counts.most_common(_WORDS))
+    ids = np.array(sorted({word for own in shown for word in own} - {_GAP}), np.int32)
     texts = {_GAP: "…"} | {word: text for word, text, _ in corpus.spell(ids)}
+    places = []
+    for hits, placed, counts in zip(all_hits, all_placed, all_counts, strict=True):
+        place = _place(counts, texts, are_all_placed=bool(hits.stops.all()))
+        if place.sole_word:
+            place = replace(
+                place, use=_use(corpus, cases, failures.rows[placed.rows], placed.starts)
+            )
+        places.append(place)
+    return places
+
+
+def _words_at(
+    corpus: Corpus, cases: Cases, failures: Failures, hits: Hits
+) -> list[tuple[int, ...]]:
+    def words_in(chunk: slice) -> list[tuple[int, ...]]:
+        own = hits.take(chunk)
+        tokens = corpus.sentences(cases.sentences[failures.rows[own.rows]], "tokens")["tokens"]
+        spans = zip(
+            (tokens.starts + own.starts).tolist(), (tokens.starts + own.stops).tolist(), strict=True
+        )
+        at_places = (tokens.values[start:stop].tolist() for start, stop in spans)
+        return [
+            tuple(words) if len(words) <= _WIDEST_SHOWN else (words[0], _GAP, words[-1])
+            for words in at_places
+        ]
+
+    return list(chain.from_iterable(corpus.map(words_in, chunks(failures.lengths[hits.rows]))))
+
+
+def _place(counts: _WordCounts, texts: dict[int, str], *, are_all_placed: bool) -> Place:
+    if not counts:
+        return Place([])
+    commonest = [words for words, _ in counts.most_common(_WORDS)]
     shown = [" ".join(texts[word] for word in words) for words in commonest]
 
     lead = shown[0].casefold()
@@ -42,16 +79,18 @@ def read_place(corpus: Corpus, cases: Cases, failures: Failures, hits: Hits) -> 
         words for words, text in zip(commonest, shown, strict=True) if text.casefold() == lead
     ]
     times = sum(counts[words] for words in spellings)
-    if len(commonest[0]) > 1 or 2 * times <= len(placed) or not any(map(str.isalpha, lead)):
+    if len(commonest[0]) > 1 or 2 * times <= counts.total() or not any(map(str.isalpha, lead)):
         return Place(shown)
     word = shown[0] if len(spellings) == 1 else lead
-    if times < len(placed) or not hits.stops.all():
+    if times < counts.total() or not are_all_placed:
         return Place(shown, word)
-    return Place(shown, word, word, _use(corpus, cases, rows, placed.starts))
+    return Place(shown, word, word)
 
 
 def _use(corpus: Corpus, cases: Cases, rows: Ints, tokens: Ints) -> str | None:
     """The type that these tokens have in their parses, or else the narrowest rule over them."""
+    if not cases.parses[rows].any():
+        return None
     parses = layers.read(corpus, cases, rows, layers.OF_PARSES)
     types = parses["types"].only_at(np.arange(len(rows)), tokens).words.values
     rules = parses["rules"]
