@@ -34,6 +34,7 @@ PLAIN = [
     {"tokens": ["x" * 40, "y" * 300, *"abcdefghijklmnopq"], "status": "FAIL", "message": "no"},
     {"tokens": ["it", "'s"], "text": "it's", "status": "timeout", "source": "s", "seconds": 1.5},
     {"tokens": ["a", "b"], "text": "a b", "status": "parsed", "message": ""},
+    {"tokens": ["a"], "status": "parsed", "pos": {"a": ["N", {"rules": 1}]}, "tree": None},
     {"text": "so it goes", "status": "failed"},
     {"id": 12, "tokens": ["n"], "status": "skipped"},
     {"id": "k1", "status": "failed"},
@@ -45,6 +46,9 @@ ODD = [
     '{"tokens":["a"],"status":"parsed","status":"failed"}',
     '{"tokens":["a"],"status":"parsed","x":NaN}',
     '{"tokens":["a"],"status":"parsed","x":[NaN]}',
+    '{"tokens":["a"],"status":"parsed","x":{"y":-Infinity}}',
+    '{"tokens":["a"],"status":"parsed","x":' + "[" * 50_000 + "]" * 50_000 + "}",
+    '{"tokens":["a"],"status":"parsed","x":' + '{"y":' * 50_000 + "1" + "}" * 50_001,
     '{"tokens":["\\udc00"],"status":"parsed"}',
     '{"tokens":["\udcff"],"status":"parsed"}',
     '\ufeff{"tokens":["a"],"status":"parsed"}',
@@ -56,6 +60,9 @@ ODD = [
             *({"id": key} for key in ("k3", "twice", "absent", None)),
             *({"tokens": ["z"], "id": key} for key in ("a", 1.0, "2020-01-01", "e\u0301", True)),
             {"tokens": []},
+            {"tokens": ["a"], "id": 2**70},
+            {"tokens": ["a"], "error_at": 0},
+            {"tokens": ["a"], "message": "m" * 100_001},
             {"tokens": ["a"], "status": "maybe"},
             {"tokens": ["a"], "status": None},
             {"tokens": ["a"], "parsed": False},
@@ -101,7 +108,7 @@ def test_plain_lines_are_read_in_columns(record):
 
 @pytest.mark.parametrize("odd", ODD, ids=range(len(ODD)))
 def test_an_odd_line_is_read_or_refused_alike(odd):
-    for plain in PLAIN[0], PLAIN[4], PLAIN[6]:
+    for plain in PLAIN[0], PLAIN[5], PLAIN[7]:
         lines = [json.dumps(plain)] * 9
         data = "\n".join([*lines, odd, *lines]).encode(errors="surrogateescape")
         for size in 1, 100:
@@ -154,3 +161,9 @@ def test_generated_records_are_read_alike(skip_invalid):
             assert outcome(data, 0, **options) == expected
         in_columns += not fallback.called
     assert 25 < in_columns < 75, "both ways of reading must have been tried"
+
+
+def test_a_key_that_is_not_wanted_gets_no_column():
+    lines = ({"tokens": ["a"], "status": "parsed", "pos": {f"w{n}": "N"}} for n in range(2000))
+    table = jsonl_columns._table("\n".join(map(json.dumps, lines)).encode())
+    assert (len(table), "pos" in table.column_names) == (2000, False)

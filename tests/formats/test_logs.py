@@ -163,3 +163,66 @@ def test_the_columns_of_conllu_plus_may_stand_in_any_order():
     assert [(w.form, w.lemma, w.tag) for w in record.words[:1]] == [("The", "the", "X")]
     with pytest.raises(InputError, match="FORM"):
         read("# global.columns = ID LEMMA\n# parsed = yes\n1\ta\n")
+
+
+def wrapped(sentence):
+    return "\n\t\t".join(sentence[at : at + 60] for at in range(0, len(sentence), 60))
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        str,
+        str.expandtabs,
+        lambda log: log.replace("\t", ";"),
+        lambda log: log.replace(" \n", "\n").replace("\n", "\r\n"),
+    ],
+)
+def test_a_wrapped_sentence_of_openccg_is_read_whole(saved):
+    # The cuts fall before a space, after one, and inside a word.
+    sentences = [f"{'b' * length} {'busy bees ' * 12}hum" for length in range(1, 12)]
+    best = wrapped(f"(best: {sentences[0]})")
+    rows = "".join(f"ok\t0.5\t{wrapped(sentence)}\n\t\t{best}\n" for sentence in sentences)
+    log = saved(f"{CCG}{rows}FAILED\t-\thum the\n")
+    assert verdicts(log) == [
+        *((sentence, "parsed") for sentence in sentences),
+        ("hum the", "failed"),
+    ]
+    assert warnings(log) == []
+
+
+def alpino_xml(key, sentence):
+    inside = f'<parser cats="1" skips="0"/><sentence sentid="{key}">{sentence}</sentence>'
+    return f"<alpino_ds>{inside}</alpino_ds>\n"
+
+
+@pytest.mark.parametrize("skip_invalid", [False, True])
+@pytest.mark.parametrize(
+    "written",
+    [
+        alpino_xml,
+        "Q#{}|{}|1|1|-0,5\n".format,
+        "# sent_id = {}\n# parsed = yes\n1\t{}\t_\t_\t_\t_\t0\troot\t_\t_\n\n".format,
+    ],
+)
+def test_an_id_that_a_tool_gave_to_every_sentence_loses_none(written, skip_invalid):
+    log = "".join(written("1", word) for word in ("Bijen", "zoemen", "hard"))
+    records, report = read(log, skip_invalid=skip_invalid)
+    assert [record.tokens for record in records] == [["Bijen"], ["zoemen"], ["hard"]]
+    assert "ids-repeated" in [notice.code for notice in report.warnings]
+
+
+def test_the_address_of_alpinos_client_is_no_id():
+    records, _ = read(alpino_xml("127.0.0.1", "Bijen") + alpino_xml("127.0.0.1", "zoemen"))
+    assert [record.id for record in records] == [None, None]
+
+
+def test_skipping_is_not_advised_where_it_would_lose_much_further_on():
+    good, bad = "a,1\n" * 500, "b,maybe\n"
+    with pytest.raises(InputError, match=r"records are bad\)$"):
+        read(f"text,ok\n{good}{bad}{good}{bad * 900}", "t.csv")
+    with pytest.raises(InputError, match="--skip-invalid, which leaves out 3 of 1,003 records"):
+        read(f"text,ok\n{good}{bad}{good}{bad * 2}", "t.csv")
+    one_id = "".join(f"s,word{number},1\n" for number in range(30))
+    with pytest.raises(InputError, match=r"29 of the first 30 .*an id of its own, or none$"):
+        read(f"id,text,ok\n{one_id}", "t.csv")

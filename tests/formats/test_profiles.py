@@ -11,7 +11,7 @@ from parsemine.errors import InputError
 from parsemine.formats.files import File
 from parsemine.formats.intake.checking import check_files
 from parsemine.schemas.formats import ReadOptions
-from tests.support.profiles import profile, written
+from tests.support.profiles import profile, treebanked, written
 from tests.support.reading import read, verdicts, warnings
 
 P, F = "parsed", "failed"
@@ -79,3 +79,58 @@ def test_of_a_table_and_its_packed_copy_the_one_that_pydelphin_takes_is_read(
 
 def test_an_upload_with_no_times_says_which_table_it_took():
     assert "table-twice" in warnings({**WEST, "west/parse.gz": gzip.compress(b"1@0@\n")})
+
+
+FOREST = """9@101@top@4@(7)
+7@101@subj-head@3@(5 4)
+8@101@packed-rival@3@(5 4)
+5@101@plural@2@(3)
+3@101@bumblebee_n@1@(1 10)
+4@101@hum_v@1@(2)
+1@101@token [ +FORM "Bumble" ]@0@
+10@101@token [ +FORM #1="bees" ]@0@
+2@101@hum@0@
+1@102@token [ +FORM "hum" ]@0@
+"""
+UNPICKED = ("Bumble bees hum", 0, ""), ("hum the", 0, ""), ("Ants dig", 0, "timed out")
+
+
+def test_a_forest_with_a_root_has_parsed_before_any_tree_is_picked():
+    records, report = read(treebanked(*UNPICKED, edge=FOREST, tree="102\n"))
+    assert [record.verdict for record in records] == [P, F, "timeout"]
+    rules = [(rule.name, rule.start, rule.end) for rule in records[0].parse.rules]
+    assert rules == [("plural", 0, 2), ("subj-head", 0, 3), ("top", 0, 3)]
+    assert records[0].parse.types == ["bumblebee_n", "bumblebee_n", "hum_v"]
+    assert (report.warnings, report.files[0].columns["verdict"]) == ([], "edge")
+
+
+def test_the_tree_that_was_picked_goes_before_the_forests_first():
+    picked = '101@0@(1 fragment 0 0 3 (2 all_n 0 0 3 ("Bumble bees hum")))\n'
+    (first, *_), _ = read(treebanked(*UNPICKED, edge=FOREST, result=picked))
+    assert [rule.name for rule in first.parse.rules] == ["fragment"]
+
+
+@pytest.mark.parametrize("daughters", ["(5 44)", "(7 4)", ""])
+def test_a_damaged_forest_keeps_its_verdict(daughters):
+    files = treebanked(*UNPICKED, edge=FOREST.replace("(5 4)", daughters))
+    (first, *_), _ = read(files)
+    assert (first.verdict, first.parse, warnings(files)) == (P, None, ["derivation-unread"])
+
+
+def test_an_item_that_no_annotator_has_looked_at_has_no_verdict():
+    items = [("a", 1, ""), ("b", 0, ""), ("c", 0, ""), ("d", 0, "post-reduction lexical gap")]
+    files = treebanked(*items, tree="101\n102\n", edge="")
+    assert [verdict for _, verdict in verdicts(files)] == [P, F, "skipped", F]
+    assert warnings(files) == ["treebanked", "not-treebanked"]
+    # Readings that no annotator gave are the parser's own, and so is a 0.
+    files = treebanked(*items, ("e", 7, ""), tree="101\n102\n")
+    assert [verdict for _, verdict in verdicts(files)] == [P, F, F, F, P]
+
+
+def test_decimal_commas_lose_no_rule_and_no_token():
+    derivation = '(3 np -1,5e-05 0 2 (1 num 0,25 0 1 ("1,5")) (2 litre_n 0,000000 1 2 ("l")))'
+    lattice = '(1, 0, 1, 1, "1,5", 0, "null", "NN" 0,1000 "CD" 0,9000) (2, 1, 2, 1, "l", 0, "null")'
+    files = treebanked(("1,5l", 1, ""), result=f"101@0@{derivation}\n")
+    (record,), _ = read(files | {"p/parse": f"101@1@1@{lattice}@\n"})
+    assert (record.tokens, record.words[0].tag) == (["1,5", "l"], "CD")
+    assert (record.parse.rules[0].name, record.parse.types) == ("np", ["num", "litre_n"])

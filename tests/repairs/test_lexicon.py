@@ -10,6 +10,8 @@ from delphin import tdl
 from examples.break_dictionary import DICTIONARY, LOST, damaged_dictionary
 from parsemine.adapters.greynir import Greynir
 from parsemine.adapters.link_grammar_dictionary import Dictionary
+from parsemine.choices import Verdict
+from parsemine.formats.record import Record
 from parsemine.schemas.repairs import ParseRequest, Round
 from parsemine_worker.repairs.lexicon.classes import Classes
 from tests.support import findings, lexicons
@@ -190,3 +192,18 @@ def test_an_old_link_grammar_is_refused(team, tmp_path):
     env = team.env | {"LD_LIBRARY_PATH": str(tmp_path)}
     refusal = command("link-grammar", *arguments, env=env, stdin=b"It works.\n", code=4)
     assert "5.11 or later, and link-grammar-5.10.2" in refusal.stderr
+
+
+@pytest.mark.slow
+def test_greynir_judges_all_of_a_text_and_fails_nothing_that_it_did_not_try():
+    good, bad = "Hann var góður .", "Og og að að hann ."
+    texts = [f"{good} {good}", f"{good} {bad}", f"Hann sá {'hest og ' * 50}hund ."]
+    records = [Record(1, Verdict.SKIPPED, text.split(), text) for text in texts]
+    both, spoilt, long = Greynir().judged(records)
+    roots = [(rule.start, rule.end) for rule in both.parse.rules if rule.name == "S0"]
+    assert (both.verdict, roots) == ("parsed", [(0, 4), (4, 8)])
+    assert (spoilt.verdict, spoilt.error_at >= 4) == ("failed", True)
+    assert (long.verdict, long.error_at, "90 tokens" in long.message) == ("timeout", None, True)
+    request = ParseRequest(id=1, text=texts[1], tokens=[], word=None, with_entries=False)
+    (answer,) = Greynir().parse(Round(open_types=[], entries=[]), [request])
+    assert not answer.parsed

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from parsemine.adapters import greynir_results
+from parsemine.choices import Verdict
 from parsemine.errors import Unavailable
 from parsemine.formats.lexicons.lexicon_table import Entry
 from parsemine.formats.record import Record
@@ -95,14 +96,25 @@ class Greynir:
                 ]
             yield TOK.Word(token, meanings) if forms else token
 
-    def _tree(self, text: str, added: dict[str, list[Reading]], probe: str | None = None) -> Any:
-        sentence = self._parser.parse_tokens(self._tokens(text, added, probe))
-        return sentence if sentence is not None and sentence.tree is not None else None
+    def _sentences(
+        self, text: str, added: dict[str, list[Reading]], probe: str | None = None
+    ) -> list[Any]:
+        """Greynir parses one sentence at a time, and a text may hold several."""
+        from tokenizer import TOK
+
+        pieces: list[list[Any]] = [[]]
+        for token in self._tokens(text, added, probe):
+            pieces[-1].append(token)
+            if token.kind == TOK.S_END:
+                pieces.append([])
+        limit = greynir_results.MAX_TOKENS
+        parsed = (self._parser.parse_tokens(piece, max_sent_tokens=limit) for piece in pieces)
+        return [sentence for sentence in parsed if sentence is not None]
 
     def judged(self, records: Iterable[Record]) -> Iterator[Record]:
         for record in records:
             text = record.text or " ".join(record.tokens or ())
-            greynir_results.take(record, self._parser.parse_tokens(self._tokens(text, {}, None)))
+            greynir_results.take(record, self._sentences(text, {}))
             yield record
 
     def parse(self, round: Round, requests: Sequence[ParseRequest]) -> Iterator[Answer]:
@@ -113,12 +125,14 @@ class Greynir:
             added, word = dict(entries) if request.with_entries else {}, request.word
             if word:
                 added[word] = [_reading(k, request.lemmas.get(k, word)) for k in round.open_types]
-            sentence = self._tree(request.text, added, word)
-            leaves = sentence.tree.leaves if sentence is not None and word else ()
+            sentences = self._sentences(request.text, added, word)
+            is_parsed = greynir_results.verdict(sentences) is Verdict.PARSED
+            trees = [sentence.tree for sentence in sentences if is_parsed and word]
+            leaves = (leaf for tree in trees for leaf in tree.leaves)
             used = {
                 f"{leaf.cat}{MORPHOLOGY}{leaf._head.get('b')}"
                 for leaf in leaves
                 if leaf.text == word
             }
             types = sorted(used.intersection(round.open_types))
-            yield Answer(id=request.id, parsed=sentence is not None, types=types)
+            yield Answer(id=request.id, parsed=is_parsed, types=types)

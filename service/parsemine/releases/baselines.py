@@ -141,7 +141,7 @@ def needed(
     session: Session, parser: ParserRow, corpus: str, leaving: set[UUID]
 ) -> set[UUID | None]:
     """The baselines of the next build, of open runs, and of any run that stays if it is built again;
-    the runs that have the verdicts which a stopped build lost; and the runs that would give their sentences."""
+    the runs with the verdicts that a stopped build lost; and those that would give their sentences."""
     history, never = History(session, parser, corpus), datetime.max.replace(tzinfo=UTC)
     staying = select(RunRow).filter_by(parser_id=parser.id, corpus=corpus, pruned_at=None)
     newest = next(iter(history.builds), None)

@@ -25,6 +25,7 @@ from parsemine.schemas.annotations import (
 from parsemine.teams.tables import ParserRow
 
 _WARNINGS = 100
+_MOST_IMPORTED = 10_000  # in one request, which keeps all other edits of the parser waiting
 _COLUMNS = ("form", "state", "cause", "text", "link", "author", "updated_at", "max_sentences")
 
 
@@ -39,25 +40,36 @@ def export(session: Session, parser: ParserRow, query: AnnotationExportQuery) ->
 def load(
     session: Session, parser: ParserRow, options: ImportOptions, body: Upload, author: str
 ) -> Imported:
+    entries = _checked(texts(body, options))
     lock(session, Lock.ANNOTATIONS, parser.id)
     counts: Counter[str] = Counter()
     written = []
-    for text in texts(body, options):
+    for entry in entries:
+        row = annotations.find(session, parser, entry.form)
+        fields = entry.narrowed(AnnotationChange).model_dump()
+        if row and all(getattr(row, name) == value for name, value in fields.items()):
+            counts["unchanged"] += 1
+        elif row and not options.replace:
+            counts["kept"] += 1
+        else:
+            counts["replaced" if row else "created"] += 1
+            annotations.write(session, parser, row, entry.form, fields, entry.author or author)
+            written.append(entry.form)
+    return Imported(**counts, warnings=annotations.warnings(session, parser, written)[:_WARNINGS])
+
+
+def _checked(files: list[Text]) -> list[ImportedAnnotation]:
+    """All are read before any is written, so that a refusal comes quickly."""
+    entries: list[ImportedAnnotation] = []
+    for text in files:
         lines: dict[str, int] = {}
         for line, entry in _entries(text):
             if (first := lines.setdefault(entry.form, line)) != line:
                 raise text.source.error(line, f"{quoted(entry.form)} stands on line {first} too")
-            row = annotations.find(session, parser, entry.form)
-            fields = entry.narrowed(AnnotationChange).model_dump()
-            if row and all(getattr(row, name) == value for name, value in fields.items()):
-                counts["unchanged"] += 1
-            elif row and not options.replace:
-                counts["kept"] += 1
-            else:
-                counts["replaced" if row else "created"] += 1
-                annotations.write(session, parser, row, entry.form, fields, entry.author or author)
-                written.append(entry.form)
-    return Imported(**counts, warnings=annotations.warnings(session, parser, written)[:_WARNINGS])
+            if len(entries) == _MOST_IMPORTED:
+                raise text.too_large(line, f"{_MOST_IMPORTED:,} annotations; import them in parts")
+            entries.append(entry)
+    return entries
 
 
 def _entries(text: Text) -> Iterator[tuple[int, ImportedAnnotation]]:

@@ -11,6 +11,8 @@ from parsemine.formats.record import Parse, Rule
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"')
 _LONGEST_NAME = re.compile(r"[^\s()]{500}")
+# A parser writes its scores as its locale does, and PyDelphin reads only points.
+_STRING_OR_SCORE = re.compile(rf"({_STRING.pattern})|(?<=\s)(-?\d++),(?=\d[-+e\d]*+\s)")
 
 
 def read(notation: str, text: Text, line: int) -> Parse | None:
@@ -48,5 +50,6 @@ def _parse(notation: str, entry_types: Mapping[str, str]) -> Parse:
             raise ValueError(notation)
         rules.append(Rule(name, start, len(leaves)))
 
-    visit(derivation.from_string(notation.strip()))
+    pointed = _STRING_OR_SCORE.sub(lambda found: found[1] or f"{found[2]}.", notation)
+    visit(derivation.from_string(pointed.strip()))
     return Parse(rules, types, leaves)

@@ -1,25 +1,18 @@
 """DELPH-IN [incr tsdb()] profiles. The text is the `item` table, and its companions the others."""
 
-import re
-from collections.abc import Iterator
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from collections.abc import Iterable, Iterator
 
 import msgspec
-from delphin import tsdb
 
 from parsemine.choices import Verdict
-from parsemine.errors import InputError, printable, quoted
 from parsemine.formats.decoding.text import Text
-from parsemine.formats.delphin import derivations, tsdb_items
+from parsemine.formats.delphin import derivations, forests, tsdb_items
+from parsemine.formats.delphin.tables import Row, Tables
 from parsemine.formats.record import Parse, Record
 
-_NEEDED, _FEW = ("item", "parse"), 100  # a profile is bad if most rows of these tables are
-_INTEGER = re.compile(r"-?[0-9]{1,18}")
-
-_decode = msgspec.msgpack.Decoder(Parse | None).decode
-
-Schema = dict[str, list[str]]
+# All of a profile's parses are held at once, so they are packed.
+_pack, _unpack = msgspec.msgpack.encode, msgspec.msgpack.Decoder(Parse | None).decode
+_NO_PARSE = _pack(None)
 
 
 def recognizes(text: Text) -> bool:
@@ -31,131 +24,93 @@ def read(text: Text) -> Iterator[Record]:
         raise text.source.error(None, "is no profile: give the folder that holds `relations`")
     if "item" not in text.companions:
         raise text.source.error(None, "has no `item` table beside it")
-    schema = _schema(text.companions["relations"])
+    tables = Tables(text.companions)
     if "parse" not in text.companions:
         raise text.source.error(None, "has no `parse` table beside it, so nothing has a verdict")
-    parses = {
-        row["i-id"]: row
-        for _, row in _rows(
-            text.companions["parse"], schema, "parse", "i-id readings", "error p-input parse-id"
-        )
-    }
-    if (trees := text.companions.get("tree")) and trees.head:
-        text.warn(
-            "treebanked",
-            "the profile is treebanked, so 0 readings may mean only that no tree was accepted",
-        )
-    text.columns = {"id": "i-id", "text": "i-input", "verdict": "readings"}
-    unparsed = 0
-    best = _best_parses(text, schema)
-    for number, item in _rows(text, schema, "item", "i-id i-input", "i-wf"):
+    parse_rows = tables.rows("parse", "i-id readings", "error p-input parse-id")
+    parses = {row["i-id"]: row for _, row in parse_rows}
+    has_forests = tables.has("edge", forests.COLUMNS)
+    rooted = _rooted(text, tables) if has_forests else {}
+    unseen = set() if has_forests else _not_looked_at(text, tables, parses.values())
+    picked = _picked(text, tables)
+    verdict_column = "edge" if has_forests else "readings"
+    text.columns = {"id": "i-id", "text": "i-input", "verdict": verdict_column}
+    without_row = unknown = 0
+    for number, item in tables.rows("item", "i-id i-input", "i-wf"):
         source = text.source.plain_name.parent.name or None
         record = Record(number, Verdict.SKIPPED, None, item["i-input"], item["i-id"], source)
         if parse := parses.get(item["i-id"]):
-            record.verdict = tsdb_items.verdict(
-                int(parse["readings"] or -1), parse.get("error", "")
-            )
-            record.message = parse.get("error") or None
-            record.parse = (
-                _decode(packed) if (packed := best.get(parse.get("parse-id", ""))) else None
+            parse_id, record.message = parse.get("parse-id", ""), parse.get("error") or None
+            if parse_id in unseen:
+                unknown += 1
+            else:
+                readings = 1 if parse_id in rooted else _readings(parse)
+                record.verdict = tsdb_items.verdict(readings, record.message)
+            record.parse = _unpack(picked.get(parse_id, _NO_PARSE)) or _unpack(
+                rooted.get(parse_id, _NO_PARSE)
             )
             if tsdb_items.take_tokens(record, parse.get("p-input", "")):
                 text.columns["tokens"] = "p-input"
         else:
-            unparsed += 1
+            without_row += 1
         if item.get("i-wf") == "0":
             record.mark_ungrammatical()
         elif item.get("i-wf") == "2":
             record.verdict = Verdict.SKIPPED
         yield record
-    if unparsed:
-        text.warn("no-parse-row", f"items with no parse row, counted as skipped: {unparsed:,}")
+    if without_row:
+        text.warn("no-parse-row", f"items with no parse row, counted as skipped: {without_row:,}")
+    if unknown:
+        text.warn(
+            "not-treebanked",
+            f"{unknown:,} items were skipped, since no annotator has looked at them and the profile"
+            " has no edges to show whether they parse; send it with its `edge` table",
+        )
 
 
-def _best_parses(text: Text, schema: Schema) -> dict[str, bytes]:
-    """By parse id, the preferred result, or else the first. They are packed, as all are held."""
-    if not _has(text, schema, "result", "parse-id result-id derivation"):
+def _readings(parse: Row) -> int:
+    return int(parse["readings"] or -1)
+
+
+def _rooted(text: Text, tables: Tables) -> dict[str, bytes]:
+    """By parse id, a tree from each forest that has a root."""
+    rows = (row for _, row in tables.rows("edge", forests.COLUMNS))
+    trees: dict[str, bytes] = {}
+    for parse_id, tree in forests.roots(rows, text.entry_types()):
+        trees.setdefault(parse_id, _pack(tree))
+    if broken := list(trees.values()).count(_NO_PARSE):
+        said = f"forests that lack edges below their root, and so give no rules: {broken:,}"
+        tables.texts["edge"].warn("derivation-unread", said)
+    return trees
+
+
+def _not_looked_at(text: Text, tables: Tables, parses: Iterable[Row]) -> set[str]:
+    """The ids of the parses whose 0 readings mean only that no tree has been picked yet."""
+    if not tables.has("tree", "parse-id"):
+        return set()
+    said = "the profile is treebanked, so 0 readings may mean only that no tree was accepted"
+    text.warn("treebanked", said)
+    looked_at = {row["parse-id"] for _, row in tables.rows("tree", "parse-id")}
+    others = [row for row in parses if "parse-id" in row and row["parse-id"] not in looked_at]
+    if any(_readings(row) > 0 for row in others):
+        return set()  # `readings` is the parser's own count, and not the annotator's
+    # A message, such as one of a lexical gap, is the parser's word that there is no parse.
+    return {row["parse-id"] for row in others if _readings(row) == 0 and not row.get("error")}
+
+
+def _picked(text: Text, tables: Tables) -> dict[str, bytes]:
+    """By parse id, the preferred result, or else the first."""
+    if not tables.has("result", "parse-id result-id derivation"):
         return {}
     preferred = {}
-    if _has(text, schema, "preference", "parse-id result-id"):
-        rows = _rows(
-            _lenient(text, "preference"), schema, "preference", "parse-id result-id", "t-version"
-        )
-        for _, row in sorted(rows, key=lambda pair: pair[1].get("t-version", "").zfill(9)):
+    if tables.has("preference", "parse-id result-id"):
+        rows = (row for _, row in tables.rows("preference", "parse-id result-id", "t-version"))
+        for row in sorted(rows, key=lambda row: row.get("t-version", "").zfill(9)):
             preferred[row["parse-id"]] = row["result-id"]
-    results, best = _lenient(text, "result"), {}
-    for number, row in _rows(results, schema, "result", "parse-id result-id derivation", ""):
+    results, best = tables.texts["result"], {}
+    results.entry_types = text.entry_types
+    for number, row in tables.rows("result", "parse-id result-id derivation"):
         key = row["parse-id"]
         if row["derivation"] and (key not in best or preferred.get(key) == row["result-id"]):
-            best[key] = msgspec.msgpack.encode(derivations.read(row["derivation"], results, number))
+            best[key] = _pack(derivations.read(row["derivation"], results, number))
     return best
-
-
-def _has(text: Text, schema: Schema, table: str, columns: str) -> bool:
-    return table in text.companions and set(columns.split()) <= set(schema.get(table, ()))
-
-
-def _lenient(text: Text, table: str) -> Text:
-    """A table that no verdict depends on, so that a bad row is worth only a warning."""
-    found = text.companions[table]
-
-    def pass_over(error: InputError) -> None:
-        found.warn_once("row-unread", f"bad rows were left out, first {error.detail}")
-
-    found.on_invalid, found.entry_types = pass_over, text.entry_types
-    return found
-
-
-def _schema(relations: Text) -> Schema:
-    # PyDelphin reads only UTF-8 from a path, and these lines have been decoded already.
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "relations")
-        lines = (line for _, line in relations.lines() if not line.lstrip().startswith("#"))
-        path.write_text("\n".join(lines), encoding="utf-8")
-        try:
-            schema = tsdb.read_schema(path)
-        except (tsdb.TSDBError, AttributeError, IndexError) as error:
-            cause = printable(str(error))[:100] if isinstance(error, tsdb.TSDBError) else "no type"
-            raise relations.source.error(None, f"is not a profile's schema ({cause})") from None
-    return {table: [field.name for field in fields] for table, fields in schema.items()}
-
-
-def _rows(
-    text: Text, schema: Schema, table: str, required: str, optional: str
-) -> Iterator[tuple[int, dict[str, str]]]:
-    names = schema.get(table, [])
-    for name in required.split():
-        if name not in names:
-            raise text.source.error(None, f"`relations` gives this table no column {name}")
-    wanted = {name: names.index(name) for name in f"{required} {optional}".split() if name in names}
-    good, faults = 0, []
-    for number, line in text.lines(skip_long=table == "result"):
-        if not line.strip():
-            continue
-        cells = line.split(tsdb.FIELD_DELIMITER)
-        row = {
-            name: _unescaped(cells[at]).strip() for name, at in wanted.items() if at < len(cells)
-        }
-        if len(cells) != len(names):
-            fault = f"has {len(cells)} fields where `relations` gives {len(names)}"
-        elif row.get("readings") and not _INTEGER.fullmatch(row["readings"]):
-            fault = f"readings {quoted(row['readings'])} is not a whole number"
-        else:
-            good += 1
-            yield number, row
-            continue
-        faults.append((number, fault))
-        if len(faults) > _FEW and len(faults) > good and table in _NEEDED:
-            break
-    if len(faults) > good and table in _NEEDED:
-        number, fault = faults[0]
-        raise text.source.error(
-            number, fault + ", and most of its rows are bad" * (len(faults) > 1)
-        )
-    for each in faults:
-        text.invalid(*each)
-
-
-def _unescaped(cell: str) -> str:
-    # A stray backslash stays a backslash, where PyDelphin would refuse the whole profile.
-    return re.sub(r"\\[\\sn]", lambda escape: tsdb.unescape(escape[0]), cell)

@@ -10,6 +10,8 @@ from parsemine.formats.record import Record, Word
 
 # PyDelphin's pattern takes exponential time over a long run of digits where a token's paths stand.
 _ENDLESS_PATHS = re.compile(r"\((?:\s*+-?\d++\s*+,){3}\s*+(?:<[^>]*+>\s*+,\s*+)?[-\d\s]{13}")
+# The probability of a tag, which follows the tag's quote. With a comma there, the token would be lost.
+_DECIMAL_COMMA = re.compile(r'(" ++\d),(?=\d[-+e\d]*+(?: *+\)| ++"))')
 
 
 def verdict(readings: int, error: str | None) -> Verdict:
@@ -20,6 +22,7 @@ def verdict(readings: int, error: str | None) -> Verdict:
 
 def take_tokens(record: Record, lattice: str) -> bool:
     """Set the record's tokens and tags to the parser's: one path through its input lattice."""
+    lattice = _DECIMAL_COMMA.sub(r"\1.", lattice)
     try:
         found = [] if _ENDLESS_PATHS.search(lattice) else YYTokenLattice.from_string(lattice).tokens
     except ValueError:

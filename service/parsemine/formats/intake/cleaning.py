@@ -3,6 +3,7 @@
 from unicodedata import is_normalized, normalize
 
 from parsemine.choices import Verdict
+from parsemine.formats import limits
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.decoding.tokenizers import UNSPACED, splitter
 from parsemine.formats.record import Record
@@ -29,8 +30,7 @@ class Cleaner:
             if record.error_at is not None:  # it counts the text's pieces between spaces
                 pieces = (record.text or "").split()
                 record.error_at = alignment.token_of(record.error_at, pieces, tokens)
-        if len(tokens) > self._max_tokens or len(record.words or ()) > 4 * self._max_tokens:
-            limit = f"{self._max_tokens:,} tokens in a sentence (PARSEMINE_MAX_TOKENS)"
+        if limit := limits.passed(record, self._max_tokens):
             error = text.too_large(record.line, limit)
             if not self._skips_invalid:
                 raise error

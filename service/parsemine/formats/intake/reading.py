@@ -28,6 +28,8 @@ _Reader = Callable[[Text], Iterator["Record | Columns"]]
 _SHOWN = 20  # skipped records, and warnings of one kind
 _MANY_DUPLICATES = 0.2
 _MANY_UNSPACED = 0.3
+# In these the tool makes the ids up, and starts anew with each call. Nobody could mend a repeated one.
+_WITH_MADE_UP_IDS = (Format.ALPINO, Format.ALPINO_XML, Format.CONLLU)
 
 
 class Reading:
@@ -105,7 +107,7 @@ class Reading:
 
     def _records(self, text: Text, format: Format, reader: _Reader) -> Iterator["Record | Columns"]:
         conflicts: dict[int, int] = {}
-        if self._options.skip_invalid:
+        if self._options.skip_invalid and format not in _WITH_MADE_UP_IDS:
             # Conflicts show only at the end of a file, too late to leave them out; so read twice.
             before = self._invalid, copy(self._cleaner), self._skipped.copy()
             try:
@@ -135,8 +137,12 @@ class Reading:
             ] += 1
             yield record
         late = self._ids.conflicts()
-        if late and not conflicts:
-            text.invalid(min(late), _same_id(late[min(late)]))
+        if late and format in _WITH_MADE_UP_IDS:
+            said = f"{len(late):,} sentences have the id of another, first on line {min(late)}"
+            text.warn("ids-repeated", f"{said}; all are kept, but those ids cannot name them")
+        elif late and not conflicts:
+            error = text.source.error(min(late), _same_id(late[min(late)]))
+            self._refusal.add_repeated_ids(error, len(late))
 
     def _clean(self, text: Text, reader: _Reader) -> Iterator[tuple["Record | Columns", int]]:
         """The records that can be stored, each with a hash of its text."""

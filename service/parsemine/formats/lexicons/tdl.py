@@ -15,6 +15,11 @@ from parsemine.errors import InputError
 from parsemine.formats.decoding.text import Text
 
 _SPELLING = {"STEM", "ORTH", "PHON", "ORTHOGRAPHY"}  # the features that grammars keep it under
+# Besides its own errors, PyDelphin lets Python's out where a text is not what it expects.
+_FAULTS_OF_THE_TEXT = (
+    *(PyDelphinException, AssertionError, AttributeError, LookupError),
+    *(RuntimeError, TypeError, ValueError),
+)
 
 
 class Definition(NamedTuple):
@@ -44,14 +49,31 @@ def definitions(text: Text) -> Iterator[Definition]:
                         str(found.identifier),
                         str(found.supertypes[0]),
                         words,
-                        partial(tdl.format, found.conjunction, 2),
+                        partial(_body, found.conjunction),
                     )
-        except (PyDelphinException, RecursionError, AssertionError) as error:
+        except _FAULTS_OF_THE_TEXT as error:
             if at := getattr(error, "lineno", None):
                 raise text.source.error(at, "is not valid TDL") from None
             raise text.source.error(
                 line, "is not valid TDL here, or in the next definition"
             ) from None
+
+
+def _body(conjunction: tdl.Conjunction) -> str:
+    """Without docstrings: they are about this entry alone, and PyDelphin cannot write an empty one."""
+    waiting: list[object] = [conjunction]
+    while waiting:
+        term = waiting.pop()
+        if isinstance(term, tdl.Term):
+            term.docstring = None
+        if isinstance(term, tdl.Conjunction):
+            waiting += term.terms
+        elif isinstance(term, tdl.AVM):
+            waiting += (value for _, value in term.features())
+    try:
+        return str(tdl.format(conjunction, 2))
+    except _FAULTS_OF_THE_TEXT:
+        return ""
 
 
 def _spelling(term: object, is_inside: bool) -> list[str]:

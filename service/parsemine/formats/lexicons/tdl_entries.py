@@ -24,7 +24,7 @@ class Templates:
             predicate = _PREDICATE.fullmatch(string[1])
             return f'"_{_STEM}{predicate[1]}"' if predicate else string[0]
 
-        if self._shapes[kind].total() < _SAMPLE and "\x00" not in (text := body()):
+        if self._shapes[kind].total() < _SAMPLE and (text := body()) and "\x00" not in text:
             self._shapes[kind][_STRING.sub(general, text)] += 1
 
     def by_type(self) -> dict[str, str]:

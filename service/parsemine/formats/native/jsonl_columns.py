@@ -5,6 +5,7 @@ source and a message. Any other block goes line by line through `jsonl`, which n
 """
 
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +18,7 @@ from pyarrow import json
 
 from parsemine.arrays import Ints
 from parsemine.choices import Tokenizer, Verdict
-from parsemine.formats import verdicts
+from parsemine.formats import limits, verdicts
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.decoding.tokenizers import UNSPACED
 from parsemine.formats.native import jsonl
@@ -25,11 +26,14 @@ from parsemine.formats.record import Record
 from parsemine.settings import settings
 
 _BLOCK_BYTES = 2 << 20
-_STRINGS = ("text", "status", "source", "message")
-_SCHEMA = pa.schema(
-    [("tokens", pa.list_(pa.string())), *((name, pa.string()) for name in _STRINGS)]
-)
-_OTHER_KEYS = jsonl.KEYS - {"id", *_SCHEMA.names}
+_PLAIN_KEYS = [
+    ("tokens", pa.list_(pa.string())),
+    *((name, pa.string()) for name in ("text", "status", "source", "message")),
+]
+_OTHER_KEYS = sorted(jsonl.KEYS - {"id", *(name for name, _ in _PLAIN_KEYS)})
+_NUMBER_FOR_ID = re.compile(rb'"id"\s*:\s*-?\d')
+_NOT_A_NUMBER = re.compile(rb"[:,\[]\s*-?(?:NaN|Inf)")  # pyarrow takes these, which are not JSON
+_MOST_BRACKETS = 500  # in a line; with more, it may be nested too deeply to be read at all
 
 
 @dataclass(frozen=True)
@@ -87,30 +91,29 @@ def _table(block: bytes) -> Any:
     _require((data[starts] == ord("{")).all() and (data[ends - 1 - returns] == ord("}")).all())
     _require(np.count_nonzero(data == ord("\r")) == returns.sum())
     _require((ends - starts).max() <= settings().max_line_length and b"\\u0000" not in block)
-    # Looking at one line first spares parsing a whole block of a kind that is never plain.
-    _require(not any(f'"{key}"'.encode() + b":" in block[: ends[0]] for key in _OTHER_KEYS))
+    for row in np.flatnonzero(ends - starts > 2 * _MOST_BRACKETS):
+        line = block[starts[row] : ends[row]]
+        _require(line.count(b"[") + line.count(b"{") <= _MOST_BRACKETS)
+    _require(not ((b"NaN" in block or b"Inf" in block) and _NOT_A_NUMBER.search(block)))
+    # Left to itself, pyarrow builds a column for each key at any depth, with a cell for every line.
+    # A key that only the line reader knows must be null, and any other value stops it at once.
+    id_type = pa.int64() if _NUMBER_FOR_ID.search(block, 0, ends[0]) else pa.string()
+    schema = pa.schema([("id", id_type), *_PLAIN_KEYS, *((key, pa.null()) for key in _OTHER_KEYS)])
     table = json.read_json(
         pa.BufferReader(block),
         json.ReadOptions(use_threads=False, block_size=len(block) + 1),
-        json.ParseOptions(explicit_schema=_SCHEMA),
+        json.ParseOptions(explicit_schema=schema, unexpected_field_behavior="ignore"),
     )
-    _require(len(table) == len(ends) and _OTHER_KEYS.isdisjoint(table.column_names))
-    for name in set(table.column_names) - set(_SCHEMA.names):
-        column = table[name]
-        _require(not pa.types.is_nested(column.type))
-        # pyarrow takes NaN and Infinity, which are not JSON.
-        _require(not pa.types.is_floating(column.type) or pc.all(pc.is_finite(column)).as_py())
+    _require(len(table) == len(ends))
     if not block.isascii():
         block.decode()
     return table
 
 
 def _strings(table: Any, name: str) -> list[Any]:
-    if name not in table.column_names or table[name].null_count == len(table):
+    if table[name].null_count == len(table):
         return [None] * len(table)
-    column = table[name]
-    _require(pa.types.is_string(column.type) or pa.types.is_integer(column.type))
-    strings: list[Any] = column.cast(pa.string()).to_numpy().tolist()
+    strings: list[Any] = table[name].cast(pa.string()).to_numpy().tolist()
     _require(is_normalized("NFC", " ".join(filter(None, strings))))
     return strings
 
@@ -122,6 +125,7 @@ def _columns(text: Text, block: bytes, line: int) -> Columns:
     found = [*filter(None, map(verdicts.word_verdict, statuses.dictionary.to_pylist()))]
     _require(len(found) == len(statuses.dictionary))
     ids, sources, texts, said = (_strings(table, n) for n in ("id", "source", "text", "message"))
+    _require(max(map(len, filter(None, said)), default=0) <= limits.MESSAGE_CHARACTERS)
     common = line, found, statuses.indices.to_numpy(), ids
     messages: list[str | None] = (
         [each or None for each in said] if any(said) else [None] * len(said)

@@ -12,7 +12,7 @@ from parsemine.formats.record import Record
 # The sentence may hold bars, so the fields after it are found from the right.
 _LINE = re.compile(
     r"Q#(?P<key>[^|]*)\|(?P<text>.*)\|"
-    r"(?:(?P<status>(?:\w++/)++\w++|[a-z]\w*+)(?:\|[-+.\de]*+){0,2}"
+    r"(?:(?P<status>(?:\w++/)++\w++|[a-z]\w*+)(?:\|[-+.,\de]*+){0,2}"
     r"|(?P<found>\d++)\|(?P<fragments>-?\d++)\|[^|]*+)"
 )
 _STATUSES = {
@@ -21,6 +21,7 @@ _STATUSES = {
     "failure": Verdict.FAILED,
 }
 _MARK = re.compile(r"(?<!<comment>)Q#[^|]{0,200}\|")  # stdout may have left half a line before it
+_MADE_UP_KEY = re.compile(r"|undefined|localhost|::1|(?:::ffff:)?127\.\d+\.\d+\.\d+")
 _STARTED = re.compile(r"\*{4} parsing ")
 _CHATTER = re.compile(
     r"\*{4} |[A-Z]#|[\[<%]|hdrug:|(?i:warning|error|timeout|timed out|no lexical|no connected|lexical)"
@@ -73,6 +74,9 @@ def record(text: Text, number: int, line: str) -> Record | None:
         whole = match["found"] != "0" and match["fragments"] in ("0", "1")
         verdict = Verdict.PARSED if whole else Verdict.FAILED
     words = re.sub(r"\\([][])", r"\1", match["text"]).strip()
-    # Sentences that were sent with no key all get the same one.
-    key = None if match["key"] in ("", "undefined") else match["key"]
-    return Record(number, verdict, text=words, id=key)
+    return Record(number, verdict, text=words, id=id_of(match["key"]))
+
+
+def id_of(key: str) -> str | None:
+    """Sentences that were sent with no key all get the same one: a server gives its client's address."""
+    return None if _MADE_UP_KEY.fullmatch(key) else key

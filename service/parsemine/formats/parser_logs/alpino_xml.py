@@ -74,10 +74,8 @@ def _record(text: Text, number: int, root: ElementTree.Element) -> Record | None
     if record is None:
         return None
     if sentence is not None:
-        record.text, record.id = (
-            " ".join((sentence.text or "").split()),
-            sentence.get("sentid", record.id),
-        )
+        record.text = " ".join((sentence.text or "").split())
+        record.id = alpino.id_of(sentence.get("sentid", "")) or record.id
     tokens = (record.text or "").split()
     leaves = {node.get("begin"): node for node in root.iter("node") if node.get("word")}
     if tokens and all(str(place) in leaves for place in range(len(tokens))):

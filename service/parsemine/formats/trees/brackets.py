@@ -16,6 +16,9 @@ _ANNOTATED = re.compile(
     rf"\(\s*+([^\s()]++)\s++({_TEXT}++)((?:\((?:lemma|exp_seg|exp_abbrev)\s{_TEXT}*+\)\s*+)++)\)"
 )
 _META = re.compile(rf"\(\s*+META\s*+(?:\({_TEXT}*+\)\s*+)*+\)")
+# Some treebanks give each word brackets of its own, as in (NN (owl)) or (NN (barn owl)).
+_WRAPPED = re.compile(rf"\(\s*+([^\s()]++)\s*+\(\s*+({_TEXT}++)\)\s*+\)")
+_LEAF = re.compile(r"\(\s*+[^\s()]++\s++[^\s()]++\s*+\)")
 _BETWEEN_TREES = re.compile(r"(?:[\s\ufeff\x1a]++|(?:\*x\*|[#%;<]|\*\*|//)[^\r\n]*+)*+")
 _LABEL = re.compile(r"-[^-]+-|[^-=]*")
 _INDEX = re.compile(r"-\d+$")
@@ -34,7 +37,7 @@ class Node:
     start: int
     end: int = 0
     word: str | None = None
-    notes: str = ""  # what a leaf holds after its word, as written
+    inside: str = ""  # a leaf's word with its brackets or notes, if it has any
     children: list["Node"] = field(default_factory=list)
     function_tags: bool = False  # whether they are part of the category
 
@@ -73,7 +76,13 @@ def unindexed(label: str) -> str:
     return _INDICES.sub("", label) or "TOP"
 
 
-def trees(text: str, function_tags: bool = False) -> Iterator[Node]:
+def wraps_words(text: str) -> bool:
+    """Whether lone words in brackets of their own outnumber the leaves that can only be tag and word."""
+    wrapped = [len(leaf[2].split()) for leaf in _WRAPPED.finditer(text)]
+    return 1 in wrapped and wrapped.count(1) > len(_LEAF.findall(text)) - wrapped.count(2)
+
+
+def trees(text: str, function_tags: bool = False, wrapped_words: bool = False) -> Iterator[Node]:
     """Each tree, inside its outer bracket if it has one. Comments between trees are passed over."""
     offset = 0
     while (skipped := _BETWEEN_TREES.match(text, offset)) and skipped.end() < len(text):
@@ -81,17 +90,17 @@ def trees(text: str, function_tags: bool = False) -> Iterator[Node]:
         if not offset and (title := re.compile(r"[^()\r\n]+[\r\n]").match(text, start)):
             offset = title.end()
             continue
-        root = _tree(text, start, function_tags)
+        root = _tree(text, start, function_tags, wrapped_words)
         offset = root.end
         yield root.children[0] if not root.label and len(root.children) == 1 else root
 
 
-def _tree(text: str, start: int, function_tags: bool) -> Node:
+def _tree(text: str, start: int, function_tags: bool, wrapped_words: bool) -> Node:
     stack: list[Node] = []
     offset = start
     while token := _TOKEN.search(text, offset):
         tag, word, label, closing, stray = token.groups()
-        offset, notes = token.end(), ""
+        offset, inside = token.end(), word
         if (
             label == "META"
             and len(stack) == 1
@@ -102,7 +111,10 @@ def _tree(text: str, start: int, function_tags: bool) -> Node:
             continue
         if label and (leaf := _ANNOTATED.match(text, token.start())):
             tag, word, label, offset = leaf[1], " ".join(leaf[2].split()), None, leaf.end()
-            notes = leaf[2][len(leaf[2].rstrip()) :] + leaf[3]
+            inside = word + leaf[2][len(leaf[2].rstrip()) :] + leaf[3]
+        elif label and wrapped_words and (leaf := _WRAPPED.match(text, token.start())):
+            tag, word, label, offset = leaf[1], " ".join(leaf[2].split()), None, leaf.end()
+            inside = f"({leaf[2]})"
         if label is not None:
             if stack and not label:
                 raise BracketError(
@@ -117,7 +129,7 @@ def _tree(text: str, start: int, function_tags: bool) -> Node:
         if stray or (closing and not stack):
             where = "beside other words or subtrees" if stack else "outside any tree"
             raise BracketError(token.start(), f"{quoted(token[0])} stands {where}")
-        node = stack.pop() if closing else Node(tag, token.start(), 0, word, notes)
+        node = stack.pop() if closing else Node(tag, token.start(), 0, word, inside)
         node.end, node.function_tags = offset, function_tags
         if closing and not node.children:
             if not stack:
