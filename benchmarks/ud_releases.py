@@ -17,7 +17,7 @@ from pathlib import Path
 import conllu
 
 from tests.support.service import DATA, Service
-from tests.support.treebanks import accept_every_rule, exported, upload
+from tests.support.treebanks import accept_every_rule, exported, spoilt, upload
 
 EWT = [DATA / "ud" / f"en_ewt-r{release}.conllu.gz" for release in ("2.12", "2.16")]
 FIRST = 100, 200, 500
@@ -68,6 +68,11 @@ def is_tree(sentence):
     return heads.count(0) == 1 and len(reached) == len(heads)
 
 
+def print_validity(team, path, text):
+    team.put(f"{path}/applications/decision", json={"decision": "accepted", "best": 100})
+    print("the best 100: sentences changed, and made invalid:", *spoilt(text, exported(team, path)))
+
+
 def measure(team, files=EWT):
     text, newer = (gzip.decompress(Path(file).read_bytes()) for file in files)
     later = {each.metadata["sent_id"]: words(each) for each in conllu.parse(newer.decode())}
@@ -83,6 +88,7 @@ def measure(team, files=EWT):
     report("rule by rule", list(islice(judged(by_rule, later), 1000)))
 
     print(f"no rule accepted gives the input: {exported(team, path) == text}")
+    print_validity(team, path, text)
     accept_every_rule(team, path)
     began = time.monotonic()
     after = exported(team, path).decode()
@@ -92,6 +98,7 @@ def measure(team, files=EWT):
         f"every rule accepted: {changed:,} rows changed in {seconds:.1f} s;"
         f" {sum(map(is_tree, trees)):,} of {len(trees):,} sentences are trees"
     )
+    print("  sentences changed, and made invalid:", *spoilt(text, after.encode()))
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import pytest
 
 from parsemine.formats.files import gather
 from tests.support.service import data, jsonl
+from tests.support.treebanks import accept_every_rule, exported, upload
 
 COUNTS = "parsed", "failed", "timeout", "skipped", "ungrammatical", "overgenerated"
 RIGHT = {
@@ -20,6 +21,10 @@ RIGHT = {
     "lkb-batch.txt": (1, 1, 0, 1, 1, 0),
     "openccg.out": (2, 1, 0, 2, 2, 1),
     "reordered.conllup": (1, 0, 0, 0, 0, 0),
+    "tsdb-full-forest": (4, 2, 0, 2, 2, 1),
+    "tsdb-decimal-comma": (2, 1, 0, 0, 0, 0),
+    "alpino-server-id.xml": (2, 1, 0, 0, 0, 0),
+    "openccg-wrapped.out": (3, 1, 0, 0, 0, 0),
 }
 REFUSED = {
     "lg-batch-toggled-off.log": "!echo",
@@ -75,3 +80,52 @@ def test_advice_is_in_the_words_of_the_front(team):
     assert '"--encoding"' in said
     arguments = ("-", "--parser", "p", "--corpus", "c", "--version", 1, "--verdict-column", 2)
     assert "pass --true-means parsed" in team.cli("upload", *arguments, stdin=body, code=1).stderr
+
+
+def shown(team, name):
+    """The records, as both fronts give them, with no warning."""
+    local = json.loads(team.cli("check", data(f"field/{name}"), "--show", 9, "-o", "json").stdout)
+    remote = team.post("/checks", files=parts(name), params={"show": 9})
+    assert (local["records"], local["warnings"]) == (remote["records"], [])
+    return local["records"]
+
+
+def test_what_a_tool_wraps_or_writes_for_its_locale_is_read_whole(team):
+    ends = [record["tokens"][-2:] for record in shown(team, "openccg-wrapped.out")[1:3]]
+    assert ends == [["blue", "flowers"], ["blue", "flower"]]
+    assert shown(team, "tsdb-decimal-comma")[0]["rules"] == ["spec-head", "subj-head"]
+
+
+def compared(team, new, old):
+    done = team.cli("mine", data(new), "--baseline", data(old), "-o", "json")
+    return json.loads(done.stdout), done.stderr
+
+
+def test_an_annotators_progress_is_no_fix_of_the_grammar(team):
+    suites = (f"field/tsdb-annotator-progress/{age}/suite" for age in ("new", "old"))
+    result, warnings = compared(team, *suites)
+    assert result["comparison"]["newly_parsing"] == 0
+    assert "no annotator has looked at them" in warnings
+
+
+def test_real_forests_show_what_a_commit_broke(team):
+    result, _ = compared(team, "tsdb/porgram-core-2", "tsdb/porgram-core-1")
+    assert (result["run"]["parsed"], result["run"]["failed"]) == (471, 54)
+    assert result["comparison"]["newly_failing"] == 43
+    assert "ex-comp" in result["findings"][0]["label"]
+
+
+def test_an_empty_docstring_is_read(team):
+    team.put(f"{team.parser()}/lexicon", files=parts("tdl-empty-docstring.tdl"))
+    assert team.get(f"{team.parser()}/lexicon")["entries"] == 2
+
+
+def test_words_in_brackets_of_their_own_are_words(team):
+    text = data("field/brackets-wrapped-words.mrg").read_bytes()
+    assert team.get(upload(team, text))["rules"] == 0
+    right = "(S (NP (NN (barn owls))) (VP (VB (eat)) (NP (DT (the)) (NN (field mice now)))))\n"
+    path = upload(team, right * 3 + right.replace("(VB", "(NN"))
+    team.put(f"{path}/rules/1/decision", json={"decision": "accepted"})
+    assert exported(team, path).decode() == right * 4
+    accept_every_rule(team, path)
+    assert exported(team, path).count(b"(NN (field mice now))") == 4

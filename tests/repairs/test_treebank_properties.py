@@ -84,3 +84,15 @@ def test_dependency_trees_stay_trees_with_their_enhanced_edges():
                 ]
                 assert (new[3], new[7]) in known and (new[6] == "0") == (new[7] == "root")
                 assert new[8] == f"{new[6]}:{new[7]}"
+
+
+def test_no_word_changes_where_words_were_taken_for_labels():
+    """As in a treebank that an earlier release stored, or one with a few trees of another style."""
+    words = "owls", "mice", "barn owls", "tawny owls"
+    texts = [f"(S (NP (NN ({word}))) (VP (VB (eat))))" for word in words]
+    grammar = from_brackets.induce(texts, function_tags=False)
+    assert grammar.rules
+    for rule in grammar.rules:
+        for tree, *site in grammar.sites[rule.source].tolist():
+            use = site, rule.source, rule.target
+            assert grammar.kind.corrected(texts[tree - 1], [use]) == texts[tree - 1]

@@ -1,5 +1,11 @@
 """Small treebanks: Kato and Matsubara's misplaced comma, and a name with two heads."""
 
+import io
+from argparse import Namespace
+from functools import cache
+
+from udtools import Validator
+
 THINK = "(NP-SBJ (PRP they)) (VP (VBP say))"
 RIGHT = f"(PRN (, ,) (S {THINK}) (, ,))"
 WRONG = f"(PRN (S (, ,) {THINK}) (, ,))"
@@ -45,3 +51,24 @@ def dependencies(words, name="s"):
 HEAD_LAST = "on/ADP/3/case Wall/PROPN/3/compound Street/PROPN/4/obl live/VERB/0/root"
 HEAD_FIRST = "on/ADP/2/case Wall/PROPN/4/obl Street/PROPN/2/flat live/VERB/0/root"
 STREETS = dependencies(HEAD_LAST) * 3 + dependencies(HEAD_FIRST, "odd")
+
+
+@cache
+def _validator():
+    return Validator(level=3, args=Namespace(no_warnings=True), output=None)
+
+
+def invalid_sentences(text):
+    """The ids of those that UD's validator rejects at level 3, with the first reason for each."""
+    errors = _validator().validate_file_handle(io.StringIO(text.decode())).error_tracker
+    return {error.sentid: error.testid for error in reversed(errors)}
+
+
+def spoilt(before, after):
+    """How many sentences have changed, and those of them that were valid and are no longer."""
+    pairs = zip(before.split(b"\n\n"), after.split(b"\n\n"), strict=True)
+    changed = [(old, new) for old, new in pairs if old != new]
+    old, new = (
+        invalid_sentences(b"\n\n".join([*side, b""])) for side in zip(*changed, strict=True)
+    )
+    return len(changed), {name: reason for name, reason in new.items() if name not in old}

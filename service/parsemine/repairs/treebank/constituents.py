@@ -32,13 +32,24 @@ def _chains(root: Node) -> dict[str, list[str]]:
     return {index: sorted(categories) for index, categories in found.items()}
 
 
+def _words(root: Node, text: str) -> list[str]:
+    """With each label that may be a word: one alone in its brackets, or first in a word's own."""
+    leaves = [node for node in root.nodes() if node.word is not None]
+    if any(not leaf.word for leaf in leaves) and brackets.wraps_words(text):
+        return [
+            leaf.inside if leaf.inside[:1] == "(" else leaf.label + leaf.inside for leaf in leaves
+        ]
+    return [leaf.word or leaf.label for leaf in leaves]
+
+
 @dataclass
 class Constituents:
     labels: frozenset[str]  # all that the treebank has, as written
     function_tags: bool
+    wrapped_words: bool = False
 
     def read(self, text: str) -> Node:
-        return next(brackets.trees(text, self.function_tags))
+        return next(brackets.trees(text, self.function_tags, self.wrapped_words))
 
     def width(self, pattern: Pattern) -> int:
         return 1
@@ -56,6 +67,8 @@ class Constituents:
     def _checked(self, text: str, root: Node, rewrites: patterns.Rewrites) -> str:
         result = patterns.rewrite(text, root, rewrites)
         after = self.read(result)
+        if _words(after, result) != _words(root, text):
+            raise Unsafe("change a word")
         for node in after.nodes():
             if node.label and node.label not in self.labels:
                 raise Unsafe(f"make the label {node.label}, which the treebank lacks")

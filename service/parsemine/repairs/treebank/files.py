@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import PurePosixPath
 
@@ -14,6 +15,8 @@ _SUFFIXES = (".mrg", ".psd", ".gld", ".ptb", ".penn", ".conllu")
 _LINE_END = re.compile(r"\r\n?|\n")
 _ROW = re.compile(r"\s*1(-\d+)?\t|#\s*global\.columns")
 _COLUMNS = re.compile(r"^\ufeff?#\s*global\.columns\s*=([^\r\n]*)", re.MULTILINE)
+_FILES_SAMPLED = 50
+_BYTES_SAMPLED = 50_000
 
 Found = tuple[int, int, str]  # a tree's line, its offset and its text
 
@@ -44,6 +47,15 @@ def holds_trees(text: Text, content: bytes) -> bool:
     except InputError:
         return False
     return has_any
+
+
+def wrap_words(files: list[Text]) -> bool:
+    """Whether the treebank writes its words in brackets of their own, by the starts of its files."""
+    starts = []
+    for text in files[:_FILES_SAMPLED]:
+        with text.source.path.open("rb") as file, suppress(InputError):
+            starts.append(file.read(_BYTES_SAMPLED).decode(text.encoding, "replace"))
+    return brackets.wraps_words("\n".join(starts))
 
 
 def relative_names(files: list[Text]) -> list[str]:
@@ -84,10 +96,10 @@ def decoded(text: Text, content: bytes, encoding: str) -> str:
     return whole
 
 
-def bracketed(text: Text, whole: str) -> Iterator[Found]:
+def bracketed(text: Text, whole: str, *, wrapped_words: bool) -> Iterator[Found]:
     line, counted = 1, 0
     try:
-        for tree in brackets.trees(whole):
+        for tree in brackets.trees(whole, wrapped_words=wrapped_words):
             line, counted = line + _line_at(whole[counted : tree.start]) - 1, tree.start
             yield line, tree.start, whole[tree.start : tree.end]
     except brackets.BracketError as error:

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from parsemine.formats.trees import dependencies
 from parsemine.formats.trees.conllu import DEPS, FORM
 from parsemine.formats.trees.dependencies import Arc, Tree
-from parsemine.repairs.treebank import enhanced
+from parsemine.repairs.treebank import enhanced, validity
 from parsemine.repairs.treebank.kinds import Pattern, Site, Unsafe, Use, View
 from parsemine.schemas.treebanks import CellChange, DependencyWord
 
@@ -106,7 +106,9 @@ class Fragments:
             if is_turned and enhanced.universal(relation) in _LEFT_TO_RIGHT:
                 raise Unsafe(f"make {relation} run from right to left")
         after = tree.changed(arcs)
-        return replace(after, rows=enhanced.updated(tree, after, _tops(*use), self.labels))
+        after = replace(after, rows=enhanced.updated(tree, after, _tops(*use), self.labels))
+        validity.require_no_new_fault(tree, after)
+        return after
 
     def preview(self, text: str, use: Use) -> tuple[str, list[CellChange]]:
         tree = dependencies.read(text)

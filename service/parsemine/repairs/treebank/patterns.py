@@ -41,7 +41,7 @@ class _Built:
     word: str | None = None
     children: list["_Built"] = field(default_factory=list)
     suffix: str = ""
-    notes: str = ""
+    inside: str = ""
 
     @property
     def is_leaf(self) -> bool:
@@ -78,7 +78,7 @@ def _build(pattern: Pattern, tips: list[Node], first: int) -> _Built:
     if _is_tip(pattern):
         old = tips[first]
         return _Built(
-            pattern[0], (first, first + 1), word=old.word, suffix=old.suffix, notes=old.notes
+            pattern[0], (first, first + 1), word=old.word, suffix=old.suffix, inside=old.inside
         )
     children: list[_Built] = []
     for part in pattern[1:]:
@@ -148,7 +148,7 @@ def rewrite(text: str, node: Node, rewrites: Rewrites, suffix: str | None = None
         is_flat = all(child.is_leaf for child in each.children)
         gap = line_break[0] + "  " * depth if line_break and not is_flat else " "
         inside = (
-            f" {each.word}{each.notes}"
+            f" {each.inside}"
             if each.word
             else "".join(gap + write(c, depth + 1) for c in each.children)
         )

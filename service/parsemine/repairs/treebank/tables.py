@@ -22,6 +22,7 @@ class TreebankRow(MadeByJob, Table):
     stored_bytes: Mapped[int] = mapped_column(BigInteger)
     format: Mapped[str] = mapped_column(server_default="brackets")
     function_tags: Mapped[bool] = mapped_column(server_default="false")
+    has_wrapped_words: Mapped[bool] = mapped_column(server_default="false")
     labels: Mapped[list[Any]] = mapped_column(
         server_default="[]", deferred=True
     )  # a rule makes no other

@@ -36,7 +36,9 @@ def describe(row: TreebankRow) -> Treebank:
 
 def kind(row: TreebankRow) -> Kind:
     labels = frozenset(row.labels)
-    return Fragments(labels) if row.format == "conllu" else Constituents(labels, row.function_tags)
+    if row.format == "conllu":
+        return Fragments(labels)
+    return Constituents(labels, row.function_tags, row.has_wrapped_words)
 
 
 def create(session: Session, team: TeamRow, options: TreebankOptions, body: Upload) -> Treebank:
@@ -52,7 +54,7 @@ def create(session: Session, team: TeamRow, options: TreebankOptions, body: Uplo
     row = TreebankRow(
         team_id=team.id, job=job, name=name, trees=0, rules=None, warnings=[], stored_bytes=2 * size
     )
-    row.function_tags = options.function_tags
+    row.function_tags, row.has_wrapped_words = options.function_tags, files.wrap_words(sent)
     session.add(row)
     session.flush()
     numbers, formats = count(1), set()
@@ -71,7 +73,11 @@ def create(session: Session, team: TeamRow, options: TreebankOptions, body: Uplo
             raise text.source.error(None, cause)
         if is_conllu and options.function_tags:
             raise text.source.error(None, "is CoNLL-U, which has no function tags to compare")
-        trees = (files.sentences if is_conllu else files.bracketed)(text, whole)
+        trees = (
+            files.sentences(text, whole)
+            if is_conllu
+            else files.bracketed(text, whole, wrapped_words=row.has_wrapped_words)
+        )
         rows = ((row.number, next(numbers), number, *tree) for tree in trees)
         bulk.copy(driver(session), "trees", _COLUMNS, rows)
         session.add(

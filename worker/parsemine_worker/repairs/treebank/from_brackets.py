@@ -52,8 +52,8 @@ def extract(forest: Forest, one: int, other: int) -> tuple[Pattern, Pattern]:
         aligned -= left ^ right  # a unary chain in another order: its nodes cannot pair off
 
 
-def induce(texts: Iterable[str], function_tags: bool) -> Grammar:
-    forest = Forest(next(brackets.trees(text, function_tags)) for text in texts)
+def induce(texts: Iterable[str], function_tags: bool, wrapped_words: bool = False) -> Grammar:
+    forest = Forest(next(brackets.trees(text, function_tags, wrapped_words)) for text in texts)
     pairs: dict[tuple[Pattern, Pattern], dict[int, int]] = {}
     for analyses in forest.rivals():
         commonest = sorted(analyses, key=lambda each: -forest.counts[each])[:MOST_ANALYSES]
@@ -75,6 +75,6 @@ def induce(texts: Iterable[str], function_tags: bool) -> Grammar:
             for row in np.searchsorted(nodes[source], forest.nodes([one])).tolist()
         }
         rules.append(Induced(source, target, attested, phrases))
-    kind = Constituents(frozenset(forest.labels), function_tags)
+    kind = Constituents(frozenset(forest.labels), function_tags, wrapped_words)
     sites = {pattern: forest.sites(found) for pattern, found in nodes.items()}
     return Grammar(kind, kind.labels, rules, sites, partial(bracket_features.contrasts, kind))

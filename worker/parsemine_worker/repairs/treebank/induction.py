@@ -71,7 +71,7 @@ def run(attempt: Attempt) -> None:
     if treebank.format == "conllu":
         grammar = from_dependencies.induce(texts())
     else:
-        grammar = from_brackets.induce(texts(), treebank.function_tags)
+        grammar = from_brackets.induce(texts(), treebank.function_tags, treebank.has_wrapped_words)
     attempt.report("weighing")
     weighed = evidence.weigh(grammar, texts)
     attempt.report("storing")
