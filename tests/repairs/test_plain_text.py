@@ -4,6 +4,7 @@ import pytest
 
 from parsemine.errors import Invalid
 from parsemine.repairs.agreement import language, models, prose
+from parsemine_worker.repairs.agreement import parsing
 from tests.support.french import CALCUL, LEXICON, check
 
 FRENCH = language.load("fr")
@@ -96,3 +97,26 @@ def test_plain_text_is_parsed_checked_and_written_back(team):
     assert exported() == text
     assert exported(unsure=True) == text.replace("du\n", "des\n").replace("verte", "vert")
     assert team.get(check(team, exported(unsure=True, format="conllu")))["flagged"] == 0
+
+
+def test_tout_agrees_across_a_determiner(team):
+    wrong = ["Il regarde tout les arbres.", "Tout les arbres sont verts."]
+    right = [
+        "Il regarde tous les arbres.",
+        "Ils ont tous la pomme.",
+        "Après tout la pomme est verte.",
+    ]
+    path = check(team, "\n".join([*wrong, *right]), layout="lines")
+    corrected = team.request("GET", f"{path}/export", 200, params={"unsure": True}).text
+    assert corrected.splitlines() == [right[0], "Tous les arbres sont verts.", *right]
+
+
+def test_long_sentences_are_not_parsed_together():
+    batches = parsing._batches(["w" * length for length in (7000, 7000, 900, 900, 900, *[1] * 40)])
+    assert [len(batch) for batch in batches] == [1, 1, 2, 32, 9]
+
+
+def test_punctuation_counts_towards_the_length_of_a_sentence(team):
+    team.put(f"{team.parser()}/lexicon", content=LEXICON)
+    refusal = team.post(f"{team.parser()}/texts", 413, content=b"a," * 20_000)
+    assert "tokens in a sentence" in refusal["detail"]

@@ -16,6 +16,7 @@ _PARADIGMS = {
     ("v", "tomber"): "tombé:Kms tombés:Kmp tombée:Kfs tombées:Kfp tombe:PS13s tombent:PS3p",
     ("auxAvoir", "avoir"): "ai:P1s a:P3s ont:P3p",
     ("auxEtre", "être"): "est:P3s sont:P3p suis:P1s sommes:P1p",
+    ("adj", "tout"): "tout:ms toute:fs tous:mp toutes:fp",
     ("det", "un"): "un:ms une:fs",
     ("det", "quel"): "quel:ms quelle:fs quels:mp quelles:fp",
     ("nc", "même"): "même:ms",

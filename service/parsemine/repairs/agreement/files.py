@@ -12,6 +12,7 @@ from parsemine.settings import settings
 
 _ROW = re.compile(r"\s*1(-\d+)?(\t[^\t]*){3}|\s*1(-\d+)? +(\S+ +){5}\d+ +\S+ +\S+ +\S+\s*$")
 _PARSED_BY = re.compile(r"#\s*(generator|udpipe_model)\s*=")
+_WORD_OR_MARK = re.compile(r"[^\W\d_]+|\d+|\S")
 _LETTERS_A_TOKEN = 10
 
 
@@ -40,6 +41,15 @@ def trees(text: Text) -> Iterator[tuple[str, None]]:
         yield whole, None
 
 
+def _is_too_long(sentence: str, most_tokens: int) -> bool:
+    """The parser splits punctuation off, so words between spaces are not all that it must hold."""
+    return len(sentence) > most_tokens and (
+        len(sentence) > _LETTERS_A_TOKEN * most_tokens
+        or len(sentence.split()) > most_tokens
+        or len(_WORD_OR_MARK.findall(sentence)) > 2 * most_tokens
+    )
+
+
 def plain(text: Text, language: Language, layout: prose.Layout | None) -> Iterator[tuple[str, str]]:
     """Each sentence as the comments of a tree that is yet to be made, and as it was written."""
     lines, most = [], settings().max_tokens
@@ -50,6 +60,6 @@ def plain(text: Text, language: Language, layout: prose.Layout | None) -> Iterat
     abbreviations = language.plain_text.abbreviations
     layout = layout or prose.layout_of(lines, abbreviations)
     for each in prose.sentences(lines, layout, abbreviations):
-        if len(each.text) > _LETTERS_A_TOKEN * most or len(each.text.split()) > most:
+        if _is_too_long(each.text, most):
             raise text.too_large(each.line, f"{most:,} tokens in a sentence (PARSEMINE_MAX_TOKENS)")
         yield f"# sent_id = {each.id}\n# text = {each.text}", each.written

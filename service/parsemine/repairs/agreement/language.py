@@ -35,6 +35,7 @@ class Test(_Data):
     has: list[list["Test"]] = []  # paths that lead somewhere
     lacks: list[list["Test"]] = []
     up: bool = False  # step to the head instead
+    beside: int = 0  # or to the word that many places further on; -1 is the one before
     first: bool = False  # take only the first dependent that passes, before looking at `tenses`
     or_self: bool = False  # also stay
     else_self: bool = False  # stay if no dependent passes
@@ -52,7 +53,7 @@ class Rule(_Data):
     target: list[Test] = []
     features: list[str]
     # How a parser may have gone wrong here: see the worker's doubts.py.
-    doubt: Literal["determiner", "modifier", "subject", "always"] | None = None
+    doubt: Literal["determiner", "modifier", "subject", "always", "never"] | None = None
 
 
 class Role(_Data):

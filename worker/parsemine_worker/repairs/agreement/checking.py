@@ -25,13 +25,13 @@ from parsemine_worker.repairs.agreement import candidates
 from parsemine_worker.repairs.agreement.morphology import Morphology
 from parsemine_worker.repairs.agreement.parsing import Parser
 
-_PARSED_AT_ONCE = 500
+_HELD_AT_ONCE = 64  # sentences, each of which may be long
 
 
 def _blocks(session: Session, text: TextRow) -> Iterator[tuple[int, conllu.Block]]:
     rows = select(CheckedSentenceRow.position, CheckedSentenceRow.conllu).filter_by(text_id=text.id)
     for position, stored in session.execute(
-        rows.order_by(CheckedSentenceRow.position).execution_options(yield_per=1000)
+        rows.order_by(CheckedSentenceRow.position).execution_options(yield_per=_HELD_AT_ONCE)
     ):
         yield position, conllu.stored_block(stored)
 
@@ -44,8 +44,8 @@ def _parse(
     parser = Parser(models.required(rules, model), text.language, rules)
     other_tags = {}
     own = select(CheckedSentenceRow).filter_by(text_id=text.id)
-    for after in range(0, text.sentences, _PARSED_AT_ONCE):
-        wanted = own.where(CheckedSentenceRow.position.between(after + 1, after + _PARSED_AT_ONCE))
+    for after in range(0, text.sentences, _HELD_AT_ONCE):
+        wanted = own.where(CheckedSentenceRow.position.between(after + 1, after + _HELD_AT_ONCE))
         with transaction() as session:
             blocks = {r.position: conllu.stored_block(r.conllu) for r in session.scalars(wanted)}
         trees = []

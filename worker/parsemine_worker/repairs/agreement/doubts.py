@@ -62,7 +62,7 @@ class _Doubter:
     def doubts(self, link: Link) -> bool:
         kind = link.rule.doubt
         own = link.controller.values if kind == "determiner" else self._values(link.controller)
-        if _agree(own, link.target.values, link):
+        if kind == "never" or _agree(own, link.target.values, link):
             return False
         if kind == "always" or self._is_mistagged(link):
             return True

@@ -2,17 +2,20 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from scipy.special import softmax
 
 from parsemine.errors import Invalid, quoted
 from parsemine.repairs.agreement.language import Language, plain
 
-_BATCH = 32
+_SENTENCES_IN_A_BATCH = 32
+_TOKENS_IN_A_BATCH = 2000  # spaCy needs some 14 KB for each
 _LIKELY = 0.05  # the chance from which a word's other tag counts
+
+T = TypeVar("T", bound=Sized)
 
 
 @dataclass
@@ -56,8 +59,8 @@ class Parser:
         return found
 
     def parse(self, texts: Iterable[str]) -> Iterator[Parsed]:
-        for document in self._nlp.pipe(map(self._document, texts), batch_size=_BATCH):
-            yield self._converted(document)
+        for batch in _batches(map(self._document, texts)):
+            yield from map(self._converted, self._nlp.pipe(batch, batch_size=len(batch)))
 
     def _converted(self, document: Any) -> Parsed:
         """A contraction such as "aux" becomes its preposition and its article."""
@@ -88,6 +91,19 @@ class Parser:
             likely = [each for each, chance in chances[token.i].items() if chance > _LIKELY]
             parsed.other_tags[number] = [each for each in likely if each != tag]
         return parsed
+
+
+def _batches(documents: Iterable[T]) -> Iterator[list[T]]:
+    """A sentence of more tokens than a batch may have is one by itself."""
+    batch: list[T] = []
+    for document in documents:
+        tokens = sum(map(len, batch)) + len(document)
+        if batch and (tokens > _TOKENS_IN_A_BATCH or len(batch) == _SENTENCES_IN_A_BATCH):
+            yield batch
+            batch = []
+        batch.append(document)
+    if batch:
+        yield batch
 
 
 def _row(

@@ -129,6 +129,10 @@ class Tree:
             found = (
                 [word.head] if word.head and self.passes(word.head, step, with_tenses=False) else []
             )
+        elif step.beside:
+            place = word.number - 1 + step.beside
+            neighbours = self.words[place : place + 1] if place >= 0 else []
+            found = [each for each in neighbours if self.passes(each, step, with_tenses=False)]
         else:
             found = self._dependents(word, step, False)
         own = [word] if step.or_self or (step.else_self and not found) else []
