@@ -150,9 +150,10 @@ class Service:
 
     def admin(self, name=None, **more):
         """Of that team or of a new one. Made here, since starting `token create` takes seconds."""
-        connect = partial(psycopg.connect, self.database_url, options="-c DateStyle=ISO")
+        connect = partial(psycopg.connect, self.database_url)
         engine = create_engine("postgresql+psycopg://", creator=connect, poolclass=NullPool)
         with Session(engine) as session, session.begin():
+            session.connection().exec_driver_sql("SET LOCAL DateStyle = ISO")
             new = TeamRequest(name=f"operators-{uuid4().hex[:6]}")
             team = teams.named(session, name) if name else teams.create(session, new)
             made = tokens.create(session, team, TokenRequest(role="admin", **more))

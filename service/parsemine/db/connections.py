@@ -12,6 +12,7 @@ from typing import Any, cast
 
 import msgspec
 import psycopg
+import sqlalchemy
 from sqlalchemy import Engine, ExecutionContext, create_engine, event
 from sqlalchemy.exc import InvalidatePoolError
 from sqlalchemy.orm import Session
@@ -23,14 +24,31 @@ from parsemine.settings import settings
 
 POOLED = 16  # the most connections of one process
 _FRESH_SECONDS = 1
+_Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)  # macOS may lack poll
 # Execution options for a lookup that most requests make: planning it takes longer than running it.
 PREPARED = {"prepared": True}
 # PostgreSQL's defaults, which a server or a role may have changed. psycopg reads only ISO dates, and
 # what is read after taking a lock must be what its last holder wrote.
 _ASSUMED = (
-    "SET DateStyle = ISO; SET IntervalStyle = postgres; SET extra_float_digits = 1;"
-    " SET standard_conforming_strings = on; SET default_transaction_isolation = 'read committed'"
+    "DateStyle = ISO",
+    "IntervalStyle = postgres",
+    "extra_float_digits = 1",
+    "standard_conforming_strings = on",
+    "default_transaction_isolation = 'read committed'",
 )
+# So that the statement of a killed process ends too. A server on Windows cannot do it.
+_WATCH_CLIENT = "client_connection_check_interval = '1s'"
+
+
+class Connection(psycopg.Connection[Any]):
+    """Behind a pooler, each transaction may run in another session, which other clients use too."""
+
+    local_settings: str | None = None  # None where the session is its own, and keeps them
+
+    def apply_settings(self) -> None:
+        """At the start of each transaction."""
+        if self.local_settings:
+            self.execute(self.local_settings.encode())
 
 
 def database_url() -> str:
@@ -41,10 +59,10 @@ def database_url() -> str:
     return url.replace("postgresql+psycopg://", "postgresql://", 1)
 
 
-def connect(*, autocommit: bool = False) -> psycopg.Connection[Any]:
+def connect(*, autocommit: bool = False) -> Connection:
     # Prepared statements would keep a plan made for one run's size, and do not survive PgBouncer.
     _pass_over_closed_home()
-    connection = psycopg.connect(
+    connection = Connection.connect(
         database_url(),
         autocommit=True,
         prepare_threshold=None,
@@ -54,10 +72,17 @@ def connect(*, autocommit: bool = False) -> psycopg.Connection[Any]:
         client_encoding="utf8",
         application_name="parsemine",
     )
-    connection.execute(_ASSUMED)
-    # So that the statement of a killed process ends too. A server on Windows cannot do it.
+    connection.isolation_level = psycopg.IsolationLevel.READ_COMMITTED
+    wanted = list(_ASSUMED)
     with suppress(psycopg.errors.InvalidParameterValue):
-        connection.execute("SET client_connection_check_interval = '1s'")
+        connection.execute(f"SET LOCAL {_WATCH_CLIENT}; SELECT".encode())
+        wanted.append(_WATCH_CLIENT)
+    # A pooler makes up the process id that it announces.
+    ((process,),) = connection.execute("SELECT pg_backend_pid()").fetchall()
+    if process == connection.info.backend_pid:
+        connection.execute("; ".join(f"SET {setting}" for setting in wanted).encode())
+    else:
+        connection.local_settings = "; ".join(f"SET LOCAL {setting}" for setting in wanted)
     connection.autocommit = autocommit
     return connection
 
@@ -86,20 +111,20 @@ def engine() -> Engine:
         json_deserializer=msgspec.json.decode,
     )
     event.listen(made, "checkout", _check)
+    event.listen(made, "begin", _begin)
     event.listen(made, "do_execute", _prepare)
     return made
 
 
-def _pooled() -> psycopg.Connection[Any]:
-    connection = connect(autocommit=True)
-    # PgBouncer makes up the process id that it announces.
-    if (
-        connection.execute("SELECT pg_backend_pid()").fetchall()[0][0]
-        == connection.info.backend_pid
-    ):
+def _pooled() -> Connection:
+    connection = connect()
+    if connection.local_settings is None:
         connection.prepare_threshold = sys.maxsize  # only on request
-    connection.autocommit = False
     return connection
+
+
+def _begin(connection: sqlalchemy.Connection) -> None:
+    cast("Connection", connection.connection.driver_connection).apply_settings()
 
 
 def _check(connection: psycopg.Connection[Any], record: ConnectionPoolEntry, _: object) -> None:
@@ -108,7 +133,7 @@ def _check(connection: psycopg.Connection[Any], record: ConnectionPoolEntry, _: 
     is_fresh = now - record.info.get("taken_at", 0) < _FRESH_SECONDS
     record.info["taken_at"] = now
     try:
-        with selectors.PollSelector() as news:
+        with _Selector() as news:
             news.register(connection.fileno(), selectors.EVENT_READ)
             if is_fresh and not news.select(0):
                 return

@@ -15,7 +15,7 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
 from parsemine.db import bulk
-from parsemine.db.connections import connect, driver
+from parsemine.db.connections import Connection, connect, driver
 from parsemine.db.statements import Row, execute, execute_binary
 from parsemine.jobs.sweeper import drop_work_schema
 from parsemine.settings import settings
@@ -35,14 +35,14 @@ class Workspace:
     """
 
     def __init__(
-        self, attempt: Attempt, connections: list[psycopg.Connection[Any]], pool: ThreadPoolExecutor
+        self, attempt: Attempt, connections: list[Connection], pool: ThreadPoolExecutor
     ) -> None:
         self.attempt = attempt
         self.schema = attempt.schema
         self.shards = len(connections)
         self._connections = connections
         self._pool = pool
-        self._idle: SimpleQueue[psycopg.Connection[Any]] = SimpleQueue()
+        self._idle: SimpleQueue[Connection] = SimpleQueue()
         for connection in connections:
             self._idle.put(connection)
 
@@ -128,11 +128,12 @@ class Workspace:
     @contextmanager
     def transaction(self, *, presorted: bool = False) -> Iterator[psycopg.Connection[Any]]:
         with self._connection() as connection, connection.transaction():
+            connection.apply_settings()
             self._configure(connection, presorted)
             yield connection
 
     @contextmanager
-    def _connection(self) -> Iterator[psycopg.Connection[Any]]:
+    def _connection(self) -> Iterator[Connection]:
         self.attempt.check()
         connection = self._idle.get()
         try:
