@@ -118,6 +118,26 @@ def test_the_stack_starts_again_after_its_launcher_or_supervisor_is_killed(tmp_p
 
 
 @pytest.mark.slow
+def test_the_lock_files_of_a_killed_server_hinder_no_start(tmp_path):
+    home = Home(tmp_path / "home")
+    env = environment(home=home.path)
+    with Service(home.path) as service:
+        lock = (home.data / "postmaster.pid").read_text()
+        psutil.Process(int(lock.split()[0])).kill()
+        service.stop(signal.SIGKILL)
+        command("db", "upgrade", env=env)
+    # Its id may be another process's by now, or it was killed while it wrote the file.
+    with subprocess.Popen(["sleep", "300"]) as other:
+        try:
+            for content in f"{other.pid}\n{lock.partition(chr(10))[2]}", "":
+                (home.data / "postmaster.pid").write_text(content)
+                command("db", "upgrade", env=env)
+            assert other.poll() is None
+        finally:
+            other.kill()
+
+
+@pytest.mark.slow
 def test_two_commands_at_once(tmp_path):
     env = environment(home=tmp_path / "home")
     with ThreadPoolExecutor(2) as pool:

@@ -2,7 +2,9 @@
 
 import os
 import tempfile
+import time
 from importlib import import_module
+from threading import Thread
 from typing import Any
 from uuid import UUID
 
@@ -27,6 +29,8 @@ engine()
 for kind in "analysis", "comparison":
     import_module(HANDLERS[kind])
 tune()
+# On macOS billiard would start each process afresh, without any of this.
+billiard.set_start_method("fork", force=True)
 # Its files are unlinked at once. A folder for them would outlive a killed worker.
 billiard.util.get_temp_dir = tempfile.gettempdir
 # What worker_max_memory_per_child is held against.
@@ -47,7 +51,8 @@ class _Rounds(bootsteps.StartStopStep):  # type: ignore[misc]
 
         def look() -> None:
             active = list(state.active_requests)
-            watchdog.look((each.worker_pid, each.id) for each in active if each.worker_pid)
+            tasks = ((each.worker_pid, each.id) for each in active if each.worker_pid)
+            watchdog.look(tasks, state.all_total_count[0])
             # Celery would take up to 5 s to give up the message of a process that was killed.
             worker.pool.maintain_pool()
 
@@ -65,10 +70,21 @@ def _log_as_json(**_: Any) -> None:
     logs.configure()
 
 
-def _after_fork(**_: Any) -> None:
-    # By now Celery has asked for a signal when the main process dies. It may have died already.
+def _end_if_orphaned() -> None:
     if _MAIN_PROCESS not in (os.getpid(), os.getppid()):
         os._exit(1)
+
+
+def _watch_main_process() -> None:
+    while True:
+        time.sleep(1)
+        _end_if_orphaned()
+
+
+def _after_fork(**_: Any) -> None:
+    # Celery asks for a signal when the main process dies, but only on Linux, and perhaps too late.
+    _end_if_orphaned()
+    Thread(target=_watch_main_process, daemon=True).start()
     engine().dispose(close=False)
 
 

@@ -10,7 +10,16 @@ from contextlib import suppress
 from typing import Any
 
 _PR_SET_PDEATHSIG = 1
+_PR_GET_PDEATHSIG = 2
 _libc = ctypes.CDLL(None, use_errno=True)
+# It is told a process id, and then nothing more. Its input ends when the parent does.
+_GUARD = 'read child && { read _; kill -s "$0" "$child"; }'
+
+
+def _kernel_signals_orphans() -> bool:
+    """Only Linux does, and a sandbox may forbid it."""
+    prctl = getattr(_libc, "prctl", None)
+    return bool(prctl and prctl(_PR_GET_PDEATHSIG, ctypes.byref(ctypes.c_int())) == 0)
 
 
 class Child:
@@ -28,9 +37,18 @@ class Child:
         self._prepare = prepare
         self._popen = popen
         self._parent = os.getpid()
+        self._guard: subprocess.Popen[bytes] | None = None
         self.process = self._start()
 
     def _start(self) -> "subprocess.Popen[bytes]":
+        if not _kernel_signals_orphans():
+            self._guard = subprocess.Popen(
+                ["/bin/sh", "-c", _GUARD, self._stop_signal.name.removeprefix("SIG")],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,
+            )
         return subprocess.Popen(
             self._command,
             stdin=subprocess.DEVNULL,
@@ -42,7 +60,9 @@ class Child:
     def _before_exec(self) -> None:
         if self._prepare:
             self._prepare()
-        if sys.platform == "linux":
+        if self._guard and self._guard.stdin:
+            os.write(self._guard.stdin.fileno(), b"%d\n" % os.getpid())
+        else:
             _libc.prctl(_PR_SET_PDEATHSIG, int(self._stop_signal))
         if os.getppid() != self._parent:  # it died before the signal was asked for
             os._exit(1)
@@ -66,6 +86,10 @@ class Child:
     def _kill_group(self) -> None:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self.process.pid, signal.SIGKILL)
+        if self._guard:
+            guard, self._guard = self._guard, None
+            guard.kill()
+            guard.communicate()
 
 
 def python(module: str, *arguments: str) -> list[str]:

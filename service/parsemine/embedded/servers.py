@@ -48,7 +48,7 @@ def postgres_programs() -> Path:
 def start_postgres(home: Home) -> Child:
     programs, prepare = unprivileged.arrange(home, postgres_programs())
     environment = {k: v for k, v in os.environ.items() if not k.startswith("PG")} | {"LC_ALL": "C"}
-    _stop_orphan(home)
+    _clear_orphans(home)
     if not home.initialized.exists():
         _initialize(home, programs, prepare, environment)
     settings = {**_SETTINGS, "unix_socket_directories": str(home.postgres_sockets)}
@@ -75,21 +75,32 @@ def _initialize(
     home.initialized.touch()
 
 
-def _stop_orphan(home: Home) -> None:
-    """Stop the server that a killed supervisor left on this data, and clear its lock files."""
-    with suppress(OSError, ValueError, psutil.Error):
-        orphan = psutil.Process(int((home.data / "postmaster.pid").read_text().split()[0]))
-        if str(home.data) in orphan.cmdline():
-            orphan.send_signal(signal.SIGINT)
-            while orphan.is_running() and orphan.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.05)
-    # A dead server's pid may be a zombie or another process by now, and pass for a live one.
-    for path in (home.data / "postmaster.pid", *home.postgres_sockets.glob("*.lock")):
-        with suppress(OSError, ValueError, IndexError):
-            pid = int(path.read_text().split()[0])
-            with suppress(psutil.Error):
-                if psutil.pid_exists(pid) and not psutil.Process(pid).cmdline():
-                    path.unlink()
+def _clear_orphans(home: Home) -> None:
+    """Wait for what a killed supervisor or server left running on this data, and clear its lock files.
+
+    The id in such a file proves nothing: a zombie, another process or a thread may have it by now.
+    """
+    locks = [*home.data.glob("postmaster.pid"), *home.postgres_sockets.glob("*.lock")]
+    if not locks:
+        return
+    orphans = [process for process in psutil.process_iter() if _works_on(process, home.data)]
+    for process in orphans:
+        with suppress(psutil.Error):
+            process.send_signal(signal.SIGINT)
+    # Those that the server had started hold its shared memory, until they see that it is gone.
+    while any(_works_on(process, home.data) for process in orphans):
+        time.sleep(0.05)
+    for path in locks:
+        path.unlink(missing_ok=True)
+
+
+def _works_on(process: psutil.Process, data: Path) -> bool:
+    try:
+        return process.name() == "postgres" and (
+            str(data) in process.cmdline() or Path(process.cwd()) == data.resolve()
+        )
+    except psutil.Error:
+        return False
 
 
 def valkey_program() -> Path:

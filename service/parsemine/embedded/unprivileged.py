@@ -45,7 +45,7 @@ def arrange(home: Home, programs: Path) -> tuple[Path, Prepare | None]:
         return programs, None
     roots_own = not home.data.exists() or home.data.stat().st_uid == 0
     probe = [str(programs / "postgres"), "--version"]
-    if sys.platform == "linux" and roots_own and _succeeds(probe, _enter_namespace):
+    if hasattr(_libc, "unshare") and roots_own and _succeeds(probe, _enter_namespace):
         return programs, _enter_namespace
     return as_system_user(home, programs)
 

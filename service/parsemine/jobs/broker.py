@@ -21,6 +21,9 @@ from parsemine.settings import settings
 TASK = "parsemine.run_job"
 QUEUE = "parsemine"
 FAULTS = (OperationalError, RedisError, OSError)
+# Of a worker process's own memory. A large job leaves holes in the heap, which would add to the next
+# one's peak. The repairs' libraries take 170 MB of it, and must not be loaded anew for each round.
+REPLACED_PAST_MEGABYTES = 215
 
 _TIMEOUTS = {"socket_timeout": 2, "socket_connect_timeout": 2}
 _QUIET_SECONDS = 30
@@ -68,9 +71,7 @@ def celery_app() -> Celery:
         task_publish_retry=False,
         worker_prefetch_multiplier=1,
         worker_lost_wait=0.5,
-        # In KiB. A large job leaves holes in the heap, which would add to the next one's peak.
-        # The repairs' libraries take 170 MB of it, and must not be loaded anew for each round.
-        worker_max_memory_per_child=210_000,
+        worker_max_memory_per_child=REPLACED_PAST_MEGABYTES * 10**6 // 1024,
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,
         broker_connection_retry_on_startup=True,

@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 
+import psutil
 import psycopg
 from sqlalchemy.exc import DBAPIError
 
@@ -28,10 +29,14 @@ class Watchdog:
     def __init__(self) -> None:
         self._idle_since: dict[Task, float] = {}
         self._busy: set[int] | None = set()
+        self._accepted = 0
 
-    def look(self, tasks: Iterable[Task]) -> None:
+    def look(self, tasks: Iterable[Task], accepted: int) -> None:
+        """`accepted` counts all tasks so far. One may have come and died since the last look."""
         tasks, now = list(tasks), time.monotonic()
-        busy = self._busy = _busy_processes() if tasks or self._busy else set()
+        may_be_busy = tasks or self._busy != set() or accepted != self._accepted
+        busy = self._busy = _busy_processes() if may_be_busy else set()
+        self._accepted = accepted
         self._idle_since = {
             task: self._idle_since.get(task, now)
             for task in tasks
@@ -45,9 +50,11 @@ class Watchdog:
 
 
 def _is_running_child(pid: int) -> bool:
+    """Without collecting its exit status, which is Celery's to do."""
     try:
-        return os.waitid(os.P_PID, pid, os.WEXITED | os.WNOHANG | os.WNOWAIT) is None
-    except ChildProcessError:
+        process = psutil.Process(pid)
+        return process.ppid() == os.getpid() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
         return False
 
 
