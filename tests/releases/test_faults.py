@@ -233,23 +233,42 @@ def test_a_fault_comes_back_though_the_pinned_baseline_has_it_too(team):
     assert faults(team, state="open")[KEY]["back_in"]["version"] == "v4"
 
 
-@pytest.mark.parametrize("has_findings", [True, False])
-def test_the_faults_of_an_earlier_release_are_worked_out_from_its_comparisons(team, has_findings):
-    for day, causes in enumerate([(), [PASSIVE], [PASSIVE, WORD], [WORD]], 1):
-        build(team, day, *causes)
-    expected, sql = outline(team), team.service.sql
+def store_as(team, release):
+    """Take away what that release did not store, and queue the job that an upgrade does."""
+    sql = team.service.sql
     own = "(SELECT parsers.id FROM parsers JOIN teams ON teams.id = team_id WHERE teams.name = %s)"
     for table in "faults", "followed_builds":
         sql(f"DELETE FROM {table} WHERE parser_id IN {own}", team.name)
-    if not has_findings:
-        sql(
-            f"DELETE FROM explanations USING runs WHERE runs.id = run_id AND parser_id IN {own}",
-            team.name,
-        )
+    runs = f"SELECT id FROM runs WHERE parser_id IN {own}"
+    explained = f"SELECT id FROM explanations WHERE run_id IN ({runs})"
+    if release == "0.1.0":
+        sql(f"DELETE FROM explanations WHERE id IN ({explained})", team.name)
+    sql(
+        f"UPDATE findings SET covered_positions = NULL WHERE explanation_id IN ({explained})",
+        team.name,
+    )
     sql(
         "INSERT INTO jobs (id, team_id, kind, large) SELECT gen_random_uuid(), id, 'faults', false"
         " FROM teams WHERE name = %s",
         team.name,
     )
+
+
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+@pytest.mark.parametrize(
+    "history",
+    [
+        [(), [PASSIVE], [PASSIVE, WORD], [WORD]],
+        [(), [PASSIVE, "verb3"], ["verb3"]],
+        [(), [PASSIVE, "verb3"], [PASSIVE]],
+    ],
+)
+def test_the_faults_of_an_earlier_release_are_worked_out_from_its_comparisons(
+    team, release, history
+):
+    for day, causes in enumerate(history, 1):
+        build(team, day, *causes)
+    expected = outline(team)
+    store_as(team, release)
     assert len(json.loads(team.cli("faults", "list", "--parser", "p", "-o", "json").stdout)) == 2
     assert outline(team) == expected

@@ -2,6 +2,11 @@
 
 from uuid import UUID
 
+import numpy as np
+from sqlalchemy.orm import Session
+
+from parsemine import arrays
+from parsemine.choices import Change
 from parsemine.corpus.tables import RunRow
 from parsemine.db.connections import transaction
 from parsemine.db.locks import Lock
@@ -13,8 +18,9 @@ from parsemine.releases.tables import ComparisonRow
 from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.jobs.workspace import Workspace, workspace
 from parsemine_worker.mining.explaining import explanations
+from parsemine_worker.mining.explaining.explanations import ExplanationRows
 from parsemine_worker.releases import pairing
-from parsemine_worker.releases.faults import stored
+from parsemine_worker.releases.faults import inputs, stored
 
 
 def run(attempt: Attempt) -> None:
@@ -40,11 +46,14 @@ def _follow(work: Workspace, run_id: UUID) -> None:
         is_pairable = (
             comparison and comparison.is_within_series and not comparison.baseline.pruned_at
         )
+        findings = inputs.findings(session, comparison)[0] if comparison else []
         has_findings = comparison and Subject.of_change(comparison).explanation(session)
+    # Release 0.1.0 stored no findings, and 0.2.0 not which of the others' failures each one has too.
+    is_whole = has_findings and all(row.covered_positions is not None for row in findings)
     pairs, explained = None, []
     if comparison and is_pairable:
         pairs = pairing.pairs_of(work, comparison)
-        if not has_findings and pairs.changes()[0].any():  # release 0.1.0 stored none
+        if not is_whole and pairs.changes()[0].any():
             explained = explanations.of_comparison(work, pairs, comparison.id)
     with work.attempt.advancing(Lock.FAULTS, own.parser_id) as session:
         if (current := session.get(RunRow, run_id)) is None:
@@ -52,7 +61,26 @@ def _follow(work: Workspace, run_id: UUID) -> None:
         row = comparison and session.get(ComparisonRow, comparison.id)
         if row and pairs:
             pairing.store_links(session, row, pairs)
-            for explanation in [] if Subject.of_change(row).explanation(session) else explained:
-                explanation.store(session)
+            if not Subject.of_change(row).explanation(session):
+                for explanation in explained:
+                    explanation.store(session)
+            elif explained:
+                _add_covered(session, row, explained)
         stored.follow_through(work, session, current, pairs if row and row.is_default else None)
     stored.follow_later(work, own)
+
+
+def _add_covered(
+    session: Session, comparison: ComparisonRow, explained: list[ExplanationRows]
+) -> None:
+    """Each stored finding takes them from the present findings that have mostly its sentences."""
+    breakages = (own for own in explained if own.explanation.change == Change.REGRESSION)
+    present = [finding for own in breakages for finding in own.findings]
+    for finding in inputs.findings(session, comparison)[0]:
+        own, reach = inputs.ids(finding.positions), [arrays.NONE]
+        for other in present:
+            shared = np.isin(other.positions, own).sum()
+            if 2 * shared > min(len(own), len(other.positions)):
+                reach += np.asarray(other.positions), np.asarray(other.covered_positions)
+        finding.covered_positions = np.setdiff1d(np.concatenate(reach), own)
+    session.flush()
