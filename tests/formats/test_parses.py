@@ -193,3 +193,8 @@ def test_an_error_in_a_text_counts_its_pieces_between_spaces(given, kept):
     text = json.dumps({"text": "Well, no.", "status": "failed", "error_at": given})
     (record,), _ = read({"r.jsonl": text}, tokenizer="words")
     assert (record.tokens, record.error_at) == (["Well", ",", "no", "."], kept)
+
+
+def test_an_error_place_may_be_written_as_text():
+    (record,), _ = read('{"text": "bees hum", "status": "failed", "error_at": "1"}')
+    assert record.error_at == 1

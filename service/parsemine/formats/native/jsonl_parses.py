@@ -4,6 +4,7 @@ Earlier releases ignored these keys, and their files must still be read. So a va
 taken for the sender's own, and a `tree` or an `error_at` that does not fit is only warned of.
 """
 
+import re
 from typing import Any
 
 import msgspec
@@ -32,6 +33,8 @@ def tokens_of(tree: str) -> list[str] | None:
 
 def take(record: Record, given: dict[str, Any], text: Text) -> None:
     """Raises ValueError, with the cause, for rules and types that do not fit the sentence."""
+    if isinstance(place := given["error_at"], str) and re.fullmatch("[0-9]{1,9}", place):
+        given["error_at"] = int(place)  # as a converter of tables writes it
     for key, (kinds, said) in KINDS.items():
         if given[key] is not None and type(given[key]) not in kinds:
             text.warn("key-ignored", f'"{key}" was ignored where it is not {said}')
