@@ -7,7 +7,7 @@ import pytest
 from tests.support.builds import compared
 from tests.support.service import jsonl
 
-DEEP = "[" * 50_000 + "]" * 50_000
+DEEP = '{"y":' * 50_000 + "1" + "}" * 50_000
 RECORDS = {
     "rules or words in a parse": (50_000, lambda size: {"rules": ["r"] * size}),
     "in a parse": (50_000, lambda size: {"tree": f"{'(S ' * size}(N a){')' * size}"}),
@@ -44,9 +44,11 @@ def test_ancestors_and_annotations(team):
 
 
 def test_json_that_is_nested_too_deeply_is_refused_wherever_it_is_sent(team):
-    many = jsonl(parsed=[f"sentence {number} is here" for number in range(60_000)])
+    many = jsonl(
+        parsed=[f"{'long' * 250} {n}" for n in range(9000)]
+    )  # enough to be read in columns
     deep = f'{{"text": "a", "status": "failed", "x": {DEEP}}}\n'.encode()
-    assert ":60001: the JSON is nested too deeply" in team.upload(many + deep, 422)["detail"]
+    assert ":9001: the JSON is nested too deeply" in team.upload(many + deep, 422)["detail"]
     team.upload(jsonl(["a"]))
     body = f'{{"form": "a", "x": {DEEP}}}'
     team.put(f"{team.parser()}/annotations", 422, content=body)

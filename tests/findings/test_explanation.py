@@ -3,13 +3,16 @@
 import random
 import string
 
+import numpy as np
 import pytest
 
 from parsemine.choices import Change
 from parsemine_worker.mining.findings.choosing import selection
+from parsemine_worker.mining.findings.explanation import explain
 from parsemine_worker.mining.findings.inputs import sample
+from parsemine_worker.mining.findings.inputs.cases import Role
 from tests.support.findings import corpus, failing, ids, renamed, uses
-from tests.support.memory_corpus import explained
+from tests.support.memory_corpus import explained, load
 
 BEFORE = corpus()
 
@@ -229,3 +232,26 @@ def test_a_thin_sample_gives_exact_counts_and_still_finds_a_rare_word(monkeypatc
     thin = explained(after, before)
     assert (thin.keys, groups(thin)) == (whole.keys, groups(whole))
     assert [finding.failed for finding in thin.findings] == [f.failed for f in whole.findings]
+
+
+def findings_of(corpus, cases):
+    explanation, *_ = explain(
+        corpus, cases, annotated_keys=(), earlier_keys={}, earlier_findings={}
+    )
+    return list(explanation.findings)
+
+
+def test_in_a_run_alone_what_an_open_fault_has_counts_as_parsed():
+    # Most sentences with “kan” are the fault's. Left out, they would make it seem to fail always.
+    rng = random.Random(1)
+    records = failing(BEFORE, lambda record: uses(record, "kan") or rng.random() < 0.15)
+    stored, cases = load(bare(records))
+    assert findings_of(stored, cases) == ["kan"]
+    cases.roles[np.flatnonzero([uses(record, "kan") for record in BEFORE])[10:]] = Role.FAILING
+    assert findings_of(stored, cases) == []
+
+
+def test_in_a_comparison_what_failed_before_speaks_for_nothing():
+    old = set(ids(BEFORE, having("zun"))[4:])
+    before = bare(failing(BEFORE, lambda record: record["id"] in old))
+    assert findings_of(*load(bare(failing(BEFORE, having("zun"))), before)) == ["zun"]

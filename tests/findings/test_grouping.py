@@ -204,3 +204,10 @@ def test_one_rule_at_a_tag_and_at_a_finer_one_is_one_fault():
         for n, (rule, atom) in enumerate(pairs)
     ]
     assert merged(*choices) == [[0, 1], [2], [3], [4]]
+
+
+def test_the_chance_of_sharing_sentences_is_that_of_so_many_or_more():
+    # All 8 have the larger, which a quarter of the failures have: 0.25 ** 8 is just over the limit.
+    large = chosen("word=either", rows=range(250))
+    assert merged(large, chosen("word=or", rows=range(8), at=3)) == [[0], [1]]
+    assert merged(large, chosen("word=or", rows=range(9), at=3)) == [[0, 1]]

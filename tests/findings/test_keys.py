@@ -8,7 +8,7 @@ from parsemine.schemas.findings import Content
 from parsemine_worker.mining.findings.candidates.candidate import ANYWHERE
 from parsemine_worker.mining.findings.candidates.notation import read_key
 from parsemine_worker.mining.findings.naming.finding import Finding
-from parsemine_worker.mining.findings.naming.keys import Meaning, settle_keys
+from parsemine_worker.mining.findings.naming.keys import Meaning, rows_of, settle_keys
 from tests.support.choices import candidate, hits
 from tests.support.findings import corpus, failing, renamed, uses
 from tests.support.memory_corpus import explained
@@ -133,3 +133,20 @@ def test_a_finding_keeps_the_key_of_the_build_before_while_its_sentences_are_mos
     before = {"old": Meaning(np.array(rows), 0)}
     assert settle_keys([finding("own")], (), {}, {}, before) == [key]
     assert settle_keys([finding("own", "word")], (), {}, {}, before) == ["own"]
+
+
+def test_a_finding_keeps_the_key_that_its_sentences_had_in_the_build_before():
+    before = rows_of(
+        {"old": np.array([52, 51, 99, 50]), "other": np.array([53])}, np.arange(50, 60)
+    )
+    assert sorted(before["old"].failures) == [0, 1, 2]
+    assert settle_keys([finding("new", rows=range(4))], (), {}, {}, before) == ["old"]
+
+
+def test_of_two_annotated_keys_the_one_that_overlaps_most_is_taken():
+    meanings = {
+        "a": Meaning(np.arange(4, 10), 0),
+        "b": Meaning(np.arange(16), 0),
+        "c": Meaning(np.arange(3, 10), 0),
+    }
+    assert settle_keys([finding("new")], meanings, meanings, {}, {}) == ["c"]

@@ -1,9 +1,11 @@
 """The noisy-OR, on tables whose answers can be worked out on paper."""
 
+import random
 from math import log
 
 import pytest
 
+from parsemine_worker.mining.findings.choosing import model as model_module
 from parsemine_worker.mining.findings.choosing.model import Model
 from tests.support.choices import evidence
 
@@ -112,3 +114,29 @@ def test_a_candidate_that_gains_as_much_beside_the_chosen_is_no_rival():
     )
     model.select(9)
     assert model.rivals(0) == []
+
+
+def test_a_rule_that_is_gone_must_pay_half_its_cost_by_the_old_parses():
+    # 20 of its 100 old sentences fail, and the best rate for that is 0.2.
+    table = {"failed": 20, "controls": 980, "otherwise": [80]}
+    leak = (20 + 10 * 20.5 / 1001) / 1010
+    gain = 20 * log((1 - (1 - leak) * 0.8) / leak) + 80 * log(0.8)
+    assert selected([range(20)], [0], cost=2 * gain - 0.1, **table).rates
+    assert not selected([range(20)], [0], cost=2 * gain + 0.1, **table).rates
+
+
+def test_choosing_goes_on_while_a_pass_changes_the_choice(monkeypatch):
+    def choices():
+        for rng in map(random.Random, range(60)):
+            starts = [rng.randrange(90) for _ in range(25)]
+            rows = [range(start, min(start + rng.randint(4, 40), 100)) for start in starts]
+            parsed = [rng.randrange(30) for _ in rows]
+            yield set(selected(rows, parsed, failed=100, controls=3000, cost=4).rates)
+
+    settled = list(choices())
+    monkeypatch.setattr(model_module, "_PASSES", 1)
+    assert list(choices()) != settled
+
+
+def test_the_rates_are_refitted_ever_more_rarely():
+    assert [n for n in range(1, 20) if model_module._is_power_of_two(n)] == [1, 2, 4, 8, 16]
