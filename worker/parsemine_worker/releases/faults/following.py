@@ -75,8 +75,12 @@ class Build:
         """How many failures these sentences are. One that was not tried counts once."""
         return int(self._by_id.take(ids, mode="clip").clip(1).sum())
 
+    @cached_property
+    def _old_index(self) -> arrays.Index:
+        return arrays.Index(self.old_ids)
+
     def renamed(self, ids: Ints) -> Ints:
-        given, pairs = arrays.Index(self.old_ids).matches(ids)
+        given, pairs = self._old_index.matches(ids)
         renamed = ids.copy()
         renamed[given] = self.new_ids[pairs]
         return renamed
@@ -110,8 +114,9 @@ def follow(
     if not build.may_open:
         known = {key: fault for key, fault in known.items() if key in seen}
     for finding in [*findings, *_as_return(unexplained, known)]:
-        new = finding.sentences[build.fails(finding.sentences)]
-        new = np.setdiff1d(new, _joined([standing.failing for standing in standings.values()]))
+        new = arrays.distinct(finding.sentences[build.fails(finding.sentences)])
+        owned = _joined([standing.failing for standing in standings.values()])
+        new = np.delete(new, arrays.Index(new).matches(owned)[1])
         fault = _same_fault(finding, known)
         if fault is None and build.may_open and _is_worth_opening(new, finding):
             fault = finding
@@ -142,12 +147,21 @@ def _same_fault(finding: Known, known: Mapping[str, Known]) -> Known | None:
     if finding.key in known:
         return known[finding.key]
     shared_by_key = {}
-    for key, fault in known.items():
-        shared = int(np.isin(finding.sentences, fault.sentences).sum())
+    counts = _shared_counts(finding.sentences, [fault.sentences for fault in known.values()])
+    for (key, fault), shared in zip(known.items(), counts, strict=True):
         is_alike = finding.patterns & fault.patterns or shared >= _SAME_FAULT * len(fault.sentences)
         if 2 * shared > len(finding.sentences) and is_alike:
             shared_by_key[key] = shared / (len(finding.sentences) + len(fault.sentences) - shared)
     return known[max(shared_by_key, key=shared_by_key.__getitem__)] if shared_by_key else None
+
+
+def _shared_counts(sentences: Ints, others: Sequence[Ints]) -> list[int]:
+    """How many of the sentences each of the others has. A build may have hundreds of faults."""
+    places, own = arrays.Index(sentences).matches(_joined(others))
+    owners = np.cumsum([len(other) for other in others]).searchsorted(places, "right")
+    owners, _ = arrays.unpacked(arrays.distinct(arrays.packed(owners, own)))
+    counts: list[int] = np.bincount(owners, minlength=len(others)).tolist()
+    return counts
 
 
 def _is_worth_opening(new: Ints, finding: Known) -> bool:
@@ -171,10 +185,11 @@ def _with_broken(
         failing=np.union1d(own.failing, new),
         finding_keys=(*own.finding_keys, finding_key),
     )
-    return {
-        name: replace(standing, parsing=np.setdiff1d(standing.parsing, new))
-        for name, standing in {**standings, key: grown}.items()
-    }
+    result, broken = {**standings, key: grown}, arrays.Index(new)
+    for name, standing in result.items():
+        if len(standing.parsing) and len(places := broken.matches(standing.parsing)[0]):
+            result[name] = replace(standing, parsing=np.delete(standing.parsing, places))
+    return result
 
 
 def _judged(standing: Standing, build: Build) -> Standing:

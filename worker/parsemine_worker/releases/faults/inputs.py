@@ -70,18 +70,19 @@ def findings(session: Session, comparison: ComparisonRow) -> tuple[list[FindingR
     return list(rows), ids(explanation.unexplained_positions)
 
 
-def source_of(
-    finding: FindingRow, run: Verdicts, old_ids: Ints, baseline: Verdicts | None
-) -> Source:
+def sources_of(
+    findings: list[FindingRow], run: Verdicts, old_ids: Ints, baseline: Verdicts
+) -> list[Source]:
     """`old_ids` has, for each of the run's sentences, its id in the baseline."""
-    rows, covered = ids(finding.positions) - 1, ids(finding.covered_positions) - 1
-    parse_ids = np.zeros(len(rows), np.int32)
-    if baseline:
-        found, own = arrays.Index(old_ids[rows]).matches(baseline.sentence_ids)
-        np.maximum.at(parse_ids, own, baseline.parse_ids[found])
-    patterns = frozenset(pattern["key"] for pattern in finding.content["patterns"])
-    sentences = np.array(
-        [run.sentence_ids[rows], parse_ids, finding.starts, finding.ends], np.int32
-    )
-    known = Known(finding.key, patterns, sentences[0], run.sentence_ids[covered])
-    return Source(known, sentences, finding.content)
+    all_rows = [ids(finding.positions) - 1 for finding in findings]
+    broken, old_parses = np.concatenate(all_rows), np.zeros(len(old_ids), np.int32)
+    in_baseline, own = arrays.Index(old_ids[broken]).matches(baseline.sentence_ids)
+    np.maximum.at(old_parses, broken[own], baseline.parse_ids[in_baseline])
+    sources = []
+    for finding, rows in zip(findings, all_rows, strict=True):
+        patterns = frozenset(pattern["key"] for pattern in finding.content["patterns"])
+        columns = run.sentence_ids[rows], old_parses[rows], finding.starts, finding.ends
+        sentences, covered = np.array(columns, np.int32), ids(finding.covered_positions) - 1
+        known = Known(finding.key, patterns, sentences[0], run.sentence_ids[covered])
+        sources.append(Source(known, sentences, finding.content))
+    return sources

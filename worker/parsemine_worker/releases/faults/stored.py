@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from uuid import UUID, uuid4
+from uuid import uuid4
 
 import numpy as np
 from sqlalchemy import delete, insert, update
@@ -75,7 +75,7 @@ def follow_through(
         old_ids = replace(build, old_ids=build.new_ids, new_ids=build.old_ids).renamed(
             judged.sentence_ids
         )
-        sources = [inputs.source_of(finding, judged, old_ids, before) for finding in findings]
+        sources = inputs.sources_of(findings, judged, old_ids, before)
     in_baseline = builds.of_run(session, comparison.baseline) if comparison else None
     of_baseline = inputs.standings(session, in_baseline if in_baseline is not previous else None)
     standings = follow(
@@ -162,13 +162,22 @@ def _store(
     failed_rows = np.flatnonzero(build.is_failed).astype(np.int32)
     failures = arrays.Index(build.sentence_ids[failed_rows])
     by_key = {source.known.key: source for source in (*findings, *faults)}
+    new_faults: list[dict[str, object]] = []
+    new_standings = []
     for key, standing in standings.items():
         fault = by_key[key]
         own = [source for source in findings if source.known.key in standing.finding_keys]
         sentences = _all_sentences(fault, own, standing, build, faults)
-        fault_id = fault.id
+        fault_id = fault.id or uuid4()
         if followed.is_on_base:
-            fault_id = _store_fault(session, followed, fault, own, sentences, build)
+            columns = _sentence_columns(fault, own, sentences, build)
+            if fault.id is None:
+                series = {"parser_id": followed.parser_id, "corpus": followed.corpus}
+                new_faults.append(
+                    {"id": fault_id, "key": key, "content": fault.content, **series, **columns}
+                )
+            elif _has_grown(fault, sentences, columns["covered_ids"]):
+                session.execute(update(FaultRow).filter_by(id=fault.id).values(columns))
         failing = sentences[:, np.isin(sentences[0], standing.failing)]
         places, rows = failures.matches(failing[0])
         values = {
@@ -185,7 +194,10 @@ def _store(
             "starts": failing[2, places],
             "ends": failing[3, places],
         }
-        session.execute(insert(StandingRow).values(values))
+        new_standings.append(values)
+    for table, rows_to_add in (FaultRow, new_faults), (StandingRow, new_standings):
+        if rows_to_add:
+            session.execute(insert(table), rows_to_add)
 
 
 def _all_sentences(
@@ -207,24 +219,15 @@ def _all_sentences(
     return sentences[:, np.sort(np.unique(sentences[0], return_index=True)[1])]
 
 
-def _store_fault(
-    session: Session,
-    followed: FollowedBuildRow,
-    fault: Source,
-    findings: list[Source],
-    sentences: Ints,
-    build: Build,
-) -> UUID:
+def _sentence_columns(
+    fault: Source, findings: list[Source], sentences: Ints, build: Build
+) -> dict[str, Ints]:
     covered = np.concatenate([source.known.covered for source in (fault, *findings)])
-    covered = np.union1d(covered, build.renamed(covered))
-    columns = dict(zip(SENTENCE_COLUMNS, sentences, strict=True), covered_ids=covered)
-    if fault.id is None:
-        names = {"parser_id": followed.parser_id, "corpus": followed.corpus, "key": fault.known.key}
-        new_id = uuid4()
-        session.execute(
-            insert(FaultRow).values(id=new_id, **names, content=fault.content, **columns)
-        )
-        return new_id
-    if not np.array_equal(sentences, fault.sentences) or len(covered) != len(fault.known.covered):
-        session.execute(update(FaultRow).filter_by(id=fault.id).values(columns))
-    return fault.id
+    covered = arrays.distinct(np.append(covered, build.renamed(covered)))
+    return dict(zip(SENTENCE_COLUMNS, sentences, strict=True), covered_ids=covered)
+
+
+def _has_grown(fault: Source, sentences: Ints, covered: Ints) -> bool:
+    return len(covered) != len(fault.known.covered) or not np.array_equal(
+        sentences, fault.sentences
+    )
