@@ -51,7 +51,7 @@ class _Rounds(bootsteps.StartStopStep):  # type: ignore[misc]
 
         def look() -> None:
             active = list(state.active_requests)
-            tasks = ((each.worker_pid, each.id) for each in active if each.worker_pid)
+            tasks = ((request.worker_pid, request.id) for request in active if request.worker_pid)
             watchdog.look(tasks, state.all_total_count[0])
             # Celery would take up to 5 s to give up the message of a process that was killed.
             worker.pool.maintain_pool()

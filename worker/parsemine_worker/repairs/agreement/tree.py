@@ -132,7 +132,11 @@ class Tree:
         elif step.beside:
             place = word.number - 1 + step.beside
             neighbours = self.words[place : place + 1] if place >= 0 else []
-            found = [each for each in neighbours if self.passes(each, step, with_tenses=False)]
+            found = [
+                neighbour
+                for neighbour in neighbours
+                if self.passes(neighbour, step, with_tenses=False)
+            ]
         else:
             found = self._dependents(word, step, False)
         own = [word] if step.or_self or (step.else_self and not found) else []
