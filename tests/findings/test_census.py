@@ -74,3 +74,11 @@ def test_a_sentence_with_no_lemmas_leaves_the_places_of_the_others_alone():
         0,
         1,
     ]
+
+
+def test_in_a_crowded_parse_even_a_rule_that_stands_once_has_its_own_hash():
+    """Thinning goes by the hashes. With equal ones it would go by the order of the sentences."""
+    rules = [f"r{number}" for number in range(40)]
+    before = [sentence("a", "parsed", *rules), sentence("b", "parsed", "other")]
+    hashes = counted([sentence("a", "failed"), before[1]], before).atom_hashes
+    assert len(set(hashes[hashes != 0].tolist())) > len(rules)

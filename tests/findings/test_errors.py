@@ -4,8 +4,10 @@ import random
 
 import pytest
 
+from parsemine_worker.mining.findings.errors.gaps import find_gaps
+from parsemine_worker.mining.findings.inputs.sample import draw
 from tests.support.grammars import NOUNS, failed_ids, sentences, stopped_at, without
-from tests.support.memory_corpus import explained
+from tests.support.memory_corpus import explained, load
 
 BEFORE = sentences()
 
@@ -115,3 +117,14 @@ def test_errors_far_from_the_cause_are_not_used(error_of):
     result = explained(stopped_at(error_of))
     assert "zap" in result.keys
     assert "errors" not in result.evidence
+
+
+@pytest.mark.parametrize(("parsed", "is_gap"), [("a a a a b c d", True), ("a a a b c d e", False)])
+def test_an_unseen_word_shows_no_gap_where_half_of_all_words_would_be_unseen(parsed, is_gap):
+    """By Laplace's rule, the next word is new in 4 of 9 cases, or in 5 of 9."""
+    failures = [
+        {"tokens": [f"new{number}"], "status": "failed", "message": f'no entry for "new{number}"'}
+        for number in range(20)
+    ]
+    corpus, cases = load([{"tokens": parsed.split(), "status": "parsed"}, *failures])
+    assert find_gaps(corpus, draw(corpus, cases)).is_gap[1:].tolist() == [is_gap] * 20

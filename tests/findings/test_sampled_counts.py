@@ -124,3 +124,28 @@ def test_a_failure_has_its_old_parse_and_a_control_the_only_one_that_it_has():
     flags, ids = np.array([[False, True], [True, True]]), np.array([[1, 0], [2, 3]])
     _, roles, parses = paired(np.array([1, 2]), tuple(flags), tuple(ids))
     assert (roles.tolist(), parses.tolist()) == ([Role.REGRESSION, Role.CONTROL], [2, 3])
+
+
+@pytest.mark.parametrize(("broken", "is_candidate"), [(1, False), (2, True)])
+def test_a_candidate_needs_two_failures_of_the_one_change(broken, is_candidate):
+    def records(status, text, count):
+        return [{"tokens": text.split(), "status": status, "rules": [{"name": "r"}]}] * count
+
+    controls = records("parsed", "c", 20)
+    after = [*records("failed", "x", broken), *records("parsed", "x", 1), *controls]
+    before = [*records("parsed", "x", broken), *records("failed", "x", 1), *controls]
+    corpus, cases = load(after, before)
+    census = take_census(corpus, sampling.draw(corpus, cases))
+    failures = cases.failures(Change.REGRESSION)
+    candidates, _ = screening.promising_candidates(census, failures, [], {})
+    assert (candidate("word=x") in candidates) is is_candidate
+    assert len(conjunctions.count_conjunctions(corpus, census, failures).candidates) == is_candidate
+
+
+def test_what_both_builds_fail_on_does_not_speak_for_a_word():
+    def records(status, word, count):
+        return [{"id": word, "tokens": [word], "status": status}] * count
+
+    rest = [*records("failed", "a", 500), *records("parsed", "b", 500)]
+    result = explained(records("failed", "a", 10) + rest, records("parsed", "a", 10) + rest)
+    assert result.keys == ["a"]

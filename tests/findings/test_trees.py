@@ -64,3 +64,23 @@ def test_parses_of_one_rule_do_not_make_links_pass_for_trees():
         "productions"
         not in draw(*load(records + failed, records + [record(crossing[:1])] * 3)).layers
     )
+
+
+def productions_of(records):
+    corpus, cases = load(records)
+    return layers.read(corpus, cases, np.arange(len(records)), ["productions"])["productions"]
+
+
+def test_of_rules_that_all_have_one_span_the_first_is_the_parent():
+    chain = [{"name": name, "start": 2, "end": 3} for name in ("upper", "lower")]
+    read = productions_of([record(chain)]).productions
+    assert {(own.parent, own.children[0].name) for own in read} == {
+        ("upper", "lower"),
+        ("lower", "'w'"),
+    }
+
+
+def test_thousands_of_productions_are_told_apart():
+    names = [f"r{number}" for number in range(10_000)]
+    layer = productions_of([record([{"name": name, "start": 0, "end": 1}]) for name in names])
+    assert sorted(own.parent for own in layer.productions if own.is_whole) == sorted(names)
