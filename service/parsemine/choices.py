@@ -121,8 +121,44 @@ class Cause(StrEnum):
 
 
 class Change(StrEnum):
+    """What a build does to a sentence."""
+
     REGRESSION = "regression"
     IMPROVEMENT = "improvement"
+    OVERGENERATION = "overgeneration"
+    CHANGED_ANALYSIS = "changed-analysis"
+
+    @property
+    def heading(self) -> str:
+        return _CHANGE_WORDING[self][0]
+
+    @property
+    def has_rates(self) -> bool:
+        """Whether it helps to say how many of the sentences that have a finding fail."""
+        return self in (Change.REGRESSION, Change.IMPROVEMENT)
+
+    def subjects(self, unit: str = "sentences") -> str:
+        """What its findings explain."""
+        if unit == FindingUnit.WORDS:
+            return "newly right words" if self is Change.IMPROVEMENT else "newly wrong words"
+        return _CHANGE_WORDING[self][1]
+
+
+_CHANGE_WORDING = {
+    Change.REGRESSION: ("What broke", "newly failing sentences"),
+    Change.IMPROVEMENT: ("What was fixed", "newly parsing sentences"),
+    Change.OVERGENERATION: ("What overgenerates", "newly parsing ungrammatical sentences"),
+    Change.CHANGED_ANALYSIS: ("Changed analyses", "sentences with another analysis"),
+}
+# It ends the key of a finding of overgeneration, which shares no annotation with what the same rule broke.
+OVERGENERATES = " | overgenerates"
+
+
+class FindingUnit(StrEnum):
+    """What a finding or a fault counts. Against gold trees it is words."""
+
+    SENTENCES = "sentences"
+    WORDS = "words"
 
 
 class FindingKind(StrEnum):

@@ -4,7 +4,7 @@ WITH used AS MATERIALIZED (
     SELECT unnest(tokens || lemmas || tags || forms || couples) AS id
     FROM sentences WHERE {{ owner.team() }}
     UNION
-    SELECT unnest(rules || types) FROM parses WHERE {{ owner.team() }}
+    SELECT unnest(rules || types || gold_relations || relations) FROM parses WHERE {{ owner.team() }}
 ), freed AS (
     DELETE FROM words
     WHERE {{ owner.team() }} AND NOT EXISTS (SELECT FROM used WHERE used.id = words.id)

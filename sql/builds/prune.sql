@@ -16,7 +16,8 @@ WITH verdicts AS (
 ), explained AS (
     UPDATE explanations SET unexplained_positions = '{}' WHERE run_id = %(run)s RETURNING id
 ), places AS (
-    UPDATE findings SET positions = '{}', starts = '{}', ends = '{}', contrast = '[]', covered_positions = NULL
+    UPDATE findings SET positions = '{}', starts = '{}', ends = '{}', contrast = '[]', covered_positions = NULL,
+                        word_numbers = NULL
     WHERE explanation_id IN (SELECT id FROM explained)
 ), forms AS (
     DELETE FROM suspects

@@ -2,7 +2,10 @@
 {% import "db/_macros.sql" as owner %}
 SELECT wanted.position, verdict.outcome, verdict.key, verdict.source, verdict.message, verdict.error_place,
        sentence.*,
-       {% if parses|default(false) %}rules, parse.starts AS rule_starts, parse.ends AS rule_ends, types,{% endif %}
+       {% if parses|default(false) %}
+       rules, parse.starts AS rule_starts, parse.ends AS rule_ends, types,
+       gold_heads, gold_relations, heads, relations, parser_words,
+       {% endif %}
        wanted.position IN (SELECT position FROM text_errors WHERE run_id = %(run)s) AS text_error
 FROM unnest(%(positions)s::int[]) WITH ORDINALITY AS wanted (position, place),
      LATERAL (SELECT sentence_ids[i] AS sentence_id, outcomes[i] AS outcome,

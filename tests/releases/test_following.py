@@ -25,7 +25,7 @@ class Series:
         """By key: the event, and how many sentences it broke and still fail."""
         ids, how = numbers(corpus), {"has_shrunk": False, "may_open": True} | how
         is_failed = np.isin(ids, list(failing))
-        build = Build(ids, ~is_failed, is_failed, *map(numbers, renamed), **how)
+        build = Build(ids, ~is_failed, is_failed, *map(numbers, renamed), **how, mended_share=0.9)
         known = list(self.faults.values())
         self.standings = follow(
             build,

@@ -39,7 +39,8 @@ def upload(
 ) -> Run:
     run, is_new = _find_or_create(session, token, parser, request, key, body.digest)
     if is_new:
-        parts.store(session, run, "all", request.narrowed(ReadOptions), body, allow_empty=False)
+        options, gold = request.narrowed(ReadOptions), sentence_sources.of_gold(session, run, body)
+        parts.store(session, run, "all", options, body, allow_empty=False, gold_from=gold)
         _note_default_branch(run, request)
         _seal(session, run)
     return runs.describe(session, run)
@@ -65,7 +66,8 @@ def add_part(session: Session, run: RunRow, name: str, options: ReadOptions, bod
             raise Conflict(f"the run has a part {quoted(name)} already, with other content")
         return runs.describe(session, run)
     if run.sealed_at is None:
-        parts.store(session, run, name, options, body, allow_empty=True)
+        gold = sentence_sources.of_gold(session, run, body)
+        parts.store(session, run, name, options, body, allow_empty=True, gold_from=gold)
         run = _reloaded(session, run.id, for_update=True)
     if run.sealed_at is not None:
         raise Conflict(f"run {run.id} is sealed, so it takes no more parts")

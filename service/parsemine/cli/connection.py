@@ -66,17 +66,25 @@ def _local(stack: ExitStack, start: bool) -> "Address":
 
 @contextmanager
 def inputs(
-    files: Sequence[str], parsed: Sequence[str] = (), failed: Sequence[str] = ()
+    files: Sequence[str],
+    parsed: Sequence[str] = (),
+    failed: Sequence[str] = (),
+    gold: Sequence[str] = (),
 ) -> Iterator[list["File"]]:
     """The named files. Standard input and pipes are saved first, since a retry reads them again."""
     from parsemine.formats.files import File
 
     named = [
         (name, field)
-        for field, names in (("file", files), ("parsed", parsed), ("failed", failed))
+        for field, names in (
+            ("file", files),
+            ("parsed", parsed),
+            ("failed", failed),
+            ("gold", gold),
+        )
         for name in names
     ]
-    if not named:
+    if len(named) == len(gold):
         raise click.UsageError("name at least one FILE, or - for standard input")
     with TemporaryDirectory(prefix="parsemine-") as folder:
         found = []

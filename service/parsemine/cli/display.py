@@ -98,9 +98,11 @@ def points(change: float | None) -> str:
 
 
 def counts(of: "Counts") -> str:
+    accuracy = getattr(of, "accuracy", None)  # a run and a report have the field
     return (
         f"{of.sentences:,} sentence{'s' * (of.sentences != 1)}: {of.parsed:,} parsed, {of.failed:,} failed,"
         f" {of.excluded:,} excluded; coverage {percent(of.coverage, 2)}"
+        + (f"; {accuracy}" if accuracy else "")
     )
 
 

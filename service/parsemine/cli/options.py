@@ -70,6 +70,12 @@ def top(default: int) -> Decorator:
 run_argument = click.argument("run", type=RUN, metavar="RUN")
 EXISTING = click.Path(exists=True, allow_dash=True)
 files_argument = click.argument("files", nargs=-1, type=EXISTING, metavar="FILE...")
+gold_option = click.option(
+    "--gold",
+    multiple=True,
+    type=click.Path(exists=True, dir_okay=False),
+    help="The right trees, to judge a parser's CoNLL-U by; may be repeated.",
+)
 parser_option = click.option(
     "--parser", required=True, help="Its name; TEAM/PARSER for another team's."
 )

@@ -4,6 +4,7 @@ from typing import Any
 
 from parsemine.choices import Change
 from parsemine.client.calls import Calls, Id, merged
+from parsemine.schemas.parses import ParsePair
 from parsemine.schemas.releases import (
     ChangedForm,
     ChangedFormQuery,
@@ -42,9 +43,13 @@ class ReleaseCalls(Calls):
     def changed_sentences(
         self, comparison: Id, change: Change = Change.REGRESSION, *, form: str | None = None
     ) -> Iterator[ChangedSentence]:
-        """The sentences that newly fail, or newly parse; with `form`, those whose main suspect it is."""
+        """The sentences of one kind of change; with `form`, those whose main suspect it is."""
         path = f"/comparisons/{comparison}/sentences"
         return self._list(ChangedSentence, path, change=Change(change).value, form=form)
+
+    def parses(self, comparison: Id, position: int) -> ParsePair:
+        """A changed sentence's parse in each of the two builds."""
+        return self._get(ParsePair, f"/comparisons/{comparison}/sentences/{position}/parses")
 
     def pin(self, run: Id) -> None:
         """Make a run the baseline of all new runs of its parser and corpus."""

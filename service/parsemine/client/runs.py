@@ -1,6 +1,8 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from os import PathLike
+from pathlib import Path
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -8,9 +10,11 @@ from parsemine.client.calls import Id, fields, merged, segment
 from parsemine.client.jobs import JobCalls
 from parsemine.client.records import Results, as_files
 from parsemine.client.transport import ClientError, Progress
+from parsemine.formats.files import File
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine.schemas.formats import ReadOptions
 from parsemine.schemas.jobs import Job
+from parsemine.schemas.parses import SentenceParse
 from parsemine.schemas.runs import Build, Coverage, Part, Run, RunQuery, UploadQuery
 
 
@@ -24,17 +28,18 @@ class RunCalls(JobCalls):
         settings: AnalysisSettings | None = None,
         idempotency_key: str | None = None,
         progress: Progress | None = None,
+        gold: str | PathLike[str] | None = None,
         **keywords: Any,
     ) -> Run:
         """Send files, folders or iterables of dicts as one run. A dict is a line of JSON Lines.
 
         Keywords are the fields of `build`, `options` and `settings`, such as `corpus` and `version`.
-        `progress` is told the bytes sent and the total.
+        `progress` is told the bytes sent and the total. `gold` has the trees that judge a parser's CoNLL-U.
         """
         given = fields(build, options, settings)
         if keywords or build is None:
             given = fields(UploadQuery.model_validate(given | keywords))
-        with as_files(files) as sent:
+        with as_files([*files, File(Path(gold), field="gold")] if gold else files) as sent:
             return self._call(
                 Run,
                 "POST",
@@ -116,6 +121,10 @@ class RunCalls(JobCalls):
     def coverage(self, run: Id) -> Coverage:
         """A run's coverage by sub-corpus and by sentence length."""
         return self._get(Coverage, f"/runs/{run}/coverage")
+
+    def parse(self, run: Id, position: int) -> SentenceParse:
+        """A sentence's rules and types, or its arcs beside those of the gold tree."""
+        return self._get(SentenceParse, f"/runs/{run}/sentences/{position}/parse")
 
     def export_run(self, run: Id) -> Iterator[bytes]:
         """A whole run as the bytes of JSON Lines, which upload again to the same result."""

@@ -15,7 +15,7 @@ from parsemine.corpus.outcomes import CODES, UNDECIDED
 from parsemine.formats.decoding.sources import Upload
 from parsemine.formats.intake.reading import Reading
 from parsemine.formats.known import Known, Listing
-from parsemine.formats.record import Parse, Record, couple
+from parsemine.formats.record import Arcs, Parse, Record, couple
 from parsemine.schemas.formats import ReadOptions, Report
 
 if TYPE_CHECKING:
@@ -27,6 +27,14 @@ _REMEMBERED_WORDS = 1_500_000
 _Numbers = defaultdict[str | None, int]
 
 
+class NumberedArcs(NamedTuple):
+    gold_heads: list[int]
+    gold_relations: list[int]
+    heads: list[int]
+    relations: list[int]
+    parser_words: int
+
+
 class NumberedParse(NamedTuple):
     digest: bytes
     length: int
@@ -34,6 +42,11 @@ class NumberedParse(NamedTuple):
     starts: list[int]
     ends: list[int]
     types: list[int]
+    arcs: NumberedArcs | None
+
+    def words(self) -> list[int]:
+        relations = self.arcs.gold_relations + self.arcs.relations if self.arcs else []
+        return self.rules + self.types + relations
 
 
 @dataclass
@@ -175,14 +188,22 @@ def _batch(records: Sequence[Record], numbers: _Numbers, forgets: bool) -> Batch
 def _numbered(parse: Parse, length: int, numbers: _Numbers) -> NumberedParse:
     names = [rule.name for rule in parse.rules]
     starts, ends = [r.start or 0 for r in parse.rules], [r.end or 0 for r in parse.rules]
+    content = length, names, starts, ends, parse.types
     return NumberedParse(
-        digests.of_value((length, names, starts, ends, parse.types)),
+        digests.of_value((*content, parse.arcs) if parse.arcs else content),
         length,
         [numbers[name] for name in names],
         starts,
         ends,
         [numbers[kind] for kind in parse.types or ()],
+        _numbered_arcs(parse.arcs, numbers) if parse.arcs else None,
     )
+
+
+def _numbered_arcs(arcs: Arcs, numbers: _Numbers) -> NumberedArcs:
+    gold_relations = [numbers[relation] for relation in arcs.gold_relations]
+    relations = [numbers[relation] for relation in arcs.relations]
+    return NumberedArcs(arcs.gold_heads, gold_relations, arcs.heads, relations, arcs.parser_words)
 
 
 def _details(record: Record, numbers: _Numbers) -> dict[str, list[Any]]:

@@ -1,21 +1,26 @@
-"""Lets a run take its sentences from an earlier one, so that CI sends verdicts alone."""
+"""Lets a run take its sentences from an earlier one, so that CI sends verdicts alone, or no gold."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from uuid import UUID
 
 import numpy as np
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from parsemine.corpus import columns
+from parsemine.choices import Format
+from parsemine.corpus import columns, load
 from parsemine.corpus.outcomes import UNGRAMMATICAL
 from parsemine.corpus.states import require_detail
-from parsemine.corpus.tables import RunRow
+from parsemine.corpus.tables import RunRow, VerdictBlockRow
 from parsemine.db import bulk
 from parsemine.db.connections import driver
 from parsemine.db.locks import Lock, lock
 from parsemine.db.statements import execute_binary, query
 from parsemine.errors import Invalid, NotFound, quoted
+from parsemine.formats.decoding.sources import Source
 from parsemine.formats.known import Listing
+from parsemine.formats.native import jsonl
 from parsemine.schemas.formats import Counts, Notice
 from parsemine.teams.tables import ParserRow
 
@@ -44,6 +49,20 @@ def listings(session: Session, run: RunRow) -> Iterator[Listing]:
             yield Listing(ids, lengths, is_test, row["keys"], row["sources"], row["sizes"])
     if not named:
         raise Invalid(f"sentences_from: the sentences of run {run.id} have no ids")
+
+
+def gold_trees(session: Session, run: RunRow, part: str, folder: Path) -> Source:
+    """Written out for the reader. If the run has a part of this name, they are that part's."""
+    blocks = select(VerdictBlockRow).filter_by(run_id=run.id, part=part)
+    start, size = VerdictBlockRow.first_position, func.cardinality(VerdictBlockRow.outcomes)
+    first, end = session.execute(
+        blocks.with_only_columns(func.min(start), func.max(start + size))
+    ).one()
+    with (path := folder / "earlier-gold").open("wb") as file:
+        only = range(first, end) if first and end else None
+        for records in load.batches(session, run, parses=True, only=only):
+            file.writelines(jsonl.write(own) for own in records if own.parse and own.parse.arcs)
+    return Source(f"the gold of version {run.version}", path, Format.JSONL, is_gold=True)
 
 
 def warnings(session: Session, run: RunRow) -> Iterator[Notice]:

@@ -9,10 +9,10 @@ from parsemine.corpus.tables import BLOCK_SIZE, RunRow
 from parsemine.db.connections import driver
 from parsemine.db.memo import Memo
 from parsemine.db.statements import Row, query, statement
-from parsemine.formats.record import Parse, Record, Rule, Word
+from parsemine.formats.record import Arcs, Parse, Record, Rule, Word
 from parsemine.schemas.formats import Counts
 
-_SPELLED = ("tokens", "forms", "lemmas", "tags", "rules", "types")
+_SPELLED = ("tokens", "forms", "lemmas", "tags", "rules", "types", "gold_relations", "relations")
 _spellings = Memo[int, str](
     100_000
 )  # by run, since an id may go to another word once no run has it
@@ -36,11 +36,13 @@ def records(
     return [_record(row, spelling) for row in rows]
 
 
-def batches(session: Session, run: RunRow, *, parses: bool = False) -> Iterator[list[Record]]:
-    """All of a run's sentences, in order."""
-    end = Counts(**run.counts).sentences + 1
-    for start in range(1, end, BLOCK_SIZE):
-        yield records(session, run, range(start, min(start + BLOCK_SIZE, end)), parses=parses)
+def batches(
+    session: Session, run: RunRow, *, parses: bool = False, only: range | None = None
+) -> Iterator[list[Record]]:
+    """All of a run's sentences, or those at some positions, in order."""
+    positions = only or range(1, Counts(**run.counts).sentences + 1)
+    for start in range(0, len(positions), BLOCK_SIZE):
+        yield records(session, run, positions[start : start + BLOCK_SIZE], parses=parses)
 
 
 def _record(row: Row, spelling: dict[int, str]) -> Record:
@@ -65,7 +67,7 @@ def _record(row: Row, spelling: dict[int, str]) -> Record:
         spans = zip(row["forms"], row["starts"], row["ends"], strict=True)
         record.words = [Word(spelling[form], start, end) for form, start, end in spans]
     elif row["lemmas"] or row["tags"]:
-        record.words = [Word(token, index, index + 1) for index, token in enumerate(tokens)]
+        record.words = record.all_words()
     for index, word in enumerate(record.words or ()):
         if row["lemmas"]:
             word.lemma = spelling.get(row["lemmas"][index])
@@ -82,4 +84,11 @@ def _parse(row: Row, spelling: dict[int, str]) -> Parse:
     return Parse(
         [Rule(spelling[r], start, end) if end else Rule(spelling[r]) for r, start, end in spans],
         row["types"] and [spelling.get(kind) for kind in row["types"]],
+        arcs=_arcs(row, spelling) if row["heads"] else None,
     )
+
+
+def _arcs(row: Row, spelling: dict[int, str]) -> Arcs:
+    gold_relations = [spelling[relation] for relation in row["gold_relations"]]
+    relations = [spelling.get(relation) for relation in row["relations"]]
+    return Arcs(row["gold_heads"], gold_relations, row["heads"], relations, row["parser_words"])

@@ -19,7 +19,7 @@ from parsemine.db.connections import driver
 from parsemine.db.statements import query
 from parsemine.formats.decoding.sources import Upload
 from parsemine.jobs import limits
-from parsemine.schemas.formats import Counts, ReadOptions, Report
+from parsemine.schemas.formats import Accuracy, Counts, ReadOptions, Report
 from parsemine.schemas.runs import Part
 
 _MAX_WARNINGS = 100
@@ -52,14 +52,22 @@ def digest(options: ReadOptions, body: Upload) -> bytes:
 
 
 def store(
-    session: Session, run: RunRow, name: str, options: ReadOptions, body: Upload, allow_empty: bool
+    session: Session,
+    run: RunRow,
+    name: str,
+    options: ReadOptions,
+    body: Upload,
+    *,
+    allow_empty: bool,
+    gold_from: RunRow | None,
 ) -> None:
     team = run.parser.team
     sentences, tally, extent = SentenceStore(session, team.id), Tally(), Extent()
     numbers, size, room = count(1), 0, limits.room(session, team)
     named = run.sentences_from and earlier.held(session, run.parser, run.sentences_from)
-    listings = earlier.listings(session, named) if named else ()
-    with closing(reader.read(body, options, allow_empty, listings)) as items:
+    listings = earlier.listings(session, named) if named and not named.has_gold else ()
+    gold = earlier.gold_trees(session, gold_from, name, body.folder) if gold_from else None
+    with closing(reader.read(body, options, allow_empty, listings, gold)) as items:
         while isinstance(batch := next(items), Batch):
             tally.add(batch.tally)
             extent.add(batch.extent())
@@ -99,7 +107,10 @@ def _blocks(batch: Batch, ids: list[int], parse_ids: list[int]) -> Iterator[list
 def sum_up(session: Session, run: RunRow) -> int:
     """Set the run's counts and warnings from its parts, and return how many there are."""
     stored = listed(session, run)
-    run.counts = Counts.total([*stored]).model_dump(include=set(Counts.model_fields))
+    counts = Counts.total([*stored]).model_dump(include=set(Counts.model_fields))
+    if scored := [part.accuracy for part in stored if part.accuracy]:
+        counts["accuracy"] = Accuracy.total(scored).model_dump()
+    run.counts = counts
     run.warnings = [notice.model_dump() for part in stored for notice in part.warnings][
         :_MAX_WARNINGS
     ]

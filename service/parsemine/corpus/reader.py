@@ -19,7 +19,7 @@ from math import inf
 from parsemine.corpus import batches
 from parsemine.corpus.batches import Batch, Batches
 from parsemine.errors import Problem, Unavailable
-from parsemine.formats.decoding.sources import Upload, unpack
+from parsemine.formats.decoding.sources import Source, Upload, unpack
 from parsemine.formats.known import Listing
 from parsemine.schemas.formats import ReadOptions
 
@@ -28,10 +28,17 @@ _PIPE_BYTES = 1 << 20  # a whole batch, so that neither process waits for the ot
 
 
 def read(
-    upload: Upload, options: ReadOptions, allow_empty: bool, listings: Iterable[Listing] = ()
+    upload: Upload,
+    options: ReadOptions,
+    allow_empty: bool,
+    listings: Iterable[Listing] = (),
+    gold: Source | None = None,
 ) -> Batches:
-    """Yield the batches, then the report. `listings`: the sentences that records may name by id."""
-    plain = unpack(upload.sources, upload.folder, options.compression)
+    """Yield the batches, then the report.
+
+    `listings` are the sentences that records may name by id, and `gold` an earlier run's gold trees.
+    """
+    plain = unpack(upload.sources, upload.folder, options.compression) + ([gold] if gold else [])
     job = Upload(plain, b"", upload.folder), options, allow_empty
     is_large = sum(source.path.stat().st_size for source in plain) > _LARGE_BYTES
     return _from_process(job, listings) if is_large else batches.made(*job, listings, inf)

@@ -9,7 +9,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from parsemine.arrays import distinct
-from parsemine.corpus.batches import Batch, NumberedParse
+from parsemine.corpus.batches import Batch, NumberedArcs, NumberedParse
 from parsemine.corpus.numbering import Finder
 from parsemine.corpus.tables import ParseRow, SentenceRow, WordRow
 from parsemine.db import bulk
@@ -25,6 +25,8 @@ _ARRAYS = (*_WORD_ARRAYS, "starts", "ends", "weights", "origins", "targets")
 _PARSE_COLUMNS = {
     **dict.fromkeys(("team_id", "id", "length"), "int4"),
     **dict.fromkeys(("digest", "rules", "starts", "ends", "types"), "bytea"),
+    **dict.fromkeys(("gold_heads", "gold_relations", "heads", "relations"), "bytea"),
+    "parser_words": "int4",
 }
 _UNRESOLVED = -1
 
@@ -72,7 +74,7 @@ class SentenceStore:
         parses = list(batch.parses.values())
         ids, new = self._number("parses", [parse.digest for parse in parses])
         if new:
-            self._resolve([parses[index].rules + parses[index].types for index in new])
+            self._resolve([parses[index].words() for index in new])
             rows = (self._parse_row(parses[index], ids) for index in new)
             bulk.copy(self._connection, "parses", _PARSE_COLUMNS, rows)
         for index, parse in batch.parses.items():
@@ -163,4 +165,15 @@ class SentenceStore:
             *map(bulk.int_array, (parse.starts, parse.ends)),
         )
         types = bulk.int_array(self._ids[parse.types]) if parse.types else None
-        return self._team_id, ids[parse.digest], parse.length, parse.digest, *arrays, types
+        names = self._team_id, ids[parse.digest], parse.length, parse.digest
+        return *names, *arrays, types, *self._arc_fields(parse.arcs)
+
+    def _arc_fields(self, arcs: NumberedArcs | None) -> tuple[bytes | int | None, ...]:
+        if arcs is None:
+            return (None,) * len(NumberedArcs._fields)
+        self.added_bytes += 16 * len(arcs.heads)
+        arrays = (
+            *(bulk.int_array(arcs.gold_heads), bulk.int_array(self._ids[arcs.gold_relations])),
+            *(bulk.int_array(arcs.heads), bulk.int_array(self._ids[arcs.relations])),
+        )
+        return *arrays, arcs.parser_words

@@ -60,7 +60,7 @@ class RunRow(Table):
     expected_parts: Mapped[int | None]
     idempotency_key: Mapped[str | None]
     request_digest: Mapped[bytes]
-    counts: Mapped[dict[str, Any]]
+    counts: Mapped[dict[str, Any]]  # as schemas.formats.Counts, and perhaps an `accuracy`
     warnings: Mapped[list[Any]]
     created_at: Mapped[datetime] = mapped_column(server_default=func.clock_timestamp())
     sealed_at: Mapped[datetime | None]
@@ -71,6 +71,10 @@ class RunRow(Table):
     @property
     def is_on_base_branch(self) -> bool:
         return not self.off_base and self.branch in (None, *self.parser.base_branches)
+
+    @property
+    def has_gold(self) -> bool:
+        return "accuracy" in self.counts
 
     def is_in_series_with(self, other: "RunRow") -> bool:
         return (self.parser_id, self.corpus) == (other.parser_id, other.corpus)
@@ -175,6 +179,12 @@ class ParseRow(Table):
     starts: Mapped[list[int]] = mapped_column(ARRAY(Integer))
     ends: Mapped[list[int]] = mapped_column(ARRAY(Integer))
     types: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))  # 0: none given
+    # Against a gold tree, as formats.record.Arcs. The relation 0 is none.
+    gold_heads: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
+    gold_relations: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
+    heads: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
+    relations: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))
+    parser_words: Mapped[int | None]
 
 
 class LexiconRow(Table):

@@ -5,6 +5,7 @@ psycopg encodes an array one element at a time in Python, which would be most of
 
 import struct
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import chain, repeat
 from typing import Any
 
@@ -13,7 +14,7 @@ import psycopg
 from numpy.typing import ArrayLike, NDArray
 from psycopg import adapt, pq, sql
 
-_INT4, _FLOAT8, _TEXT = 23, 701, 25
+_INT4, _INT8, _FLOAT8, _TEXT = 23, 20, 701, 25
 _header = struct.Struct(">iiiii").pack
 _length = struct.Struct(">i").pack
 _OPENING, _CLOSING = b"PGCOPY\n\xff\r\n\0" + bytes(8), b"\xff\xff"
@@ -47,6 +48,25 @@ class _IntArrayDumper(adapt.Dumper):
 
 
 psycopg.adapters.register_dumper(np.ndarray, _IntArrayDumper)
+
+
+@dataclass(frozen=True)
+class Longs:
+    """A NumPy array that is a parameter as an int8[]."""
+
+    values: NDArray[Any]
+
+
+class _LongArrayDumper(adapt.Dumper):
+    format, oid = pq.Format.BINARY, psycopg.postgres.types["int8"].array_oid
+
+    def dump(self, obj: Longs) -> bytes:
+        cells = np.empty(len(obj.values), [("size", ">i4"), ("value", ">i8")])
+        cells["size"], cells["value"] = 8, obj.values
+        return _header(1, 0, _INT8, len(cells), 1) + cells.tobytes()
+
+
+psycopg.adapters.register_dumper(Longs, _LongArrayDumper)
 
 
 def float_array(values: Sequence[float]) -> bytes:

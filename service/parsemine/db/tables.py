@@ -1,10 +1,11 @@
 """The base of every table."""
 
+from collections.abc import Callable
 from datetime import datetime
 from importlib import import_module
 from typing import Any
 
-from sqlalchemy import DateTime, Dialect, Double, Integer, MetaData, Text, TypeDecorator
+from sqlalchemy import BigInteger, DateTime, Dialect, Double, Integer, MetaData, Text, TypeDecorator
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlalchemy.orm import DeclarativeBase
 
@@ -18,6 +19,17 @@ class Numbers(TypeDecorator[Any]):
 
     def bind_processor(self, dialect: Dialect) -> None:
         return None
+
+
+class LongNumbers(TypeDecorator[Any]):
+    """Likewise a bigint[]."""
+
+    impl, cache_ok = ARRAY(BigInteger), True
+
+    def bind_processor(self, dialect: Dialect) -> Callable[[Any], Any]:
+        from parsemine.db.bulk import Longs  # NumPy is slow to load
+
+        return lambda values: None if values is None else Longs(values)
 
 
 class Table(DeclarativeBase):

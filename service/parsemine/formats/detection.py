@@ -17,6 +17,7 @@ from parsemine.formats.parser_logs import ace, alpino, alpino_xml, link_grammar,
 from parsemine.formats.record import Record
 from parsemine.formats.tables import lists, table, table_columns
 from parsemine.formats.trees import conllu
+from parsemine.schemas.formats import ReadOptions
 
 
 class Reader(Protocol):
@@ -75,6 +76,26 @@ def assign(texts: list[Text]) -> Iterator[tuple[Text, Format]]:
                 raise
             text.warnings.clear()
             text.warn("file-skipped", f"was left out: {error.detail.partition(': ')[2][:60]}")
+
+
+def gold_for(results: list[tuple[Text, Format]], gold: list[Text]) -> list[Text]:
+    """The files of gold trees that these results are judged against.
+
+    An earlier run's come as JSON Lines. They are only at hand in case the results are CoNLL-U.
+    """
+    others = [(text, format) for text, format in results if format is not Format.CONLLU]
+    if gold[0].source.format is Format.JSONL:
+        gold[0].options = ReadOptions(encoding="utf-8")
+        return gold if results and not others else []
+    trees = list(assign(gold))
+    for text, format in (*others, *trees):
+        if format is not Format.CONLLU:
+            cause = f"is in the format {format}, but gold trees and what they judge must be CoNLL-U"
+            raise text.source.error(None, cause)
+    if not trees or not results:
+        cause = "came with no sentences of a parser to judge" if trees else "holds no sentences"
+        raise gold[0].source.error(None, cause)
+    return [text for text, _ in trees]
 
 
 def _is_tdl(text: Text) -> bool:

@@ -11,7 +11,8 @@ VIRTUAL = "virtual"  # the file that makes a folder stand for other profiles
 
 @dataclass(frozen=True)
 class File:
-    """A file to send. `field` is `parsed` or `failed` for a list of sentences with that verdict."""
+    """A file to send. `field` is `parsed` or `failed` for a list of sentences with that verdict, and
+    `gold` for gold trees."""
 
     path: Path
     name: str = ""

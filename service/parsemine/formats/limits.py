@@ -20,6 +20,8 @@ def passed(record: Record, max_tokens: int) -> str | None:
             most = _RULES * max_tokens
             return f"{most:,} rules or words in a parse ({_RULES} times PARSEMINE_MAX_TOKENS)"
         names = [*(rule.name for rule in parse.rules), *filter(None, parse.types or ())]
+        if parse.arcs:
+            names += filter(None, [*parse.arcs.gold_relations, *parse.arcs.relations])
         if max(map(len, names), default=0) > _NAME_CHARACTERS:
             return f"{_NAME_CHARACTERS:,} characters in the name of a rule or type"
     return None

@@ -4,6 +4,8 @@ from msgspec import Struct
 
 from parsemine.choices import Verdict
 
+NO_HEAD = -1
+
 
 class Word(Struct, array_like=True, gc=False):
     """One reading of the tokens from `start` up to `end`.
@@ -30,6 +32,39 @@ class Rule(Struct, omit_defaults=True, gc=False):
     end: int | None = None
 
 
+class Arcs(Struct, gc=False):
+    """A gold tree, and what the parser gave for its words. Each list has an entry a gold word.
+
+    A head is a word's number from 1, or 0 for the root. Where the parser has no such word, as it split
+    the text otherwise, its relation is None. Where its head is no word of this sentence, that is NO_HEAD.
+    """
+
+    gold_heads: list[int]
+    gold_relations: list[str]
+    heads: list[int]
+    relations: list[str | None]
+    parser_words: int  # how many words the parser made of the sentence
+
+    @property
+    def are_all_right(self) -> bool:
+        return self.heads == self.gold_heads and self.relations == self.gold_relations
+
+    def counts(self) -> dict[str, int]:
+        """The fields of `Accuracy`."""
+        columns = zip(self.heads, self.gold_heads, self.relations, self.gold_relations, strict=True)
+        are_labelled = [
+            (relation or "").partition(":")[0] == gold_relation.partition(":")[0]
+            for head, gold_head, relation, gold_relation in columns
+            if head == gold_head
+        ]
+        return {
+            "gold_words": len(self.gold_heads),
+            "parser_words": self.parser_words,
+            "right_heads": len(are_labelled),
+            "right_arcs": sum(are_labelled),
+        }
+
+
 class Parse(Struct, gc=False):
     """The best parse of a sentence. `types` has a lexical type, or None, for each token.
 
@@ -39,6 +74,7 @@ class Parse(Struct, gc=False):
     rules: list[Rule]
     types: list[str | None] | None = None
     leaves: list[str] | None = None
+    arcs: Arcs | None = None
 
 
 class Stored(Struct, gc=False):
@@ -73,6 +109,11 @@ class Record(Struct, gc=False):
     @property
     def length(self) -> int:
         return self.stored.length if self.stored else len(self.tokens or ())
+
+    def all_words(self) -> list[Word]:
+        """Where none were given, each token is one."""
+        tokens = enumerate(self.tokens or ())
+        return self.words or [Word(token, place, place + 1) for place, token in tokens]
 
     def mark_ungrammatical(self) -> None:
         if self.verdict in (Verdict.PARSED, Verdict.FAILED):

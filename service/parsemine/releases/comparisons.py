@@ -1,15 +1,18 @@
 """Creates comparisons and reads their results."""
 
+from collections.abc import Sequence
+
 from sqlalchemy import delete, or_, select
 from sqlalchemy.orm import Session
 
 from parsemine.choices import Change, JobStatus
+from parsemine.corpus import parses as stored_parses
 from parsemine.corpus.outcomes import OUTCOMES
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
 from parsemine.db import paging
 from parsemine.db.statements import query as sql
-from parsemine.errors import Conflict, Invalid
+from parsemine.errors import Conflict, Invalid, NotFound
 from parsemine.jobs import queue
 from parsemine.jobs.sizes import Size
 from parsemine.mining import estimates
@@ -19,6 +22,7 @@ from parsemine.releases.findings import requests
 from parsemine.releases.tables import ChangedSentenceRow, ComparisonRow
 from parsemine.schemas import Page, PageQuery
 from parsemine.schemas.analyses import AnalysisSettings
+from parsemine.schemas.parses import ParsePair
 from parsemine.schemas.releases import (
     ChangedForm,
     ChangedFormQuery,
@@ -113,6 +117,28 @@ def sentences(
         for each, sentence in zip(page.items, shown, strict=True)
     ]
     return Page(items=items, next=page.next)
+
+
+def parses(session: Session, row: ComparisonRow, positions: Sequence[int]) -> list[ParsePair]:
+    """Of some of its changed sentences."""
+    columns = select(ChangedSentenceRow.position, ChangedSentenceRow.baseline_position)
+    wanted = columns.filter_by(comparison_id=row.id).where(
+        ChangedSentenceRow.change.in_(list(Change)), ChangedSentenceRow.position.in_(positions)
+    )
+    partners = dict(session.execute(wanted).tuples().all())
+    for position in set(positions) - partners.keys():
+        queue.require_done(row.job, f"comparison {row.id}")
+        raise NotFound(
+            f"sentence {position} is not among those that comparison {row.id} has as changed"
+        )
+    kept = [] if row.baseline.pruned_at else list(filter(None, partners.values()))
+    before = (
+        {old.position: old for old in stored_parses.at(session, row.baseline, kept)} if kept else {}
+    )
+    return [
+        ParsePair(run=new, baseline=before.get(partners[new.position]))
+        for new in stored_parses.at(session, row.run, positions)
+    ]
 
 
 def remove(session: Session, row: ComparisonRow) -> None:

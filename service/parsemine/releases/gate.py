@@ -10,7 +10,15 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query
 from parsemine.jobs import queue
 from parsemine.mining import analyses
-from parsemine.releases import annotations, baselines, comparisons, ignores, regressions, unjudged
+from parsemine.releases import (
+    annotations,
+    baselines,
+    comparisons,
+    ignores,
+    regressions,
+    unjudged,
+    wrong_parses,
+)
 from parsemine.releases.faults import faults
 from parsemine.releases.ignores import Ignores
 from parsemine.schemas.formats import Counts
@@ -60,6 +68,9 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
     if comparison is None:
         return unjudged.answer(session, run, thresholds, baseline)
 
+    if not wrong_parses.is_ready(session, comparison, thresholds):
+        return Gate(status="waiting", baseline=baseline)
+    session.refresh(comparison, ["summary"])  # a request for findings may just have added to it
     summary = ComparisonSummary.model_validate(comparison.summary)
     ignoring = Ignores()
     if State.IGNORED in states:
@@ -85,9 +96,11 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
     if wants_regressed:
         returned = regressions.brought_back(session, run) if may_regress else []
         measured["regressed"] = len(returned)
+    further = wrong_parses.measure(session, comparison, thresholds, ignoring.holding)
+    measured, lapsed = measured | further.values, ignoring.lapsed | further.lapsed
     checks = []
     for name, value in measured.items():
-        limit = getattr(thresholds, f"max_{name}")
+        limit = thresholds.limit_of(name)
         passed = limit is None or value <= limit
         checks.append(
             Check.model_validate({"name": name, "value": value, "limit": limit, "passed": passed})
@@ -100,22 +113,27 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
     notice = None
     if not thresholds.has_limit:
         notice = f"no threshold was given; {summary.newly_failing:,} sentences newly fail"
-    elif not summary.shared:
+    elif not summary.shared and not ("overgenerated" in measured and summary.shared_ungrammatical):
         notice = "the run and its baseline have no sentence in common"
     is_judged = notice is None
-    if is_judged and thresholds.max_newly_failing is None and measured["newly_failing"]:
+    # Against gold trees, sentences newly fail by chance.
+    is_checked = thresholds.max_newly_failing is not None or (
+        run.has_gold and "findings" in measured
+    )
+    if is_judged and not is_checked and measured["newly_failing"]:
         notice = _unchecked(run, summary, ignored)
+    notices = [notice, *further.idle, *list(lapsed.values())[:_SAID]]
     return Gate(
         status="passed" if guard.passed and all(check.passed for check in checks) else "failed",
         judged=is_judged,
-        notice="; ".join(filter(None, [notice, *list(ignoring.lapsed.values())[:_SAID]])) or None,
+        notice="; ".join(filter(None, notices)) or None,
         baseline=baseline,
         checks=checks,
         guards=[guard],
         ignored_sentences=ignored,
         new_suspects=new[:_LISTED],
         regressed=returned[:_LISTED],
-        lapsed_ignores=list(ignoring.lapsed)[:_LISTED],
+        lapsed_ignores=list(lapsed)[:_LISTED],
         faults=faults.changes(session, run),
     )
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from sqlalchemy.orm import Session
 
+from parsemine.choices import Change
 from parsemine.db.statements import query
 from parsemine.errors import quoted
 from parsemine.releases import annotations
@@ -18,12 +19,19 @@ _LEAST_ROOM = 10
 class Ignores:
     holding: list[str] = field(default_factory=list)
     lapsed: dict[str, str] = field(default_factory=dict)  # by key, why
-    sentences: int = 0  # newly failing, under those that hold
+    sentences: int = 0  # of the change, under those that hold
 
 
-def of_comparison(session: Session, comparison: ComparisonRow) -> Ignores:
+def of_comparison(
+    session: Session, comparison: ComparisonRow, change: Change = Change.REGRESSION
+) -> Ignores:
     parser, holding, lapsed = comparison.run.parser, [], {}
-    values = {"comparison": comparison.id, "run": comparison.run_id, "parser": parser.id}
+    values = {
+        "comparison": comparison.id,
+        "run": comparison.run_id,
+        "parser": parser.id,
+        "change": change.value,
+    }
     for row in query(session, "releases/gate/ignores", values):
         key, limit = row["form"], row["max_sentences"]
         if limit:

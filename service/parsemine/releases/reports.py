@@ -16,6 +16,7 @@ from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import ComparisonRow
 from parsemine.schemas.faults import FaultChanges
 from parsemine.schemas.findings import Finding, FindingQuery, Findings
+from parsemine.schemas.formats import Accuracy
 from parsemine.schemas.releases import (
     ChangedFormQuery,
     ChangedSentenceQuery,
@@ -38,13 +39,15 @@ def report(session: Session, run: RunRow, query: ReportQuery, page: str) -> byte
     markdown = "\n".join(_markdown(session, run, comparison, result, page, query.early)) + "\n"
     if query.format == "markdown":
         return markdown.encode()
-    found = _found(session, Subject.of_change(comparison)) if comparison else None
-    causes = [
-        finding
-        for finding in (found.items if found else ())
-        if finding.state != "ignored" or finding.key in result.lapsed_ignores
-    ]
-    return _junit(run, result, markdown, causes[:3])
+    causes = {}
+    for check in result.checks if comparison else ():
+        found = comparison and _found(session, Subject.of_change(comparison, check.change))
+        causes[str(check.name)] = [
+            finding
+            for finding in (found.items if found else ())
+            if finding.state != "ignored" or finding.key in result.lapsed_ignores
+        ][:3]
+    return _junit(run, result, markdown, causes)
 
 
 def _code(text: str) -> str:
@@ -68,12 +71,18 @@ def _markdown(
         yield f"**{'Note' if result.judged else 'Nothing was judged'}:** {_code(result.notice)}\n"
     baseline = f" Baseline: {_code(run.baseline_reason)}." if comparison else ""
     yield f"Corpus {_code(run.corpus)}.{baseline} [Open the run]({quote(page, ':/[]')})."
+    if run.has_gold and not (comparison and comparison.baseline.has_gold):
+        yield f"Against the gold trees: {Accuracy(**run.counts['accuracy'])}."
     if comparison is None:
         return
     yield from _figures(ComparisonSummary.model_validate(comparison.summary), result)
     listing = quote(urljoin(page, f"../comparisons/{comparison.id}/findings"), ":/[]")
     yield from _findings(session, Subject.of_change(comparison), listing)
-    yield from _shortest(session, comparison)
+    if not run.has_gold:  # there, the shortest broke by chance
+        yield from _shortest(session, comparison, Change.REGRESSION)
+    for change in Change.OVERGENERATION, Change.CHANGED_ANALYSIS:
+        yield from _findings(session, Subject.of_change(comparison, change), listing)
+    yield from _shortest(session, comparison, Change.OVERGENERATION)
     yield from _findings(session, Subject.of_change(comparison, Change.IMPROVEMENT), listing)
     yield from _faults(result.faults, page)
     yield "\n| Check | Found | Limit | Result |\n| --- | ---: | ---: | --- |"
@@ -82,7 +91,7 @@ def _markdown(
         yield f"| {check.title} | {check.figure} | {check.bound} | {verdict} |"
     broke = (
         []
-        if early
+        if early or run.has_gold
         else comparisons.forms(session, comparison, ChangedFormQuery(limit=_SHOWN)).items
     )
     for title, names in (
@@ -103,6 +112,7 @@ def _figures(summary: ComparisonSummary, result: Gate) -> Iterator[str]:
         f"Of {summary.shared:,} shared sentences, {summary.newly_failing:,} newly fail and"
         f" {summary.newly_parsing:,} newly parse."
     )
+    yield from summary.on_wrong_parses(_code)
     if summary.newly_excluded or summary.newly_skipped:
         yield (
             f"Coverage leaves out {summary.newly_excluded:,} new timeouts and errors, and"
@@ -128,17 +138,24 @@ def _faults(changes: FaultChanges | None, page: str) -> Iterator[str]:
             yield f"- {verb} {_code(fault.label)} ({_code(fault.history)}) · [its history]({link})"
 
 
-def _shortest(session: Session, comparison: ComparisonRow) -> Iterator[str]:
-    subject = Subject.of_change(comparison)
+def _shortest(session: Session, comparison: ComparisonRow, change: Change) -> Iterator[str]:
+    subject = Subject.of_change(comparison, change)
     if subject.explanation(session):
         broken: Sequence[Sentence] = findings.shortest(session, subject, _SENTENCES)
     else:
-        broken = comparisons.sentences(session, comparison, ChangedSentenceQuery(limit=200)).items
+        broken = (
+            comparisons.sentences(
+                session, comparison, ChangedSentenceQuery(change=change, limit=200)
+            ).items
+            if comparison.job.finished_at
+            else []
+        )
     if broken:
-        yield "\n#### The shortest broken sentences\n"
+        what = "broken sentences" if change is Change.REGRESSION else change.subjects()
+        yield f"\n#### The shortest {what}\n"
     for each in sorted(broken, key=lambda each: len(each.tokens))[:_SENTENCES]:
         said = f": {_code(each.message)}" if each.message else ""
-        yield f"- {_code(each.text)} ({each.verdict}{said})"
+        yield f"- {_code(each.text)} ({each.shown_verdict}{said})"
 
 
 def _found(session: Session, subject: Subject) -> Findings | None:
@@ -150,21 +167,21 @@ def _findings(session: Session, subject: Subject, page: str) -> Iterator[str]:
     found = _found(session, subject)
     if found is None or not found.items:
         return
-    yield f"\n#### {'What broke' if subject.change is Change.REGRESSION else 'What was fixed'}\n"
+    yield f"\n#### {(subject.change or Change.REGRESSION).heading}\n"
     for each in found.items:
         state = ", back" if each.is_back else "" if each.state == "open" else f", {each.state}"
         link = f"{page}?{urlencode({'change': subject.change, 'key': each.key[:1000]})}"
-        yield f"1. {_code(each.label)}: {each.explains:,} sentences{state} · [see them]({link})"
+        yield f"1. {_code(each.label)}: {each.explains:,} {each.unit}{state} · [see them]({link})"
         if each.detail:
             yield f"   - {_code(each.detail)}"
         yield from (f"   - {_code(sentence.bracketed())}" for sentence in each.examples[:1])
     if found.total > _SHOWN:
         yield f"\nSmaller findings: {found.total - _SHOWN:,}."
     if found.unexplained:
-        yield f"\nSentences with no finding: {found.unexplained:,}."
+        yield f"\n{found.unit.capitalize()} with no finding: {found.unexplained:,}."
 
 
-def _junit(run: RunRow, result: Gate, details: str, causes: list[Finding]) -> bytes:
+def _junit(run: RunRow, result: Gate, details: str, causes: dict[str, list[Finding]]) -> bytes:
     name = printable(f"parsemine.{run.parser.name}.{run.corpus}")
     checked = [check for check in result.all_checks if check.limit is not None]
     totals = {
@@ -178,7 +195,9 @@ def _junit(run: RunRow, result: Gate, details: str, causes: list[Finding]) -> by
         case = ElementTree.SubElement(suite, "testcase", classname=name, name=check.name)
         if not check.passed:
             message = f"{check.title}: {check.figure}, over {check.bound}"
-            named = (f"{each.label[:200]} broke {each.explains:,}" for each in causes)
+            verb = "has" if check.name in ("overgenerated", "changed") else "broke"
+            own = causes.get(check.name, causes.get("newly_failing", []))
+            named = (f"{each.label[:200]} {verb} {each.explains:,}" for each in own)
             message = printable("; ".join(filter(None, [message, result.notice, *named])))
             ElementTree.SubElement(case, "failure", message=message).text = details
     if not checked:

@@ -1,14 +1,16 @@
-"""Which earlier run gives the sentences to a build that sends verdicts alone."""
+"""Which earlier run gives the sentences to a build that sends verdicts alone, or no gold trees."""
 
 from typing import Literal
 from uuid import UUID
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from parsemine.corpus import earlier
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query
 from parsemine.errors import Invalid, quoted
+from parsemine.formats.decoding.sources import Upload
 from parsemine.releases.lineage import Build, History
 from parsemine.schemas.formats import Counts
 
@@ -22,6 +24,20 @@ def choose(session: Session, run: RunRow, wanted: UUID | Literal["latest"]) -> R
             " upload one with its sentences first"
         )
     return earlier.held(session, run.parser, source.id)
+
+
+def of_gold(session: Session, run: RunRow, body: Upload) -> RunRow | None:
+    """The run whose gold trees apply, if the upload has none of its own."""
+    series = select(RunRow.id).filter_by(parser_id=run.parser_id, corpus=run.corpus)
+    if any(source.is_gold for source in body.sources) or not (
+        run.sentences_from
+        or session.scalar(series.where(RunRow.counts.has_key("accuracy")).limit(1))
+    ):
+        return None
+    latest = None if run.sentences_from else _latest(session, run)
+    source_id = latest.id if latest else run.sentences_from
+    source = earlier.held(session, run.parser, source_id) if source_id else None
+    return source if source and source.has_gold else None
 
 
 def _latest(session: Session, run: RunRow) -> Build | None:

@@ -92,6 +92,7 @@ def of_finding(session: Session, parser: ParserRow, query: FindingTrendQuery) ->
             own = standing["run"], None
             found[own] = found.get(own, 0) + standing["failing"]
     columns = {"explains": None, "broke": Change.REGRESSION, "fixed": Change.IMPROVEMENT}
+    columns |= {"overgenerated": Change.OVERGENERATION, "changed": Change.CHANGED_ANALYSIS}
     points = [
         {**row, "key": query.key} | {n: found.get((row["run"], c)) for n, c in columns.items()}
         for row in releases

@@ -4,7 +4,7 @@ from uuid import UUID
 
 from pydantic import Field
 
-from parsemine.choices import Cause, FaultEvent, FaultState, FindingKind, State
+from parsemine.choices import Cause, Change, FaultEvent, FaultState, FindingKind, FindingUnit, State
 from parsemine.errors import short
 from parsemine.schemas import FormText, Label, Page, PageQuery, Request, Schema
 from parsemine.schemas.annotations import Annotation
@@ -21,10 +21,25 @@ class _Counted(Schema):
     id: UUID
     key: str = Field(description="The `form` of its annotation.")
     label: str
+    change: Change = Field(
+        Change.REGRESSION, description="Of an `overgeneration`, the sentences fail by parsing."
+    )
+    unit: FindingUnit = Field(FindingUnit.SENTENCES, description="What its counts are of.")
     broke: int = Field(description="The sentences that it has broken since it last opened.")
     failing: int = Field(description="Those that still fail, by the last verdict known for each.")
     untried: int = Field(description="Among those, the ones that the build lacks or skips.")
     since: FaultBuild = Field(description="The build that first brought it.")
+
+    @property
+    def subjects(self) -> str:
+        return "ungrammatical sentences" if self.change is Change.OVERGENERATION else self.unit
+
+    @property
+    def symptom(self) -> str:
+        """What those do while it is open."""
+        if self.unit is FindingUnit.WORDS:
+            return "go wrong"
+        return "parse" if self.change is Change.OVERGENERATION else "fail"
 
 
 class Fault(_Counted):
@@ -64,6 +79,8 @@ class FaultLine(Schema):
     marked: State
     cause: Cause | None
     note: str
+    change: Change = Change.REGRESSION
+    unit: FindingUnit = FindingUnit.SENTENCES
 
     @classmethod
     def of(cls, fault: Fault) -> Self:
@@ -85,7 +102,7 @@ class FaultInBuild(_Counted):
 
     @property
     def history(self) -> str:
-        return f"{self.broke:,} sentences, since {short(self.since.version)}"
+        return f"{self.broke:,} {self.subjects}, since {short(self.since.version)}"
 
 
 class FaultChanges(Schema):

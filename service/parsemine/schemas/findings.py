@@ -3,7 +3,7 @@ from uuid import UUID
 
 from pydantic import Field
 
-from parsemine.choices import Cause, Change, FindingKind, State
+from parsemine.choices import Cause, Change, FindingKind, FindingUnit, State
 from parsemine.schemas import FormText, Page, PageQuery, Request, Schema
 from parsemine.schemas.sentences import Sentence
 from parsemine.schemas.triage import Triaged
@@ -22,6 +22,7 @@ class Content(Schema):
     label: str = Field(description="What it is, in one line of at most 80 characters.")
     detail: str | None = Field(None, description="What did not fit into the label.")
     kind: FindingKind
+    unit: FindingUnit = Field(FindingUnit.SENTENCES, description="What all its counts are of.")
     explains: int = Field(
         description="The failures that belong to it; each belongs to one finding."
     )
@@ -69,13 +70,15 @@ class ExportedFinding(Finding):
     sentence_ids: list[str] = Field(
         description="All that it explains; positions where they have none."
     )
+    word_ids: list[str] = Field(
+        [], description="Against gold trees: each word's sentence id, `#` and its ID."
+    )
 
 
 class Findings(Page[Finding]):
     total: int = Field(description="How many findings there are.")
-    failures: int = Field(
-        description="The sentences to explain: failed, newly failing or newly parsing."
-    )
+    unit: FindingUnit = Field(FindingUnit.SENTENCES, description="What the next three are of.")
+    failures: int = Field(description="All that is to be explained.")
     unexplained: int = Field(description="Those that belong to no finding.")
     in_faults: int = Field(0, description="Further failures of a run, which its open faults have.")
     evidence: list[str] = Field(description="What candidates were made from, such as `rules`.")
@@ -87,6 +90,7 @@ class SuspectFinding(Schema):
     key: str
     label: str
     explains: int
+    unit: FindingUnit = FindingUnit.SENTENCES
     sentences: int = Field(description="Those among them whose main suspect the form is.")
     comparison: UUID | None = Field(description="Set if it is one of what the build broke.")
     fault: UUID | None = Field(None, description="Set if it is a fault of an earlier build.")

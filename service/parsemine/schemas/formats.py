@@ -84,6 +84,32 @@ class Counts(Schema):
         return cls(**{name: sum(getattr(p, name) for p in parts) for name in Counts.model_fields})
 
 
+class Accuracy(Schema):
+    """Against gold trees, as UD's scorer counts: in all words, and without the relations' subtypes."""
+
+    gold_words: int
+    parser_words: int
+    right_heads: int
+    right_arcs: int = Field(description="Words whose head and relation are right.")
+
+    @computed_field(description="The F1 of the right heads, as a fraction.")  # type: ignore[prop-decorator]
+    @property
+    def uas(self) -> float:
+        return 2 * self.right_heads / (self.gold_words + self.parser_words)
+
+    @computed_field(description="The F1 of the right arcs, as a fraction.")  # type: ignore[prop-decorator]
+    @property
+    def las(self) -> float:
+        return 2 * self.right_arcs / (self.gold_words + self.parser_words)
+
+    @classmethod
+    def total(cls, parts: "list[Accuracy]") -> Self:
+        return cls(**{name: sum(getattr(p, name) for p in parts) for name in Accuracy.model_fields})
+
+    def __str__(self) -> str:
+        return f"UAS {100 * self.uas:.2f}, LAS {100 * self.las:.2f}"
+
+
 class Notice(Schema):
     """A warning: the input was read, but may not mean what its sender thinks."""
 
@@ -124,6 +150,7 @@ class ReadRecord(Schema):
 class Report(Counts):
     """What reading found."""
 
+    accuracy: Accuracy | None = Field(None, description="Null without gold trees.")
     files: list[FileReport] = []
     invalid: int = Field(0, description="Bad records passed over under `skip_invalid`.")
     warnings: list[Notice] = []

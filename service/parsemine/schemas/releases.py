@@ -1,3 +1,4 @@
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from typing import Literal
 from uuid import UUID
@@ -7,6 +8,7 @@ from pydantic import Field
 from parsemine.choices import Cause, Change, JobStatus, State, Verdict
 from parsemine.schemas import Amount, FormText, PageQuery, Request, Schema
 from parsemine.schemas.faults import FaultChanges
+from parsemine.schemas.formats import Accuracy
 from parsemine.schemas.jobs import Job
 from parsemine.schemas.sentences import Sentence
 from parsemine.schemas.triage import Triaged
@@ -19,7 +21,11 @@ _TITLES = {
     "newly_failing": "Newly failing sentences",
     "new_suspects": "New suspects",
     "regressed": "Fixed forms and findings that are back",
+    "overgenerated": "Ungrammatical sentences that newly parse",
+    "changed": "Changed analyses",
+    "findings": "Findings of what broke",
 }
+_RENAMINGS_SAID = 5
 
 
 class Baseline(Schema):
@@ -32,6 +38,15 @@ class Baseline(Schema):
     coverage_change: float | None = Field(None, description="These three are null until compared.")
     newly_failing: int | None = None
     newly_parsing: int | None = None
+
+
+class Renaming(Schema):
+    """The old name is in no parse of the run, and the new one in none of the baseline."""
+
+    kind: str = Field(description="`rule` or `type`.")
+    old: str
+    new: str
+    sentences: int
 
 
 class ComparisonSummary(Schema):
@@ -57,6 +72,60 @@ class ComparisonSummary(Schema):
     method: Literal["shared-sentences", "suspicion-change"] = Field(
         description="How forms are ranked. The second is for runs that share few sentences."
     )
+
+    shared_ungrammatical: int = Field(
+        0, description="Ungrammatical sentences that both runs tried."
+    )
+    newly_overgenerated: int | None = Field(
+        None,
+        description="Ungrammatical sentences that newly parse. This and the next two are null"
+        " in a comparison that an earlier release stored, until its findings are asked for.",
+    )
+    newly_rejected: int | None = Field(None, description="Those that no longer parse.")
+    changed_analyses: int | None = Field(
+        None, description="Parsed by both, with other rules, types or spans; renamings aside."
+    )
+    renamed: list[Renaming] = Field([], description="The 100 that most sentences have.")
+    renamings: int = Field(0, description="How many there are in all.")
+    accuracy: Accuracy | None = Field(None, description="Null without gold trees.")
+    baseline_accuracy: Accuracy | None = None
+    newly_wrong_words: int | None = Field(None, description="Null unless both have gold trees.")
+    newly_right_words: int | None = None
+
+    def count_of(self, change: Change) -> int:
+        """How much its findings have to explain."""
+        return {
+            Change.REGRESSION: self.newly_wrong_words or self.newly_failing,
+            Change.IMPROVEMENT: self.newly_right_words or self.newly_parsing,
+            Change.OVERGENERATION: self.newly_overgenerated or 0,
+            Change.CHANGED_ANALYSIS: self.changed_analyses or 0,
+        }[change]
+
+    def on_wrong_parses(self, quote: Callable[[str], str] = str) -> Iterator[str]:
+        """What the verdicts do not show, in whole sentences. Names go through `quote`."""
+        if (new := self.accuracy) and (old := self.baseline_accuracy):
+            yield (
+                f"UAS went from {100 * old.uas:.2f} to {100 * new.uas:.2f},"
+                f" and LAS from {100 * old.las:.2f} to {100 * new.las:.2f}."
+            )
+            yield (
+                f"{self.newly_wrong_words or 0:,} words went wrong, and"
+                f" {self.newly_right_words or 0:,} came right."
+            )
+        if self.newly_overgenerated or self.newly_rejected:
+            yield (
+                f"Of {self.shared_ungrammatical:,} ungrammatical sentences, {self.newly_overgenerated:,}"
+                f" newly parse and {self.newly_rejected:,} no longer do."
+            )
+        if self.changed_analyses:
+            yield f"Sentences that parse with another analysis: {self.changed_analyses:,}."
+        for own in self.renamed[:_RENAMINGS_SAID]:
+            yield (
+                f"The {own.kind} {quote(own.old)} was renamed {quote(own.new)},"
+                f" which does not count as a change ({own.sentences:,} sentences)."
+            )
+        if self.renamings > _RENAMINGS_SAID:
+            yield f"Further names that changed so: {self.renamings - _RENAMINGS_SAID:,}."
 
     @property
     def tokens_notice(self) -> str | None:
@@ -121,6 +190,13 @@ class Thresholds(Request):
     max_regressed: int | None = Field(
         None, ge=0, description="Fixed forms and findings that are back."
     )
+    max_overgenerated: int | None = Field(
+        None, ge=0, description="Ungrammatical sentences that newly parse."
+    )
+    max_changed: int | None = Field(
+        None, ge=0, description="Sentences that parse with another analysis."
+    )
+    max_findings: int | None = Field(None, ge=0, description="Findings of what broke.")
     max_missing: int | None = Field(
         None,
         ge=0,
@@ -129,6 +205,10 @@ class Thresholds(Request):
     )
     require_baseline: bool = Field(False, description="Fail where there is no baseline.")
     allow_first: bool = Field(False, description="Even so, let the parser's first run through.")
+
+    def limit_of(self, check: str) -> float | None:
+        limit: float | None = getattr(self, f"max_{check}")
+        return limit
 
     @property
     def has_limit(self) -> bool:
@@ -152,10 +232,24 @@ class ReportQuery(_Asking):
 
 
 class Check(Schema):
-    name: Literal["coverage_drop", "newly_failing", "new_suspects", "regressed"]
+    name: Literal[
+        "coverage_drop",
+        "newly_failing",
+        "new_suspects",
+        "regressed",
+        "overgenerated",
+        "changed",
+        "findings",
+    ] = Field(description="The last three are there only if they have a limit.")
     value: Amount
     limit: Amount | None
     passed: bool
+
+    @property
+    def change(self) -> Change:
+        """That whose findings explain it."""
+        changes = {"overgenerated": Change.OVERGENERATION, "changed": Change.CHANGED_ANALYSIS}
+        return changes.get(self.name, Change.REGRESSION)
 
 
 class Guard(Schema):

@@ -7,7 +7,7 @@ from pydantic import Field
 from parsemine.choices import RunStatus
 from parsemine.schemas import Label, Moment, Name, PageQuery, Request, Schema, Storable
 from parsemine.schemas.analyses import Analysis, AnalysisSettings
-from parsemine.schemas.formats import Counts, Notice, ReadOptions, ReadRecord, Report
+from parsemine.schemas.formats import Accuracy, Counts, Notice, ReadOptions, ReadRecord, Report
 from parsemine.schemas.releases import Baseline, KeptVerdict
 
 
@@ -86,6 +86,7 @@ class Run(Counts):
     target_branch: str | None = None
     sentences_from: UUID | None = Field(None, description="The run whose sentences it names by id.")
     gate: KeptVerdict | None = Field(None, description="Null until it is held to thresholds.")
+    accuracy: Accuracy | None = Field(None, description="Null without gold trees.")
     pinned: bool = Field(description="Whether new runs of its corpus are compared with it.")
 
 

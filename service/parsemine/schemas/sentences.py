@@ -38,6 +38,11 @@ class Sentence(Schema):
         [], description="After a search: the first token of each match, and the one after its last."
     )
 
+    @property
+    def shown_verdict(self) -> str:
+        """An ungrammatical sentence has the verdict `skipped`, whatever the parser did."""
+        return {True: "overgenerated", False: "rejected", None: self.verdict}[self.overgenerated]
+
     def pieces(self, *, mark_error: bool = False) -> list[tuple[str, str]]:
         """For each token, the space before it and how the text writes it."""
         pieces = _located(self.text, self.tokens)

@@ -68,6 +68,13 @@ class TrendPoint(Release):
     global_suspicion: float
     suspects: int
     open_faults: int = 0
+    uas: float | None = Field(None, description="As fractions. Null without gold trees.")
+    las: float | None = None
+    ungrammatical: int = 0
+    overgenerated: int = Field(0, description="The ungrammatical sentences that parse.")
+    changed_analyses: int | None = Field(
+        None, description="Against its baseline, if that is known."
+    )
 
 
 class FormPoint(Release):
@@ -90,6 +97,8 @@ class FindingPoint(Release):
     )
     broke: int | None = Field(description="Among those that newly fail against its baseline.")
     fixed: int | None = Field(description="Among those that newly parse.")
+    overgenerated: int | None = Field(None, description="Among the ungrammatical that newly parse.")
+    changed: int | None = Field(None, description="Among those with another analysis.")
 
 
 class FaultPoint(Release):

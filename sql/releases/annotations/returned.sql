@@ -33,7 +33,7 @@ SELECT form,
                                             AND (NOT %(is_on_base)s OR {{ is_after_mark("%(baseline)s") }})
                           ELSE {{ is_open("%(baseline)s") }} OR {{ is_suspect("%(baseline)s") }} END AS is_inherited
 FROM annotations,
-     LATERAL (SELECT {{ has_finding("%(run)s", "change = 'regression' AND is_default") }} AS broke,
+     LATERAL (SELECT {{ has_finding("%(run)s", "change <> 'improvement' AND is_default") }} AS broke,
                      {{ is_open("%(run)s") }} AS is_open) AS build
 WHERE parser_id = %(parser)s
   AND state IN ('fixed', 'regressed')

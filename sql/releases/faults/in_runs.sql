@@ -4,7 +4,7 @@ WITH standing AS MATERIALIZED (
     SELECT run_id AS run, faults.id, event, broke, failing, untried, finding_keys
     FROM {{ fault.of_run("ANY (%(runs)s::uuid[])") }}
 ), fault AS MATERIALIZED (
-    SELECT id, key, content ->> 'label' AS label, first.build AS since,
+    SELECT id, key, change, unit, content ->> 'label' AS label, first.build AS since,
            coalesce((SELECT state FROM annotations
                      WHERE parser_id = faults.parser_id AND hashtextextended(form, 0) = hashtextextended(key, 0)),
                     'open') AS marked

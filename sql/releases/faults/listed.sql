@@ -1,7 +1,8 @@
 -- A parser's faults: the open ones by their size, and then the closed ones, the latest mended first.
 {% import "releases/faults/_macros.sql" as fault %}
 SELECT * FROM (
-    SELECT id, corpus, key, content, last.broke, last.failing, last.untried, first.build AS since, back.build AS back_in,
+    SELECT id, corpus, key, content, change, unit, last.broke, last.failing, last.untried,
+           first.build AS since, back.build AS back_in,
            CASE WHEN last.event = 'mended' THEN 'closed' ELSE 'open' END AS state,
            CASE WHEN last.event = 'mended' THEN last.build END AS mended_in, last.built_at
     FROM faults

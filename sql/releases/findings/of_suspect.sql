@@ -6,19 +6,19 @@ WITH own AS MATERIALIZED (
     SELECT unnest(main_positions) AS position FROM ({{ suspect.stored("%(analysis)s", "%(form)s") }}) AS found
 ), cause AS MATERIALIZED (
     SELECT row_number() OVER () AS number, *
-    FROM (SELECT key, content ->> 'label' AS label, (content ->> 'explains')::int AS explains, positions,
+    FROM (SELECT key, content ->> 'label' AS label, (content ->> 'explains')::int AS explains, unit, positions,
                  comparison_id AS comparison, NULL::uuid AS fault, rank
           FROM explanations JOIN findings ON explanation_id = explanations.id
           WHERE run_id = %(run)s AND (comparison_id IS NULL OR comparison_id = %(comparison)s AND change = 'regression')
           UNION ALL
-          SELECT key, content ->> 'label', failing, positions, NULL, faults.id, 0
+          SELECT key, content ->> 'label', failing, unit, positions, NULL, faults.id, 0
           FROM {{ fault.of_run("%(run)s") }}) AS either
 ), shared AS (
     SELECT number, count(own.position) AS sentences
-    FROM (SELECT number, unnest(positions) AS position FROM cause) AS explained LEFT JOIN own USING (position)
+    FROM (SELECT DISTINCT number, unnest(positions) AS position FROM cause) AS explained LEFT JOIN own USING (position)
     GROUP BY number
 )
-SELECT key, label, explains, sentences, comparison, fault
+SELECT key, label, explains, unit, sentences, comparison, fault
 FROM shared JOIN cause USING (number)
 WHERE key = %(form)s OR sentences >= greatest(0.2 * (SELECT count(*) FROM own), 1)
 ORDER BY comparison NULLS LAST, fault IS NULL, sentences DESC, rank

@@ -1,12 +1,15 @@
-{# The newly failing sentences, each with every key that it goes by: its finding's, its fault's, its main suspect. #}
 {% import "releases/faults/_macros.sql" as fault %}
-{% macro broken_by() -%}
+{# The keys that a row of `findings` goes by: its own, and its fault's. #}
+{% macro names() -%}
+(SELECT findings.key AS name
+ UNION SELECT faults.key FROM {{ fault.of_run("%(run)s") }} AND findings.key = ANY (finding_keys))
+{%- endmacro %}
+
+{# The sentences of a change, each with every key that it goes by: those, and its main suspect. #}
+{% macro broken_by(change="'regression'") -%}
 (SELECT unnest(positions) AS position, name
- FROM explanations JOIN findings ON explanation_id = explanations.id,
-      LATERAL (SELECT findings.key AS name
-               UNION SELECT faults.key FROM {{ fault.of_run("%(run)s") }}
-                                        AND findings.key = ANY (finding_keys)) AS names
- WHERE comparison_id = %(comparison)s AND change = 'regression'
+ FROM explanations JOIN findings ON explanation_id = explanations.id, LATERAL {{ names() }} AS names
+ WHERE comparison_id = %(comparison)s AND change = {{ change }}
  UNION
- SELECT position, main_suspect FROM changed_sentences WHERE comparison_id = %(comparison)s AND change = 'regression')
+ SELECT position, main_suspect FROM changed_sentences WHERE comparison_id = %(comparison)s AND change = {{ change }})
 {%- endmacro %}

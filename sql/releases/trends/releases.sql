@@ -4,6 +4,11 @@ SELECT * FROM (
     SELECT runs.id AS run, corpus, version, branch, commit, built_at, runs.created_at,
            pruned_at IS NOT NULL AS pruned, analyses.number AS analysis,
            (counts ->> 'parsed')::int AS parsed, (counts ->> 'failed')::int AS failed,
+           (counts ->> 'ungrammatical')::int AS ungrammatical, (counts ->> 'overgenerated')::int AS overgenerated,
+           (counts #>> '{accuracy,uas}')::float8 AS uas, (counts #>> '{accuracy,las}')::float8 AS las,
+           (SELECT (comparisons.summary ->> 'changed_analyses')::int
+            FROM comparisons JOIN runs AS baseline ON baseline.id = comparisons.baseline_id
+            WHERE run_id = runs.id AND is_default AND baseline.parser_id = runs.parser_id) AS changed_analyses,
            (summary ->> 'global_suspicion')::float8 AS global_suspicion,
            (summary ->> 'suspects')::int AS suspects,
            (SELECT count(*) FROM followed_builds JOIN fault_standings ON build_id = followed_builds.id

@@ -9,7 +9,7 @@ WITH runs_before AS MATERIALIZED (
     JOIN findings ON explanation_id = explanations.id
     LEFT JOIN comparisons ON comparisons.id = comparison_id
     WHERE explanations.run_id = ANY ((SELECT line FROM runs_before)::uuid[])
-      AND (change IS NULL OR change = 'regression' AND is_default) AND key = ANY (%(names)b::text[])
+      AND (change IS NULL OR change <> 'improvement' AND is_default) AND key = ANY (%(names)b::text[])
 ), first AS (
     SELECT DISTINCT ON (key) key, runs.id AS run, version, built_at
     FROM seen JOIN runs ON runs.id = run_id

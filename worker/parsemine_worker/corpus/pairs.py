@@ -9,7 +9,17 @@ import numpy as np
 from parsemine import arrays
 from parsemine.arrays import Flags, Ints
 from parsemine.corpus.columns import ranges
-from parsemine.corpus.outcomes import JUDGED, PARSED, SKIPPED
+from parsemine.corpus.outcomes import (
+    ERROR,
+    FAILED,
+    JUDGED,
+    OVERGENERATED,
+    PARSED,
+    REJECTED,
+    SKIPPED,
+    TIMEOUT,
+    UNDECIDED,
+)
 from parsemine.corpus.tables import RunRow
 from parsemine.db import bulk
 from parsemine_worker.corpus import verdicts
@@ -45,13 +55,24 @@ class Pairs:
         shared = np.logical_and(*self.judged())
         return shared & old & ~new, shared & new & ~old
 
+    def overgeneration(self) -> tuple[Flags, Flags]:
+        """Which ungrammatical sentences newly parse, and which no longer do."""
+        new, old = self.outcomes()
+        did_not_parse = np.isin(old, [REJECTED, UNDECIDED, FAILED, TIMEOUT, ERROR], kind="sort")
+        return (new == OVERGENERATED) & did_not_parse, (new == REJECTED) & (old == OVERGENERATED)
+
+    def baseline_parse_ids(self) -> Ints:
+        """As `StoredCorpus` takes them: another team's are negative."""
+        ids = self.baseline.parse_ids
+        return ids if self.run.team == self.baseline.team else -ids
+
 
 def pair(work: Workspace, run: RunRow, baseline: RunRow, earlier: Sequence[RunRow] = ()) -> Pairs:
     """A sentence that the baseline lacks or skips is judged against the first `earlier` run that tried it."""
     work.attempt.report("pairing")
     pairs = _pair(work, verdicts.read(work, run), verdicts.read(work, baseline))
     for other in earlier:
-        is_open = pairs.run.among(JUDGED)
+        is_open = pairs.run.among([*JUDGED, OVERGENERATED])
         is_open[pairs.rows[pairs.outcomes()[1] != SKIPPED]] = False
         if not is_open.any():
             break
@@ -61,7 +82,9 @@ def pair(work: Workspace, run: RunRow, baseline: RunRow, earlier: Sequence[RunRo
 
 def _with_remembered(pairs: Pairs, earlier: Pairs, is_open: Flags) -> Pairs:
     """The earlier run's verdicts on the open rows are added after the baseline's own."""
-    taken = np.flatnonzero(is_open[earlier.rows] & earlier.judged()[1])
+    new, old = earlier.outcomes()
+    was_tried = np.where(new == OVERGENERATED, old != SKIPPED, earlier.judged()[1])
+    taken = np.flatnonzero(is_open[earlier.rows] & was_tried)
     columns: dict[str, Any] = {
         name: np.append(
             getattr(pairs.baseline, name),

@@ -14,12 +14,13 @@ _FILES = 50
 
 @click.command()
 @options.results_files
+@options.gold_option
 @click.option(
     "--show", type=click.IntRange(0), default=0, help="Print this many records as they were read."
 )
 @options.reading
 @options.output()
-def check(files: Given, show: int, reading: Given, output: str) -> None:
+def check(files: Given, gold: tuple[str, ...], show: int, reading: Given, output: str) -> None:
     """Say how files would be read, and what is wrong with them. Needs no server.
 
     \b
@@ -31,7 +32,7 @@ def check(files: Given, show: int, reading: Given, output: str) -> None:
     from parsemine.schemas.formats import ReadOptions
 
     how = ReadOptions(**reading)
-    with inputs(**files) as named:
+    with inputs(**files, gold=gold) as named:
         report = check_files(named, how, show)
     display.warn(report.warnings)
     if output == "json":

@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from parsemine.choices import FaultState
+from parsemine.choices import Change, FaultState
 from parsemine.cli import display, options
 from parsemine.cli.connection import connect
 from parsemine.cli.options import Given
@@ -67,7 +67,7 @@ def list_faults(parser: str, filters: Given, output: str) -> None:
         [
             *(
                 str(fault.id)[:8],
-                fault.label,
+                fault.label + " (overgeneration)" * (fault.change is Change.OVERGENERATION),
                 fault.state,
                 f"{fault.broke:,}",
                 f"{fault.failing:,}",
@@ -101,7 +101,8 @@ def show_fault(fault: str, parser: str, filters: Given, top: int, output: str) -
         display.as_json({"fault": chosen, "history": history, "sentences": sentences})
         return
     display.line(
-        f"{chosen.label}: {chosen.state}; {chosen.failing:,} of {chosen.broke:,} sentences fail"
+        f"{chosen.label}: {chosen.state};"
+        f" {chosen.failing:,} of {chosen.broke:,} {chosen.subjects} {chosen.symptom}"
     )
     note = chosen.annotation
     for title, text in {

@@ -3,7 +3,7 @@ from uuid import UUID
 
 import click
 
-from parsemine.choices import Change
+from parsemine.choices import Change, FindingUnit
 from parsemine.cli import display, options, run_names
 from parsemine.cli.connection import connect
 from parsemine.errors import NotFound, quoted, short
@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from parsemine.client import Client
     from parsemine.schemas.findings import ExportedFinding, Finding, Findings, MarkedSentence
 
-_TITLES = {None: "finding", Change.REGRESSION: "what broke", Change.IMPROVEMENT: "what was fixed"}
 _UNEXPLAINED, _EXAMPLE_WIDTH = 5, 80
 
 
@@ -52,17 +51,27 @@ def show(client: "Client", subject: UUID, change: Change | None, top: int) -> No
     found = if_possible(client, subject, change)
     if found and found.in_faults:
         display.line()
-        _show_faults(client, subject, found.in_faults, top)
+        _show_faults(
+            client,
+            subject,
+            f"{found.in_faults:,} {'wrong words' if found.unit is FindingUnit.WORDS else 'failures'}",
+            top,
+        )
     if found is None or not found.failures:
         return
     display.line()
     if shown := display.first(found.items, top):
-        before = [">in baseline"] if change else []
+        rates = [
+            ">wrong" if found.unit is FindingUnit.WORDS else ">fails",
+            *[">in baseline"] * bool(change),
+        ]
+        rates = rates if change is None or change.has_rates else []
+        title = change.heading.lower() if change else "finding"
         display.table(
-            [">rank", _TITLES[change], ">explains", ">fails", *before, "state", "since", "example"],
+            [">rank", title, ">explains", *rates, "state", "since", "example"],
             (
                 (
-                    *(each.rank, each.label, f"{each.explains:,}", *_rates(each)),
+                    *(each.rank, each.label, f"{each.explains:,}", *_rates(each)[: len(rates)]),
                     *(display.standing(each), display.since(each)),
                     _excerpt(each.examples[0]) if each.examples else None,
                 )
@@ -72,26 +81,34 @@ def show(client: "Client", subject: UUID, change: Change | None, top: int) -> No
     for finding in shown:
         if finding.detail:
             display.line(f"{finding.rank:>4}  {finding.detail}")
-    what = "newly parsing sentences" if change is Change.IMPROVEMENT else "failures"
+    what = "wrong words" if found.unit is FindingUnit.WORDS else "failures"
+    if change and (change is not Change.REGRESSION or found.unit is FindingUnit.WORDS):
+        what = change.subjects(found.unit)
     display.line(
         f"findings: {found.total:,}, for {found.failures - found.unexplained:,} of"
         f" {found.failures:,} {what}; {found.unexplained:,} have none"
     )
-    if found.unexplained and all(each.examples for each in found.items):
+    if (
+        found.unexplained
+        and found.unit is FindingUnit.SENTENCES
+        and all(each.examples for each in found.items)
+    ):
         for each in display.first(client.finding_sentences(subject, change), _UNEXPLAINED):
             said = f" ({each.message[:_EXAMPLE_WIDTH]})" if each.message else ""
             display.line(f"  {each.id or each.position}: {_excerpt(each)}{said}")
 
 
-def _show_faults(client: "Client", run: UUID, sentences: int, top: int) -> None:
-    faults = [fault for fault in client.run_faults(run) if fault.failing]
+def _show_faults(client: "Client", run: UUID, left_out: str, top: int) -> None:
+    faults = [
+        fault
+        for fault in client.run_faults(run)
+        if fault.failing and fault.change is Change.REGRESSION
+    ]
     display.table(
         ["open fault", ">failing", "since"],
         ((f.label, f"{f.failing:,}", short(f.since.version)) for f in display.first(faults, top)),
     )
-    display.line(
-        f"open faults: {len(faults):,}, for {sentences:,} failures that findings leave out"
-    )
+    display.line(f"open faults: {len(faults):,}, for {left_out} that findings leave out")
 
 
 def _rates(finding: "Finding") -> list[str]:
@@ -115,7 +132,7 @@ _of_change = options.group(
     "which",
     change={
         "type": options.one_of(Change),
-        "help": "What the run broke or fixed against its baseline, rather than all its failures.",
+        "help": "What the run changed against its baseline, rather than all its failures.",
     },
     baseline={"type": run_names.RUN, "help": "Against this run."},
 )
@@ -192,30 +209,53 @@ def show_finding(
         key = chosen.key if chosen else None
         sentences = display.first(client.finding_sentences(subject, change, key=key), top)
         _page(client, subject, change, key=key, unexplained=None if key else 1)
-    if output == "json":
-        display.as_json({"finding": chosen, "sentences": sentences})
-        return
-    if chosen:
-        _describe(chosen)
+        if output == "json":
+            display.as_json({"finding": chosen, "sentences": sentences})
+            return
+        if chosen:
+            _describe(chosen, change)
+        if change is Change.CHANGED_ANALYSIS:
+            _show_parses(client, subject, sentences)
+            return
     display.table(
         ["id", "verdict", "sentence", "message"],
         (
-            (each.id or each.position, each.verdict, each.bracketed(), each.message)
+            (each.id or each.position, each.shown_verdict, each.bracketed(), each.message)
             for each in [*sentences, *(chosen.contrast if chosen else ())]
         ),
     )
 
 
-def _describe(finding: "Finding") -> None:
+def _show_parses(client: "Client", comparison: UUID, sentences: list["MarkedSentence"]) -> None:
+    from parsemine.formats.trees.outlines import Line, side_by_side
+
+    def cell(line: Line | None, mark: str) -> str:
+        if line is None:
+            return ""
+        return f"{mark if line.is_changed else '·'}{' ·' * line.depth} {line.name}  {line.words}"
+
+    summary = client.comparison(comparison).summary
+    for sentence in sentences:
+        display.line(f"{sentence.id or sentence.position}: {sentence.bracketed()}")
+        if (pair := client.parses(comparison, sentence.position)).baseline:
+            rows = side_by_side(pair.baseline, pair.run, summary.renamed if summary else ())
+            display.table(
+                ["before", "after"], ((cell(old, "-"), cell(new, "+")) for old, new in rows)
+            )
+        display.line()
+
+
+def _describe(finding: "Finding", change: Change | None) -> None:
     state = display.standing(finding) or finding.state
-    display.line(f"{finding.label}: explains {finding.explains:,} sentences; {state}")
+    display.line(f"{finding.label}: explains {finding.explains:,} {finding.unit}; {state}")
     if finding.detail:
         display.line(finding.detail)
     several = finding.patterns if len(finding.patterns) > 1 else []
     for title, parts in {
         "key": [finding.key],
         "first seen in": [finding.first_seen.version] if finding.first_seen else [],
-        "fails": [", and in the baseline ".join(_rates(finding))],
+        "fails": [", and in the baseline ".join(_rates(finding))]
+        * (not change or change.has_rates),
         "made of": [f"{each.label} ({each.sentences:,})" for each in several],
         "words": finding.words,
         "fits as well": [each.label for each in finding.alternatives],

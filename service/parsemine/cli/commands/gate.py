@@ -4,17 +4,23 @@ from uuid import UUID
 
 import click
 
-from parsemine.choices import Change
+from parsemine.choices import Change, FindingUnit
 from parsemine.cli import display, options, run_names
 from parsemine.cli.commands import findings
 from parsemine.cli.connection import connect
 from parsemine.cli.exits import Exit
 from parsemine.cli.options import Given
+from parsemine.errors import quoted
 
 if TYPE_CHECKING:
     from parsemine.client import Client
     from parsemine.schemas.releases import Gate, Guard, Thresholds
 
+_CAUSES = {
+    Change.REGRESSION: "broken by",
+    Change.OVERGENERATION: "let through by",
+    Change.CHANGED_ANALYSIS: "changed",
+}
 _REPORT = click.Path(dir_okay=False, writable=True, path_type=Path)
 threshold_options = options.group(
     "thresholds",
@@ -25,6 +31,12 @@ threshold_options = options.group(
         "type": int,
         "help": "Fail past this many fixed forms and findings that are back.",
     },
+    max_overgenerated={
+        "type": int,
+        "help": "Fail past this many ungrammatical sentences that newly parse.",
+    },
+    max_changed={"type": int, "help": "Fail past this many sentences with another analysis."},
+    max_findings={"type": int, "help": "Fail past this many findings of what broke."},
     max_missing={
         "type": int,
         "help": "Fail past this many sentences lost or skipped; 0 with any other limit.",
@@ -73,8 +85,8 @@ def pass_gate(
                 display.note(f"{verb}: {fault.label} ({fault.history})")
     if compared and not all(guard.passed for guard in gate.guards):
         display.note("if the corpus shrank on purpose, upload with --allow-missing")
-    if compared and not all(check.passed for check in gate.checks):
-        _name_causes(client, compared)
+    if compared:
+        _say_more(client, compared, [check.change for check in gate.checks if not check.passed])
     return gate
 
 
@@ -87,16 +99,22 @@ def describe(check: "Guard") -> str:
     return f"{name}: {check.figure}{unit}{limit}{verdict}"
 
 
-def _name_causes(client: "Client", comparison: UUID) -> None:
-    if (summary := client.comparison(comparison).summary) and summary.tokens_notice:
-        display.note(summary.tokens_notice)
-    found = findings.if_possible(client, comparison, Change.REGRESSION)
-    if found and found.items:
-        causes = (f"{each.label[:200]} ({each.explains:,} sentences)" for each in found.items[:10])
-        display.note("broken by: " + "; ".join(causes))
-    if found and found.unexplained:
-        for each in display.first(client.finding_sentences(comparison, Change.REGRESSION), 5):
-            display.note(f"now {each.verdict}: {each.text[:200]}")
+def _say_more(client: "Client", comparison: UUID, stopping: list[Change]) -> None:
+    """`stopping` has the changes whose checks failed."""
+    if summary := client.comparison(comparison).summary:
+        if stopping and summary.tokens_notice:
+            display.note(summary.tokens_notice)
+        for line in summary.on_wrong_parses(quoted):
+            display.note(line)
+    for change in dict.fromkeys(stopping):
+        if (found := findings.if_possible(client, comparison, change)) is None:
+            continue
+        causes = [f"{own.label[:200]} ({own.explains:,} {own.unit})" for own in found.items[:10]]
+        if causes:
+            display.note(f"{_CAUSES[change]}: {'; '.join(causes)}")
+        if found.unexplained and found.unit is FindingUnit.SENTENCES:
+            for own in display.first(client.finding_sentences(comparison, change), 5):
+                display.note(f"now {own.shown_verdict}: {own.text[:200]}")
 
 
 def exit_code(gate: "Gate") -> int:
@@ -115,7 +133,8 @@ def gate(
 ) -> int:
     """Hold a stored run to thresholds; exit with 3 if it fails.
 
-    With none given, those of its kept verdict apply. If it has none, no sentence may newly fail.
+    With none given, those of its kept verdict apply. If it has none, no sentence may newly fail;
+    or against gold trees, there may be no finding of what broke.
 
     Example: parsemine gate RUN --max-newly-failing 0 --markdown summary.md
     """
@@ -129,7 +148,8 @@ def gate(
             earlier = kept.thresholds.model_dump(exclude_defaults=True) if kept else {}
             limits = Thresholds(**earlier | thresholds)
         if not limits.has_limit:
-            limits, keep = Thresholds(**thresholds, max_newly_failing=0), False
+            strictest = "max_findings" if own.accuracy else "max_newly_failing"
+            limits, keep = Thresholds(**thresholds | {strictest: 0}), False
         result = pass_gate(client, own.id, limits, reports, timeout, keep, early)
         display.page(client, f"/runs/{own.id}")
     display.as_json(result) if output == "json" else display.line(result.outcome)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @options.results_files
+@options.gold_option
 @click.option(
     "--baseline",
     multiple=True,
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 @options.scratch_parser_option
 def mine(
     files: Given,
+    gold: tuple[str, ...],
     baseline: tuple[str, ...],
     top: int,
     output: str,
@@ -50,6 +52,7 @@ def mine(
       parsemine mine results.jsonl.gz
       parsemine mine --parsed good.txt --failed bad.txt --tokenizer words
       parsemine mine build-2.jsonl --baseline build-1.jsonl
+      parsemine mine new.conllu --gold test.conllu --baseline old.conllu
       parsemine mine results.jsonl --iterations 50 --top 0 --output json
     """
     from parsemine.schemas.analyses import AnalysisSettings
@@ -60,8 +63,11 @@ def mine(
     if baseline and output not in ("table", "json"):
         raise click.UsageError("--baseline goes with --output table or json")
     with ExitStack() as stack:
-        uploads = [stack.enter_context(inputs(baseline))] if baseline else []
-        uploads.append(stack.enter_context(inputs(**files)))
+        own = stack.enter_context(inputs(**files, gold=gold))
+        uploads = [own]
+        if baseline:  # a pipe can be read once, so both get the same copy of the gold trees
+            trees = [file for file in own if file.field == "gold"]
+            uploads.insert(0, stack.enter_context(inputs(baseline)) + trees)
         client = stack.enter_context(connect())
         runs: list[Run] = []
         with display.meter() as meter, _all_or_nothing(client, runs):

@@ -6,11 +6,25 @@ from parsemine.choices import Change
 from parsemine.cli import display, options, run_names
 from parsemine.cli.commands import findings
 from parsemine.cli.connection import connect
-from parsemine.errors import NotFound
+from parsemine.errors import NotFound, quoted
 
 if TYPE_CHECKING:
     from parsemine.client import Client
-    from parsemine.schemas.releases import Comparison
+    from parsemine.schemas.releases import Comparison, ComparisonSummary
+
+_FINDINGS_IN_JSON = {
+    Change.REGRESSION: "findings",
+    Change.IMPROVEMENT: "improvement_findings",
+    Change.OVERGENERATION: "overgeneration_findings",
+    Change.CHANGED_ANALYSIS: "changed_analysis_findings",
+}
+
+
+def _changes_in(summary: "ComparisonSummary | None") -> list[Change]:
+    """The first two always. A service of an earlier release knows no others, and counts none."""
+    return [
+        change for change in Change if change.has_rates or (summary and summary.count_of(change))
+    ]
 
 
 def results(client: "Client", comparison: "Comparison", top: int) -> dict[str, Any]:
@@ -18,8 +32,13 @@ def results(client: "Client", comparison: "Comparison", top: int) -> dict[str, A
     with display.meter() as meter:
         client.wait_for_job(comparison.job, watch=meter.watch)
     comparison = client.comparison(comparison.id)
-    forms = {c: display.first(client.changed_forms(comparison.id, c), top) for c in Change}
-    sentences = {c: display.first(client.changed_sentences(comparison.id, c), top) for c in Change}
+    forms = {
+        c: display.first(client.changed_forms(comparison.id, c), top) for c in Change if c.has_rates
+    }
+    sentences = {
+        change: display.first(client.changed_sentences(comparison.id, change), top)
+        for change in _changes_in(comparison.summary)
+    }
     return {
         "comparison": {
             "id": comparison.id,
@@ -30,14 +49,19 @@ def results(client: "Client", comparison: "Comparison", top: int) -> dict[str, A
         "improvements": forms[Change.IMPROVEMENT],
         "newly_failing_sentences": sentences[Change.REGRESSION],
         "newly_parsing_sentences": sentences[Change.IMPROVEMENT],
+        "overgenerated_sentences": sentences.get(Change.OVERGENERATION, []),
+        "changed_analysis_sentences": sentences.get(Change.CHANGED_ANALYSIS, []),
     }
 
 
 def with_findings(client: "Client", found: dict[str, Any]) -> dict[str, Any]:
-    comparison = found["comparison"]["id"]
+    from parsemine.schemas.releases import ComparisonSummary
+
+    figures = found["comparison"]
+    changes = _changes_in(ComparisonSummary.model_validate(figures))
     return found | {
-        "findings": findings.with_ids(client, comparison, Change.REGRESSION),
-        "improvement_findings": findings.with_ids(client, comparison, Change.IMPROVEMENT),
+        name: findings.with_ids(client, figures["id"], change) if change in changes else []
+        for change, name in _FINDINGS_IN_JSON.items()
     }
 
 
@@ -45,7 +69,8 @@ def show(client: "Client", found: dict[str, Any], top: int) -> None:
     from parsemine.schemas.releases import ComparisonSummary
 
     figures = found["comparison"]
-    if notice := ComparisonSummary.model_validate(figures).tokens_notice:
+    summary = ComparisonSummary.model_validate(figures)
+    if notice := summary.tokens_notice:
         display.line(notice)
     coverages = (display.percent(figures[name], 2) for name in ("baseline_coverage", "coverage"))
     display.line(
@@ -54,8 +79,12 @@ def show(client: "Client", found: dict[str, Any], top: int) -> None:
         f" parse, of {figures['shared']:,} shared ({figures['added']:,} added,"
         f" {figures['removed']:,} removed, {figures['newly_skipped']:,} now skipped)"
     )
-    for change in Change:
+    for line in summary.on_wrong_parses(quoted):
+        display.line(line)
+    for change in _changes_in(summary):
         findings.show(client, figures["id"], change, top)
+    if summary.newly_wrong_words is not None:
+        return  # which sentences a trained parser gets all right is mostly chance
     for title, forms, sentences in (
         ("broke", found["regressions"], found["newly_failing_sentences"]),
         ("fixed", found["improvements"], found["newly_parsing_sentences"]),
@@ -93,7 +122,7 @@ def show(client: "Client", found: dict[str, Any], top: int) -> None:
 @options.top(15)
 @options.output()
 def compare(run: str, baseline: str | None, top: int, output: str) -> None:
-    """Show what a run broke and fixed, against its baseline or any other run.
+    """Show what a run broke, fixed and changed, against its baseline or any other run.
 
     Example: parsemine compare RUN --top 0 --output json
     """

@@ -25,7 +25,8 @@ def show(
         display.stream(client.export_suspects(run.id, output, query, top=top))
         return
     if output == "json":
-        display.as_json({"run": run, "suspects": _best(client, run, query, top), **more})
+        scores = {"accuracy": run.accuracy} if run.accuracy else {}
+        display.as_json({"run": run, **scores, "suspects": _best(client, run, query, top), **more})
         return
     display.line(display.counts(run))
     show_table(client, run, query, top)

@@ -1,5 +1,6 @@
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
@@ -38,6 +39,21 @@ def _show(
         display.listing(output, items, **columns)
 
 
+def _if_any(points: Sequence["BaseModel"], **formats: Callable[[Any], str]) -> dict[str, Any]:
+    """Columns for those of these fields that some point has."""
+
+    def cell(name: str, point: "BaseModel") -> str | None:
+        return None if (value := getattr(point, name)) is None else formats[name](value)
+
+    return {
+        name: partial(cell, name) for name in formats if any(getattr(own, name) for own in points)
+    }
+
+
+def _percentage(share: float) -> str:
+    return display.percent(share, 2)
+
+
 @contextmanager
 def _connect(parser: str, series: Given) -> Iterator["Client"]:
     """Says which corpus is meant, where that is open."""
@@ -63,7 +79,7 @@ def trends() -> None:
 @_series
 @options.output("csv")
 def coverage(parser: str, series: Given, output: str) -> None:
-    """Coverage, mean suspicion and the number of suspects.
+    """Coverage, accuracy, overgeneration, mean suspicion and the number of suspects.
 
     Example: parsemine trends coverage --parser erg --corpus wsj --output csv
     """
@@ -79,6 +95,9 @@ def coverage(parser: str, series: Given, output: str) -> None:
         mean_suspicion=lambda point: display.percent(point.global_suspicion, 2),
         suspects=lambda point: point.suspects,
         open_faults=lambda point: point.open_faults,
+        **_if_any(
+            points, uas=_percentage, las=_percentage, overgenerated=str, changed_analyses=str
+        ),
     )
 
 
@@ -129,6 +148,7 @@ def finding(key: str, parser: str, series: Given, output: str) -> None:
         explains=lambda point: point.explains,
         broke=lambda point: point.broke,
         fixed=lambda point: point.fixed,
+        **_if_any(points, overgenerated=str, changed=str),
     )
 
 

@@ -34,6 +34,7 @@ _build = options.group(
 
 @click.command()
 @options.results_files
+@options.gold_option
 @click.option("--parser", required=True, help="The parser's name. It is created if it is new.")
 @_build
 @click.option("--wait", is_flag=True, help="Wait until the run is mined and compared.")
@@ -55,6 +56,7 @@ _build = options.group(
 @options.reading
 def upload(
     files: Given,
+    gold: tuple[str, ...],
     parser: str,
     build: Given,
     wait: bool,
@@ -79,6 +81,7 @@ def upload(
       parsemine upload results.jsonl --parser erg --corpus wsj --version 2.1
       parsemine upload results.jsonl --parser erg --corpus wsj --version 2.1 --early \\
           --max-newly-failing 10 --markdown summary.md --junit gate.xml
+      parsemine upload out.conllu --gold test.conllu --parser ud --corpus ewt --version 7 --max-findings 0
       parsemine upload shard-3.jsonl --parser erg --corpus wsj --version 2.1 --part 3 --parts 8
     """
     from parsemine.schemas.analyses import AnalysisSettings
@@ -95,7 +98,10 @@ def upload(
     words = {"baseline": "none", "sentences_from": "latest"}  # which the service knows
     named = {key: build.pop(key) for key, word in words.items() if build.get(key, word) != word}
     built, how, what = Build(**build), ReadOptions(**reading), AnalysisSettings(**settings)
-    with inputs(**files) as sent, connect(start=False, retry_seconds=retry_seconds) as client:
+    with (
+        inputs(**files, gold=gold) as sent,
+        connect(start=False, retry_seconds=retry_seconds) as client,
+    ):
         for key, name in named.items():
             setattr(built, key, run_names.id_of(client, name, parser=parser, corpus=built.corpus))
         with display.meter() as meter:

@@ -50,12 +50,14 @@ class Source:
     compression: tuple[Compression, ...] = ()
     member: bool = False  # found in a folder or an archive, rather than named by the user
     modified: float | None = None  # where an archive tells
+    is_gold: bool = False  # it has the trees that the other files are judged against
 
     @classmethod
     def sent_as(cls, field: str, name: str, path: Path) -> "Source":
-        """A file from the multipart field `file`, `member`, `parsed` or `failed`."""
+        """A file from the multipart field `file`, `member`, `parsed`, `failed` or `gold`."""
         format = Format(field) if field in (Format.PARSED, Format.FAILED) else None
-        return cls(name.replace("\\", "/"), path, format, member=field == "member")
+        name = name.replace("\\", "/")
+        return cls(name, path, format, member=field == "member", is_gold=field == "gold")
 
     @property
     def plain_name(self) -> PurePosixPath:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
-def _raise(error: InputError) -> None:
+def refuse(error: InputError) -> None:
     raise error
 
 
@@ -28,7 +28,7 @@ def _raise(error: InputError) -> None:
 class Text:
     source: Source
     options: ReadOptions
-    on_invalid: Callable[[InputError], None] = _raise
+    on_invalid: Callable[[InputError], None] = refuse
     companions: dict[str, "Text"] = field(default_factory=dict)  # a profile's other tables
     entry_types: Callable[[], dict[str, str]] = dict  # from the TDL files that came with it
     known: "Known | None" = None  # the sentences that its records may name by id

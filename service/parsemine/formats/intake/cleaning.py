@@ -91,6 +91,9 @@ def _settle_parse(record: Record) -> None:
         for rule in parse.rules:
             rule.name = _storable(rule.name)
         parse.types = parse.types and [kind and _storable(kind) for kind in parse.types]
+        if arcs := parse.arcs:
+            arcs.gold_relations = list(map(_storable, arcs.gold_relations))
+            arcs.relations = [relation and _storable(relation) for relation in arcs.relations]
 
 
 def _storable(text: str) -> str:

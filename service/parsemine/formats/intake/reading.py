@@ -3,7 +3,9 @@
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from copy import copy
+from itertools import groupby
 from math import inf
+from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
@@ -13,13 +15,14 @@ from parsemine.choices import Format, Tokenizer, Verdict
 from parsemine.errors import InputError, Invalid, printable, quoted
 from parsemine.formats import detection
 from parsemine.formats.decoding.sources import Source
-from parsemine.formats.decoding.text import Text
+from parsemine.formats.decoding.text import Text, refuse
+from parsemine.formats.intake import gold
 from parsemine.formats.intake.cleaning import Cleaner
 from parsemine.formats.intake.refusals import Refusal, advised
 from parsemine.formats.intake.repeats import Repeats
 from parsemine.formats.known import Known
 from parsemine.formats.record import Record
-from parsemine.schemas.formats import Counts, FileReport, Notice, ReadOptions, Report
+from parsemine.schemas.formats import Accuracy, Counts, FileReport, Notice, ReadOptions, Report
 
 if TYPE_CHECKING:
     from parsemine.formats.native.jsonl_columns import Columns
@@ -47,7 +50,10 @@ class Reading:
     ) -> None:
         self._options = options
         self._cleaner = Cleaner(options)
-        self._texts = [Text(source, options, self._on_invalid, known=known) for source in sources]
+        texts = [Text(source, options, self._on_invalid, known=known) for source in sources]
+        self._texts = [text for text in texts if not text.source.is_gold]
+        self._gold = [text for text in texts if text.source.is_gold]
+        self._accuracy: Counter[str] = Counter()
         self._ids = Repeats(folder / "ids")
         self._sentences = Repeats(folder / "sentences")
         self._verdicts: Counter[str] = Counter()
@@ -62,31 +68,48 @@ class Reading:
 
     def pieces(self, columns_from: float) -> Iterator["Record | Columns"]:
         """Where a file has this many bytes and its format allows, many records come as one piece."""
-        for text, format in detection.assign(self._texts):
-            before, self._refusal = self._verdicts.total(), Refusal()
-            self.file = printable(text.source.name)
+        assigned: Iterable[tuple[Text, Format]] = detection.assign(self._texts)
+        if self._gold:
+            assigned = list(assigned)
+            if gold_trees := detection.gold_for(assigned, self._gold):
+                yield from self._against_gold([text for text, _ in assigned], gold_trees)
+                return
+        for text, format in assigned:
             reader: _Reader = detection.READERS[format].read
             is_large = text.source.path.stat().st_size >= columns_from
             if format is Format.JSONL and is_large and text.encoding == "utf-8":
                 from parsemine.formats.native import jsonl_columns  # pyarrow is slow to load
 
                 reader = jsonl_columns.read
-            try:
-                yield from self._records(text, format, reader)
-            except InputError as error:
-                self._leave_out(text, error)
-                continue
-            self._refusal.raise_any()
-            self._files.append(
-                FileReport(
-                    name=self.file,
-                    format=format,
-                    encoding=text.encoding,
-                    compression=list(text.source.compression),
-                    columns=text.columns,
-                    sentences=self._verdicts.total() - before,
-                )
+            yield from self._file(text, format, reader)
+
+    def _against_gold(self, parsed: list[Text], right: list[Text]) -> Iterator["Record | Columns"]:
+        for text in *parsed, *right:
+            text.on_invalid = refuse  # with a sentence left out, the two texts would differ
+        for text, judged in groupby(gold.judged(parsed, right), itemgetter(0)):
+            records = map(itemgetter(1), judged)
+            text.columns = {"gold for": ", ".join(printable(own.source.name) for own in parsed[:3])}
+            yield from self._file(text, Format.CONLLU, lambda _: records)  # noqa: B023
+
+    def _file(self, text: Text, format: Format, reader: _Reader) -> Iterator["Record | Columns"]:
+        before, self._refusal = self._verdicts.total(), Refusal()
+        self.file = printable(text.source.name)
+        try:
+            yield from self._records(text, format, reader)
+        except InputError as error:
+            self._leave_out(text, error)
+            return
+        self._refusal.raise_any()
+        self._files.append(
+            FileReport(
+                name=self.file,
+                format=format,
+                encoding=text.encoding,
+                compression=list(text.source.compression),
+                columns=text.columns,
+                sentences=self._verdicts.total() - before,
             )
+        )
 
     def _leave_out(self, text: Text, error: InputError) -> None:
         """Only a profile among others can be left out whole. Any other fault of a file is raised."""
@@ -132,6 +155,8 @@ class Reading:
                 text.invalid(record.line, _same_id(conflicts[record.line]))
                 continue
             self._sentences.add(content, 0, 0)
+            if record.parse and record.parse.arcs:
+                self._accuracy.update(record.parse.arcs.counts())
             self._verdicts[
                 record.verdict if record.overgenerated is None else _TESTS[record.overgenerated]
             ] += 1
@@ -175,6 +200,7 @@ class Reading:
         counts["ungrammatical"] += counts["overgenerated"]
         counts[Verdict.SKIPPED] += counts["ungrammatical"]
         report = Report.model_validate({**counts, "files": self._files, "invalid": self._invalid})
+        report.accuracy = Accuracy(**self._accuracy) if self._accuracy else None
         if not report.sentences and not allow_empty:
             names = ", ".join(printable(text.source.name) for text in self._texts[:3])
             reasons = self._skipped or [each.message for each in self._warnings(0)]
@@ -185,7 +211,7 @@ class Reading:
 
     def _warnings(self, sentences: int) -> Iterator[Notice]:
         shown: Counter[str] = Counter()
-        for notice in (notice for text in self._texts for notice in text.warnings):
+        for notice in (notice for text in (*self._texts, *self._gold) for notice in text.warnings):
             shown[notice.code] += 1
             if shown[notice.code] <= _SHOWN:
                 yield notice

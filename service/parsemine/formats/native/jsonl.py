@@ -33,6 +33,7 @@ class _Line(msgspec.Struct, gc=False):
     message: Any = None
     tree: Any = None
     error_at: Any = None
+    against_gold: Any = None
 
 
 KEYS = frozenset(_Line.__struct_fields__)
@@ -115,6 +116,8 @@ def _record(number: int, line: _Line, text: Text) -> Record:
             record.words = jsonl_words.from_columns(tokens, line.forms, line.lemmas, line.tags)
     if line.rules or line.types or line.message or line.tree or line.error_at is not None:
         jsonl_parses.take(record, {key: getattr(line, key) for key in jsonl_parses.KINDS}, text)
+    if line.against_gold is not None:
+        jsonl_parses.take_arcs(record, line.against_gold, text)
     if not line.grammatical:
         record.mark_ungrammatical()
     return record

@@ -11,7 +11,7 @@ import msgspec
 
 from parsemine.errors import quoted
 from parsemine.formats.decoding.text import Text
-from parsemine.formats.record import Parse, Record, Rule
+from parsemine.formats.record import NO_HEAD, Arcs, Parse, Record, Rule
 from parsemine.formats.trees import alignment, parse_trees
 
 KINDS: dict[str, tuple[tuple[type, ...], str]] = {
@@ -80,6 +80,28 @@ def _take_tree(record: Record, tree: str, count: int, text: Text) -> None:
     record.parse = parse
 
 
+def take_arcs(record: Record, given: Any, text: Text) -> None:
+    """As an export writes them. Raises ValueError, with the cause, for any that do not fit."""
+    try:
+        arcs = msgspec.convert(given, Arcs)
+    except msgspec.ValidationError:
+        text.warn("key-ignored", '"against_gold" was ignored where it is not as in an export')
+        return
+    count = len(record.words or record.tokens or ())
+    columns = arcs.gold_heads, arcs.gold_relations, arcs.heads, arcs.relations
+    if not count or any(len(column) != count for column in columns):
+        raise ValueError('"against_gold" needs "tokens", and in each list an entry for each word')
+    if (
+        min(arcs.gold_heads) < 0
+        or min(arcs.heads) < NO_HEAD
+        or max(*arcs.gold_heads, *arcs.heads) > count
+    ):
+        raise ValueError('"against_gold" has a head that is no word of the sentence')
+    if not 0 <= arcs.parser_words < 2**31 or "" in (*arcs.gold_relations, *arcs.relations):
+        raise ValueError('"against_gold" has an empty relation, or an impossible number of words')
+    record.parse = Parse([], arcs=arcs)
+
+
 def _listed(given_rules: list[str | Rule], types: list[str | None], count: int) -> Parse:
     if types and len(types) != count:
         raise ValueError(f'"types" has {len(types)} entries for {count} tokens')
@@ -109,4 +131,4 @@ def to_json(record: Record) -> dict[str, Any]:
     parse = record.parse or Parse([])
     rules = [rule.name if rule.start is None else rule for rule in parse.rules]
     said = {"message": record.message, "error_at": record.error_at}
-    return {"rules": rules or None, "types": parse.types, **said}
+    return {"rules": rules or None, "types": parse.types, "against_gold": parse.arcs, **said}

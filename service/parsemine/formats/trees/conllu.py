@@ -179,7 +179,7 @@ def read(text: Text) -> Iterator[Record]:
             remedy = (
                 "name its key with --verdict-key"
                 if others
-                else "is it a treebank, with no verdicts?"
+                else "is it a treebank, with no verdicts? To judge a parser's trees, pass --gold"
             )
             text.invalid(block.line, f"no comment such as {example}; {remedy}")
             continue

@@ -100,3 +100,9 @@ def sentences(session: Session, fault: FaultRow, query: PageQuery) -> Page[Marke
         run = session.get_one(RunRow, row["run_id"])
         return Page(items=marked(session, run, page.items), next=page.next)
     return Page(items=[], next=None)
+
+
+def last_run_of(session: Session, fault: FaultRow) -> RunRow | None:
+    """The one that its sentences are from."""
+    rows = sql(session, "releases/faults/places", {"fault": fault.id, "first": 1, "last": 1})
+    return session.get_one(RunRow, rows[0]["run_id"]) if rows else None

@@ -6,8 +6,15 @@ from sqlalchemy import ForeignKey, Identity, Index, Text, func
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from parsemine.db.tables import Numbers, Table
+from parsemine import arrays
+from parsemine.arrays import Ints
+from parsemine.db.tables import LongNumbers, Numbers, Table
 from parsemine.teams.tables import ParserRow
+
+
+def word_ids(sentence_ids: Ints, numbers: Ints) -> Ints:
+    """A fault of words has these wherever another has the ids of sentences. The number 0 gives those."""
+    return arrays.packed(numbers, sentence_ids)
 
 
 class FaultRow(Table):
@@ -21,15 +28,18 @@ class FaultRow(Table):
     corpus: Mapped[str]
     key: Mapped[str]  # of the finding that opened it; no other fault of the corpus has it
     content: Mapped[dict[str, Any]]  # that finding's, as schemas.findings.Content
+    # And that finding's change and unit. The sentences of an overgeneration "fail" by parsing.
+    change: Mapped[str] = mapped_column(server_default="regression")
+    unit: Mapped[str] = mapped_column(server_default="sentences")
     created_at: Mapped[datetime] = mapped_column(server_default=func.clock_timestamp())
     # Every sentence that was ever its own, with its last good parse and the tokens to mark in it.
     # Retention frees none of these sentences and parses.
-    sentence_ids: Mapped[Any] = mapped_column(Numbers, deferred=True)
+    sentence_ids: Mapped[Any] = mapped_column(LongNumbers, deferred=True)
     parse_ids: Mapped[Any] = mapped_column(Numbers, deferred=True)
     starts: Mapped[Any] = mapped_column(Numbers, deferred=True)
     ends: Mapped[Any] = mapped_column(Numbers, deferred=True)
     # Sentences that have its pattern too, but were another fault's.
-    covered_ids: Mapped[Any] = mapped_column(Numbers, deferred=True)
+    covered_ids: Mapped[Any] = mapped_column(LongNumbers, deferred=True)
 
     parser: Mapped[ParserRow] = relationship()
 
@@ -71,8 +81,8 @@ class StandingRow(Table):
     untried: Mapped[int]
     finding_keys: Mapped[list[str]] = mapped_column(ARRAY(Text))  # what this build broke of it
     # Its sentences by their last verdict. Null once retention has dropped them.
-    failing_ids: Mapped[Any | None] = mapped_column(Numbers, deferred=True)
-    parsing_ids: Mapped[Any | None] = mapped_column(Numbers, deferred=True)
+    failing_ids: Mapped[Any | None] = mapped_column(LongNumbers, deferred=True)
+    parsing_ids: Mapped[Any | None] = mapped_column(LongNumbers, deferred=True)
     # Where the failing ones stand in the run, and the tokens to mark in each.
     positions: Mapped[Any] = mapped_column(Numbers, deferred=True)
     starts: Mapped[Any] = mapped_column(Numbers, deferred=True)

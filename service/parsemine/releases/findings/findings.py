@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from sqlalchemy.orm import Session
 
-from parsemine.choices import Change
+from parsemine.choices import Change, FindingUnit
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import Row
@@ -34,6 +34,7 @@ _EXAMPLES = 3
 _COLUMNS = (
     *("rank", "key", "label", "kind", "explains", "failed", "parsed", "baseline_failed"),
     *("baseline_parsed", "state", "cause", "words", "sentence_ids", "detail"),
+    *("unit", "word_ids"),
 )
 
 
@@ -65,6 +66,7 @@ def listed(session: Session, subject: Subject, query: FindingQuery) -> Findings:
         items=items,
         next=page.next,
         total=explanation.findings,
+        unit=FindingUnit(explanation.unit),
         failures=explanation.failures,
         unexplained=explanation.unexplained,
         in_faults=explanation.in_faults,
@@ -113,21 +115,28 @@ def shortest(session: Session, subject: Subject, count: int) -> list[Sentence]:
     positions = [
         row["position"] for row in sql(session, "releases/findings/first_positions", values)
     ]
-    found = explained(session, subject.run, None, positions)
+    found = explained(session, subject.run, None, set(positions))
     return sorted(found, key=lambda each: (len(each.tokens), each.position))[:count]
 
 
 def export(session: Session, subject: Subject, query: FindingExportQuery) -> Iterator[bytes]:
     values = {"explanation": subject.required(session).id, "run": subject.run.id}
-    ids = {
-        row["rank"]: row["ids"] for row in sql(session, "releases/findings/sentence_ids", values)
-    }
+    rows = {row["rank"]: row for row in sql(session, "releases/findings/sentence_ids", values)}
     found = (
-        ExportedFinding(**dict(each), sentence_ids=ids.get(each.rank, []))
+        _exported(each, rows.get(each.rank))
         for each in every_item(lambda cursor: listed(session, subject, FindingQuery(cursor=cursor)))
     )
     return (
         exports.csv_lines(_COLUMNS, found) if query.format == "csv" else exports.json_lines(found)
+    )
+
+
+def _exported(finding: Finding, row: Row | None) -> ExportedFinding:
+    if not row or not row["numbers"]:
+        return ExportedFinding(**dict(finding), sentence_ids=row["ids"] if row else [])
+    words = [f"{name}#{number}" for name, number in zip(row["ids"], row["numbers"], strict=True)]
+    return ExportedFinding(
+        **dict(finding), sentence_ids=list(dict.fromkeys(row["ids"])), word_ids=words
     )
 
 

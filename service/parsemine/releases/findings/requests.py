@@ -3,7 +3,7 @@
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from parsemine.choices import JobStatus
+from parsemine.choices import Change, JobStatus
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
 from parsemine.db.locks import Lock, lock
@@ -30,13 +30,15 @@ def ask(session: Session, subject: Subject) -> Job:
     run, comparison = subject.run, subject.comparison
     lock(session, Lock.RUN_PARTS, run.id, shared=True)
     lock(session, Lock.IDEMPOTENCY_KEY, str(subject))
-    own = subject.job(session)
-    if job := pending(session, subject):
+    own, job = subject.job(session), pending(session, subject)
+    if job and job.status != JobStatus.DONE:
         if job.status in (JobStatus.FAILED, JobStatus.CANCELLED):
             queue.retry(session, job)
-    elif own.status != JobStatus.DONE or subject.explanation(session):
-        job = own
+    elif own.status != JobStatus.DONE or _has_all_it_can(session, subject):
+        job = job or own
     else:
+        if comparison:
+            discard_all(session, comparison)  # an earlier release's request gave fewer kinds
         require_detail(run)
         require_detail(comparison.baseline if comparison else run)
         job = queue.admit(
@@ -44,6 +46,13 @@ def ask(session: Session, subject: Subject) -> Job:
         )
         session.add(FindingRequestRow(run_id=run.id, comparison=comparison, job=job))
     return Job.model_validate(job)
+
+
+def _has_all_it_can(session: Session, subject: Subject) -> bool:
+    comparison = subject.comparison
+    if comparison and not (comparison.run.pruned_at or comparison.baseline.pruned_at):
+        subject = Subject.of_change(comparison, Change.CHANGED_ANALYSIS)  # the newest kind
+    return subject.explanation(session) is not None
 
 
 def discard_all(session: Session, owner: RunRow | ComparisonRow) -> None:

@@ -1,4 +1,4 @@
-"""What findings are about: a run's failures, or one direction of a comparison."""
+"""What findings are about: a run's failures, or one change of a comparison."""
 
 from dataclasses import dataclass
 

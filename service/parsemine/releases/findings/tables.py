@@ -12,7 +12,7 @@ from parsemine.releases.tables import ComparisonRow
 
 
 class ExplanationRow(Table):
-    """The findings of a run's failures, or of one direction of a comparison.
+    """The findings of a run's failures, or of one change of a comparison.
 
     Positions are those of the run, and lists of them start with the shortest sentence.
     """
@@ -35,6 +35,7 @@ class ExplanationRow(Table):
         ForeignKey("comparisons.id", ondelete="CASCADE")
     )
     change: Mapped[str | None]
+    unit: Mapped[str] = mapped_column(server_default="sentences")  # of the counts below
     findings: Mapped[int]
     failures: Mapped[int]
     unexplained: Mapped[int]
@@ -56,6 +57,8 @@ class FindingRow(Table):
     positions: Mapped[Any] = mapped_column(Numbers, deferred=True)
     starts: Mapped[Any] = mapped_column(Numbers, deferred=True)
     ends: Mapped[Any] = mapped_column(Numbers, deferred=True)
+    # In a finding about words those three have an entry a word, and this has the word's ID.
+    word_numbers: Mapped[Any | None] = mapped_column(Numbers, deferred=True)
     contrast: Mapped[list[Any]]  # [position, start, end] of a few sentences that have it and parse
     # Of what a build broke: the other failures that have it, old ones included.
     covered_positions: Mapped[Any | None] = mapped_column(Numbers, deferred=True)

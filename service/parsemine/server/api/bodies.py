@@ -80,7 +80,7 @@ def received() -> Iterator[Upload]:
                     open_file.close()
                     file = open_file.enter_context(piece.path.open("wb"))
                     sources.append(piece)
-                    digest.update(f"\0{piece.format}\0".encode())
+                    digest.update(f"\0{'gold' if piece.is_gold else piece.format}\0".encode())
                 else:
                     file.write(piece)
                     digest.update(piece)
@@ -114,7 +114,7 @@ def _parts(chunks: Iterator[bytes], folder: Path) -> Iterator[Source | bytes]:
 
 
 def _source(part: multipart.File | multipart.Field, path: Path) -> Source:
-    if isinstance(part, multipart.Field) and part.name not in ("file", "parsed", "failed"):
+    if isinstance(part, multipart.Field) and part.name not in ("file", "parsed", "failed", "gold"):
         raise Invalid("a multipart body holds files alone; give options in the query")
     name = getattr(part, "filename", "") or part.name or "file"
     return Source.sent_as(part.name, name[-500:], path)

@@ -64,7 +64,7 @@ def _for_both(
 
 @_for_both(api.get, change_query=ChangeFindingQuery)
 def list_findings(subject: Subject, query: FindingQuery) -> Findings:
-    """What explains a run's failures, or what a build broke or fixed, the largest first"""
+    """What explains a run's failures, or one kind of change in a build, the largest first"""
     return findings.listed(session(), subject, query)
 
 

@@ -4,7 +4,8 @@ from flask import Response, request, url_for
 
 from parsemine.choices import Role
 from parsemine.releases import baselines, comparisons, gate, reports
-from parsemine.schemas import Page, PageQuery
+from parsemine.schemas import Ordinal, Page, PageQuery
+from parsemine.schemas.parses import ParsePair
 from parsemine.schemas.releases import (
     ChangedForm,
     ChangedFormQuery,
@@ -61,8 +62,14 @@ def list_changed_forms(comparison_id: UUID, query: ChangedFormQuery) -> Page[Cha
 def list_changed_sentences(
     comparison_id: UUID, query: ChangedSentenceQuery
 ) -> Page[ChangedSentence]:
-    """The sentences that newly fail, or newly parse"""
+    """The sentences that newly fail, newly parse, overgenerate or have another analysis"""
     return comparisons.sentences(session(), access().comparison(comparison_id), query)
+
+
+@api.get("/comparisons/<uuid:comparison_id>/sentences/<int:position>/parses")
+def get_parses(comparison_id: UUID, position: Ordinal) -> ParsePair:
+    """A changed sentence's parse in each of the two builds"""
+    return comparisons.parses(session(), access().comparison(comparison_id), [position])[0]
 
 
 @api.put("/runs/<uuid:run_id>/pin", Role.WRITE, status=204)

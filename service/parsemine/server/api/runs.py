@@ -38,6 +38,7 @@ def upload_run(team: Name, parser: Name, query: UploadQuery, header: Idempotency
     """Upload a run and queue its mining
 
     The body is a results file, an archive, or a multipart body. The parser is created if it is new.
+    A parser's CoNLL-U is judged against the part `gold`, or else the gold trees of the corpus's last run.
     """
     access().team(team)
     _require_readable(query.baseline)

@@ -3,11 +3,13 @@ from uuid import UUID
 from flask import Response
 
 from parsemine.choices import ExportFormat
+from parsemine.corpus import parses
 from parsemine.mining import concordance, context, export, search, suspects
 from parsemine.releases import triage
 from parsemine.releases.findings import findings
 from parsemine.schemas import Ordinal, Page
 from parsemine.schemas.findings import SuspectFinding
+from parsemine.schemas.parses import SentenceParse
 from parsemine.schemas.sentences import (
     InAnalysis,
     Sentence,
@@ -98,3 +100,9 @@ def list_sentences(run_id: UUID, query: SentenceQuery) -> Page[Sentence]:
 def get_sentence(run_id: UUID, position: Ordinal, query: InAnalysis) -> Sentence:
     """A sentence, with the suspicion of each occurrence"""
     return search.at(session(), access().run(run_id), position, query)
+
+
+@api.get("/runs/<uuid:run_id>/sentences/<int:position>/parse")
+def get_parse(run_id: UUID, position: Ordinal) -> SentenceParse:
+    """A sentence's rules and types, or its arcs beside those of the gold tree"""
+    return parses.at(session(), access().run(run_id), [position])[0]

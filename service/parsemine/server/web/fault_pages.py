@@ -11,6 +11,7 @@ from parsemine.schemas.annotations import HistoryQuery
 from parsemine.schemas.faults import FaultQuery
 from parsemine.schemas.trends import FaultTrendQuery
 from parsemine.server.context import PARSER, access, session
+from parsemine.server.web import parse_views
 from parsemine.server.web.pages import blueprint, query, render
 from parsemine.teams import parsers
 
@@ -29,11 +30,14 @@ def fault_page(fault_id: UUID) -> Response:
     edits = []
     if fault.annotation:
         edits = annotations.history(session(), row.parser, HistoryQuery(form=row.key)).items
+    page = query(PageQuery, limit=15)
+    sentences, run = faults.sentences(session(), row, page), faults.last_run_of(session(), row)
     return render(
         "fault",
+        views=parse_views.against_gold(run, sentences.items) if run else [],
         parser=parsers.describe(row.parser),
         fault=fault,
         history=trends.of_faults(session(), row.parser, series).items,
-        sentences=faults.sentences(session(), row, query(PageQuery, limit=15)),
+        sentences=sentences,
         edits=edits,
     )

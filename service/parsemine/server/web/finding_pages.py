@@ -7,7 +7,7 @@ from flask import redirect, request
 from werkzeug import Response
 
 from parsemine.builds import runs
-from parsemine.choices import JobStatus, State
+from parsemine.choices import Change, FindingUnit, JobStatus, State
 from parsemine.releases import annotations, trends
 from parsemine.releases.faults import faults
 from parsemine.releases.findings import findings, requests
@@ -22,9 +22,11 @@ from parsemine.schemas.findings import (
     OfChange,
 )
 from parsemine.schemas.jobs import Job
+from parsemine.schemas.releases import ComparisonSummary
 from parsemine.schemas.runs import Run
 from parsemine.schemas.trends import FindingTrendQuery
 from parsemine.server.context import access, session
+from parsemine.server.web import parse_views
 from parsemine.server.web.pages import blueprint, query, render, shown_states
 from parsemine.server.web.rendering import templates
 
@@ -34,7 +36,7 @@ _UNEXPLAINED = 5
 @dataclass(frozen=True)
 class Overview:
     path: str  # of the findings, on the page and in the API alike
-    change: str | None
+    change: Change | None
     found: Findings | None  # None where they were never computed
     unexplained: list[MarkedSentence]
     asked: Job | None
@@ -51,10 +53,15 @@ def overview(subject: Subject, limit: int) -> Overview | None:
         if not is_done:
             return None
         job = requests.pending(session(), subject)
-        return Overview(path, subject.change, None, [], Job.model_validate(job) if job else None)
+        asked = Job.model_validate(job) if job and job.status != JobStatus.DONE else None
+        return Overview(path, subject.change, None, [], asked)
     found = findings.listed(session(), subject, FindingQuery(limit=limit, state=shown_states()))
     few = FindingSentenceQuery(limit=_UNEXPLAINED)
-    left = [] if run.pruned_at else findings.sentences(session(), subject, few).items
+    left = (
+        []
+        if run.pruned_at or found.unit is FindingUnit.WORDS
+        else findings.sentences(session(), subject, few).items
+    )
     return Overview(path, subject.change, found, left, None)
 
 
@@ -99,14 +106,23 @@ def _page(subject: Subject) -> Response:
         if row := annotations.find(session(), run.parser, key):
             annotation = annotations.describe(row)
             edits = annotations.history(session(), run.parser, HistoryQuery(form=key)).items
+    sentences = findings.sentences(session(), subject, wanted) if has_sentences else None
     return render(
         "findings",
+        summary=subject.comparison and ComparisonSummary.model_validate(subject.comparison.summary)
+        if shown
+        else None,
+        views=parse_views.of_sentences(subject, sentences.items) if sentences else [],
         run=runs.describe(session(), run),
         overview=shown,
         key=wanted.key,
         finding=finding,
-        sentences=findings.sentences(session(), subject, wanted) if has_sentences else None,
+        sentences=sentences,
         annotation=annotation,
         edits=edits,
-        trend=[point for point in trend if point.explains or point.broke or point.fixed],
+        trend=[
+            point
+            for point in trend
+            if point.explains or point.broke or point.fixed or point.overgenerated or point.changed
+        ],
     )

@@ -69,7 +69,7 @@ def language(text: str) -> str:
 
 def is_pattern(form: str) -> bool:
     """Whether an annotation's form is the key of a finding other than a word."""
-    return bool(re.match(r'\[\w+=".*"\]|.* \| …$', form))
+    return bool(re.match(r'\[\w+=".*"\]|.* \| (…|overgenerates)$', form))
 
 
 def shown(text: object, width: int = 200) -> str:

@@ -5,17 +5,18 @@ from uuid import UUID
 from flask import Response
 
 from parsemine.builds import runs
-from parsemine.choices import JobStatus, RunStatus
+from parsemine.choices import Change, JobStatus, RunStatus
 from parsemine.corpus import coverage
 from parsemine.mining import analyses, evaluations, search
 from parsemine.releases import comparisons
 from parsemine.releases.faults import faults
 from parsemine.releases.findings.subjects import Subject
 from parsemine.schemas import PageQuery
-from parsemine.schemas.releases import ChangedFormQuery, ChangedSentenceQuery
+from parsemine.schemas.releases import ChangedFormQuery, ChangedSentenceQuery, ComparisonSummary
 from parsemine.schemas.runs import RunQuery
 from parsemine.schemas.sentences import SentenceFilter, SentenceQuery
 from parsemine.server.context import access, session
+from parsemine.server.web import parse_views
 from parsemine.server.web.finding_pages import overview
 from parsemine.server.web.pages import blueprint, query, render, shown_states
 
@@ -31,6 +32,13 @@ def run_page(run_id: UUID) -> Response:
         standings=faults.in_run(session(), row),
         failures=overview(Subject(row), 10),
         broken=comparison and overview(Subject.of_change(comparison), 10),
+        other_changes=[
+            overview(Subject.of_change(comparison, change), 5)
+            for change in (Change.OVERGENERATION, Change.CHANGED_ANALYSIS)
+            if comparison
+            and comparison.summary
+            and ComparisonSummary(**comparison.summary).count_of(change)
+        ],
         comparison=comparison and comparisons.describe(comparison),
         others=runs.listed(session(), row.parser, RunQuery(status=RunStatus.DONE)).items,
     )
@@ -50,12 +58,14 @@ def methods_page(run_id: UUID) -> Response:
 @blueprint.get("/runs/<uuid:run_id>/sentences")
 def sentences_page(run_id: UUID) -> Response:
     row = access().run(run_id)
+    page = search.listed(session(), row, query(SentenceQuery, limit=30))
     return render(
         "sentences",
+        views=parse_views.against_gold(row, page.items),
         run=runs.describe(session(), row),
         sources=coverage.of_run(session(), row).sources,
         counts=search.counted(session(), row, query(SentenceFilter)),
-        page=search.listed(session(), row, query(SentenceQuery, limit=30)),
+        page=page,
     )
 
 
@@ -65,13 +75,16 @@ def comparison_page(comparison_id: UUID) -> Response:
     run, baseline = runs.describe_all(session(), [row.run, row.baseline])
     wanted, done = query(ChangedSentenceQuery, limit=25), row.job.status == JobStatus.DONE
     listed = ChangedFormQuery(change=wanted.change, limit=200, state=shown_states())
+    subject = Subject.of_change(row, wanted.change)
+    sentences = comparisons.sentences(session(), row, wanted) if done else None
     return render(
         "comparison",
+        views=parse_views.of_sentences(subject, sentences.items) if sentences else [],
         comparison=comparisons.describe(row),
         run=run,
         baseline=baseline,
         wanted=wanted,
-        found=overview(Subject.of_change(row, wanted.change), 20),
+        found=overview(subject, 20),
         forms=comparisons.forms(session(), row, listed) if done else None,
-        sentences=comparisons.sentences(session(), row, wanted) if done else None,
+        sentences=sentences,
     )

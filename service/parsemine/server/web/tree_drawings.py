@@ -8,9 +8,11 @@ from itertools import accumulate, pairwise
 
 from parsemine.formats.trees import brackets
 from parsemine.formats.trees.brackets import Node
+from parsemine.schemas.parses import JudgedWord
 from parsemine.schemas.treebanks import Application, DependencyWord, Place
 
 _LETTER, _LEVEL, _LINE = 8, 26, 18  # pixels
+_DRAWN_WHOLE, _NEAR = 8, 3  # words
 _WIDEST = 18  # letters of a word
 
 
@@ -108,8 +110,17 @@ def _levels(links: dict[int, tuple[int, int]]) -> dict[int, int]:
     return levels
 
 
-def _arcs(before: list[DependencyWord], after: list[DependencyWord], drawn: set[int]) -> Arcs:
-    """The arcs of the words in `drawn`. Other words shrink to an ellipsis, unless they head one."""
+def _arcs(
+    before: list[DependencyWord],
+    after: list[DependencyWord],
+    drawn: set[int],
+    *,
+    is_gold: bool = False,
+) -> Arcs:
+    """The arcs of the words in `drawn`. Other words shrink to an ellipsis, unless they head one.
+
+    `is_gold`: the first analysis is the right one, and the tags are its alone.
+    """
     sides = [{word.id: word for word in side} for side in (before, after)]
     ids = sorted((drawn | {side[word].head for side in sides for word in drawn}) - {0})
     if ids[-1] - ids[0] < 7:
@@ -138,12 +149,14 @@ def _arcs(before: list[DependencyWord], after: list[DependencyWord], drawn: set[
     picture, middle = Arcs(sum(widths), sum(heights)), heights[0]
     for word, x in zip(columns, middles, strict=True):
         picture.texts.append(Text(x, middle, _cut(sides[0][word].form) if word else "…", "word"))
-    for side, level, away, change in zip(sides, levels, (-1, 1), ("gone", "come"), strict=True):
-        foot = middle + away * (_LINE + 10)
+    changes = ("come", "gone") if is_gold else ("gone", "come")
+    for side, level, away, change in zip(sides, levels, (-1, 1), changes, strict=True):
+        foot = middle + away * (10 if is_gold and away > 0 else _LINE + 10)
         for word in ids:
             own, (old, new), x = side[word], (each[word] for each in sides), xs[word]
             kind = change if old.upos != new.upos else "same"
-            picture.texts.append(Text(x, middle + away * _LINE, _cut(own.upos), kind))
+            if not is_gold or away < 0:
+                picture.texts.append(Text(x, middle + away * _LINE, _cut(own.upos), kind))
             if word not in drawn:
                 continue
             kind = change if (old.head, old.deprel) != (new.head, new.deprel) else "same"
@@ -173,3 +186,28 @@ def application(place: Application) -> Arcs:
     inner = {w.id for w in place.words if w.id in marked and (w.head in marked or len(marked) == 1)}
     words = [DependencyWord.model_validate(each) for each in after.values()]
     return _arcs(place.words, words, inner | {each.id for each in changes})
+
+
+def against_gold(words: list[JudgedWord], token: int | None) -> Arcs | None:
+    """A short sentence is drawn whole. Of a long one: the words of this token, and wrong ones near them."""
+    wrong = [word for word in words if not word.is_right]
+    if not (focus := [word for word in words if word.token == token] or wrong[:1]):
+        return None
+    near = [word for word in wrong if token is None or abs(word.token - token) <= _NEAR]
+    drawn = words if len(words) <= _DRAWN_WHOLE else [*focus, *near[:_DRAWN_WHOLE]]
+    gold, given = [], []
+    for word in words:
+        own = DependencyWord(
+            id=word.id,
+            form=word.form,
+            upos=word.tag or "",
+            head=word.gold_head,
+            deprel=word.gold_relation,
+        )
+        # An arc that comes from no word of the sentence is drawn like the root's, and its label says why.
+        relation = (
+            "(split)" if word.relation is None else word.relation + " (?)" * (word.head is None)
+        )
+        gold.append(own)
+        given.append(own.model_copy(update={"head": word.head or 0, "deprel": relation}))
+    return _arcs(gold, given, {word.id for word in drawn}, is_gold=True)

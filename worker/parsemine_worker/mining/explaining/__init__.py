@@ -1,1 +1,1 @@
-"""The two ends of `mining.findings`: reads its cases from PostgreSQL, and stores its findings."""
+"""The two ends of each method of findings: reads its input from PostgreSQL, and stores its findings."""

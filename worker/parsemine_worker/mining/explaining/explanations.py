@@ -1,55 +1,41 @@
-"""Computes the findings of a run or of a comparison, ready to be stored."""
+"""Computes the findings of failures, and of overgeneration, ready to be stored."""
 
-from dataclasses import dataclass
 from uuid import UUID
 
 import numpy as np
-from sqlalchemy import select
-from sqlalchemy.orm import Session
 
 from parsemine import arrays
 from parsemine.arrays import Ints
-from parsemine.choices import Change
+from parsemine.choices import OVERGENERATES, Change
 from parsemine.corpus.tables import RunRow
 from parsemine.db.connections import transaction
 from parsemine.db.statements import query
-from parsemine.releases.findings.tables import ExplanationRow, FindingRow
-from parsemine.releases.tables import AnnotationRow
+from parsemine.releases.findings.tables import FindingRow
 from parsemine_worker.corpus import verdicts
 from parsemine_worker.corpus.pairs import Pairs
 from parsemine_worker.jobs.workspace import Workspace
-from parsemine_worker.mining.explaining import stored_cases
+from parsemine_worker.mining.explaining import of_words, stored_cases
+from parsemine_worker.mining.explaining.rows import ExplanationRows, Owner, annotated_keys
 from parsemine_worker.mining.explaining.stored_corpus import StoredCorpus
 from parsemine_worker.mining.findings.explanation import Explanation, explain
 from parsemine_worker.mining.findings.inputs.cases import Cases, Role
 
 
-@dataclass(frozen=True)
-class ExplanationRows:
-    explanation: ExplanationRow
-    findings: list[FindingRow]
-
-    def store(self, session: Session) -> None:
-        session.add(self.explanation)
-        session.flush()
-        for finding in self.findings:
-            finding.explanation_id = self.explanation.id
-        session.add_all(self.findings)
-        session.flush()
-
-
 def of_run(work: Workspace, run: RunRow) -> ExplanationRows:
     work.attempt.report("findings")
+    if run.has_gold:
+        return of_words.of_run(work, verdicts.read(work, run))
     corpus = StoredCorpus(work, run.parser.team_id, run.parser.team_id)
     cases = stored_cases.of_run(work, run)
-    return _explain(corpus, cases, run, None, _findings_of_baseline(work, run))[0]
+    (explanation,) = _explain(corpus, cases, run, _findings_of_baseline(work, run))
+    return _rows(explanation, cases, Owner(run))
 
 
 def _findings_of_baseline(work: Workspace, run: RunRow) -> dict[str, Ints]:
     """The sentences of each, by its key."""
     with transaction() as session:
         baseline = session.get(RunRow, run.baseline_id) if run.baseline_id else None
-        if baseline is None or baseline.parser_id != run.parser_id:
+        if baseline is None or baseline.parser_id != run.parser_id or baseline.has_gold:
             return {}
         rows = query(session, "mining/findings/own_findings", {"run": baseline.id})
     sentence_ids = verdicts.read(work, baseline).sentence_ids if rows else arrays.NONE
@@ -57,43 +43,66 @@ def _findings_of_baseline(work: Workspace, run: RunRow) -> dict[str, Ints]:
 
 
 def of_comparison(work: Workspace, pairs: Pairs, comparison: UUID) -> list[ExplanationRows]:
-    """One for each change."""
-    work.attempt.report("findings")
+    """What broke, and what was fixed."""
+    run = pairs.run.run
+    if run.has_gold and pairs.baseline.run.has_gold:
+        return of_words.of_comparison(work, pairs, comparison)
     corpus = StoredCorpus(work, pairs.run.team, pairs.baseline.team)
-    return _explain(corpus, stored_cases.of_pairs(work, pairs), pairs.run.run, comparison, {})
+    cases = stored_cases.of_pairs(work, pairs)
+    return [
+        _rows(explanation, cases, Owner(run, comparison, explanation.failures.change))
+        for explanation in _explain(corpus, cases, run, {})
+    ]
+
+
+def of_overgeneration(work: Workspace, pairs: Pairs, comparison: UUID) -> ExplanationRows:
+    """To the method these are sentences that newly parse, and it names what their new parses share."""
+    owner = Owner(pairs.run.run, comparison, Change.OVERGENERATION)
+    if not pairs.overgeneration()[0].any():
+        return owner.rows([], unexplained=arrays.NONE, evidence=[])
+    corpus = StoredCorpus(work, pairs.run.team, pairs.baseline.team)
+    cases = stored_cases.of_overgeneration(work, pairs)
+    _, explanation = _explain(corpus, cases, owner.run, {}, key_ending=OVERGENERATES)
+    return _rows(explanation, cases, owner, key_ending=OVERGENERATES)
 
 
 def _explain(
     corpus: StoredCorpus,
     cases: Cases,
     run: RunRow,
-    comparison: UUID | None,
     earlier_findings: dict[str, Ints],
-) -> list[ExplanationRows]:
+    key_ending: str = "",
+) -> list[Explanation]:
+    """The method sees only the keys of its own kind, and those without their ending."""
+
+    def is_own(key: str) -> bool:
+        return key.endswith(OVERGENERATES) == bool(key_ending)
+
     with transaction() as session:
-        annotations = select(AnnotationRow.form).filter_by(parser_id=run.parser_id)
-        annotated_keys = set(session.scalars(annotations))
         known = query(session, "mining/findings/known_keys", {"parser": run.parser_id})
-    earlier_keys = {row["pattern"]: row["key"] for row in known}
-    explanations = explain(
+    return explain(
         corpus,
         cases,
-        annotated_keys=annotated_keys,
-        earlier_keys=earlier_keys,
+        annotated_keys={
+            key.removesuffix(key_ending) for key in filter(is_own, annotated_keys(run))
+        },
+        earlier_keys={
+            row["pattern"]: row["key"].removesuffix(key_ending)
+            for row in known
+            if is_own(row["key"])
+        },
         earlier_findings=earlier_findings,
     )
-    return [_rows(explanation, cases, run, comparison) for explanation in explanations]
 
 
 def _rows(
-    explanation: Explanation, cases: Cases, run: RunRow, comparison: UUID | None
+    explanation: Explanation, cases: Cases, owner: Owner, key_ending: str = ""
 ) -> ExplanationRows:
     positions = cases.positions(explanation.failures.rows)
-    is_breakage = comparison and explanation.failures.change is Change.REGRESSION
+    is_breakage = owner.change is Change.REGRESSION
     findings = [
         FindingRow(
-            rank=rank,
-            key=key,
+            key=key + key_ending,
             content=finding.content.model_dump(mode="json"),
             positions=positions[finding.hits.rows],
             starts=finding.hits.starts,
@@ -101,17 +110,11 @@ def _rows(
             contrast=finding.contrast,
             covered_positions=cases.positions(finding.covered) if is_breakage else None,
         )
-        for rank, (key, finding) in enumerate(explanation.findings.items(), 1)
+        for key, finding in explanation.findings.items()
     ]
-    row = ExplanationRow(
-        run_id=run.id,
-        comparison_id=comparison,
-        change=explanation.failures.change if comparison else None,
-        findings=len(findings),
-        failures=len(positions),
-        unexplained=len(explanation.unexplained),
-        in_faults=0 if comparison else cases.count(Role.FAILING),
+    return owner.rows(
+        findings,
+        unexplained=positions[explanation.unexplained],
         evidence=explanation.evidence,
-        unexplained_positions=positions[explanation.unexplained],
+        in_faults=0 if owner.comparison else cases.count(Role.FAILING),
     )
-    return ExplanationRows(row, findings)

@@ -4,7 +4,7 @@ import numpy as np
 
 from parsemine import arrays
 from parsemine.arrays import Ints
-from parsemine.corpus.outcomes import PARSED
+from parsemine.corpus.outcomes import OVERGENERATED, PARSED, REJECTED
 from parsemine.corpus.tables import BLOCK_SIZE, RunRow
 from parsemine.db import bulk
 from parsemine.db.statements import Row
@@ -42,8 +42,7 @@ def of_pairs(work: Workspace, pairs: Pairs) -> Cases:
     is_shared = np.logical_and(*pairs.judged())
     rows, baseline_rows = pairs.rows[is_shared], pairs.baseline_rows[is_shared]
     parsed, parsed_before = (outcomes[is_shared] == PARSED for outcomes in pairs.outcomes())
-    sign = np.int32(1 if run.team == baseline.team else -1)
-    both_parses = run.parse_ids[rows], sign * baseline.parse_ids[baseline_rows]
+    both_parses = run.parse_ids[rows], pairs.baseline_parse_ids()[baseline_rows]
     ids, roles, parses = paired(rows + 1, (parsed, parsed_before), both_parses)
     _add_last_good_parses(work, pairs, ids, roles, parses)
     columns = ids, roles, run.sentence_ids[ids // 2 - 1], parses
@@ -52,6 +51,25 @@ def of_pairs(work: Workspace, pairs: Pairs) -> Cases:
     _add_errors(work, run.team, cases, Role.REGRESSION, run.run, broken + 1)
     _add_errors(work, run.team, cases, Role.IMPROVEMENT, baseline.run, mended + 1)
     return cases
+
+
+def of_overgeneration(work: Workspace, pairs: Pairs) -> Cases:
+    """The ungrammatical sentences that newly parse have the role IMPROVEMENT.
+
+    The controls are what both builds parse, grammatical or not. The sentences that are still rejected have
+    no parse to speak with, so they are controls only where parses cannot tell the cause anyway.
+    """
+    run, (new, old), is_new = pairs.run, pairs.outcomes(), pairs.overgeneration()[0]
+    parses = run.parse_ids[pairs.rows], pairs.baseline_parse_ids()[pairs.baseline_rows]
+    is_control = (new == old) & ((new == PARSED) | (new == OVERGENERATED))
+    if not (parses[0][is_new].any() and parses[0][is_control].any()):
+        is_control |= new == REJECTED
+    wanted = np.flatnonzero(is_new | is_control)
+    verdicts_of_both = np.ones(len(wanted), bool), is_control[wanted]
+    own_parses = parses[0][wanted], parses[1][wanted] * is_control[wanted]
+    ids, roles, kept = paired(pairs.rows[wanted] + 1, verdicts_of_both, own_parses)
+    sentence_ids = run.sentence_ids[ids // 2 - 1]
+    return _without_errors(work, run.team, ids, roles, sentence_ids, kept, is_comparison=True)
 
 
 def _add_last_good_parses(

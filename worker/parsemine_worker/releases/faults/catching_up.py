@@ -17,9 +17,8 @@ from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import ComparisonRow
 from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.jobs.workspace import Workspace, workspace
-from parsemine_worker.mining.explaining import explanations
-from parsemine_worker.mining.explaining.explanations import ExplanationRows
-from parsemine_worker.releases import pairing
+from parsemine_worker.mining.explaining.rows import ExplanationRows
+from parsemine_worker.releases import changes, pairing
 from parsemine_worker.releases.faults import inputs, stored
 
 
@@ -46,26 +45,25 @@ def _follow(work: Workspace, run_id: UUID) -> None:
         is_pairable = (
             comparison and comparison.is_within_series and not comparison.baseline.pruned_at
         )
-        findings = inputs.findings(session, comparison)[0] if comparison else []
+        findings = inputs.findings(session, comparison, Change.REGRESSION) if comparison else []
         has_findings = comparison and Subject.of_change(comparison).explanation(session)
     # Release 0.1.0 stored no findings, and 0.2.0 not which of the others' failures each one has too.
     is_whole = has_findings and all(row.covered_positions is not None for row in findings)
-    pairs, explained = None, []
+    pairs, changed = None, None
     if comparison and is_pairable:
         pairs = pairing.pairs_of(work, comparison)
-        if not is_whole and pairs.changes()[0].any():
-            explained = explanations.of_comparison(work, pairs, comparison.id)
+        if (not is_whole and pairs.changes()[0].any()) or pairs.overgeneration()[0].any():
+            changed = changes.find(work, pairs, comparison.id)
     with work.attempt.advancing(Lock.FAULTS, own.parser_id) as session:
         if (current := session.get(RunRow, run_id)) is None:
             return
         row = comparison and session.get(ComparisonRow, comparison.id)
         if row and pairs:
             pairing.store_links(session, row, pairs)
-            if not Subject.of_change(row).explanation(session):
-                for explanation in explained:
-                    explanation.store(session)
-            elif explained:
-                _add_covered(session, row, explained)
+            if changed and has_findings and not is_whole:
+                _add_covered(session, row, changed.explained)
+            if changed:
+                changed.store_missing(session, row)
         stored.follow_through(work, session, current, pairs if row and row.is_default else None)
     stored.follow_later(work, own)
 
@@ -76,7 +74,7 @@ def _add_covered(
     """Each stored finding takes them from the present findings that have mostly its sentences."""
     breakages = (own for own in explained if own.explanation.change == Change.REGRESSION)
     present = [finding for own in breakages for finding in own.findings]
-    for finding in inputs.findings(session, comparison)[0]:
+    for finding in inputs.findings(session, comparison, Change.REGRESSION):
         own, reach = inputs.ids(finding.positions), [arrays.NONE]
         for other in present:
             shared = np.isin(other.positions, own).sum()

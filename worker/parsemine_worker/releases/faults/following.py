@@ -10,10 +10,8 @@ from parsemine import arrays
 from parsemine.arrays import Flags, Ints
 from parsemine.choices import FaultEvent
 
-# A fault closes when this share of its sentences parse, of those that the build tried and that no other
-# open fault breaks too.
-_MENDED = 0.9
-# But this share of all that were tried must parse, or a wide fault would close every one beneath it.
+# However many of its sentences other faults break too, this share of all that were tried must parse
+# before a fault closes. Otherwise a wide fault would close every one beneath it.
 _LEAST_MENDED = 0.25
 # A finding by another name must have this share of a fault's sentences to be that fault. Otherwise all
 # later findings would belong to the one build in which everything failed.
@@ -52,37 +50,43 @@ class Build:
     new_ids: Ints
     has_shrunk: bool  # on purpose, so the sentences that it lacks are gone for good
     may_open: bool
+    # A fault closes when this share of its sentences parse, of those that the build tried and that no
+    # other open fault breaks too.
+    mended_share: float
 
     @cached_property
-    def _by_id(self) -> Ints:
-        """How many copies of each sentence fail; 0 if all parse, and -1 if none was tried.
+    def _tried(self) -> tuple[Ints, Ints]:
+        """The ids that were tried, in order, and how many copies of each fail. The last is no id."""
+        tried = arrays.distinct(self.sentence_ids[self.is_parsed | self.is_failed])
+        ids = np.append(tried, np.iinfo(np.int64).max)
+        failed = ids.searchsorted(self.sentence_ids[self.is_failed])
+        return ids, np.bincount(failed, minlength=len(ids))
 
-        The last entry stands for all higher ids.
-        """
-        table = np.full(self.sentence_ids.max(initial=0) + 2, -1, np.int32)
-        table[self.sentence_ids[self.is_parsed]] = 0
-        ids, copies = np.unique(self.sentence_ids[self.is_failed], return_counts=True)
-        table[ids] = copies
-        return table
+    def _failing_copies(self, ids: Ints) -> Ints:
+        """0 for a sentence whose copies all parse, and -1 if none was tried."""
+        known, copies = self._tried
+        places = known.searchsorted(ids)
+        return np.where(known[places] == ids, copies[places], -1)
 
     def fails(self, ids: Ints) -> Flags:
-        return self._by_id.take(ids, mode="clip") > 0
+        return self._failing_copies(ids) > 0
 
     def tried(self, ids: Ints) -> Flags:
-        return self._by_id.take(ids, mode="clip") >= 0
+        return self._failing_copies(ids) >= 0
 
     def copies(self, ids: Ints) -> int:
         """How many failures these sentences are. One that was not tried counts once."""
-        return int(self._by_id.take(ids, mode="clip").clip(1).sum())
+        return int(self._failing_copies(ids).clip(1).sum())
 
     @cached_property
     def _old_index(self) -> arrays.Index:
         return arrays.Index(self.old_ids)
 
     def renamed(self, ids: Ints) -> Ints:
-        given, pairs = self._old_index.matches(ids)
+        """A word's id has its sentence's in the lower half, so the same difference moves both."""
+        given, pairs = self._old_index.matches(arrays.unpacked(ids)[1])
         renamed = ids.copy()
-        renamed[given] = self.new_ids[pairs]
+        renamed[given] += self.new_ids[pairs] - self.old_ids[pairs]
         return renamed
 
 
@@ -218,7 +222,7 @@ def _with_mended(
         if not parsed or parsed < _LEAST_MENDED * (parsed + len(failed)):
             return False
         of_others = _joined([ids for other, ids in reach.items() if other != key])
-        return bool(parsed >= _MENDED * (parsed + len(np.setdiff1d(failed, of_others))))
+        return bool(parsed >= build.mended_share * (parsed + len(np.setdiff1d(failed, of_others))))
 
     mended = {key for key, standing in standings.items() if is_mended(key, standing)}
     left, result = _joined([standings[key].failing for key in mended]), {}

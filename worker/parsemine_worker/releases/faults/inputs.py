@@ -10,15 +10,15 @@ from sqlalchemy.orm import Session, undefer
 
 from parsemine import arrays
 from parsemine.arrays import Ints
-from parsemine.choices import Change, FaultEvent
+from parsemine.choices import Change, FaultEvent, FindingUnit
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query
-from parsemine.releases.faults.tables import FollowedBuildRow
-from parsemine.releases.findings.subjects import Subject
-from parsemine.releases.findings.tables import FindingRow
+from parsemine.releases.faults.tables import FollowedBuildRow, word_ids
+from parsemine.releases.findings.tables import ExplanationRow, FindingRow
 from parsemine.releases.tables import ComparisonRow
 from parsemine_worker.corpus.verdicts import Verdicts
 from parsemine_worker.releases.faults.following import Known, Standing
+from parsemine_worker.releases.faults.tracks import Track
 
 # The columns of a fault that have an entry for each of its sentences.
 SENTENCE_COLUMNS = "sentence_ids", "parse_ids", "starts", "ends"
@@ -29,6 +29,7 @@ class Source:
     """A stored fault, or a finding that may open one."""
 
     known: Known
+    track: Track
     sentences: Ints  # (SENTENCE_COLUMNS, sentences), the shortest first
     content: dict[str, Any] = field(default_factory=dict)  # of a finding
     id: UUID | None = None  # of a fault
@@ -36,16 +37,24 @@ class Source:
 
 
 def ids(column: list[int] | None) -> Ints:
-    return np.array(column or (), np.int32)
+    return np.array(column or (), np.int64)
 
 
 def faults(session: Session, run: RunRow, previous: FollowedBuildRow | None) -> list[Source]:
     values = {"parser": run.parser_id, "corpus": run.corpus, "previous": previous and previous.id}
     sources = []
     for row in query(session, "releases/faults/known", values):
-        sentences = np.array([row[name] for name in SENTENCE_COLUMNS], np.int32)
+        sentences = np.array([row[name] for name in SENTENCE_COLUMNS], np.int64)
         known = Known(row["key"], frozenset(row["patterns"]), sentences[0], ids(row["covered_ids"]))
-        sources.append(Source(known, sentences, id=row["id"], was_seen=row["was_seen"]))
+        sources.append(
+            Source(
+                known,
+                Track(row["change"], row["unit"]),
+                sentences,
+                id=row["id"],
+                was_seen=row["was_seen"],
+            )
+        )
     return sources
 
 
@@ -59,19 +68,27 @@ def standings(session: Session, build: FollowedBuildRow | None) -> dict[str, Sta
     }
 
 
-def findings(session: Session, comparison: ComparisonRow) -> tuple[list[FindingRow], Ints]:
-    """Of what it broke, and the positions of the sentences that have none."""
-    explanation = Subject.of_change(comparison, Change.REGRESSION).explanation(session)
-    if explanation is None:
-        return [], arrays.NONE
-    wanted = select(FindingRow).filter_by(explanation_id=explanation.id).order_by(FindingRow.rank)
-    rows = session.scalars(wanted.options(undefer("*")).execution_options(populate_existing=True))
-    session.expire(explanation)  # if it was stored just now, it still holds arrays
-    return list(rows), ids(explanation.unexplained_positions)
+def findings(session: Session, comparison: ComparisonRow, change: Change) -> list[FindingRow]:
+    explained = select(ExplanationRow.id).filter_by(comparison_id=comparison.id, change=change)
+    wanted = (
+        select(FindingRow).where(FindingRow.explanation_id.in_(explained)).order_by(FindingRow.rank)
+    )
+    # If they were stored just now, they still hold arrays.
+    return list(
+        session.scalars(wanted.options(undefer("*")).execution_options(populate_existing=True))
+    )
+
+
+def unexplained(session: Session, comparison: ComparisonRow, track: Track) -> Ints:
+    """The positions of what it broke that has no finding. Among words, chance leaves too many of those."""
+    wanted = select(ExplanationRow.unexplained_positions).filter_by(
+        comparison_id=comparison.id, **track._asdict()
+    )
+    return arrays.NONE if track.unit == FindingUnit.WORDS else ids(session.scalar(wanted))
 
 
 def sources_of(
-    findings: list[FindingRow], run: Verdicts, old_ids: Ints, baseline: Verdicts
+    findings: list[FindingRow], change: Change, run: Verdicts, old_ids: Ints, baseline: Verdicts
 ) -> list[Source]:
     """`old_ids` has, for each of the run's sentences, its id in the baseline."""
     all_rows = [ids(finding.positions) - 1 for finding in findings]
@@ -81,8 +98,14 @@ def sources_of(
     sources = []
     for finding, rows in zip(findings, all_rows, strict=True):
         patterns = frozenset(pattern["key"] for pattern in finding.content["patterns"])
-        columns = run.sentence_ids[rows], old_parses[rows], finding.starts, finding.ends
-        sentences, covered = np.array(columns, np.int32), ids(finding.covered_positions) - 1
+        track, own_ids = Track(change, FindingUnit.SENTENCES), run.sentence_ids[rows]
+        if finding.word_numbers:
+            track, own_ids = (
+                Track(change, FindingUnit.WORDS),
+                word_ids(own_ids, ids(finding.word_numbers)),
+            )
+        columns = own_ids, old_parses[rows], finding.starts, finding.ends
+        sentences, covered = np.array(columns, np.int64), ids(finding.covered_positions) - 1
         known = Known(finding.key, patterns, sentences[0], run.sentence_ids[covered])
-        sources.append(Source(known, sentences, finding.content))
+        sources.append(Source(known, track, sentences, finding.content))
     return sources

@@ -10,21 +10,23 @@ from sqlalchemy.orm import Session
 
 from parsemine import arrays
 from parsemine.arrays import Ints
-from parsemine.choices import FaultEvent, JobStatus
-from parsemine.corpus.outcomes import JUDGED, PARSED
+from parsemine.choices import Change, FaultEvent, JobStatus
 from parsemine.corpus.tables import RunRow
 from parsemine.db.locks import Lock
 from parsemine.mining import analyses
 from parsemine.releases import comparisons
 from parsemine.releases.faults import builds
 from parsemine.releases.faults.tables import FaultRow, FollowedBuildRow, StandingRow
-from parsemine.releases.findings.tables import FindingRow
 from parsemine_worker.corpus import verdicts
 from parsemine_worker.corpus.pairs import Pairs
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.releases.faults import inputs
 from parsemine_worker.releases.faults.following import Build, Known, Standing, follow
 from parsemine_worker.releases.faults.inputs import SENTENCE_COLUMNS, Source
+from parsemine_worker.releases.faults.tracks import items_of
+
+# A changed analysis may be meant, so it opens no fault.
+_OPENING = Change.REGRESSION, Change.OVERGENERATION
 
 
 def follow_through(
@@ -49,47 +51,64 @@ def follow_through(
         previous = builds.of_run(session, baseline) or builds.before(session, baseline)
     else:
         return False
-    findings: list[FindingRow] = []
-    unexplained = arrays.NONE
-    if comparison and not (is_on_base and _is_too_late(session, run)):
-        findings, unexplained = inputs.findings(session, comparison)
+    opening = None if comparison and is_on_base and _is_too_late(session, run) else comparison
+    findings = (
+        {change: inputs.findings(session, opening, change) for change in _OPENING}
+        if opening
+        else {}
+    )
     faults, earlier = inputs.faults(session, run, previous), inputs.standings(session, own)
     own = own or _added(session, run)
-    if not faults and not findings:
+    if not faults and not any(findings.values()):
         return False
 
     judged = pairs.run if pairs else verdicts.read(work, run)
-    is_parsed = judged.outcomes == PARSED
-    build = Build(
-        sentence_ids=judged.sentence_ids,
-        is_parsed=is_parsed,
-        is_failed=judged.among(JUDGED) & ~is_parsed,
-        old_ids=inputs.ids(comparison.old_sentence_ids if comparison else None),
-        new_ids=inputs.ids(comparison.new_sentence_ids if comparison else None),
-        has_shrunk=run.allow_missing,
-        may_open=is_on_base,
-    )
+    links = (comparison.old_sentence_ids, comparison.new_sentence_ids) if comparison else ([], [])
+    old_ids, new_ids = map(inputs.ids, links)
     sources = []
-    if comparison and findings:
-        before = pairs.baseline if pairs else verdicts.read(work, comparison.baseline)
-        old_ids = replace(build, old_ids=build.new_ids, new_ids=build.old_ids).renamed(
-            judged.sentence_ids
-        )
-        sources = inputs.sources_of(findings, judged, old_ids, before)
+    if comparison and any(findings.values()):
+        baseline_verdicts = pairs.baseline if pairs else verdicts.read(work, comparison.baseline)
+        ids_before = judged.sentence_ids.copy()
+        renamed, links_used = arrays.Index(new_ids).matches(ids_before)
+        ids_before[renamed] = old_ids[links_used]
+        for change, rows in findings.items():
+            sources += (
+                inputs.sources_of(rows, change, judged, ids_before, baseline_verdicts)
+                if rows
+                else []
+            )
     in_baseline = builds.of_run(session, comparison.baseline) if comparison else None
     of_baseline = inputs.standings(session, in_baseline if in_baseline is not previous else None)
-    standings = follow(
-        build,
-        [fault.known for fault in faults],
-        inputs.standings(session, previous),
-        seen={fault.known.key for fault in faults if fault.was_seen},
-        findings=[
-            *(source.known for source in sources),
-            *_unseen_breakages(build, faults, earlier, of_baseline),
-        ],
-        unexplained=judged.sentence_ids[unexplained - 1],
-    )
-    _store(session, own, build, standings, faults, sources)
+    before, standings = inputs.standings(session, previous), dict[str, Standing]()
+
+    session.execute(delete(StandingRow).filter_by(build_id=own.id))
+    for track in dict.fromkeys(source.track for source in (*faults, *sources)):
+        items = items_of(work, judged, track)
+        build = Build(
+            sentence_ids=items.ids,
+            is_parsed=items.is_right,
+            is_failed=items.is_wrong,
+            old_ids=old_ids,
+            new_ids=new_ids,
+            has_shrunk=run.allow_missing,
+            may_open=is_on_base,
+            mended_share=track.mended_share,
+        )
+        known, new = ([s for s in given if s.track == track] for given in (faults, sources))
+        unexplained = inputs.unexplained(session, opening, track) if opening else arrays.NONE
+        followed = follow(
+            build,
+            [fault.known for fault in known],
+            {key: before[key] for key in (fault.known.key for fault in known) if key in before},
+            seen={fault.known.key for fault in known if fault.was_seen},
+            findings=[
+                *(source.known for source in new),
+                *_unseen_breakages(build, known, earlier, of_baseline),
+            ],
+            unexplained=judged.sentence_ids[unexplained - 1],
+        )
+        _store(session, own, build, items.positions, followed, known, new)
+        standings |= followed
     builds.drop_unseen_faults(session, run)
     return _outline(standings) != _outline(earlier)
 
@@ -154,11 +173,11 @@ def _store(
     session: Session,
     followed: FollowedBuildRow,
     build: Build,
+    positions: Ints,
     standings: dict[str, Standing],
     faults: list[Source],
     findings: list[Source],
 ) -> None:
-    session.execute(delete(StandingRow).filter_by(build_id=followed.id))
     failed_rows = np.flatnonzero(build.is_failed).astype(np.int32)
     failures = arrays.Index(build.sentence_ids[failed_rows])
     by_key = {source.known.key: source for source in (*findings, *faults)}
@@ -172,7 +191,11 @@ def _store(
         if followed.is_on_base:
             columns = _sentence_columns(fault, own, sentences, build)
             if fault.id is None:
-                series = {"parser_id": followed.parser_id, "corpus": followed.corpus}
+                series = {
+                    "parser_id": followed.parser_id,
+                    "corpus": followed.corpus,
+                    **fault.track._asdict(),
+                }
                 new_faults.append(
                     {"id": fault_id, "key": key, "content": fault.content, **series, **columns}
                 )
@@ -190,7 +213,7 @@ def _store(
             "finding_keys": list(standing.finding_keys),
             "failing_ids": standing.failing,
             "parsing_ids": standing.parsing,
-            "positions": failed_rows[rows] + 1,
+            "positions": positions[failed_rows[rows]],
             "starts": failing[2, places],
             "ends": failing[3, places],
         }
@@ -213,7 +236,7 @@ def _all_sentences(
     if len(others):
         known = np.hstack([sentences[:, :0], *(source.sentences for source in faults)])
         known[0], known[2:] = build.renamed(known[0]), 0
-        bare = np.zeros((len(SENTENCE_COLUMNS), len(others)), np.int32)
+        bare = np.zeros((len(SENTENCE_COLUMNS), len(others)), np.int64)
         bare[0] = others
         sentences = np.hstack([sentences, known[:, np.isin(known[0], others)], bare])
     return sentences[:, np.sort(np.unique(sentences[0], return_index=True)[1])]

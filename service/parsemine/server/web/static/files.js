@@ -2,7 +2,10 @@
 
 const chosen = new WeakMap();
 
-export const filesOf = (form) => chosen.get(form) ?? [];
+export const filesOf = (form) => [
+  ...(chosen.get(form) ?? []),
+  ...[...(form.elements.gold?.files ?? [])].map((file) => ({ field: "gold", file, name: file.name })),
+];
 
 // Of a profile's table that lies there both plain and gzipped, the newer one that is not empty.
 function current(files) {

@@ -58,7 +58,7 @@ class Cases:
 
     @property
     def changes(self) -> list[Change]:
-        return list(Change) if self.is_comparison else [Change.REGRESSION]
+        return list(FAILURES) if self.is_comparison else [Change.REGRESSION]
 
     def among(self, *roles: Role) -> Flags:
         return np.isin(self.roles, roles, kind="sort")

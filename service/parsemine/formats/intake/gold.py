@@ -1,0 +1,107 @@
+"""A parser's CoNLL-U, judged against gold trees.
+
+Each record is a gold sentence, with what the parser gave for its words. It has parsed if all are right.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+
+from parsemine.choices import Format, Verdict
+from parsemine.errors import quoted
+from parsemine.formats.decoding.text import Text
+from parsemine.formats.native import jsonl
+from parsemine.formats.record import NO_HEAD, Arcs, Parse, Record
+from parsemine.formats.trees import conllu
+from parsemine.formats.trees.conllu import DEPREL, HEAD, Block
+from parsemine.formats.trees.word_alignment import PlacedWord, Sentence, aligned
+
+_IS_NUMBER = re.compile("[0-9]{1,9}").fullmatch
+_UNKNOWN = ("_", "")
+
+
+def judged(parsed: list[Text], gold: list[Text]) -> Iterator[tuple[Text, Record]]:
+    """Each with its gold file. Several files count as one, end to end."""
+    sentence: Sentence | None = None
+    partners: dict[int, PlacedWord] = {}
+    parser_words = 0
+    for right, given in aligned(_sentences(gold, _gold), _sentences(parsed, _parsed)):
+        if right and right.sentence is not sentence:
+            if sentence:
+                yield sentence.file, _judged(sentence.record, partners, parser_words)
+                partners, parser_words = {}, 0
+            sentence = right.sentence
+        parser_words += given is not None
+        if right and given:
+            partners[right.number] = given
+    if sentence:
+        yield sentence.file, _judged(sentence.record, partners, parser_words)
+
+
+def _judged(record: Record, partners: dict[int, PlacedWord], parser_words: int) -> Record:
+    """`partners` has the parser's word for each gold ID that has one."""
+    arcs = _arcs(record)
+    count, gold_ids = len(arcs.gold_heads), {word[:2]: number for number, word in partners.items()}
+    arcs.heads, arcs.relations, arcs.parser_words = [NO_HEAD] * count, [None] * count, parser_words
+    for number, word in partners.items():
+        given = _arcs(word.sentence.record)
+        head = given.heads[word.number - 1]
+        arcs.heads[number - 1] = head and gold_ids.get((word.sentence, head), NO_HEAD)
+        arcs.relations[number - 1] = given.relations[word.number - 1]
+    record.verdict = Verdict.PARSED if arcs.are_all_right else Verdict.FAILED
+    return record
+
+
+def _arcs(record: Record) -> Arcs:
+    assert record.parse and record.parse.arcs
+    return record.parse.arcs
+
+
+def _sentences(texts: list[Text], read: Callable[[Text], Iterator[Record]]) -> Iterator[Sentence]:
+    for text in texts:
+        is_empty = True
+        for record in read(text):
+            is_empty = False
+            yield Sentence(text, record)
+        if is_empty:
+            raise text.source.error(None, "holds no sentences")
+
+
+def _gold(text: Text) -> Iterator[Record]:
+    if text.source.format is Format.JSONL:  # an earlier run's
+        yield from jsonl.read(text)
+        return
+    for block in conllu.blocks(text):
+        heads, relations = _heads(text, block), [row[DEPREL].strip() for row in block.words]
+        for number, (head, relation) in enumerate(zip(heads, relations, strict=True), 1):
+            if head == NO_HEAD or relation in _UNKNOWN:
+                cause = f"word {number} has no head or no relation, so this is no gold tree"
+                raise text.source.error(block.line, cause)
+        (tokens, words), said = conllu.tokens_and_words(block), block.metadata.get
+        record = Record(
+            block.line, Verdict.FAILED, tokens, said("text"), said("sent_id"), said("source"), words
+        )
+        record.parse = Parse([], arcs=Arcs(heads, relations, [], [], 0))
+        yield record
+
+
+def _parsed(text: Text) -> Iterator[Record]:
+    """They need not be trees: a cycle or a second root is only more wrong words."""
+    for block in conllu.blocks(text):
+        tokens, words = conllu.tokens_and_words(block)
+        relations: list[str | None] = [row[DEPREL].strip() or "_" for row in block.words]
+        parse = Parse([], arcs=Arcs([], [], _heads(text, block), relations, len(words)))
+        yield Record(block.line, Verdict.FAILED, tokens, words=words, parse=parse)
+
+
+def _heads(text: Text, block: Block) -> list[int]:
+    heads = []
+    for number, row in enumerate(block.words, 1):
+        cell = row[HEAD].strip()
+        if _IS_NUMBER(cell) and int(cell) <= len(block.words):
+            heads.append(int(cell))
+        elif cell in _UNKNOWN:
+            heads.append(NO_HEAD)
+        else:
+            cause = f"word {number} has the head {quoted(cell)}, which is no word of its sentence"
+            raise text.source.error(block.line, cause)
+    return heads

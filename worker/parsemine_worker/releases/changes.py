@@ -1,0 +1,111 @@
+"""Works out what a build changed: the figures, the sentences and the findings that the gate needs."""
+
+from dataclasses import dataclass
+from uuid import UUID
+
+import numpy as np
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from parsemine.arrays import Flags
+from parsemine.choices import Change, FindingUnit
+from parsemine.corpus.outcomes import FAILED, UNGRAMMATICAL
+from parsemine.db.statements import query
+from parsemine.releases.findings.tables import ExplanationRow
+from parsemine.releases.tables import ComparisonRow
+from parsemine.schemas.formats import Counts
+from parsemine.schemas.releases import ComparisonSummary
+from parsemine_worker.corpus.pairs import Pairs
+from parsemine_worker.jobs.workspace import Workspace
+from parsemine_worker.mining.explaining import explanations, of_analyses
+from parsemine_worker.mining.explaining.rows import ExplanationRows
+
+_FEW_SHARED = 0.5  # of the smaller run
+_RENAMINGS_KEPT = 100
+
+
+@dataclass(frozen=True)
+class Changes:
+    pairs: Pairs
+    summary: ComparisonSummary
+    explained: list[ExplanationRows]  # one for each change
+    sentences: dict[Change, Flags]  # by pair; of the changes for which no forms are mined
+
+    def store_missing(self, session: Session, comparison: ComparisonRow) -> None:
+        """An earlier release may have stored some of it, and that stays."""
+        stored = set(
+            session.scalars(select(ExplanationRow.change).filter_by(comparison_id=comparison.id))
+        )
+        for rows in self.explained:
+            if rows.explanation.change not in stored:
+                rows.store(session)
+        for change, flags in self.sentences.items():
+            if change not in stored and flags.any():
+                values = changed_sentences(self.pairs, flags, comparison.id, change)
+                query(session, "releases/comparison/store_sentences", values, side="")
+        comparison.summary = self.summary.model_dump(mode="json") | (comparison.summary or {})
+
+
+def find(work: Workspace, pairs: Pairs, comparison: UUID) -> Changes:
+    work.attempt.report("findings")
+    broke, fixed = explanations.of_comparison(work, pairs, comparison)
+    overgenerated = explanations.of_overgeneration(work, pairs, comparison)
+    analyses = of_analyses.of_comparison(work, pairs, comparison)
+    summary = of_verdicts(pairs)
+    summary.changed_analyses = int(analyses.is_changed.sum())
+    summary.renamed, summary.renamings = analyses.renamed[:_RENAMINGS_KEPT], len(analyses.renamed)
+    if broke.explanation.unit == FindingUnit.WORDS:
+        summary.newly_wrong_words = broke.explanation.failures
+        summary.newly_right_words = fixed.explanation.failures
+    sentences = {
+        Change.OVERGENERATION: pairs.overgeneration()[0],
+        Change.CHANGED_ANALYSIS: analyses.is_changed,
+    }
+    return Changes(pairs, summary, [broke, fixed, overgenerated, analyses.rows], sentences)
+
+
+def of_verdicts(pairs: Pairs) -> ComparisonSummary:
+    """The figures that need no parse."""
+    broke, freed = pairs.changes()
+    let_through, rejected = pairs.overgeneration()
+    is_judged, was_judged = pairs.judged()
+    new, old = (Counts(**side.run.counts) for side in (pairs.run, pairs.baseline))
+    shared, gain = int((is_judged & was_judged).sum()), int(freed.sum() - broke.sum())
+    enough = max(_FEW_SHARED * min(new.judged, old.judged), 1)
+    return ComparisonSummary(
+        shared=shared,
+        added=new.sentences - pairs.in_both,
+        removed=old.sentences - pairs.in_both,
+        newly_failing=int(broke.sum()),
+        newly_excluded=int((pairs.outcomes()[0][broke] != FAILED).sum()),
+        newly_parsing=int(freed.sum()),
+        newly_skipped=int((was_judged & ~is_judged).sum()),
+        retokenized=int((pairs.is_retokenized & is_judged & was_judged).sum()),
+        remembered=int((pairs.is_remembered & was_judged).sum()),
+        coverage=new.coverage,
+        baseline_coverage=old.coverage,
+        coverage_change=None
+        if new.coverage is None or old.coverage is None
+        else new.coverage - old.coverage,
+        shared_coverage_change=gain / shared if shared else None,
+        method="shared-sentences" if shared >= enough else "suspicion-change",
+        shared_ungrammatical=int(np.isin(pairs.outcomes()[0], UNGRAMMATICAL, kind="sort").sum()),
+        newly_overgenerated=int(let_through.sum()),
+        newly_rejected=int(rejected.sum()),
+        accuracy=pairs.run.run.counts.get("accuracy"),
+        baseline_accuracy=pairs.baseline.run.counts.get("accuracy"),
+    )
+
+
+def changed_sentences(
+    pairs: Pairs, changed: Flags, comparison: UUID, change: Change
+) -> dict[str, object]:
+    """The parameters of store_sentences.sql."""
+    return {
+        "comparison": comparison,
+        "change": change.value,
+        "positions": pairs.rows[changed] + 1,
+        "baseline_positions": pairs.baseline_rows[changed] + 1,
+        "baseline_sentences": Counts(**pairs.baseline.run.counts).sentences,
+        "baseline_outcomes": pairs.outcomes()[1][changed],
+    }
