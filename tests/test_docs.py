@@ -1,3 +1,4 @@
+import gzip
 import re
 import shutil
 import subprocess
@@ -7,7 +8,8 @@ from pathlib import Path
 import pytest
 
 from parsemine.settings import Settings
-from tests.support.service import PARSEMINE, ROOT, require
+from tests.support.gold import scored_by_ud
+from tests.support.service import PARSEMINE, ROOT, data, require
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
 
@@ -46,6 +48,22 @@ def test_the_notebook_example(team, tmp_path):
     )
     assert re.search(rb"0 +glorp +(1\.0|0\.99\d*) +10", done.stdout), done.stderr
     assert (tmp_path / "suspects.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_guide_for_spacy(team, tmp_path):
+    text = (ROOT / "docs" / "gold.md").read_text()
+    trees = gzip.decompress(data("sequoia/fr_sequoia-ud-dev.conllu.gz").read_bytes()).decode()
+    (tmp_path / "test.conllu").write_text(trees, encoding="utf-8")
+    subprocess.run([sys.executable, "-c", blocks(text, "python")], cwd=tmp_path, check=True)
+    env = team.env | {"PATH": f"{Path(PARSEMINE).parent}:{team.env['PATH']}"}
+    done = subprocess.run(
+        ["bash", "-ec", blocks(text, "sh")], env=env, cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    uas, las = scored_by_ud(trees, (tmp_path / "parsed.conllu").read_text(encoding="utf-8"))
+    assert 0.7 < las < uas
+    assert re.search(rf"^2 .* {uas:.2%} +{las:.2%}", done.stdout, re.M), done.stdout
+    assert "| Findings of what broke | 0 | 0 | passed |" in (tmp_path / "summary.md").read_text()
 
 
 def test_links_lead_somewhere():

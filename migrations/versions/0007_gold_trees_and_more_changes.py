@@ -12,6 +12,7 @@ def upgrade() -> None:
     for name in "gold_heads", "gold_relations", "heads", "relations":
         op.add_column("parses", sa.Column(name, ARRAY(sa.Integer())))
     op.add_column("parses", sa.Column("parser_words", sa.Integer()))
+    op.add_column("runs", sa.Column("changed_analyses", sa.Integer()))
     op.add_column("findings", sa.Column("word_numbers", ARRAY(sa.Integer())))
     op.add_column(
         "explanations", sa.Column("unit", sa.Text(), server_default="sentences", nullable=False)

@@ -7,7 +7,8 @@ BODY = jsonl(failed=["the glorp sleeps"] * 6, parsed=["the cat sleeps"] * 20)
 
 
 def one_of_everything(team):
-    first, run = team.mine(BODY), team.mine(BODY)
+    before = BODY.replace(b'"failed"', b'"parsed"', 1)  # so that the first sentence is a changed one
+    first, run = team.mine(before), team.mine(BODY)
     team.wait(f"/comparisons/{run['baseline']['comparison']}")
     team.put(f"{team.parser()}/annotation", params={"form": "glorp"}, json={})
     team.put(f"{team.parser()}/lexicon", content=b"cat\tn\n")

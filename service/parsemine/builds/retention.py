@@ -55,6 +55,8 @@ def prune_next(session: Session, team_id: int) -> bool:
     run = session.get_one(RunRow, first["id"])
     if (comparison := comparisons.default_of(session, run)) and comparison.summary:
         run.missing = comparison.summary["removed"] + comparison.summary.get("newly_skipped", 0)
+        if comparison.baseline.parser_id == run.parser_id:
+            run.changed_analyses = comparison.summary.get("changed_analyses")
     comparisons.discard_own(session, run)
     evaluations.discard_all(session, run)
     requests.discard_all(session, run)

@@ -56,6 +56,7 @@ class RunRow(Table):
     lost_ids: Mapped[bool] = mapped_column(server_default="false")
     # How many of its baseline's it lacks or skips. It is set when retention takes their comparison.
     missing: Mapped[int | None]
+    changed_analyses: Mapped[int | None]  # set then too, for its trend
     gate: Mapped[dict[str, Any] | None]  # as schemas.releases.KeptVerdict
     expected_parts: Mapped[int | None]
     idempotency_key: Mapped[str | None]

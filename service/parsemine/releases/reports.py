@@ -89,6 +89,8 @@ def _markdown(
     for check in result.all_checks:
         verdict = "" if check.limit is None else "passed" if check.passed else "**failed**"
         yield f"| {check.title} | {check.figure} | {check.bound} | {verdict} |"
+    # Which sentences a trained parser gets all right is mostly chance, and so are their words.
+    is_chance = run.has_gold and all(c.passed for c in result.checks if c.name == "new_suspects")
     broke = (
         []
         if early or run.has_gold
@@ -96,7 +98,7 @@ def _markdown(
     )
     for title, names in (
         ("Forms to blame", [each.form for each in broke]),
-        ("New suspects", result.new_suspects),
+        ("New suspects", [] if is_chance else result.new_suspects),
         ("Marked fixed, and back", result.regressed),
     ):
         if names:

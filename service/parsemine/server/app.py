@@ -44,14 +44,14 @@ from parsemine.server.web import (
     workbench,
 )
 
+# In the order in which the OpenAPI page shows them.
 _FEATURES = (
-    teams,
     runs,
-    analyses,
-    suspects,
     releases,
     findings,
     faults,
+    suspects,
+    analyses,
     annotations,
     trends,
     lexicons,
@@ -59,6 +59,7 @@ _FEATURES = (
     repairs,
     treebanks,
     agreement,
+    teams,
     jobs,
     health,
 )
@@ -76,10 +77,24 @@ _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:;"
     " connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
-_DESCRIPTION = """Post a parser's verdicts, and read which forms make it fail.
+_DESCRIPTION = """Post a parser's verdicts, and read why it fails.
+Send a token as `Authorization: Bearer TOKEN`.
 
-Send a token as `Authorization: Bearer TOKEN`. Errors are RFC 9457 problem documents. Another
-team's object is a 404. A list gives `items` and `next`; pass `next` as `cursor` for the next page.
+**Upload** a build's results. Each line of the file is one sentence:
+
+    {"id": "s1", "text": "The cat sleeps .", "status": "parsed"}
+
+    curl -H "Authorization: Bearer $TOKEN" --data-binary @results.jsonl \\
+      "$URL/api/v1/teams/TEAM/parsers/PARSER/runs?corpus=news&version=2"
+
+The answer has the run's `id`, and from the second build on the id of its `baseline.comparison`. Then:
+
+1. `GET /api/v1/runs/{id}/gate?max_newly_failing=0` until its `status` is no longer `waiting`.
+2. `GET /api/v1/comparisons/{comparison}/findings` for what the build broke.
+3. `GET /api/v1/runs/{id}/suspects` for the words to blame, once the run's `status` is `done`.
+
+Errors are RFC 9457 problem documents. Another team's object is a 404. A list gives `items` and `next`;
+pass `next` as `cursor` for the next page.
 """
 
 

@@ -6,9 +6,10 @@ SELECT * FROM (
            (counts ->> 'parsed')::int AS parsed, (counts ->> 'failed')::int AS failed,
            (counts ->> 'ungrammatical')::int AS ungrammatical, (counts ->> 'overgenerated')::int AS overgenerated,
            (counts #>> '{accuracy,uas}')::float8 AS uas, (counts #>> '{accuracy,las}')::float8 AS las,
-           (SELECT (comparisons.summary ->> 'changed_analyses')::int
-            FROM comparisons JOIN runs AS baseline ON baseline.id = comparisons.baseline_id
-            WHERE run_id = runs.id AND is_default AND baseline.parser_id = runs.parser_id) AS changed_analyses,
+           coalesce(changed_analyses,
+                    (SELECT (comparisons.summary ->> 'changed_analyses')::int
+                     FROM comparisons JOIN runs AS baseline ON baseline.id = comparisons.baseline_id
+                     WHERE run_id = runs.id AND is_default AND baseline.parser_id = runs.parser_id)) AS changed_analyses,
            (summary ->> 'global_suspicion')::float8 AS global_suspicion,
            (summary ->> 'suspects')::int AS suspects,
            (SELECT count(*) FROM followed_builds JOIN fault_standings ON build_id = followed_builds.id

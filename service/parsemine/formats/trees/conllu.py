@@ -47,7 +47,7 @@ def blocks(text: Text, *, are_results: bool = False) -> Iterator[Block]:
     One ends where a comment or a first word follows its rows, so lost or extra blank lines do no harm.
     """
     block: Block | None = None
-    started, columns = False, None
+    started, columns, max_tokens = False, None, settings().max_tokens
     for number, line in text.lines():
         if not line.strip():
             continue
@@ -57,7 +57,7 @@ def blocks(text: Text, *, are_results: bool = False) -> Iterator[Block]:
             started = True
             continue
         started = True
-        if declared := _COLUMNS.fullmatch(line.strip()):
+        if is_comment and (declared := _COLUMNS.fullmatch(line.strip())):
             columns = _Columns(text, number, declared[1].split(), are_results)
             continue
         if columns and not is_comment:
@@ -69,7 +69,7 @@ def blocks(text: Text, *, are_results: bool = False) -> Iterator[Block]:
             line = standard
         repeats = is_comment and block and are_results and _repeats_key(block, line)
         opens = is_comment or (
-            block and (block.words or block.is_broken) and re.match(r"1[-\t]", line)
+            block and (block.words or block.is_broken) and line.startswith(("1-", "1\t"))
         )
         if block is None or repeats or (opens and (block.rows or block.is_broken)):
             yield from _closed(block, text, are_results)
@@ -79,9 +79,9 @@ def blocks(text: Text, *, are_results: bool = False) -> Iterator[Block]:
         elif not block.is_broken and (fault := _add_row(block, line)):
             block.is_broken = True
             text.invalid(number, fault)
-        if len(block.rows) + len(block.comments) > 4 * settings().max_tokens:
+        if len(block.rows) + len(block.comments) > 4 * max_tokens:
             raise text.too_large(
-                block.line, f"{settings().max_tokens:,} tokens in a sentence (PARSEMINE_MAX_TOKENS)"
+                block.line, f"{max_tokens:,} tokens in a sentence (PARSEMINE_MAX_TOKENS)"
             )
     yield from _closed(block, text, are_results)
 
@@ -149,11 +149,8 @@ def _add_row(block: Block, line: str) -> str | None:
         row.pop()
     if len(row) != 10:
         return f"has {len(row)} columns where CoNLL-U has 10, separated by tabs"
-    try:
-        number = parse_id_value(row[ID].strip()) if len(row[ID]) < 20 else None
-    except ParseException:
-        number = None
     expected = len(block.words) + 1
+    number = expected if row[ID] == str(expected) else _id_of(row[ID])
     if number == expected:
         block.words.append(row)
     elif isinstance(number, tuple) and number[:2] == (expected, "-"):
@@ -162,6 +159,13 @@ def _add_row(block: Block, line: str) -> str | None:
         return f"has the id {quoted(row[ID])} where word {expected} should come"
     block.rows.append(row)
     return None
+
+
+def _id_of(cell: str) -> object:
+    try:
+        return parse_id_value(cell.strip()) if len(cell) < 20 else None
+    except ParseException:
+        return None
 
 
 def read(text: Text) -> Iterator[Record]:

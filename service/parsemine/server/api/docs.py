@@ -15,7 +15,11 @@ _PAGE = """<!doctype html>
 <link rel="icon" href="data:,"><link rel="stylesheet" href="docs/css/swagger-ui.css">
 <div id="docs"></div>
 <script src="docs/js/swagger-ui-bundle.js"></script><script src="docs/start.js"></script></html>"""
-_START = 'SwaggerUIBundle({url: "openapi.json", dom_id: "#docs", validatorUrl: null});'
+_START = """const isUpload = (operation) => operation.getIn(["operation", "operationId"]) === "upload_run";
+SwaggerUIBundle({
+  url: "openapi.json", dom_id: "#docs", validatorUrl: null,
+  operationsSorter: (one, other) => isUpload(other) - isUpload(one),
+});"""
 
 blueprint = Blueprint("docs", __name__, url_prefix=PREFIX)
 

@@ -36,7 +36,7 @@ FILE_BODY = {
         "multipart/form-data": {
             "schema": {
                 "type": "object",
-                "properties": {"file": _FILES, "parsed": _FILES, "failed": _FILES},
+                "properties": {"file": _FILES, "parsed": _FILES, "failed": _FILES, "gold": _FILES},
             }
         },
     },

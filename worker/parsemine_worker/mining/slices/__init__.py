@@ -4,7 +4,9 @@ Like `mining.findings` it is a library: arrays go in and values come out. `expla
 
     words.py        The gold words, their features, and what a parser did with each.
     counting.py     Lists the slices, and counts words in all of them at once.
+    changes.py      The words that were lost, won and kept, and the test of losses against chance.
     selection.py    Takes the slice that is least likely by chance, removes its words, and repeats.
+    shaping.py      Narrows and widens a chosen slice until it fits its fault.
     wording.py      Says a slice, and an outcome, in plain words.
     explanation.py  Makes a finding of each slice, with its label and key.
 

@@ -16,6 +16,7 @@ Conditions = dict[str, list[int]]  # a slice: each feature with the values that 
 _MOST_CONDITIONS = 3
 # The second of each says nothing beside the first.
 _IMPLIED = ({"relation", "universal_relation"}, {"form", "lemma"})
+_WORDS_AT_A_TIME = 5_000  # each is in some hundred slices; it only bounds memory
 
 _FEATURE_SETS = [
     chosen
@@ -28,7 +29,7 @@ _FEATURE_SETS = [
 def members(words: Words, conditions: Conditions) -> Flags:
     is_member = np.ones(len(words.sentences), bool)
     for feature, values in conditions.items():
-        is_member &= np.isin(words.features[feature], values)
+        is_member &= np.isin(words.features[feature], values, kind="sort")
     return is_member
 
 
@@ -57,17 +58,11 @@ class Slices:
     def memberships(self, wanted: Ints) -> Iterator[tuple[Ints, Ints]]:
         """Each slice with each of these words that it has, as the slices and the places in `wanted`."""
         firsts = self.feature_sets.searchsorted(np.arange(len(_FEATURE_SETS)))
-        for hashes, index, first in zip(
-            _hashes(self.words, wanted), self.indexes, firsts, strict=True
-        ):
-            places, numbers = index.matches(hashes)
-            yield numbers + first, places
-
-    def counts(self, wanted: Ints) -> Ints:
-        counts = np.zeros(len(self), np.int64)
-        for numbers, _ in self.memberships(wanted):
-            np.add.at(counts, numbers, 1)
-        return counts
+        for start in range(0, len(wanted), _WORDS_AT_A_TIME):
+            all_hashes = _hashes(self.words, wanted[start : start + _WORDS_AT_A_TIME])
+            places, numbers = zip(*map(arrays.Index.matches, self.indexes, all_hashes), strict=True)
+            sizes = list(map(len, numbers))
+            yield np.concatenate(numbers) + np.repeat(firsts, sizes), np.concatenate(places) + start
 
 
 def list_slices(words: Words, lost: Ints, fewest: int) -> Slices:
