@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.service import ROOT, Service, Team
+from tests.support.stories import Story
 
 settings.register_profile(
     "seeded",
@@ -40,6 +41,12 @@ def team(service):
 @pytest.fixture
 def outsider(service):
     yield from _team_for_one_test(service)
+
+
+@pytest.fixture(scope="session")
+def story(service, tmp_path_factory):
+    """Four builds, with their commits. For reading only."""
+    return Story(service.team(), tmp_path_factory.mktemp("story"))
 
 
 @pytest.fixture(scope="session")

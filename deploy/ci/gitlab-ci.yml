@@ -17,7 +17,7 @@ parsemine:
     - make results.jsonl  # your own command
   script:
     # Once the corpus has been uploaded, results.jsonl may hold just each sentence's id and status,
-    # which is quicker: add --sentences-from latest.
+    # which is quicker: add --sentences-from latest. With --grammar PATH, findings show the changed lines.
     - >
       parsemine upload results.jsonl --parser grammar --corpus regression --version "$CI_COMMIT_SHORT_SHA"
       --early --require-baseline --allow-first --max-newly-failing 10 --max-regressed 0

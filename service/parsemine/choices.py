@@ -161,6 +161,15 @@ class FindingUnit(StrEnum):
     WORDS = "words"
 
 
+class Forge(StrEnum):
+    """The software that shows a repository on the web. Forgejo and Codeberg are like Gitea."""
+
+    GITHUB = "github"
+    GITLAB = "gitlab"
+    GITEA = "gitea"
+    BITBUCKET = "bitbucket"
+
+
 class FindingKind(StrEnum):
     RULE = "rule"
     CLASS = "class"

@@ -24,4 +24,4 @@ WITH verdicts AS (
     WHERE analysis = %(analysis)s AND balanced_rank IS NULL
       AND form NOT IN (SELECT form FROM annotations WHERE parser_id = %(parser)s)
 )
-UPDATE runs SET pruned_at = now() WHERE id = %(run)s
+UPDATE runs SET pruned_at = now(), edits = NULL WHERE id = %(run)s

@@ -21,6 +21,6 @@ FROM unnest(%(positions)s::int[]) WITH ORDINALITY AS wanted (position, place),
               WHERE {{ owner.team() }} AND id = verdict.sentence_id OFFSET 0) AS sentence
 {% if parses|default(false) %}
 LEFT JOIN LATERAL (SELECT * FROM parses
-                   WHERE {{ owner.team() }} AND id = verdict.parse_id OFFSET 0) AS parse ON true
+                   WHERE {{ owner.team() }} AND id = coalesce(%(parse)s::int, verdict.parse_id) OFFSET 0) AS parse ON true
 {% endif %}
 ORDER BY wanted.place

@@ -6,6 +6,8 @@ SELECT coalesce((SELECT bytes FROM sentence_bytes WHERE team_id = %(team)s), 0)
      + coalesce((SELECT 150 * sum((summary ->> CASE WHEN pruned_at IS NULL THEN 'forms' ELSE 'suspects' END)::bigint)
                  FROM analyses JOIN runs ON runs.id = run_id JOIN parsers ON parsers.id = parser_id
                  WHERE team_id = %(team)s), 0)
+     + coalesce((SELECT sum(pg_column_size(edits)) FROM runs JOIN parsers ON parsers.id = parser_id
+                 WHERE team_id = %(team)s), 0)
      + coalesce((SELECT sum(stored_bytes) FROM treebanks WHERE team_id = %(team)s), 0)
      + coalesce((SELECT sum(stored_bytes) FROM agreement_texts WHERE team_id = %(team)s), 0)
      + coalesce((SELECT sum(stored_bytes) FROM lexicons JOIN parsers ON parsers.id = parser_id

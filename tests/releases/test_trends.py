@@ -51,7 +51,7 @@ def test_risers_and_fallers(history):
 
 
 def test_the_dashboard_works_as_it_opens_and_follows_its_time_range(history):
-    dashboard = json.loads((ROOT / "deploy" / "grafana-dashboard.json").read_text())
+    dashboard = json.loads((ROOT / "deploy" / "grafana-infinity-dashboard.json").read_text())
     names = {"__from": "2000-01-01T00:00:00.000Z", "__to": "2100-01-01T00:00:00.000Z"}
 
     def rows(target):

@@ -31,7 +31,7 @@ def test_gold_trees_are_uploaded_on_the_page_and_a_finding_draws_both_arcs(page,
     expect(page.get_by_text("Words that still go wrong")).to_be_visible()
     expect(page.locator(".trees text.gone").first).to_have_text("<b>iobj")
     page.goto(team.parser())
-    expect(page.locator("figcaption").first).to_have_text("LAS")
+    expect(page.locator("figcaption").nth(1)).to_have_text("LAS")
 
 
 def test_a_changed_analysis_shows_both_trees_and_overgeneration_has_its_tab(page, team):

@@ -7,7 +7,9 @@ BODY = jsonl(failed=["the glorp sleeps"] * 6, parsed=["the cat sleeps"] * 20)
 
 
 def one_of_everything(team):
-    before = BODY.replace(b'"failed"', b'"parsed"', 1)  # so that the first sentence is a changed one
+    before = BODY.replace(
+        b'"failed"', b'"parsed"', 1
+    )  # so that the first sentence is a changed one
     first, run = team.mine(before), team.mine(BODY)
     team.wait(f"/comparisons/{run['baseline']['comparison']}")
     team.put(f"{team.parser()}/annotation", params={"form": "glorp"}, json={})
@@ -15,6 +17,7 @@ def one_of_everything(team):
     sound = jsonl(parsed=["the glorp sleeps"] * 6 + ["the cat sleeps"] * 200)
     for body in sound, jsonl(failed=["the glorp sleeps"] * 6, parsed=["the cat sleeps"] * 200):
         team.mine(body, corpus="faulty", iterations=1)
+    team.request("PUT", f"/runs/{run['id']}/edits", 204, json={"since": "abc", "lines": []})
     evaluation = team.post(f"/runs/{run['id']}/evaluations", 202)
     treebank = treebanks.upload(team, treebanks.COMMA)
     repair = lexicons.learn(team)
@@ -56,6 +59,7 @@ def one_of_everything(team):
         "save_annotations": {"json": {"forms": ["glorp"], "text": "a note"}},
         **dict.fromkeys(("review_proposal", "review_rule", "review_application"), accept),
         "review_best_applications": {"json": {"decision": "accepted", "best": 1}},
+        "save_edits": {"json": {"since": "abc", "lines": []}},
         "get_finding_trend": {"params": {"key": "glorp"}},
         "answer_parse_requests": {"json": {"items": []}},
         "answer_question": {"json": {"candidate": 0}},

@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from parsemine.builds import lexicon_uploads
 from parsemine.choices import JobStatus, RunStatus
+from parsemine.corpus import repositories
 from parsemine.corpus.tables import RunRow
 from parsemine.db import paging
 from parsemine.db.locks import Lock, lock
@@ -28,17 +29,9 @@ from parsemine.schemas.runs import Run, RunQuery
 from parsemine.teams.tables import ParserRow, TeamRow
 
 _COPIED = (
-    *(
-        "id",
-        "corpus",
-        "version",
-        "branch",
-        "commit",
-        "committed_at",
-        "change_request",
-        "target_branch",
-    ),
-    *("sentences_from", "labels", "warnings", "gate", "created_at", "sealed_at", "pruned_at"),
+    *("id", "corpus", "version", "branch", "commit", "committed_at", "commit_subject"),
+    *("change_request", "target_branch", "sentences_from", "labels", "warnings", "gate"),
+    *("created_at", "sealed_at", "pruned_at"),
 )
 
 
@@ -74,6 +67,7 @@ def _run(run: RunRow, default: AnalysisRow | None, baseline: Baseline | None, pi
         **run.counts,
         **{name: getattr(run, name) for name in _COPIED},
         status=status,
+        commit_url=repositories.commit_url(run),
         team=run.parser.team.name,
         parser=run.parser.name,
         forms=summary.forms if summary else None,

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from parsemine.choices import Forge
 from parsemine.cli import git
 
 _DIGITS = 12  # of an ancestor's hash, so that 200 of them fit in the address that a proxy allows
+_LONGEST_SUBJECT, _LONGEST_ADDRESS = 200, 500  # as the service takes them
 
 
 @dataclass
@@ -47,12 +49,32 @@ def detect(
         "commit": commit or place.commit,
         "committed_at": place.time
         or (known and git.ask("show", "-s", "--format=%cI", known, "--")),
+        "commit_subject": _subject(place, known),
+        **(_repository() if known or not commit else {}),
         "target_branch": place.target,
         # A user who names the branch may well be speaking of another repository than this one.
         "default_branch": "" if branch else place.default_branch,
         "ancestors": [each[:_DIGITS] for each in _ancestors(place)] if place.commit else [],
     }
     return {name: value for name, value in found.items() if value}
+
+
+def _subject(place: _Place, known: str) -> str:
+    subject = known and git.ask("show", "-s", "--format=%s", known, "--")
+    if not subject and place.commit == _env("CI_COMMIT_SHA"):
+        subject = _env("CI_COMMIT_TITLE")
+    return subject.encode(errors="replace").decode()[:_LONGEST_SUBJECT]
+
+
+def _repository() -> dict[str, str]:
+    forge, remote = "", git.ask("config", "--get", "remote.origin.url")
+    if _env("GITHUB_ACTIONS") and _env("GITHUB_SERVER_URL") and _env("GITHUB_REPOSITORY"):
+        remote = f"{_env('GITHUB_SERVER_URL')}/{_env('GITHUB_REPOSITORY')}"
+        forge = Forge.GITEA if _env("GITEA_ACTIONS") or _env("FORGEJO_ACTIONS") else Forge.GITHUB
+    elif _env("GITLAB_CI") and _env("CI_PROJECT_URL"):
+        forge, remote = Forge.GITLAB, _env("CI_PROJECT_URL")
+    address = git.web_address(remote)
+    return {"repository": address, "forge": forge} if 0 < len(address) <= _LONGEST_ADDRESS else {}
 
 
 def _ancestors(place: _Place) -> list[str]:

@@ -1,5 +1,6 @@
 """Finds the service that a command talks to, and the files that it sends."""
 
+import os
 import shutil
 import sys
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from parsemine import logins
 from parsemine.errors import Invalid, Unauthorized
 
 if TYPE_CHECKING:
@@ -18,16 +20,25 @@ if TYPE_CHECKING:
     from parsemine.embedded.service import Address
 
 _RETRY_SECONDS = 5
+# Whoever sets one of these means that service, whatever `login` kept.
+OVERRIDING = "PARSEMINE_URL", "PARSEMINE_DATABASE_URL"
+
+
+def configured() -> tuple[str | None, str | None]:
+    """The address, or None for this machine's own service; and the token."""
+    from parsemine.settings import settings
+
+    url, token = settings().url, settings().token
+    if url is None and any(map(os.environ.get, OVERRIDING)):
+        return None, token
+    return logins.completed(url, token)
 
 
 @contextmanager
 def connect(*, start: bool = True, retry_seconds: float = _RETRY_SECONDS) -> Iterator["Client"]:
     """The configured service, else the running one, else one started for this command."""
-    from parsemine.settings import settings
-
-    configured = settings()
     with ExitStack() as stack:
-        url, token, socket = configured.url, configured.token, None
+        (url, token), socket = configured(), None
         if url is None:
             local = _local(stack, start)
             url, token, socket = local.url, token or local.token, local.socket
@@ -44,7 +55,7 @@ def is_served() -> bool:
     """Whether a command would find a service, and not start one of its own."""
     from parsemine.settings import settings
 
-    if settings().url or settings().database_url or not find_spec("parsemine.embedded"):
+    if configured()[0] or settings().database_url or not find_spec("parsemine.embedded"):
         return True
     from parsemine.embedded import service
 

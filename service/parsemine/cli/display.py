@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
     from parsemine.client import Client
+    from parsemine.schemas.edits import Edit
     from parsemine.schemas.findings import Finding
     from parsemine.schemas.formats import Counts, Notice
     from parsemine.schemas.jobs import Job
@@ -39,6 +40,14 @@ def note(message: str) -> None:
 
 def line(message: object = "") -> None:
     click.echo(printable(str(message)))
+
+
+def edits(changed: Iterable["Edit"]) -> None:
+    for edit in changed:
+        line(" ".join(filter(None, [f"changed line: {edit.path}:{edit.line}", edit.url])))
+        for mark, text in ("-", edit.before), ("+", edit.after):
+            if text is not None:
+                line(f"  {mark} {text.expandtabs(1).strip()}")
 
 
 def warn(notices: Iterable["Notice"]) -> None:

@@ -1,5 +1,6 @@
 """What the checkout in the current folder knows. Anything that git cannot answer is empty."""
 
+import re
 import subprocess
 
 from parsemine.choices import USUAL_BRANCHES
@@ -7,14 +8,19 @@ from parsemine.choices import USUAL_BRANCHES
 _DEPTH = 100
 
 
+def output(*arguments: str) -> bytes:
+    try:
+        done = subprocess.run(["git", *arguments], capture_output=True, timeout=10)
+    except (OSError, subprocess.TimeoutExpired):
+        return b""
+    return done.stdout if done.returncode == 0 else b""
+
+
 def ask(*arguments: str) -> str:
     try:
-        done = subprocess.run(
-            ["git", *arguments], capture_output=True, encoding="utf-8", timeout=10
-        )
-    except (OSError, subprocess.TimeoutExpired, UnicodeDecodeError):
+        return output(*arguments).decode().strip()
+    except UnicodeDecodeError:
         return ""
-    return done.stdout.strip() if done.returncode == 0 else ""
 
 
 def resolve(name: str) -> str:
@@ -66,3 +72,12 @@ def branch() -> str:
     ]
     usual = [name for name in (default_branch(), *USUAL_BRANCHES) if name in names]
     return next((name for name in (*usual, *names) if name != "HEAD"), "")
+
+
+def web_address(remote: str) -> str:
+    """That of a remote's pages, with no user or password. A folder has none."""
+    if web := re.fullmatch(r"(https?://)(?:[^/]*@)?([^\s/?#@]+/[^\s?#]+)", remote):
+        return web[1] + web[2]
+    ssh = re.fullmatch(r"(?:ssh|git)://(?:[^/]*@)?([\w.-]+)(?::\d+)?/([^\s?#]+)", remote)
+    ssh = ssh or re.fullmatch(r"(?:[^/@]+@)?([\w-]+\.[\w.-]+):/?(?!/)([^\s?#]+)", remote)
+    return f"https://{ssh[1]}/{ssh[2]}" if ssh else ""

@@ -10,6 +10,7 @@ from typing import NoReturn
 import click
 
 from parsemine import __version__
+from parsemine.cli import sections
 from parsemine.cli.commands import (
     agreement,
     analyses,
@@ -20,6 +21,7 @@ from parsemine.cli.commands import (
     faults,
     findings,
     gate,
+    login,
     mine,
     parsers,
     parsing,
@@ -38,7 +40,10 @@ from parsemine.cli.exits import Exit
 from parsemine.errors import Problem, Unavailable, invalid_request, printable
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(
+    cls=sections.Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.version_option(__version__, prog_name="parsemine")
 def cli() -> None:
     """Find the rules and words that make a parser fail.
@@ -48,8 +53,8 @@ def cli() -> None:
       parsemine mine results.jsonl     from a file to findings and suspects, with no set-up
       parsemine serve                  the service, for CI and for a team
 
-    Commands use the service at PARSEMINE_URL with the token in PARSEMINE_TOKEN. Without those they
-    use this machine's own, whose data is in PARSEMINE_HOME.
+    Commands use the service at PARSEMINE_URL with the token in PARSEMINE_TOKEN, or the one that
+    `login` kept. Without those they use this machine's own, whose data is in PARSEMINE_HOME.
 
     A RUN is an id, a version, the start of either or of a commit, or `latest`. Where that fits several
     parsers or corpora, put PARSER@ or PARSER:CORPUS@ before it.
@@ -86,6 +91,7 @@ for _module in (
     doctor,
     sentences,
     desktop,
+    login,
 ):
     for _command in _module.COMMANDS:
         cli.add_command(_command)

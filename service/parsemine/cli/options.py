@@ -20,6 +20,7 @@ from parsemine.choices import (
     TrueMeans,
     Unit,
 )
+from parsemine.cli import sections
 from parsemine.cli.run_names import RUN
 
 Command = Callable[..., Any]
@@ -31,8 +32,11 @@ def one_of(choices: type[StrEnum]) -> click.Choice[str]:
     return click.Choice([choice.value for choice in choices])
 
 
-def group(name: str, /, **options: dict[str, Any]) -> Decorator:
-    """Declare `--an-option` for each `an_option`, and pass those given as the argument `name`."""
+def group(name: str, section: str | None = None, /, **options: dict[str, Any]) -> Decorator:
+    """Declare `--an-option` for each `an_option`, and pass those given as the argument `name`.
+
+    The help of a `sections.Command` lists them under `section`.
+    """
 
     def decorate(command: Command) -> Command:
         @wraps(command)
@@ -44,12 +48,17 @@ def group(name: str, /, **options: dict[str, Any]) -> Decorator:
         for key, how in reversed(options.items()):
             flag = how.get("flag", f"--{key.replace('_', '-')}")
             rest = {"default": None} if how.get("is_flag") else {}
-            click.option(flag, key, **rest, **{k: v for k, v in how.items() if k != "flag"})(
+            settings = {name: value for name, value in how.items() if name != "flag"}
+            click.option(flag, key, cls=sections.Option, section=section, **rest, **settings)(
                 collect
             )
         return collect
 
     return decorate
+
+
+def option(section: str, *declarations: str, **settings: Any) -> Decorator:
+    return click.option(*declarations, cls=sections.Option, section=section, **settings)
 
 
 def output(*formats: str) -> Decorator:
@@ -94,6 +103,7 @@ analysis_option = click.option(
 
 analysis_settings = group(
     "settings",
+    "How to mine",
     iterations={"type": int, "help": "Run exactly this many of the paper's iterations."},
     max_n={"type": int, "help": "Also mine n-grams up to this length."},
     expand={"is_flag": True, "help": "Grow each word into the n-gram that explains most."},
@@ -113,6 +123,7 @@ analysis_settings = group(
 
 ranking = group(
     "ranking",
+    "How to rank the suspects",
     ranking={
         "type": one_of(Ranking),
         "help": "The score: suspicion·ln(occurrences) [balanced]; suspicion; suspicion·occurrences.",
@@ -129,6 +140,7 @@ ranking = group(
 
 reading = group(
     "reading",
+    "How to read the files",
     format={"type": one_of(Format), "help": "Detected by default, as are the next six."},
     encoding=ENCODING,
     compression={"type": one_of(Compression), "help": "The outermost packing."},

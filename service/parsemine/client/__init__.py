@@ -18,6 +18,7 @@ from parsemine.client.jobs import JobFailed
 from parsemine.client.lexicons import LexiconCalls
 from parsemine.client.releases import ReleaseCalls
 from parsemine.client.repairs import RepairCalls
+from parsemine.client.rows import rows
 from parsemine.client.runs import RunCalls
 from parsemine.client.suspects import SuspectCalls
 from parsemine.client.teams import TeamCalls
@@ -28,6 +29,7 @@ from parsemine.formats.files import File
 from parsemine.schemas.agreement import ProfileChange, TextExportQuery, TextOptions
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine.schemas.annotations import AnnotationChange, AnnotationQuery, ImportOptions
+from parsemine.schemas.edits import ChangedLine, Edits
 from parsemine.schemas.evaluations import EvaluationRequest
 from parsemine.schemas.faults import FaultFilter
 from parsemine.schemas.findings import FindingQuery
@@ -59,10 +61,12 @@ __all__ = [
     "ApiError",
     "ApplicationQuery",
     "Build",
+    "ChangedLine",
     "Client",
     "ClientError",
     "ConcordanceQuery",
     "CrossQuery",
+    "Edits",
     "EvaluationRequest",
     "FaultFilter",
     "FaultTrendQuery",
@@ -98,6 +102,7 @@ __all__ = [
     "TreebankOptions",
     "TrendQuery",
     "Unreachable",
+    "rows",
 ]
 
 
@@ -116,4 +121,7 @@ class Client(
     TreebankCalls,
     AgreementCalls,
 ):
-    """A token's view of a service. A `parser` is one of the team's, or `TEAM/PARSER`."""
+    """A token's view of a service. A `parser` is one of the team's, or `TEAM/PARSER`.
+
+    An object may stand for its id, and a run's name for the run, as in `find_run`.
+    """

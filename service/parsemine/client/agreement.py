@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from parsemine.client.calls import Calls, Id, Input, fields, merged, segment
+from parsemine.client.calls import Calls, Id, Input, fields, id_of, merged, segment
 from parsemine.formats.files import gather
 from parsemine.schemas.agreement import (
     CheckedSentence,
@@ -23,7 +23,7 @@ class AgreementCalls(Calls):
 
     def text(self, text: Id) -> CheckedText:
         """A checked text, with its job and counts."""
-        return self._get(CheckedText, f"/texts/{text}")
+        return self._get(CheckedText, f"/texts/{id_of(text)}")
 
     def texts(self) -> Iterator[CheckedText]:
         """The team's checked texts, newest first."""
@@ -31,15 +31,15 @@ class AgreementCalls(Calls):
 
     def delete_text(self, text: Id) -> None:
         """Delete a text, its answers, and the marks that it put on a run."""
-        self._transport.send("DELETE", f"/texts/{text}")
+        self._transport.send("DELETE", f"/texts/{id_of(text)}")
 
     def checked_sentences(self, text: Id, *, flagged: bool = False) -> Iterator[CheckedSentence]:
         """A text's sentences with their errors; with `flagged`, only those that have one."""
-        return self._list(CheckedSentence, f"/texts/{text}/sentences", flagged=flagged)
+        return self._list(CheckedSentence, f"/texts/{id_of(text)}/sentences", flagged=flagged)
 
     def answer_question(self, text: Id, error: int, candidate: int | None) -> CheckedSentence:
         """Choose a candidate by its number; None says that the text is right as it is."""
-        path = f"/texts/{text}/errors/{error}/answer"
+        path = f"/texts/{id_of(text)}/errors/{error}/answer"
         return self._call(CheckedSentence, "PUT", path, json={"candidate": candidate})
 
     def export_text(
@@ -50,7 +50,7 @@ class AgreementCalls(Calls):
         Keywords are the fields of `TextExportQuery`.
         """
         query = merged(TextExportQuery, query, filters)
-        return self._download(f"/texts/{text}/export", query)
+        return self._download(f"/texts/{id_of(text)}/export", query)
 
     def profiles(self) -> Iterator[Profile]:
         """The team's profiles: the weights and threshold that each writer's answers have taught."""

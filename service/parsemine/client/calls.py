@@ -3,19 +3,28 @@
 import os
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, Self, TypeVar, get_origin
+from typing import Any, Protocol, Self, TypeVar, get_origin
 from urllib.parse import quote, urlencode
 from uuid import UUID
 
 from pydantic import BaseModel, ValidationError
 
+from parsemine import logins
 from parsemine.client.transport import ClientError, Transport
 from parsemine.formats.files import File
 from parsemine.schemas import Page, Q, Request, every_item
+from parsemine.schemas.runs import Run
 from parsemine.schemas.teams import Identity, SignInCode
 
 M = TypeVar("M", bound=BaseModel)
-Id = UUID | str
+
+
+class Identified(Protocol):
+    @property
+    def id(self) -> UUID: ...
+
+
+Id = UUID | str | Identified
 Input = str | os.PathLike[str] | File
 
 
@@ -39,6 +48,18 @@ def segment(name: object) -> str:
     return quote(str(name), safe="")
 
 
+def id_of(thing: Id) -> str:
+    return segment(getattr(thing, "id", thing))
+
+
+def is_name(run: Id) -> bool:
+    """Rather than an id, or something that has one. 32 digits alone may be a version."""
+    try:
+        return isinstance(run, str) and len(run) != len(str(UUID(run)))
+    except ValueError:
+        return True
+
+
 class Calls:
     def __init__(
         self,
@@ -48,14 +69,18 @@ class Calls:
         retry_seconds: float = 60,
         socket: str | None = None,
     ) -> None:
-        """By default the service is that in PARSEMINE_URL, and the token that in PARSEMINE_TOKEN.
+        """By default the service is that in PARSEMINE_URL, and the token that in PARSEMINE_TOKEN;
+        or else those that `parsemine login` kept.
 
         Requests that are safe to repeat are tried again for `retry_seconds` through an outage.
         """
         url = os.environ.get("PARSEMINE_URL") or None if url is None else url
         token = os.environ.get("PARSEMINE_TOKEN") or None if token is None else token
+        url, token = logins.completed(url, token)
         if url is None or token is None:
-            raise ClientError("give a URL and a token, or set PARSEMINE_URL and PARSEMINE_TOKEN")
+            raise ClientError(
+                "give a URL and a token, or set PARSEMINE_URL and PARSEMINE_TOKEN, or run `parsemine login`"
+            )
         self._has_pages = socket is None
         self._transport = Transport(url, token, retry_seconds, socket)
         self.url = self._transport.url
@@ -105,6 +130,12 @@ class Calls:
 
     def _download(self, path: str, /, *queries: Request | None, **more: Any) -> Iterator[bytes]:
         return self._transport.download(path, fields(*queries, **more))
+
+    def _run_id(self, run: Id) -> str:
+        return id_of(self._get(Run, "/run", name=run) if is_name(run) else run)
+
+    def _run(self, run: Id) -> str:
+        return f"/runs/{self._run_id(run)}"
 
     def _team(self, team: str | None = None) -> str:
         return f"/teams/{segment(team or self.identity.team)}"

@@ -2,7 +2,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from parsemine.client.calls import Calls, Id, merged
+from parsemine.client.calls import Calls, Id, id_of, merged
 from parsemine.schemas.faults import Fault, FaultFilter, FaultInBuild, Faults
 from parsemine.schemas.findings import MarkedSentence
 
@@ -32,15 +32,15 @@ class FaultCalls(Calls):
 
     def fault(self, fault: Id) -> Fault:
         """A fault, by its id."""
-        return self._get(Fault, f"/faults/{fault}")
+        return self._get(Fault, f"/faults/{id_of(fault)}")
 
     def fault_sentences(self, fault: Id) -> Iterator[MarkedSentence]:
         """Its sentences that fail, in the last build in which it was open."""
-        return self._list(MarkedSentence, f"/faults/{fault}/sentences")
+        return self._list(MarkedSentence, f"/faults/{id_of(fault)}/sentences")
 
     def run_faults(self, run: Id) -> Iterator[FaultInBuild]:
         """The faults that are open in a run, and those that it mends."""
-        return self._list(FaultInBuild, f"/runs/{run}/faults")
+        return self._list(FaultInBuild, f"{self._run(run)}/faults")
 
     def export_faults(self, parser: str, format: str = "jsonl", **filters: Any) -> Iterator[bytes]:
         """A parser's faults as the bytes of a file: `jsonl` or `csv`.

@@ -2,7 +2,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from parsemine.choices import Change
-from parsemine.client.calls import Calls, Id, merged
+from parsemine.client.calls import Calls, Id, id_of, is_name, merged
+from parsemine.client.errors import ClientError
 from parsemine.schemas.findings import (
     ExportedFinding,
     FindingQuery,
@@ -10,16 +11,15 @@ from parsemine.schemas.findings import (
     MarkedSentence,
 )
 from parsemine.schemas.jobs import Job
-
-
-def _where(subject: Id, change: Change | None) -> tuple[str, dict[str, Any]]:
-    if change is None:
-        return f"/runs/{subject}/findings", {}
-    return f"/comparisons/{subject}/findings", {"change": Change(change).value}
+from parsemine.schemas.releases import Comparison
+from parsemine.schemas.runs import Run
 
 
 class FindingCalls(Calls):
-    """A `subject` is a run, or with a `change` a comparison."""
+    """A `subject` is a run, or with a `change` a comparison.
+
+    A run that is given by its name or as an object stands for its comparison with its baseline.
+    """
 
     def findings(
         self,
@@ -33,21 +33,21 @@ class FindingCalls(Calls):
         Keywords are the fields of `FindingQuery`.
         """
         query = merged(FindingQuery, query or FindingQuery(limit=1000), filters)
-        path, more = _where(subject, change)
+        path, more = self._where(subject, change)
         return self._get(Findings, path, query, **more)
 
     def finding_sentences(
         self, subject: Id, change: Change | None = None, *, key: str | None = None
     ) -> Iterator[MarkedSentence]:
         """A finding's sentences, shortest first. With no `key`, the failures that have no finding."""
-        path, more = _where(subject, change)
+        path, more = self._where(subject, change)
         return self._list(MarkedSentence, f"{path}/sentences", key=key, **more)
 
     def export_findings(
         self, subject: Id, change: Change | None = None, format: str = "jsonl"
     ) -> Iterator[bytes]:
         """The findings with their sentences' ids, as the bytes of a file: `jsonl` or `csv`."""
-        path, more = _where(subject, change)
+        path, more = self._where(subject, change)
         return self._download(f"{path}/export", format=format, **more)
 
     def findings_with_ids(self, subject: Id, change: Change | None = None) -> list[ExportedFinding]:
@@ -57,4 +57,18 @@ class FindingCalls(Calls):
 
     def request_findings(self, subject: Id, change: Change | None = None) -> Job:
         """For a run or a comparison that was stored without findings. Wait for the job."""
-        return self._call(Job, "POST", _where(subject, change)[0])
+        return self._call(Job, "POST", self._where(subject, change)[0])
+
+    def _where(self, subject: Id, change: Change | None) -> tuple[str, dict[str, Any]]:
+        if change is None and not isinstance(subject, Comparison):
+            return f"{self._run(subject)}/findings", {}
+        if isinstance(subject, Run) or is_name(subject):
+            run = self._get(Run, self._run(subject))
+            if not (run.baseline and run.baseline.comparison):
+                raise ClientError(
+                    f"run {run.id} has no baseline, so it has no findings of a change"
+                )
+            subject = run.baseline.comparison
+        return f"/comparisons/{id_of(subject)}/findings", {
+            "change": Change(change or Change.REGRESSION).value
+        }

@@ -3,7 +3,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from parsemine.choices import JobStatus
-from parsemine.client.calls import Calls, Id, merged
+from parsemine.client.calls import Calls, Id, id_of, merged
 from parsemine.client.transport import ClientError
 from parsemine.schemas.jobs import Job, JobQuery
 
@@ -21,7 +21,7 @@ class JobFailed(ClientError):
 class JobCalls(Calls):
     def job(self, job: Id) -> Job:
         """A job and its progress."""
-        return self._get(Job, f"/jobs/{job}")
+        return self._get(Job, f"/jobs/{id_of(job)}")
 
     def jobs(self, query: JobQuery | None = None, **filters: Any) -> Iterator[Job]:
         """The team's jobs, newest first.
@@ -33,11 +33,11 @@ class JobCalls(Calls):
 
     def cancel_job(self, job: Id) -> Job:
         """Cancel a queued or running job."""
-        return self._call(Job, "POST", f"/jobs/{job}/cancel")
+        return self._call(Job, "POST", f"/jobs/{id_of(job)}/cancel")
 
     def retry_job(self, job: Id) -> Job:
         """Queue a failed or cancelled job again."""
-        return self._call(Job, "POST", f"/jobs/{job}/retry")
+        return self._call(Job, "POST", f"/jobs/{id_of(job)}/retry")
 
     def wait_for_job(
         self, job: Job, *, timeout: float | None = None, watch: Callable[[Job], None] | None = None

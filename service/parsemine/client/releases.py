@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from parsemine.choices import Change
-from parsemine.client.calls import Calls, Id, merged
+from parsemine.client.calls import Calls, Id, id_of, merged
 from parsemine.schemas.parses import ParsePair
 from parsemine.schemas.releases import (
     ChangedForm,
@@ -18,46 +18,46 @@ from parsemine.schemas.releases import (
 class ReleaseCalls(Calls):
     def compare(self, run: Id, baseline: Id) -> Comparison:
         """Compare a run with any other, unless that is done already. Wait for its `job`."""
-        body = {"baseline": str(baseline)}
-        return self._call(Comparison, "POST", f"/runs/{run}/comparisons", json=body)
+        body = {"baseline": self._run_id(baseline)}
+        return self._call(Comparison, "POST", f"{self._run(run)}/comparisons", json=body)
 
     def comparison(self, comparison: Id) -> Comparison:
         """A comparison, with its summary once it is done."""
-        return self._get(Comparison, f"/comparisons/{comparison}")
+        return self._get(Comparison, f"/comparisons/{id_of(comparison)}")
 
     def comparisons(self, run: Id) -> Iterator[Comparison]:
         """A run's comparisons, newest first."""
-        return self._list(Comparison, f"/runs/{run}/comparisons")
+        return self._list(Comparison, f"{self._run(run)}/comparisons")
 
     def delete_comparison(self, comparison: Id) -> None:
         """Delete a comparison other than that of a run with its baseline."""
-        self._transport.send("DELETE", f"/comparisons/{comparison}")
+        self._transport.send("DELETE", f"/comparisons/{id_of(comparison)}")
 
     def changed_forms(
         self, comparison: Id, change: Change = Change.REGRESSION, **filters: Any
     ) -> Iterator[ChangedForm]:
         """The forms that a build broke, or fixed, best first. `state` filters them."""
         query = merged(ChangedFormQuery, None, {"change": change, **filters})
-        return self._list(ChangedForm, f"/comparisons/{comparison}/forms", query)
+        return self._list(ChangedForm, f"/comparisons/{id_of(comparison)}/forms", query)
 
     def changed_sentences(
         self, comparison: Id, change: Change = Change.REGRESSION, *, form: str | None = None
     ) -> Iterator[ChangedSentence]:
         """The sentences of one kind of change; with `form`, those whose main suspect it is."""
-        path = f"/comparisons/{comparison}/sentences"
+        path = f"/comparisons/{id_of(comparison)}/sentences"
         return self._list(ChangedSentence, path, change=Change(change).value, form=form)
 
     def parses(self, comparison: Id, position: int) -> ParsePair:
         """A changed sentence's parse in each of the two builds."""
-        return self._get(ParsePair, f"/comparisons/{comparison}/sentences/{position}/parses")
+        return self._get(ParsePair, f"/comparisons/{id_of(comparison)}/sentences/{position}/parses")
 
     def pin(self, run: Id) -> None:
         """Make a run the baseline of all new runs of its parser and corpus."""
-        self._transport.send("PUT", f"/runs/{run}/pin")
+        self._transport.send("PUT", f"{self._run(run)}/pin")
 
     def unpin(self, run: Id) -> None:
         """Go back to the usual choice of baseline."""
-        self._transport.send("DELETE", f"/runs/{run}/pin")
+        self._transport.send("DELETE", f"{self._run(run)}/pin")
 
     def gate(
         self,
@@ -74,7 +74,7 @@ class ReleaseCalls(Calls):
         it comes as soon as these thresholds allow, while the run may still be mined.
         """
         began = time.monotonic()
-        path, more = f"/runs/{run}/gate", _set(early=early) | ({} if keep else {"keep": False})
+        path, more = f"{self._run(run)}/gate", _set(early=early) | ({} if keep else {"keep": False})
         while (gate := self._get(Gate, path, thresholds, **more)).status == "waiting":
             waited = time.monotonic() - began
             if timeout is not None and waited > timeout:
@@ -85,9 +85,17 @@ class ReleaseCalls(Calls):
     def gate_report(
         self, run: Id, thresholds: Thresholds, format: str = "markdown", *, early: bool = False
     ) -> bytes:
-        """The gate's result as the bytes of a file: `markdown` or `junit`."""
-        path = f"/runs/{run}/gate/report"
-        return b"".join(self._download(path, thresholds, format=format, **_set(early=early)))
+        """The gate's result as the bytes of a file: `markdown`, `junit` or `html`."""
+        path, more = f"{self._run(run)}/gate/report", _set(early=early) | self._links()
+        return b"".join(self._download(path, thresholds, format=format, **more))
+
+    def comparison_report(self, comparison: Id, format: str = "markdown") -> bytes:
+        """A comparison as the bytes of a file: `markdown`, or `html` for a page that needs no server."""
+        path = f"/comparisons/{id_of(comparison)}/report"
+        return b"".join(self._download(path, format=format, **self._links()))
+
+    def _links(self) -> dict[str, bool]:
+        return {} if self._has_pages else {"links": False}
 
 
 def _set(**flags: bool) -> dict[str, bool]:

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from parsemine.choices import Decision
-from parsemine.client.calls import Calls, Id, fields, merged
+from parsemine.client.calls import Calls, Id, fields, id_of, merged
 from parsemine.schemas.repairs import (
     Answers,
     ParseRequest,
@@ -17,23 +17,23 @@ from parsemine.schemas.repairs import (
 class RepairCalls(Calls):
     def create_repair(self, run: Id, settings: RepairSettings | None = None) -> Repair:
         """Start learning the entries that a run's suspect words lack."""
-        return self._call(Repair, "POST", f"/runs/{run}/repairs", json=fields(settings))
+        return self._call(Repair, "POST", f"{self._run(run)}/repairs", json=fields(settings))
 
     def repair(self, repair: Id) -> Repair:
         """A repair: its stage, and what it has verified."""
-        return self._get(Repair, f"/repairs/{repair}")
+        return self._get(Repair, f"/repairs/{id_of(repair)}")
 
     def repair_round(self, repair: Id) -> Round:
         """The open types and the new entries that an adapter needs for the waiting requests."""
-        return self._get(Round, f"/repairs/{repair}/round")
+        return self._get(Round, f"/repairs/{id_of(repair)}/round")
 
     def parse_requests(self, repair: Id) -> Iterator[ParseRequest]:
         """The sentences that wait for an adapter."""
-        return self._list(ParseRequest, f"/repairs/{repair}/requests", limit=1000)
+        return self._list(ParseRequest, f"/repairs/{id_of(repair)}/requests", limit=1000)
 
     def answer_requests(self, repair: Id, answers: Answers) -> Repair:
         """Send an adapter's answers. The last of a round sends the repair on."""
-        return self._call(Repair, "PUT", f"/repairs/{repair}/answers", json=fields(answers))
+        return self._call(Repair, "PUT", f"/repairs/{id_of(repair)}/answers", json=fields(answers))
 
     def proposals(
         self, parser: str, query: ProposalQuery | None = None, **filters: Any
@@ -48,7 +48,7 @@ class RepairCalls(Calls):
     def review_proposal(self, proposal: Id, decision: Decision) -> Proposal:
         """Accept or reject a proposed entry."""
         return self._call(
-            Proposal, "PUT", f"/proposals/{proposal}/decision", json={"decision": decision}
+            Proposal, "PUT", f"/proposals/{id_of(proposal)}/decision", json={"decision": decision}
         )
 
     def export_proposals(self, parser: str) -> Iterator[bytes]:

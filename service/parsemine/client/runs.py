@@ -1,18 +1,19 @@
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
-from uuid import UUID, uuid4
+from uuid import uuid4
 
-from parsemine.client.calls import Id, fields, merged, segment
+from parsemine.client.calls import Id, fields, is_name, merged, segment
 from parsemine.client.jobs import JobCalls
 from parsemine.client.records import Results, as_files
 from parsemine.client.transport import ClientError, Progress
 from parsemine.formats.files import File
 from parsemine.schemas.analyses import AnalysisSettings
+from parsemine.schemas.edits import Edits
 from parsemine.schemas.formats import ReadOptions
+from parsemine.schemas.histories import SentenceHistory
 from parsemine.schemas.jobs import Job
 from parsemine.schemas.parses import SentenceParse
 from parsemine.schemas.runs import Build, Coverage, Part, Run, RunQuery, UploadQuery
@@ -77,7 +78,7 @@ class RunCalls(JobCalls):
         progress: Progress | None = None,
     ) -> Run:
         """Add files or records to an open run. The same part sent again changes nothing."""
-        path = f"/runs/{run}/parts/{segment(part)}"
+        path = f"{self._run(run)}/parts/{segment(part)}"
         with as_files(files) as sent:
             return self._call(
                 Run, "PUT", path, params=fields(options), files=sent, progress=progress
@@ -86,11 +87,13 @@ class RunCalls(JobCalls):
     def seal_run(self, run: Id) -> Run:
         """Seal an open run, and queue its mining."""
         # Sealing twice is harmless; the header says so to the transport, which then retries.
-        return self._call(Run, "POST", f"/runs/{run}/seal", headers={"Idempotency-Key": "seal"})
+        return self._call(
+            Run, "POST", f"{self._run(run)}/seal", headers={"Idempotency-Key": "seal"}
+        )
 
     def run(self, run: Id) -> Run:
-        """The run with this id. `find_run` takes other names."""
-        return self._get(Run, f"/runs/{run}")
+        """A run, as it is now."""
+        return self._get(Run, self._run(run))
 
     def find_run(
         self, name: Id, *, parser: str | None = None, corpus: str | None = None, open: bool = False
@@ -99,9 +102,8 @@ class RunCalls(JobCalls):
 
         `PARSER@` or `PARSER:CORPUS@` may come first. Runs of `parser` and `corpus` are preferred.
         """
-        with suppress(ValueError):
-            if len(str(name)) == len(str(UUID(str(name)))):  # 32 digits alone may be a version
-                return self.run(name)
+        if not is_name(name):
+            return self.run(name)
         return self._get(Run, "/run", name=str(name), parser=parser, corpus=corpus, open=open)
 
     def runs(
@@ -116,33 +118,46 @@ class RunCalls(JobCalls):
 
     def parts(self, run: Id) -> Iterator[Part]:
         """A run's parts, with what was detected in their files."""
-        return self._list(Part, f"/runs/{run}/parts")
+        return self._list(Part, f"{self._run(run)}/parts")
 
     def coverage(self, run: Id) -> Coverage:
         """A run's coverage by sub-corpus and by sentence length."""
-        return self._get(Coverage, f"/runs/{run}/coverage")
+        return self._get(Coverage, f"{self._run(run)}/coverage")
 
     def parse(self, run: Id, position: int) -> SentenceParse:
         """A sentence's rules and types, or its arcs beside those of the gold tree."""
-        return self._get(SentenceParse, f"/runs/{run}/sentences/{position}/parse")
+        return self._get(SentenceParse, f"{self._run(run)}/sentences/{position}/parse")
+
+    def sentence_history(self, run: Id, position: int) -> SentenceHistory:
+        """A sentence's verdict in each build, its finding, and its last good parse."""
+        return self._get(SentenceHistory, f"{self._run(run)}/sentences/{position}/history")
+
+    def save_edits(self, run: Id, edits: Edits) -> None:
+        """Say which lines of the grammar changed since the baseline's commit."""
+        self._transport.send("PUT", f"{self._run(run)}/edits", json=fields(edits))
+
+    def edits(self, run: Id) -> Edits:
+        """The lines of the grammar that the build changed."""
+        return self._get(Edits, f"{self._run(run)}/edits")
 
     def export_run(self, run: Id) -> Iterator[bytes]:
         """A whole run as the bytes of JSON Lines, which upload again to the same result."""
-        return self._download(f"/runs/{run}/export")
+        return self._download(f"{self._run(run)}/export")
 
     def cancel_run(self, run: Id) -> Run:
         """Stop mining and comparing a run. Its verdicts are kept."""
-        return self._call(Run, "POST", f"/runs/{run}/cancel")
+        return self._call(Run, "POST", f"{self._run(run)}/cancel")
 
     def delete_run(self, run: Id) -> None:
         """Delete a run with its analyses."""
-        self._transport.send("DELETE", f"/runs/{run}")
+        self._transport.send("DELETE", self._run(run))
 
     def wait(
-        self, run: Run, *, timeout: float | None = None, watch: Callable[[Job], None] | None = None
+        self, run: Id, *, timeout: float | None = None, watch: Callable[[Job], None] | None = None
     ) -> Run:
         """Wait until a run is sealed and mined, and return it with its results."""
         began = time.monotonic()
+        run = run if isinstance(run, Run) else self.run(run)
         while run.analysis is None:
             if timeout is not None and time.monotonic() - began > timeout:
                 raise ClientError(f"run {run.id} is still open")

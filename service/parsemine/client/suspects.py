@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from parsemine.client.calls import Calls, Id, fields, merged
+from parsemine.client.calls import Calls, Id, fields, id_of, merged
 from parsemine.schemas import Page
 from parsemine.schemas.findings import SuspectFinding
 from parsemine.schemas.sentences import Sentence, SentenceCounts, SentenceFilter, SentenceQuery
@@ -27,7 +27,7 @@ class SuspectCalls(Calls):
         Keywords are the fields of `SuspectQuery`.
         """
         query = merged(SuspectQuery, query, filters)
-        return self._list(Suspect, f"/runs/{run}/suspects", query)
+        return self._list(Suspect, f"{self._run(run)}/suspects", query)
 
     def export_suspects(
         self,
@@ -43,7 +43,7 @@ class SuspectCalls(Calls):
         Keywords are the fields of `SuspectFilter`.
         """
         query = merged(SuspectFilter, query, filters)
-        return self._download(f"/runs/{run}/suspects/export", query, format=format, top=top)
+        return self._download(f"{self._run(run)}/suspects/export", query, format=format, top=top)
 
     def share(self, run: Id, query: ShareQuery | None = None, **filters: Any) -> bytes:
         """A suspect or the best few, as a self-contained HTML file or an e-mail draft.
@@ -51,11 +51,11 @@ class SuspectCalls(Calls):
         Keywords are the fields of `ShareQuery`.
         """
         query = merged(ShareQuery, query, filters)
-        return b"".join(self._download(f"/runs/{run}/share", query))
+        return b"".join(self._download(f"{self._run(run)}/share", query))
 
     def mail(self, run: Id, request: MailRequest) -> Mailed:
         """Send a suspect, or the best few, through the service's mail server."""
-        return self._call(Mailed, "POST", f"/runs/{run}/mail", json=fields(request))
+        return self._call(Mailed, "POST", f"{self._run(run)}/mail", json=fields(request))
 
     def suspect(
         self, run: Id, form: str, query: RankingQuery | None = None, **filters: Any
@@ -65,30 +65,46 @@ class SuspectCalls(Calls):
         Keywords are the fields of `RankingQuery`.
         """
         query = merged(RankingQuery, query, filters)
-        return self._get(SuspectDetail, f"/runs/{run}/suspect", query, form=form)
+        return self._get(SuspectDetail, f"{self._run(run)}/suspect", query, form=form)
 
     def suspect_sentences(
         self, run: Id, form: str, *, analysis: Id | None = None, parsed: bool = False
     ) -> Iterator[Sentence]:
         """The sentences whose main suspect a form is, most suspicious first; or a few `parsed` ones."""
-        path = f"/runs/{run}/suspect/sentences"
-        return self._list(Sentence, path, form=form, analysis=analysis, parsed=parsed, limit=50)
+        path = f"{self._run(run)}/suspect/sentences"
+        return self._list(
+            Sentence,
+            path,
+            form=form,
+            analysis=analysis and id_of(analysis),
+            parsed=parsed,
+            limit=50,
+        )
 
     def suspect_context(self, run: Id, form: str, *, analysis: Id | None = None) -> Context:
         """Beside what a word fails most and least, its companions, and the parser's messages."""
-        return self._get(Context, f"/runs/{run}/suspect/context", form=form, analysis=analysis)
+        return self._get(
+            Context,
+            f"{self._run(run)}/suspect/context",
+            form=form,
+            analysis=analysis and id_of(analysis),
+        )
 
     def suspect_findings(
         self, run: Id, form: str, *, analysis: Id | None = None
     ) -> Iterator[SuspectFinding]:
         """The findings that a form's failures belong to."""
-        path = f"/runs/{run}/suspect/findings"
-        return iter(self._get(Page[SuspectFinding], path, form=form, analysis=analysis).items)
+        path = f"{self._run(run)}/suspect/findings"
+        return iter(
+            self._get(
+                Page[SuspectFinding], path, form=form, analysis=analysis and id_of(analysis)
+            ).items
+        )
 
     def concordance(self, run: Id, form: str, **filters: Any) -> Iterator[Line]:
         """A form's sentences, shortest first, cut around it. Keywords are those of `ConcordanceQuery`."""
         query = ConcordanceQuery(**{"limit": 50, **filters}, form=form)
-        return self._list(Line, f"/runs/{run}/suspect/concordance", query)
+        return self._list(Line, f"{self._run(run)}/suspect/concordance", query)
 
     def count_sentences(
         self, run: Id, query: SentenceFilter | None = None, **filters: Any
@@ -98,7 +114,7 @@ class SuspectCalls(Calls):
         Keywords are the fields of `SentenceFilter`.
         """
         query = merged(SentenceFilter, query, filters)
-        return self._get(SentenceCounts, f"/runs/{run}/sentences/counts", query)
+        return self._get(SentenceCounts, f"{self._run(run)}/sentences/counts", query)
 
     def sentences(
         self, run: Id, query: SentenceQuery | None = None, **filters: Any
@@ -108,8 +124,12 @@ class SuspectCalls(Calls):
         Keywords are the fields of `SentenceQuery`.
         """
         query = merged(SentenceQuery, query, filters)
-        return self._list(Sentence, f"/runs/{run}/sentences", query)
+        return self._list(Sentence, f"{self._run(run)}/sentences", query)
 
     def sentence(self, run: Id, position: int, *, analysis: Id | None = None) -> Sentence:
         """The sentence at a position, from 1, with the suspicion of each occurrence."""
-        return self._get(Sentence, f"/runs/{run}/sentences/{position}", analysis=analysis)
+        return self._get(
+            Sentence,
+            f"{self._run(run)}/sentences/{position}",
+            analysis=analysis and id_of(analysis),
+        )

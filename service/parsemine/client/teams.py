@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from parsemine.client.calls import Calls, Id, fields, segment
+from parsemine.client.calls import Calls, Id, fields, id_of, segment
 from parsemine.schemas.audit import Event
 from parsemine.schemas.health import Diagnosis
 from parsemine.schemas.limits import LimitChange, Usage
@@ -38,7 +38,7 @@ class TeamCalls(Calls):
 
     def revoke_token(self, token: Id, *, team: str | None = None) -> None:
         """Revoke a token, by its id."""
-        self._transport.send("DELETE", f"{self._team(team)}/tokens/{token}")
+        self._transport.send("DELETE", f"{self._team(team)}/tokens/{id_of(token)}")
 
     def set_limits(self, change: LimitChange, *, team: str) -> Usage:
         """Change a team's limits. This takes an operator's token."""

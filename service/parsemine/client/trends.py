@@ -1,7 +1,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from parsemine.client.calls import Calls, merged
+from parsemine.client.calls import Calls, Id, merged
+from parsemine.schemas.histories import Between
 from parsemine.schemas.trends import (
     Badge,
     CrossQuery,
@@ -87,6 +88,24 @@ class TrendCalls(Calls):
         query = merged(MoverQuery, query, filters)
         return self._get(Movers, f"{self._parser(parser)}/trend/movers", query, format="json").items
 
+    def between(
+        self,
+        parser: str,
+        earlier: Id | None = None,
+        later: Id | None = None,
+        *,
+        corpus: str | None = None,
+        branch: str | None = None,
+    ) -> Between:
+        """What broke and what was mended between two releases; by default the last two."""
+        first, last = (run and self._run_id(run) for run in (earlier, later))
+        path = f"{self._parser(parser)}/trend/between"
+        return self._get(Between, path, earlier=first, later=last, corpus=corpus, branch=branch)
+
+    def metrics(self) -> str:
+        """The team's gauges, in Prometheus's text format."""
+        return b"".join(self._download(f"{self._team()}/metrics")).decode()
+
     def across_parsers(
         self, query: CrossQuery | None = None, **filters: Any
     ) -> Iterator[CrossSuspect]:
@@ -94,6 +113,8 @@ class TrendCalls(Calls):
 
         Keywords are the fields of `CrossQuery`.
         """
+        if "run" in filters:
+            filters["run"] = list(map(self._run_id, filters["run"]))
         query = merged(CrossQuery, query, filters)
         return self._list(CrossSuspect, "/suspects", query)
 

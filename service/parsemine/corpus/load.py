@@ -19,11 +19,16 @@ _spellings = Memo[int, str](
 
 
 def records(
-    session: Session, run: RunRow, positions: Iterable[int], *, parses: bool = False
+    session: Session,
+    run: RunRow,
+    positions: Iterable[int],
+    *,
+    parses: bool = False,
+    parse_id: int | None = None,
 ) -> list[Record]:
     """The run's sentences at these positions, in that order. Each one's `line` is its position."""
     values = {"run": run.id, "team": run.parser.team_id, "positions": list(positions)}
-    rows = query(session, "corpus/at_positions", values, parses=parses)
+    rows = query(session, "corpus/at_positions", values | {"parse": parse_id}, parses=parses)
     ids = {i for row in rows for c in _SPELLED for i in row.get(c) or ()}
 
     def spell(wanted: list[int]) -> dict[int, str]:

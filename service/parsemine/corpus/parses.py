@@ -13,11 +13,16 @@ from parsemine.schemas.formats import Counts
 from parsemine.schemas.parses import JudgedWord, SentenceParse, UsedRule
 
 
-def at(session: Session, run: RunRow, positions: Sequence[int]) -> list[SentenceParse]:
+def at(
+    session: Session, run: RunRow, positions: Sequence[int], *, parse_id: int | None = None
+) -> list[SentenceParse]:
+    """`parse_id` stands in for the run's own parse."""
     require_detail(run)
     if (last := max(positions, default=0)) > Counts(**run.counts).sentences:
         raise NotFound(f"run {run.id} has no sentence {last}")
-    return list(map(_described, load.records(session, run, positions, parses=True)))
+    return list(
+        map(_described, load.records(session, run, positions, parses=True, parse_id=parse_id))
+    )
 
 
 def _described(record: Record) -> SentenceParse:

@@ -36,6 +36,10 @@ class RunRow(Table):
     branch: Mapped[str | None]
     commit: Mapped[str | None]
     committed_at: Mapped[datetime | None]
+    commit_subject: Mapped[str | None]
+    repository: Mapped[str | None]  # the address of its web page
+    forge: Mapped[str | None]
+    edits: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)  # as schemas.edits.Edits
     built_at: Mapped[datetime]  # its place among releases: `committed_at`, or else `created_at`
     change_request: Mapped[bool] = mapped_column(server_default="false")
     target_branch: Mapped[str | None]  # of a change request

@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from parsemine.choices import Change, JobStatus
 from parsemine.corpus import parses as stored_parses
+from parsemine.corpus import repositories
 from parsemine.corpus.outcomes import OUTCOMES
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
@@ -18,7 +19,7 @@ from parsemine.jobs.sizes import Size
 from parsemine.mining import estimates
 from parsemine.mining.occurrences import explained
 from parsemine.releases import triage
-from parsemine.releases.findings import requests
+from parsemine.releases.findings import belonging, requests
 from parsemine.releases.tables import ChangedSentenceRow, ComparisonRow
 from parsemine.schemas import Page, PageQuery
 from parsemine.schemas.analyses import AnalysisSettings
@@ -38,6 +39,7 @@ _CHEAPER = 10  # than mining, so that a gate seldom waits for the turn of large 
 def describe(row: ComparisonRow) -> Comparison:
     fields = {name: getattr(row, name) for name in ("id", "is_default", "job", "created_at")}
     fields["summary"] = row.summary if row.job.status == JobStatus.DONE else None
+    fields["url"] = repositories.comparison_url(row.run, row.baseline)
     return Comparison.model_validate(
         {**fields, "run": row.run_id, "baseline": row.baseline_id, "status": row.job.status}
     )
@@ -107,10 +109,13 @@ def sentences(
     wanted = wanted.where(ChangedSentenceRow.position > (query.after() or 0))
     found = session.scalars(wanted.order_by(ChangedSentenceRow.position).limit(query.limit + 1))
     page = query.page(found.all(), lambda each: each.position, lambda each: each)
-    shown = explained(session, row.run, None, [each.position for each in page.items])
+    positions = [each.position for each in page.items]
+    shown = explained(session, row.run, None, positions)
+    causes = belonging.of_positions(session, row.run, positions, row, query.change)
     items = [
         ChangedSentence(
             **dict(sentence) | {"main_suspect": each.main_suspect, "suspicion": each.suspicion},
+            finding=causes[each.position][0] if each.position in causes else None,
             baseline_position=each.baseline_position,
             baseline_verdict=OUTCOMES[each.baseline_outcome][0],
         )

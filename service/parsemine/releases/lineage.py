@@ -62,7 +62,7 @@ def abbreviated(commit: str) -> str:
     return commit[:_KEPT_DIGITS] if _HASH.fullmatch(commit) else commit
 
 
-def _is_same(one: str | None, other: str | None) -> bool:
+def is_same_commit(one: str | None, other: str | None) -> bool:
     if one and other and _HASH.fullmatch(one) and _HASH.fullmatch(other):
         return one.startswith(other) or other.startswith(one)
     return one is not None and one == other
@@ -164,7 +164,7 @@ class History:
 
     def _of(self, commit: str) -> list[Build]:
         alike = self._by_commit.get(commit[:_LEAST_DIGITS], ())
-        return [each for each in alike if _is_same(each.commit, commit)]
+        return [each for each in alike if is_same_commit(each.commit, commit)]
 
     def _ancestors(self, build: Build) -> list[str]:
         """A shallow clone knows only a few. The runs of the last ones know those before them."""
@@ -189,7 +189,7 @@ class History:
         for each in islice(runs, _MOST_TRIED):
             if (
                 not ours
-                or _is_same(each.commit, build.commit)
+                or is_same_commit(each.commit, build.commit)
                 or ours.isdisjoint(self._sent(each.id))
             ):
                 yield each
@@ -201,6 +201,6 @@ def _repeats(build: Build, other: Build) -> bool:
         return False
     is_stopped, has_version = other.outcome == "failed", other.version == build.version
     if build.commit and other.commit:
-        return _is_same(build.commit, other.commit) and (has_version or is_stopped)
+        return is_same_commit(build.commit, other.commit) and (has_version or is_stopped)
     # With no commit, some teams send one version for all builds, so only a stopped one is an attempt.
     return has_version and is_stopped and other.was_compared

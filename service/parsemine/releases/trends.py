@@ -51,6 +51,10 @@ def around(run: RunRow) -> Row:
     return {"corpus": run.corpus, "leading_to": None if run.is_on_base_branch else run.id}
 
 
+def releases_around(session: Session, run: RunRow) -> list[Row]:
+    return _releases(session, run.parser, TrendQuery(last=1000, **around(run)))[0]
+
+
 def overall(session: Session, parser: ParserRow, query: TrendQuery) -> Trend:
     (releases, named), points = _releases(session, parser, query), []
     for row in releases:

@@ -8,6 +8,7 @@ from parsemine.choices import Cause, Change, FaultEvent, FaultState, FindingKind
 from parsemine.errors import short
 from parsemine.schemas import FormText, Label, Page, PageQuery, Request, Schema
 from parsemine.schemas.annotations import Annotation
+from parsemine.schemas.edits import Edit
 
 
 class FaultBuild(Schema):
@@ -15,6 +16,8 @@ class FaultBuild(Schema):
     version: str
     commit: str | None
     built_at: datetime
+    commit_subject: str | None = None
+    commit_url: str | None = None
 
 
 class _Counted(Schema):
@@ -55,6 +58,10 @@ class Fault(_Counted):
     back_in: FaultBuild | None = Field(description="The last build that brought it back.")
     mended_in: FaultBuild | None = Field(description="Null while it is open.")
     annotation: Annotation | None
+    edits: list[Edit] = Field(
+        [],
+        description="The changed lines that may have brought it, the likeliest first. Lists leave them out.",
+    )
 
 
 class Faults(Page[Fault]):

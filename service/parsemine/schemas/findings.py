@@ -5,6 +5,7 @@ from pydantic import Field
 
 from parsemine.choices import Cause, Change, FindingKind, FindingUnit, State
 from parsemine.schemas import FormText, Page, PageQuery, Request, Schema
+from parsemine.schemas.edits import Edit
 from parsemine.schemas.sentences import Sentence
 from parsemine.schemas.triage import Triaged
 
@@ -64,6 +65,9 @@ class _Ranked(Triaged, Content):
 class Finding(_Ranked):
     examples: list[MarkedSentence] = Field(description="The shortest sentences that it explains.")
     contrast: list[MarkedSentence] = Field(description="The shortest that have it and still parse.")
+    edits: list[Edit] = Field(
+        [], description="Of a change: the changed lines that name it, the likeliest first."
+    )
 
 
 class ExportedFinding(Finding):

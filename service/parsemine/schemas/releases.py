@@ -10,7 +10,7 @@ from parsemine.schemas import Amount, FormText, PageQuery, Request, Schema
 from parsemine.schemas.faults import FaultChanges
 from parsemine.schemas.formats import Accuracy
 from parsemine.schemas.jobs import Job
-from parsemine.schemas.sentences import Sentence
+from parsemine.schemas.sentences import Explanation, Sentence
 from parsemine.schemas.triage import Triaged
 
 Rule = Literal["given", "pinned", "preceding", "none", "off"]
@@ -26,6 +26,7 @@ _TITLES = {
     "findings": "Findings of what broke",
 }
 _RENAMINGS_SAID = 5
+_LINKS = "Whether Markdown links to the service's pages. HTML never does."
 
 
 class Baseline(Schema):
@@ -101,6 +102,19 @@ class ComparisonSummary(Schema):
             Change.CHANGED_ANALYSIS: self.changed_analyses or 0,
         }[change]
 
+    @property
+    def coverage_notice(self) -> str | None:
+        """Says why the gate's figure is not the change in coverage, where the two read differently."""
+        whole, shared = self.coverage_change, self.shared_coverage_change
+        if self.method != "shared-sentences" or whole is None or shared is None:
+            return None
+        if round(100 * whole, 2) == round(100 * shared, 2):
+            return None
+        return (
+            f"Coverage changed by {100 * whole:+.2f} points over each build's own sentences. The gate"
+            f" counts the {self.shared:,} that both tried, timeouts and errors included: {100 * shared:+.2f}."
+        )
+
     def on_wrong_parses(self, quote: Callable[[str], str] = str) -> Iterator[str]:
         """What the verdicts do not show, in whole sentences. Names go through `quote`."""
         if (new := self.accuracy) and (old := self.baseline_accuracy):
@@ -144,6 +158,7 @@ class Comparison(Schema):
     summary: ComparisonSummary | None = Field(description="Null until it is done.")
     job: Job
     created_at: datetime
+    url: str | None = Field(None, description="The commits between the two, in the repository.")
 
 
 class ComparisonRequest(Request):
@@ -167,6 +182,7 @@ class ChangedSentence(Sentence):
 
     baseline_position: int = Field(description="0 where the verdict is from before the baseline.")
     baseline_verdict: Verdict
+    finding: Explanation | None = Field(None, description="The one that it belongs to, if any.")
 
 
 class ChangeQuery(PageQuery):
@@ -228,7 +244,13 @@ class GateQuery(_Asking):
 
 
 class ReportQuery(_Asking):
-    format: Literal["markdown", "junit"] = "markdown"
+    format: Literal["markdown", "junit", "html"] = "markdown"
+    links: bool = Field(True, description=_LINKS)
+
+
+class ComparisonReportQuery(Request):
+    format: Literal["markdown", "html"] = "markdown"
+    links: bool = Field(True, description=_LINKS)
 
 
 class Check(Schema):
@@ -308,6 +330,11 @@ class Gate(Schema):
     @property
     def outcome(self) -> str:
         return "not judged" if self.status == "passed" and not self.judged else self.status
+
+    @property
+    def wording(self) -> str:
+        """The outcome, for people. It is sentences that fail, and builds that are stopped."""
+        return "stopped" if self.status == "failed" else self.outcome
 
 
 class UsedThresholds(Thresholds, extra="ignore"):

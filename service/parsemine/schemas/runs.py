@@ -1,14 +1,24 @@
 from datetime import datetime
 from typing import Annotated, Literal
+from urllib.parse import urlsplit
 from uuid import UUID
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from parsemine.choices import RunStatus
+from parsemine.choices import Forge, RunStatus
 from parsemine.schemas import Label, Moment, Name, PageQuery, Request, Schema, Storable
 from parsemine.schemas.analyses import Analysis, AnalysisSettings
 from parsemine.schemas.formats import Accuracy, Counts, Notice, ReadOptions, ReadRecord, Report
 from parsemine.schemas.releases import Baseline, KeptVerdict
+
+
+def _web_address(url: str) -> str:
+    parts = urlsplit(url)
+    if parts.scheme not in ("http", "https") or not parts.hostname or not url.isprintable():
+        raise ValueError("must be the address of its web page, with http:// or https://")
+    if "@" in parts.netloc or {*" ?#"}.intersection(url):
+        raise ValueError("must hold no user, password, space, ? or #")
+    return url.rstrip("/").removesuffix(".git")
 
 
 class Build(Request):
@@ -19,6 +29,13 @@ class Build(Request):
     branch: Label | None = None
     commit: Label | None = None
     committed_at: Moment | None = None
+    commit_subject: Label | None = Field(None, description="The first line of its message.")
+    repository: Annotated[str, Field(max_length=500), AfterValidator(_web_address)] | None = Field(
+        None, description="Its web page, for links to commits and lines."
+    )
+    forge: Forge | None = Field(
+        None, description="What serves that page; by default guessed from its host."
+    )
     labels: list[Label] = Field([], max_length=50)
     baseline: UUID | Literal["none"] | None = Field(
         None, description="The run to compare with, if not the usual one; `none` for no comparison."
@@ -82,6 +99,8 @@ class Run(Counts):
     warnings: list[Notice]
     analysis: Analysis | None = Field(description="The default analysis. Null while open.")
     baseline: Baseline | None = Field(description="Null while open.")
+    commit_subject: str | None = None
+    commit_url: str | None = Field(None, description="Null unless it has a repository.")
     change_request: bool = False
     target_branch: str | None = None
     sentences_from: UUID | None = Field(None, description="The run whose sentences it names by id.")

@@ -2,7 +2,7 @@ from uuid import UUID
 
 from pydantic import Field
 
-from parsemine.choices import Verdict
+from parsemine.choices import Change, Verdict
 from parsemine.schemas import PageQuery, Request, Schema, Search
 from parsemine.schemas.formats import Counts
 
@@ -100,6 +100,18 @@ def _located(text: str, tokens: list[str]) -> list[tuple[str, str]]:
         elif pieces:
             pieces[-1] = pieces[-1][0], pieces[-1][1] + between.rstrip()
     return pieces
+
+
+class Explanation(Schema):
+    """The finding or the fault that a sentence belongs to."""
+
+    key: str
+    label: str
+    change: Change | None = Field(description="Null for a finding of the run alone.")
+    comparison: UUID | None = Field(description="Set if it is a finding of what the build changed.")
+    fault: UUID | None
+    start: int | None = Field(description="The first token of its place in the sentence, if known.")
+    end: int | None = Field(description="The index after the last.")
 
 
 class InAnalysis(Request):

@@ -75,6 +75,7 @@ class TrendPoint(Release):
     changed_analyses: int | None = Field(
         None, description="Against its baseline, if that is known."
     )
+    gate: str | None = Field(None, description="The outcome of its kept verdict.")
 
 
 class FormPoint(Release):

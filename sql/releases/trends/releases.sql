@@ -2,7 +2,7 @@
 {% import "releases/trends/_macros.sql" as series %}
 SELECT * FROM (
     SELECT runs.id AS run, corpus, version, branch, commit, built_at, runs.created_at,
-           pruned_at IS NOT NULL AS pruned, analyses.number AS analysis,
+           pruned_at IS NOT NULL AS pruned, analyses.number AS analysis, gate ->> 'outcome' AS gate,
            (counts ->> 'parsed')::int AS parsed, (counts ->> 'failed')::int AS failed,
            (counts ->> 'ungrammatical')::int AS ungrammatical, (counts ->> 'overgenerated')::int AS overgenerated,
            (counts #>> '{accuracy,uas}')::float8 AS uas, (counts #>> '{accuracy,las}')::float8 AS las,

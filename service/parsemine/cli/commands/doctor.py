@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import click
 
 from parsemine.cli import display, options
-from parsemine.cli.connection import connect
+from parsemine.cli.connection import configured, connect
 from parsemine.cli.exits import Exit
 from parsemine.errors import Unauthorized, Unavailable
 
@@ -28,7 +28,7 @@ def doctor(output: str) -> None:
     """
     from parsemine.settings import settings
 
-    checks = _from_afar() if settings().url and not settings().database_url else _here()
+    checks = _from_afar() if configured()[0] and not settings().database_url else _here()
     if output == "json":
         display.as_json(checks)
     for each in checks if output != "json" else ():

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING
 import click
 
 from parsemine.choices import Change, FaultState
-from parsemine.cli import display, options
+from parsemine.cli import display, options, run_names
 from parsemine.cli.connection import connect
 from parsemine.cli.options import Given
 from parsemine.errors import NotFound, quoted, short
@@ -93,7 +93,7 @@ def show_fault(fault: str, parser: str, filters: Given, top: int, output: str) -
     """
     with connect() as client:
         _wait(client, parser)
-        chosen = _named(list(client.faults(parser, **filters)), fault)
+        chosen = client.fault(_named(list(client.faults(parser, **filters)), fault))
         history = client.fault_trend(parser, key=chosen.key, corpus=chosen.corpus)
         sentences = display.first(client.fault_sentences(chosen.id), top)
         display.page(client, f"/faults/{chosen.id}")
@@ -109,12 +109,14 @@ def show_fault(fault: str, parser: str, filters: Given, top: int, output: str) -
         "detail": chosen.detail,
         "key": chosen.key,
         "brought by": ", commit ".join(filter(None, [chosen.since.version, chosen.since.commit])),
+        "its subject": chosen.since.commit_subject,
         "back in": _version(chosen.back_in),
         "mended in": _version(chosen.mended_in),
         "marked": note and "; ".join(filter(None, [note.state, note.cause, note.text])),
     }.items():
         if text:
             display.line(f"{title}: {text}")
+    display.edits(chosen.edits)
     display.line()
     display.table(
         ["version", "event", ">failing"],
@@ -125,6 +127,44 @@ def show_fault(fault: str, parser: str, filters: Given, top: int, output: str) -
         ["id", "sentence", "message"],
         ((own.id or own.position, own.bracketed(), own.message) for own in sentences),
         empty="its sentences are no longer kept",
+    )
+
+
+@faults.command("between")
+@click.argument("earlier", type=run_names.RUN, required=False)
+@click.argument("later", type=run_names.RUN, required=False)
+@options.parser_option
+@options.group("filters", corpus={}, branch={})
+@options.output()
+def between(
+    earlier: str | None, later: str | None, parser: str, filters: Given, output: str
+) -> None:
+    """Say what broke and what was mended between two releases; by default the last two.
+
+    Example: parsemine faults between 2.0 2.4 --parser english
+    """
+    with connect() as client:
+        _wait(client, parser)
+        among = {"parser": parser.rpartition("/")[2], "corpus": filters.get("corpus")}
+        first, last = (
+            run_names.id_of(client, name, **among) if name else None for name in (earlier, later)
+        )
+        answer = client.between(parser, first, last, **filters)
+    if output == "json":
+        display.as_json(answer)
+        return
+    if not (answer.earlier and answer.later):
+        raise NotFound("that takes two releases of one corpus")
+    display.line(f"from {short(answer.earlier.version)} to {short(answer.later.version)}")
+    lists = {"broke": answer.broke, "mended": answer.mended, "came and went": answer.came_and_went}
+    display.table(
+        ["event", "fault", ">size", "in"],
+        (
+            (event, own.label, f"{own.size:,} {own.unit}", short(own.build.version))
+            for event, listed in lists.items()
+            for own in listed
+        ),
+        empty="nothing broke, and nothing was mended",
     )
 
 

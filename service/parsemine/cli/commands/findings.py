@@ -262,6 +262,7 @@ def _describe(finding: "Finding", change: Change | None) -> None:
     }.items():
         if parts:
             display.line(f"{title}: {'; '.join(parts)}")
+    display.edits(finding.edits)
     display.line()
 
 

@@ -5,7 +5,7 @@ from uuid import UUID
 import click
 
 from parsemine.choices import Change, FindingUnit
-from parsemine.cli import display, options, run_names
+from parsemine.cli import display, options, run_names, sections
 from parsemine.cli.commands import findings
 from parsemine.cli.connection import connect
 from parsemine.cli.exits import Exit
@@ -22,8 +22,10 @@ _CAUSES = {
     Change.CHANGED_ANALYSIS: "changed",
 }
 _REPORT = click.Path(dir_okay=False, writable=True, path_type=Path)
+SECTION = "The gate"
 threshold_options = options.group(
     "thresholds",
+    SECTION,
     max_coverage_drop={"type": float, "help": "Fail past this drop, in percentage points."},
     max_newly_failing={"type": int, "help": "Fail past this many newly failing sentences."},
     max_new_suspects={"type": int, "help": "Fail past this many new suspects."},
@@ -44,14 +46,30 @@ threshold_options = options.group(
     require_baseline={"is_flag": True, "help": "Fail if there is no baseline to judge by."},
     allow_first={"is_flag": True, "help": "Even so, let the parser's first run through."},
 )
-early_option = click.option(
-    "--early", is_flag=True, help="Answer as soon as the thresholds allow; the ranking may follow."
+early_option = options.option(
+    SECTION,
+    "--early",
+    is_flag=True,
+    help="Answer as soon as the thresholds allow; the ranking may follow.",
 )
+REPORTS = {
+    "markdown": {"type": _REPORT, "help": "Write a summary for a pull request to this file."},
+    "html": {
+        "type": _REPORT,
+        "help": "Write a page that needs no server, with sentences and parses.",
+    },
+}
 report_options = options.group(
     "reports",
-    markdown={"type": _REPORT, "help": "Write a summary for a pull request to this file."},
+    "Reports",
+    **REPORTS,
     junit={"type": _REPORT, "help": "Write JUnit XML to this file."},
 )
+
+
+def write_report(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
 
 
 def pass_gate(
@@ -68,10 +86,13 @@ def pass_gate(
     if gate.status == "waiting":
         display.note("error: the comparison did not end in time")
         return gate
-    for format, path in reports.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(client.gate_report(run, thresholds, format, early=early))
     compared = gate.baseline and gate.baseline.comparison
+    if early and "html" in reports:  # it shows more than an early answer has
+        shown = client.comparison(compared) if compared else client.run(run).analysis
+        assert shown is not None
+        client.wait_for_job(shown.job, timeout=timeout)
+    for format, path in reports.items():
+        write_report(path, client.gate_report(run, thresholds, format, early=early))
     if gate.baseline and compared:
         display.note(f"baseline: {gate.baseline.reason}")
         for check in gate.all_checks:
@@ -104,6 +125,8 @@ def _say_more(client: "Client", comparison: UUID, stopping: list[Change]) -> Non
     if summary := client.comparison(comparison).summary:
         if stopping and summary.tokens_notice:
             display.note(summary.tokens_notice)
+        if summary.coverage_notice:
+            display.note(summary.coverage_notice)
         for line in summary.on_wrong_parses(quoted):
             display.note(line)
     for change in dict.fromkeys(stopping):
@@ -112,6 +135,9 @@ def _say_more(client: "Client", comparison: UUID, stopping: list[Change]) -> Non
         causes = [f"{own.label[:200]} ({own.explains:,} {own.unit})" for own in found.items[:10]]
         if causes:
             display.note(f"{_CAUSES[change]}: {'; '.join(causes)}")
+        for finding in found.items[:10]:
+            for edit in finding.edits[:1]:
+                display.note(f"{finding.label[:200]}: see {edit.path}:{edit.line}")
         if found.unexplained and found.unit is FindingUnit.SENTENCES:
             for own in display.first(client.finding_sentences(comparison, change), 5):
                 display.note(f"now {own.shown_verdict}: {own.text[:200]}")
@@ -121,7 +147,7 @@ def exit_code(gate: "Gate") -> int:
     return {"passed": 0, "failed": Exit.GATE_FAILED, "waiting": Exit.JOB_FAILED}[gate.status]
 
 
-@click.command()
+@click.command(cls=sections.Command)
 @options.run_argument
 @threshold_options
 @early_option

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from parsemine.cli import display, options
-from parsemine.cli.commands import findings, releases, suspects
+from parsemine.cli import display, options, sections
+from parsemine.cli.commands import findings, gate, releases, suspects
 from parsemine.cli.connection import connect, inputs
 from parsemine.cli.options import Given
 from parsemine.errors import printable
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from parsemine.schemas.runs import Run
 
 
-@click.command()
+@click.command(cls=sections.Command)
 @options.results_files
 @options.gold_option
 @click.option(
@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 )
 @options.top(30)
 @options.output("csv", "jsonl", "dekok")
+@gate.threshold_options
+@gate.report_options
 @options.analysis_settings
 @options.ranking
 @options.reading
@@ -40,28 +42,37 @@ def mine(
     baseline: tuple[str, ...],
     top: int,
     output: str,
+    thresholds: Given,
+    reports: Given,
     settings: Given,
     ranking: Given,
     reading: Given,
     parser: str,
-) -> None:
+) -> int:
     """Explain the failures in a file of parse results, and rank its suspects. Needs no set-up.
+
+    With --baseline and a threshold, it exits with 3 if the build is worse by more.
 
     \b
     Examples:
       parsemine mine results.jsonl.gz
       parsemine mine --parsed good.txt --failed bad.txt --tokenizer words
       parsemine mine build-2.jsonl --baseline build-1.jsonl
+      parsemine mine new.jsonl --baseline old.jsonl --max-newly-failing 0 --html report.html
       parsemine mine new.conllu --gold test.conllu --baseline old.conllu
       parsemine mine results.jsonl --iterations 50 --top 0 --output json
     """
     from parsemine.schemas.analyses import AnalysisSettings
     from parsemine.schemas.formats import ReadOptions
+    from parsemine.schemas.releases import Thresholds
     from parsemine.schemas.suspects import SuspectQuery
 
     how, what, query = ReadOptions(**reading), AnalysisSettings(**settings), SuspectQuery(**ranking)
     if baseline and output not in ("table", "json"):
         raise click.UsageError("--baseline goes with --output table or json")
+    if not baseline and (thresholds or reports.keys() - {"html"}):
+        raise click.UsageError("thresholds, --markdown and --junit go with --baseline")
+    limits, verdict = Thresholds(**thresholds), None
     with ExitStack() as stack:
         own = stack.enter_context(inputs(**files, gold=gold))
         uploads = [own]
@@ -92,12 +103,19 @@ def mine(
         else:
             more = {"findings": findings.with_ids(client, run.id, None)} if output == "json" else {}
             suspects.show(client, run, query, top, output, **more)
+        if thresholds or "junit" in reports:
+            verdict = gate.pass_gate(client, run.id, limits, reports, None)
+        elif compared:
+            releases.write_reports(client, compared, reports)
+        elif reports:
+            gate.write_report(reports["html"], client.gate_report(run, limits, "html"))
     finding = "latest RANK" + " --change regression" * bool(compared)
     display.note(
         f"kept as run {run.id}; `parsemine findings show {finding}` and"
         " `parsemine suspects show latest FORM` give the sentences, and `parsemine open latest` the pages"
     )
     display.page(client, f"/runs/{run.id}")
+    return gate.exit_code(verdict) if verdict else 0
 
 
 def upload_scratch(

@@ -1,10 +1,11 @@
 from typing import TYPE_CHECKING, Any
+from uuid import UUID
 
 import click
 
 from parsemine.choices import Change
 from parsemine.cli import display, options, run_names
-from parsemine.cli.commands import findings
+from parsemine.cli.commands import findings, gate
 from parsemine.cli.connection import connect
 from parsemine.errors import NotFound, quoted
 
@@ -108,12 +109,17 @@ def show(client: "Client", found: dict[str, Any], top: int) -> None:
         if sentences:
             display.line()
             display.table(
-                ["id", "was", "is", "main suspect", "sentence"],
+                ["id", "was", "is", "finding", "sentence"],
                 (
-                    (s.id, s.baseline_verdict, s.verdict, s.main_suspect, s.text)
+                    (s.id, s.baseline_verdict, s.verdict, s.finding and s.finding.label, s.text)
                     for s in sentences[:5]
                 ),
             )
+
+
+def write_reports(client: "Client", comparison: UUID, reports: options.Given) -> None:
+    for format, path in reports.items():
+        gate.write_report(path, client.comparison_report(comparison, format))
 
 
 @click.command()
@@ -121,10 +127,11 @@ def show(client: "Client", found: dict[str, Any], top: int) -> None:
 @click.argument("baseline", type=run_names.RUN, required=False)
 @options.top(15)
 @options.output()
-def compare(run: str, baseline: str | None, top: int, output: str) -> None:
+@options.group("reports", **gate.REPORTS)
+def compare(run: str, baseline: str | None, top: int, output: str, reports: options.Given) -> None:
     """Show what a run broke, fixed and changed, against its baseline or any other run.
 
-    Example: parsemine compare RUN --top 0 --output json
+    Example: parsemine compare 2.1 2.0 --html report.html
     """
     with connect() as client:
         own = run_names.found(client, run)
@@ -137,6 +144,7 @@ def compare(run: str, baseline: str | None, top: int, output: str) -> None:
         else:
             raise NotFound(f"name a BASELINE: {chosen.reason if chosen else 'the run is open'}")
         found = results(client, comparison, top)
+        write_reports(client, comparison.id, reports)
         if output == "json":
             display.as_json(with_findings(client, found))
         else:

@@ -7,8 +7,11 @@ from parsemine.choices import Verdict
 from parsemine.cli import display, options, run_names
 from parsemine.cli.connection import connect
 from parsemine.cli.options import Given
+from parsemine.errors import NotFound, quoted, short
 
 if TYPE_CHECKING:
+    from parsemine.client import Client
+    from parsemine.schemas.histories import SentenceHistory
     from parsemine.schemas.sentences import Sentence
 
 
@@ -66,4 +69,77 @@ def sentences(run: str, analysis: UUID | None, filters: Given, top: int, output:
     display.page(client, f"/runs/{run_id}/sentences", **filters)
 
 
-COMMANDS = [sentences]
+@click.command()
+@options.run_argument
+@click.argument("name", metavar="SENTENCE")
+@options.output()
+def sentence(run: str, name: str, output: str) -> None:
+    """Show a sentence's verdict in each build, and its last good parse.
+
+    SENTENCE is its id, or else its position. In the parse, * marks what its finding names.
+
+    Example: parsemine sentence latest wsj-0412
+    """
+    with connect() as client:
+        run_id = run_names.id_of(client, run)
+        history = client.sentence_history(run_id, _position(client, run_id, name))
+    if output == "json":
+        display.as_json(history)
+        return
+    display.line(_marked(history.sentence))
+    if history.finding:
+        display.line(f"finding: {history.finding.label}")
+    display.line()
+    display.table(
+        ["version", "verdict", "message"],
+        ((short(build.version), build.shown_verdict, build.message) for build in history.builds),
+    )
+    _show_parse(history)
+    display.edits(history.edits)
+    display.page(client, f"/runs/{run_id}/sentences/{history.sentence.position}")
+
+
+def _position(client: "Client", run: UUID, name: str) -> int:
+    for own in client.sentences(run, search=name) if name.strip() else ():
+        if own.id == name:
+            return own.position
+    if name.isascii() and name.isdigit():
+        return int(name)
+    raise NotFound(f"run {run} has no sentence with the id {quoted(name)}")
+
+
+def _show_parse(history: "SentenceHistory") -> None:
+    if (parse := history.parse) is None:
+        display.note("no parse of it is stored")
+        return
+    display.line()
+    display.line(
+        f"its parse in {short(history.parsed_in.version) if history.parsed_in else 'an earlier build'}:"
+    )
+    if parse.words:
+        display.table(
+            [">id", "word", ">gold head", "gold relation", ">head", "relation", "wrong"],
+            (
+                (
+                    w.id,
+                    w.form,
+                    w.gold_head,
+                    w.gold_relation,
+                    w.head,
+                    w.relation,
+                    None if w.is_right else "*",
+                )
+                for w in parse.words
+            ),
+        )
+    for number, rule in enumerate(parse.rules):
+        mark = "*" if number in history.marked_rules else " "
+        display.line(
+            f"{mark} {rule.name}  {' '.join(parse.tokens[rule.start or 0 : rule.end or 0])}"
+        )
+    if parse.types:
+        typed = zip(parse.tokens, parse.types, strict=False)
+        display.line("types: " + " ".join(f"{token}/{name or '?'}" for token, name in typed))
+
+
+COMMANDS = [sentence, sentences]

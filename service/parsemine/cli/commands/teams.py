@@ -11,7 +11,7 @@ import click
 
 from parsemine.choices import Role
 from parsemine.cli import display, options
-from parsemine.cli.connection import connect
+from parsemine.cli.connection import configured, connect
 from parsemine.cli.options import Given
 
 if TYPE_CHECKING:
@@ -27,10 +27,10 @@ def administration() -> Iterator["Client | Operator"]:
     from parsemine.embedded.backend import backend
     from parsemine.settings import settings
 
-    configured, local = settings(), service.running()
-    if configured.url and not configured.database_url:
-        ours = local and urlsplit(configured.url).port == urlsplit(local.url).port
-        if not ours or urlsplit(configured.url).hostname not in ("localhost", "127.0.0.1", "::1"):
+    (url, _), local = configured(), service.running()
+    if url and not settings().database_url:
+        ours = local and urlsplit(url).port == urlsplit(local.url).port
+        if not ours or urlsplit(url).hostname not in ("localhost", "127.0.0.1", "::1"):
             with connect() as client:
                 yield client
             return

@@ -1,20 +1,35 @@
 from hashlib import sha256
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from parsemine.cli import build_info, display, options, run_names
+from parsemine.choices import Forge
+from parsemine.cli import build_info, display, options, run_names, sections
 from parsemine.cli.commands import gate
 from parsemine.cli.connection import connect, inputs
 from parsemine.cli.options import Given
 
-_build = options.group(
-    "build",
+if TYPE_CHECKING:
+    from parsemine.client import Client
+    from parsemine.schemas.runs import Run
+
+_COMMIT, _SENDING = "The commit (by default from CI or git)", "Sending and waiting"
+_names = options.group(
+    "names",
     corpus={"required": True, "help": "The name of what was parsed."},
     version={"required": True, "help": "The version of the parser or grammar."},
-    branch={"help": "The branch that was built; by default from CI or git."},
+    labels={"flag": "--label", "multiple": True, "help": "A label; may be repeated."},
+)
+_commit = options.group(
+    "commit",
+    _COMMIT,
+    branch={"help": "The branch that was built."},
     commit={"help": "The commit that was built."},
     committed_at={"help": "Its time, as ISO 8601."},
-    baseline={"help": "The run to compare with, if not the usual one; or 'none'."},
+    commit_subject={"help": "The first line of its message."},
+    repository={"help": "The repository's web page, for links to commits and lines."},
+    forge={"type": options.one_of(Forge), "help": "What serves that page."},
     target_branch={"help": "For a change request: the branch that it is to go into."},
     change_request={"is_flag": True, "help": "It is a pull or merge request, so never a baseline."},
     ancestors={
@@ -23,33 +38,55 @@ _build = options.group(
         "help": "A commit that it builds on; may be repeated, nearest first.",
     },
     default_branch={"help": "That of the repository."},
+)
+_earlier = options.group(
+    "earlier",
+    "Earlier builds",
+    baseline={"help": "The run to compare with, if not the usual one; or 'none'."},
     last_passed={"is_flag": True, "help": "Compare with the last build that the gate let through."},
     allow_missing={"is_flag": True, "help": "The corpus shrank on purpose."},
     sentences_from={
         "help": "Send verdicts alone, by the ids of this earlier run; or of the 'latest' one."
     },
-    labels={"flag": "--label", "multiple": True, "help": "A label; may be repeated."},
 )
 
 
-@click.command()
+@click.command(cls=sections.Command)
 @options.results_files
 @options.gold_option
 @click.option("--parser", required=True, help="The parser's name. It is created if it is new.")
-@_build
-@click.option("--wait", is_flag=True, help="Wait until the run is mined and compared.")
+@_names
+@click.option(
+    "--grammar",
+    multiple=True,
+    type=click.Path(exists=True, path_type=Path),
+    help="A file or folder in git. Its lines that changed since the baseline are sent, up to 1 MB,"
+    " and findings show those that name them. May be repeated.",
+)
 @gate.threshold_options
 @gate.early_option
 @gate.report_options
-@click.option("--timeout", type=float, help="Give up waiting after this many seconds.")
-@click.option("--part", help="Send one part, under this name, of a run that several jobs fill.")
-@click.option("--parts", type=int, help="With --part: seal the run when this many have arrived.")
-@click.option(
+@_commit
+@_earlier
+@options.option(_SENDING, "--wait", is_flag=True, help="Wait until the run is mined and compared.")
+@options.option(_SENDING, "--timeout", type=float, help="Give up waiting after this many seconds.")
+@options.option(
+    _SENDING, "--part", help="Send one part, under this name, of a run that several jobs fill."
+)
+@options.option(
+    _SENDING, "--parts", type=int, help="With --part: seal the run when this many have arrived."
+)
+@options.option(
+    _SENDING,
     "--idempotency-key",
     help="Uploads under one key make one run. With --part, it is made from the build by default.",
 )
-@click.option(
-    "--retry-seconds", default=120.0, show_default=True, help="Keep trying through an outage."
+@options.option(
+    _SENDING,
+    "--retry-seconds",
+    default=120.0,
+    show_default=True,
+    help="Keep trying through an outage.",
 )
 @options.output()
 @options.analysis_settings
@@ -58,7 +95,10 @@ def upload(
     files: Given,
     gold: tuple[str, ...],
     parser: str,
-    build: Given,
+    names: Given,
+    grammar: tuple[Path, ...],
+    commit: Given,
+    earlier: Given,
     wait: bool,
     thresholds: Given,
     early: bool,
@@ -94,7 +134,10 @@ def upload(
     if wait and early:
         raise click.UsageError("--early answers before the run is mined, so it excludes --wait")
     limits, wait = Thresholds(**thresholds), wait or early or bool(thresholds or reports)
-    build = build_info.detect(*map(build.get, ("commit", "branch", "target_branch"))) | build
+    detected = build_info.detect(*map(commit.get, ("commit", "branch", "target_branch")))
+    if "repository" in commit:
+        detected.pop("forge", None)
+    build = detected | names | commit | earlier
     words = {"baseline": "none", "sentences_from": "latest"}  # which the service knows
     named = {key: build.pop(key) for key, word in words.items() if build.get(key, word) != word}
     built, how, what = Build(**build), ReadOptions(**reading), AnalysisSettings(**settings)
@@ -123,6 +166,8 @@ def upload(
                 run = client.upload_part(run.id, part, *sent, options=how, progress=meter.sending)
             if output != "json":
                 display.line(run.id)
+            if grammar:
+                _send_edits(client, run, grammar)
             if wait and not early:
                 run = client.wait(run, timeout=timeout, watch=meter.watch)
         display.warn(run.warnings)
@@ -134,6 +179,27 @@ def upload(
     if output == "json":
         display.as_json({"run": run, "gate": verdict})
     return gate.exit_code(verdict) if verdict else 0
+
+
+def _send_edits(client: "Client", run: "Run", grammar: tuple[Path, ...]) -> None:
+    """The run is stored by now, and its gate must not depend on this."""
+    from parsemine.cli import grammar_edits
+    from parsemine.client import ApiError
+
+    if run.baseline is None:
+        return  # the job whose part seals it sends them
+    try:
+        if run.baseline.run is None:
+            raise grammar_edits.NoHistory("the run has no baseline")
+        if (since := client.run(run.baseline.run).commit) is None:
+            raise grammar_edits.NoHistory("the baseline was uploaded with no commit")
+        edits = grammar_edits.since(since, grammar)
+        client.save_edits(run, edits)
+    except (grammar_edits.NoHistory, ApiError) as error:
+        display.note(f"warning: --grammar sent nothing: {error}")
+        return
+    more = f"; {edits.left_out:,} more were past the limit" * bool(edits.left_out)
+    display.note(f"changed lines of the grammar since {since[:12]}: {len(edits.lines):,}{more}")
 
 
 COMMANDS = [upload]

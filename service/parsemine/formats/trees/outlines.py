@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from itertools import zip_longest
+from typing import Protocol, TypeVar
 
 from parsemine.schemas.parses import SentenceParse
 from parsemine.schemas.releases import Renaming
@@ -21,6 +22,24 @@ class Line:
     depth: int = 0
     words: str = ""
     is_changed: bool = False
+
+
+class Spanning(Protocol):
+    start: int
+    end: int
+
+
+S = TypeVar("S", bound=Spanning)
+
+
+def _reading_order(rule: Spanning) -> tuple[bool, int, int]:
+    return rule.end > 0, rule.start, -rule.end
+
+
+def parents_first(rules: list[S]) -> list[S]:
+    """An upload may list children first. Of rules with one span, only that order tells the parent."""
+    are_children_first = rules and rules[-1].end - rules[-1].start > rules[0].end - rules[0].start
+    return sorted(rules[::-1] if are_children_first else rules, key=_reading_order)
 
 
 def side_by_side(
@@ -56,11 +75,10 @@ def _lines(
         return Line(name, start, end, (kind, new_names.get((kind, name), name), place))
 
     lines = [line("rule", rule.name, rule.start or 0, rule.end or 0) for rule in parse.rules]
-    if lines and lines[-1].end - lines[-1].start > lines[0].end - lines[0].start:
-        lines.reverse()  # children came first, and of rules with one span the parent must lead
+    lines = parents_first(lines)
     if with_types:
         lines += [line("type", name, at, at + 1) for at, name in enumerate(parse.types) if name]
-    lines.sort(key=lambda own: (own.end > 0, own.start, -own.end))
+    lines.sort(key=_reading_order)
     above: list[Line] = []
     for own in lines:
         while above and (above[-1].end < own.end or not own.end):

@@ -5,13 +5,13 @@ from uuid import UUID
 
 from sqlalchemy.orm import Session
 
-from parsemine.choices import FaultEvent
+from parsemine.choices import FaultEvent, FaultState
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import Row
 from parsemine.db.statements import query as sql
 from parsemine.formats import exports
 from parsemine.mining.occurrences import marked
-from parsemine.releases import annotations
+from parsemine.releases import annotations, edits
 from parsemine.releases.faults import builds
 from parsemine.releases.faults.tables import FaultRow
 from parsemine.schemas import Page, PageQuery
@@ -25,7 +25,7 @@ from parsemine.schemas.faults import (
     FaultQuery,
     Faults,
 )
-from parsemine.schemas.findings import MarkedSentence
+from parsemine.schemas.findings import Content, MarkedSentence
 from parsemine.teams.tables import ParserRow
 
 
@@ -43,7 +43,16 @@ def listed(session: Session, parser: ParserRow, query: FaultQuery) -> Faults:
 
 def describe(session: Session, fault: FaultRow) -> Fault:
     rows = _rows(session, fault.parser, FaultFilter(corpus=fault.corpus, key=fault.key))
-    return _described(session, fault.parser, rows)[0]
+    described = _described(session, fault.parser, rows)[0]
+    run_id = (described.back_in or described.since).run
+    if run := session.get(RunRow, run_id) if run_id else None:
+        baseline = session.get(RunRow, run.baseline_id) if run.baseline_id else None
+        (described.edits,) = edits.behind(run, baseline, [Content(**fault.content)])
+    return described
+
+
+def all_open(session: Session, parser: ParserRow) -> list[Fault]:
+    return _described(session, parser, _rows(session, parser, FaultFilter(state=FaultState.OPEN)))
 
 
 def export(session: Session, parser: ParserRow, query: FaultExportQuery) -> Iterator[bytes]:

@@ -60,6 +60,8 @@ class FollowedBuildRow(Table):
     # These are the run's.
     version: Mapped[str]
     commit: Mapped[str | None]
+    commit_subject: Mapped[str | None]
+    commit_url: Mapped[str | None]
     built_at: Mapped[datetime]
     created_at: Mapped[datetime]
 

@@ -13,6 +13,7 @@ from parsemine.errors import NotFound, quoted
 from parsemine.formats import exports
 from parsemine.mining import analyses
 from parsemine.mining.occurrences import Place, explained, marked
+from parsemine.releases import edits
 from parsemine.releases.findings import marks
 from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import ComparisonRow
@@ -62,6 +63,11 @@ def listed(session: Session, subject: Subject, query: FindingQuery) -> Findings:
     ]
     if items and subject.change is not Change.IMPROVEMENT:
         marks.mark(session, subject, explanation, items)
+    if subject.comparison:
+        for finding, lines in zip(
+            items, edits.behind(run, subject.comparison.baseline, items), strict=True
+        ):
+            finding.edits = lines
     return Findings(
         items=items,
         next=page.next,

@@ -12,7 +12,7 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 from werkzeug.exceptions import HTTPException
 
-from parsemine.errors import Problem, invalid_request
+from parsemine.errors import Problem, invalid_request, quoted
 from parsemine.schemas import ProblemDocument
 from parsemine.server.context import PREFIX
 from parsemine.server.fronts import reworded
@@ -52,7 +52,10 @@ def _on_problem(problem: Problem) -> Response:
 
 
 def _on_http(error: HTTPException) -> Response:
-    response = respond(error.code or 500, error.description or "")
+    detail = error.description or ""
+    if error.code == HTTPStatus.NOT_FOUND and request.path.startswith(PREFIX):
+        detail = f"the API has no route {quoted(request.path)}; an id in a route is a whole UUID"
+    response = respond(error.code or 500, detail)
     response.headers.extend([header for header in error.get_headers() if header[0] == "Allow"])
     return response
 

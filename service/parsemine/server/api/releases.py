@@ -1,9 +1,13 @@
 from uuid import UUID
 
-from flask import Response, request, url_for
+from flask import Response, request
 
 from parsemine.choices import Role
-from parsemine.releases import baselines, comparisons, gate, reports
+from parsemine.errors import Conflict
+from parsemine.jobs import queue
+from parsemine.releases import baselines, comparisons, gate
+from parsemine.releases.reports import junit
+from parsemine.releases.reports.markdown import Summary
 from parsemine.schemas import Ordinal, Page, PageQuery
 from parsemine.schemas.parses import ParsePair
 from parsemine.schemas.releases import (
@@ -12,6 +16,7 @@ from parsemine.schemas.releases import (
     ChangedSentence,
     ChangedSentenceQuery,
     Comparison,
+    ComparisonReportQuery,
     ComparisonRequest,
     Gate,
     GateQuery,
@@ -20,6 +25,7 @@ from parsemine.schemas.releases import (
 from parsemine.server.api.downloads import download, media
 from parsemine.server.api.routing import Routes
 from parsemine.server.context import access, session
+from parsemine.server.sharing import report
 
 api = Routes("releases")
 
@@ -99,9 +105,39 @@ def get_gate(run_id: UUID, query: GateQuery) -> Gate:
     return verdict
 
 
-@api.get("/runs/<uuid:run_id>/gate/report", media=media("md", "xml"))
+@api.get("/runs/<uuid:run_id>/gate/report", media=media("md", "xml", "html"))
 def get_gate_report(run_id: UUID, query: ReportQuery) -> Response:
-    """The gate's result as Markdown for a pull request, or as JUnit XML"""
-    page = url_for("pages.run_page", run_id=run_id, _external=True)
-    document = reports.report(session(), access().gated_run(run_id), query, page)
-    return download("gate", "md" if query.format == "markdown" else "xml", [document])
+    """The gate's result as Markdown for a pull request, as JUnit XML, or as one HTML page
+
+    The page has the findings with their sentences and parses, and needs no server.
+    """
+    run = access().gated_run(run_id)
+    verdict = gate.judge(session(), run, query, early=query.early)
+    if verdict.status == "waiting":
+        raise Conflict(f"run {run.id} is not compared yet; ask again when its gate has a status")
+    comparison = comparisons.default_of(session(), run)
+    summary = Summary(session(), run, comparison, verdict, _site(query.links), query.early)
+    if query.format == "junit":
+        return download("gate", "xml", [junit.document(summary, verdict)])
+    return _report("gate", summary, query.format)
+
+
+@api.get("/comparisons/<uuid:comparison_id>/report", media=media("md", "html"))
+def get_comparison_report(comparison_id: UUID, query: ComparisonReportQuery) -> Response:
+    """A comparison as Markdown, or as one HTML page that needs no server"""
+    row = access().comparison(comparison_id)
+    queue.require_done(row.job, f"comparison {row.id}")
+    return _report(
+        "comparison", Summary(session(), row.run, row, None, _site(query.links)), query.format
+    )
+
+
+def _site(has_links: bool) -> str | None:
+    return request.url_root.rstrip("/") if has_links else None
+
+
+def _report(name: str, summary: Summary, format: str) -> Response:
+    if format == "markdown":
+        return download(name, "md", [summary.text().encode()])
+    page = report.html(session(), summary.run, summary.comparison, summary.gate)
+    return download(name, "html", [page.encode()])

@@ -8,7 +8,9 @@ from parsemine.corpus import coverage, export, parts
 from parsemine.corpus.states import require_detail
 from parsemine.errors import Forbidden
 from parsemine.formats.intake import checking
+from parsemine.releases import edits
 from parsemine.schemas import Name, Page, PageQuery
+from parsemine.schemas.edits import Edits
 from parsemine.schemas.formats import CheckQuery, ReadOptions, Report
 from parsemine.schemas.runs import (
     Coverage,
@@ -118,6 +120,24 @@ def get_coverage(run_id: UUID) -> Coverage:
 def export_run(run_id: UUID) -> Response:
     """The whole run as JSON Lines, which upload again to the same result"""
     return download("run", "jsonl", export.lines(session(), access().run(run_id)))
+
+
+@api.put("/runs/<uuid:run_id>/edits", Role.UPLOAD, status=204)
+def save_edits(run_id: UUID, body: Edits) -> None:
+    """Say which lines of the grammar changed since the baseline's commit
+
+    Findings and faults then show the lines that name them. Sending them again replaces them.
+    """
+    run = access().run(run_id)
+    if not access().has_charge_of(run):
+        raise Forbidden("another token uploaded this run, so adding to it takes the role write")
+    edits.store(session(), run, body)
+
+
+@api.get("/runs/<uuid:run_id>/edits")
+def get_edits(run_id: UUID) -> Edits:
+    """The lines of the grammar that the build changed"""
+    return edits.stored(access().run(run_id))
 
 
 @api.post("/checks", Role.UPLOAD, files=True)

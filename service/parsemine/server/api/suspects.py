@@ -5,10 +5,11 @@ from flask import Response
 from parsemine.choices import ExportFormat
 from parsemine.corpus import parses
 from parsemine.mining import concordance, context, export, search, suspects
-from parsemine.releases import triage
+from parsemine.releases import sentence_histories, triage
 from parsemine.releases.findings import findings
 from parsemine.schemas import Ordinal, Page
 from parsemine.schemas.findings import SuspectFinding
+from parsemine.schemas.histories import SentenceHistory
 from parsemine.schemas.parses import SentenceParse
 from parsemine.schemas.sentences import (
     InAnalysis,
@@ -106,3 +107,10 @@ def get_sentence(run_id: UUID, position: Ordinal, query: InAnalysis) -> Sentence
 def get_parse(run_id: UUID, position: Ordinal) -> SentenceParse:
     """A sentence's rules and types, or its arcs beside those of the gold tree"""
     return parses.at(session(), access().run(run_id), [position])[0]
+
+
+@api.get("/runs/<uuid:run_id>/sentences/<int:position>/history")
+def get_sentence_history(run_id: UUID, position: Ordinal) -> SentenceHistory:
+    """A sentence's verdict in each build, its finding, and its last good parse"""
+    run = access().run(run_id)
+    return sentence_histories.of_sentence(session(), run, position, access().own_comparison(run))

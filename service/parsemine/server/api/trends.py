@@ -1,10 +1,12 @@
 from flask import Blueprint, Response, request
+from prometheus_client import CONTENT_TYPE_LATEST
 from pydantic import BaseModel
 
 from parsemine.choices import Role
 from parsemine.formats import exports
-from parsemine.releases import across_parsers, badges, trends
+from parsemine.releases import across_parsers, badges, between, gauges, trends
 from parsemine.schemas import Name, Page
+from parsemine.schemas.histories import Between, BetweenQuery
 from parsemine.schemas.trends import (
     Badge,
     CrossQuery,
@@ -73,6 +75,20 @@ def get_fault_trend(team: Name, parser: Name, query: FaultTrendQuery) -> Respons
 def get_movers(team: Name, parser: Name, query: MoverQuery) -> Response:
     """The biggest risers and fallers"""
     return _as(query, trends.movers(session(), access().parser(team, parser), query), Mover)
+
+
+@api.get(f"{PARSER}/trend/between")
+def get_between(team: Name, parser: Name, query: BetweenQuery) -> Between:
+    """What broke and what was mended between two releases"""
+    return between.of_releases(session(), access().parser(team, parser), query)
+
+
+@api.get("/teams/<team>/metrics", media=media("txt"))
+def get_team_metrics(team: Name) -> Response:
+    """The team's coverage, accuracy, gates and open faults, in Prometheus's text format"""
+    return Response(
+        gauges.of_team(session(), access().team(team)), content_type=CONTENT_TYPE_LATEST
+    )
 
 
 @api.get("/suspects")

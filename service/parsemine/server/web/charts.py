@@ -45,7 +45,7 @@ class Chart:
     y_ticks: list[tuple[float, str]]
 
 
-def _y_ticks(low: float, high: float) -> list[float]:
+def y_ticks(low: float, high: float) -> list[float]:
     span = high - low or abs(high) / 10 or 1
     unit = 10.0 ** floor(log10(span / 4))
     step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor * 4 >= span)
@@ -55,7 +55,7 @@ def _y_ticks(low: float, high: float) -> list[float]:
     return [number * step for number in range(first, last + 1)]
 
 
-def _x_ticks(labels: list[tuple[float, str]]) -> list[tuple[float, str]]:
+def x_ticks(labels: list[tuple[float, str]]) -> list[tuple[float, str]]:
     """As many as fit without touching, evenly spread from the first to the last."""
 
     def middle(x: float, label: str) -> float:
@@ -73,7 +73,7 @@ def _width(label: str) -> float:
     return _LETTER * sum(1.6 if east_asian_width(c) in "WF" or c.isupper() else 1 for c in label)
 
 
-def _cut(label: str) -> str:
+def cut_label(label: str) -> str:
     """Versions mostly differ at their ends."""
     return label if len(label) <= 14 else f"{label[:4]}…{label[-9:]}"
 
@@ -98,7 +98,7 @@ def chart(
     values = [point.y for points in series.values() for point in points if point.y is not None] or [
         0
     ]
-    ticks = _y_ticks(0 if from_zero else min(values), max(*values, 1e-4 if percent else 4))
+    ticks = y_ticks(0 if from_zero else min(values), max(*values, 1e-4 if percent else 4))
     low, high = (scale(every[at][0]) for at in (0, -1)) if every else (0, 0)
 
     def across(x: float) -> float:
@@ -127,6 +127,6 @@ def chart(
     return Chart(
         lines,
         _spots(next(iter(series.values())), lines[0]) if len(lines) == 1 else [],
-        _x_ticks([(across(x), _cut(label)) for x, label in labelled]),
+        x_ticks([(across(x), cut_label(label)) for x, label in labelled]),
         [(up(y), figure(y)) for y in ticks],
     )

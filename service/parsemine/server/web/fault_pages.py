@@ -39,5 +39,6 @@ def fault_page(fault_id: UUID) -> Response:
         fault=fault,
         history=trends.of_faults(session(), row.parser, series).items,
         sentences=sentences,
+        last_run=run and run.id,
         edits=edits,
     )

@@ -1,4 +1,4 @@
-"""What a page draws beside a sentence: its arcs against the gold ones, or its parses in two builds."""
+"""What a page draws beside a sentence: its parse, its arcs against gold, or its parses in two builds."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,19 +8,58 @@ from parsemine.corpus import parses
 from parsemine.corpus.tables import RunRow
 from parsemine.formats.trees import outlines
 from parsemine.formats.trees.outlines import Line
-from parsemine.releases import comparisons
+from parsemine.releases import comparisons, sentence_histories
+from parsemine.releases.findings import belonging
 from parsemine.releases.findings.subjects import Subject
-from parsemine.schemas.findings import MarkedSentence
+from parsemine.schemas.findings import Content, MarkedSentence
+from parsemine.schemas.histories import SentenceHistory
 from parsemine.schemas.releases import ComparisonSummary
 from parsemine.schemas.sentences import Sentence
 from parsemine.server.context import session
-from parsemine.server.web import tree_drawings
+from parsemine.server.web import parse_drawings, tree_drawings
 
 
 @dataclass(frozen=True)
 class View:
     arcs: tree_drawings.Arcs | None = None
     outlines: Sequence[tuple[Line | None, Line | None]] = ()
+    parse: tree_drawings.Arcs | None = None
+
+
+def of_history(history: SentenceHistory) -> View:
+    if (parse := history.parse) is None:
+        return View()
+    if parse.words:
+        return View(tree_drawings.against_gold(parse.words, None, is_whole=True))
+    return View(parse=parse_drawings.drawn(parse, history.marked_rules, history.marked_tokens))
+
+
+def with_parses(
+    subject: Subject, finding: Content | None, sentences: Sequence[MarkedSentence]
+) -> list[View]:
+    """As `of_sentences`; but where that draws nothing, the parse that the change took or gave."""
+    comparison, positions = subject.comparison, [own.position for own in sentences]
+    if (
+        not (comparison and sentences)
+        or subject.run.has_gold
+        or subject.change is Change.CHANGED_ANALYSIS
+    ):
+        return of_sentences(subject, sentences)
+    places = belonging.of_positions(session(), subject.run, positions, comparison, subject.change)
+    views = []
+    for sentence, pair in zip(
+        sentences, comparisons.parses(session(), comparison, positions), strict=True
+    ):
+        parse = pair.baseline if subject.change is Change.REGRESSION else pair.run
+        if parse is None:
+            views.append(View())
+            continue
+        is_placed = sentence.position in places and len(parse.tokens) == len(sentence.tokens)
+        place = places[sentence.position][0] if is_placed else None
+        rules = sentence_histories.marked_rules(parse, finding, place) if finding else []
+        tokens = range(place.start or 0, place.end or 0) if place else ()
+        views.append(View(parse=parse_drawings.drawn(parse, rules, tokens)))
+    return views
 
 
 def of_sentences(subject: Subject, sentences: Sequence[Sentence]) -> list[View]:

@@ -17,7 +17,7 @@ from parsemine.errors import printable, short
 from parsemine.schemas.findings import MarkedSentence
 from parsemine.schemas.sentences import Sentence
 from parsemine.schemas.treebanks import Place
-from parsemine.server.web import charts
+from parsemine.server.web import charts, fault_charts
 
 FOLDER = Path(__file__).parent
 _SHADES = (0.02, 0.1, 0.25, 0.5, 0.75)
@@ -156,4 +156,4 @@ templates.filters.update(
         )
     }
 )
-templates.globals.update(charts=charts, choices=choices)
+templates.globals.update(charts=charts, fault_charts=fault_charts, choices=choices)

@@ -8,7 +8,7 @@ from parsemine.builds import runs
 from parsemine.choices import Change, JobStatus, RunStatus
 from parsemine.corpus import coverage
 from parsemine.mining import analyses, evaluations, search
-from parsemine.releases import comparisons
+from parsemine.releases import comparisons, sentence_histories
 from parsemine.releases.faults import faults
 from parsemine.releases.findings.subjects import Subject
 from parsemine.schemas import PageQuery
@@ -34,7 +34,7 @@ def run_page(run_id: UUID) -> Response:
         broken=comparison and overview(Subject.of_change(comparison), 10),
         other_changes=[
             overview(Subject.of_change(comparison, change), 5)
-            for change in (Change.OVERGENERATION, Change.CHANGED_ANALYSIS)
+            for change in (Change.OVERGENERATION, Change.CHANGED_ANALYSIS, Change.IMPROVEMENT)
             if comparison
             and comparison.summary
             and ComparisonSummary(**comparison.summary).count_of(change)
@@ -66,6 +66,18 @@ def sentences_page(run_id: UUID) -> Response:
         sources=coverage.of_run(session(), row).sources,
         counts=search.counted(session(), row, query(SentenceFilter)),
         page=page,
+    )
+
+
+@blueprint.get("/runs/<uuid:run_id>/sentences/<int(min=1, max=2147483647):position>")
+def sentence_page(run_id: UUID, position: int) -> Response:
+    row = access().run(run_id)
+    history = sentence_histories.of_sentence(session(), row, position, access().own_comparison(row))
+    return render(
+        "sentence",
+        run=runs.describe(session(), row),
+        history=history,
+        view=parse_views.of_history(history),
     )
 
 

@@ -1,19 +1,31 @@
 """The pages about a team and its parsers."""
 
+from dataclasses import dataclass
+
 from flask import Response, request
 
 from parsemine.builds import runs
 from parsemine.choices import Role, RunStatus
 from parsemine.corpus import lexicons
-from parsemine.releases import across_parsers, annotations, trends
+from parsemine.releases import across_parsers, annotations, between, trends
 from parsemine.releases.faults import faults
 from parsemine.schemas import PageQuery
 from parsemine.schemas.annotations import AnnotationQuery
 from parsemine.schemas.faults import FaultQuery
+from parsemine.schemas.histories import Between, BetweenQuery
 from parsemine.schemas.runs import Run, RunQuery
 from parsemine.schemas.teams import Parser
-from parsemine.schemas.trends import CrossQuery, MoverQuery, Trend, TrendQuery
+from parsemine.schemas.trends import (
+    CrossQuery,
+    FaultPoint,
+    FaultTrendQuery,
+    Mover,
+    MoverQuery,
+    Trend,
+    TrendQuery,
+)
 from parsemine.server.context import PARSER, access, session
+from parsemine.server.web import fault_charts
 from parsemine.server.web.pages import blueprint, query, render
 from parsemine.teams import audit, parsers, tokens
 from parsemine.teams.tables import ParserRow
@@ -50,17 +62,39 @@ def overview() -> Response:
     return render("overview", cards=cards)
 
 
+@dataclass(frozen=True)
+class _Story:
+    """What the dashboard says of one corpus."""
+
+    trend: Trend
+    faults: list[FaultPoint]
+    between: Between
+    movers: list[Mover]
+
+
+def _story(parser: ParserRow, trend: Trend) -> _Story:
+    own, picked = {point.run for point in trend.items}, query(BetweenQuery, corpus=trend.corpus)
+    if not own.issuperset(filter(None, (picked.earlier, picked.later))):
+        picked.earlier = picked.later = None  # they are another corpus's
+    return _Story(
+        trend,
+        trends.of_faults(
+            session(),
+            parser,
+            query(FaultTrendQuery, last=fault_charts.MOST_BUILDS, corpus=trend.corpus),
+        ).items,
+        between.of_releases(session(), parser, picked),
+        trends.movers(session(), parser, query(MoverQuery, top=4, corpus=trend.corpus)).items,
+    )
+
+
 @blueprint.get(PARSER)
 def parser_page(team: str, parser: str) -> Response:
     row = access().parser(team, parser)
-    series = [
-        (trend, trends.movers(session(), row, query(MoverQuery, top=4, corpus=trend.corpus)).items)
-        for trend in _trends(row, query(TrendQuery, last=500), 8)
-    ]
     return render(
         "parser",
         parser=parsers.describe(row),
-        series=series,
+        stories=[_story(row, trend) for trend in _trends(row, query(TrendQuery, last=500), 8)],
         open_faults=faults.listed(
             session(), row, query(FaultQuery, state="open", limit=10, cursor=None)
         ),

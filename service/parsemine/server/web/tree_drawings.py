@@ -12,7 +12,7 @@ from parsemine.schemas.parses import JudgedWord
 from parsemine.schemas.treebanks import Application, DependencyWord, Place
 
 _LETTER, _LEVEL, _LINE = 8, 26, 18  # pixels
-_DRAWN_WHOLE, _NEAR = 8, 3  # words
+_DRAWN_WHOLE, _NEAR, _MOST_DRAWN = 8, 3, 150  # words
 _WIDEST = 18  # letters of a word
 
 
@@ -93,15 +93,17 @@ class Arcs:
     paths: list[tuple[str, str]] = field(default_factory=list)  # each with its kind
 
 
-def _cut(text: str) -> str:
-    return text if len(text) <= _WIDEST else f"{text[: _WIDEST - 1]}…"
+def cut(text: str, widest: int = _WIDEST) -> str:
+    return text if len(text) <= widest else f"{text[: widest - 1]}…"
 
 
-def _width(text: str) -> int:
-    return _LETTER * sum(1 + (unicodedata.east_asian_width(each) in "WF") for each in _cut(text))
+def width_of(text: str, widest: int = _WIDEST) -> int:
+    return _LETTER * sum(
+        1 + (unicodedata.east_asian_width(each) in "WF") for each in cut(text, widest)
+    )
 
 
-def _levels(links: dict[int, tuple[int, int]]) -> dict[int, int]:
+def arc_levels(links: dict[int, tuple[int, int]]) -> dict[int, int]:
     """An arc lies above every shorter one that it overlaps."""
     levels: dict[int, int] = {}
     for word, (low, high) in sorted(links.items(), key=lambda each: each[1][1] - each[1][0]):
@@ -132,7 +134,9 @@ def _arcs(
     ]
     widths = [
         30
-        + max(_width(t) for s in sides for t in (s[w].form, s[w].upos, s[w].deprel * (w in drawn)))
+        + max(
+            width_of(t) for s in sides for t in (s[w].form, s[w].upos, s[w].deprel * (w in drawn))
+        )
         if w
         else 20
         for w in columns
@@ -140,7 +144,7 @@ def _arcs(
     middles = [end - width / 2 for end, width in zip(accumulate(widths), widths, strict=True)]
     xs = dict(zip(columns, middles, strict=True))
     levels = [
-        _levels({w: (min(w, s[w].head), max(w, s[w].head)) for w in drawn if s[w].head})
+        arc_levels({w: (min(w, s[w].head), max(w, s[w].head)) for w in drawn if s[w].head})
         for s in sides
     ]
     for side, level in zip(sides, levels, strict=True):
@@ -148,7 +152,7 @@ def _arcs(
     heights = [max(each.values(), default=1) * _LEVEL + 2 * _LINE + 14 for each in levels]
     picture, middle = Arcs(sum(widths), sum(heights)), heights[0]
     for word, x in zip(columns, middles, strict=True):
-        picture.texts.append(Text(x, middle, _cut(sides[0][word].form) if word else "…", "word"))
+        picture.texts.append(Text(x, middle, cut(sides[0][word].form) if word else "…", "word"))
     changes = ("come", "gone") if is_gold else ("gone", "come")
     for side, level, away, change in zip(sides, levels, (-1, 1), changes, strict=True):
         foot = middle + away * (10 if is_gold and away > 0 else _LINE + 10)
@@ -156,7 +160,7 @@ def _arcs(
             own, (old, new), x = side[word], (each[word] for each in sides), xs[word]
             kind = change if old.upos != new.upos else "same"
             if not is_gold or away < 0:
-                picture.texts.append(Text(x, middle + away * _LINE, _cut(own.upos), kind))
+                picture.texts.append(Text(x, middle + away * _LINE, cut(own.upos), kind))
             if word not in drawn:
                 continue
             kind = change if (old.head, old.deprel) != (new.head, new.deprel) else "same"
@@ -164,7 +168,7 @@ def _arcs(
             start = xs[own.head] + (7 if own.head < word else -7) if own.head else x
             line = f"M{start} {foot if own.head else top}V{top}H{x}V{foot}"
             picture.paths.append((f"{line}m-3 {5 * away}l3 {-5 * away}l3 {5 * away}", kind))
-            picture.texts.append(Text((start + x) / 2, top + away * 9, _cut(own.deprel), kind))
+            picture.texts.append(Text((start + x) / 2, top + away * 9, cut(own.deprel), kind))
     return picture
 
 
@@ -188,13 +192,19 @@ def application(place: Application) -> Arcs:
     return _arcs(place.words, words, inner | {each.id for each in changes})
 
 
-def against_gold(words: list[JudgedWord], token: int | None) -> Arcs | None:
+def against_gold(
+    words: list[JudgedWord], token: int | None, *, is_whole: bool = False
+) -> Arcs | None:
     """A short sentence is drawn whole. Of a long one: the words of this token, and wrong ones near them."""
     wrong = [word for word in words if not word.is_right]
-    if not (focus := [word for word in words if word.token == token] or wrong[:1]):
+    if not (focus := [word for word in words if word.token == token] or wrong[:1]) and not is_whole:
         return None
     near = [word for word in wrong if token is None or abs(word.token - token) <= _NEAR]
-    drawn = words if len(words) <= _DRAWN_WHOLE else [*focus, *near[:_DRAWN_WHOLE]]
+    drawn = (
+        words[:_MOST_DRAWN]
+        if is_whole or len(words) <= _DRAWN_WHOLE
+        else [*focus, *near[:_DRAWN_WHOLE]]
+    )
     gold, given = [], []
     for word in words:
         own = DependencyWord(

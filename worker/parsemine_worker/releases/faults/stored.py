@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from parsemine import arrays
 from parsemine.arrays import Ints
 from parsemine.choices import Change, FaultEvent, JobStatus
+from parsemine.corpus import repositories
 from parsemine.corpus.tables import RunRow
 from parsemine.db.locks import Lock
 from parsemine.mining import analyses
@@ -155,8 +156,10 @@ def _is_too_late(session: Session, run: RunRow) -> bool:
 
 
 def _added(session: Session, run: RunRow) -> FollowedBuildRow:
-    copied = "parser_id", "corpus", "version", "commit", "built_at", "created_at"
-    fields = {name: getattr(run, name) for name in copied}
+    copied = "parser_id", "corpus", "version", "commit", "commit_subject", "built_at", "created_at"
+    fields = {name: getattr(run, name) for name in copied} | {
+        "commit_url": repositories.commit_url(run)
+    }
     session.add(row := FollowedBuildRow(**fields, run_id=run.id, is_on_base=run.is_on_base_branch))
     session.flush()
     return row

@@ -1,0 +1,51 @@
+import os
+import sys
+
+import click
+
+from parsemine import logins
+from parsemine.cli import display
+from parsemine.cli.connection import OVERRIDING
+
+
+@click.command()
+@click.argument("url")
+def login(url: str) -> None:
+    """Keep a service's address and your token for later commands.
+
+    The token is asked for, or read from standard input. The file is readable by you alone.
+
+    Example: parsemine login https://parsemine.example.org
+    """
+    from parsemine.client import Client
+
+    token = (
+        click.prompt("Token", hide_input=True, err=True)
+        if sys.stdin.isatty()
+        else sys.stdin.readline()
+    )
+    if not (token := token.strip()):
+        raise click.UsageError(
+            "no token was given; type it when asked, or send it on standard input"
+        )
+    with Client(url, token, retry_seconds=0) as client:
+        identity, address = client.identity, client.url
+    logins.keep(address, token)
+    display.note(
+        f"signed in to {address} as {identity.token.name} of the team {identity.team};"
+        f" kept in {logins.path()}"
+    )
+    for name in filter(os.environ.get, OVERRIDING):
+        display.note(f"warning: {name} goes before it, as long as that is set")
+
+
+@click.command()
+def logout() -> None:
+    """Forget what `login` kept. The token stays valid until it is revoked."""
+
+    was_kept = logins.path().exists()
+    logins.path().unlink(missing_ok=True)
+    display.note("signed out" if was_kept else "no login was kept")
+
+
+COMMANDS = [login, logout]

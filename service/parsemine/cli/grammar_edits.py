@@ -1,0 +1,143 @@
+"""The lines of a grammar's files that changed since a commit, each with the definition that it lies in."""
+
+import re
+from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
+from itertools import islice
+from pathlib import Path
+
+from parsemine.cli import git
+from parsemine.schemas.edits import LONGEST_LINE, MOST_BYTES, MOST_LINES, ChangedLine, Edits
+
+_HUNK = re.compile(r"^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@", re.M)
+# A definition starts with what it defines, and then an arrow, := or the like. At the left margin, a
+# plain colon or equals sign will do. This fits BNF, yacc, Lark, TDL, XLE, Greynir and Link Grammar.
+_HEAD = re.compile(
+    r"""\s*(?P<name>[^\s|({\[&"'#%;$]\S*?)\s*(?:::=|:[=+<]|-+>|→)"""
+    r"""|(?P<names>[^\s|({\[&"'#%;$][^"'(){}|]*?)\s*[:=]"""
+)
+_FURTHEST_HEAD = 500  # lines above
+# A line of a hunk is taken for the new form of an old one if they have this share in common.
+_ALIKE = 0.5
+_LARGEST_MATCHED = 2500  # old lines times new lines of a hunk
+
+
+class NoHistory(Exception):
+    """Why the clone cannot tell what changed."""
+
+
+def since(commit: str, paths: Sequence[Path]) -> Edits:
+    """Up to the files as they are now, committed or not."""
+    lines = (line for path in paths for line in _in_path(commit, path.resolve()))
+    kept, room = [], MOST_BYTES - 1000
+    for line in islice(lines, MOST_LINES):
+        if (room := room - len(line.model_dump_json().encode()) - 1) < 0:
+            break
+        kept.append(line)
+    return Edits(since=commit, lines=kept, left_out=(room < 0) + sum(1 for _ in lines))
+
+
+def _in_path(commit: str, path: Path) -> Iterator[ChangedLine]:
+    top = git.ask("-C", str(path if path.is_dir() else path.parent), "rev-parse", "--show-toplevel")
+    if not top:
+        raise NoHistory(f"{path} is in no git repository")
+    here = "--literal-pathspecs", "-C", top
+    known = git.ask(
+        *here, "rev-parse", "-q", "--verify", "--end-of-options", f"{commit}^{{commit}}"
+    )
+    if not known:
+        raise NoHistory(
+            f"the clone lacks the baseline's commit {commit}; fetch more of its history"
+        )
+    diff = *here, "diff", "--no-ext-diff", "--no-textconv", "--no-color", "--no-renames", known
+    for name in filter(None, git.output(*diff, "--name-only", "-z", "--", str(path)).split(b"\0")):
+        file = name.decode(errors="surrogateescape")
+        # Line ends that a checkout converted are no change.
+        hunks = _decoded(
+            git.output(*diff, "-U0", "--inter-hunk-context=0", "--ignore-cr-at-eol", "--", file)
+        )
+        old = _decoded(git.output(*here, "cat-file", "blob", f"{known}:{file}")).split("\n")
+        present = Path(top, file)
+        is_text = present.is_file() and not present.is_symlink()
+        new = _decoded(present.read_bytes() if is_text else b"").split("\n")
+        for numbers in _HUNK.findall(hunks):
+            yield from _of_hunk(
+                name.decode(errors="replace"), old, new, *map(_stretch, (numbers[:2], numbers[2:]))
+            )
+
+
+def _decoded(content: bytes) -> str:
+    try:
+        text = content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        text = content.decode("latin-1")
+    return text.replace("\r\n", "\n").replace("\0", "")
+
+
+def _stretch(numbers: tuple[str, str]) -> range:
+    """From 0."""
+    start = int(numbers[0]) - 1
+    return range(start, start + int(numbers[1] or 1))
+
+
+def _of_hunk(
+    path: str, old: list[str], new: list[str], removed: range, added: range
+) -> Iterator[ChangedLine]:
+    removed, added = removed[: len(old) - removed.start], added[: len(new) - added.start]
+    for was, now in _paired(old, new, removed, added):
+        before, after = _cut(None if was is None else old[was], None if now is None else new[now])
+        if (before or "").split() != (after or "").split():
+            definition = _definition(new, now or 0) if was is None else _definition(old, was)
+            line = (was or 0 if now is None else now) + 1
+            yield ChangedLine(
+                path=path, line=line, before=before, after=after, definition=definition
+            )
+
+
+def _paired(
+    old: list[str], new: list[str], removed: range, added: range
+) -> Iterator[tuple[int | None, int | None]]:
+    if len(removed) == len(added):
+        yield from zip(removed, added, strict=True)
+        return
+    left = list(added)
+    for was in removed:
+        rivals = left if len(removed) * len(added) <= _LARGEST_MATCHED else []
+        fits = {
+            now: SequenceMatcher(None, old[was].split(), new[now].split()).ratio() for now in rivals
+        }
+        best = max(fits, key=fits.__getitem__, default=None)
+        if best is not None and fits[best] >= _ALIKE:
+            left.remove(best)
+            yield was, best
+        else:
+            yield was, None
+    yield from ((None, now) for now in left)
+
+
+def _cut(before: str | None, after: str | None) -> tuple[str | None, str | None]:
+    """A long line is cut around its first difference."""
+    pairs = zip(before or "", after or "", strict=False)
+    same = next(
+        (at for at, (one, other) in enumerate(pairs) if one != other),
+        min(len(before or ""), len(after or "")),
+    )
+    is_long = max(len(before or ""), len(after or "")) > LONGEST_LINE
+    start = max(same - LONGEST_LINE // 4, 0) if is_long else 0
+    return before and before[start : start + LONGEST_LINE], after and after[
+        start : start + LONGEST_LINE
+    ]
+
+
+def _definition(lines: list[str], number: int) -> str | None:
+    for place in range(number, max(number - _FURTHEST_HEAD, -1), -1):
+        line = lines[place][:2000]
+        if (
+            place < number
+            and line.partition("%")[0].rstrip().endswith(";")
+            and not line.lstrip().startswith(("#", ";"))
+        ):
+            return None  # the definition above has ended
+        if head := _HEAD.match(line):
+            return (head["name"] or head["names"])[:LONGEST_LINE]
+    return None

@@ -1,0 +1,75 @@
+"""The sizes of the faults over the builds, as the geometry of stacked bars."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+from uuid import UUID
+
+from parsemine.errors import short
+from parsemine.schemas.trends import FaultPoint, TrendPoint
+from parsemine.server.web.charts import BOTTOM, LEFT, RIGHT, TOP, cut_label, x_ticks, y_ticks
+
+_COLOURS = 8  # as many as content.css has; the smaller faults share a further one
+_WIDEST_BAR = 36
+MOST_BUILDS = 60
+
+
+class Piece(NamedTuple):
+    top: float
+    height: float
+    colour: int
+    title: str
+    fault: UUID | None  # None for the smaller ones together
+
+
+class Bar(NamedTuple):
+    left: float
+    width: float
+    build: TrendPoint
+    pieces: list[Piece]
+
+
+@dataclass(frozen=True)
+class FaultChart:
+    bars: list[Bar]
+    legend: list[tuple[int, str, UUID | None]]
+    x_ticks: list[tuple[float, str]]
+    y_ticks: list[tuple[float, str]]
+
+
+def stacked(builds: Sequence[TrendPoint], points: Sequence[FaultPoint]) -> FaultChart:
+    """Of the latest builds. A fault has the same colour in all of them."""
+    builds = builds[-MOST_BUILDS:]
+    sizes: dict[UUID, Counter[UUID | None]] = {build.run: Counter() for build in builds}
+    points = [point for point in points if point.run in sizes and point.failing]
+    labels: dict[UUID | None, str] = {point.fault: point.label for point in points}
+    largest = dict.fromkeys(point.fault for point in sorted(points, key=lambda own: -own.failing))
+    named = set(list(largest)[:_COLOURS])
+    colours: dict[UUID | None, int] = {
+        fault: n for n, fault in enumerate(f for f in labels if f in named)
+    }
+    if len(labels) > _COLOURS:
+        colours[None], labels[None] = _COLOURS, f"{len(labels) - _COLOURS:,} smaller faults"
+    for point in points:
+        sizes[point.run][point.fault if point.fault in named else None] += point.failing
+
+    ticks = y_ticks(0, max(4, *(own.total() for own in sizes.values())))
+    scale, step = (BOTTOM - TOP) / ticks[-1], (RIGHT - LEFT) / len(builds)
+    width, bars = min(0.8 * step, _WIDEST_BAR), []
+    for place, build in enumerate(builds):
+        pieces, top = [], float(BOTTOM)
+        for fault, colour in colours.items():
+            if size := sizes[build.run][fault]:
+                top -= size * scale
+                title = f"{short(build.version)}: {labels[fault]}, {size:,}"
+                pieces.append(Piece(round(top, 2), round(size * scale, 2), colour, title, fault))
+        bars.append(
+            Bar(round(LEFT + step * (place + 0.5) - width / 2, 2), round(width, 2), build, pieces)
+        )
+    return FaultChart(
+        bars,
+        [(colour, labels[fault], fault) for fault, colour in colours.items()],
+        x_ticks([(bar.left + width / 2, cut_label(short(bar.build.version))) for bar in bars]),
+        [(round(BOTTOM - tick * scale, 1), f"{tick:,.0f}") for tick in ticks],
+    )

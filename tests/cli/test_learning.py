@@ -1,0 +1,42 @@
+"""What a new user meets first: the help, and signing in."""
+
+import json
+import re
+import stat
+
+from parsemine.cli.main import cli
+from tests.support.service import command, environment
+
+
+def test_the_help_has_every_command_once_and_options_in_sections():
+    said = command("--help", env=environment()).stdout
+    listing = said[said.index("Daily work:") :]
+    assert sorted(re.findall(r"^  (\S+)", listing, re.M)) == sorted(cli.commands)
+    assert listing.index("  upload") < listing.index("Repairs:") < listing.index("  lexicon")
+    assert listing.index("Running a service:") < listing.index("  serve")
+    said = command("upload", "--help", env=environment()).stdout
+    assert (
+        said.index("  --corpus")
+        < said.index("The gate:")
+        < said.index("  --max-missing")
+        < said.index("Reports:")
+    )
+
+
+def test_a_login_is_kept_for_the_user_alone_and_its_token_goes_nowhere_else(team, tmp_path):
+    home, url = tmp_path / "home", team.service.url
+    env, kept = environment(home=home), home / "login.json"
+    command("login", url, env=env, stdin=b"pm_read_wrong\n", code=1)
+    assert not kept.exists()
+    command("login", url, env=env, stdin=f"{team.token}\n".encode())
+    assert stat.S_IMODE(kept.stat().st_mode) == 0o600
+    run = team.mine()
+    assert [
+        own["id"] for own in json.loads(command("runs", "list", "-o", "json", env=env).stdout)
+    ] == [run["id"]]
+    elsewhere = env | {"PARSEMINE_URL": url.replace("127.0.0.1", "localhost")}
+    assert "set PARSEMINE_TOKEN" in command("runs", "list", env=elsewhere, code=1).stderr
+    kept.write_text("{")
+    assert "is damaged" in command("runs", "list", env=env, code=1).stderr
+    command("logout", env=env)
+    assert not kept.exists()
