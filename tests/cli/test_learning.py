@@ -1,5 +1,6 @@
 """What a new user meets first: the help, and signing in."""
 
+from tests.support.service import jsonl
 import json
 import re
 import stat
@@ -30,7 +31,7 @@ def test_a_login_is_kept_for_the_user_alone_and_its_token_goes_nowhere_else(team
     assert not kept.exists()
     command("login", url, env=env, stdin=f"{team.token}\n".encode())
     assert stat.S_IMODE(kept.stat().st_mode) == 0o600
-    run = team.mine()
+    run = team.mine(jsonl(parsed=["a cat"]))
     assert [
         own["id"] for own in json.loads(command("runs", "list", "-o", "json", env=env).stdout)
     ] == [run["id"]]

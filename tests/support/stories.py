@@ -5,7 +5,7 @@ from tests.support.findings import failing, uses
 from tests.support.repositories import Repository
 from tests.support.service import jsonl
 
-AWKWARD = '<img/src=x/onerror="alert(1)">\\n`*'
+AWKWARD = '<img/src/onerror="x">\\n`*'
 PASSIVE = f"passive{AWKWARD}"
 GRAMMAR = """clause ->
     clause_active
