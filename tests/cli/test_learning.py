@@ -1,12 +1,15 @@
 """What a new user meets first: the help, and signing in."""
 
-from tests.support.service import jsonl
 import json
 import re
 import stat
 
+import pytest
+
+from parsemine.cli.commands.upload import _even_to_an_older_service
 from parsemine.cli.main import cli
-from tests.support.service import command, environment
+from parsemine.client import ApiError, Build
+from tests.support.service import command, environment, jsonl
 
 
 def test_the_help_has_every_command_once_and_options_in_sections():
@@ -41,3 +44,15 @@ def test_a_login_is_kept_for_the_user_alone_and_its_token_goes_nowhere_else(team
     assert "is damaged" in command("runs", "list", env=env, code=1).stderr
     command("logout", env=env)
     assert not kept.exists()
+
+
+def test_what_was_only_detected_is_left_out_for_a_service_that_refuses_it():
+    def older_service(built):
+        if built.repository:
+            raise ApiError(422, {"detail": "repository: Extra inputs are not permitted"})
+        return built.model_fields_set
+
+    built = Build(corpus="c", version="1", repository="https://example.org/g")
+    assert _even_to_an_older_service(older_service, built, {"repository"}) == {"corpus", "version"}
+    with pytest.raises(ApiError):
+        _even_to_an_older_service(older_service, built, {"forge"})

@@ -1,3 +1,5 @@
+import re
+from collections.abc import Callable
 from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,9 +14,10 @@ from parsemine.cli.options import Given
 
 if TYPE_CHECKING:
     from parsemine.client import Client
-    from parsemine.schemas.runs import Run
+    from parsemine.schemas.runs import Build, Run
 
 _COMMIT, _SENDING = "The commit (by default from CI or git)", "Sending and waiting"
+_FOR_LINKS = {"commit_subject", "repository", "forge"}
 _names = options.group(
     "names",
     corpus={"required": True, "help": "The name of what was parsed."},
@@ -148,22 +151,25 @@ def upload(
         for key, name in named.items():
             setattr(built, key, run_names.id_of(client, name, parser=parser, corpus=built.corpus))
         with display.meter() as meter:
-            if part is None:
-                run = client.upload(
-                    *sent,
-                    parser=parser,
-                    build=built,
-                    options=how,
-                    settings=what,
-                    idempotency_key=idempotency_key,
-                    progress=meter.sending,
-                )
-            else:
+
+            def send(built: Build) -> "Run":
+                if part is None:
+                    return client.upload(
+                        *sent,
+                        parser=parser,
+                        build=built,
+                        options=how,
+                        settings=what,
+                        idempotency_key=idempotency_key,
+                        progress=meter.sending,
+                    )
                 key = idempotency_key or sha256(built.model_dump_json().encode()).hexdigest()
-                run = client.open_run(
+                opened = client.open_run(
                     parser=parser, build=built, settings=what, parts=parts, idempotency_key=key
                 )
-                run = client.upload_part(run.id, part, *sent, options=how, progress=meter.sending)
+                return client.upload_part(opened, part, *sent, options=how, progress=meter.sending)
+
+            run = _even_to_an_older_service(send, built, _FOR_LINKS - commit.keys())
             if output != "json":
                 display.line(run.id)
             if grammar:
@@ -179,6 +185,21 @@ def upload(
     if output == "json":
         display.as_json({"run": run, "gate": verdict})
     return gate.exit_code(verdict) if verdict else 0
+
+
+def _even_to_an_older_service(
+    send: Callable[["Build"], "Run"], built: "Build", dispensable: set[str]
+) -> "Run":
+    """One before 0.3.0 refuses some fields. Those that the user did not ask for are then left out."""
+    from parsemine.client import ApiError
+
+    try:
+        return send(built)
+    except ApiError as error:
+        refused = re.match(r"\w*", str(error))
+        if error.status != 422 or not refused or refused[0] not in dispensable:
+            raise
+    return send(type(built)(**built.model_dump(exclude_unset=True, exclude=dispensable)))
 
 
 def _send_edits(client: "Client", run: "Run", grammar: tuple[Path, ...]) -> None:
