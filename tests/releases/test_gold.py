@@ -109,7 +109,7 @@ def test_stored_gold_gives_the_same_sentences_and_a_wrong_file_stores_nothing(te
     }
     problem = team.upload(files=gold.files(trees[1:]), expect=422, version="3")
     assert 'the gold of version v2 (sentence "s0") has' in problem["detail"]
-    assert "send them with --gold" in problem["detail"]
+    assert "send them as the part `gold`" in problem["detail"]
     assert len(team.all(f"{team.parser()}/runs")) == 2
     team.upload(files=gold.files(trees), expect=422, corpus="another")
     assert team.upload(jsonl(parsed=["a b"]), version="4")["accuracy"] is None

@@ -8,6 +8,7 @@ import pytest
 from parsemine.client import ApiError, Client, ClientError, rows
 from tests.support import findings
 from tests.support.findings import failing, upload, uses
+from tests.support.service import jsonl
 from tests.support.stories import PASSIVE, RECORDS, has_verb, is_passive
 
 SITE = "https://git.example.org/lab/g"
@@ -154,3 +155,15 @@ def test_the_commands_show_a_sentence_and_two_releases(story):
     assert "no sentence with the id" in story.team.cli("sentence", "3", "nobody", code=1).stderr
     between = story.team.cli("faults", "between", "1", "2", "--parser", "p", "-o", "json").stdout
     assert [PASSIVE in own["label"] for own in json.loads(between)["broke"]] == [True]
+
+
+def test_the_summary_says_why_the_gates_figure_is_not_the_change_in_coverage(team):
+    team.mine(jsonl(failed=["a b"], parsed=["c", "d", "e"]))
+    run = team.mine(jsonl(failed=["a b"], parsed=["c", "d", "e", "f"]), version="2")
+    team.wait(f"/comparisons/{run['baseline']['comparison']}")
+    summary = team.request(
+        "GET", f"/runs/{run['id']}/gate/report", 200, params={"max_coverage_drop": 0}
+    ).text
+    assert (
+        "Coverage changed by +5.00 points" in summary and "counts the 4 that both tried" in summary
+    )

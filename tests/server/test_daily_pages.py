@@ -60,6 +60,8 @@ def test_triage_from_the_changes_page(page, team):
     run = build(team, 2, "apple", "cloud", "drum")
     page.goto(f"/comparisons/{compared(team, run)['id']}")
     expect(page.locator("#bulk")).to_be_hidden()
+    page.get_by_role("link", name="Rank the words").click()
+    page.wait_for_url("**by=word")
     page.locator(".findings").get_by_label("Tick apple").check()
     page.locator("#ranking").get_by_label("Tick drum").check()
     page.get_by_label("Mark as").select_option("ignored")

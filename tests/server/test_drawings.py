@@ -6,7 +6,9 @@ from uuid import uuid4
 import pytest
 
 from parsemine.schemas.parses import SentenceParse
+from parsemine.schemas.releases import Guard
 from parsemine.server.web import fault_charts, parse_drawings
+from parsemine.server.web.rendering import points
 
 
 def drawn(rules, marked=()):
@@ -32,12 +34,20 @@ def test_links_are_arcs_with_the_longer_one_above_and_the_lost_one_marked():
 
 def test_bars_are_to_scale_and_the_small_faults_share_a_piece():
     builds = [SimpleNamespace(run=uuid4(), version=str(number)) for number in range(2)]
-    points = [
+    faults = [
         SimpleNamespace(run=builds[1].run, fault=uuid4(), label="f", failing=n)
         for n in range(1, 11)
     ]
-    chart = fault_charts.stacked(builds, points)
+    chart = fault_charts.stacked(builds, faults)
     empty, full = (bar.pieces for bar in chart.bars)
     assert not empty and chart.legend[-1][1:] == ("2 smaller faults", None)
     sizes = [10 * piece.height / full[-2].height for piece in full]
     assert sizes == pytest.approx([*range(3, 11), 1 + 2], abs=0.02)
+
+
+def test_a_gain_reads_the_same_on_the_page_and_in_the_gate():
+    for before in range(2500, 2600):  # 93 of 4,000 are 2.325 points, which lies between two figures
+        on_page = points((before + 93) / 4000 - before / 4000)
+        assert (
+            on_page == f"+{Guard(name='coverage_drop', value=-2.325, limit=0, passed=True).figure}"
+        )

@@ -71,6 +71,7 @@ def test_upload_browse_annotate_and_compare(page, team, example):
     expect(page.locator("#ranking li")).to_have_count(1)
 
     page.get_by_role("link", name="Changes").click()
+    page.get_by_role("link", name="Rank the words").click()
     page.locator("#ranking").get_by_text("paint", exact=True).click()
     expect(page.locator("#detail h3")).to_contain_text("of paint")
     expect(page.locator("#detail .marked").first).to_have_text("paint")

@@ -103,7 +103,9 @@ def since(item: "Suspect | ChangedForm | Finding") -> str | None:
 
 
 def points(change: float | None) -> str:
-    return "-" if change is None else f"{100 * change:+.2f}"
+    from parsemine.schemas.releases import in_points
+
+    return "-" if change is None else f"{in_points(change):+.2f}"
 
 
 def counts(of: "Counts") -> str:

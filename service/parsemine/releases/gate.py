@@ -30,6 +30,7 @@ from parsemine.schemas.releases import (
     KeptVerdict,
     Thresholds,
     UsedThresholds,
+    in_points,
 )
 
 _LISTED = 100
@@ -164,4 +165,4 @@ def _coverage_drop(summary: ComparisonSummary, ignored: int) -> float:
         drop = (summary.newly_failing - ignored - summary.newly_parsing) / summary.shared
     else:
         drop = -(summary.coverage_change or 0)
-    return round(100 * drop, 9) + 0.0
+    return in_points(drop)

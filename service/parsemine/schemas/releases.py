@@ -29,6 +29,11 @@ _RENAMINGS_SAID = 5
 _LINKS = "Whether Markdown links to the service's pages. HTML never does."
 
 
+def in_points(change: float) -> float:
+    """Without the noise of floats, which would round one change of 2.325 up here and down there."""
+    return round(100 * change, 9) + 0.0
+
+
 class Baseline(Schema):
     """Which run this one is compared with, and why."""
 
@@ -108,11 +113,12 @@ class ComparisonSummary(Schema):
         whole, shared = self.coverage_change, self.shared_coverage_change
         if self.method != "shared-sentences" or whole is None or shared is None:
             return None
-        if round(100 * whole, 2) == round(100 * shared, 2):
+        whole, shared = in_points(whole), in_points(shared)
+        if round(whole, 2) == round(shared, 2):
             return None
         return (
-            f"Coverage changed by {100 * whole:+.2f} points over each build's own sentences. The gate"
-            f" counts the {self.shared:,} that both tried, timeouts and errors included: {100 * shared:+.2f}."
+            f"Coverage changed by {whole:+.2f} points over each build's own sentences. The gate"
+            f" counts the {self.shared:,} that both tried, timeouts and errors included: {shared:+.2f}."
         )
 
     def on_wrong_parses(self, quote: Callable[[str], str] = str) -> Iterator[str]:

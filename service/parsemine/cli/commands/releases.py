@@ -93,12 +93,12 @@ def show(client: "Client", found: dict[str, Any], top: int) -> None:
         if forms:
             display.line()
             display.table(
-                [">rank", title, ">sentences", ">suspicion", ">occurrences", "state"],
+                [">rank", title, ">sentences, estimated", ">suspicion", ">occurrences", "state"],
                 (
                     (
                         f.rank,
                         f.form,
-                        f"{f.score:.1f}",
+                        f"{f.score:,.0f}" if f.score > 0.5 else "under 1",
                         display.percent(f.suspicion),
                         display.amount(f.occurrences),
                         display.standing(f),

@@ -95,7 +95,7 @@ def sentence(run: str, name: str, output: str) -> None:
         ((short(build.version), build.shown_verdict, build.message) for build in history.builds),
     )
     _show_parse(history)
-    display.edits(history.edits)
+    display.edits(history.edits[:1])
     display.page(client, f"/runs/{run_id}/sentences/{history.sentence.position}")
 
 

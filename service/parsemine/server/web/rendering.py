@@ -15,6 +15,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from parsemine import choices
 from parsemine.errors import printable, short
 from parsemine.schemas.findings import MarkedSentence
+from parsemine.schemas.releases import in_points
 from parsemine.schemas.sentences import Sentence
 from parsemine.schemas.treebanks import Place
 from parsemine.server.web import charts, fault_charts
@@ -83,7 +84,7 @@ def percent(share: float | None, digits: int = 1) -> str:
 
 
 def points(change: float | None) -> str:
-    return "–" if change is None else f"{change * 100:+.2f}".replace("-", "−")
+    return "–" if change is None else f"{in_points(change):+.2f}".replace("-", "−")
 
 
 def amount(count: float | None) -> str:

@@ -7,11 +7,13 @@ from flask import Response
 from parsemine.builds import runs
 from parsemine.choices import Change, JobStatus, RunStatus
 from parsemine.corpus import coverage
+from parsemine.errors import NotFound
 from parsemine.mining import analyses, evaluations, search
 from parsemine.releases import comparisons, sentence_histories
 from parsemine.releases.faults import faults
 from parsemine.releases.findings.subjects import Subject
 from parsemine.schemas import PageQuery
+from parsemine.schemas.formats import Counts
 from parsemine.schemas.releases import ChangedFormQuery, ChangedSentenceQuery, ComparisonSummary
 from parsemine.schemas.runs import RunQuery
 from parsemine.schemas.sentences import SentenceFilter, SentenceQuery
@@ -69,9 +71,11 @@ def sentences_page(run_id: UUID) -> Response:
     )
 
 
-@blueprint.get("/runs/<uuid:run_id>/sentences/<int(min=1, max=2147483647):position>")
+@blueprint.get("/runs/<uuid:run_id>/sentences/<int:position>")
 def sentence_page(run_id: UUID, position: int) -> Response:
     row = access().run(run_id)
+    if not 0 < position <= Counts(**row.counts).sentences:
+        raise NotFound(f"run {row.id} has no sentence at position {position}")
     history = sentence_histories.of_sentence(session(), row, position, access().own_comparison(row))
     return render(
         "sentence",
