@@ -1,4 +1,4 @@
-"""The geometry of a parse, and of the faults' bars."""
+"""What the pages work out by themselves: a parse's geometry, the faults' bars, and rounding."""
 
 from types import SimpleNamespace
 from uuid import uuid4
