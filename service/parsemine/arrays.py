@@ -110,6 +110,17 @@ class Ragged:
         """With the other rows emptied."""
         return Ragged(self.lengths * wanted, self.values[np.repeat(wanted, self.lengths)])
 
+    def without_blanks(self) -> "Ragged":
+        """With the rows emptied that have nothing but zeros."""
+        if self.values.all():
+            return self
+        return self.only(
+            np.bincount(self.owners()[self.values != 0], minlength=len(self.lengths)) > 0
+        )
+
+    def row(self, number: int) -> list[Any]:
+        return list(self.values[self.starts[number] :][: self.lengths[number]].tolist())
+
     def otherwise(self, other: "Ragged") -> "Ragged":
         """With the other's rows in place of the empty ones."""
         if not len(self.values):

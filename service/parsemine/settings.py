@@ -23,6 +23,7 @@ class Settings(BaseSettings):
     home: Path = Field(default_factory=_default_home)
     database_url: str | None = None
     database_folder: Path | None = None
+    work_database_url: str | None = None
     broker_url: str | None = None
     start_wait_seconds: float = Field(10, ge=0)
 

@@ -3,6 +3,8 @@
 {% import "mining/suspects/_macros.sql" as suspect %}
 WITH verdicts AS (
     DELETE FROM verdict_blocks WHERE run_id = %(run)s
+), lines AS (
+    DELETE FROM known_lines WHERE run_id = %(run)s
 ), counts AS (
     DELETE FROM word_counts WHERE run_id = %(run)s
 ), annotated AS (

@@ -1,7 +1,5 @@
--- Work schemas are named after a lease. These are the ones whose lease is gone.
-SELECT nspname AS name
-FROM pg_namespace
-WHERE nspname ~ '^parsemine_work_[0-9a-f]{32}$'
-  AND NOT EXISTS (
-      SELECT FROM jobs
-      WHERE finished_at IS NULL AND nspname = 'parsemine_work_' || replace(lease::text, '-', ''))
+-- Work schemas are named after a lease. Of those that were seen before this statement, these have lost theirs.
+SELECT name
+FROM unnest(%(names)s::text[]) AS name
+WHERE NOT EXISTS (
+    SELECT FROM jobs WHERE finished_at IS NULL AND name = 'parsemine_work_' || replace(lease::text, '-', ''))

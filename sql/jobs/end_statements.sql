@@ -2,4 +2,4 @@
 -- is dead, and a frozen worker holds its locks for ever.
 SELECT pg_terminate_backend(pid)
 FROM pg_stat_activity
-WHERE datname = current_database() AND application_name = %(schema)s AND pid <> pg_backend_pid()
+WHERE datname = current_database() AND application_name = %(schema)s AND xact_start IS NOT NULL AND pid <> pg_backend_pid()

@@ -3,6 +3,9 @@ SELECT coalesce((SELECT bytes FROM sentence_bytes WHERE team_id = %(team)s), 0)
      + coalesce((SELECT sum(stored_bytes) FROM parts
                  JOIN runs ON runs.id = run_id JOIN parsers ON parsers.id = parser_id
                  WHERE team_id = %(team)s AND pruned_at IS NULL), 0)
+     + coalesce((SELECT sum(octet_length(facts)) FROM known_lines
+                 JOIN runs ON runs.id = run_id JOIN parsers ON parsers.id = parser_id
+                 WHERE team_id = %(team)s), 0)
      + coalesce((SELECT 150 * sum((summary ->> CASE WHEN pruned_at IS NULL THEN 'forms' ELSE 'suspects' END)::bigint)
                  FROM analyses JOIN runs ON runs.id = run_id JOIN parsers ON parsers.id = parser_id
                  WHERE team_id = %(team)s), 0)

@@ -245,7 +245,7 @@ def test_a_job_whose_schema_is_dropped_makes_no_table_among_the_stored_ones(lab,
     with psycopg.connect(lab.database_url) as connection:
         if dropped == "before its transaction":
             lab.sql("DROP SCHEMA swept")
-        execute(connection, "jobs/enter_workspace", values)
+        execute(connection, "jobs/enter_workspace", values, is_local=True)
         lab.sql("DROP SCHEMA IF EXISTS swept")
         with pytest.raises(psycopg.errors.InsufficientPrivilege):
             execute(connection, "jobs/create_witness", {})

@@ -83,12 +83,12 @@ class External:
         ]
         subprocess.run(command, check=True)
 
-    def settings(self, name):
+    def settings(self, name, broker_database=0):
         """The settings for a new, empty database."""
         self.psql(f"CREATE DATABASE {name} OWNER lab")
         return {
             "database_url": f"postgresql://lab@/{name}?host={self.folder}&port={self.postgres_port}",
-            "broker_url": f"redis://127.0.0.1:{self.redis_port}/0",
+            "broker_url": f"redis://127.0.0.1:{self.redis_port}/{broker_database}",
         }
 
     def start_postgres(self):

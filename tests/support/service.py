@@ -143,7 +143,7 @@ class Service:
     def sql(self, text, *values):
         with psycopg.connect(self.database_url, autocommit=True) as connection:
             cursor = connection.execute(text, values or None)
-            return cursor.fetchall() if cursor.description else None
+            return cursor.fetchall() if cursor.rownumber is not None else None
 
     def work_schemas(self):
         return self.sql("SELECT nspname FROM pg_namespace WHERE nspname ~ '^parsemine_work'")

@@ -1,8 +1,10 @@
 """The Celery app. Its one task runs a job, whatever the kind."""
 
+import logging
 import os
 import tempfile
 import time
+from collections.abc import Callable
 from importlib import import_module
 from threading import Thread
 from typing import Any
@@ -10,19 +12,24 @@ from uuid import UUID
 
 import billiard.pool
 import billiard.util
+import psycopg
 from celery import Task, bootsteps
 from celery.signals import setup_logging, worker_process_init
 from celery.worker import state
+from sqlalchemy.exc import DBAPIError
 
 from parsemine import logs
 from parsemine.db.connections import engine
-from parsemine.jobs import presence
+from parsemine.errors import Problem
+from parsemine.jobs import presence, sweeper, work_database
 from parsemine.jobs.broker import TASK, celery_app
 from parsemine_worker.dispatch import HANDLERS, run_job
 from parsemine_worker.jobs.process import own_kibibytes, tune
 from parsemine_worker.jobs.watchdog import Watchdog
 
 app = celery_app()
+revivals: list[Callable[[], None]] = []  # of the servers that the worker has started
+log = logging.getLogger(__name__)
 _MAIN_PROCESS = os.getpid()
 # Once, before the processes fork: the tables, and the jobs that every build waits for.
 engine()
@@ -59,11 +66,26 @@ class _Rounds(bootsteps.StartStopStep):  # type: ignore[misc]
         # Celery calls this again whenever it has lost the broker.
         for timer in getattr(self, "_timers", ()):
             timer.cancel()
-        presence.announce("worker")
+        _tend_and_announce()
         self._timers = [
             hub.call_repeatedly(0.5, look),
-            hub.call_repeatedly(presence.EVERY_SECONDS, presence.announce, "worker"),
+            hub.call_repeatedly(presence.EVERY_SECONDS, _tend_and_announce),
         ]
+
+
+def _tend_and_announce() -> None:
+    """No scheduler can reach a worker's own database, so the worker sweeps it."""
+    fault = None
+    try:
+        for revive in revivals:
+            revive()
+        if not (fault := work_database.fault()) and work_database.url():
+            sweeper.drop_abandoned_schemas(work_database.connected)
+    except (Problem, OSError) as error:
+        fault = str(error)
+    except (DBAPIError, psycopg.Error) as error:
+        log.warning("the sweep of the work database failed and will be tried again: %s", error)
+    presence.announce("worker", work_database_fault=fault)
 
 
 def _log_as_json(**_: Any) -> None:

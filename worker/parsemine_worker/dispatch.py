@@ -13,7 +13,7 @@ from parsemine import logs
 from parsemine.choices import JobStatus
 from parsemine.db.connections import transaction
 from parsemine.errors import Problem
-from parsemine.jobs import broker, limits, presence
+from parsemine.jobs import broker, limits, presence, work_database
 from parsemine.jobs.sweeper import wake_waiting
 from parsemine.settings import settings
 from parsemine.teams.tables import TeamRow
@@ -42,7 +42,10 @@ def run_job(job_id: UUID, passes: int = 0) -> None:
     `passes`: how many workers have had this message, and no room.
     """
     try:
-        if claimed := _claim():
+        # A job that it took now would lose all its attempts in a moment.
+        if fault := work_database.fault():
+            log.warning("no job is taken while the work database cannot be used: %s", fault)
+        if not fault and (claimed := _claim()):
             with logs.context(job=str(claimed[0].job_id)):
                 _attempt(*claimed)
             wake_waiting()  # their messages may have come while there was no room
@@ -84,7 +87,8 @@ def _attempt(attempt: Attempt, kind: str) -> None:
 def _reason(error: Exception) -> str:
     cause = error.orig if isinstance(error, DBAPIError) and error.orig else error
     if isinstance(cause, psycopg.errors.DiskFull):
-        return "the database's disk is full; free some space and retry the job"
+        whose = "the database's disk" + ", or the work database's," * bool(work_database.url())
+        return f"{whose} is full; free some space and retry the job"
     if isinstance(cause, psycopg.errors.InsufficientPrivilege):
         return "the worker lacks a right in the database; `parsemine doctor` says which"
     if isinstance(cause, OSError) and cause.errno == errno.ENOSPC:

@@ -24,12 +24,12 @@ class Extent(BaseModel):
     most: dict[Unit, list[float]] = {}  # in one sentence that has them
 
     @classmethod
-    def of(cls, lengths: Mapping[int, int], details: Iterable[Mapping[str, Any]] = ()) -> "Extent":
-        """`lengths`: how many sentences have each. `details`: their columns, as in a batch."""
+    def of(cls, lengths: Mapping[int, int], lattices: Iterable[Mapping[str, Any]] = ()) -> "Extent":
+        """`lengths`: how many sentences have each. `lattices`: the arrays of those with alternatives."""
         extent = cls()
         for length, count in lengths.items():
             extent.chains = _sums(extent.chains, (count * each for each in _chain(length)))
-        for columns in (each for each in details if "weights" in each):
+        for columns in lattices:
             chain = _chain(max(columns["ends"]))
             for unit, name in _COLUMNS.items():
                 paths = _paths(columns, name)

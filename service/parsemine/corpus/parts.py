@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import closing
+from functools import partial
 from hashlib import sha256
 from itertools import count
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from parsemine.corpus import earlier, reader
+from parsemine.corpus import earlier, known_lines, reader
 from parsemine.corpus.batches import Batch
 from parsemine.corpus.coverage import Tally
 from parsemine.corpus.extents import Extent
@@ -63,18 +64,21 @@ def store(
 ) -> None:
     team = run.parser.team
     sentences, tally, extent = SentenceStore(session, team.id), Tally(), Extent()
-    numbers, size, room = count(1), 0, limits.room(session, team)
+    block_numbers, batch_numbers, size, room = count(1), count(1), 0, limits.room(session, team)
     named = run.sentences_from and earlier.held(session, run.parser, run.sentences_from)
     listings = earlier.listings(session, named) if named and not named.has_gold else ()
     gold = earlier.gold_trees(session, gold_from, name, body.folder) if gold_from else None
-    with closing(reader.read(body, options, allow_empty, listings, gold)) as items:
+    lines = partial(known_lines.fetch, session, run, name, body.folder)
+    with closing(reader.read(body, options, allow_empty, listings, gold, lines)) as items:
         while isinstance(batch := next(items), Batch):
-            tally.add(batch.tally)
+            tally.add(batch.tally())
             extent.add(batch.extent())
-            blocks = list(_blocks(batch, *sentences.ids(batch)))
+            sentences.fill_in_ids(batch)
+            known_lines.store(session, run, name, next(batch_numbers), batch.facts)
+            blocks = list(_blocks(batch))
             size += sum(len(array or b"") for block in blocks for array in block) // 2  # compressed
             limits.require_room(team, room - size - sentences.added_bytes)
-            rows = ((run.id, name, next(numbers), *block) for block in blocks)
+            rows = ((run.id, name, next(block_numbers), *block) for block in blocks)
             bulk.copy(driver(session), "verdict_blocks", _BLOCK_COLUMNS, rows)
     report = batch
     if sentences.added_bytes:
@@ -94,14 +98,15 @@ def store(
         sum_up(session, run)
 
 
-def _blocks(batch: Batch, ids: list[int], parse_ids: list[int]) -> Iterator[list[bytes | None]]:
-    for start in range(0, len(ids), BLOCK_SIZE):
+def _blocks(batch: Batch) -> Iterator[list[bytes | None]]:
+    for start in range(0, len(batch.facts), BLOCK_SIZE):
         block = slice(start, start + BLOCK_SIZE)
+        facts, outcomes = batch.facts[block], batch.outcomes[block]
         texts = batch.keys[block], batch.sources[block], batch.messages[block]
-        named = [bulk.text_array(each) if any(each) else None for each in texts]
-        numbers = parse_ids[block], batch.error_places[block]
-        told = [bulk.int_array(column) if any(column) else None for column in numbers]
-        yield [bulk.int_array(ids[block]), bulk.int_array(batch.outcomes[block]), *named, *told]
+        named = [bulk.text_array(column) if any(column) else None for column in texts]
+        numbers = facts["parse_id"], facts["error_place"]
+        told = [bulk.int_array(column) if column.any() else None for column in numbers]
+        yield [bulk.int_array(facts["sentence_id"]), bulk.int_array(outcomes), *named, *told]
 
 
 def sum_up(session: Session, run: RunRow) -> int:

@@ -10,11 +10,12 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from itertools import chain
 from math import inf
+from pathlib import Path
 
 from parsemine.corpus import batches
 from parsemine.corpus.batches import Batch, Batches
@@ -33,6 +34,7 @@ def read(
     allow_empty: bool,
     listings: Iterable[Listing] = (),
     gold: Source | None = None,
+    fetch_known_lines: Callable[[], Path | None] = lambda: None,
 ) -> Batches:
     """Yield the batches, then the report.
 
@@ -41,10 +43,16 @@ def read(
     plain = unpack(upload.sources, upload.folder, options.compression) + ([gold] if gold else [])
     job = Upload(plain, b"", upload.folder), options, allow_empty
     is_large = sum(source.path.stat().st_size for source in plain) > _LARGE_BYTES
-    return _from_process(job, listings) if is_large else batches.made(*job, listings, inf)
+    if is_large:
+        return _from_process(job, listings, fetch_known_lines)
+    return batches.made(*job, listings, inf)
 
 
-def _from_process(job: tuple[Upload, ReadOptions, bool], listings: Iterable[Listing]) -> Batches:
+def _from_process(
+    job: tuple[Upload, ReadOptions, bool],
+    listings: Iterable[Listing],
+    fetch_known_lines: Callable[[], Path | None],
+) -> Batches:
     command = [sys.executable, "-P", "-c", f"import {__name__} as reader; reader.serve()"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as reader:
         assert reader.stdin and reader.stdout
@@ -52,7 +60,9 @@ def _from_process(job: tuple[Upload, ReadOptions, bool], listings: Iterable[List
             with suppress(AttributeError, OSError):  # only Linux has the setting
                 fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
         try:
-            reader.stdin.writelines(map(pickle.dumps, chain([job], listings, [None])))
+            reader.stdin.writelines(
+                map(pickle.dumps, chain([job, fetch_known_lines()], listings, [None]))
+            )
             reader.stdin.close()
             while isinstance(item := pickle.load(reader.stdout), Batch):
                 yield item
@@ -72,9 +82,12 @@ def serve() -> None:
     with os.fdopen(sys.stdout.fileno(), "wb", closefd=False) as pipe:
         try:
             upload, options, allow_empty = pickle.load(sys.stdin.buffer)
+            known_lines = pickle.load(sys.stdin.buffer)
             listings = iter(partial(pickle.load, sys.stdin.buffer), None)
-            for item in batches.made(upload, options, allow_empty, listings, _COLUMNS_FROM):
-                pipe.write(pickle.dumps(item))
+            for item in batches.made(
+                upload, options, allow_empty, listings, _COLUMNS_FROM, known_lines
+            ):
+                pipe.write(pickle.dumps(item, pickle.HIGHEST_PROTOCOL))
                 pipe.flush()
         except (Problem, OSError) as error:
             pipe.write(pickle.dumps(error))

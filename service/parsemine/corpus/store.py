@@ -1,15 +1,11 @@
 """Gives sentences and parses their ids, storing those that the team has not sent before."""
 
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from parsemine.arrays import distinct
-from parsemine.corpus.batches import Batch, NumberedArcs, NumberedParse
+from parsemine.arrays import Ints, Ragged, distinct
+from parsemine.corpus.batches import Batch, Given
 from parsemine.corpus.numbering import Finder
 from parsemine.corpus.tables import ParseRow, SentenceRow, WordRow
 from parsemine.db import bulk
@@ -20,14 +16,12 @@ from parsemine.db.statements import statement
 # What a row takes beyond its content, indexes included.
 SENTENCE_BYTES, WORD_BYTES = 150, 100
 
-_WORD_ARRAYS = ("lemmas", "tags", "forms", "couples")
-_ARRAYS = (*_WORD_ARRAYS, "starts", "ends", "weights", "origins", "targets")
-_PARSE_COLUMNS = {
-    **dict.fromkeys(("team_id", "id", "length"), "int4"),
-    **dict.fromkeys(("digest", "rules", "starts", "ends", "types"), "bytea"),
-    **dict.fromkeys(("gold_heads", "gold_relations", "heads", "relations"), "bytea"),
-    "parser_words": "int4",
-}
+_OF_WORDS = (
+    *("tokens", "lemmas", "tags", "forms", "couples"),
+    *("rules", "types", "gold_relations", "relations"),
+)
+# By table: the arrays that may be empty. Any other is null in place of that.
+_NEVER_NULL = {"sentences": ("tokens",), "parses": ("rules", "starts", "ends")}
 _UNRESOLVED = -1
 
 
@@ -47,39 +41,26 @@ class SentenceStore:
         self.added_bytes = 0
         lock(session, Lock.SENTENCES_IN_USE, team_id, shared=True)
 
-    def ids(self, batch: Batch) -> tuple[list[int], list[int]]:
-        """The ids of the batch's sentences, and of their parses: 0 where there is none."""
+    def fill_in_ids(self, batch: Batch) -> None:
+        """Give its facts the ids of the sentences and parses that it has in full."""
         if batch.forgets:
             self._ids, self._words, self._had_no_words = self._ids[:1], [""], False
         self._words += batch.new_words
         self._ids = np.append(self._ids, np.full(len(batch.new_words), _UNRESOLVED, np.int32))
-        given = iter(self._sentence_ids(batch) if batch.digests else ())
-        ids = [each or next(given) for each in batch.stored] if batch.stored else list(given)
-        return ids, self._parse_ids(batch)
+        batch.facts["sentence_id"][batch.sentences.rows] = self._store("sentences", batch.sentences)
+        batch.facts["parse_id"][batch.parses.rows] = self._store("parses", batch.parses)
 
-    def _sentence_ids(self, batch: Batch) -> list[int]:
-        ids, new = self._number("sentences", batch.digests)
+    def _store(self, table: str, given: Given) -> Ints:
+        if not given.digests:
+            return np.zeros(0, np.int32)
+        by_digest, new = self._number(table, given.digests)
+        ids = np.fromiter(map(by_digest.__getitem__, given.digests), np.int32)
         if new:
-            details = batch.details.values()
-            self._resolve(
-                [batch.tokens, *(each[n] for each in details for n in _WORD_ARRAYS if n in each)]
-            )
-            bulk.copy_fields(self._connection, "sentences", self._fields(batch, new, ids))
-        return [ids[digest] for digest in batch.digests]
-
-    def _parse_ids(self, batch: Batch) -> list[int]:
-        found = [0] * len(batch.outcomes)
-        if not batch.parses:
-            return found
-        parses = list(batch.parses.values())
-        ids, new = self._number("parses", [parse.digest for parse in parses])
-        if new:
-            self._resolve([parses[index].words() for index in new])
-            rows = (self._parse_row(parses[index], ids) for index in new)
-            bulk.copy(self._connection, "parses", _PARSE_COLUMNS, rows)
-        for index, parse in batch.parses.items():
-            found[index] = ids[parse.digest]
-        return found
+            given = given.take(new) if len(new) < len(ids) else given
+            self.added_bytes += _size(table, given)
+            fields = {"id": bulk.int_fields(ids[new]), **self._fields(table, given)}
+            bulk.copy_fields(self._connection, table, fields)
+        return ids
 
     def _number(self, table: str, digests: list[bytes]) -> tuple[dict[bytes, int], list[int]]:
         """An id for each digest, and the indexes of those that are still to be stored."""
@@ -111,10 +92,12 @@ class SentenceStore:
         rows = self._connection.execute(statement("corpus/known_words"), values, binary=True)
         return dict(rows.fetchall())
 
-    def _resolve(self, arrays: Sequence[NDArray[np.int32] | list[int]]) -> None:
+    def _resolve(self, arrays: list[Ints]) -> None:
         """Find the ids of the words with these numbers, storing those that are new."""
-        used = np.concatenate([np.asarray(each, np.int32) for each in arrays])
-        numbers = distinct(used[self._ids[used] == _UNRESOLVED]).tolist()
+        used = np.concatenate(arrays)
+        numbers = distinct(used[self._ids.take(used) == _UNRESOLVED]).tolist()
+        if not numbers:
+            return
         words = [self._words[number] for number in numbers]
         ids = {} if self._had_no_words else self._known(words)
         rows = []
@@ -129,51 +112,30 @@ class SentenceStore:
         bulk.copy(self._connection, "words", columns, rows)
         self._ids[numbers] = [ids[word] for word in words]
 
-    def _fields(
-        self, batch: Batch, new: list[int], ids: dict[bytes, int]
-    ) -> dict[str, list[bytes]]:
-        bounds = np.array([0, *batch.ends])
-        starts, ends = bounds[:-1][new], bounds[1:][new]
-        digests, texts = [batch.digests[each] for each in new], [batch.texts[each] for each in new]
-        size = 4 * int((ends - starts).sum()) + sum(map(len, filter(None, texts)))
-        self.added_bytes += SENTENCE_BYTES * len(new) + size
+    def _fields(self, table: str, given: Given) -> dict[str, list[bytes]]:
+        self._resolve([own.values for name, own in given.arrays.items() if name in _OF_WORDS])
         fields = {
-            "team_id": bulk.int_fields([self._team_id]) * len(new),
-            "id": bulk.int_fields([ids[digest] for digest in digests]),
-            "tokens": bulk.array_fields(self._ids[batch.tokens], starts, ends),
-            "digest": bulk.byte_fields(digests),
-            "text": bulk.text_fields(texts),
+            "team_id": bulk.int_fields([self._team_id]) * len(given.digests),
+            "digest": bulk.byte_fields(given.digests),
         }
-        if batch.details:
-            others = zip(*(self._arrays(batch.details.get(each, {})) for each in new), strict=True)
-            fields |= zip(_ARRAYS, map(bulk.byte_fields, others), strict=True)
+        for name, column in given.arrays.items():
+            is_nullable = name not in _NEVER_NULL[table]
+            if len(column.values) or not is_nullable:
+                values = self._ids.take(column.values) if name in _OF_WORDS else column.values
+                fields[name] = bulk.array_fields(
+                    Ragged(column.lengths, values), empty_is_null=is_nullable
+                )
+        for name, scalars in given.scalars.items():
+            fields[name] = (bulk.text_fields if name == "text" else bulk.optional_int_fields)(
+                scalars
+            )
         return fields
 
-    def _arrays(self, details: dict[str, list[Any]]) -> tuple[bytes | None, ...]:
-        arrays = {
-            name: bulk.float_array(values)
-            if name == "weights"
-            else bulk.int_array(self._ids[values] if name in _WORD_ARRAYS else values)
-            for name, values in details.items()
-        }
-        return tuple(map(arrays.get, _ARRAYS))
 
-    def _parse_row(self, parse: NumberedParse, ids: dict[bytes, int]) -> tuple[Any, ...]:
-        self.added_bytes += SENTENCE_BYTES + 12 * len(parse.rules) + 4 * len(parse.types)
-        arrays = (
-            bulk.int_array(self._ids[parse.rules]),
-            *map(bulk.int_array, (parse.starts, parse.ends)),
-        )
-        types = bulk.int_array(self._ids[parse.types]) if parse.types else None
-        names = self._team_id, ids[parse.digest], parse.length, parse.digest
-        return *names, *arrays, types, *self._arc_fields(parse.arcs)
-
-    def _arc_fields(self, arcs: NumberedArcs | None) -> tuple[bytes | int | None, ...]:
-        if arcs is None:
-            return (None,) * len(NumberedArcs._fields)
-        self.added_bytes += 16 * len(arcs.heads)
-        arrays = (
-            *(bulk.int_array(arcs.gold_heads), bulk.int_array(self._ids[arcs.gold_relations])),
-            *(bulk.int_array(arcs.heads), bulk.int_array(self._ids[arcs.relations])),
-        )
-        return *arrays, arcs.parser_words
+def _size(table: str, given: Given) -> int:
+    """As sql/builds/free_unused.sql counts it when it frees them."""
+    size = SENTENCE_BYTES * len(given.digests)
+    if table == "sentences":
+        texts = filter(None, given.scalars["text"])
+        return size + 4 * len(given.arrays["tokens"].values) + sum(map(len, texts))
+    return size + 4 * sum(len(column.values) for column in given.arrays.values())

@@ -127,6 +127,19 @@ class VerdictBlockRow(Table):
     error_places: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))  # from 1; 0: none given
 
 
+class KnownLinesRow(Table):
+    """What some lines of a large upload came to. Only the latest runs of a corpus keep theirs."""
+
+    __tablename__ = "known_lines"
+
+    run_id: Mapped[UUID] = mapped_column(
+        ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True
+    )
+    part: Mapped[str] = mapped_column(primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    facts: Mapped[bytes]  # as formats.columns.FACTS, end to end
+
+
 class WordRow(Table):
     """Every distinct token, form, lemma, tag, lexical type and rule name of a team.
 

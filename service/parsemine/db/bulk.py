@@ -6,13 +6,15 @@ psycopg encodes an array one element at a time in Python, which would be most of
 import struct
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import chain, repeat
+from itertools import chain, pairwise, repeat
 from typing import Any
 
 import numpy as np
 import psycopg
 from numpy.typing import ArrayLike, NDArray
 from psycopg import adapt, pq, sql
+
+from parsemine.arrays import Ragged
 
 _INT4, _INT8, _FLOAT8, _TEXT = 23, 20, 701, 25
 _header = struct.Struct(">iiiii").pack
@@ -69,11 +71,6 @@ class _LongArrayDumper(adapt.Dumper):
 psycopg.adapters.register_dumper(Longs, _LongArrayDumper)
 
 
-def float_array(values: Sequence[float]) -> bytes:
-    cells = b"".join(struct.pack(">id", 8, value) for value in values)
-    return _header(1, 0, _FLOAT8, len(values), 1) + cells
-
-
 def text_array(values: Sequence[str | None]) -> bytes:
     return _header(1, None in values, _TEXT, len(values), 1) + b"".join(text_fields(values))
 
@@ -94,12 +91,21 @@ def int_fields(values: ArrayLike) -> list[bytes]:
     return fields
 
 
-def array_fields(values: ArrayLike, starts: NDArray[Any], ends: NDArray[Any]) -> list[bytes]:
-    """An int4[] for each stretch of the values."""
-    cells, lengths = int_cells(values), (ends - starts).tolist()
-    heads = {n: _length(20 + 8 * n) + _header(1, 0, _INT4, n, 1) for n in set(lengths)}
-    spans = zip(lengths, (8 * starts).tolist(), (8 * ends).tolist(), strict=True)
-    return [heads[length] + cells[start:end] for length, start, end in spans]
+def optional_int_fields(values: Iterable[int | None]) -> list[bytes]:
+    return [_NULL if value is None else _length(4) + _length(value) for value in values]
+
+
+def array_fields(column: Ragged, *, empty_is_null: bool = False) -> list[bytes]:
+    """An int4[] for each row, or a float8[] if the values are floats."""
+    element, kind = (_FLOAT8, ">f8") if column.values.dtype.kind == "f" else (_INT4, ">i4")
+    cells = np.empty(len(column.values), [("size", ">i4"), ("value", kind)])
+    cells["size"], cells["value"] = np.dtype(kind).itemsize, column.values
+    data, size, lengths = cells.tobytes(), cells.itemsize, column.lengths.tolist()
+    heads = {n: _length(20 + size * n) + _header(1, 0, element, n, 1) for n in set(lengths)}
+    if empty_is_null:
+        heads[0] = _NULL
+    spans = zip(lengths, pairwise([*(size * column.starts).tolist(), len(data)]), strict=True)
+    return [heads[length] + data[start:end] for length, (start, end) in spans]
 
 
 def copy(

@@ -51,19 +51,20 @@ class Connection(psycopg.Connection[Any]):
             self.execute(self.local_settings.encode())
 
 
-def database_url() -> str:
-    """The configured address as libpq reads it, without the driver name that SQLAlchemy adds."""
-    url = settings().database_url
+def database_url(other: str | None = None) -> str:
+    """The main database's address, or the other, as libpq reads it: without SQLAlchemy's driver name."""
+    url = other or settings().database_url
     if url is None:
         raise Invalid("PARSEMINE_DATABASE_URL is not set")
     return url.replace("postgresql+psycopg://", "postgresql://", 1)
 
 
-def connect(*, autocommit: bool = False) -> Connection:
+def connect(url: str | None = None, *, autocommit: bool = False) -> Connection:
+    """To the main database, unless another is named."""
     # Prepared statements would keep a plan made for one run's size, and do not survive PgBouncer.
     _pass_over_closed_home()
     connection = Connection.connect(
-        database_url(),
+        database_url(url),
         autocommit=True,
         prepare_threshold=None,
         connect_timeout=5,
@@ -166,3 +167,10 @@ def driver(session: Session) -> psycopg.Connection[Any]:
     """The psycopg connection under a session, inside the same transaction."""
     session.flush()
     return cast("psycopg.Connection[Any]", session.connection().connection.driver_connection)
+
+
+@contextmanager
+def main_connection() -> Iterator[psycopg.Connection[Any]]:
+    """For one transaction."""
+    with transaction() as session:
+        yield driver(session)

@@ -12,6 +12,7 @@ from sqlalchemy.exc import DBAPIError
 from parsemine.builds.scheduler import keep_sweeping
 from parsemine.db.connections import transaction
 from parsemine.db.statements import query
+from parsemine.embedded import work_server
 from parsemine.embedded.children import Child, python
 from parsemine.jobs.presence import name_of
 
@@ -25,6 +26,7 @@ def start_worker() -> Child:
 
 def stop_worker(worker: Child) -> None:
     worker.stop()
+    work_server.remove_abandoned()
     try:
         with transaction() as session:
             query(session, "jobs/hand_back", {"worker": name_of(worker.process.pid)})

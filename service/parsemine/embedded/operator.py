@@ -72,6 +72,10 @@ def require_sound(*, worker: bool, needs_broker: bool = True) -> None:
     diagnosis.require_sound(worker=worker, needs_broker=needs_broker)
 
 
+def require_work_database() -> None:
+    diagnosis.require_work_database()
+
+
 def diagnose(*, is_starting: bool) -> Diagnosis:
     diagnosis.wait_while(lambda: is_starting and not presence.of("worker"))
     return diagnosis.made()

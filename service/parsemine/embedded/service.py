@@ -125,6 +125,10 @@ def _serving(
         if not settings().broker_url:
             raise Invalid("PARSEMINE_DATABASE_URL is set, so PARSEMINE_BROKER_URL is needed too")
         operator.require_sound(worker=worker, needs_broker=worker)
+    elif settings().work_database_url:
+        from parsemine.embedded import operator
+
+        operator.require_work_database()
 
     def start_api() -> None:
         command = python("parsemine.server", f"fd://{listener.fileno()}", str(processes))

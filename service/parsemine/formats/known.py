@@ -59,7 +59,7 @@ class Known:
         hashes, lengths = np.fromiter(map(hash, keys), np.int64), listing.lengths.astype(np.int16)
         return hashes, listing.sentence_ids, lengths, listing.is_ungrammatical, numbers
 
-    def rows(self, keys: Sequence[str]) -> Ints:
+    def rows(self, keys: Sequence[str | None]) -> Ints:
         """Negative for an id that names no single sentence."""
         hashes = np.fromiter(map(hash, keys), np.int64)
         order, places = hashes.argsort(), np.empty(len(hashes), np.int64)

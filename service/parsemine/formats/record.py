@@ -82,6 +82,7 @@ class Stored(Struct, gc=False):
 
     id: int
     length: int  # in tokens
+    parse_id: int = 0  # of a known line, whose parse is stored too
 
 
 class Record(Struct, gc=False):
@@ -105,6 +106,8 @@ class Record(Struct, gc=False):
     stored: Stored | None = None  # in place of its tokens, text and words
     error_at: int | None = None  # the token at which the parser gave up, from 0; or their number
     undecided: bool = False  # it is ungrammatical, and the parser neither accepted nor rejected it
+    content: int = 0  # a hash of its text, once it is clean
+    line_digest: bytes | None = None  # if its line need not be read again: see `known_lines`
 
     @property
     def length(self) -> int:

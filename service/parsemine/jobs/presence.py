@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 from parsemine import __version__
 from parsemine.jobs import broker
+from parsemine.settings import settings
 
 EVERY_SECONDS = 2
 _LASTS_SECONDS = 10
@@ -23,6 +24,8 @@ class Presence(BaseModel):
     name: str
     version: str
     free_scratch_bytes: int
+    has_work_database: bool = False
+    work_database_fault: str | None = None
 
 
 def name_of(pid: int) -> str:
@@ -33,13 +36,19 @@ def name_of(pid: int) -> str:
         return f"{socket.gethostname()}:{pid}"
 
 
-def announce(part: Part) -> None:
+def announce(part: Part, *, work_database_fault: str | None = None) -> None:
     name = name_of(os.getpid())
     try:
         free = shutil.disk_usage(gettempdir()).free
     except OSError:
         free = 0
-    own = Presence(name=name, version=__version__, free_scratch_bytes=free)
+    own = Presence(
+        name=name,
+        version=__version__,
+        free_scratch_bytes=free,
+        has_work_database=part == "worker" and bool(settings().work_database_url),
+        work_database_fault=work_database_fault,
+    )
     with suppress(*broker.FAULTS):
         steps = broker.redis().pipeline(transaction=False)
         steps.set(f"parsemine:{part}:{name}", own.model_dump_json(), ex=_LASTS_SECONDS)

@@ -3,11 +3,15 @@
 Any number of sweepers may run at once.
 """
 
-from psycopg import sql
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Any
 
-from parsemine.db.connections import driver, transaction
-from parsemine.db.statements import query
-from parsemine.jobs import broker
+import psycopg
+
+from parsemine.db.connections import main_connection, transaction
+from parsemine.db.statements import execute, query
+from parsemine.jobs import broker, work_database
 from parsemine.settings import settings
 
 _SECONDS_TO_ARRIVE = 1
@@ -16,10 +20,8 @@ _SECONDS_TO_ARRIVE = 1
 def sweep() -> None:
     with transaction() as session:
         query(session, "jobs/release_lapsed", {"max_attempts": settings().max_attempts})
-        abandoned = [row["name"] for row in query(session, "jobs/abandoned_schemas", {})]
     wake_waiting(_SECONDS_TO_ARRIVE)
-    for schema in abandoned:
-        drop_work_schema(schema)
+    drop_abandoned_schemas(main_connection)
 
 
 def wake_waiting(seconds: float = 0) -> None:
@@ -31,10 +33,16 @@ def wake_waiting(seconds: float = 0) -> None:
         broker.wake(waiting)
 
 
-def drop_work_schema(name: str) -> None:
-    """End any statement that still runs in a job's schema, and drop it."""
+def drop_abandoned_schemas(
+    connected: Callable[[], AbstractContextManager[psycopg.Connection[Any]]],
+) -> None:
+    """In the main database, or in a worker's own, which only that worker can reach."""
+    with connected() as connection:
+        names = [row["name"] for row in execute(connection, "jobs/work_schemas", {})]
+    if not names:
+        return
     with transaction() as session:
-        query(session, "jobs/end_statements", {"schema": name})
-        connection = driver(session)
-        connection.execute("SET LOCAL lock_timeout = '5s'")
-        connection.execute(sql.SQL("DROP SCHEMA IF EXISTS {} CASCADE").format(sql.Identifier(name)))
+        abandoned = query(session, "jobs/abandoned_schemas", {"names": names})
+    for row in abandoned:
+        with connected() as connection:
+            work_database.drop_schema(connection, row["name"])

@@ -36,6 +36,7 @@ class AnalysisRow(MadeByJob, Table):
     settings: Mapped[dict[str, Any]]
     summary: Mapped[dict[str, Any] | None]
     history_iterations: Mapped[list[Any] | None]  # what the suspects' histories are samples of
+    input_digest: Mapped[bytes | None]  # another analysis with the same one has the same results
 
     run: Mapped[RunRow] = relationship()
 

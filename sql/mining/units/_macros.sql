@@ -28,3 +28,8 @@ SELECT array_agg(id) AS ids FROM words
         {% if fold_case %}coalesce(folded, text) = {{ form }}
         {% else %}hashtextextended(text, 0) = hashtextextended({{ form }}, 0) AND text = {{ form }}{% endif %})
 {%- endmacro %}
+
+{# The team's words with some ids. A work database has been sent just those. #}
+{% macro used_words(is_apart) -%}
+{{ "used_words" if is_apart else owner.in_ranges("words") }}
+{%- endmacro %}

@@ -1,3 +1,3 @@
 -- In a pattern, a tag goes by the negative of its id.
-{% import "db/_macros.sql" as owner %}
-INSERT INTO vocabulary SELECT -id, text, folded FROM {{ owner.in_ranges("words") }}
+{% import "mining/units/_macros.sql" as unit %}
+INSERT INTO vocabulary SELECT -id, text, folded FROM {{ unit.used_words(is_apart) }}

@@ -1,9 +1,9 @@
 -- What each word of the corpus is mined as: its lower case, or its lemmas in the lexicon, which share
 -- its weight equally. A word that the lexicon has neither as it is nor in lower case stands for itself.
-{% import "db/_macros.sql" as owner %}
+{% import "mining/units/_macros.sql" as unit %}
 CREATE UNLOGGED TABLE spellings AS
 WITH used AS (
-    SELECT id, text, folded FROM {{ owner.in_ranges("words") }}
+    SELECT id, text, folded FROM {{ unit.used_words(is_apart) }}
 ), spelled AS (
     {% if from_lexicon %}
     SELECT DISTINCT used.id AS word, coalesce(lemma.{{ "folded" if fold_case else "text" }}, used.{{ "folded" if fold_case else "text" }}, used.text) AS text,

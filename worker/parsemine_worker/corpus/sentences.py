@@ -11,7 +11,7 @@ _SENTENCES = 50_000
 
 def lengths(work: Workspace, team: int, ids: Ints) -> Ints:
     def some(start: int) -> Ints:
-        with work.transaction() as connection:
+        with work.stored.ready() as connection:
             return columns.lengths(connection, team, ids[start : start + _SENTENCES])
 
     # The limit on tokens lets them fit.
@@ -22,5 +22,5 @@ def lengths(work: Workspace, team: int, ids: Ints) -> Ints:
 def read(
     work: Workspace, team: int, ids: Ints, *names: str, table: str = "sentences"
 ) -> dict[str, Ragged]:
-    with work.transaction() as connection:
+    with work.stored.ready() as connection:
         return columns.read(connection, table, team, ids, list(dict.fromkeys(names)))

@@ -18,8 +18,9 @@ from sqlalchemy.orm import Session
 from parsemine.choices import JobStatus
 from parsemine.db.connections import transaction
 from parsemine.db.locks import Lock, lock
-from parsemine.db.statements import query
+from parsemine.db.statements import execute, query
 from parsemine.errors import TooLarge
+from parsemine.jobs import work_database
 from parsemine.jobs.sizes import Allowance
 from parsemine.schemas.jobs import Progress
 from parsemine.settings import settings
@@ -162,8 +163,8 @@ class Attempt:
         try:
             if seconds > self.allowance.seconds:
                 raise TooLarge(self.allowance.out_of_time)
-            with transaction() as session:
-                (tables,) = query(session, "jobs/work_bytes", {"schema": self.schema})
+            with work_database.connected() as connection:
+                (tables,) = execute(connection, "jobs/work_bytes", {"schema": self.schema})
             self.note_scratch(self.schema, tables["bytes"])
         except TooLarge as excess:
             self.give_up(JobStatus.FAILED, excess.detail)

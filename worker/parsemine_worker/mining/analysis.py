@@ -1,17 +1,31 @@
 """The job that mines a run."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from sqlalchemy.orm import Session
 
-from parsemine.mining.tables import AnalysisRow, WordCountsRow
+from parsemine.db.connections import driver, transaction
+from parsemine.db.statements import query
+from parsemine.mining.tables import (
+    AnalysisRow,
+    ExpansionRow,
+    RareFormsRow,
+    SuspectRow,
+    WordCountsRow,
+)
 from parsemine.releases import regressions
 from parsemine.schemas.analyses import AnalysisSettings, FrequencyBand, Summary
 from parsemine_worker.corpus import verdicts
+from parsemine_worker.corpus.verdicts import Selection
+from parsemine_worker.jobs import transfer
 from parsemine_worker.jobs.attempt import Attempt
+from parsemine_worker.jobs.connections import configure
 from parsemine_worker.jobs.workspace import Workspace, workspace
-from parsemine_worker.mining import pipeline, word_counts
+from parsemine_worker.mining import pipeline, reuse, word_counts
 from parsemine_worker.mining.counting import BANDS
 from parsemine_worker.mining.explaining import explanations
 
@@ -20,39 +34,73 @@ _PACKED = 48  # rare n-grams in a row, at most on average: a longer row would be
 
 @dataclass(frozen=True)
 class _Results:
-    steps: list[str]  # the statements that publish the work tables
-    values: dict[str, float]  # and their parameters
-    summary: Summary
-    recorded: list[int]
+    store_forms: Callable[[Session], None]
+    summary: dict[str, Any] | None
+    recorded: list[int] | None
     word_counts: WordCountsRow | None
+
+
+class _Gone(Exception):
+    """The results that were to be copied have just been deleted."""
 
 
 def run(attempt: Attempt) -> None:
     analysis = attempt.subject(AnalysisRow, "run")
-    with workspace(attempt) as work:
-        results = _mine(work, analysis)
-        with attempt.publishing() as session:
-            # Storing keeps one connection busy for long, so the findings are made meanwhile.
-            with ThreadPoolExecutor(1) as background:
-                storing = background.submit(_store, work, session, results)
-                explained = explanations.of_run(work, analysis.run) if analysis.is_default else None
-                attempt.report("storing")
-                storing.result()
-            attempt.hold(session)
-            row = session.get_one(AnalysisRow, analysis.id)
-            row.summary = results.summary.model_dump(mode="json")
-            row.history_iterations = results.recorded
-            if explained:
-                explained.store(session)
-                if results.word_counts:
-                    session.add(results.word_counts)
-                regressions.mark(session, row.run)
-
-
-def _mine(work: Workspace, analysis: AnalysisRow) -> _Results:
     settings = AnalysisSettings(**analysis.settings)
-    work.attempt.report("selecting")
-    selection = verdicts.select(work, verdicts.read(work, analysis.run), settings)
+    with workspace(attempt) as work:
+        attempt.report("selecting")
+        selection = verdicts.select(work, verdicts.read(work, analysis.run), settings)
+        digest = reuse.input_digest(
+            (settings.model_dump_json(), analysis.lexicon_id),
+            [selection.positions, selection.sentence_ids, selection.failed],
+        )
+        if analysis.is_default and (earlier := reuse.same_analysis(analysis.run, digest)):
+            with suppress(_Gone):
+                _publish(work, analysis, _copied(work, analysis, earlier), digest)
+                return
+        results = _mine(work, analysis, settings, selection)
+        del selection  # the findings need its memory
+        _publish(work, analysis, results, digest)
+
+
+def _publish(work: Workspace, analysis: AnalysisRow, results: _Results, digest: bytes) -> None:
+    with work.attempt.publishing() as session:
+        # Storing keeps one connection busy for long, so the findings are made meanwhile.
+        with ThreadPoolExecutor(1) as background:
+            storing = background.submit(results.store_forms, session)
+            explained = explanations.of_run(work, analysis.run) if analysis.is_default else None
+            work.attempt.report("storing")
+            storing.result()
+        work.attempt.hold(session)
+        row = session.get_one(AnalysisRow, analysis.id)
+        row.summary, row.history_iterations = results.summary, results.recorded
+        row.input_digest = digest
+        if explained:
+            explained.store(session)
+            if results.word_counts:
+                session.add(results.word_counts)
+            regressions.mark(session, row.run)
+
+
+def _copied(work: Workspace, analysis: AnalysisRow, earlier: AnalysisRow) -> _Results:
+    def store_forms(session: Session) -> None:
+        configure(driver(session), work.schema, presorted=False, is_local=True)
+        values = {"analysis": analysis.number, "earlier": earlier.number}
+        if not query(session, "mining/copy_results", values):
+            raise _Gone
+
+    pipeline.require_room(analysis.run.parser.team_id, (earlier.summary or {})["forms"])
+    with transaction() as session:
+        kept = session.get(WordCountsRow, earlier.run_id)
+    counts = kept and WordCountsRow(
+        run_id=analysis.run_id, unit=kept.unit, words=kept.words, counts=kept.counts
+    )
+    return _Results(store_forms, earlier.summary, earlier.history_iterations, counts)
+
+
+def _mine(
+    work: Workspace, analysis: AnalysisRow, settings: AnalysisSettings, selection: Selection
+) -> _Results:
     mined = pipeline.mine(
         work, selection, settings, lexicon=analysis.lexicon_id, stored_by=selection.team
     )
@@ -62,13 +110,15 @@ def _mine(work: Workspace, analysis: AnalysisRow) -> _Results:
         work.each("mining/naming/pack_rare_forms", {**variables.figures, "shift": shift})
         steps.append("store_rare_forms")
     values = {"analysis": analysis.number, **variables.figures}
+
+    def store_forms(session: Session) -> None:
+        with transfer.publishing(work, session, SuspectRow, RareFormsRow, ExpansionRow) as store:
+            for step in steps:
+                store(f"mining/naming/{step}", values)
+
     counts = word_counts.to_keep(analysis.run, settings, mined)
-    return _Results(steps, values, _summary(work, mined), mined.outcome.recorded, counts)
-
-
-def _store(work: Workspace, session: Session, results: _Results) -> None:
-    for step in results.steps:
-        work.publish(session, f"mining/naming/{step}", results.values)
+    summary = _summary(work, mined).model_dump(mode="json")
+    return _Results(store_forms, summary, mined.outcome.recorded, counts)
 
 
 def _summary(work: Workspace, mined: pipeline.Mined) -> Summary:

@@ -16,7 +16,7 @@ from typing import TypeVar
 import numpy as np
 
 from parsemine import arrays
-from parsemine.arrays import Flags, Ints
+from parsemine.arrays import Flags, Ints, Ragged
 from parsemine.db import bulk
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining.bags import Occurrences, keys
@@ -116,14 +116,12 @@ class Expansion:
         self._work.run("mining/naming/create_choices")
         for text in self._texts():
             own, units = arrays.distinct(text.sentences[text.failed]), text.chunk.units
-            starts, lengths = (
-                each[own - text.chunk.first] for each in (units.starts, units.lengths)
-            )
+            shapes = Ragged(units.lengths, self._choices(text)).take(own - text.chunk.first)
             fields = {
                 "position": bulk.int_fields(self.corpus.selection.positions[own]),
-                "shapes": bulk.array_fields(self._choices(text), starts, starts + lengths),
+                "shapes": bulk.array_fields(shapes),
             }
-            with self._work.transaction() as connection:
+            with self._work.tables.ready() as connection:
                 bulk.copy_fields(connection, "choices", fields)
 
     def _texts(self) -> Iterator[_Text]:

@@ -114,7 +114,7 @@ def iterate(
     statements.start_rates()
     work.attempt.report("iterating", iteration=0, iterations=iterations)
     outcome = _take_steps(statements, iterations) if len(variables.blamed) else Outcome()
-    (row,) = work.read("mining/fixpoint/final_rates", {})
+    (row,) = work.fetch("mining/fixpoint/final_rates", {})
     matrix_tables.drop(work, "sentence")
     matrix_tables.drop(work, "form")
     return bulk.read_cells(row["rates"], np.float64) / variables.sizes, outcome

@@ -56,7 +56,7 @@ def mine(
         work.attempt.report("counting")
         counts = count_forms(work, bags, parsed_elsewhere=more)
         if stored_by is not None:
-            _require_room(stored_by, counts.forms)
+            require_room(stored_by, counts.forms)
         release_memory()
         work.attempt.report("indexing")
         # Maximum entropy also learns from an n-gram's parsed sentences, so only those with none are alike.
@@ -82,7 +82,7 @@ def mine(
         return Mined(variables, outcome, _parsed_words(counts))
 
 
-def _require_room(team_id: int, forms: int) -> None:
+def require_room(team_id: int, forms: int) -> None:
     with transaction() as session:
         team = session.get_one(TeamRow, team_id)
         limits.require_room(team, limits.room(session, team) - estimates.FORM_BYTES * forms)

@@ -15,6 +15,7 @@ from parsemine.schemas.analyses import AnalysisSettings
 from parsemine_worker.corpus import sentences
 from parsemine_worker.corpus.chunks import chunks
 from parsemine_worker.corpus.verdicts import Selection
+from parsemine_worker.jobs import transfer
 from parsemine_worker.jobs.spool import Spool
 from parsemine_worker.jobs.workspace import Workspace
 
@@ -123,13 +124,22 @@ def read(
     if lexicon or settings.fold_case:
         corpus = _respelled(work, corpus, settings, lexicon)
     else:
-        work.run("mining/units/plain_vocabulary", {"team": team, **ranges(corpus.used.ids())})
+        _run_on_words(work, "plain_vocabulary", team, corpus.used.ids())
     if settings.patterns:
-        work.run("mining/units/add_tags", {"team": team, **ranges(corpus.used_tags.ids())})
+        _run_on_words(work, "add_tags", team, corpus.used_tags.ids())
     if settings.expand and corpus.is_weighted:
         raise Invalid("expansion needs one reading of each sentence, not weighted alternatives")
     corpus.has_couples = settings.unit is Unit.COUPLE and bool(has_unit.any())
     return corpus
+
+
+def _run_on_words(work: Workspace, name: str, team: int, ids: Ints, **shape: int) -> None:
+    """A statement that fills a work table from some of the team's words."""
+    values = {"team": team, **ranges(ids)}
+    if work.is_apart:
+        work.run("mining/units/create_used_words")
+        transfer.bring(work, "mining/units/used_words", values, "used_words")
+    work.run(f"mining/units/{name}", values, is_apart=work.is_apart, **shape)
 
 
 def _chunk(found: dict[str, Ragged], settings: AnalysisSettings) -> Chunk:
@@ -178,19 +188,14 @@ def _respelled(
         work.run("mining/units/create_lemmas")
         rows = (
             (r["form"], r["lemma"], r["lemma"].casefold())
-            for r in work.run("mining/units/lemmas_of_words", {"team": team, "lexicon": lexicon})
+            for r in work.read("mining/units/lemmas_of_words", {"team": team, "lexicon": lexicon})
         )
-        with work.transaction() as connection:
+        with work.tables.ready() as connection:
             bulk.copy(connection, "lemmas", dict.fromkeys(("form", "text", "folded"), "text"), rows)
-    values = {"team": team, **ranges(corpus.used.ids())}
-    work.run(
-        "mining/units/respell_words",
-        values,
-        from_lexicon=from_lexicon,
-        fold_case=settings.fold_case,
-    )
+    shape = {"from_lexicon": from_lexicon, "fold_case": settings.fold_case}
+    _run_on_words(work, "respell_words", team, corpus.used.ids(), **shape)
     work.run("mining/units/respelled_vocabulary")
-    (found,) = work.read("mining/units/spellings", {})
+    (found,) = work.fetch("mining/units/spellings", {})
     words, units = (
         arrays.Index(bulk.read_numbers(found["words"])),
         bulk.read_numbers(found["units"]),

@@ -152,6 +152,6 @@ def _tie_breakers(work: Workspace, units: Ints, is_wanted: Flags) -> Ints:
     keys = np.zeros(len(units), np.int64)
     if is_wanted.any():
         columns = {f"unit{place}": column for place, column in enumerate(units[is_wanted].T)}
-        (row,) = work.read("mining/naming/tie_breakers", columns, length=len(columns))
+        (row,) = work.fetch("mining/naming/tie_breakers", columns, length=len(columns))
         keys[is_wanted] = bulk.read_numbers(row["keys"], np.int64)
     return keys

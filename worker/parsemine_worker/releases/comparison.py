@@ -6,10 +6,11 @@ from parsemine.choices import Change
 from parsemine.corpus.outcomes import PARSED
 from parsemine.db.locks import Lock
 from parsemine.releases import regressions
-from parsemine.releases.tables import ComparisonRow
+from parsemine.releases.tables import ChangedFormRow, ChangedSentenceRow, ComparisonRow
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine_worker.corpus import verdicts
 from parsemine_worker.corpus.pairs import Pairs
+from parsemine_worker.jobs import transfer
 from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.jobs.workspace import Workspace, workspace
 from parsemine_worker.mining import pipeline, word_counts
@@ -42,11 +43,11 @@ def run(attempt: Attempt) -> None:
         attempt.report("storing")
         with attempt.publishing() as session:
             attempt.hold(session)
-            for side, flags in changed.items():
-                values = changes.changed_sentences(pairs, flags, comparison.id, _CHANGES[side])
-                for step in "store_sentences", "store_forms":
-                    name = f"releases/comparison/{step}"
-                    work.publish(session, name, values, side=side, by_change=by_change)
+            with transfer.publishing(work, session, ChangedSentenceRow, ChangedFormRow) as store:
+                for side, flags in changed.items():
+                    values = changes.changed_sentences(pairs, flags, comparison.id, _CHANGES[side])
+                    for step in "store_sentences", "store_forms":
+                        store(f"releases/comparison/{step}", values, side=side, by_change=by_change)
             if comparison.is_default:
                 regressions.mark(session, comparison.run)
 

@@ -16,6 +16,7 @@ from parsemine.settings import settings
 
 if TYPE_CHECKING:
     from parsemine.formats.known import Known
+    from parsemine.formats.known_lines import KnownLines
 
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
@@ -32,9 +33,11 @@ class Text:
     companions: dict[str, "Text"] = field(default_factory=dict)  # a profile's other tables
     entry_types: Callable[[], dict[str, str]] = dict  # from the TDL files that came with it
     known: "Known | None" = None  # the sentences that its records may name by id
+    known_lines: "KnownLines | None" = None
     is_table_of_profile: bool = False
     columns: dict[str, str] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
+    times_warned: int = 0  # repeats included
 
     @cached_property
     def encoding(self) -> str:
@@ -137,10 +140,12 @@ class Text:
 
     def warn_once(self, code: str, message: str) -> None:
         """Of the first of its kind."""
+        self.times_warned += 1
         if not any(notice.code == code for notice in self.warnings):
             self.warn(code, message)
 
     def warn(self, code: str, message: str) -> None:
+        self.times_warned += 1
         notice = Notice(code=code, message=f"{printable(self.source.name)}: {message}")
         if notice not in self.warnings:
             self.warnings.append(notice)

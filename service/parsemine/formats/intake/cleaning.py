@@ -2,6 +2,8 @@
 
 from unicodedata import is_normalized, normalize
 
+from xxhash import xxh3_64_intdigest
+
 from parsemine.choices import Verdict
 from parsemine.formats import limits
 from parsemine.formats.decoding.text import Text
@@ -22,8 +24,9 @@ class Cleaner:
         self._max_tokens = settings().max_tokens
         self.unspaced = self.empty = 0
 
-    def clean(self, text: Text, record: Record) -> int | None:
-        """Change the record in place and give a hash of its text, or report it as invalid and give None."""
+    def clean(self, text: Text, record: Record) -> bool:
+        """Change the record in place, or report it as invalid and give False."""
+        before = record.id, record.source, record.message, self.unspaced
         tokens = [] if record.stored else record.tokens
         if tokens is None or (not tokens and record.text):
             tokens = record.tokens = self._tokenize(normalize("NFC", record.text or ""))
@@ -35,17 +38,17 @@ class Cleaner:
             if not self._skips_invalid:
                 raise error
             text.invalid(record.line, f"more than {limit}")
-            return None
+            return False
         joined = " ".join(tokens)
         everything = f"{joined} {record.text} {record.id} {record.source}"
         if record.words:
             everything += "".join(f" {w.form} {w.lemma} {w.tag}" for w in record.words)
         if "\x00" in everything:
             text.invalid(record.line, "holds a NUL character, which cannot be stored")
-            return None
+            return False
         if not all(tokens) or (record.words and not all(w.form for w in record.words)):
             text.invalid(record.line, "holds an empty token")
-            return None
+            return False
         if not everything.isascii() and not is_normalized("NFC", everything):
             _compose(record)
             joined = normalize("NFC", joined)
@@ -56,16 +59,30 @@ class Cleaner:
             self.empty += 1
         elif record.verdict is Verdict.ERROR and LEXICAL_GAP.search(record.message or ""):
             record.verdict = Verdict.FAILED
-        content = record.stored.id if record.stored else hash(record.text or joined)
+        if record.stored:
+            record.content = record.content or record.stored.id
+        else:
+            sentence = (record.text or joined).encode(errors="surrogatepass")
+            record.content = xxh3_64_intdigest(sentence) >> 1
         if record.text == joined:
             record.text = None
-        return content
+        after = record.id, record.source, record.message, self.unspaced
+        if record.line_digest and (before != after or not _is_told_by_facts(record)):
+            record.line_digest = None
+        return True
 
     def _tokenize(self, sentence: str) -> list[str]:
         tokens = self._split(sentence)
         if len(tokens) <= 2:
             self.unspaced += bool(UNSPACED.search(sentence))
         return tokens
+
+
+def _is_told_by_facts(record: Record) -> bool:
+    """Whether it adds nothing to an upload's report and extent but what `FACTS` have."""
+    is_test = record.overgenerated is not None or record.undecided
+    is_lattice = any(word.weight < 1 for word in record.words or ())
+    return record.length > 0 and not (is_test or is_lattice or (record.parse and record.parse.arcs))
 
 
 def _compose(record: Record) -> None:

@@ -7,13 +7,14 @@ from itertools import groupby
 from math import inf
 from operator import itemgetter
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 
 from parsemine.choices import Format, Tokenizer, Verdict
 from parsemine.errors import InputError, Invalid, printable, quoted
 from parsemine.formats import detection
+from parsemine.formats.columns import VERDICTS, Columns
 from parsemine.formats.decoding.sources import Source
 from parsemine.formats.decoding.text import Text, refuse
 from parsemine.formats.intake import gold
@@ -21,13 +22,11 @@ from parsemine.formats.intake.cleaning import Cleaner
 from parsemine.formats.intake.refusals import Refusal, advised
 from parsemine.formats.intake.repeats import Repeats
 from parsemine.formats.known import Known
+from parsemine.formats.known_lines import KnownLines
 from parsemine.formats.record import Record
 from parsemine.schemas.formats import Accuracy, Counts, FileReport, Notice, ReadOptions, Report
 
-if TYPE_CHECKING:
-    from parsemine.formats.native.jsonl_columns import Columns
-
-_Reader = Callable[[Text], Iterator["Record | Columns"]]
+_Reader = Callable[[Text], Iterator[Record | Columns]]
 _SHOWN = 20  # skipped records, and warnings of one kind
 _MANY_DUPLICATES = 0.2
 _MANY_UNSPACED = 0.3
@@ -39,6 +38,7 @@ class Reading:
     """Reads unpacked files. Iterate once over it or over `pieces()`, then ask for `report()`.
 
     `folder` takes its temporary files. `known` are the sentences that records may name by id.
+    `known_lines` need not be read again.
     """
 
     def __init__(
@@ -47,10 +47,14 @@ class Reading:
         options: ReadOptions,
         folder: Path,
         known: Known | None = None,
+        known_lines: KnownLines | None = None,
     ) -> None:
         self._options = options
         self._cleaner = Cleaner(options)
-        texts = [Text(source, options, self._on_invalid, known=known) for source in sources]
+        texts = [
+            Text(source, options, self._on_invalid, known=known, known_lines=known_lines)
+            for source in sources
+        ]
         self._texts = [text for text in texts if not text.source.is_gold]
         self._gold = [text for text in texts if text.source.is_gold]
         self._accuracy: Counter[str] = Counter()
@@ -66,7 +70,7 @@ class Reading:
     def __iter__(self) -> Iterator[Record]:
         return cast("Iterator[Record]", self.pieces(columns_from=inf))
 
-    def pieces(self, columns_from: float) -> Iterator["Record | Columns"]:
+    def pieces(self, columns_from: float) -> Iterator[Record | Columns]:
         """Where a file has this many bytes and its format allows, many records come as one piece."""
         assigned: Iterable[tuple[Text, Format]] = detection.assign(self._texts)
         if self._gold:
@@ -78,12 +82,12 @@ class Reading:
             reader: _Reader = detection.READERS[format].read
             is_large = text.source.path.stat().st_size >= columns_from
             if format is Format.JSONL and is_large and text.encoding == "utf-8":
-                from parsemine.formats.native import jsonl_columns  # pyarrow is slow to load
+                from parsemine.formats.native import jsonl_blocks  # pyarrow is slow to load
 
-                reader = jsonl_columns.read
+                reader = jsonl_blocks.read
             yield from self._file(text, format, reader)
 
-    def _against_gold(self, parsed: list[Text], right: list[Text]) -> Iterator["Record | Columns"]:
+    def _against_gold(self, parsed: list[Text], right: list[Text]) -> Iterator[Record | Columns]:
         for text in *parsed, *right:
             text.on_invalid = refuse  # with a sentence left out, the two texts would differ
         for text, judged in groupby(gold.judged(parsed, right), itemgetter(0)):
@@ -91,7 +95,7 @@ class Reading:
             text.columns = {"gold for": ", ".join(printable(own.source.name) for own in parsed[:3])}
             yield from self._file(text, Format.CONLLU, lambda _: records)  # noqa: B023
 
-    def _file(self, text: Text, format: Format, reader: _Reader) -> Iterator["Record | Columns"]:
+    def _file(self, text: Text, format: Format, reader: _Reader) -> Iterator[Record | Columns]:
         before, self._refusal = self._verdicts.total(), Refusal()
         self.file = printable(text.source.name)
         try:
@@ -128,7 +132,7 @@ class Reading:
             table.warnings.clear()
         text.warn("profile-skipped", f"the profile {profile} was left out: {error.detail}")
 
-    def _records(self, text: Text, format: Format, reader: _Reader) -> Iterator["Record | Columns"]:
+    def _records(self, text: Text, format: Format, reader: _Reader) -> Iterator[Record | Columns]:
         conflicts: dict[int, int] = {}
         if self._options.skip_invalid and format not in _WITH_MADE_UP_IDS:
             # Conflicts show only at the end of a file, too late to leave them out; so read twice.
@@ -140,21 +144,19 @@ class Reading:
                 conflicts = self._ids.conflicts()
             if conflicts:
                 reader = detection.READERS[format].read
-        for record, content in self._clean(text, reader):
+        for record in self._clean(text, reader):
             if self._refusal.holds_back(1 if isinstance(record, Record) else len(record.ids)):
                 continue
             if not isinstance(record, Record):
-                self._sentences.add_all(record.contents, 0, 0)
-                for verdict, count in zip(
-                    record.verdicts, np.bincount(record.verdict_numbers), strict=True
-                ):
-                    self._verdicts[verdict] += int(count)
+                self._sentences.add_all(record.facts["content"], 0, 0)
+                counts = np.bincount(record.facts["verdict"]).tolist()
+                self._verdicts.update(dict(zip(VERDICTS, counts, strict=False)))
                 yield record
                 continue
             if record.line in conflicts:
                 text.invalid(record.line, _same_id(conflicts[record.line]))
                 continue
-            self._sentences.add(content, 0, 0)
+            self._sentences.add(record.content, 0, 0)
             if record.parse and record.parse.arcs:
                 self._accuracy.update(record.parse.arcs.counts())
             self._verdicts[
@@ -169,23 +171,21 @@ class Reading:
             error = text.source.error(min(late), _same_id(late[min(late)]))
             self._refusal.add_repeated_ids(error, len(late))
 
-    def _clean(self, text: Text, reader: _Reader) -> Iterator[tuple["Record | Columns", int]]:
-        """The records that can be stored, each with a hash of its text."""
+    def _clean(self, text: Text, reader: _Reader) -> Iterator[Record | Columns]:
+        """The records that can be stored."""
         for record in reader(text):
             if not isinstance(record, Record):
                 self._add_ids(record)
-                yield record, 0
+            elif not self._cleaner.clean(text, record):
                 continue
-            if (content := self._cleaner.clean(text, record)) is None:
-                continue
-            if record.id is not None:
-                self._ids.add(hash(record.id), content, record.line)
-            yield record, content
+            elif record.id is not None:
+                self._ids.add(hash(record.id), record.content, record.line)
+            yield record
 
-    def _add_ids(self, columns: "Columns") -> None:
+    def _add_ids(self, columns: Columns) -> None:
         hashes = np.fromiter(map(hash, columns.ids), np.int64)
         rows = np.flatnonzero(hashes != hash(None))
-        self._ids.add_all(hashes[rows], columns.contents[rows], rows + columns.line)
+        self._ids.add_all(hashes[rows], columns.facts["content"][rows], rows + columns.line)
 
     def _on_invalid(self, error: InputError) -> None:
         if not self._options.skip_invalid:

@@ -1,179 +1,200 @@
-"""Reads a large JSON Lines file in columns, with pyarrow.
+"""Reads a block of JSON Lines in columns, if all its records are plainly right.
 
-It takes only blocks of lines that are plainly right: tokens or text, a status, and perhaps an id, a
-source and a message. Any other block goes line by line through `jsonl`, which names the place of a fault.
+Those have tokens, text or a tree, and a status. They may have an id, a source, a message, an error's
+place, a lemma and a tag for each token, rules and types. The result is that of `jsonl` and `Cleaner`.
 """
 
-import io
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 from unicodedata import is_normalized
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from pyarrow import json
+from xxhash import xxh3_64_intdigest
 
-from parsemine.arrays import Ints
+from parsemine.arrays import Ints, Ragged
 from parsemine.choices import Tokenizer, Verdict
 from parsemine.formats import limits, verdicts
+from parsemine.formats.columns import FACTS, VERDICTS, Columns, Parses, Sentences
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.decoding.tokenizers import UNSPACED
-from parsemine.formats.native import jsonl
-from parsemine.formats.record import Record
+from parsemine.formats.native import jsonl_table
+from parsemine.formats.native.jsonl_table import NotPlain, require
+from parsemine.formats.trees import tree_columns
+from parsemine.formats.trees.tree_columns import Trees
 from parsemine.settings import settings
 
-_BLOCK_BYTES = 2 << 20
-_PLAIN_KEYS = [
-    ("tokens", pa.list_(pa.string())),
-    *((name, pa.string()) for name in ("text", "status", "source", "message")),
-]
-_OTHER_KEYS = sorted(jsonl.KEYS - {"id", *(name for name, _ in _PLAIN_KEYS)})
-_NUMBER_FOR_ID = re.compile(rb'"id"\s*:\s*-?\d')
-_NOT_A_NUMBER = re.compile(rb"[:,\[]\s*-?(?:NaN|Inf)")  # pyarrow takes these, which are not JSON
-_MOST_BRACKETS = 500  # in a line; with more, it may be nested too deeply to be read at all
+_Lists = dict[str, Ragged]  # by key: the words of each record
 
 
-@dataclass(frozen=True)
-class Columns:
-    """Clean records on consecutive lines. Either all have tokens, or all name a stored sentence."""
-
-    line: int
-    verdicts: list[Verdict]  # each once
-    verdict_numbers: Ints
-    ids: list[str | None]
-    sources: list[str | None]
-    messages: list[str | None]
-    lengths: Ints
-    contents: Ints  # as `Reading` hashes a record
-    words: list[str]  # each once
-    tokens: Ints  # places in `words`
-    texts: list[str | None]
-    stored: Ints | None = None
+def read(text: Text, block: bytes, line: int) -> Columns | None:
+    """None if the lines must be read one by one."""
+    try:
+        return _columns(text, jsonl_table.read(block), line)
+    except (NotPlain, pa.ArrowException, UnicodeError):
+        return None
 
 
-class _NotPlain(Exception):
-    pass
+def _columns(text: Text, table: Any, line: int) -> Columns:
+    ids, sources, messages = (_strings(table, name) for name in ("id", "source", "message"))
+    if table["message"].null_count < len(table):
+        messages = [message or None for message in messages]
+        require(max(map(len, filter(None, messages)), default=0) <= limits.MESSAGE_CHARACTERS)
+    facts = np.zeros(len(table), FACTS)
+    facts["verdict"] = _verdicts(table, messages)
+    words, lists = _numbered(table)
+    trees = tree_columns.read(_column(table, "tree"), words)
+    require(trees and is_normalized("NFC", " ".join(filter(None, words))))
+    assert trees
+    columns = Columns(line, facts, ids, sources, messages, words)
+    if text.known and table["tokens"].null_count == table["text"].null_count == len(table):
+        require(not len(lists["lemmas"].values) and not len(lists["tags"].values))
+        columns = _with_named_sentences(text, columns)
+    else:
+        columns = _with_sentences(text, columns, table, lists, trees)
+    places = _column(table, "error_at")
+    is_given, given = _flags(places.is_valid()), places.fill_null(0).to_numpy()
+    require(((given >= 0) & (given <= facts["length"])).all())
+    facts["error_place"] = given + is_given
+    return replace(columns, parses=_parses(columns, _column(table, "rules"), lists, trees))
 
 
-def read(text: Text) -> Iterator[Record | Columns]:
-    """The file must be UTF-8."""
-    number = 1
-    with text.source.path.open("rb") as file:
-        while block := file.read(_BLOCK_BYTES) + file.readline(_BLOCK_BYTES):
-            started = number > 1
-            if not block.endswith(b"\n") and file.peek(1):
-                file.seek(-len(block), io.SEEK_CUR)
-                yield from jsonl.records(text, text.lines_of(file, number), started)
-                return
-            try:
-                columns = _columns(text, block, number)
-            except (_NotPlain, pa.ArrowException, UnicodeError):
-                yield from jsonl.records(text, text.lines_of(io.BytesIO(block), number), started)
-                number += block.count(b"\n") + block.count(b"\r") - block.count(b"\r\n")
-            else:
-                yield columns
-                number += len(columns.ids)
+def _column(table: Any, name: str) -> Any:
+    return table[name].chunk(0) if table[name].num_chunks == 1 else table[name].combine_chunks()
 
 
-def _require(condition: object) -> None:
-    if not condition:
-        raise _NotPlain
-
-
-def _table(block: bytes) -> Any:
-    """pyarrow takes objects wherever they stand, so check that each line has one."""
-    data = np.frombuffer(block if block.endswith(b"\n") else block + b"\n", np.uint8)
-    ends = np.flatnonzero(data == ord("\n"))
-    starts, returns = np.append(0, ends[:-1] + 1), data[ends - 1] == ord("\r")
-    _require((data[starts] == ord("{")).all() and (data[ends - 1 - returns] == ord("}")).all())
-    _require(np.count_nonzero(data == ord("\r")) == returns.sum())
-    _require((ends - starts).max() <= settings().max_line_length and b"\\u0000" not in block)
-    for row in np.flatnonzero(ends - starts > 2 * _MOST_BRACKETS):
-        line = block[starts[row] : ends[row]]
-        _require(line.count(b"[") + line.count(b"{") <= _MOST_BRACKETS)
-    _require(not ((b"NaN" in block or b"Inf" in block) and _NOT_A_NUMBER.search(block)))
-    # Left to itself, pyarrow builds a column for each key at any depth, with a cell for every line.
-    # A key that only the line reader knows must be null, and any other value stops it at once.
-    id_type = pa.int64() if _NUMBER_FOR_ID.search(block, 0, ends[0]) else pa.string()
-    schema = pa.schema([("id", id_type), *_PLAIN_KEYS, *((key, pa.null()) for key in _OTHER_KEYS)])
-    table = json.read_json(
-        pa.BufferReader(block),
-        json.ReadOptions(use_threads=False, block_size=len(block) + 1),
-        json.ParseOptions(explicit_schema=schema, unexpected_field_behavior="ignore"),
-    )
-    _require(len(table) == len(ends))
-    if not block.isascii():
-        block.decode()
-    return table
+def _flags(column: Any) -> Any:
+    return column.to_numpy(zero_copy_only=False)
 
 
 def _strings(table: Any, name: str) -> list[Any]:
     if table[name].null_count == len(table):
         return [None] * len(table)
     strings: list[Any] = table[name].cast(pa.string()).to_numpy().tolist()
-    _require(is_normalized("NFC", " ".join(filter(None, strings))))
+    require(is_normalized("NFC", " ".join(filter(None, strings))))
     return strings
 
 
-def _columns(text: Text, block: bytes, line: int) -> Columns:
-    table = _table(block)
-    _require(not table["status"].null_count)
-    statuses = table["status"].combine_chunks().dictionary_encode()
-    found = [*filter(None, map(verdicts.word_verdict, statuses.dictionary.to_pylist()))]
-    _require(len(found) == len(statuses.dictionary))
-    ids, sources, texts, said = (_strings(table, n) for n in ("id", "source", "text", "message"))
-    _require(max(map(len, filter(None, said)), default=0) <= limits.MESSAGE_CHARACTERS)
-    common = line, found, statuses.indices.to_numpy(), ids
-    messages: list[str | None] = (
-        [each or None for each in said] if any(said) else [None] * len(said)
-    )
-    if Verdict.ERROR in found:
-        erred = np.array([each is Verdict.ERROR for each in found])[statuses.indices.to_numpy()]
-        _require(
-            not any(verdicts.LEXICAL_GAP.search(said[row] or "") for row in np.flatnonzero(erred))
-        )
-    tokens = table["tokens"].combine_chunks()
-    if tokens.null_count == table["text"].null_count == len(table):
-        known = text.known
-        _require(known and None not in ids)
-        assert known
-        rows = known.rows(ids)
-        _require(
-            (rows >= 0).all()
-            and known.lengths[rows].all()
-            and not known.is_ungrammatical[rows].any()
-        )
-        given, sources = sources, known.sources(rows)
-        if any(given):
-            sources = [own or earlier for own, earlier in zip(given, sources, strict=True)]
-        stored, none = known.sentence_ids[rows], np.zeros(0, np.int32)
-        return Columns(
-            *common, sources, messages, known.lengths[rows], stored, [], none, texts, stored
-        )
+def _verdicts(table: Any, messages: list[str | None]) -> Ints:
+    require(not table["status"].null_count)
+    statuses = _column(table, "status").dictionary_encode()
+    meant = list(map(verdicts.word_verdict, statuses.dictionary.to_pylist()))
+    require(all(meant))
+    numbers: Ints = np.array(list(map(VERDICTS.index, meant)))[statuses.indices.to_numpy()]
+    for row in np.flatnonzero(numbers == VERDICTS.index(Verdict.ERROR)).tolist():
+        if verdicts.LEXICAL_GAP.search(messages[row] or ""):
+            numbers[row] = VERDICTS.index(Verdict.FAILED)
+    return numbers
 
-    is_split = tokens.null_count > 0
-    if is_split:
-        _require(tokens.null_count == len(table) and not table["text"].null_count)
-        _require(text.options.tokenizer is Tokenizer.SPACES)
-        tokens = pc.split_pattern(table["text"].combine_chunks(), " ")
-    lengths, encoded = pc.list_value_length(tokens).to_numpy(), tokens.flatten().dictionary_encode()
-    _require(
-        lengths.min() > 0 and lengths.max() <= settings().max_tokens and not encoded.null_count
-    )
-    words = encoded.dictionary.to_numpy(zero_copy_only=False).tolist()
-    _require(all(words) and is_normalized("NFC", spaced := " ".join(words)))
-    if is_split:
-        _require(spaced.split() == words)  # no other white space
-        _require(not any(UNSPACED.search(texts[row]) for row in np.flatnonzero(lengths <= 2)))
-    joined = pc.binary_join(tokens, " ").to_numpy(zero_copy_only=False).tolist()
-    contents = joined
+
+def _is_split(table: Any) -> bool:
+    """Whether the tokens are the pieces of the texts."""
+    return bool(table["tokens"].null_count == len(table) > table["text"].null_count)
+
+
+def _numbered(table: Any) -> tuple[list[str | None], _Lists]:
+    """The words of all lists, each once, and the lists as places among those."""
+    lists = {name: _column(table, name) for name in ("tokens", "lemmas", "tags", "rules", "types")}
+    if _is_split(table):
+        lists["tokens"] = pc.split_pattern(_column(table, "text"), " ")
+    strings = {name: column.flatten() for name, column in lists.items()}
+    if pa.types.is_struct(strings["rules"].type):
+        strings["rules"] = strings["rules"].flatten()[0]
+    encoded = pa.concat_arrays(list(strings.values())).dictionary_encode()
+    numbers = encoded.indices.fill_null(-1).to_numpy() + 1
+    values = np.split(numbers, np.cumsum(list(map(len, strings.values()))))
+    return [None, *encoded.dictionary.to_numpy(zero_copy_only=False).tolist()], {
+        name: Ragged(pc.list_value_length(column).fill_null(0).to_numpy(), own)
+        for (name, column), own in zip(lists.items(), values, strict=False)
+    }
+
+
+def _with_named_sentences(text: Text, columns: Columns) -> Columns:
+    known, facts = text.known, columns.facts
+    assert known
+    require(None not in columns.ids)
+    rows = known.rows(columns.ids)
+    require((rows >= 0).all() and known.lengths[rows].all())
+    require(not known.is_ungrammatical[rows].any())
+    facts["sentence_id"] = facts["content"] = known.sentence_ids[rows]
+    facts["length"], sources = known.lengths[rows], known.sources(rows)
+    if any(columns.sources):
+        sources = [own or earlier for own, earlier in zip(columns.sources, sources, strict=True)]
+    return replace(columns, sources=sources)
+
+
+def _with_sentences(
+    text: Text, columns: Columns, table: Any, lists: _Lists, trees: Trees
+) -> Columns:
+    words, texts, tokens = columns.words, _strings(table, "text"), lists["tokens"]
+    if _is_split(table):
+        require(text.options.tokenizer is Tokenizer.SPACES)
+        used = [words[number] or "" for number in np.flatnonzero(np.bincount(tokens.values))]
+        require(" ".join(used).split() == used)  # no other white space
+        short = np.flatnonzero(tokens.lengths <= 2).tolist()
+        require(not any(UNSPACED.search(texts[row] or "") for row in short))
+    if not tokens.lengths.all():
+        has_neither = _flags(pc.and_(table["tokens"].is_null(), table["text"].is_null()))
+        require(not text.known)
+        tokens = tokens.otherwise(trees.leaves.only(has_neither))
+    require(tokens.lengths.min() > 0 and tokens.lengths.max() <= settings().max_tokens)
+    require(np.array(list(map(bool, words)))[tokens.values].all())
+    for name in "lemmas", "tags":
+        _require_one_a_token(lists[name], tokens.lengths)
+
+    offsets = np.append(tokens.starts, len(tokens.values)).astype(np.int32)
+    spelled = pa.ListArray.from_arrays(offsets, pa.array(words, pa.string()).take(tokens.values))
+    contents = joined = pc.binary_join(spelled, " ")
     if table["text"].null_count < len(table):
-        contents = [own or whole for own, whole in zip(texts, joined, strict=True)]
-        texts = [None if own == whole else own for own, whole in zip(texts, joined, strict=True)]
-    hashes = np.fromiter(map(hash, contents), np.int64)
-    return Columns(
-        *common, sources, messages, lengths, hashes, words, encoded.indices.to_numpy(), texts
+        given = _column(table, "text")
+        contents = pc.if_else(pc.not_equal(given, "").fill_null(False), given, joined)
+        for row in np.flatnonzero(_flags(pc.equal(given, joined).fill_null(False))).tolist():
+            texts[row] = None
+    encoded = contents.cast(pa.binary()).to_numpy(zero_copy_only=False)
+    columns.facts["content"] = np.fromiter(map(xxh3_64_intdigest, encoded), np.uint64) >> 1
+    columns.facts["length"] = tokens.lengths
+    rows = np.arange(len(table))
+    return replace(
+        columns, sentences=Sentences(rows, texts, tokens, lists["lemmas"], lists["tags"])
     )
+
+
+def _require_one_a_token(column: Ragged, lengths: Ints) -> None:
+    require(((column.lengths == 0) | (column.lengths == lengths)).all())
+
+
+def _parses(columns: Columns, given_rules: Any, lists: _Lists, trees: Trees) -> Parses:
+    lengths, rules, types = columns.facts["length"], lists["rules"], lists["types"]
+    has_tree = (trees.leaves.lengths > 0) & (rules.lengths == 0)
+    if not (len(rules.values) or len(types.values) or has_tree.any()):
+        return Parses()
+    name_lengths = np.array([len(word or "") for word in columns.words])
+    _require_one_a_token(types, lengths)
+    types = Ragged(types.lengths, types.values * (name_lengths[types.values] > 0)).without_blanks()
+    starts, ends = _places(given_rules.flatten(), rules, lengths)
+    if has_tree.any():
+        _require_one_a_token(trees.leaves.only(has_tree), lengths)
+        rules = rules.otherwise(trees.rules)
+        starts, ends = starts.otherwise(trees.starts), ends.otherwise(trees.ends)
+        types = types.otherwise(trees.types.only(has_tree).without_blanks())
+    of_rules = name_lengths[rules.values]
+    longest = max(of_rules.max(initial=0), name_lengths[types.values].max(initial=0))
+    require(of_rules.all() and longest <= limits.NAME_CHARACTERS)
+    require(rules.lengths.max() <= limits.RULES_A_TOKEN * settings().max_tokens)
+    # The other rows are empty, so the values stay as they are.
+    rows = np.flatnonzero(has_tree | (rules.lengths > 0) | (types.lengths > 0))
+    kept = (Ragged(column.lengths[rows], column.values) for column in (rules, starts, ends, types))
+    return Parses(rows, *kept)
+
+
+def _places(given: Any, rules: Ragged, lengths: Ints) -> tuple[Ragged, Ragged]:
+    """Where the listed rules start and end."""
+    starts = ends = np.zeros(len(given), np.int32)
+    if pa.types.is_struct(given.type):
+        _, *places = given.flatten()
+        has_start, has_end = (_flags(column.is_valid()) for column in places)
+        starts, ends = (column.fill_null(0).to_numpy() for column in places)
+        fits = (starts >= 0) & (starts < ends) & (ends <= np.repeat(lengths, rules.lengths))
+        require((has_start == has_end).all() and (fits | ~has_start).all())
+    return Ragged(rules.lengths, starts), Ragged(rules.lengths, ends)

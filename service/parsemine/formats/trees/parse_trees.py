@@ -8,8 +8,8 @@ from parsemine.formats.record import Parse, Rule
 
 # An opening bracket with its label, a closing one, or a word, which may be an escaped bracket.
 _TOKEN = re.compile(r"\(\s*+([^\s()]*+)|(\))|(\\[()](?=\s*+\))|[^\s()]++)")
-_ESCAPED = {"-LRB-": "(", "-RRB-": ")", "\\(": "(", "\\)": ")"}
-_TRACE = "-NONE-"
+ESCAPED = {"-LRB-": "(", "-RRB-": ")", "\\(": "(", "\\)": ")"}
+TRACE = "-NONE-"
 
 
 @dataclass
@@ -44,8 +44,8 @@ def read(notation: str) -> Parse:
                 types[-1] = node.label
             elif node.label and len(leaves) > node.start:
                 rules[node.rule].start, rules[node.rule].end = node.start, len(leaves)
-        elif stack[-1].label != _TRACE:
-            leaves.append(_ESCAPED.get(word, word))
+        elif stack[-1].label != TRACE:
+            leaves.append(ESCAPED.get(word, word))
             types.append(None)
     if stack:
         raise ValueError(f"lacks the closing bracket of {quoted(stack[-1].label)}")

@@ -42,6 +42,7 @@ class ExplanationRow(Table):
     in_faults: Mapped[int] = mapped_column(server_default="0")  # failures that were left out
     evidence: Mapped[list[str]] = mapped_column(ARRAY(Text))
     unexplained_positions: Mapped[Any] = mapped_column(Numbers, deferred=True)
+    input_digest: Mapped[bytes | None]  # of a run's own: all that they were made from
 
 
 class FindingRow(Table):

@@ -75,12 +75,23 @@ def examine_parts() -> Iterator[HealthCheck]:
         yield _check(
             "workers", f"{part}s that are running: {len(alive)}", fail=advice * (not alive)
         )
-        for each in alive:
-            if each.version != __version__:
-                found = f"the {part} {each.name} is parsemine {each.version}"
+        for process in alive:
+            if process.version != __version__:
+                found = f"the {part} {process.name} is parsemine {process.version}"
                 yield _check("workers", found, warn=f"run {__version__} everywhere")
             if part == "worker":
-                yield disks.room(f"TMPDIR of the worker {each.name}", each.free_scratch_bytes)
+                yield disks.room(f"TMPDIR of the worker {process.name}", process.free_scratch_bytes)
+            if process.has_work_database:
+                yield _work_database(process)
+
+
+def _work_database(worker: presence.Presence) -> HealthCheck:
+    if fault := worker.work_database_fault:
+        found = (
+            f"the worker {worker.name} takes no jobs, as it cannot use its work database: {fault}"
+        )
+        return _check("workers", found, fail="check PARSEMINE_WORK_DATABASE_URL, and read its log")
+    return _check("workers", f"the worker {worker.name} has a work database, which answers")
 
 
 def examine_queue() -> HealthCheck:

@@ -14,8 +14,14 @@ from parsemine.releases.findings.tables import FindingRow
 from parsemine_worker.corpus import verdicts
 from parsemine_worker.corpus.pairs import Pairs
 from parsemine_worker.jobs.workspace import Workspace
+from parsemine_worker.mining import reuse
 from parsemine_worker.mining.explaining import of_words, stored_cases
-from parsemine_worker.mining.explaining.rows import ExplanationRows, Owner, annotated_keys
+from parsemine_worker.mining.explaining.rows import (
+    ExplanationRows,
+    Owner,
+    annotated_keys,
+    same_as_baseline,
+)
 from parsemine_worker.mining.explaining.stored_corpus import StoredCorpus
 from parsemine_worker.mining.findings.explanation import Explanation, explain
 from parsemine_worker.mining.findings.inputs.cases import Cases, Role
@@ -27,8 +33,14 @@ def of_run(work: Workspace, run: RunRow) -> ExplanationRows:
         return of_words.of_run(work, verdicts.read(work, run))
     corpus = StoredCorpus(work, run.parser.team_id, run.parser.team_id)
     cases = stored_cases.of_run(work, run)
+    columns = [column for column in vars(cases).values() if isinstance(column, np.ndarray)]
+    digest = reuse.input_digest((cases.message_texts, sorted(annotated_keys(run))), columns)
+    if copied := same_as_baseline(run, digest):
+        return copied
     (explanation,) = _explain(corpus, cases, run, _findings_of_baseline(work, run))
-    return _rows(explanation, cases, Owner(run))
+    rows = _rows(explanation, cases, Owner(run))
+    rows.explanation.input_digest = digest
+    return rows
 
 
 def _findings_of_baseline(work: Workspace, run: RunRow) -> dict[str, Ints]:

@@ -64,6 +64,27 @@ class Owner:
         return ExplanationRows(row, findings)
 
 
+def same_as_baseline(run: RunRow, input_digest: bytes) -> ExplanationRows | None:
+    """A copy of the baseline's own findings, if those were made from the same input."""
+    same = select(ExplanationRow.__table__).filter_by(
+        run_id=run.baseline_id, input_digest=input_digest
+    )
+    is_whole = select(RunRow.id).filter_by(
+        id=run.baseline_id, parser_id=run.parser_id, pruned_at=None
+    )
+    with transaction() as session:
+        if (explanation := session.execute(same).mappings().first()) is None:
+            return None
+        own = select(FindingRow.__table__).filter_by(explanation_id=explanation["id"])
+        findings = [FindingRow(**row) for row in session.execute(own).mappings()]
+        # Asked last, since retention empties these rows.
+        if not session.scalar(is_whole):
+            return None
+    return ExplanationRows(
+        ExplanationRow(**{**explanation, "id": None, "run_id": run.id}), findings
+    )
+
+
 def annotated_keys(run: RunRow) -> set[str]:
     with transaction() as session:
         return set(session.scalars(select(AnnotationRow.form).filter_by(parser_id=run.parser_id)))

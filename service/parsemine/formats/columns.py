@@ -1,0 +1,66 @@
+"""Many records at once, a field as one array. A large file is read into these."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parsemine import arrays
+from parsemine.arrays import Ints, Ragged
+from parsemine.choices import Verdict
+
+VERDICTS = (Verdict.PARSED, Verdict.FAILED, Verdict.TIMEOUT, Verdict.ERROR, Verdict.SKIPPED)
+
+# What a record comes to. It is all that is kept of a known line, and so part of the stored format.
+FACTS = np.dtype(
+    [
+        ("line_digest", "<u8", 2),  # zeros if the line must be read again next time
+        ("content", "<i8"),  # as `Cleaner` hashes its text
+        ("sentence_id", "<i4"),  # 0 until it is stored
+        ("parse_id", "<i4"),  # likewise, or if it has no parse
+        ("length", "<i2"),  # in tokens
+        ("error_place", "<i2"),  # from 1; 0 for none
+        ("verdict", "u1"),  # its place in VERDICTS
+    ]
+)
+Facts = NDArray[Any]
+
+_NO_ROWS = Ragged(arrays.NONE, arrays.NONE)
+
+
+@dataclass(frozen=True)
+class Sentences:
+    """Those that are given in full. Lemmas and tags have a word for each token, or an empty row."""
+
+    rows: Ints = field(default_factory=lambda: arrays.NONE)  # among the records
+    texts: list[str | None] = field(default_factory=list)
+    tokens: Ragged = _NO_ROWS
+    lemmas: Ragged = _NO_ROWS
+    tags: Ragged = _NO_ROWS
+
+
+@dataclass(frozen=True)
+class Parses:
+    """Those that are given in full. A rule whose place is unknown starts and ends at 0."""
+
+    rows: Ints = field(default_factory=lambda: arrays.NONE)  # among the records
+    rules: Ragged = _NO_ROWS
+    starts: Ragged = _NO_ROWS
+    ends: Ragged = _NO_ROWS
+    types: Ragged = _NO_ROWS  # a word for each token, or an empty row
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Clean records on consecutive lines."""
+
+    line: int  # the first
+    facts: Facts
+    ids: list[str | None]
+    sources: list[str | None]
+    messages: list[str | None]
+    # Sentences and parses give a word by its place in this list, whose first stands for none.
+    words: list[str | None] = field(default_factory=lambda: [None])
+    sentences: Sentences = Sentences()
+    parses: Parses = Parses()

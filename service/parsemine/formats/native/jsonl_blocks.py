@@ -1,0 +1,135 @@
+"""Reads a large JSON Lines file block by block, each in the quickest way that gives the same records.
+
+The lines that an earlier upload had are recalled, and the others are read in columns. If one of those is
+not plainly right, they go line by line through `jsonl`, which names the place of a fault.
+"""
+
+import io
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import compress, pairwise
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from parsemine import arrays
+from parsemine.arrays import Flags
+from parsemine.formats import known_lines
+from parsemine.formats.columns import FACTS, VERDICTS, Columns, Facts
+from parsemine.formats.decoding.text import Text
+from parsemine.formats.known_lines import Digests
+from parsemine.formats.native import jsonl, jsonl_columns
+from parsemine.formats.record import Record, Stored
+
+_BLOCK_BYTES = 4 << 20
+
+
+class _Names(msgspec.Struct, gc=False):
+    """What the facts of a known line lack. The decoder passes over its other keys."""
+
+    id: str | int | float | None = None
+    source: str | int | None = None
+    message: Any = None
+
+
+_decode_names = msgspec.json.Decoder(_Names).decode
+
+
+def read(text: Text) -> Iterator[Record | Columns]:
+    """The file must be UTF-8."""
+    number = 1
+    with text.source.path.open("rb") as file:
+        while block := file.read(_BLOCK_BYTES) + file.readline(_BLOCK_BYTES):
+            if not block.endswith(b"\n") and file.peek(1):
+                file.seek(-len(block), io.SEEK_CUR)
+                yield from jsonl.records(text, text.lines_of(file, number), number > 1)
+                return
+            lines = io.BytesIO(block).readlines()
+            lone_returns = b"\r" in block and block.count(b"\r") - block.count(b"\r\n")
+            if lone_returns:  # they end lines too
+                yield from jsonl.records(text, text.lines_of(io.BytesIO(block), number), number > 1)
+            else:
+                yield from _block(text, lines, number)
+            number += len(lines) + lone_returns
+
+
+def _block(text: Text, lines: list[bytes], first: int) -> Iterator[Record | Columns]:
+    digests = known_lines.digests(lines, text.options, may_name_sentences=text.known is not None)
+    is_known, facts = np.zeros(len(lines), bool), np.zeros(0, FACTS)
+    if text.known_lines:
+        is_known, facts = text.known_lines.find(digests)
+    recalled = _recalled(list(compress(lines, is_known.tolist())), facts, first)
+    if is_known.all():
+        yield recalled
+    elif new := jsonl_columns.read(text, b"".join(compress(lines, (~is_known).tolist())), first):
+        # A line that names its sentence means what the earlier run says, which may change.
+        new.facts["line_digest"][new.sentences.rows] = digests[~is_known][new.sentences.rows]
+        yield _interleaved(recalled, new, is_known) if is_known.any() else new
+    else:
+        yield from _one_by_one(text, lines, digests, recalled, is_known)
+
+
+def _recalled(lines: list[bytes], facts: Facts, first: int) -> Columns:
+    names = list(map(_decode_names, lines))
+    return Columns(
+        first,
+        facts,
+        ids=[None if line.id is None else str(line.id) for line in names],
+        sources=[None if line.source is None else str(line.source) for line in names],
+        messages=[line.message or None for line in names],
+    )
+
+
+def _interleaved(recalled: Columns, new: Columns, is_known: Flags) -> Columns:
+    new_rows = np.flatnonzero(~is_known)
+    order = np.append(np.flatnonzero(is_known), new_rows).argsort(kind="stable")
+
+    def in_order(known: list[str | None], others: list[str | None]) -> list[str | None]:
+        return list(np.array(known + others, object)[order].tolist())
+
+    return replace(
+        new,
+        facts=np.append(recalled.facts, new.facts)[order],
+        ids=in_order(recalled.ids, new.ids),
+        sources=in_order(recalled.sources, new.sources),
+        messages=in_order(recalled.messages, new.messages),
+        sentences=replace(new.sentences, rows=new_rows[new.sentences.rows]),
+        parses=replace(new.parses, rows=new_rows[new.parses.rows]),
+    )
+
+
+def _one_by_one(
+    text: Text, lines: list[bytes], digests: Digests, recalled: Columns, is_known: Flags
+) -> Iterator[Record]:
+    first, known = recalled.line, _records(recalled, np.flatnonzero(is_known).tolist())
+    for start, end in pairwise([*np.flatnonzero(arrays.firsts(is_known)).tolist(), len(lines)]):
+        if is_known[start]:
+            yield from (next(known) for _ in range(start, end))
+            continue
+        numbered = text.lines_of(io.BytesIO(b"".join(lines[start:end])), first + start)
+        warned = text.times_warned
+        for record in jsonl.records(text, numbered, first + start > 1):
+            line = lines[record.line - first]
+            # Recalling it would give no warning, and takes no byte-order mark.
+            if text.times_warned == warned and not record.stored and line.startswith(b"{"):
+                record.line_digest = digests[record.line - first].tobytes()
+            yield record
+            warned = text.times_warned
+
+
+def _records(recalled: Columns, rows: list[int]) -> Iterator[Record]:
+    columns = rows, recalled.facts.tolist(), recalled.ids, recalled.sources, recalled.messages
+    for row, facts, key, source, message in zip(*columns, strict=True):
+        digest, content, sentence_id, parse_id, length, error_place, verdict = facts
+        yield Record(
+            recalled.line + row,
+            VERDICTS[verdict],
+            id=key,
+            source=source,
+            message=message,
+            stored=Stored(sentence_id, length, parse_id),
+            error_at=error_place - 1 if error_place else None,
+            content=content,
+            line_digest=digest.tobytes(),
+        )

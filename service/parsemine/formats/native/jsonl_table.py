@@ -1,0 +1,76 @@
+"""Parses a block of JSON Lines with pyarrow, if that takes it just as the line reader would."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import json
+
+from parsemine.formats.native import jsonl
+from parsemine.settings import settings
+
+_PLAIN_KEYS = [
+    *((name, pa.list_(pa.string())) for name in ("tokens", "lemmas", "tags", "types")),
+    *((name, pa.string()) for name in ("text", "status", "source", "message", "tree")),
+    ("error_at", pa.int32()),
+]
+_PLACED_RULE = pa.struct([("name", pa.string()), ("start", pa.int32()), ("end", pa.int32())])
+_OTHER_KEYS = sorted(jsonl.KEYS - {"id", "rules", *(name for name, _ in _PLAIN_KEYS)})
+_NUMBER_FOR_ID = re.compile(rb'"id"\s*:\s*-?\d')
+_FIRST_RULE = re.compile(rb'"rules"\s*:\s*\[\s*(["{])')
+_NOT_A_NUMBER = re.compile(rb"[:,\[]\s*-?(?:NaN|Inf)")  # pyarrow takes these, which are not JSON
+_MOST_BRACKETS = 500  # in a line; with more, it may be nested too deeply to be read at all
+
+
+class NotPlain(Exception):
+    """The lines must be read one by one."""
+
+
+def require(condition: object) -> None:
+    if not condition:
+        raise NotPlain
+
+
+def read(block: bytes) -> Any:
+    """A row for each line. Any CR in the block must stand before an LF."""
+    line_count = _plain_lines(block)
+    # Left to itself, pyarrow builds a column for each key at any depth, with a cell for every line.
+    # A key that only the line reader knows must be null, and any other value stops it at once.
+    has_numbers_for_ids = _NUMBER_FOR_ID.search(block.partition(b"\n")[0])
+    first_rule = _FIRST_RULE.search(block) if b'"rules"' in block else None
+    schema = [
+        ("id", pa.int64() if has_numbers_for_ids else pa.string()),
+        ("rules", pa.list_(pa.string() if first_rule and first_rule[1] == b'"' else _PLACED_RULE)),
+        *_PLAIN_KEYS,
+        *((key, pa.null()) for key in _OTHER_KEYS),
+    ]
+    table = json.read_json(
+        pa.BufferReader(block),
+        json.ReadOptions(use_threads=False, block_size=len(block) + 1),
+        json.ParseOptions(explicit_schema=pa.schema(schema), unexpected_field_behavior="ignore"),
+    )
+    require(len(table) == line_count)
+    return table
+
+
+def _plain_lines(block: bytes) -> int:
+    """How many there are. pyarrow takes objects wherever they stand, so each line must have one."""
+    data = np.frombuffer(block if block.endswith(b"\n") else block + b"\n", np.uint8)
+    ends = np.flatnonzero(data == ord("\n"))
+    starts, returns = np.append(0, ends[:-1] + 1), data[ends - 1] == ord("\r")
+    require((data[starts] == ord("{")).all() and (data[ends - 1 - returns] == ord("}")).all())
+    longest = (ends - starts).max()
+    require(longest <= settings().max_line_length and not _has(block, b"\\u0000"))
+    if longest > _MOST_BRACKETS:
+        brackets = np.flatnonzero(data | 0x20 == ord("{"))  # `[` differs from it in that bit
+        require(np.diff(brackets.searchsorted(ends), prepend=0).max() <= _MOST_BRACKETS)
+    require(not ((_has(block, b"NaN") or _has(block, b"Inf")) and _NOT_A_NUMBER.search(block)))
+    if not block.isascii():
+        block.decode()
+    return len(ends)
+
+
+def _has(block: bytes, text: bytes) -> bool:
+    """Looking for one byte is many times as quick."""
+    return text[:1] in block and text in block

@@ -1,0 +1,21 @@
+-- Give an analysis the results of an earlier one with the same input. All is read from one snapshot, and
+-- no row comes back if retention or a deletion has taken that one by then.
+WITH source AS (
+    SELECT number, run_id FROM analyses JOIN runs ON runs.id = run_id WHERE number = %(earlier)s AND pruned_at IS NULL
+), suspects AS (
+    INSERT INTO suspects (
+        analysis, id, suspicion, occurrences, failed_occurrences, sentences, failed_sentences, length,
+        balanced_rank, certain_rank, frequent_rank, form, folded, main_positions, parsed_positions, history)
+    SELECT %(analysis)s, id, suspicion, occurrences, failed_occurrences, sentences, failed_sentences, length,
+           balanced_rank, certain_rank, frequent_rank, form, folded, main_positions, parsed_positions, history
+    FROM suspects WHERE analysis = (SELECT number FROM source)
+    ORDER BY balanced_rank
+), packs AS (
+    INSERT INTO rare_forms (analysis, last_hash, ids, suspicions, occurrences, lengths, forms, folded)
+    SELECT %(analysis)s, last_hash, ids, suspicions, occurrences, lengths, forms, folded
+    FROM rare_forms WHERE analysis = (SELECT number FROM source)
+), shapes AS (
+    INSERT INTO expansions (analysis, position, shapes)
+    SELECT %(analysis)s, position, shapes FROM expansions WHERE analysis = (SELECT number FROM source)
+)
+SELECT number FROM source
