@@ -1,5 +1,9 @@
 """Starts a worker. `parsemine worker` and `parsemine serve` run this."""
 
+import gc
+
+gc.disable()  # importing makes no garbage, and looking for some would take a sixth of its time
+
 import sys
 from contextlib import ExitStack
 

@@ -17,6 +17,7 @@ from celery import Task, bootsteps
 from celery.signals import setup_logging, worker_process_init
 from celery.worker import state
 from sqlalchemy.exc import DBAPIError
+from sqlalchemy.orm import configure_mappers
 
 from parsemine import logs
 from parsemine.db.connections import engine
@@ -33,6 +34,7 @@ log = logging.getLogger(__name__)
 _MAIN_PROCESS = os.getpid()
 # Once, before the processes fork: the tables, and the jobs that every build waits for.
 engine()
+configure_mappers()
 for kind in "analysis", "comparison":
     import_module(HANDLERS[kind])
 tune()

@@ -26,6 +26,12 @@ from parsemine.schemas.formats import ReadOptions
 
 _LARGE_BYTES, _COLUMNS_FROM = 8 << 20, 1 << 20
 _PIPE_BYTES = 1 << 20  # a whole batch, so that neither process waits for the other to take it
+# Each batch needs the same large arrays, and getting their pages anew would take an eighth of the time.
+_MALLOC = {
+    "ARROW_DEFAULT_MEMORY_POOL": "system",
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
+}
 
 
 def read(
@@ -54,7 +60,9 @@ def _from_process(
     fetch_known_lines: Callable[[], Path | None],
 ) -> Batches:
     command = [sys.executable, "-P", "-c", f"import {__name__} as reader; reader.serve()"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as reader:
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=_MALLOC | dict(os.environ)
+    ) as reader:
         assert reader.stdin and reader.stdout
         for pipe in reader.stdin, reader.stdout:
             with suppress(AttributeError, OSError):  # only Linux has the setting

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from parsemine.embedded.children import python
+from parsemine.embedded.children import python, start_worker
 from parsemine.embedded.home import READY, Home
 from parsemine.errors import Unavailable
 from parsemine.settings import settings
@@ -25,7 +25,7 @@ class Embedded:
         home.create()
         self._share = home.lock("users", shared=True)
 
-    def start(self) -> None:
+    def start(self, *, is_brief: bool = False) -> None:
         """Start the supervisor unless one is running. It is ready a little later."""
         home = self.home
         with ExitStack() as stack:
@@ -42,7 +42,7 @@ class Embedded:
                 home.create()
             log = stack.enter_context(home.log.open("ab"))
             self._supervisor = subprocess.Popen(
-                python("parsemine.embedded.supervisor"),
+                python("parsemine.embedded.supervisor", *["--brief"] * is_brief),
                 env={**os.environ, "PARSEMINE_HOME": str(home.path)},
                 cwd="/",
                 stdin=subprocess.DEVNULL,
@@ -91,12 +91,12 @@ class Embedded:
 
 @contextmanager
 def backend(
-    *, worker: bool, meanwhile: Callable[[], None] = lambda: None
+    *, worker: bool, meanwhile: Callable[[], None] = lambda: None, is_brief: bool = False
 ) -> Iterator[Callable[[], None]]:
     """Make this process's settings name a migrated database and a broker.
 
     `meanwhile` is called once the settings are right, while the servers still start. The function
-    that is yielded starts again whatever has died.
+    that is yielded starts again whatever has died. `is_brief`: the command may well be over in seconds.
     """
     if settings().database_url:
         with _configured(worker, meanwhile) as revive:
@@ -104,7 +104,7 @@ def backend(
         return
     embedded = Embedded(Home(settings().home))
     try:
-        embedded.start()
+        embedded.start(is_brief=is_brief)
         os.environ.update(embedded.home.environment())
         settings.cache_clear()
         meanwhile()
@@ -123,9 +123,10 @@ def _configured(worker: bool, meanwhile: Callable[[], None]) -> Iterator[Callabl
     if not worker:
         yield lambda: None
         return
-    child = background.start_worker()
+    child = start_worker()
     try:
         with background.sweeping():
             yield child.revive
     finally:
-        background.stop_worker(child)
+        child.stop()
+        background.clear_up_after(child)

@@ -1,7 +1,6 @@
-"""A worker and a sweeper, run beside the API."""
+"""The sweeper that runs beside the API, and what is left to do when the worker there stops."""
 
 import logging
-import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
@@ -13,19 +12,14 @@ from parsemine.builds.scheduler import keep_sweeping
 from parsemine.db.connections import transaction
 from parsemine.db.statements import query
 from parsemine.embedded import work_server
-from parsemine.embedded.children import Child, python
+from parsemine.embedded.children import Child
 from parsemine.jobs.presence import name_of
 
 log = logging.getLogger(__name__)
 
 
-def start_worker() -> Child:
-    # Asked politely, Celery would finish its jobs first. They are safe to interrupt at any point.
-    return Child(python("parsemine_worker"), signal.SIGKILL)
-
-
-def stop_worker(worker: Child) -> None:
-    worker.stop()
+def clear_up_after(worker: Child) -> None:
+    """Once it is stopped."""
     work_server.remove_abandoned()
     try:
         with transaction() as session:

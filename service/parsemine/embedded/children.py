@@ -95,3 +95,8 @@ class Child:
 def python(module: str, *arguments: str) -> list[str]:
     # -P: a user's file named like a library, in the current folder, must not be imported.
     return [sys.executable, "-P", "-m", module, *arguments]
+
+
+def start_worker() -> Child:
+    # Asked politely, Celery would finish its jobs first. They are safe to interrupt at any point.
+    return Child(python("parsemine_worker"), signal.SIGKILL)

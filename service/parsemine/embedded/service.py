@@ -20,6 +20,8 @@ from parsemine.errors import Invalid, Unavailable
 from parsemine.server import scratch
 from parsemine.settings import settings
 
+_FOR_ONE_COMMAND = 0  # in place of a number of web processes
+
 
 @dataclass(frozen=True)
 class Address:
@@ -50,11 +52,29 @@ def temporary() -> Iterator[Address]:
         home = Home(settings().home)
         home.create()
         log = stack.enter_context(home.log.open("ab"))
-        stack.enter_context(_serving(listener, 1, True, signal.SIGKILL, stdout=log, stderr=log))
+        stack.enter_context(
+            _serving(listener, _FOR_ONE_COMMAND, True, signal.SIGKILL, stdout=log, stderr=log)
+        )
         listener.close()  # so that requests fail, rather than wait, if the web server dies
-        from parsemine.embedded import operator
+        yield Address("http://localhost", _local_token(home, path), path)
 
-        yield Address("http://localhost", operator.local_token(home), path)
+
+def _local_token(home: Home, api_socket: str) -> str:
+    """The service is asked whether the kept one holds, since importing the database's code takes long."""
+    transport = httpx.HTTPTransport(
+        uds=api_socket, verify=False
+    )  # no TLS, so no certificates to load
+    with (
+        suppress(OSError, ValueError, httpx.HTTPError),
+        httpx.Client(transport=transport, timeout=None, trust_env=False) as http,
+    ):
+        secret = home.token.read_text().strip()
+        asked = {"Authorization": f"Bearer {secret}"}
+        if http.get("http://localhost/api/v1/me", headers=asked).is_success:
+            return secret
+    from parsemine.embedded import operator
+
+    return operator.local_token(home)
 
 
 def serve(
@@ -140,7 +160,9 @@ def _serving(
             scratch.folder()
         )  # where the web processes pool their metrics
         try:
-            revive_backend = stack.enter_context(backend(worker=worker, meanwhile=start_api))
+            revive_backend = stack.enter_context(
+                backend(worker=worker, meanwhile=start_api, is_brief=processes == _FOR_ONE_COMMAND)
+            )
 
             def revive() -> None:
                 revive_backend()

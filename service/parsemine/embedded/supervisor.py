@@ -4,26 +4,32 @@ holds a share of the `users` lock.
 It belongs to no one command, so two can run at once, and one that is killed leaves nothing behind.
 """
 
+import gc
 import os
 import shutil
 import signal
+import sys
 import time
 from contextlib import ExitStack, suppress
+from itertools import count
 from threading import Event, Thread
 
 from parsemine import logs
+from parsemine.db.resources import MIGRATIONS
 from parsemine.embedded import servers
-from parsemine.embedded.children import Child
+from parsemine.embedded.children import Child, start_worker
 from parsemine.embedded.home import READY, Home, write_private
 from parsemine.errors import Problem, Unavailable
 from parsemine.settings import settings
 
 _START_SECONDS = 600  # recovery after a crash can take minutes
 
+# A brief command is most often over by then, and spared the second that importing the sweeper takes.
+_SECONDS_UNSWEPT = 10
 _held: list[object] = []  # locked until this process exits, so that a new command waits for that
 
 
-def supervise(home: Home, stack: ExitStack) -> None:
+def supervise(home: Home, stack: ExitStack, *, is_brief: bool) -> None:
     unused = Event()
     signal.signal(signal.SIGTERM, lambda *_: unused.set())
 
@@ -39,49 +45,81 @@ def supervise(home: Home, stack: ExitStack) -> None:
     postgres = servers.start_postgres(home)
     stack.callback(postgres.stop, 120)
 
-    # Imported while PostgreSQL starts.
-    from parsemine.db import migrate
-    from parsemine.db.connections import transaction
-    from parsemine.db.statements import query
-    from parsemine.embedded import background
+    # It gets no message before all is ready, since the broker starts empty.
+    worker = start_worker()
+    stack.callback(_stop, worker)
 
     _await(postgres, home)
-    migrate.upgrade()
-    with transaction() as session:
-        query(session, "jobs/end_leases", {})
-    worker = background.start_worker()
-    stack.callback(background.stop_worker, worker)
-    stack.enter_context(background.sweeping())
-    write_private(home.state, READY)
-    while not unused.wait(1):
+    is_idle = _is_idle()
+    if not is_idle:
+        _catch_up()
+    sweeps_from = _SECONDS_UNSWEPT if is_brief and is_idle else 0
+    for seconds in count():
+        if seconds == sweeps_from:
+            from parsemine.embedded import background
+
+            stack.enter_context(background.sweeping())
+        if seconds == 0:
+            write_private(home.state, READY)
+        if unused.wait(1):
+            break
         for child in (postgres, valkey, worker):
             child.revive()
     home.state.unlink()
 
 
 def _await(postgres: Child, home: Home) -> None:
-    import psycopg
-
-    from parsemine.db.connections import connect
+    import psycopg  # while PostgreSQL starts
 
     deadline = time.monotonic() + _START_SECONDS
     while postgres.alive and time.monotonic() < deadline:
         with suppress(psycopg.OperationalError):
-            connect().close()
+            psycopg.connect(settings().database_url or "").close()
             return
-        time.sleep(0.05)
+        time.sleep(0.02)
     faults = [line for line in home.log.read_text(errors="replace").splitlines() if "FATAL" in line]
     raise Unavailable(f"PostgreSQL did not start: {''.join(faults[-1:])} (see {home.log})")
 
 
+def _is_idle() -> bool:
+    """Whether the schema is this release's and no job is unfinished, asked without SQLAlchemy."""
+    import psycopg
+
+    newest = max(path.name.partition("_")[0] for path in MIGRATIONS.glob("versions/*.py"))
+    unfinished = "SELECT FROM jobs WHERE finished_at IS NULL"
+    asked = f"SELECT version_num FROM alembic_version WHERE NOT EXISTS ({unfinished})"
+    with suppress(psycopg.Error), psycopg.connect(settings().database_url or "") as connection:
+        return connection.execute(asked).fetchall() == [(newest,)]
+    return False
+
+
+def _catch_up() -> None:
+    from parsemine.db import migrate
+    from parsemine.db.connections import transaction
+    from parsemine.db.statements import query
+
+    migrate.upgrade()
+    with transaction() as session:
+        query(session, "jobs/end_leases", {})
+
+
+def _stop(worker: Child) -> None:
+    worker.stop()
+    if settings().work_database_url or not _is_idle():
+        from parsemine.embedded import background
+
+        background.clear_up_after(worker)
+
+
 def main() -> None:
+    gc.set_threshold(50_000)  # most of its objects are its libraries
     logs.configure()
     home = Home(settings().home)
     os.environ.update(home.environment())
     settings.cache_clear()
     with ExitStack() as stack:
         try:
-            supervise(home, stack)
+            supervise(home, stack, is_brief="--brief" in sys.argv)
         except (Problem, OSError) as error:
             write_private(home.state, str(error))
 

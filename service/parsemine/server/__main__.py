@@ -1,6 +1,12 @@
-"""Serves the application with gunicorn: `python -m parsemine.server ADDRESS PROCESSES`."""
+"""Serves the application with gunicorn: `python -m parsemine.server ADDRESS PROCESSES`.
+
+It is for one command if PROCESSES is 0, and then has one.
+"""
 
 import gc
+
+gc.disable()  # importing makes no garbage, and looking for some would take a sixth of its time
+
 import logging
 import sys
 from typing import Any
@@ -28,7 +34,7 @@ class Server(BaseApplication):  # type: ignore[misc]
     def load_config(self) -> None:
         options: dict[str, Any] = {
             "bind": sys.argv[1],
-            "workers": int(sys.argv[2]),
+            "workers": int(sys.argv[2]) or 1,
             # A threaded worker goes on answering gunicorn while a long upload runs.
             "worker_class": "gthread",
             "threads": turns.THREADS,
@@ -50,10 +56,11 @@ class Server(BaseApplication):  # type: ignore[misc]
         # gunicorn quotes malformed requests, so its messages must pass through our redaction too.
         own = logging.getLogger("gunicorn.error")
         own.handlers, own.propagate = [], True
-        app = create_app()
+        app = create_app(for_one_command=sys.argv[2] == "0")
         # What is loaded by now lasts, and an answer makes thousands of objects but hardly a cycle.
         gc.freeze()
         gc.set_threshold(20_000)
+        gc.enable()
         # A short request must not wait 5 ms behind a long one each time that it needs the interpreter.
         sys.setswitchinterval(0.001)
         return app

@@ -98,7 +98,11 @@ pass `next` as `cursor` for the next page.
 """
 
 
-def create_app() -> OpenAPI:
+def create_app(*, for_one_command: bool = False) -> OpenAPI:
+    """For one command it starts without the OpenAPI document, and builds each model at its first use.
+
+    Threads must not do that at once, so any other server builds them all now, by describing them.
+    """
     app = OpenAPI(
         "parsemine",
         info={"title": "parsemine", "version": __version__, "description": _DESCRIPTION},
@@ -120,7 +124,7 @@ def create_app() -> OpenAPI:
     app.register_blueprint(pages.blueprint)
     app.config["ERROR_PAGE"] = pages.error_page
     for feature in _FEATURES:
-        app.register_api(feature.api.blueprint)
+        app.register_api(feature.api.blueprint if for_one_command else feature.api.described())
     app.wsgi_app = turns.counted(app.wsgi_app)  # type: ignore[method-assign, assignment]
     return app
 

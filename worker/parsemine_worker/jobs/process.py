@@ -15,6 +15,8 @@ def tune() -> None:
     # A thread that only passes data to and from PostgreSQL must not wait 5 ms for each turn.
     sys.setswitchinterval(0.0005)
     gc.freeze()
+    gc.set_threshold(50_000)  # jobs make many tuples, and hardly a cycle
+    gc.enable()
     # Left alone, glibc gives each thread a heap and keeps what arrays of up to 32 MB have freed.
     with suppress(AttributeError):
         for setting, value in _MALLOC.items():

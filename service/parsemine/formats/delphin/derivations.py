@@ -7,9 +7,14 @@ from delphin import derivation
 from delphin.exceptions import PyDelphinException
 
 from parsemine.formats.decoding.text import Text
+from parsemine.formats.delphin.tsdb_items import unescaped
 from parsemine.formats.record import Parse, Rule
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"')
+# A form's tokens are most of a derivation's text, and of no use here.
+_STRING_AND_TOKENS = re.compile(
+    rf"({_STRING.pattern})(?:(?:\s++\d++\s++{_STRING.pattern})++(?=\s*+\)))?"
+)
 _LONGEST_NAME = re.compile(r"[^\s()]{500}")
 # A parser writes its scores as its locale does, and PyDelphin reads only points.
 _STRING_OR_SCORE = re.compile(rf"({_STRING.pattern})|(?<=\s)(-?\d++),(?=\d[-+e\d]*+\s)")
@@ -29,6 +34,7 @@ def read(notation: str, text: Text, line: int) -> Parse | None:
 
 
 def _parse(notation: str, entry_types: Mapping[str, str]) -> Parse:
+    notation = _STRING_AND_TOKENS.sub(r"\1", notation)
     # PyDelphin's pattern takes quadratic time over these.
     outside = _STRING.sub(" ", notation)
     if '"' in outside or _LONGEST_NAME.search(outside) or " " * 500 in notation:
@@ -41,7 +47,7 @@ def _parse(notation: str, entry_types: Mapping[str, str]) -> Parse:
         name, start = node.entity.strip('"'), len(leaves)
         forms = [each.form for each in node.daughters if isinstance(each, derivation.UDFTerminal)]
         if forms:
-            leaves.append(re.sub(r"\\(.)", r"\1", " ".join(forms)))
+            leaves.append(unescaped(" ".join(forms)))
             types.append(node.type or entry_types.get(name.lower(), name))
             return
         for daughter in node.daughters:
@@ -50,6 +56,7 @@ def _parse(notation: str, entry_types: Mapping[str, str]) -> Parse:
             raise ValueError(notation)
         rules.append(Rule(name, start, len(leaves)))
 
-    pointed = _STRING_OR_SCORE.sub(lambda found: found[1] or f"{found[2]}.", notation)
-    visit(derivation.from_string(pointed.strip()))
+    if "," in outside:
+        notation = _STRING_OR_SCORE.sub(lambda found: found[1] or f"{found[2]}.", notation)
+    visit(derivation.from_string(notation.strip()))
     return Parse(rules, types, leaves)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import NamedTuple
 
+from parsemine.formats.delphin.tsdb_items import unescaped
 from parsemine.formats.record import Parse, Rule
 
 COLUMNS = "parse-id e-id e-label e-type e-daughters"
@@ -65,5 +66,5 @@ def _parse(root: _Edge, edges: Mapping[str, _Edge], entry_types: Mapping[str, st
 def _form(token: _Edge) -> str:
     """A token's label is its feature structure, or just its spelling."""
     if form := _FORM.search(token.label):
-        return re.sub(r"\\(.)", r"\1", form[1])
+        return unescaped(form[1])
     return "" if " [" in token.label else token.label.strip('"')

@@ -20,6 +20,10 @@ def verdict(readings: int, error: str | None) -> Verdict:
     return verdicts.of_message(error, Verdict.FAILED if readings == 0 else Verdict.ERROR)
 
 
+def unescaped(quoted: str) -> str:
+    return re.sub(r"\\(.)", r"\1", quoted) if "\\" in quoted else quoted
+
+
 def take_tokens(record: Record, lattice: str) -> bool:
     """Set the record's tokens and tags to the parser's: one path through its input lattice."""
     lattice = _DECIMAL_COMMA.sub(r"\1.", lattice)
@@ -30,7 +34,7 @@ def take_tokens(record: Record, lattice: str) -> bool:
     words: list[Word] = []
     reached = -1
     for token in sorted(found, key=lambda token: (token.start, token.end)):
-        form = re.sub(r"\\(.)", r"\1", token.surface or token.form)
+        form = unescaped(token.surface or token.form)
         if token.start >= reached and form.strip():
             tag = max(token.pos, key=lambda pos: pos[1])[0] if token.pos else None
             words.append(Word(form, len(words), len(words) + 1, tag=tag))

@@ -66,8 +66,7 @@ def _plain_lines(block: bytes) -> int:
         brackets = np.flatnonzero(data | 0x20 == ord("{"))  # `[` differs from it in that bit
         require(np.diff(brackets.searchsorted(ends), prepend=0).max() <= _MOST_BRACKETS)
     require(not ((_has(block, b"NaN") or _has(block, b"Inf")) and _NOT_A_NUMBER.search(block)))
-    if not block.isascii():
-        block.decode()
+    pa.array([block]).cast(pa.string())  # which refuses all but UTF-8
     return len(ends)
 
 

@@ -51,8 +51,16 @@ def json_response(answer: BaseModel, status: int = 200) -> Response:
 
 class Routes:
     def __init__(self, tag: str) -> None:
-        self.blueprint = APIBlueprint(tag, __name__, url_prefix=PREFIX)
+        self.blueprint = APIBlueprint(tag, __name__, url_prefix=PREFIX, doc_ui=False)
         self._tag = tag
+        self._descriptions: list[Callable[[APIBlueprint], None]] = []
+
+    def described(self) -> APIBlueprint:
+        """The routes again, for the OpenAPI document. For all of the API that takes a second."""
+        blueprint = APIBlueprint(self._tag, __name__, url_prefix=PREFIX)
+        for describe in self._descriptions:
+            describe(blueprint)
+        return blueprint
 
     def _route(
         self,
@@ -77,28 +85,26 @@ class Routes:
             view = _view(function, hints, role, status, files, audited or method == "delete")
             summary, _, more = inspect.cleandoc(function.__doc__ or "").partition("\n\n")
             success = answer or (None if returned in (type(None), Response) else returned)
-            errors = {code: dict(PROBLEM) for code in (401, 403, 404, 422, "default")}
-            getattr(self.blueprint, method)(
-                rule,
-                tags=[{"name": self._tag}],
-                summary=summary,
-                description=f"{more}\n\nRole: `{role}`.".strip(),
-                operation_id=function.__name__,
-                security=[{"token": []}],
-                responses={HTTPStatus(status): success, **errors},
-                **({"request_body": FILE_BODY} if files else {}),
-            )(view)
-            self._add_media(rule, method, status, media)
+            getattr(self.blueprint, method)(rule)(view)
+
+            def describe(blueprint: APIBlueprint) -> None:
+                errors = {code: dict(PROBLEM) for code in (401, 403, 404, 422, "default")}
+                getattr(blueprint, method)(
+                    rule,
+                    tags=[{"name": self._tag}],
+                    summary=summary,
+                    description=f"{more}\n\nRole: `{role}`.".strip(),
+                    operation_id=function.__name__,
+                    security=[{"token": []}],
+                    responses={HTTPStatus(status): success, **errors},
+                    **({"request_body": FILE_BODY} if files else {}),
+                )(view)
+                _add_media(blueprint, rule, method, status, media)
+
+            self._descriptions.append(describe)
             return function
 
         return declare
-
-    def _add_media(self, rule: str, method: str, status: int, media: tuple[str, ...]) -> None:
-        path = PREFIX + re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", rule)
-        response = getattr(self.blueprint.paths[path], method).responses[str(status)]
-        for kind in media:
-            text = MediaType.model_validate({"schema": {"type": "string"}})
-            response.content = {**(response.content or {}), kind: text}
 
     def get(self, rule: str, role: Role = Role.READ, **how: Any) -> Callable[[F], F]:
         return self._route("get", rule, role, **how)
@@ -111,6 +117,16 @@ class Routes:
 
     def delete(self, rule: str, role: Role) -> Callable[[F], F]:
         return self._route("delete", rule, role, status=204)
+
+
+def _add_media(
+    blueprint: APIBlueprint, rule: str, method: str, status: int, media: tuple[str, ...]
+) -> None:
+    path = PREFIX + re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", rule)
+    response = getattr(blueprint.paths[path], method).responses[str(status)]
+    for kind in media:
+        text = MediaType.model_validate({"schema": {"type": "string"}})
+        response.content = {**(response.content or {}), kind: text}
 
 
 def _view(

@@ -9,7 +9,6 @@ import psycopg
 from psycopg import conninfo, pq
 from sqlalchemy.exc import DBAPIError
 
-from parsemine.db import migrate
 from parsemine.db.connections import POOLED, connect, database_url
 from parsemine.db.statements import Row, execute
 from parsemine.db.tables import metadata
@@ -70,6 +69,8 @@ def _unusable(error: BaseException, setting: str = _MAIN) -> HealthCheck:
 
 
 def schema() -> HealthCheck:
+    from parsemine.db import migrate  # Alembic is slow to load
+
     try:
         migrate.require_current()
     except Problem as problem:

@@ -18,7 +18,9 @@ def made() -> Diagnosis:
     """What depends on a part that has failed is left out."""
     sent = workers.examine_broker()
     running = [] if _failed(sent) else presence.of("worker")
-    have_own = [worker.has_work_database for worker in running] or [settings().work_database_url]
+    have_own = [worker.has_work_database for worker in running] or [
+        bool(settings().work_database_url)
+    ]
     stored = database.examine(needs_schemas=not all(have_own))
     if not _failed(stored):
         stored.append(database.schema())

@@ -13,6 +13,7 @@ ARROW, OTHERS = " -> ", "..."
 
 # Where a variant's features start: at an underscore or a bracket, or at a hyphen after capitals (NP-SBJ).
 _FEATURE = re.compile(r"(?<=[^_])[_\[]|(?<=[A-Z])-(?=[A-Z])")
+_MAY_HAVE_FEATURE = re.compile(r"[_\[]|-[A-Z]")
 _WHOLE_NAME = 99
 # How many parts of the parent's name, and of each child's, a piece keeps. Variants differ on one side
 # at a time, and seldom need more than two features to tell the broken from the sound.
@@ -26,17 +27,20 @@ _CUTS = (
     (1, _WHOLE_NAME),
     (_WHOLE_NAME,) * 2,
 )
-_REMEMBERED = 50_000  # productions; a few megabytes
+_PARTS = {of_child for _, of_child in _CUTS}
+_REMEMBERED = 50_000  # names; a few megabytes
 
 
-@lru_cache(_REMEMBERED)
 def pieces(production: Production) -> tuple[str, ...]:
     """Such as "NP -> Det N" for a whole production, and "NP -> ... Det ..." for a part of one."""
-    written = []
-    for parent_parts, child_parts in _CUTS:
-        children = [cut(child.name, child_parts) for child in production.children]
-        body = children if production.is_whole else [OTHERS, *children, OTHERS]
-        written.append(cut(production.parent, parent_parts) + ARROW + " ".join(body))
+    parent, names = production.parent, [child.name for child in production.children]
+    if not production.is_whole:
+        names = [OTHERS, *names, OTHERS]
+    whole = parent + ARROW + " ".join(names)
+    if not _MAY_HAVE_FEATURE.search(whole):
+        return (whole,)
+    bodies = {parts: " ".join([cut(name, parts) for name in names]) for parts in _PARTS}
+    written = (cut(parent, of_parent) + ARROW + bodies[of_child] for of_parent, of_child in _CUTS)
     return tuple(dict.fromkeys(written))
 
 
@@ -44,6 +48,12 @@ def pieces(production: Production) -> tuple[str, ...]:
 def cut(name: str, parts: int) -> str:
     features = [feature.start() for feature in _FEATURE.finditer(name)]
     return name[: features[parts - 1]] if parts <= len(features) else name
+
+
+def stems(text: str) -> list[str]:
+    """Of the words of a piece, or of a name, which may have spaces too."""
+    words = (cut(word, 1) for word in text.split(" "))
+    return [stem for stem in dict.fromkeys(words) if stem not in ("", ARROW.strip(), OTHERS)]
 
 
 def names_in(piece: str) -> tuple[str, list[str]]:

@@ -12,9 +12,10 @@ from parsemine_worker.mining.findings.candidates.atoms import Atom
 from parsemine_worker.mining.findings.candidates.candidate import ANYWHERE, Candidate
 from parsemine_worker.mining.findings.candidates.features import AtomTable, Features
 from parsemine_worker.mining.findings.candidates.hits import Hits
+from parsemine_worker.mining.findings.candidates.wanted_productions import WantedProductions
 from parsemine_worker.mining.findings.inputs.cases import FAILURES, Cases, Role
 from parsemine_worker.mining.findings.inputs.corpus import Corpus
-from parsemine_worker.mining.findings.inputs.layers import NOWHERE, Layer
+from parsemine_worker.mining.findings.inputs.layers import NOWHERE, Layer, stored_for
 from parsemine_worker.mining.findings.inputs.reading_ahead import ReadAll
 
 
@@ -60,8 +61,13 @@ def search(
     """The hits come chunk by chunk, and wait in scratch until each candidate's room is known."""
     matcher = _matcher(corpus, cases, shortlist)
     counts = np.zeros(len(shortlist), np.int64)
+    needed = matcher.anchors.layers | matcher.partners.layers
+    pieces = (atom.name for own in shortlist for atom in own.atoms if atom.kind == "production")
+    productions = WantedProductions(corpus, pieces)
     with corpus.scratch() as scratch:
-        for rows, layers in read_all(matcher.anchors.layers | matcher.partners.layers):
+        for rows, layers in read_all(stored_for(needed)):
+            if "productions" in needed:
+                layers["productions"] = productions.layer(layers)
             candidates, hits = matcher.match(layers, cases.lengths[rows])
             counts += np.bincount(candidates, minlength=len(counts))
             scratch.put("hits", (candidates, replace(hits, rows=hits.rows + np.int32(rows.start))))

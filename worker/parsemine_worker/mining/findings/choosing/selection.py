@@ -30,6 +30,7 @@ from parsemine_worker.mining.findings.choosing.shortlist import (
 )
 from parsemine_worker.mining.findings.inputs.cases import CONTROLS, IN_RUN, Failures
 from parsemine_worker.mining.findings.inputs.corpus import Corpus
+from parsemine_worker.mining.findings.inputs.layers import stored_for
 from parsemine_worker.mining.findings.inputs.reading_ahead import reading_ahead
 from parsemine_worker.mining.findings.inputs.sample import Sample
 
@@ -70,7 +71,7 @@ def select(
     explicable = [failures for failures in all_failures if len(failures) >= FEWEST_FAILURES]
     if not explicable or not sample.count(*IN_RUN):
         return {}, None
-    with reading_ahead(corpus, sample.cases, sample.layers) as read_all:
+    with reading_ahead(corpus, sample.cases, stored_for(sample.layers)) as read_all:
         census, listed = take_census(corpus, sample), []
         kind_sizes: dict[Candidate, KindSize] = {}
         for failures in explicable:

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from parsemine.arrays import Ints, Ragged, distinct
 from parsemine_worker.mining.findings.inputs import trees
@@ -47,11 +48,16 @@ class Layer:
         return Layer(Ragged(lengths, self.words.values[entries]), places)
 
 
+def stored_for(names: Collection[str]) -> set[str]:
+    """With the layers that productions are made from, in place of those."""
+    return {*names, *(["tokens", *OF_PARSES] if "productions" in names else [])} - {"productions"}
+
+
 def read(corpus: Corpus, cases: Cases, rows: Ints, names: Collection[str]) -> dict[str, Layer]:
     """The layers with these names, for these rows of the cases."""
     lengths = cases.lengths[rows]
     layers: dict[str, Layer] = {}
-    needed = {*names, *(["tokens", *OF_PARSES] if "productions" in names else [])}
+    needed = stored_for(names)
     if columns := [name for name in OF_SENTENCES if name in needed]:
         layers |= _of_sentences(corpus, cases.sentences[rows], lengths, columns)
     if needed.intersection(OF_PARSES):
@@ -72,8 +78,10 @@ def nodes(layers: dict[str, Layer]) -> trees.Nodes:
     return trees.nest(rules.words, rules.starts, rules.stops, *leaves)
 
 
-def of_productions(corpus: Corpus, nested: trees.Nodes) -> Layer:
-    listed = trees.productions(corpus, nested)
+def of_productions(
+    corpus: Corpus, nested: trees.Nodes, masks: NDArray[np.uint64] | None = None
+) -> Layer:
+    listed = trees.productions(corpus, nested, masks)
     words = Ragged(np.bincount(listed.rows, minlength=len(nested.is_tree)), listed.numbers)
     return Layer(words, listed.starts, listed.stops, listed.distinct)
 

@@ -4,9 +4,11 @@ A *node* is a rule, or a token as a leaf. A leaf goes by its lexical type, or el
 """
 
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from parsemine import arrays
 from parsemine.arrays import Flags, Ints, Ragged
@@ -55,6 +57,16 @@ class Productions:
     stops: Ints
 
 
+def rule_symbols(rules: Ragged) -> Ragged:
+    return Ragged(rules.lengths, 3 * rules.values.astype(np.int64) + _RULE)
+
+
+def leaf_symbols(types: Ragged, tokens: Ragged) -> Ragged:
+    of_tokens = types.filled(tokens.lengths).astype(np.int64)
+    untyped = 3 * tokens.values.astype(np.int64) + _TOKEN
+    return Ragged(tokens.lengths, np.where(of_tokens, 3 * of_tokens + _TYPE, untyped))
+
+
 def nest(rules: Ragged, starts: Ints, stops: Ints, types: Ragged, tokens: Ragged) -> Nodes:
     """`starts` and `stops` have an entry a rule. A rule whose start is negative has no place.
 
@@ -63,14 +75,10 @@ def nest(rules: Ragged, starts: Ints, stops: Ints, types: Ragged, tokens: Ragged
     placed = np.flatnonzero(starts >= 0)
     rule_rows, starts, stops = rules.owners()[placed], starts[placed], stops[placed]
     is_reversed = _has_children_first(rule_rows, starts, stops, len(rules.lengths))[rule_rows]
-    token_types = types.filled(tokens.lengths).astype(np.int64)
-    leaves = np.where(
-        token_types, 3 * token_types + _TYPE, 3 * tokens.values.astype(np.int64) + _TOKEN
-    )
-
+    leaves = leaf_symbols(types, tokens).values
     rows = np.append(rule_rows, tokens.owners())
     starts, stops = np.append(starts, tokens.places()), np.append(stops, tokens.places() + 1)
-    symbols = np.append(3 * rules.values[placed].astype(np.int64) + _RULE, leaves)
+    symbols = np.append(rule_symbols(rules).values[placed], leaves)
     among_equals = np.append(
         np.where(is_reversed, -placed, placed), np.full(len(leaves), len(rules.values))
     )
@@ -103,8 +111,10 @@ def _has_children_first(rows: Ints, starts: Ints, stops: Ints, row_count: int) -
     return any_in_row(is_wider) & ~any_in_row(is_out_of_order)
 
 
-def productions(corpus: Corpus, nodes: Nodes) -> Productions:
-    """Those of the cases that are trees."""
+def productions(
+    corpus: Corpus, nodes: Nodes, masks: NDArray[np.uint64] | None = None
+) -> Productions:
+    """Those of the cases that are trees. With a mask for each node, only those whose nodes share a bit."""
     children = np.flatnonzero((nodes.parents >= 0) & nodes.is_tree[nodes.rows])
     children = children[nodes.parents[children].argsort(kind="stable")]
     parents, symbols = nodes.parents[children], nodes.symbols[children]
@@ -116,6 +126,12 @@ def productions(corpus: Corpus, nodes: Nodes) -> Productions:
     firsts = np.concatenate([eldest[is_small], elder, np.arange(len(children))])
     sizes = np.concatenate([family_sizes[is_small], np.full(len(elder), 2), np.ones_like(children)])
     is_whole = np.arange(len(firsts)) < is_small.sum()
+    if masks is not None:
+        shared = masks[parents[firsts]]
+        for place in range(_MOST_CHILDREN):
+            longer = np.flatnonzero((sizes > place) & (shared != 0))
+            shared[longer] &= masks[children[firsts[longer] + place]]
+        firsts, sizes, is_whole = (column[shared != 0] for column in (firsts, sizes, is_whole))
 
     hashes = (2 * nodes.symbols[parents[firsts]] + is_whole).astype(np.uint64)
     for place in range(_MOST_CHILDREN):
@@ -126,20 +142,14 @@ def productions(corpus: Corpus, nodes: Nodes) -> Productions:
         )
     numbers, examples = arrays.grouped(hashes.view(np.int64))
 
-    spelled = _spelled(corpus, np.unique(np.append(symbols, nodes.symbols[parents])))
+    own = Ragged(sizes[examples], symbols[arrays.spans(firsts[examples], sizes[examples])])
+    heads = nodes.symbols[parents[firsts[examples]]]
+    spelling = spelled(corpus, arrays.distinct(np.append(own.values, heads)))
+    in_turn = map(spelling.__getitem__, own.values.tolist())
+    columns = heads.tolist(), own.lengths.tolist(), is_whole[examples].tolist()
     distinct = [
-        Production(
-            spelled[parent].name,
-            tuple(map(spelled.__getitem__, symbols[first : first + size].tolist())),
-            whole,
-        )
-        for parent, first, size, whole in zip(
-            *(
-                column[examples].tolist()
-                for column in (nodes.symbols[parents[firsts]], firsts, sizes, is_whole)
-            ),
-            strict=True,
-        )
+        Production(spelling[head].name, tuple(islice(in_turn, size)), whole)
+        for head, size, whole in zip(*columns, strict=True)
     ]
     order = nodes.rows[children[firsts]].argsort(kind="stable")
     first, last = children[firsts[order]], children[(firsts + sizes - 1)[order]]
@@ -148,7 +158,7 @@ def productions(corpus: Corpus, nodes: Nodes) -> Productions:
     )
 
 
-def _spelled(corpus: Corpus, symbols: Ints) -> dict[int, Symbol]:
+def spelled(corpus: Corpus, symbols: Ints) -> dict[int, Symbol]:
     words, kinds = np.divmod(symbols, 3)
     texts = {word: (text, folded) for word, text, folded in corpus.spell(words.astype(np.int32))}
     return {
