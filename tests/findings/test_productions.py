@@ -21,7 +21,7 @@ def productions(text, *rules, types=()):
     layer = layers.read(corpus, cases, np.arange(1), ["productions"])["productions"]
     listed = {True: set(), False: set()}
     for number, start, stop in zip(layer.words.values, layer.starts, layer.stops, strict=True):
-        parent, children, is_whole = layer.productions[number]
+        parent, children, is_whole = list(layer.productions)[number]
         listed[is_whole].add((parent, " ".join(child.name for child in children), start, stop))
     return listed[True], listed[False]
 

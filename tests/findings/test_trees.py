@@ -51,7 +51,7 @@ def test_a_tree_gives_its_productions_whether_parents_or_children_come_first():
     for tree, numbers in zip(
         trees, np.split(layer.words.values, layer.words.starts[1:]), strict=True
     ):
-        read = [layer.productions[number] for number in numbers]
+        read = [list(layer.productions)[number] for number in numbers]
         whole = [(own.parent, tuple(c.name for c in own.children)) for own in read if own.is_whole]
         assert sorted(whole) == sorted(whole_productions(tree))
 

@@ -22,7 +22,8 @@ from parsemine.formats.known_lines import Digests
 from parsemine.formats.native import jsonl, jsonl_columns
 from parsemine.formats.record import Record, Stored
 
-_BLOCK_BYTES = 4 << 20
+# A block has about this many bytes, or about this many lines if that is less.
+_BLOCK_BYTES, _BLOCK_LINES = 4 << 20, 20_000
 
 
 class _Names(msgspec.Struct, gc=False):
@@ -38,9 +39,9 @@ _decode_names = msgspec.json.Decoder(_Names).decode
 
 def read(text: Text) -> Iterator[Record | Columns]:
     """The file must be UTF-8."""
-    number = 1
+    number, size = 1, min(_BLOCK_BYTES, 1 << 20)
     with text.source.path.open("rb") as file:
-        while block := file.read(_BLOCK_BYTES) + file.readline(_BLOCK_BYTES):
+        while block := file.read(size) + file.readline(_BLOCK_BYTES):
             if not block.endswith(b"\n") and file.peek(1):
                 file.seek(-len(block), io.SEEK_CUR)
                 yield from jsonl.records(text, text.lines_of(file, number), number > 1)
@@ -52,6 +53,7 @@ def read(text: Text) -> Iterator[Record | Columns]:
             else:
                 yield from _block(text, lines, number)
             number += len(lines) + lone_returns
+            size = min(_BLOCK_BYTES, _BLOCK_LINES * len(block) // len(lines))
 
 
 def _block(text: Text, lines: list[bytes], first: int) -> Iterator[Record | Columns]:

@@ -1,5 +1,6 @@
 """Parses a block of JSON Lines with pyarrow, if that takes it just as the line reader would."""
 
+import io
 import re
 from typing import Any
 
@@ -20,6 +21,7 @@ _OTHER_KEYS = sorted(jsonl.KEYS - {"id", "rules", *(name for name, _ in _PLAIN_K
 _NUMBER_FOR_ID = re.compile(rb'"id"\s*:\s*-?\d')
 _FIRST_RULE = re.compile(rb'"rules"\s*:\s*\[\s*(["{])')
 _NOT_A_NUMBER = re.compile(rb"[:,\[]\s*-?(?:NaN|Inf)")  # pyarrow takes these, which are not JSON
+_HEAD_BYTES = 20_000
 _MOST_BRACKETS = 500  # in a line; with more, it may be nested too deeply to be read at all
 
 
@@ -35,23 +37,38 @@ def require(condition: object) -> None:
 def read(block: bytes) -> Any:
     """A row for each line. Any CR in the block must stand before an LF."""
     line_count = _plain_lines(block)
-    # Left to itself, pyarrow builds a column for each key at any depth, with a cell for every line.
-    # A key that only the line reader knows must be null, and any other value stops it at once.
-    has_numbers_for_ids = _NUMBER_FOR_ID.search(block.partition(b"\n")[0])
-    first_rule = _FIRST_RULE.search(block) if b'"rules"' in block else None
+    has_numbers_for_ids = _NUMBER_FOR_ID.search(io.BytesIO(block).readline())
+    first_rule = _FIRST_RULE.search(block)
+    # A key that only the line reader knows must be null, and any other value stops pyarrow at once.
     schema = [
         ("id", pa.int64() if has_numbers_for_ids else pa.string()),
         ("rules", pa.list_(pa.string() if first_rule and first_rule[1] == b'"' else _PLACED_RULE)),
         *_PLAIN_KEYS,
         *((key, pa.null()) for key in _OTHER_KEYS),
     ]
-    table = json.read_json(
+    # Each column takes time in each line, so the keys of the first lines are tried alone.
+    head = block[:_HEAD_BYTES]
+    try:
+        table = _parsed(block, [key for key in schema if f'"{key[0]}"'.encode() in head], "error")
+    except pa.ArrowInvalid:
+        table = _parsed(block, schema, "ignore")
+    require(len(table) == line_count)
+    present = table.column_names
+    return pa.table(
+        {
+            name: table[name] if name in present else pa.nulls(line_count, kind)
+            for name, kind in schema
+        }
+    )
+
+
+def _parsed(block: bytes, schema: list[tuple[str, Any]], other_keys: str) -> Any:
+    """Left to itself, pyarrow builds a column for each key at any depth, with a cell for every line."""
+    return json.read_json(
         pa.BufferReader(block),
         json.ReadOptions(use_threads=False, block_size=len(block) + 1),
-        json.ParseOptions(explicit_schema=pa.schema(schema), unexpected_field_behavior="ignore"),
+        json.ParseOptions(explicit_schema=pa.schema(schema), unexpected_field_behavior=other_keys),
     )
-    require(len(table) == line_count)
-    return table
 
 
 def _plain_lines(block: bytes) -> int:

@@ -3,12 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from parsemine import arrays
 from parsemine.arrays import Flags, Ints
-from parsemine_worker.mining.findings.candidates.atoms import AT_END, SPANNING, AtomName, atoms_of
+from parsemine_worker.mining.findings.candidates.atoms import (
+    AT_END,
+    KINDS,
+    SPANNING,
+    AtomName,
+    atoms_of,
+)
 from parsemine_worker.mining.findings.candidates.pieces import pieces
 from parsemine_worker.mining.findings.inputs.corpus import Corpus, Spellings, Word
 from parsemine_worker.mining.findings.inputs.hashing import hash_texts
@@ -19,6 +26,7 @@ _MARGIN = 4
 # With this many tokens for each word of the corpus, spelling every word once is quicker than looking
 # for new words in each chunk.
 _TOKENS_A_WORD = 10
+_KIND_NUMBERS = {kind: number for number, kind in enumerate(KINDS)}
 _VOCABULARY_PARTS = 4  # enough to keep the corpus's connections busy
 
 
@@ -68,6 +76,7 @@ class AtomTable:
         self.numbers = {name: number for number, name in enumerate(dict.fromkeys(only or ()))}
         self._is_closed = only is not None
         self._knows_all_tokens = False
+        self._kinds = bytearray()  # of each atom, as far as they have been asked for
         self._flags_by_kinds: dict[tuple[str, ...], Flags] = {}
         self._meanings: dict[str, _Meanings] = {}
         # By layer and sign, since a corpus may give words negative ids.
@@ -77,7 +86,9 @@ class AtomTable:
         """Which atoms are of these kinds. The shape is (atoms,)."""
         flags = self._flags_by_kinds.get(kinds)
         if flags is None or len(flags) < len(self.numbers):
-            flags = np.array([kind in kinds for kind, _ in self.numbers], bool)
+            new = islice(self.numbers, len(self._kinds), None)
+            self._kinds.extend(_KIND_NUMBERS[kind] for kind, _ in new)
+            flags = np.isin(list(KINDS), kinds).take(np.array(self._kinds, np.uint8))
             self._flags_by_kinds[kinds] = flags
         return flags
 
@@ -96,7 +107,7 @@ class AtomTable:
 
     def features(self, layers: dict[str, Layer]) -> Features:
         parts = [self._of_layer(name, layer) for name, layer in layers.items()]
-        return Features(*map(np.concatenate, zip(*parts, strict=True)))
+        return Features(*(np.concatenate(own, dtype=np.int32) for own in zip(*parts, strict=True)))
 
     def _of_layer(self, name: str, layer: Layer) -> tuple[Ints, Ints, Ints, Ints]:
         if layer.productions is not None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from parsemine import arrays
 from parsemine.arrays import Flags, Ints
-from parsemine_worker.mining.findings.candidates.atoms import SPANNING
+from parsemine_worker.mining.findings.candidates.atoms import KINDS, SPANNING
 from parsemine_worker.mining.findings.candidates.features import AtomTable, Features, slot_count
 
 
@@ -57,7 +57,9 @@ def thinned(features: Features, is_crowded: Flags, table: AtomTable, hashes: Int
     of_crowded = np.flatnonzero(is_crowded[features.rows])
     if not len(of_crowded):
         return features
-    kinds = np.unique([kind for kind, _ in table.numbers], return_inverse=True)[1]
+    kinds = np.zeros(len(table.numbers), np.int8)
+    for number, kind in enumerate(sorted(KINDS)):
+        kinds[table.of_kind(kind)] = number
     crowded = features.take(of_crowded)
     token_and_kind = kinds[crowded.atoms], crowded.places, crowded.rows
     columns = crowded.atoms, hashes[crowded.atoms], *token_and_kind

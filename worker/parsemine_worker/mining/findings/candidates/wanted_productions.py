@@ -81,8 +81,8 @@ class WantedProductions:
         rows = np.empty(len(is_present), np.int32)
         rows[present] = np.arange(len(present))
         table = np.array([self._by_symbol[symbol] for symbol in distinct], np.uint64)
-        masks: Masks = table.reshape(-1, 1 + _TESTED_STEMS).T[places]
-        masks = masks.take(rows.take(offsets), axis=1)
+        by_place = table.reshape(-1, 1 + _TESTED_STEMS).T[places]
+        masks: Masks = by_place.take(rows.take(offsets), axis=1)
         return masks
 
     def _of_name(self, name: str) -> list[int]:

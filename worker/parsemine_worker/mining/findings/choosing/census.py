@@ -20,6 +20,7 @@ from parsemine_worker.mining.findings.inputs.sample import Sample
 
 # A case with more rules than this is thinned. With fewer, no token has enough of them to matter.
 _CROWDED_RULES = 30
+_FEATURES_AT_A_TIME = 300_000  # of the controls; it only bounds memory
 
 
 class KindSize(NamedTuple):
@@ -86,7 +87,6 @@ def take_census(corpus: Corpus, sample: Sample) -> Census:
     is_repeated = occurrences > 1
     failed = failed.take(is_repeated[failed.atoms])
     parsed = features.take(~is_failure[features.rows] & is_repeated[features.atoms])
-    parsed = listing.thinned(parsed, is_crowded, table, hashes)
     del features
 
     batches = listing.list_candidates(failed, sample.lengths, table, hashes)
@@ -98,12 +98,16 @@ def take_census(corpus: Corpus, sample: Sample) -> Census:
         listed, candidates = index.matches(batch_codes)
         return candidates * len(Role) + sample.roles[rows[listed]]
 
-    for cells in corpus.map(
-        cells_of, listing.list_candidates(parsed, sample.lengths, table, hashes)
-    ):
-        np.add.at(in_controls.reshape(-1), cells, 1.0)
+    totals = occurrences.copy()
+    for rows in arrays.cut(np.bincount(parsed.rows), _FEATURES_AT_A_TIME):
+        some = parsed.take((parsed.rows >= rows.start) & (parsed.rows < rows.stop))
+        some = listing.thinned(some, is_crowded, table, hashes)
+        totals += np.bincount(some.atoms, minlength=len(names))
+        for cells in corpus.map(
+            cells_of, listing.list_candidates(some, sample.lengths, table, hashes)
+        ):
+            np.add.at(in_controls.reshape(-1), cells, 1.0)
 
-    totals = sample.scale * (occurrences + np.bincount(parsed.atoms, minlength=len(names)))
     atoms_by_kind = Counter(kind for kind, _ in names)
     sole_rules = _sole_rules(names)
     failed_tokens = max(sample.lengths[is_failure].sum(), 1)
@@ -113,7 +117,11 @@ def take_census(corpus: Corpus, sample: Sample) -> Census:
         in_failures=in_failures,
         in_controls=in_controls,
         atoms={
-            atom: Atom(*names[atom], float(totals[atom]), sole_rule=sole_rules.get(names[atom]))
+            atom: Atom(
+                *names[atom],
+                float(sample.scale * totals[atom]),
+                sole_rule=sole_rules.get(names[atom]),
+            )
             for atom in np.flatnonzero(is_repeated).tolist()
         },
         atom_hashes=hashes,

@@ -5,15 +5,16 @@ those below it that had no other use. All fit the failures alike. The likeliest 
 a parent that is still in use; failing that, the one whose children are.
 """
 
+from array import array
 from collections import defaultdict
+from itertools import count
 
 import numpy as np
 from scipy import sparse
 
-from parsemine.arrays import Floats, Ints
+from parsemine.arrays import Flags, Floats, Ints
 from parsemine_worker.mining.findings.candidates.atoms import Atom, Doubt
 from parsemine_worker.mining.findings.candidates.candidate import Candidate
-from parsemine_worker.mining.findings.candidates.hits import incidence
 from parsemine_worker.mining.findings.candidates.pieces import pieces
 from parsemine_worker.mining.findings.choosing.census import Extras, KindSize
 from parsemine_worker.mining.findings.inputs.cases import CONTROLS, FAILURES, Failures
@@ -28,34 +29,31 @@ def count_pieces(sample: Sample, failures: Failures) -> Extras:
     """Those that two of the change's sampled failures have."""
     layer = sample.layers["productions"]
     assert layer.productions is not None
-    numbers_by_piece = defaultdict(list)
-    for number, production in enumerate(layer.productions):
+    # A cell for each piece of each production. Pieces are numbered as they turn up.
+    numbers: defaultdict[str, int] = defaultdict(count().__next__)
+    rows, columns = array("i"), array("i")
+    for column, production in enumerate(layer.productions):
         for piece in pieces(production):
-            numbers_by_piece[piece].append(number)
-    names = sorted(numbers_by_piece)
+            rows.append(numbers[piece])
+            columns.append(column)
+    names = list(numbers)
     # The shapes are (pieces, productions) and (productions, sampled cases).
-    stands_for = incidence(
-        [np.array(numbers_by_piece[name]) for name in names], len(layer.productions)
-    )
+    shape = len(names), len(layer.productions)
+    stands_for = sparse.csr_array((np.ones(len(rows), np.float32), (rows, columns)), shape)
     cells = np.ones(len(layer.words.values)), (layer.words.values, layer.words.owners())
     occurs = sparse.csr_array(cells, (len(layer.productions), len(sample.rows)))
 
     in_failures = occurs[:, np.flatnonzero(sample.roles == FAILURES[failures.change])]
     failure_counts = np.diff((stands_for @ in_failures).indptr)
-    repeated = np.flatnonzero(failure_counts > 1)
-    stands_for = stands_for[repeated]
+    repeated = sorted(np.flatnonzero(failure_counts > 1).tolist(), key=names.__getitem__)
+    stands_for = stands_for[np.array(repeated, np.int64)]
     counts = stands_for @ occurs
 
     in_controls = occurs @ sample.among(*CONTROLS[failures.change][0])
-    in_use = {layer.productions[number].parent for number in np.flatnonzero(in_controls)}
-    parent_in_use = [production.parent in in_use for production in layer.productions]
-    children_in_use = [
-        all(child.is_leaf or child.name in in_use for child in production.children)
-        for production in layer.productions
-    ]
+    parent_in_use, children_in_use = layer.productions.in_use(in_controls > 0)
     weights = in_failures.sum(axis=1)
 
-    def mostly(flags: list[bool]) -> list[bool]:
+    def mostly(flags: Flags) -> list[bool]:
         shares: Floats = stands_for @ (weights * flags) / (stands_for @ weights)
         return [share >= _IN_USE for share in shares.tolist()]
 

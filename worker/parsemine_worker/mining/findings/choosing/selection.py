@@ -71,8 +71,10 @@ def select(
     explicable = [failures for failures in all_failures if len(failures) >= FEWEST_FAILURES]
     if not explicable or not sample.count(*IN_RUN):
         return {}, None
+    release_memory()
     with reading_ahead(corpus, sample.cases, stored_for(sample.layers)) as read_all:
         census, listed = take_census(corpus, sample), []
+        release_memory()
         kind_sizes: dict[Candidate, KindSize] = {}
         for failures in explicable:
             extras = [count_pieces(sample, failures)] if "productions" in sample.layers else []

@@ -27,7 +27,7 @@ class Layer:
     words: Ragged
     starts: Ints | None = None  # (entries,), in tokens; None where a row has one word a token
     stops: Ints | None = None  # (entries,), for rules and productions
-    productions: list[trees.Production] | None = None  # what that layer's numbers stand for
+    productions: trees.DistinctProductions | None = None  # what that layer's numbers stand for
 
     def places(self, entries: Ints) -> tuple[Ints, Ints]:
         """The row of each of these entries, and the token at which it starts."""

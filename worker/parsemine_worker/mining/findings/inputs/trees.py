@@ -3,6 +3,7 @@
 A *node* is a rule, or a token as a leaf. A leaf goes by its lexical type, or else by its own text.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
@@ -47,10 +48,36 @@ class Nodes:
 
 
 @dataclass(frozen=True)
+class DistinctProductions:
+    """A list of them, numbered from 0. As objects, a sample's could take a hundred megabytes."""
+
+    parents: Ints  # symbols
+    children: Ragged  # likewise
+    is_whole: Flags
+    spellings: dict[int, Symbol]
+
+    def __len__(self) -> int:
+        return len(self.parents)
+
+    def __iter__(self) -> Iterator[Production]:
+        in_turn = map(self.spellings.__getitem__, self.children.values.tolist())
+        columns = self.parents.tolist(), self.children.lengths.tolist(), self.is_whole.tolist()
+        for parent, size, is_whole in zip(*columns, strict=True):
+            yield Production(self.spellings[parent].name, tuple(islice(in_turn, size)), is_whole)
+
+    def in_use(self, is_used: Flags) -> tuple[Flags, Flags]:
+        """Which have a parent, and which have only children, that are leaves or parents of used ones."""
+        used = {self.spellings[parent].name for parent in set(self.parents[is_used].tolist())}
+        sound = [key for key, own in self.spellings.items() if own.is_leaf or own.name in used]
+        lacking = self.children.owners()[~np.isin(self.children.values, sound)]
+        return np.isin(self.parents, sound), np.bincount(lacking, minlength=len(self)) == 0
+
+
+@dataclass(frozen=True)
 class Productions:
     """Each array has the shape (occurrences,), in the order of the rows."""
 
-    distinct: list[Production]
+    distinct: DistinctProductions
     numbers: Ints  # places in `distinct`
     rows: Ints
     starts: Ints  # of its children
@@ -144,13 +171,8 @@ def productions(
 
     own = Ragged(sizes[examples], symbols[arrays.spans(firsts[examples], sizes[examples])])
     heads = nodes.symbols[parents[firsts[examples]]]
-    spelling = spelled(corpus, arrays.distinct(np.append(own.values, heads)))
-    in_turn = map(spelling.__getitem__, own.values.tolist())
-    columns = heads.tolist(), own.lengths.tolist(), is_whole[examples].tolist()
-    distinct = [
-        Production(spelling[head].name, tuple(islice(in_turn, size)), whole)
-        for head, size, whole in zip(*columns, strict=True)
-    ]
+    spellings = spelled(corpus, arrays.distinct(np.append(own.values, heads)))
+    distinct = DistinctProductions(heads, own, is_whole[examples], spellings)
     order = nodes.rows[children[firsts]].argsort(kind="stable")
     first, last = children[firsts[order]], children[(firsts + sizes - 1)[order]]
     return Productions(
