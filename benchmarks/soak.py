@@ -1,6 +1,7 @@
 """Kills parts of a service at random while builds arrive: `python -m benchmarks.soak [KILLS] [SEED]`.
 
 Each build that was accepted must end with the results that it has on an undisturbed service.
+One worker keeps its work tables in the main database, and one in a database of its own.
 """
 
 import gzip
@@ -24,6 +25,12 @@ from tests.support.external import External, free_port
 from tests.support.service import PARSEMINE, ROOT, Team, command, environment, eventually, jsonl
 
 _VARIANTS, _TEAMS = 4, 2
+_KILLED = "web", "worker", "worker with a work database", "broker", "database", "work database"
+_SCHEMAS = "SELECT FROM pg_namespace WHERE nspname ~ '^parsemine_'"
+# The builds repeat, so the later ones would all be copied. With this, three in four are mined.
+_FORGET_INPUTS = """UPDATE analyses SET input_digest = NULL
+    WHERE input_digest IS NOT NULL AND run_id IN (SELECT id FROM runs WHERE version::int % 4 > 0)
+    RETURNING id"""
 _WORK = "SELECT DISTINCT kind FROM jobs WHERE status = 'running'"
 _UNFINISHED = "SELECT kind, status, attempts, error FROM jobs WHERE finished_at IS NULL"
 
@@ -51,6 +58,8 @@ class Installation:
 
     def __init__(self, servers, stack):
         self._servers, port = servers, free_port()
+        self._work_server = stack.enter_context(External())
+        self.work_url = self._work_server.settings("work")["database_url"]
         # A job that is killed three times running is given up by default, as it may be the cause.
         self.settings = servers.settings("soak") | {"lease_seconds": 3, "max_attempts": 20}
         self.env = environment(home=servers.folder / "home", **self.settings)
@@ -59,6 +68,7 @@ class Installation:
         self._commands = {
             "web": ["serve", "--no-worker", "--port", str(port)],
             "worker": ["worker"],
+            "worker with a work database": ["worker"],
             "scheduler": ["scheduler"],
         }
         command("db", "upgrade", env=self.env)
@@ -67,7 +77,8 @@ class Installation:
 
     def _start(self, part):
         arguments = [PARSEMINE, *self._commands[part]]
-        return subprocess.Popen(arguments, env=self.env, stdout=self._log, stderr=self._log)
+        own = {"PARSEMINE_WORK_DATABASE_URL": self.work_url} if "work database" in part else {}
+        return subprocess.Popen(arguments, env=self.env | own, stdout=self._log, stderr=self._log)
 
     def revive(self):
         for part, process in self._running.items():
@@ -79,8 +90,8 @@ class Installation:
         made = command("token", "create", "--team", name, "--role", "write", env=self.env)
         return Team(self, name, made.stdout.strip())
 
-    def sql(self, text):
-        with psycopg.connect(self.settings["database_url"]) as connection:
+    def sql(self, text, url=None):
+        with psycopg.connect(url or self.settings["database_url"]) as connection:
             return connection.execute(text).fetchall()
 
     def _kill_all(self, pid):
@@ -93,9 +104,10 @@ class Installation:
         if part == "broker":
             self._servers.stop_redis()
             self._servers.start_redis()
-        elif part == "database":
-            self._servers.stop_postgres()  # at once, so that it must recover as after a crash
-            self._servers.start_postgres()
+        elif part in ("database", "work database"):
+            server = self._servers if part == "database" else self._work_server
+            server.stop_postgres()  # at once, so that it must recover as after a crash
+            server.start_postgres()
         else:
             self._kill_all(self._running[part].pid)
             self._running[part].wait()
@@ -170,9 +182,10 @@ def _disturb(service, kills, rng, sending, uploading):
         return {kind for (kind,) in service.sql(_WORK)} | ({"upload"} if sending else set())
 
     for _ in range(kills):
-        part = rng.choice(["web", "worker", "broker", "database"])
+        part = rng.choice(_KILLED)
         wanted = rng.choice(["upload", "analysis", "comparison"])
         eventually(lambda: _is_up(service), 120)
+        service.sql(_FORGET_INPUTS)
         eventually(lambda wanted=wanted: wanted in under_way(), 120)
         time.sleep(rng.uniform(0, 0.3 if wanted == "upload" else 1))
         hit.update(under_way())
@@ -222,9 +235,7 @@ def main(kills=100, seed=1):
                             :2000
                         ]
                     )
-        eventually(
-            lambda: not service.sql("SELECT FROM pg_namespace WHERE nspname ~ '^parsemine_'")
-        )
+        eventually(lambda: not service.sql(_SCHEMAS) + service.sql(_SCHEMAS, service.work_url))
         print(f"{kills} kills in {time.perf_counter() - began:.0f} s: {dict(parts)}")
         print(f"under way at a kill: {dict(hit)}")
         print(f"{accepted} runs accepted, {stored} stored, {same} with the undisturbed results")

@@ -7,7 +7,7 @@ x-parsemine: &parsemine
   build: {context: .., dockerfile: deploy/Dockerfile}
   init: true
   restart: unless-stopped
-  environment:
+  environment: &environment
     PARSEMINE_DATABASE_URL: postgresql://parsemine@postgres/parsemine
     PARSEMINE_BROKER_URL: redis://redis:6379/0
     PGPASSWORD: ${POSTGRES_PASSWORD:?put POSTGRES_PASSWORD in deploy/.env}
@@ -46,6 +46,10 @@ services:
   worker:
     <<: *parsemine
     command: [worker]
+    # Each worker keeps its work tables in a PostgreSQL of its own, so `--scale worker=N` adds capacity.
+    environment:
+      <<: *environment
+      PARSEMINE_WORK_DATABASE_URL: embedded
   scheduler:
     <<: *parsemine
     command: [scheduler]

@@ -65,7 +65,7 @@ def results(team, run):
     return (
         run["analysis"]["summary"],
         timeless(forms.values()),
-        (detail["history"], team.all(f"{path}/sentences", **best)),
+        (detail["history"], team.all(f"{path}/suspect/sentences", **best)),
         timeless(team.all(f"{path}/findings")),
     )
 

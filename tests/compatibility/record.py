@@ -18,9 +18,10 @@ import redis
 
 from parsemine import __version__, schemas
 from tests.compatibility.surface import contract, defined_in, surface
+from tests.support import gold, grammars
 from tests.support.external import PROGRAMS, External
 from tests.support.objects import BODY, one_of_everything
-from tests.support.service import Service, Team, command, environment
+from tests.support.service import Service, Team, command, environment, jsonl
 
 HERE = Path(__file__).parent
 CONTRACT = HERE / "contract.json"
@@ -45,10 +46,36 @@ def unpacked(path):
     return json.loads(gzip.decompress(path.read_bytes()))
 
 
+def _with_parses_and_gold_trees(team):
+    """Builds that break something and mend it, and the paths that show what is stored of them."""
+    sound, trees = grammars.sentences(120), gold.treebank(60)
+    # Long enough to be read as a large file, whose lines are then known.
+    padded = [record | {"padding": " " * 80_000} for record in sound]
+    broken = grammars.without(sound, "NP -> Det Nom PP")
+    wrong = gold.with_fault(trees, gold.is_object_pronoun, relation="iobj")
+    uploads = {
+        "grammar": [{"body": jsonl(records=records)} for records in (padded, broken, sound)],
+        "trained": [{"files": gold.files(parsed, trees)} for parsed in (trees, wrong)],
+    }
+    for parser, builds in uploads.items():
+        runs = [
+            team.mine(parser=parser, version=n, iterations=3, **own) for n, own in enumerate(builds)
+        ]
+        (fault,) = team.all(faults := f"{team.parser(parser)}/faults")
+        yield from (faults, f"/faults/{fault['id']}", f"/faults/{fault['id']}/sentences")
+        for run in runs:
+            yield from (
+                f"/runs/{run['id']}{path}" for path in ("", "/findings", "/sentences/1/parse")
+            )
+        comparison = f"/comparisons/{runs[1]['baseline']['comparison']}"
+        yield from (comparison, f"{comparison}/findings")
+
+
 def _answers(team):
     """Give a team one of everything, and return the answer of every route that reads it as JSON."""
     values, requests = one_of_everything(team)
-    answers = []
+    paths = list(_with_parses_and_gold_trees(team))
+    answers = [{"path": path, "params": {}, "answer": team.get(path)} for path in paths]
     for key, operation in contract().items():
         route, name = key.removeprefix("get "), operation.get("operationId")
         if name not in _UNSTABLE and route.startswith("/api/v1"):

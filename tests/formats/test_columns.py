@@ -148,7 +148,7 @@ def test_plain_lines_are_read_in_columns(record):
 @pytest.mark.parametrize("odd", ODD, ids=range(len(ODD)))
 def test_an_odd_line_is_read_or_refused_alike(odd):
     for plain in PLAIN[0], PLAIN[5], PLAIN[7], PLAIN[-2]:
-        lines = [json.dumps(plain)] * 9
+        lines = [json.dumps(plain)] * 4
         data = "\n".join([*lines, odd, *lines]).encode(errors="surrogateescape")
         for size in 1, 100:
             with patch.object(jsonl_blocks, "_BLOCK_BYTES", size * len(lines[0]) + 1):

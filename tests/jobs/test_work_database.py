@@ -82,7 +82,9 @@ def results(team, example):
         team.wait(f"/analyses/{analysis['id']}")
         found.append(forms := team.forms(run, analysis=analysis["id"]))
         form = next(iter(forms))
-        found.append(team.all(f"/runs/{run['id']}/sentences", analysis=analysis["id"], form=form))
+        found.append(
+            team.all(f"/runs/{run['id']}/suspect/sentences", analysis=analysis["id"], form=form)
+        )
     return found
 
 

@@ -36,9 +36,13 @@ def servers():
         yield running
 
 
-def compose_commands():
+def compose_services():
     services = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
-    return {name: service["command"] for name, service in services.items() if "build" in service}
+    return {name: service for name, service in services.items() if "build" in service}
+
+
+def compose_commands():
+    return {name: service["command"] for name, service in compose_services().items()}
 
 
 def test_the_units_run_what_compose_runs():
@@ -105,6 +109,9 @@ def test_a_refused_large_upload_keeps_its_status_behind_nginx(team, tmp_path):
 @pytest.mark.slow
 def test_the_composed_commands_make_a_service_behind_nginx(servers, tmp_path):
     env, port = environment(home=tmp_path / "home", **servers.settings("composed")), free_port()
+    of_api, of_worker = (compose_services()[name]["environment"] for name in ("api", "worker"))
+    assert of_api.items() < of_worker.items()
+    env |= {name: value for name, value in of_worker.items() if name not in of_api}
     local = {"0.0.0.0": "127.0.0.1", "8470": str(port)}
     commands = {
         name: [local.get(each, each) for each in given]
@@ -128,6 +135,7 @@ def test_the_composed_commands_make_a_service_behind_nginx(servers, tmp_path):
         slow = team.upload(jsonl(["a b"], ["a"]), parser="slow", iterations=10_000)
         eventually(lambda: team.get(f"/runs/{slow['id']}")["status"] == "mining")
         assert team.forms(build(team, 1, "cloud"))["cloud"]["rank"] == 1
+        assert command("doctor", env=env).stdout.count("has a work database") == 2
         assert team.post(f"/runs/{slow['id']}/cancel")["status"] == "cancelled"
         assert (
             "Secure"

@@ -64,7 +64,7 @@ def ensure(session: Session, run: RunRow, baseline: RunRow) -> ComparisonRow:
 def _size(session: Session, run: RunRow, baseline: RunRow) -> Size:
     """It mines only the sentences that changed, but makes every iteration that the run asked for."""
     settings = AnalysisSettings(**run.settings).for_comparison()
-    whole = max(estimates.of_run(session, each, settings).sentences for each in (run, baseline))
+    whole = max(estimates.of_run(session, side, settings).sentences for side in (run, baseline))
     return Size(max(whole / _CHEAPER, estimates.of_grams(0, [0], settings).sentences))
 
 
@@ -93,7 +93,7 @@ def forms(session: Session, row: ComparisonRow, query: ChangedFormQuery) -> Page
         "limit": query.limit + 1,
     }
     found = sql(session, "releases/comparison/changed_forms", values)
-    page = query.page(found, lambda each: each["rank"], ChangedForm.model_validate)
+    page = query.page(found, lambda changed: changed["rank"], ChangedForm.model_validate)
     if query.change is Change.REGRESSION:
         triage.mark_forms(session, row.run, page.items)
     return page
@@ -108,18 +108,19 @@ def sentences(
         wanted = wanted.filter_by(main_suspect=query.form)
     wanted = wanted.where(ChangedSentenceRow.position > (query.after() or 0))
     found = session.scalars(wanted.order_by(ChangedSentenceRow.position).limit(query.limit + 1))
-    page = query.page(found.all(), lambda each: each.position, lambda each: each)
-    positions = [each.position for each in page.items]
+    page = query.page(found.all(), lambda changed: changed.position, lambda changed: changed)
+    positions = [changed.position for changed in page.items]
     shown = explained(session, row.run, None, positions)
     causes = belonging.of_positions(session, row.run, positions, row, query.change)
     items = [
         ChangedSentence(
-            **dict(sentence) | {"main_suspect": each.main_suspect, "suspicion": each.suspicion},
-            finding=causes[each.position][0] if each.position in causes else None,
-            baseline_position=each.baseline_position,
-            baseline_verdict=OUTCOMES[each.baseline_outcome][0],
+            **dict(sentence)
+            | {"main_suspect": changed.main_suspect, "suspicion": changed.suspicion},
+            finding=causes[changed.position][0] if changed.position in causes else None,
+            baseline_position=changed.baseline_position,
+            baseline_verdict=OUTCOMES[changed.baseline_outcome][0],
         )
-        for each, sentence in zip(page.items, shown, strict=True)
+        for changed, sentence in zip(page.items, shown, strict=True)
     ]
     return Page(items=items, next=page.next)
 

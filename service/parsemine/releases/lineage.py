@@ -76,7 +76,7 @@ class History:
         self.builds = {row["id"]: Build(**row) for row in rows}
         self._bases = parser.base_branches
         self._by_commit: dict[str, list[Build]] = {}
-        for build in sorted(self.builds.values(), key=lambda each: each.created_at, reverse=True):
+        for build in sorted(self.builds.values(), key=lambda other: other.created_at, reverse=True):
             self._by_commit.setdefault((build.commit or "")[:_LEAST_DIGITS], []).append(build)
 
         @cache
@@ -89,50 +89,57 @@ class History:
         """The nearest usable run at or before the commit that the build started from."""
         if not build.last_passed:
             return self._nearest(build, lambda _: True)
-        passed = self._nearest(build, lambda each: each.outcome in ("passed", "not judged"))
+        passed = self._nearest(build, lambda other: other.outcome in ("passed", "not judged"))
         if passed.baseline:
             return Choice(passed.baseline, f"{passed.reason}, of those that the gate let through")
-        return self._nearest(build, lambda each: each.outcome != "failed")
+        return self._nearest(build, lambda other: other.outcome != "failed")
 
     def _nearest(self, build: Build, wanted: Callable[[Build], bool]) -> Choice:
         ancestors = self._ancestors(build)
         trunk = f"on {build.target_branch}" if build.target_branch else "on the base branch"
         clock = "commit time" if build.has_time else "upload time"
         others = {
-            each.id
-            for each in self.builds.values()
-            if each.is_usable and each.id != build.id and wanted(each) and not _repeats(build, each)
+            other.id
+            for other in self.builds.values()
+            if other.is_usable
+            and other.id != build.id
+            and wanted(other)
+            and not _repeats(build, other)
         }
-        inherited = [each for commit in ancestors for each in self._of(commit) if each.id in others]
+        inherited = [
+            other for commit in ancestors for other in self._of(commit) if other.id in others
+        ]
         earlier = [
-            each for each in self.builds.values() if each.id in others and each.order < build.order
+            other
+            for other in self.builds.values()
+            if other.id in others and other.order < build.order
         ]
         lacking = "; no run has one of the commits that the upload listed" * bool(ancestors)
 
-        for each in inherited:
-            if self._is_on_trunk(each, build):
-                return Choice(each, f"{each.version} is the nearest ancestor with a run {trunk}")
-        for each in self._not_beside(build, (e for e in earlier if self._is_on_trunk(e, build))):
-            reason = f"{each.version} is the preceding run of this corpus {trunk}, by {clock}"
-            return Choice(each, reason + lacking)
+        for other in inherited:
+            if self._is_on_trunk(other, build):
+                return Choice(other, f"{other.version} is the nearest ancestor with a run {trunk}")
+        for other in self._not_beside(build, (e for e in earlier if self._is_on_trunk(e, build))):
+            reason = f"{other.version} is the preceding run of this corpus {trunk}, by {clock}"
+            return Choice(other, reason + lacking)
         # Off the base branch, a stopped change must not pass for having been pushed again.
-        for each in inherited:
-            if each.outcome != "failed":
+        for other in inherited:
+            if other.outcome != "failed":
                 return Choice(
-                    each, f"{each.version} is the nearest ancestor with a run; none is {trunk}"
+                    other, f"{other.version} is the nearest ancestor with a run; none is {trunk}"
                 )
         own = (
-            each
-            for each in earlier
-            if each.branch == build.branch and not (ancestors and each.outcome == "failed")
+            other
+            for other in earlier
+            if other.branch == build.branch and not (ancestors and other.outcome == "failed")
         )
-        for each in () if build.change_request else self._not_beside(build, own):
+        for other in () if build.change_request else self._not_beside(build, own):
             return Choice(
-                each,
-                f"the base branch has no earlier run of this corpus, and {each.version} is the"
+                other,
+                f"the base branch has no earlier run of this corpus, and {other.version} is the"
                 f" preceding one on {build.branch or 'no branch'}, by {clock}",
             )
-        if ancestors and any(self._is_on_trunk(each, build) for each in earlier):
+        if ancestors and any(self._is_on_trunk(other, build) for other in earlier):
             return Choice(None, f"the runs of this corpus {trunk} are all past the build's start")
         return Choice(None, f"there is no earlier run of this corpus {trunk}")
 
@@ -164,15 +171,15 @@ class History:
 
     def _of(self, commit: str) -> list[Build]:
         alike = self._by_commit.get(commit[:_LEAST_DIGITS], ())
-        return [each for each in alike if is_same_commit(each.commit, commit)]
+        return [other for other in alike if is_same_commit(other.commit, commit)]
 
     def _ancestors(self, build: Build) -> list[str]:
         """A shallow clone knows only a few. The runs of the last ones know those before them."""
         known = dict.fromkeys(self._sent(build.id) if build.id else ())
         followed: set[UUID | None] = set()
         for _ in range(_MOST_FOLLOWED):
-            runs = (each for commit in reversed(known) for each in self._of(commit))
-            last = next((each for each in runs if not each.change_request), None)
+            runs = (other for commit in reversed(known) for other in self._of(commit))
+            last = next((other for other in runs if not other.change_request), None)
             if last is None or last.id in followed:
                 break
             followed.add(last.id)
@@ -186,13 +193,13 @@ class History:
     def _not_beside(self, build: Build, runs: Iterable[Build]) -> Iterable[Build]:
         """A run that has one of the build's ancestors, and is none of them, has changes that it lacks."""
         ours = set(self._sent(build.id)) if build.id else set()
-        for each in islice(runs, _MOST_TRIED):
+        for other in islice(runs, _MOST_TRIED):
             if (
                 not ours
-                or is_same_commit(each.commit, build.commit)
-                or ours.isdisjoint(self._sent(each.id))
+                or is_same_commit(other.commit, build.commit)
+                or ours.isdisjoint(self._sent(other.id))
             ):
-                yield each
+                yield other
 
 
 def _repeats(build: Build, other: Build) -> bool:

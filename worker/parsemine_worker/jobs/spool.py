@@ -28,11 +28,17 @@ class Spool:
         data = memoryview(pickle.dumps(value, pickle.HIGHEST_PROTOCOL))
         with self._lock:
             offset, self._size = self._size, self._size + len(data)
-            self._places[key].extend((offset, len(data)))
             self._attempt.note_scratch(self, self._size)
+        place = offset, len(data)
         while data:
             written = os.pwrite(self._descriptor, data, offset)
             data, offset = data[written:], offset + written
+        with self._lock:
+            self._places[key].extend(place)
+
+    def __contains__(self, key: Hashable) -> bool:
+        with self._lock:
+            return key in self._places
 
     def all(self, key: Hashable) -> Iterator[Any]:
         places = iter(self._places.get(key, ()))

@@ -18,6 +18,7 @@ from parsemine.jobs import work_database
 from parsemine.settings import settings
 from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.jobs.connections import Connections
+from parsemine_worker.jobs.spool import Spool, spool
 
 Values = Mapping[str, Any]
 A = TypeVar("A")
@@ -35,13 +36,19 @@ class Workspace:
     """
 
     def __init__(
-        self, attempt: Attempt, tables: Connections, stored: Connections, pool: ThreadPoolExecutor
+        self,
+        attempt: Attempt,
+        tables: Connections,
+        stored: Connections,
+        pool: ThreadPoolExecutor,
+        kept: Spool,
     ) -> None:
         self.attempt = attempt
         self.schema = attempt.schema
         self.shards = settings().connections
         self.tables, self.stored = tables, stored
         self.is_apart = tables is not stored
+        self.kept = kept  # what the job has read, and will need again
         self._pool = pool
 
     def run(self, name: str, values: Values | None = None, **shape: int | str) -> list[Row]:
@@ -137,7 +144,7 @@ def workspace(attempt: Attempt) -> Iterator[Workspace]:
         pool = stack.enter_context(ThreadPoolExecutor(settings().connections))
         stored = Connections(attempt, None, stack)
         tables = Connections(attempt, url, stack) if (url := work_database.url()) else stored
-        work = Workspace(attempt, tables, stored, pool)
+        work = Workspace(attempt, tables, stored, pool, stack.enter_context(spool(attempt)))
         attempt.on_lost = work.interrupt
         try:
             work.create()

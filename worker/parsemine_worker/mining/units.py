@@ -98,7 +98,7 @@ def read(
     names += ["weights", "origins", "targets"] * (settings.unit is not Unit.TOKEN)
 
     def some(rows: slice) -> tuple[Chunk, Flags]:
-        found = sentences.read(work, team, ids[rows], *names)
+        found = sentences.read(work, team, ids[rows], *names, keep_tokens=True)
         has_unit = found[stored].lengths > 0
         if settings.unit is Unit.TAG:
             found = {name: each.take(np.flatnonzero(has_unit)) for name, each in found.items()}

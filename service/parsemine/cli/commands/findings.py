@@ -71,11 +71,16 @@ def show(client: "Client", subject: UUID, change: Change | None, top: int) -> No
             [">rank", title, ">explains", *rates, "state", "since", "example"],
             (
                 (
-                    *(each.rank, each.label, f"{each.explains:,}", *_rates(each)[: len(rates)]),
-                    *(display.standing(each), display.since(each)),
-                    _excerpt(each.examples[0]) if each.examples else None,
+                    *(
+                        finding.rank,
+                        finding.label,
+                        f"{finding.explains:,}",
+                        *_rates(finding)[: len(rates)],
+                    ),
+                    *(display.standing(finding), display.since(finding)),
+                    _excerpt(finding.examples[0]) if finding.examples else None,
                 )
-                for each in shown
+                for finding in shown
             ),
         )
     for finding in shown:
@@ -91,11 +96,11 @@ def show(client: "Client", subject: UUID, change: Change | None, top: int) -> No
     if (
         found.unexplained
         and found.unit is FindingUnit.SENTENCES
-        and all(each.examples for each in found.items)
+        and all(finding.examples for finding in found.items)
     ):
-        for each in display.first(client.finding_sentences(subject, change), _UNEXPLAINED):
-            said = f" ({each.message[:_EXAMPLE_WIDTH]})" if each.message else ""
-            display.line(f"  {each.id or each.position}: {_excerpt(each)}{said}")
+        for sentence in display.first(client.finding_sentences(subject, change), _UNEXPLAINED):
+            said = f" ({sentence.message[:_EXAMPLE_WIDTH]})" if sentence.message else ""
+            display.line(f"  {sentence.id or sentence.position}: {_excerpt(sentence)}{said}")
 
 
 def _show_faults(client: "Client", run: UUID, left_out: str, top: int) -> None:
@@ -202,7 +207,9 @@ def show_finding(
     with connect() as client:
         subject, change = _chosen(client, run, which)
         listed = _fetch(client, subject, change).items
-        named = {str(each.rank): each for each in listed} | {each.key: each for each in listed}
+        named = {str(finding.rank): finding for finding in listed} | {
+            finding.key: finding for finding in listed
+        }
         if finding and finding not in named:
             raise NotFound(f"no finding has the key or rank {quoted(finding)}")
         chosen = named.get(finding or "")
@@ -220,8 +227,13 @@ def show_finding(
     display.table(
         ["id", "verdict", "sentence", "message"],
         (
-            (each.id or each.position, each.shown_verdict, each.bracketed(), each.message)
-            for each in [*sentences, *(chosen.contrast if chosen else ())]
+            (
+                sentence.id or sentence.position,
+                sentence.shown_verdict,
+                sentence.bracketed(),
+                sentence.message,
+            )
+            for sentence in [*sentences, *(chosen.contrast if chosen else ())]
         ),
     )
 
@@ -256,9 +268,9 @@ def _describe(finding: "Finding", change: Change | None) -> None:
         "first seen in": [finding.first_seen.version] if finding.first_seen else [],
         "fails": [", and in the baseline ".join(_rates(finding))]
         * (not change or change.has_rates),
-        "made of": [f"{each.label} ({each.sentences:,})" for each in several],
+        "made of": [f"{pattern.label} ({pattern.sentences:,})" for pattern in several],
         "words": finding.words,
-        "fits as well": [each.label for each in finding.alternatives],
+        "fits as well": [pattern.label for pattern in finding.alternatives],
     }.items():
         if parts:
             display.line(f"{title}: {'; '.join(parts)}")

@@ -38,7 +38,7 @@ class Overview:
     path: str  # of the findings, on the page and in the API alike
     change: Change | None
     found: Findings | None  # None where they were never computed
-    unexplained: list[MarkedSentence]
+    unexplained: list[MarkedSentence]  # a few, where there is no finding
     asked: Job | None
 
 
@@ -59,7 +59,7 @@ def overview(subject: Subject, limit: int) -> Overview | None:
     few = FindingSentenceQuery(limit=_UNEXPLAINED)
     left = (
         []
-        if run.pruned_at or found.unit is FindingUnit.WORDS
+        if found.items or run.pruned_at or found.unit is FindingUnit.WORDS
         else findings.sentences(session(), subject, few).items
     )
     return Overview(path, subject.change, found, left, None)

@@ -108,6 +108,7 @@ def take_census(corpus: Corpus, sample: Sample) -> Census:
         ):
             np.add.at(in_controls.reshape(-1), cells, 1.0)
 
+    in_all_cases = sample.scale * totals
     atoms_by_kind = Counter(kind for kind, _ in names)
     sole_rules = _sole_rules(names)
     failed_tokens = max(sample.lengths[is_failure].sum(), 1)
@@ -119,7 +120,7 @@ def take_census(corpus: Corpus, sample: Sample) -> Census:
         atoms={
             atom: Atom(
                 *names[atom],
-                float(sample.scale * totals[atom]),
+                float(in_all_cases[atom]),
                 sole_rule=sole_rules.get(names[atom]),
             )
             for atom in np.flatnonzero(is_repeated).tolist()
