@@ -138,6 +138,8 @@ class Bench:
         run = finished(team, f"/runs/{run['id']}")
         team.get(f"/runs/{run['id']}/suspects")
         seconds = time.perf_counter() - began
+        self.settle()
+        time.sleep(0.5)  # a process that is just ending counts nowhere
         self.note(f"{title}, processor s in all", busy_seconds() - busy)
         self.note(
             f"{title}, processor s of the main database", database_seconds(self.service) - database

@@ -19,9 +19,10 @@ def productions(text, *rules, types=()):
     record["rules"] = [dict(zip(("name", "start", "end"), rule, strict=False)) for rule in rules]
     corpus, cases = load([record])
     layer = layers.read(corpus, cases, np.arange(1), ["productions"])["productions"]
+    distinct = list(layer.productions)
     listed = {True: set(), False: set()}
     for number, start, stop in zip(layer.words.values, layer.starts, layer.stops, strict=True):
-        parent, children, is_whole = list(layer.productions)[number]
+        parent, children, is_whole = distinct[number]
         listed[is_whole].add((parent, " ".join(child.name for child in children), start, stop))
     return listed[True], listed[False]
 

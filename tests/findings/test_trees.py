@@ -48,10 +48,11 @@ def test_a_tree_gives_its_productions_whether_parents_or_children_come_first():
     ]
     corpus, cases = load([record(listed(tree, rng.random() < 0.5)) for tree in trees])
     layer = layers.read(corpus, cases, np.arange(len(trees)), ["productions"])["productions"]
+    distinct = list(layer.productions)
     for tree, numbers in zip(
         trees, np.split(layer.words.values, layer.words.starts[1:]), strict=True
     ):
-        read = [list(layer.productions)[number] for number in numbers]
+        read = [distinct[number] for number in numbers]
         whole = [(own.parent, tuple(c.name for c in own.children)) for own in read if own.is_whole]
         assert sorted(whole) == sorted(whole_productions(tree))
 

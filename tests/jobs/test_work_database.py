@@ -3,6 +3,7 @@
 One worker's is a server that its setting names, and the other starts its own.
 """
 
+import json
 import subprocess
 import tempfile
 from contextlib import ExitStack, contextmanager
@@ -16,8 +17,17 @@ import pytest
 
 from tests.support import hogs
 from tests.support.external import External
-from tests.support.service import PARSEMINE, Service, command, environment, eventually, timeless
+from tests.support.service import (
+    PARSEMINE,
+    Service,
+    command,
+    environment,
+    eventually,
+    jsonl,
+    timeless,
+)
 
+_OF_RUNS = "first_seen", "fault", "run", "comparison"
 _SCHEMAS = "SELECT nspname FROM pg_namespace WHERE nspname ~ '^parsemine_work'"
 
 
@@ -64,9 +74,16 @@ def said(service, status, words):
     return [check for check in checks if check["status"] == status and words in check["found"]]
 
 
+def tagged(body):
+    records = map(json.loads, body.splitlines()[:1500])
+    return jsonl(records=[own | {"tags": [word[-1] for word in own["tokens"]]} for own in records])
+
+
 def results(team, example):
     """Of two builds and their comparison, and of analyses that use each statement that crosses over."""
-    first, run = (team.mine(body, version=n, iterations=20) for n, body in enumerate(example))
+    first, run = (
+        team.mine(tagged(body), version=n, iterations=20) for n, body in enumerate(example)
+    )
     comparison = f"/comparisons/{run['baseline']['comparison']}"
     found = [team.wait(comparison)["summary"], team.forms(first), team.forms(run)]
     found += [
@@ -92,7 +109,7 @@ def without_runs(value):
     if isinstance(value, list):
         return list(map(without_runs, value))
     if isinstance(value, dict):
-        return {key: without_runs(own) for key, own in value.items() if key != "first_seen"}
+        return {key: without_runs(own) for key, own in value.items() if key not in _OF_RUNS}
     return value
 
 

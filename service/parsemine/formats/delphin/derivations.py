@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from operator import itemgetter
 
 from delphin import derivation
 from delphin.exceptions import PyDelphinException
@@ -34,7 +35,7 @@ def read(notation: str, text: Text, line: int) -> Parse | None:
 
 
 def _parse(notation: str, entry_types: Mapping[str, str]) -> Parse:
-    notation = _STRING_AND_TOKENS.sub(r"\1", notation)
+    notation = _STRING_AND_TOKENS.sub(itemgetter(1), notation)
     # PyDelphin's pattern takes quadratic time over these.
     outside = _STRING.sub(" ", notation)
     if '"' in outside or _LONGEST_NAME.search(outside) or " " * 500 in notation:

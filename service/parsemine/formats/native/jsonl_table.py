@@ -21,6 +21,7 @@ _OTHER_KEYS = sorted(jsonl.KEYS - {"id", "rules", *(name for name, _ in _PLAIN_K
 _NUMBER_FOR_ID = re.compile(rb'"id"\s*:\s*-?\d')
 _FIRST_RULE = re.compile(rb'"rules"\s*:\s*\[\s*(["{])')
 _NOT_A_NUMBER = re.compile(rb"[:,\[]\s*-?(?:NaN|Inf)")  # pyarrow takes these, which are not JSON
+_PIECES = 4  # of a block, which pyarrow's threads parse at once
 _HEAD_BYTES = 20_000
 _MOST_BRACKETS = 500  # in a line; with more, it may be nested too deeply to be read at all
 
@@ -36,7 +37,8 @@ def require(condition: object) -> None:
 
 def read(block: bytes) -> Any:
     """A row for each line. Any CR in the block must stand before an LF."""
-    line_count = _plain_lines(block)
+    line_count, longest = _plain_lines(block)
+    piece_bytes = max(len(block) // _PIECES, longest) + 2
     has_numbers_for_ids = _NUMBER_FOR_ID.search(io.BytesIO(block).readline())
     first_rule = _FIRST_RULE.search(block)
     # A key that only the line reader knows must be null, and any other value stops pyarrow at once.
@@ -49,9 +51,11 @@ def read(block: bytes) -> Any:
     # Each column takes time in each line, so the keys of the first lines are tried alone.
     head = block[:_HEAD_BYTES]
     try:
-        table = _parsed(block, [key for key in schema if f'"{key[0]}"'.encode() in head], "error")
+        table = _parsed(
+            block, piece_bytes, [key for key in schema if f'"{key[0]}"'.encode() in head], "error"
+        )
     except pa.ArrowInvalid:
-        table = _parsed(block, schema, "ignore")
+        table = _parsed(block, piece_bytes, schema, "ignore")
     require(len(table) == line_count)
     present = table.column_names
     return pa.table(
@@ -62,17 +66,17 @@ def read(block: bytes) -> Any:
     )
 
 
-def _parsed(block: bytes, schema: list[tuple[str, Any]], other_keys: str) -> Any:
+def _parsed(block: bytes, piece_bytes: int, schema: list[tuple[str, Any]], other_keys: str) -> Any:
     """Left to itself, pyarrow builds a column for each key at any depth, with a cell for every line."""
     return json.read_json(
         pa.BufferReader(block),
-        json.ReadOptions(use_threads=False, block_size=len(block) + 1),
+        json.ReadOptions(block_size=piece_bytes),
         json.ParseOptions(explicit_schema=pa.schema(schema), unexpected_field_behavior=other_keys),
     )
 
 
-def _plain_lines(block: bytes) -> int:
-    """How many there are. pyarrow takes objects wherever they stand, so each line must have one."""
+def _plain_lines(block: bytes) -> tuple[int, int]:
+    """Their number and the longest's bytes. pyarrow takes objects wherever they stand, so each needs one."""
     data = np.frombuffer(block if block.endswith(b"\n") else block + b"\n", np.uint8)
     ends = np.flatnonzero(data == ord("\n"))
     starts, returns = np.append(0, ends[:-1] + 1), data[ends - 1] == ord("\r")
@@ -84,7 +88,7 @@ def _plain_lines(block: bytes) -> int:
         require(np.diff(brackets.searchsorted(ends), prepend=0).max() <= _MOST_BRACKETS)
     require(not ((_has(block, b"NaN") or _has(block, b"Inf")) and _NOT_A_NUMBER.search(block)))
     pa.array([block]).cast(pa.string())  # which refuses all but UTF-8
-    return len(ends)
+    return len(ends), int(longest)
 
 
 def _has(block: bytes, text: bytes) -> bool:
