@@ -33,6 +33,15 @@ FROZEN = {
     "tests/compatibility/0.2.0.json.gz": "4593ea26517bb842",
     "tests/compatibility/released/0.2.0.database.gz": "c6bc32568a64530d",
     "tests/compatibility/released/0.2.0.surface.gz": "9daf2a83d138b4c7",
+    "migrations/versions/0005_error_places_and_faults.py": "223936cb151d01f2",
+    "migrations/versions/0006_wrapped_words.py": "2955cd9c62840c9a",
+    "migrations/versions/0007_gold_trees_and_more_changes.py": "8f6062bcae468413",
+    "migrations/versions/0008_commits_and_edits.py": "8870002f9af8813f",
+    "migrations/versions/0009_known_lines_and_same_inputs.py": "ccea13364899dc4d",
+    "tests/compatibility/0.3.0.zip": "a6dd2142a7696adb",
+    "tests/compatibility/0.3.0.json.gz": "857e4183104312bd",
+    "tests/compatibility/released/0.3.0.database.gz": "3fe4c75d815c8b17",
+    "tests/compatibility/released/0.3.0.surface.gz": "e6d3317e038cd228",
 }
 FIRST = unpacked(RELEASED / "0.1.0.surface.gz")
 
