@@ -77,7 +77,9 @@ def require_work_database() -> None:
 
 
 def diagnose(*, is_starting: bool) -> Diagnosis:
-    diagnosis.wait_while(lambda: is_starting and not presence.of("worker"))
+    diagnosis.wait_while(
+        lambda: is_starting and not (presence.of("worker") and presence.of("scheduler"))
+    )
     return diagnosis.made()
 
 

@@ -1,5 +1,6 @@
 """The PostgreSQL that a worker starts for its work tables. Nothing in it outlasts the worker."""
 
+import fcntl
 import os
 import shutil
 import time
@@ -18,12 +19,12 @@ _START_SECONDS = 60
 
 
 class WorkServer:
-    """It lies in the temporary folder, and holds a lock there by which an abandoned one is told."""
+    """It lies in a temporary folder, whose lock keeps off other workers and systemd's cleaning."""
 
     def __init__(self) -> None:
         remove_abandoned()
         self._home = Home(Path(mkdtemp(prefix=_PREFIX)))
-        self._lock = self._home.lock("worker")
+        self._lock = _locked(self._home.path)
         self._home.create_sockets()
         self._postgres = servers.start_postgres(self._home, is_scratch=True)
 
@@ -42,7 +43,10 @@ class WorkServer:
         """With new files, since it writes none of them safely."""
         if not self._postgres.alive:
             self._postgres.stop()
-            self._home.create()
+            if not self._home.path.exists():
+                self._home.create()
+                os.close(self._lock)
+                self._lock = _locked(self._home.path)
             self._home.create_sockets()
             self._postgres = servers.start_postgres(self._home, is_scratch=True)
 
@@ -56,8 +60,20 @@ def remove_abandoned() -> None:
         with suppress(OSError):
             home = Home(folder)
             is_own = folder.lstat().st_uid == os.geteuid() and not folder.is_symlink()
-            if is_own and home.data.exists() and not home.is_locked("worker"):
+            if is_own and home.data.exists():
+                os.close(_locked(folder))
                 _remove(home)
+
+
+def _locked(folder: Path) -> int:
+    """A descriptor that holds its lock. Raises BlockingIOError if another does."""
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        os.close(descriptor)
+        raise
+    return descriptor
 
 
 def _remove(home: Home) -> None:
