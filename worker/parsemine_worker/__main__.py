@@ -2,7 +2,7 @@
 
 import gc
 
-gc.disable()  # importing makes no garbage, and looking for some would take a sixth of its time
+gc.disable()  # importing makes no garbage, so looking for some would only take time
 
 import sys
 from contextlib import ExitStack

@@ -5,7 +5,7 @@ It is for one command if PROCESSES is 0, and then has one.
 
 import gc
 
-gc.disable()  # importing makes no garbage, and looking for some would take a sixth of its time
+gc.disable()  # importing makes no garbage, so looking for some would only take time
 
 import logging
 import sys

@@ -1,7 +1,7 @@
 """Many stored sentences, in chunks of a bounded size.
 
 A run's findings need the same lengths, and the same chunks of tokens, as its mining. The job keeps those,
-which spares the main database a fifth of what it does for a build whose work tables lie elsewhere.
+so that the main database hands them out once.
 """
 
 from collections.abc import Hashable
