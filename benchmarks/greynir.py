@@ -15,6 +15,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from parsemine.adapters.greynir import OPEN_TYPES, Greynir
+
 from parsemine.formats.lexicons.lexicon_table import Entry
 from parsemine.schemas.repairs import MORPHOLOGY, ParseRequest, Round
 from tests.support.service import DATA, Service

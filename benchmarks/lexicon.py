@@ -18,9 +18,10 @@ import time
 from collections import Counter
 from pathlib import Path
 
+from parsemine.adapters.link_grammar import LinkGrammar
+
 from benchmarks.methods import planted_faults
 from examples.break_dictionary import DICTIONARY
-from parsemine.adapters.link_grammar import LinkGrammar
 from parsemine.schemas.repairs import NewEntry, ParseRequest, Round
 from tests.support.service import DATA, Service
 

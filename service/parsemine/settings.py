@@ -21,6 +21,8 @@ class Settings(BaseSettings):
     token: str | None = None
 
     home: Path = Field(default_factory=_default_home)
+    cache: Path | None = None
+    max_cache_size: ByteSize = ByteSize(1 << 30)
     database_url: str | None = None
     database_folder: Path | None = None
     work_database_url: str | None = None
@@ -57,6 +59,11 @@ class Settings(BaseSettings):
     @classmethod
     def _absolute(cls, home: Path) -> Path:
         return home.expanduser().resolve()
+
+    @property
+    def cache_folder(self) -> Path:
+        """Where a parser's results are kept."""
+        return self.cache.expanduser().resolve() if self.cache else self.home / "cache"
 
 
 @cache

@@ -4,7 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from parsemine.cli import git, grammar_edits
+from parsemine.project import edits as grammar_edits
+from parsemine.project import git
 from parsemine.releases import edits
 from parsemine.schemas.edits import MOST_BYTES, MOST_LINES
 from parsemine.schemas.findings import Content

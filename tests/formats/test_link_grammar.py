@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-
 from parsemine.adapters.link_grammar_results import judged
+
 from parsemine.choices import Verdict
 from parsemine.errors import InputError
 from parsemine.formats.record import Record

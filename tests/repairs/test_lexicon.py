@@ -6,10 +6,10 @@ import sys
 
 import pytest
 from delphin import tdl
-
-from examples.break_dictionary import DICTIONARY, LOST, damaged_dictionary
 from parsemine.adapters.greynir import Greynir
 from parsemine.adapters.link_grammar_dictionary import Dictionary
+
+from examples.break_dictionary import DICTIONARY, LOST, damaged_dictionary
 from parsemine.choices import Verdict
 from parsemine.formats.record import Record
 from parsemine.schemas.repairs import ParseRequest, Round

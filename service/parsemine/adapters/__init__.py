@@ -1,1 +1,1 @@
-"""Run a team's parser for a lexicon repair. This happens on the team's side, never the server's."""
+"""Runs a team's parser, on the team's machine and never on the server."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from parsemine.choices import Forge
-from parsemine.cli import git
+from parsemine.project import git
 
 _DIGITS = 12  # of an ancestor's hash, so that 200 of them fit in the address that a proxy allows
 _LONGEST_SUBJECT, _LONGEST_ADDRESS = 200, 500  # as the service takes them
@@ -33,16 +33,34 @@ def detect(
     commit: str | None, branch: str | None = None, target: str | None = None
 ) -> dict[str, Any]:
     """What can be found out, as fields of a `Build`. The arguments are what the user named."""
-    if _env("GITHUB_ACTIONS"):
-        place = _github()
-    elif _env("GITLAB_CI"):
-        place = _gitlab()
-    else:
-        place = _Place(git.resolve("HEAD"), git.branch(), git.default_branch())
+    place = _place()
     if commit and place.commit not in (commit, git.resolve(commit) or commit):
         place = _Place(commit, place.branch, place.default_branch, place.target)
     if target and target != place.target:
         place.target, place.start = target, ""
+    return _described(place, commit, branch)
+
+
+def of_commit(commit: str) -> dict[str, Any]:
+    """The fields of a `Build` for another commit of this repository than the one being built."""
+    return _described(_Place(commit, "", ""), commit, None)
+
+
+def start_of_request(commit: str) -> str:
+    """The commit that CI says this change request builds on. Empty if it is none, or CI does not say."""
+    place = _place()
+    return place.start if place.target and git.resolve(place.commit) == commit else ""
+
+
+def _place() -> _Place:
+    if _env("GITHUB_ACTIONS"):
+        return _github()
+    if _env("GITLAB_CI"):
+        return _gitlab()
+    return _Place(git.resolve("HEAD"), git.branch(), git.default_branch())
+
+
+def _described(place: _Place, commit: str | None, branch: str | None) -> dict[str, Any]:
     known = git.resolve(place.commit)
     found = {
         "branch": place.branch,

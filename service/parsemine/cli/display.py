@@ -3,6 +3,7 @@
 import json
 import shutil
 import sys
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 _WIDEST_CELL = 400
+_NOTED_EVERY_SECONDS = 10
 # These columns are left out where they say nothing.
 _IF_FILLED = ("message", "state", "since", "back in", "mended in", "marked")
 
@@ -175,11 +177,12 @@ def listing(output: str, items: Sequence[Any], **columns: Any) -> None:
 
 
 class Meter:
-    """A progress bar on a terminal, and a line for each stage elsewhere."""
+    """A progress bar on a terminal. Elsewhere a line for each stage, and more while a stage is long."""
 
     def __init__(self, bar: "Progress | None") -> None:
         self._bar = bar
         self._stages: list[str] = []
+        self._noted_at = time.monotonic()
 
     def show(self, stage: str, done: float = 0, total: float | None = None, more: str = "") -> None:
         bar = self._bar
@@ -191,8 +194,12 @@ class Meter:
             elif stage not in self._stages:
                 note(f"{stage}…")
             self._stages.append(stage)
+            self._noted_at = time.monotonic()
         if bar:
             bar.update(bar.task_ids[0], description=f"{stage} {more}", completed=done)
+        elif more and time.monotonic() > self._noted_at + _NOTED_EVERY_SECONDS:
+            self._noted_at = time.monotonic()
+            note(f"{stage}: {more}")
 
     def sending(self, sent: int, total: int) -> None:
         self.show("uploading", sent, total) if sent < total else self.show("reading")

@@ -21,6 +21,7 @@ from parsemine.cli.commands import (
     faults,
     findings,
     gate,
+    init,
     login,
     mine,
     parsers,
@@ -32,6 +33,7 @@ from parsemine.cli.commands import (
     serve,
     suspects,
     teams,
+    test,
     treebank,
     trends,
     upload,
@@ -50,6 +52,8 @@ def cli() -> None:
 
     \b
     Examples:
+      parsemine init                   describe this repository's parser, once
+      parsemine test                   parse with the last commit and with your edit: what broke?
       parsemine mine results.jsonl     from a file to findings and suspects, with no set-up
       parsemine serve                  the service, for CI and for a team
 
@@ -69,6 +73,8 @@ def cli() -> None:
 
 
 for _module in (
+    init,
+    test,
     mine,
     check,
     parsing,
@@ -97,8 +103,11 @@ for _module in (
         cli.add_command(_command)
 
 
-def _fail(message: object, code: int) -> NoReturn:
+def _fail(message: object, code: int, output: str = "") -> NoReturn:
+    """`output` is what a tool of the team's printed."""
     click.echo(f"error: {printable(str(message))}", err=True)
+    for line in output.splitlines():
+        click.echo(f"  {printable(line.expandtabs())}", err=True)
     sys.exit(code)
 
 
@@ -118,7 +127,8 @@ def main() -> None:
     except (click.Abort, KeyboardInterrupt):
         sys.exit(Exit.INTERRUPTED)
     except Problem as problem:
-        _fail(problem, Exit.UNAVAILABLE if isinstance(problem, Unavailable) else Exit.REFUSED)
+        code = Exit.UNAVAILABLE if isinstance(problem, Unavailable) else Exit.REFUSED
+        _fail(problem, code, problem.members.get("output", ""))
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:

@@ -6,10 +6,10 @@ from typing import Any
 import click
 
 _COMMANDS = {
+    "Running your parser": "init test parse link-grammar greynir",
     "Daily work": "mine check upload gate compare findings faults sentence sentences suspects annotations"
     " trends runs analyses across open",
     "Repairs": "lexicon treebank agreement",
-    "Parsing a corpus": "link-grammar greynir",
     "Your set-up": "login logout completion parsers",
 }
 _OTHER_COMMANDS = "Running a service"

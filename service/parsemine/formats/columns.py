@@ -64,3 +64,19 @@ class Columns:
     words: list[str | None] = field(default_factory=lambda: [None])
     sentences: Sentences = Sentences()
     parses: Parses = Parses()
+
+    def verdict_counts(self) -> dict[str, int]:
+        return dict(zip(VERDICTS, np.bincount(self.facts["verdict"]).tolist(), strict=False))
+
+    def content_triples(self) -> Ints:
+        """For `Repeats`, to count the sentences that stand twice."""
+        triples = np.zeros((len(self.facts), 3), np.int64)
+        triples[:, 0] = self.facts["content"]
+        return triples
+
+    def id_triples(self) -> Ints:
+        """For `Repeats`, to find an id that two different sentences have."""
+        hashes = np.fromiter(map(hash, self.ids), np.int64)
+        rows = np.flatnonzero(hashes != hash(None))
+        columns = hashes[rows], self.facts["content"][rows], rows + self.line
+        return np.column_stack(columns).astype(np.int64)

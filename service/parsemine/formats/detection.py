@@ -10,13 +10,13 @@ from parsemine.choices import Format
 from parsemine.errors import InputError, TooLarge
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.delphin import profiles, tsdb
-from parsemine.formats.known import NEEDS_EARLIER
 from parsemine.formats.lexicons import tdl
 from parsemine.formats.native import jsonl
 from parsemine.formats.parser_logs import ace, alpino, alpino_xml, link_grammar, lkb, openccg, xle
 from parsemine.formats.record import Record
 from parsemine.formats.tables import lists, table, table_columns
 from parsemine.formats.trees import conllu
+from parsemine.formats.verdicts import NEEDS_EARLIER
 from parsemine.schemas.formats import ReadOptions
 
 

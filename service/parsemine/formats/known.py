@@ -13,7 +13,6 @@ from parsemine.arrays import Flags, Ints
 from parsemine.errors import quoted
 from parsemine.formats.record import Record, Stored
 
-NEEDS_EARLIER = "to send verdicts alone, name an earlier run with --sentences-from"
 _ABSENT, _AMBIGUOUS = -1, -2
 
 

@@ -113,6 +113,14 @@ class Record(Struct, gc=False):
     def length(self) -> int:
         return self.stored.length if self.stored else len(self.tokens or ())
 
+    @property
+    def plain_text(self) -> str:
+        return self.text or " ".join(self.tokens or ())
+
+    @property
+    def is_ungrammatical(self) -> bool:
+        return self.overgenerated is not None or self.undecided
+
     def all_words(self) -> list[Word]:
         """Where none were given, each token is one."""
         tokens = enumerate(self.tokens or ())

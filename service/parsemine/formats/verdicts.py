@@ -52,6 +52,7 @@ _FILLERS = {
 LIMIT = re.compile(
     r"\blimit|time[ -]?out|timed out|out of (ram|memory|time)|too much ram|too many", re.I
 )
+NEEDS_EARLIER = "to send verdicts alone, name an earlier run with --sentences-from"
 LEXICAL_GAP = re.compile(
     r"no lexic(on|al) entr|lexical gap|reduction gap|lexemes do not span|not in (the )?(lexicon|dictionary)"
     r"|unknown word|word is unknown",

@@ -11,6 +11,8 @@ from parsemine.schemas.analyses import Analysis, AnalysisSettings
 from parsemine.schemas.formats import Accuracy, Counts, Notice, ReadOptions, ReadRecord, Report
 from parsemine.schemas.releases import Baseline, KeptVerdict
 
+UNCOMMITTED = "uncommitted"  # the label of a run that `parsemine test` made of no commit of its own
+
 
 def _web_address(url: str) -> str:
     parts = urlsplit(url)

@@ -82,9 +82,23 @@ def pass_gate(
     early: bool = False,
 ) -> "Gate":
     """Wait for the gate, write the reports, and say how it went."""
+    gate = wait_for(client, run, thresholds, reports, timeout, keep, early)
+    explain(client, gate)
+    return gate
+
+
+def wait_for(
+    client: "Client",
+    run: UUID,
+    thresholds: "Thresholds",
+    reports: Given,
+    timeout: float | None,
+    keep: bool = True,
+    early: bool = False,
+) -> "Gate":
+    """It also writes the reports."""
     gate = client.gate(run, thresholds, timeout=timeout, keep=keep, early=early)
     if gate.status == "waiting":
-        display.note("error: the comparison did not end in time")
         return gate
     compared = gate.baseline and gate.baseline.comparison
     if early and "html" in reports:  # it shows more than an early answer has
@@ -93,6 +107,14 @@ def pass_gate(
         client.wait_for_job(shown.job, timeout=timeout)
     for format, path in reports.items():
         write_report(path, client.gate_report(run, thresholds, format, early=early))
+    return gate
+
+
+def explain(client: "Client", gate: "Gate", *, with_causes: bool = True) -> None:
+    if gate.status == "waiting":
+        display.note("error: the comparison did not end in time")
+        return
+    compared = gate.baseline and gate.baseline.comparison
     if gate.baseline and compared:
         display.note(f"baseline: {gate.baseline.reason}")
         for check in gate.all_checks:
@@ -106,9 +128,8 @@ def pass_gate(
                 display.note(f"{verb}: {fault.label} ({fault.history})")
     if compared and not all(guard.passed for guard in gate.guards):
         display.note("if the corpus shrank on purpose, upload with --allow-missing")
-    if compared:
+    if compared and with_causes:
         _say_more(client, compared, [check.change for check in gate.checks if not check.passed])
-    return gate
 
 
 def describe(check: "Guard") -> str:

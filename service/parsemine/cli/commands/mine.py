@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from parsemine.schemas.analyses import AnalysisSettings
     from parsemine.schemas.formats import ReadOptions
     from parsemine.schemas.runs import Run
+    from parsemine.schemas.suspects import SuspectQuery
 
 
 @click.command(cls=sections.Command)
@@ -87,22 +88,7 @@ def mine(
             run = [client.wait(each, watch=meter.watch) for each in runs][-1]
         display.warn(run.warnings)
         compared = run.baseline and run.baseline.comparison
-        if output == "table":
-            display.line(display.counts(run))
-        if compared and output == "table":
-            releases.show(client, releases.results(client, client.comparison(compared), top), top)
-        elif compared:
-            changes = releases.results(client, client.comparison(compared), top)
-            suspects.show(
-                client, run, query, top, output, **releases.with_findings(client, changes)
-            )
-        elif output == "table":
-            findings.show(client, run.id, None, top)
-            display.line()
-            suspects.show_table(client, run, query, top)
-        else:
-            more = {"findings": findings.with_ids(client, run.id, None)} if output == "json" else {}
-            suspects.show(client, run, query, top, output, **more)
+        show(client, run, top, output, query)
         if thresholds or "junit" in reports:
             verdict = gate.pass_gate(client, run.id, limits, reports, None)
         elif compared:
@@ -116,6 +102,43 @@ def mine(
     )
     display.page(client, f"/runs/{run.id}")
     return gate.exit_code(verdict) if verdict else 0
+
+
+def show(
+    client: "Client",
+    run: "Run",
+    top: int,
+    output: str,
+    query: "SuspectQuery | None" = None,
+    *,
+    brief: bool = False,
+    **more: Any,
+) -> None:
+    """What a run changed, or with no baseline what fails in it. `more` goes into the JSON.
+
+    `brief`: a table leaves out the rankings of forms.
+    """
+    from parsemine.schemas.suspects import SuspectQuery
+
+    query, compared = query or SuspectQuery(), run.baseline and run.baseline.comparison
+    changes = releases.results(client, client.comparison(compared), top) if compared else None
+    if output != "table":
+        if changes:
+            more |= releases.with_findings(client, changes)
+        elif output == "json":
+            more["findings"] = findings.with_ids(client, run.id, None)
+        suspects.show(client, run, query, top, output, **more)
+        return
+    display.line(display.counts(run))
+    if changes:
+        releases.show(
+            client, changes | {"regressions": [], "improvements": []} if brief else changes, top
+        )
+        return
+    findings.show(client, run.id, None, top)
+    if not brief:
+        display.line()
+        suspects.show_table(client, run, query, top)
 
 
 def upload_scratch(

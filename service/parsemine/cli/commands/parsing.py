@@ -1,41 +1,103 @@
-"""Commands that parse a corpus with a parser that has a built-in adapter."""
+"""Commands that parse a corpus and print the results."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from parsemine.cli import display, options
+from parsemine.cli import display, local_parser, options
 from parsemine.cli.connection import inputs
 from parsemine.cli.options import Given
 
 if TYPE_CHECKING:
-    from parsemine.adapters.greynir import Greynir
+    from parsemine.adapters.pool.pool import Limits
+    from parsemine.adapters.protocol import Parser
+    from parsemine.adapters.runner import Runner
     from parsemine.formats.record import Record
 
+_PRINTED_AT_ONCE = 1 << 16
 
-def _judge(
-    files: tuple[str, ...], reading: Given, judged: Callable[[list["Record"]], Iterator["Record"]]
-) -> None:
-    from parsemine.formats.intake import corpora
+
+def _print(runner: "Runner", records: Iterator["Record"]) -> None:
     from parsemine.formats.native import jsonl
-    from parsemine.schemas.formats import Counts, ReadOptions
+
+    tally, held = local_parser.Tally(), bytearray()
+
+    def flush() -> None:
+        display.raw(bytes(held))
+        held.clear()
+
+    show_progress = runner.pool.while_waiting
+    runner.pool.while_waiting = lambda: (flush(), show_progress())[1]  # type: ignore[func-returns-value]
+    for record in records:
+        tally.add(record)
+        held += jsonl.write(record)
+        if len(held) > _PRINTED_AT_ONCE:
+            flush()
+    flush()
+    display.warn(runner.reader.warnings)
+    display.note(display.counts(tally.counts))
+
+
+@click.command()
+@local_parser.running_options
+def parse(running: Given) -> None:
+    """Parse the corpus with the working tree's grammar, and print the results as JSON Lines.
+
+    It reads parsemine.toml, and needs no server. Inputs that this grammar has parsed before are not
+    parsed again.
+
+    \b
+    Example:
+      parsemine parse > results.jsonl
+    """
+    with display.meter() as meter, local_parser.opened(meter, **running) as (workshop, corpus):
+        files = workshop.sources.working_tree
+        with workshop.runner(files, local_parser.WORKING_TREE) as runner:
+            _print(runner, local_parser.results(runner, corpus.inputs, meter, "parsing"))
+
+
+def _parse_files(
+    files: tuple[str, ...],
+    reading: Given,
+    kind: type["Parser"],
+    grammar: list[Path],
+    limits: "Limits",
+    **kind_options: Any,
+) -> None:
+    from parsemine.adapters.inputs import Inputs
+    from parsemine.adapters.pool.guard import Guard
+    from parsemine.adapters.pool.pool import Pool
+    from parsemine.adapters.runner import Runner, hosted
+    from parsemine.formats.intake import corpora
+    from parsemine.schemas.formats import ReadOptions
 
     how = ReadOptions(**{"tokenizer": "words", **reading})
-    counts = Counts()
-    with inputs(files) as named, TemporaryDirectory(prefix="parsemine-") as folder:
+    with Guard() as guard, inputs(files) as named:
         # All of it is read first, so that a bad line is refused before any result is printed.
-        checked = corpora.reading(named, how, Path(folder))
-        records = list(checked)
+        checked, sentences = corpora.reading(named, how, guard.folder()), Inputs(guard.folder())
+        for record in checked:
+            record.parse = None
+            sentences.add(record)
         display.warn(checked.report().warnings)
-    with display.meter() as meter:
-        for record in judged(records):
-            setattr(counts, record.verdict, getattr(counts, record.verdict) + 1)
-            meter.show("parsing", counts.sentences, len(records))
-            display.raw(jsonl.write(record))
-    display.note(display.counts(counts))
+        limits = replace(limits, grace_seconds=kind.grace_seconds)
+        program = hosted(guard, kind, [path.absolute() for path in grammar], limits, kind_options)
+        with Pool(guard, lambda: program, limits) as pool, display.meter() as meter:
+            runner = Runner(pool)
+            _print(runner, local_parser.results(runner, sentences, meter, "parsing"))
+
+
+def _seconds_option(default: int) -> options.Decorator:
+    return click.option(
+        "--seconds",
+        default=default,
+        type=click.IntRange(1, 86_400),
+        show_default=True,
+        help="A sentence's time limit.",
+    )
 
 
 @click.command("link-grammar")
@@ -46,57 +108,78 @@ def _judge(
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="Such as /usr/share/link-grammar/en.",
 )
-@click.option(
-    "--seconds",
-    default=5,
-    type=click.IntRange(1, 86_400),
-    show_default=True,
-    help="A sentence's time limit.",
-)
+@_seconds_option(5)
+@options.jobs_option
 @options.reading
-def link_grammar(files: tuple[str, ...], dictionary: Path, seconds: int, reading: Given) -> None:
-    """Parse a corpus with Link Grammar, and print results with links and word classes.
+def link_grammar(
+    files: tuple[str, ...], dictionary: Path, seconds: int, jobs: int | None, reading: Given
+) -> None:
+    """Parse files with Link Grammar, and print results with links and word classes.
 
     FILE has a sentence on each line, or holds earlier results in any format. Text is split by the
-    tokenizer `words` unless you name another. Needs no server.
+    tokenizer `words` unless you name another. Needs no server, and no parsemine.toml.
 
     \b
     Example:
       parsemine link-grammar corpus.txt --dictionary data/en > results.jsonl
     """
-    from parsemine.adapters.link_grammar_results import judged
+    from parsemine.adapters.kinds.link_grammar import LinkGrammar
+    from parsemine.adapters.pool.pool import Limits
 
-    _judge(files, reading, lambda records: judged(dictionary, records, seconds))
+    LinkGrammar.version()
+    _parse_files(files, reading, LinkGrammar, [dictionary], Limits(seconds, jobs))
 
 
-def greynir_with(table: str | None) -> "Greynir":
-    from parsemine.adapters.greynir import Greynir
+def greynir_table(stack: ExitStack, table: str | None) -> str:
+    """The path of a table of entries, which lasts as long as the stack. Empty for no table."""
+    from parsemine.adapters.repairs import greynir
     from parsemine.formats.lexicons import lexicon
 
+    greynir.require()
     if table is None:
-        return Greynir()
-    with inputs([table]) as named:
-        return Greynir(lexicon.local_entries(named))
+        return ""
+    named = stack.enter_context(inputs([table]))
+    lexicon.local_entries(named)  # a bad row is refused here, under the name that the user gave
+    return str(named[0].path.absolute())
 
 
 @click.command()
 @options.files_argument
 @click.option(
+    "--grammar",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="A grammar file, in place of the installed one.",
+)
+@click.option(
     "--lexicon",
     type=options.EXISTING,
     help="Entries that replace BÍN's for their forms: form, type, lemma, morphology.",
 )
+@_seconds_option(300)
+@options.jobs_option
 @options.reading
-def greynir(files: tuple[str, ...], lexicon: str | None, reading: Given) -> None:
+def greynir(
+    files: tuple[str, ...],
+    grammar: Path | None,
+    lexicon: str | None,
+    seconds: int,
+    jobs: int | None,
+    reading: Given,
+) -> None:
     """Parse Icelandic with Greynir, and print results. Needs parsemine[icelandic], and no server.
 
     FILE has a sentence on each line, or holds earlier results in any format.
 
     \b
     Example:
-      parsemine greynir corpus.txt --lexicon ours.tsv > results.jsonl
+      parsemine greynir corpus.txt --grammar Greynir.grammar --lexicon ours.tsv > results.jsonl
     """
-    _judge(files, reading, greynir_with(lexicon).judged)
+    from parsemine.adapters.kinds.greynir import Greynir
+    from parsemine.adapters.pool.pool import Limits
+
+    with ExitStack() as stack:
+        table, given = greynir_table(stack, lexicon), [grammar] if grammar else []
+        _parse_files(files, reading, Greynir, given, Limits(seconds, jobs), lexicon=table)
 
 
-COMMANDS = [link_grammar, greynir]
+COMMANDS = [parse, link_grammar, greynir]

@@ -12,7 +12,7 @@ from parsemine.choices import Decision
 from parsemine.cli import display, options, run_names
 from parsemine.cli.commands.lexicon import lexicon
 from parsemine.cli.commands.mine import upload_scratch
-from parsemine.cli.commands.parsing import greynir_with
+from parsemine.cli.commands.parsing import greynir_table
 from parsemine.cli.connection import connect, inputs
 from parsemine.cli.options import Given
 
@@ -55,6 +55,12 @@ def _table_of(entries: Iterable[Iterable[str | None]]) -> str:
     type=options.EXISTING,
     help="With a command: its lexicon. With greynir: the entries that replace BÍN's.",
 )
+@click.option(
+    "--seconds",
+    type=click.FloatRange(0, 86_400, min_open=True),
+    help="A sentence's time limit [5 for link-grammar, else 300].",
+)
+@options.jobs_option
 @options.scratch_parser_option
 @options.group(
     "settings",
@@ -86,6 +92,8 @@ def learn(
     adapter: str,
     dictionary: Path | None,
     lexicon_file: str | None,
+    seconds: float | None,
+    jobs: int | None,
     parser: str,
     settings: Given,
     reading: Given,
@@ -99,26 +107,27 @@ def learn(
       parsemine lexicon learn results.jsonl --adapter greynir --lexicon ours.tsv
       parsemine lexicon learn --run RUN --adapter "python my_adapter.py"
     """
-    from parsemine.adapters import greynir
-    from parsemine.adapters.command import Command
-    from parsemine.adapters.link_grammar import LinkGrammar
-    from parsemine.adapters.loop import Adapter, run_repair
+    from parsemine.adapters.repairs import greynir, link_grammar
+    from parsemine.adapters.repairs.command import Command
+    from parsemine.adapters.repairs.link_grammar_dictionary import Dictionary
+    from parsemine.adapters.repairs.loop import Adapter, run_repair
     from parsemine.schemas.formats import ReadOptions
     from parsemine.schemas.repairs import ProposalQuery, RepairSettings
 
     how, wanted = ReadOptions(**reading), RepairSettings(**settings)
     with ExitStack() as stack:
         sent = None if run else stack.enter_context(inputs(**files))
-        chosen: Adapter = Command(adapter)
+        chosen: Adapter = Command(adapter, seconds)
         table = None  # a built-in adapter's own lexicon
         if adapter == "link-grammar":
             if dictionary is None:
                 raise click.UsageError("--adapter link-grammar needs --dictionary")
-            chosen = grammar = LinkGrammar(dictionary)
-            wanted.open_types = wanted.open_types or grammar.dictionary.open_types
-            table = None if lexicon_file else grammar.dictionary.lexicon()
+            words, chosen = Dictionary(dictionary), link_grammar.adapter(dictionary, seconds, jobs)
+            wanted.open_types = wanted.open_types or words.open_types
+            table = None if lexicon_file else words.lexicon()
         elif adapter == "greynir":
-            chosen = greynir_with(lexicon_file)
+            given_table = greynir_table(stack, lexicon_file)
+            chosen = greynir.adapter(given_table, seconds, jobs)
             wanted.open_types = wanted.open_types or greynir.OPEN_TYPES
         client, meter = stack.enter_context(connect()), stack.enter_context(display.meter())
         mined = (
@@ -126,11 +135,10 @@ def learn(
             if run
             else upload_scratch(client, sent or [], parser, meter, how)
         )
-        if isinstance(chosen, greynir.Greynir):
+        if adapter == "greynir":
             records = map(json.loads, b"".join(client.export_run(mined.id)).splitlines())
-            table = _table_of(
-                chosen.entries(r.get("text") or " ".join(r["tokens"]) for r in records)
-            )
+            texts = (record.get("text") or " ".join(record["tokens"]) for record in records)
+            table = _table_of(greynir.entries(texts, given_table))
         if table:
             lexicon_file = str(Path(stack.enter_context(TemporaryDirectory()), f"{adapter}.tsv"))
             Path(lexicon_file).write_text(table, encoding="utf-8")
@@ -217,7 +225,7 @@ def review(decision: str, proposal: tuple[UUID, ...]) -> None:
 @_dictionary_option
 def export(parser: str, dictionary: Path | None) -> None:
     """Print the accepted entries, to append to the lexicon; with --dictionary, to its 4.0.dict."""
-    from parsemine.adapters.link_grammar_dictionary import Dictionary
+    from parsemine.adapters.repairs.link_grammar_dictionary import Dictionary
     from parsemine.schemas.repairs import ProposalQuery
 
     with connect() as client:

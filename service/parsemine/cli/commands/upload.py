@@ -204,8 +204,8 @@ def _even_to_an_older_service(
 
 def _send_edits(client: "Client", run: "Run", grammar: tuple[Path, ...]) -> None:
     """The run is stored by now, and its gate must not depend on this."""
-    from parsemine.cli import grammar_edits
     from parsemine.client import ApiError
+    from parsemine.project import edits as grammar_edits
 
     if run.baseline is None:
         return  # the job whose part seals it sends them

@@ -35,6 +35,7 @@ class Text:
     known: "Known | None" = None  # the sentences that its records may name by id
     known_lines: "KnownLines | None" = None
     is_table_of_profile: bool = False
+    is_corpus: bool = False  # its sentences are yet to be parsed, so they may lack a verdict
     columns: dict[str, str] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
     times_warned: int = 0  # repeats included

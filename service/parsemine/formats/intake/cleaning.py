@@ -80,7 +80,7 @@ class Cleaner:
 
 def _is_told_by_facts(record: Record) -> bool:
     """Whether it adds nothing to an upload's report and extent but what `FACTS` have."""
-    is_test = record.overgenerated is not None or record.undecided
+    is_test = record.is_ungrammatical
     is_lattice = any(word.weight < 1 for word in record.words or ())
     return record.length > 0 and not (is_test or is_lattice or (record.parse and record.parse.arcs))
 

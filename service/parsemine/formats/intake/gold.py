@@ -24,7 +24,7 @@ def judged(parsed: list[Text], gold: list[Text]) -> Iterator[tuple[Text, Record]
     sentence: Sentence | None = None
     partners: dict[int, PlacedWord] = {}
     parser_words = 0
-    for right, given in aligned(_sentences(gold, _gold), _sentences(parsed, _parsed)):
+    for right, given in aligned(_sentences(gold, trees), _sentences(parsed, _parsed)):
         if right and right.sentence is not sentence:
             if sentence:
                 yield sentence.file, _judged(sentence.record, partners, parser_words)
@@ -35,6 +35,19 @@ def judged(parsed: list[Text], gold: list[Text]) -> Iterator[tuple[Text, Record]
             partners[right.number] = given
     if sentence:
         yield sentence.file, _judged(sentence.record, partners, parser_words)
+
+
+def judge_one(
+    gold: Record, tokens: list[str], heads: list[int], relations: list[str | None], text: Text
+) -> None:
+    """Give a gold sentence its verdict, and the parser's arcs. With no tokens, all its words are wrong.
+
+    Raises InputError if the tokens do not have the sentence's text.
+    """
+    parse = Parse([], arcs=Arcs([], [], heads, relations, len(tokens)))
+    given = Record(gold.line, Verdict.FAILED, tokens, parse=parse)
+    pairs = aligned([Sentence(text, gold)], [Sentence(text, given)]) if tokens else ()
+    _judged(gold, {right.number: word for right, word in pairs if right and word}, len(tokens))
 
 
 def _judged(record: Record, partners: dict[int, PlacedWord], parser_words: int) -> Record:
@@ -66,7 +79,8 @@ def _sentences(texts: list[Text], read: Callable[[Text], Iterator[Record]]) -> I
             raise text.source.error(None, "holds no sentences")
 
 
-def _gold(text: Text) -> Iterator[Record]:
+def trees(text: Text) -> Iterator[Record]:
+    """The gold sentences, with nothing of a parser's in their arcs yet."""
     if text.source.format is Format.JSONL:  # an earlier run's
         yield from jsonl.read(text)
         return

@@ -7,26 +7,27 @@ from itertools import groupby
 from math import inf
 from operator import itemgetter
 from pathlib import Path
-from typing import cast
-
-import numpy as np
+from typing import TYPE_CHECKING, cast
 
 from parsemine.choices import Format, Tokenizer, Verdict
 from parsemine.errors import InputError, Invalid, printable, quoted
 from parsemine.formats import detection
-from parsemine.formats.columns import VERDICTS, Columns
 from parsemine.formats.decoding.sources import Source
 from parsemine.formats.decoding.text import Text, refuse
 from parsemine.formats.intake import gold
 from parsemine.formats.intake.cleaning import Cleaner
 from parsemine.formats.intake.refusals import Refusal, advised
 from parsemine.formats.intake.repeats import Repeats
-from parsemine.formats.known import Known
-from parsemine.formats.known_lines import KnownLines
 from parsemine.formats.record import Record
 from parsemine.schemas.formats import Accuracy, Counts, FileReport, Notice, ReadOptions, Report
 
-_Reader = Callable[[Text], Iterator[Record | Columns]]
+if TYPE_CHECKING:  # these need NumPy, which the light install lacks
+    from parsemine.formats.columns import Columns
+    from parsemine.formats.known import Known
+    from parsemine.formats.known_lines import KnownLines
+
+_Pieces = Iterator["Record | Columns"]
+_Reader = Callable[[Text], _Pieces]
 _SHOWN = 20  # skipped records, and warnings of one kind
 _MANY_DUPLICATES = 0.2
 _MANY_UNSPACED = 0.3
@@ -38,7 +39,8 @@ class Reading:
     """Reads unpacked files. Iterate once over it or over `pieces()`, then ask for `report()`.
 
     `folder` takes its temporary files. `known` are the sentences that records may name by id.
-    `known_lines` need not be read again.
+    `known_lines` need not be read again. `is_corpus`: the sentences are yet to be parsed, so they need no
+    verdicts, and gold trees that come alone are read as they stand.
     """
 
     def __init__(
@@ -46,13 +48,22 @@ class Reading:
         sources: Iterable[Source],
         options: ReadOptions,
         folder: Path,
-        known: Known | None = None,
-        known_lines: KnownLines | None = None,
+        known: "Known | None" = None,
+        known_lines: "KnownLines | None" = None,
+        *,
+        is_corpus: bool = False,
     ) -> None:
         self._options = options
         self._cleaner = Cleaner(options)
         texts = [
-            Text(source, options, self._on_invalid, known=known, known_lines=known_lines)
+            Text(
+                source,
+                options,
+                self._on_invalid,
+                known=known,
+                known_lines=known_lines,
+                is_corpus=is_corpus,
+            )
             for source in sources
         ]
         self._texts = [text for text in texts if not text.source.is_gold]
@@ -70,10 +81,13 @@ class Reading:
     def __iter__(self) -> Iterator[Record]:
         return cast("Iterator[Record]", self.pieces(columns_from=inf))
 
-    def pieces(self, columns_from: float) -> Iterator[Record | Columns]:
+    def pieces(self, columns_from: float) -> _Pieces:
         """Where a file has this many bytes and its format allows, many records come as one piece."""
         assigned: Iterable[tuple[Text, Format]] = detection.assign(self._texts)
-        if self._gold:
+        if self._gold and self._gold[0].is_corpus:
+            for text in self._gold:
+                yield from self._file(text, Format.CONLLU, gold.trees)
+        elif self._gold:
             assigned = list(assigned)
             if gold_trees := detection.gold_for(assigned, self._gold):
                 yield from self._against_gold([text for text, _ in assigned], gold_trees)
@@ -87,7 +101,7 @@ class Reading:
                 reader = jsonl_blocks.read
             yield from self._file(text, format, reader)
 
-    def _against_gold(self, parsed: list[Text], right: list[Text]) -> Iterator[Record | Columns]:
+    def _against_gold(self, parsed: list[Text], right: list[Text]) -> _Pieces:
         for text in *parsed, *right:
             text.on_invalid = refuse  # with a sentence left out, the two texts would differ
         for text, judged in groupby(gold.judged(parsed, right), itemgetter(0)):
@@ -95,7 +109,7 @@ class Reading:
             text.columns = {"gold for": ", ".join(printable(own.source.name) for own in parsed[:3])}
             yield from self._file(text, Format.CONLLU, lambda _: records)  # noqa: B023
 
-    def _file(self, text: Text, format: Format, reader: _Reader) -> Iterator[Record | Columns]:
+    def _file(self, text: Text, format: Format, reader: _Reader) -> _Pieces:
         before, self._refusal = self._verdicts.total(), Refusal()
         self.file = printable(text.source.name)
         try:
@@ -132,7 +146,7 @@ class Reading:
             table.warnings.clear()
         text.warn("profile-skipped", f"the profile {profile} was left out: {error.detail}")
 
-    def _records(self, text: Text, format: Format, reader: _Reader) -> Iterator[Record | Columns]:
+    def _records(self, text: Text, format: Format, reader: _Reader) -> _Pieces:
         conflicts: dict[int, int] = {}
         if self._options.skip_invalid and format not in _WITH_MADE_UP_IDS:
             # Conflicts show only at the end of a file, too late to leave them out; so read twice.
@@ -148,9 +162,8 @@ class Reading:
             if self._refusal.holds_back(1 if isinstance(record, Record) else len(record.ids)):
                 continue
             if not isinstance(record, Record):
-                self._sentences.add_all(record.facts["content"], 0, 0)
-                counts = np.bincount(record.facts["verdict"]).tolist()
-                self._verdicts.update(dict(zip(VERDICTS, counts, strict=False)))
+                self._sentences.add_all(record.content_triples())
+                self._verdicts.update(record.verdict_counts())
                 yield record
                 continue
             if record.line in conflicts:
@@ -171,21 +184,16 @@ class Reading:
             error = text.source.error(min(late), _same_id(late[min(late)]))
             self._refusal.add_repeated_ids(error, len(late))
 
-    def _clean(self, text: Text, reader: _Reader) -> Iterator[Record | Columns]:
+    def _clean(self, text: Text, reader: _Reader) -> _Pieces:
         """The records that can be stored."""
         for record in reader(text):
             if not isinstance(record, Record):
-                self._add_ids(record)
+                self._ids.add_all(record.id_triples())
             elif not self._cleaner.clean(text, record):
                 continue
             elif record.id is not None:
                 self._ids.add(hash(record.id), record.content, record.line)
             yield record
-
-    def _add_ids(self, columns: Columns) -> None:
-        hashes = np.fromiter(map(hash, columns.ids), np.int64)
-        rows = np.flatnonzero(hashes != hash(None))
-        self._ids.add_all(hashes[rows], columns.facts["content"][rows], rows + columns.line)
 
     def _on_invalid(self, error: InputError) -> None:
         if not self._options.skip_invalid:
@@ -202,7 +210,9 @@ class Reading:
         report = Report.model_validate({**counts, "files": self._files, "invalid": self._invalid})
         report.accuracy = Accuracy(**self._accuracy) if self._accuracy else None
         if not report.sentences and not allow_empty:
-            names = ", ".join(printable(text.source.name) for text in self._texts[:3])
+            names = ", ".join(
+                printable(text.source.name) for text in (self._texts or self._gold)[:3]
+            )
             reasons = self._skipped or [each.message for each in self._warnings(0)]
             because = "".join(f" ({reason})" for reason in reasons[:1])
             raise Invalid(f"{names or 'the upload'}: holds no sentences{because}")

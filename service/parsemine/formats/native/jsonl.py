@@ -10,9 +10,9 @@ from parsemine.choices import Verdict
 from parsemine.errors import quoted
 from parsemine.formats import verdicts
 from parsemine.formats.decoding.text import Text
-from parsemine.formats.known import NEEDS_EARLIER
 from parsemine.formats.native import jsonl_parses, jsonl_words
 from parsemine.formats.record import Record
+from parsemine.formats.verdicts import NEEDS_EARLIER
 
 
 class _Line(msgspec.Struct, gc=False):
@@ -70,6 +70,21 @@ def records(
         started = True
 
 
+def answer(line: bytes, sentence: Record, text: Text) -> Record:
+    """What a parser said of a sentence, in a line that may leave out the sentence's id and text.
+
+    Raises ValueError, with the cause.
+    """
+    try:
+        fields = _decode(line)
+        if fields.id is not None and str(fields.id) != sentence.id:
+            raise ValueError(f"it has the id {quoted(fields.id)}, of another input")
+        fields.id, fields.text = sentence.id, sentence.plain_text
+        return _record(sentence.line, fields, text)
+    except (ValueError, msgspec.DecodeError, RecursionError) as error:
+        raise ValueError(_cause(line[:200].decode(errors="replace"), error)) from None
+
+
 def _is_title(line: str, text: Text) -> bool:
     followed = len(text.head) > 1 and _OBJECT.match(text.head[1])
     return bool(followed) and not set(line) & set('{}[]"')
@@ -91,6 +106,8 @@ def _cause(line: str, error: Exception) -> str:
 def _record(number: int, line: _Line, text: Text) -> Record:
     status = line.status or line.verdict
     verdict = _EXACT.get(status or "") if line.parsed is None else None
+    if text.is_corpus and status is None and line.parsed is None:
+        verdict = Verdict.FAILED
     if isinstance(line.tree, str) and line.tree.strip() and _has_no_sentence(line, text):
         line.tokens = jsonl_parses.tokens_of(line.tree)
     record = Record(
@@ -153,7 +170,7 @@ def write(record: Record) -> bytes:
     }
     if record.overgenerated is not None:
         line["status"] = Verdict.PARSED if record.overgenerated else Verdict.FAILED
-    if record.overgenerated is not None or record.undecided:
+    if record.is_ungrammatical:
         line["grammatical"] = False
     if record.words:
         line |= jsonl_words.to_json(record.words, record.tokens or [])

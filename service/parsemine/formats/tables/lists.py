@@ -21,6 +21,9 @@ class SentenceList:
         return text.source.plain_name.suffix.lower() in self.suffixes
 
     def read(self, text: Text) -> Iterator[Record]:
+        if is_batch(text):
+            yield from _batch(text)
+            return
         # Alpino's lists open every line with a mark that is no word. Elsewhere @ is a word.
         marks = [bool(_MARK.match(line.strip())) for line in text.head]
         titled = len(marks) > 2 and not marks[0]
@@ -36,6 +39,22 @@ class SentenceList:
             if marked:
                 sentence = _MARK.sub("", sentence)
             yield Record(number, self.verdict, text=sentence)
+
+
+def is_batch(text: Text) -> bool:
+    """Whether it is a corpus as Link Grammar's `link-parser` takes it."""
+    return text.is_corpus and text.source.plain_name.suffix.lower() == ".batch"
+
+
+def _batch(text: Text) -> Iterator[Record]:
+    """It has commands after !, comments after %, and a * before an ungrammatical sentence."""
+    for number, line in text.lines(any_end=True):
+        if line.strip() and not line.lstrip().startswith(("!", "%")):
+            sentence = line[line.startswith(("*", ":")) :].strip()
+            record = Record(number, Verdict.FAILED, text=sentence)
+            if line.startswith("*"):
+                record.mark_ungrammatical()
+            yield record
 
 
 PARSED = SentenceList(Verdict.PARSED, (".oks", ".parsed"))

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from parsemine.errors import quoted
 from parsemine.formats import verdicts
 from parsemine.formats.decoding.text import Text
-from parsemine.formats.known import NEEDS_EARLIER
 from parsemine.formats.tables import delimited
 from parsemine.formats.tables.delimited import Cells
+from parsemine.formats.verdicts import NEEDS_EARLIER
 from parsemine.schemas.formats import ReadOptions
 
 _LINES_ABOVE_HEADER = 20

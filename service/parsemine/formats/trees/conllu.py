@@ -173,7 +173,9 @@ def read(text: Text) -> Iterator[Record]:
         metadata = block.metadata
         keys = list(metadata)
         key = text.options.verdict_key or next((keys[at] for at in verdicts.likeliest(keys)), "")
-        if key not in metadata:
+        if text.is_corpus:
+            key, metadata = "parsed", metadata | {"parsed": "no"}
+        elif key not in metadata:
             example = f"`# {key or 'parsed'} = no`"
             others = any(
                 verdicts.is_verdict(each)

@@ -47,14 +47,6 @@ def begins_with_vowel(word: str) -> bool:
     return bool(re.match(r"(?!eu|uni|us[ae]|uti|one)[aeiou]|h(our|on[eo]|eir)", word.lower()))
 
 
-def word_classes(folder: Path) -> dict[str, str]:
-    def listed(name: str) -> list[str]:
-        path = folder / "words" / name
-        return path.read_text(encoding="utf-8").split() if path.is_file() else []
-
-    return syntax.word_classes((folder / "4.0.dict").read_text(encoding="utf-8"), listed)
-
-
 class Dictionary:
     def __init__(self, folder: Path) -> None:
         self.folder = folder

@@ -1,15 +1,16 @@
 """The lines of a grammar's files that changed since a commit, each with the definition that it lies in."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
 from itertools import islice
 from pathlib import Path
 
-from parsemine.cli import git
+from parsemine.errors import Invalid
+from parsemine.project import git, hunks, snapshots
+from parsemine.project.snapshots import Snapshot
 from parsemine.schemas.edits import LONGEST_LINE, MOST_BYTES, MOST_LINES, ChangedLine, Edits
 
-_HUNK = re.compile(r"^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@", re.M)
 # A definition starts with what it defines, and then an arrow, := or the like. At the left margin, a
 # plain colon or equals sign will do. This fits BNF, yacc, Lark, TDL, XLE, Greynir and Link Grammar.
 _HEAD = re.compile(
@@ -28,8 +29,20 @@ class NoHistory(Exception):
 
 def since(commit: str, paths: Sequence[Path]) -> Edits:
     """Up to the files as they are now, committed or not."""
-    lines = (line for path in paths for line in _in_path(commit, path.resolve()))
-    kept, room = [], MOST_BYTES - 1000
+    try:
+        return _limited(
+            commit, (line for path in paths for line in _in_path(commit, path.resolve()))
+        )
+    except Invalid as error:
+        raise NoHistory(error.detail) from None
+
+
+def between(commit: str, old: Snapshot, new: Snapshot) -> Edits:
+    return _limited(commit, _lines(old, new))
+
+
+def _limited(commit: str, changed: Iterable[ChangedLine]) -> Edits:
+    lines, kept, room = iter(changed), [], MOST_BYTES - 1000
     for line in islice(lines, MOST_LINES):
         if (room := room - len(line.model_dump_json().encode()) - 1) < 0:
             break
@@ -38,32 +51,29 @@ def since(commit: str, paths: Sequence[Path]) -> Edits:
 
 
 def _in_path(commit: str, path: Path) -> Iterator[ChangedLine]:
-    top = git.ask("-C", str(path if path.is_dir() else path.parent), "rev-parse", "--show-toplevel")
-    if not top:
+    if not (top := git.top(path if path.is_dir() else path.parent)):
         raise NoHistory(f"{path} is in no git repository")
-    here = "--literal-pathspecs", "-C", top
-    known = git.ask(
-        *here, "rev-parse", "-q", "--verify", "--end-of-options", f"{commit}^{{commit}}"
-    )
-    if not known:
+    if not (known := git.resolve(commit, top)):
         raise NoHistory(
             f"the clone lacks the baseline's commit {commit}; fetch more of its history"
         )
-    diff = *here, "diff", "--no-ext-diff", "--no-textconv", "--no-color", "--no-renames", known
-    for name in filter(None, git.output(*diff, "--name-only", "-z", "--", str(path)).split(b"\0")):
-        file = name.decode(errors="surrogateescape")
-        # Line ends that a checkout converted are no change.
-        hunks = _decoded(
-            git.output(*diff, "-U0", "--inter-hunk-context=0", "--ignore-cr-at-eol", "--", file)
+    wanted = [path.relative_to(top).as_posix()]
+    old, new = (
+        {name: entry for name, entry in files.items() if snapshots.is_within(name, wanted)}
+        for files in (
+            snapshots.of_commit(top, known, wanted),
+            snapshots.of_working_tree(top, wanted),
         )
-        old = _decoded(git.output(*here, "cat-file", "blob", f"{known}:{file}")).split("\n")
-        present = Path(top, file)
-        is_text = present.is_file() and not present.is_symlink()
-        new = _decoded(present.read_bytes() if is_text else b"").split("\n")
-        for numbers in _HUNK.findall(hunks):
-            yield from _of_hunk(
-                name.decode(errors="replace"), old, new, *map(_stretch, (numbers[:2], numbers[2:]))
-            )
+    )
+    return _lines(old, snapshots.with_digests(new))
+
+
+def _lines(old: Snapshot, new: Snapshot) -> Iterator[ChangedLine]:
+    for file in hunks.changed_files(old, new):
+        name = file.path.encode(errors="surrogateescape").decode(errors="replace")
+        before, after = (_decoded(b"".join(lines)).split("\n") for lines in (file.old, file.new))
+        for hunk in file.hunks if file.is_text else ():
+            yield from _of_hunk(name, before, after, hunk.removed, hunk.added)
 
 
 def _decoded(content: bytes) -> str:
@@ -74,16 +84,9 @@ def _decoded(content: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\0", "")
 
 
-def _stretch(numbers: tuple[str, str]) -> range:
-    """From 0."""
-    start = int(numbers[0]) - 1
-    return range(start, start + int(numbers[1] or 1))
-
-
 def _of_hunk(
     path: str, old: list[str], new: list[str], removed: range, added: range
 ) -> Iterator[ChangedLine]:
-    removed, added = removed[: len(old) - removed.start], added[: len(new) - added.start]
     for was, now in _paired(old, new, removed, added):
         before, after = _cut(None if was is None else old[was], None if now is None else new[now])
         if (before or "").split() != (after or "").split():

@@ -1,30 +1,75 @@
-"""What the checkout in the current folder knows. Anything that git cannot answer is empty."""
+"""Asks git, and never lets it write to the clone.
 
+`run` raises where git fails. All else is about the current folder, and is empty where git has no answer.
+"""
+
+import os
 import re
 import subprocess
+from pathlib import Path
 
 from parsemine.choices import USUAL_BRANCHES
+from parsemine.errors import Invalid
 
 _DEPTH = 100
+# Each of these would write to the clone, or run its programs, when an index is read or written.
+_OFF = "core.fsmonitor=false", "core.splitIndex=false", "core.sparseCheckout=false"
+_SETTINGS = [
+    word for setting in (*_OFF, f"core.hooksPath={os.devnull}") for word in ("-c", setting)
+]
+# A hook has these set for the top repository, and they would mislead git in a submodule.
+_OF_HOOKS = "GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE"
 
 
-def output(*arguments: str) -> bytes:
+class GitError(Invalid):
+    """Its detail has git's own words."""
+
+
+def run(
+    folder: Path,
+    *arguments: str,
+    stdin: bytes = b"",
+    index: Path | None = None,
+    good_codes: tuple[int, ...] = (0,),
+) -> bytes:
+    variables = {name: value for name, value in os.environ.items() if name not in _OF_HOOKS}
+    variables |= {"GIT_OPTIONAL_LOCKS": "0", "LC_ALL": "C"}
+    variables |= {"GIT_INDEX_FILE": str(index)} if index else {}
     try:
-        done = subprocess.run(["git", *arguments], capture_output=True, timeout=10)
-    except (OSError, subprocess.TimeoutExpired):
-        return b""
-    return done.stdout if done.returncode == 0 else b""
+        done = subprocess.run(
+            ["git", *_SETTINGS, *arguments],
+            cwd=folder,
+            env=variables,
+            input=stdin,
+            capture_output=True,
+        )
+    except OSError as error:
+        raise GitError(f"git cannot be run: {error.strerror}") from None
+    if done.returncode not in good_codes:
+        raise GitError(f"git failed: {' '.join(done.stderr.decode(errors='replace').split())}")
+    return done.stdout
+
+
+def top(folder: Path) -> Path | None:
+    """None outside any repository. One that git refuses, such as another user's, is an error."""
+    if not any((above / ".git").exists() for above in (folder, *folder.parents)):
+        return None
+    return Path(os.fsdecode(run(folder, "rev-parse", "--show-toplevel").rstrip(b"\n")))
 
 
 def ask(*arguments: str) -> str:
     try:
-        return output(*arguments).decode().strip()
-    except UnicodeDecodeError:
+        done = subprocess.run(["git", *arguments], capture_output=True, timeout=10)
+        return done.stdout.decode().strip() if done.returncode == 0 else ""
+    except (OSError, subprocess.TimeoutExpired, UnicodeDecodeError):
         return ""
 
 
-def resolve(name: str) -> str:
-    return name and ask("rev-parse", "-q", "--verify", "--end-of-options", f"{name}^{{commit}}")
+def resolve(name: str, repository: Path | None = None) -> str:
+    question = "rev-parse", "-q", "--verify", "--end-of-options", f"{name}^{{commit}}"
+    if name and repository:
+        return run(repository, *question, good_codes=(0, 1)).decode().strip()
+    return name and ask(*question)
 
 
 def parents(commit: str) -> list[str]:

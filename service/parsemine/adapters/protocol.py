@@ -1,0 +1,84 @@
+"""What a kind of parser provides. A package adds a kind through the entry point `parsemine.kinds`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+from msgspec import Struct
+
+from parsemine.errors import Invalid
+
+__all__ = ["Input", "Option", "Parser", "Result", "Setup", "Unusable"]
+
+# A record of JSON Lines. It may leave out the id and the text.
+Result = dict[str, Any]
+
+
+class Unusable(Invalid):
+    """The grammar does not build or load. `output` is what the tool itself printed."""
+
+    def __init__(self, detail: str, output: str = "") -> None:
+        super().__init__(detail, output=output)
+
+
+class Input(Struct, omit_defaults=True, gc=False):
+    """One sentence or file to parse."""
+
+    text: str
+    tokens: list[str]  # as the corpus splits the text
+    file_name: str | None = None  # only if the input is a whole file
+    probe: dict[str, Any] | None = None  # only in a lexicon repair
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a parser is loaded from. The current folder is the top of the checkout under test."""
+
+    grammar: list[Path]
+    seconds: float  # the time limit for one input, which the pool enforces
+    options: dict[str, Any]  # a value for each of the kind's options
+    scratch: Path  # an empty folder, which is deleted afterwards
+
+
+@dataclass(frozen=True)
+class Option:
+    """A key of `[parser]` that one kind adds. Its values have the type of its default."""
+
+    default: str | bool | int | float
+    choices: Sequence[str] = ()
+
+
+class Parser:
+    """A loaded parser. Each process of the pool makes one, and gives it one input at a time."""
+
+    options: ClassVar[Mapping[str, Option]] = {}
+    # The distributions that it needs. Their versions are part of the key of kept results.
+    packages: ClassVar[Sequence[str]] = ()
+    # The defaults for a corpus.
+    unit: ClassVar[str] = "line"
+    takes_files: ClassVar[bool] = False  # whether `init` should try whole files as inputs
+    tokenizer: ClassVar[str] = "words"
+    needs_gold: ClassVar[bool] = False
+    # For a parser that stops by itself at the time limit: how much longer the pool waits for that.
+    grace_seconds: ClassVar[float] = 0
+
+    def __init__(self, setup: Setup) -> None:
+        """Load the grammar. Any exception means that it does not load."""
+
+    def parse(self, given: Input) -> Result:
+        """Any exception makes this one input an `error`."""
+        raise NotImplementedError
+
+    @classmethod
+    def version(cls) -> str:
+        """The version of any tool outside `packages` that its results depend on."""
+        return ""
+
+    @classmethod
+    def recognize(cls, files: Sequence[Path]) -> Iterator[dict[str, Any]]:
+        """For `parsemine init`: settings of `[parser]` that may fit these files, the likeliest first.
+
+        The paths count from the current folder, which is the top of the repository.
+        """
+        return iter(())

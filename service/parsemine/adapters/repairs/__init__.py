@@ -1,0 +1,1 @@
+"""Answers the questions of a lexicon repair with the team's parser."""

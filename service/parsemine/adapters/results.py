@@ -1,0 +1,89 @@
+"""Turns a parser's answer into the record of its sentence."""
+
+from pathlib import Path
+
+import msgspec
+
+from parsemine.choices import Verdict
+from parsemine.errors import InputError, TooLarge
+from parsemine.formats import limits
+from parsemine.formats.decoding.sources import Source
+from parsemine.formats.decoding.text import Text
+from parsemine.formats.intake import gold
+from parsemine.formats.intake.cleaning import Cleaner
+from parsemine.formats.native import jsonl
+from parsemine.formats.record import Record
+from parsemine.formats.trees import alignment
+from parsemine.schemas.formats import Notice, ReadOptions
+from parsemine.settings import settings
+
+_MESSAGE_CHARACTERS = 8000
+
+
+class _Dependencies(msgspec.Struct):
+    """The keys of an answer that count against gold trees. A head is a token from 1, or 0 for a root."""
+
+    heads: list[int] = []
+    relations: list[str | None] = []
+
+
+class AnswerReader:
+    def __init__(self) -> None:
+        self._text = Text(Source("the parser's answers", Path()), ReadOptions())
+        self._cleaner = Cleaner(self._text.options)
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return self._text.warnings
+
+    def record(self, sentence: Record, line: bytes) -> Record:
+        """Raises ValueError, with the cause, for a line that is no answer."""
+        record = jsonl.answer(line, sentence, self._text)
+        record.source = sentence.source
+        record.message = record.message and record.message[:_MESSAGE_CHARACTERS]
+        try:
+            if sentence.parse and sentence.parse.arcs:
+                record = self._against_gold(sentence, record, line)
+            else:
+                _give_tokens(record, sentence)
+            if limits.passed(record, settings().max_tokens):  # the verdict stands
+                self._text.warn_once("parse-too-large", "a parse past the limits was left out")
+                record.parse = record.error_at = None
+                record.tokens, record.words = sentence.tokens, sentence.words
+            self._cleaner.clean(self._text, record)
+        except (InputError, TooLarge) as error:
+            raise ValueError(error.detail.partition(": ")[2]) from None
+        if sentence.is_ungrammatical:
+            record.mark_ungrammatical()
+        record.text = sentence.plain_text
+        return record
+
+    def _against_gold(self, sentence: Record, answer: Record, line: bytes) -> Record:
+        assert sentence.parse and sentence.parse.arcs
+        given = msgspec.json.decode(line, type=_Dependencies)
+        tokens = (answer.tokens or []) if answer.verdict is Verdict.PARSED else []
+        if answer.verdict is Verdict.PARSED and not (
+            0 < len(tokens) == len(given.heads) == len(given.relations)
+            and all(0 <= head <= len(tokens) for head in given.heads)
+        ):
+            raise ValueError('it needs "tokens", with one of "heads" and of "relations" for each')
+        replace = msgspec.structs.replace
+        parse = replace(sentence.parse, arcs=replace(sentence.parse.arcs))
+        record = replace(sentence, parse=parse, message=answer.message)
+        relations: list[str | None] = [relation or "_" for relation in given.relations]
+        gold.judge_one(record, tokens, given.heads, relations, self._text)
+        if not tokens:
+            record.verdict = answer.verdict
+        return record
+
+
+def _give_tokens(record: Record, sentence: Record) -> None:
+    """An answer with no tokens counts in the text's pieces between spaces, and gets the corpus's tokens."""
+    tokens = sentence.tokens or []
+    if not record.tokens:
+        if record.error_at is not None:
+            pieces = sentence.plain_text.split()
+            record.error_at = alignment.token_of(record.error_at, pieces, tokens)
+        record.tokens = tokens
+    if record.tokens == tokens and not record.words:
+        record.words = sentence.words

@@ -1,0 +1,217 @@
+"""The two sides of `parsemine test`: it parses the corpus with each, and stores them as runs."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from hashlib import file_digest, sha256
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from parsemine.adapters.runner import Runner
+from parsemine.choices import Format, RunStatus, Verdict
+from parsemine.cli import build_info, display, local_parser
+from parsemine.client import Client
+from parsemine.errors import Invalid
+from parsemine.formats.files import File
+from parsemine.formats.native import jsonl
+from parsemine.project import config, edits, git, revisions, snapshots
+from parsemine.project.builds import Workshop
+from parsemine.project.corpus import Corpus
+from parsemine.project.revisions import Position, Revision
+from parsemine.project.snapshots import Snapshot
+from parsemine.schemas.formats import ReadOptions
+from parsemine.schemas.runs import UNCOMMITTED, Build, Run
+
+_NAMED = 3  # how many files a note lists
+_SHORT = 7  # the digits of a commit in a version
+
+
+@dataclass
+class _Side:
+    name: str
+    files: Snapshot
+    build: dict[str, Any]  # fields of a `Build`
+    results: Path
+
+
+def _listed(paths: Iterable[str]) -> str:
+    paths = sorted(paths)
+    return ", ".join(paths[:_NAMED]) + f" and {len(paths) - _NAMED:,} more" * (len(paths) > _NAMED)
+
+
+class Change:
+    """The working tree, and the commit that it is tested against."""
+
+    client: Client
+
+    def __init__(
+        self, workshop: Workshop, corpus: Corpus, against: str | None, meter: display.Meter
+    ) -> None:
+        self._workshop, self._corpus, self._meter = workshop, corpus, meter
+        top, sources = workshop.project.top, workshop.sources
+        if not (top / ".git").exists():
+            raise Invalid(f"{top} is no git repository; run `git init`, and commit the grammar")
+        if not (head := git.resolve("HEAD")):
+            raise Invalid("the repository has no commit to compare with; commit the grammar first")
+        new_files, committed = sources.working_tree, sources.of_commit(head)
+        self._uncommitted = [
+            path
+            for path in snapshots.differences(committed, new_files)
+            if sources.counts(path) or (self._is_input(path) and path in committed)
+        ]
+        place = build_info.detect(head)
+        if base_branch := workshop.project.gate.base_branch:
+            place["default_branch"] = base_branch
+        revision = self._revision(against, head, place)
+        self.old = revision and self._old_side(revision, place)
+        is_draft = bool(self._uncommitted) or (revision is not None and revision.commit == head)
+        build = place | {"version": head[:_SHORT]}
+        if is_draft:
+            build = {key: place[key] for key in ("branch", "target_branch") if key in place}
+            build |= {"version": head[:_SHORT] + "+edits" * bool(self._uncommitted), **_draft()}
+        self.new = _Side(local_parser.WORKING_TREE, new_files, build, self._results_file())
+
+    def _is_input(self, path: str) -> bool:
+        """Both sides get the working tree's settings and corpus."""
+        return path == config.FILE or path in self._corpus.paths
+
+    def _results_file(self) -> Path:
+        return self._workshop.guard.folder() / "results.jsonl"
+
+    def _revision(self, against: str | None, head: str, place: dict[str, Any]) -> Revision | None:
+        position = Position(
+            head,
+            place.get("branch", ""),
+            place.get("default_branch", ""),
+            place.get("target_branch", ""),
+            build_info.start_of_request(head),
+        )
+        if against:
+            return revisions.named(against, position)
+        has_edits = any(map(self._workshop.sources.is_grammar, self._uncommitted))
+        return revisions.usual(position, has_edits=has_edits)
+
+    def _old_side(self, revision: Revision, place: dict[str, Any]) -> _Side:
+        sources, version = self._workshop.sources, revision.commit[:_SHORT]
+        display.note(f"against {version}, {revision.reason}")
+        if self._uncommitted:
+            display.note(f"uncommitted: {_listed(self._uncommitted)}")
+        if tools := sources.counting(sources.uncommitted_tools):
+            display.note(f"untracked, so the same on both sides: {_listed(tools)}")
+        build = build_info.of_commit(revision.commit) | {"version": version, "allow_missing": True}
+        build |= {"branch": revision.branch, "default_branch": place.get("default_branch")}
+        if any(map(self._is_input, self._uncommitted)):
+            build |= _draft()
+        return _Side(version, sources.of_commit(revision.commit), build, self._results_file())
+
+    def parse_and_upload(self, connect: Callable[[], Client]) -> Run:
+        """The working tree's run. Nothing is uploaded until both sides are parsed."""
+        old, new = self.old, self.new
+        with self._workshop.runner(new.files, new.name) as runner:
+            timeouts = self._parse(new, runner)
+            runner.pool.rest()
+            self.client = connect()
+            baseline = old and not self._workshop.is_fresh and self._stored(old, self._inputs(old))
+            if old and not baseline:
+                with self._workshop.runner(old.files, old.name) as old_runner:
+                    timeouts -= self._parse(old, old_runner)
+            elif baseline and timeouts and baseline.timeout:
+                timeouts -= _timeouts_in(self.client.export_run(baseline.id))
+            if old and timeouts:
+                self._try_alone(timeouts, runner)
+        changed = old and edits.between(old.build["commit"], *map(self._grammar, (old, new)))
+        if old:
+            baseline = baseline or self._upload(old)
+            new.build["baseline"] = baseline.id
+        run = self._upload(new)
+        if changed:
+            self.client.save_edits(run, changed)
+        return run
+
+    def _grammar(self, side: _Side) -> Snapshot:
+        is_grammar = self._workshop.sources.is_grammar
+        return {path: entry for path, entry in side.files.items() if is_grammar(path)}
+
+    def _parse(self, side: _Side, runner: Runner) -> set[int]:
+        """Returns the positions of its timeouts."""
+        stage, timeouts = f"parsing with {side.name}", set()
+        records = local_parser.results(runner, self._corpus.inputs, self._meter, stage)
+        with side.results.open("wb") as file:
+            for position, record in enumerate(records):
+                file.write(jsonl.write(record))
+                if record.verdict is Verdict.TIMEOUT:
+                    timeouts.add(position)
+        display.warn(runner.reader.warnings)
+        return timeouts
+
+    def _try_alone(self, positions: set[int], runner: Runner) -> None:
+        """An input may have run out of time only because the other processes kept the machine busy."""
+        sentences = [item for at, item in enumerate(self._corpus.inputs) if at in positions]
+        stage = "trying the new timeouts again, one at a time"
+        retried = local_parser.results(runner, sentences, self._meter, stage, alone=True)
+        first, self.new.results = self.new.results, self._results_file()
+        with ExitStack() as stack:
+            file = stack.enter_context(self.new.results.open("wb"))
+            for position, line in enumerate(stack.enter_context(first.open("rb"))):
+                file.write(jsonl.write(next(retried)) if position in positions else line)
+
+    def _inputs(self, side: _Side) -> str:
+        """A label for all that produced the run, by which another machine knows it without parsing."""
+        both = self._workshop.key(side.files) + self._corpus.inputs.digest
+        return f"inputs:{sha256(both.encode()).hexdigest()[:16]}"
+
+    def _stored(self, side: _Side, *labels: str) -> Run | None:
+        """A sound run of this side that the service has already."""
+        build = side.build
+        is_request = bool(build.get("change_request") or build.get("target_branch"))
+        name = self._workshop.project.parser.name
+        for run in self.client.runs(parser=None, corpus=self._corpus.name, label=labels[0]):
+            is_same = (run.parser, run.commit, run.branch, run.change_request) == (
+                name,
+                build.get("commit"),
+                build.get("branch"),
+                is_request,
+            )
+            is_sound = (
+                run.status not in (RunStatus.FAILED, RunStatus.CANCELLED) and not run.pruned_at
+            )
+            has_baseline = build.get("baseline") in (
+                None,
+                "none",
+                run.baseline and run.baseline.run,
+            )
+            if is_same and is_sound and has_baseline and set(labels) <= set(run.labels):
+                return run
+        return None
+
+    def _upload(self, side: _Side) -> Run:
+        with side.results.open("rb") as file:
+            labels = self._inputs(side), f"results:{file_digest(file, 'sha256').hexdigest()[:16]}"
+        if stored := self._stored(side, *labels):
+            return stored
+        fields = side.build | {"labels": [*side.build.get("labels", ()), *labels]}
+        return self.client.upload(
+            File(side.results, "results.jsonl"),
+            parser=self._workshop.project.parser.name,
+            build=Build(corpus=self._corpus.name, **fields),
+            options=ReadOptions(format=Format.JSONL, encoding="utf-8"),
+            progress=self._meter.sending,
+        )
+
+
+def _draft() -> dict[str, Any]:
+    """The service takes no change request for a baseline, and opens no fault for one."""
+    return {"change_request": True, "labels": [UNCOMMITTED], "baseline": "none"}
+
+
+def _timeouts_in(export: Iterator[bytes]) -> set[int]:
+    positions, rest, position = set(), b"", 0
+    for chunk in export:
+        *lines, rest = (rest + chunk).split(b"\n")
+        for line in lines:
+            if msgspec.json.decode(line)["status"] == Verdict.TIMEOUT:
+                positions.add(position)
+            position += 1
+    return positions
