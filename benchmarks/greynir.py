@@ -14,28 +14,34 @@ import tempfile
 from collections import defaultdict
 from pathlib import Path
 
-from parsemine.adapters.greynir import OPEN_TYPES, Greynir
-
+from parsemine.adapters.kinds.greynir import Greynir
+from parsemine.adapters.protocol import Input, Setup
+from parsemine.adapters.repairs import greynir
 from parsemine.formats.lexicons.lexicon_table import Entry
-from parsemine.schemas.repairs import MORPHOLOGY, ParseRequest, Round
+from parsemine.schemas.repairs import MORPHOLOGY
 from tests.support.service import DATA, Service
 
 FAULTS, LEAST_BROKEN = 20, 3
 
 
+def write_table(path, entries):
+    rows = ("\t".join(entry) + "\n" for entry in entries)
+    path.write_text("form\ttype\tlemma\tmorphology\n" + "".join(rows))
+
+
 def parsing(entries, sentences):
-    requests = [
-        ParseRequest(id=number, text=text, tokens=[], word=None, with_entries=False)
-        for number, text in enumerate(sentences)
-    ]
-    answers = Greynir(entries).parse(Round(open_types=[], entries=[]), requests)
-    return {sentences[each.id] for each in answers if each.parsed}
+    """In this process, since it is asked with hundreds of tables."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_table(table := Path(folder, "entries.tsv"), entries)
+        parser = Greynir(Setup([], 0, {"lexicon": str(table) if entries else ""}, Path(folder)))
+    results = ((text, parser.parse(Input(text, text.split()))) for text in sentences)
+    return {text for text, result in results if result["status"] == "parsed"}
 
 
 def possible_faults(sentences):
     """(form, word class): the form's remaining entries."""
     by_form, holding = defaultdict(list), defaultdict(list)
-    for entry in Greynir().entries(sentences):
+    for entry in greynir.entries(sentences):
         by_form[entry.form].append(entry)
     for text in sentences:
         for word in {each.strip(".,!?") for each in text.split()}:
@@ -44,7 +50,7 @@ def possible_faults(sentences):
     for form in sorted(
         word for word in holding if len(holding[word]) >= LEAST_BROKEN and word.islower()
     ):
-        for kind in sorted(OPEN_TYPES.keys() & {each.type for each in by_form[form]}):
+        for kind in sorted(greynir.OPEN_TYPES.keys() & {each.type for each in by_form[form]}):
             left = [each for each in by_form[form] if each.type != kind]
             if left and len(holding[form]) - len(parsing(left, holding[form])) >= LEAST_BROKEN:
                 found[form, kind] = left
@@ -54,9 +60,7 @@ def possible_faults(sentences):
 def measure(team, folder, sound, faults, seed):
     drawn = dict(random.Random(seed).sample(sorted(faults), min(FAULTS, len(faults))))
     entries = [each for fault in drawn.items() for each in faults[fault]]
-    (table := folder / "ours.tsv").write_text(
-        "form\ttype\tlemma\tmorphology\n" + "".join("\t".join(each) + "\n" for each in entries)
-    )
+    write_table(table := folder / "ours.tsv", entries)
     corpus, runs = DATA / "icelandic" / "sentences.txt", []
     for version, more in enumerate(([], ["--lexicon", table])):
         results = team.cli("greynir", corpus, *more).stdout.encode()
@@ -79,7 +83,7 @@ def measure(team, folder, sound, faults, seed):
             for each in proposed
             for kind, _, inflection in [each["type"].partition(MORPHOLOGY)]
         ]
-        own = Greynir().entries(each.form for each in added if each.form not in drawn)
+        own = greynir.entries(each.form for each in added if each.form not in drawn)
         own = [each for each in own if each.form in {a.form for a in added} - drawn.keys()]
         mended = parsing([*entries, *own, *added], broken)
         right = [each for each in added if drawn.get(each.form) == each.type]

@@ -18,10 +18,9 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from parsemine.adapters.link_grammar import LinkGrammar
-
 from benchmarks.methods import planted_faults
 from examples.break_dictionary import DICTIONARY
+from parsemine.adapters.repairs import link_grammar
 from parsemine.schemas.repairs import NewEntry, ParseRequest, Round
 from tests.support.service import DATA, Service
 
@@ -75,7 +74,7 @@ def words(team, folder):
     with (FOLDER / "faults.tsv").open() as file:
         lost = {r["word"]: r["removed_reading"] for r in csv.DictReader(file, delimiter="\t")}
     run, comparison = uploaded(team, *(FOLDER / f"build-{n}.jsonl.gz" for n in (1, 2)))
-    grammar, broken = LinkGrammar(dictionary), broken_by(faults.keys())
+    grammar, broken = link_grammar.adapter(dictionary), broken_by(faults.keys())
     for name, more in {
         "every suspect of the run": ["--every-word"],
         "the run": [],

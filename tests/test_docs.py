@@ -8,14 +8,11 @@ from pathlib import Path
 import pytest
 
 from parsemine.settings import Settings
+from tests.support.docs import blocks
 from tests.support.gold import scored_by_ud
 from tests.support.service import PARSEMINE, ROOT, data, require
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-
-
-def blocks(text, language):
-    return "".join(re.findall(rf"```{language}\n(.*?)```", text, re.S))
 
 
 @pytest.mark.parametrize("whole", [False, pytest.param(True, marks=pytest.mark.slow)])

@@ -1,8 +1,12 @@
 import subprocess
 import sys
+import venv
 import zipfile
 
+import pytest
+
 from tests.support.builds import records
+from tests.support.projects import Clone
 from tests.support.service import ROOT, environment, jsonl
 
 
@@ -36,7 +40,7 @@ def test_the_wheel_holds_two_packages_and_runs_outside_the_checkout(tmp_path):
 _WITHOUT = """
 import sys
 sys.path.insert(0, sys.argv.pop(1))
-libraries = "numpy scipy msgspec sqlalchemy psycopg flask celery psutil jinja2 delphin rich"
+libraries = "numpy scipy pyarrow sqlalchemy psycopg flask celery jinja2 rich"
 for name in f"{libraries} fcntl pwd grp resource".split():
     sys.modules[name] = None
 from parsemine.cli import main
@@ -62,3 +66,31 @@ def test_the_light_wheel_uploads_and_gates(team, tmp_path):
     assert b"\t2\tdone\tfailed\t" in light("runs list").stdout
     assert b"set PARSEMINE_URL" in light("runs list", env=environment()).stderr
     assert b"the full install" in light("serve").stderr
+
+
+@pytest.mark.slow
+def test_the_installed_light_wheel_goes_from_an_edit_to_a_stopped_gate(team, tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT / "client", check=True, capture_output=True)
+    venv.create(installed := tmp_path / "venv")
+    pip = [sys.executable, "-m", "pip", "--python", installed / "bin/python", "install", "-q"]
+    wheel = f"{next(tmp_path.glob('*.whl'))}[nltk]"
+    subprocess.run([*pip, "-c", ROOT / "constraints.txt", wheel], check=True, capture_output=True)
+    packages = {path.name for path in installed.glob("lib/*/site-packages/*")}
+    assert "nltk" in packages and not packages & {"numpy", "psycopg", "flask", "celery"}
+
+    clone = Clone(tmp_path, team)
+    clone.save({path.name: path.read_text() for path in (ROOT / "examples/english").iterdir()})
+
+    def light(*arguments):
+        program = [installed / "bin/parsemine", *arguments]
+        return subprocess.run(
+            program, env=clone.env, cwd=clone.path, capture_output=True, text=True
+        )
+
+    assert light("init", "--ci", "gitlab").returncode == 0
+    grammar = (clone.path / "english.cfg").read_text()
+    clone.write({"english.cfg": grammar.replace("VerbPhrase -> Modal Command\n", "")})
+    stopped = light("test")
+    assert stopped.returncode == 3 and "4 sentences newly fail" in stopped.stdout, stopped.stderr
+    assert light("check", *(ROOT / "tests/formats/samples").glob("results.c*")).returncode == 0

@@ -1,5 +1,6 @@
 """What the real link-parser writes, under its flags and commands."""
 
+import json
 import random
 import shutil
 import subprocess
@@ -7,13 +8,10 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from parsemine.adapters.link_grammar_results import judged
 
-from parsemine.choices import Verdict
 from parsemine.errors import InputError
-from parsemine.formats.record import Record
 from tests.support.reading import read, verdicts, warnings
-from tests.support.service import require
+from tests.support.service import command, environment, require
 
 P, F = "parsed", "failed"
 LONG = "The old man who lives near the station said that his daughter would bring the books today."
@@ -47,8 +45,9 @@ def link_parser(lines, *flags, dictionary="en"):
 
 def of_the_library(sentences, folder=Path("/usr/share/link-grammar/en")):
     require(folder.exists(), "link-grammar")
-    records = (Record(n, Verdict.SKIPPED, each.split(), each) for n, each in enumerate(sentences))
-    return [(each.text, each.verdict.value) for each in judged(folder, records, 30)]
+    arguments = "link-grammar", "-", "--dictionary", folder, "--seconds", 30, "--format", "parsed"
+    done = command(*arguments, env=environment(), stdin="\n".join(sentences).encode())
+    return [(line["text"], line["status"]) for line in map(json.loads, done.stdout.splitlines())]
 
 
 @cache

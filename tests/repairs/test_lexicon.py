@@ -6,16 +6,14 @@ import sys
 
 import pytest
 from delphin import tdl
-from parsemine.adapters.greynir import Greynir
-from parsemine.adapters.link_grammar_dictionary import Dictionary
 
 from examples.break_dictionary import DICTIONARY, LOST, damaged_dictionary
-from parsemine.choices import Verdict
-from parsemine.formats.record import Record
+from parsemine.adapters.repairs import greynir
+from parsemine.adapters.repairs.link_grammar_dictionary import Dictionary
 from parsemine.schemas.repairs import ParseRequest, Round
 from parsemine_worker.repairs.lexicon.classes import Classes
 from tests.support import findings, lexicons
-from tests.support.service import command, data, require
+from tests.support.service import command, data, environment, require
 
 
 def test_a_missing_entry_is_learnt_verified_reviewed_and_exported(team):
@@ -115,11 +113,11 @@ def test_greynir_is_told_the_lemma_that_gives_a_verb_its_frames(team, tmp_path):
     assert not any(rule["name"][-1] in "?*+" for rule in parsed["rules"])
     assert parsed["types"][0].startswith("'hann:pfn'")
 
-    kind, greynir = "so + GM-FH-NT-3P-ET", Greynir()
+    kind = "so + GM-FH-NT-3P-ET"
     text = "Hann hefur lesið bókina."
     request = {"id": 1, "text": text, "tokens": [], "word": "hefur", "with_entries": False}
     probes = [ParseRequest(**request, lemmas=lemmas) for lemmas in ({kind: "hafa"}, {})]
-    answers = greynir.parse(Round(open_types=[kind], entries=[]), probes)
+    answers = greynir.adapter().parse(Round(open_types=[kind], entries=[]), probes)
     assert [each.types for each in answers] == [[kind], []]
 
 
@@ -151,6 +149,11 @@ def test_the_thresholds_select_the_words(team):
 )
 def test_a_broken_adapter_is_named(team, adapter, cause):
     assert cause in lexicons.learn(team, adapter=adapter, code=1)
+
+
+def test_an_adapter_that_hangs_is_ended(team):
+    refusal = lexicons.learn(team, "--seconds", 0.001, adapter="sleep 600", code=1)
+    assert "the adapter wrote nothing for" in refusal
 
 
 @pytest.mark.slow
@@ -198,12 +201,16 @@ def test_an_old_link_grammar_is_refused(team, tmp_path):
 def test_greynir_judges_all_of_a_text_and_fails_nothing_that_it_did_not_try():
     good, bad = "Hann var góður .", "Og og að að hann ."
     texts = [f"{good} {good}", f"{good} {bad}", f"Hann sá {'hest og ' * 50}hund ."]
-    records = [Record(1, Verdict.SKIPPED, text.split(), text) for text in texts]
-    both, spoilt, long = Greynir().judged(records)
-    roots = [(rule.start, rule.end) for rule in both.parse.rules if rule.name == "S0"]
-    assert (both.verdict, roots) == ("parsed", [(0, 4), (4, 8)])
-    assert (spoilt.verdict, spoilt.error_at >= 4) == ("failed", True)
-    assert (long.verdict, long.error_at, "90 tokens" in long.message) == ("timeout", None, True)
+    done = command("greynir", "-", env=environment(), stdin="\n".join(texts).encode())
+    both, spoilt, long = map(json.loads, done.stdout.splitlines())
+    roots = [(rule["start"], rule["end"]) for rule in both["rules"] if rule["name"] == "S0"]
+    assert (both["status"], roots) == ("parsed", [(0, 4), (4, 8)])
+    assert (spoilt["status"], spoilt["error_at"] >= 4) == ("failed", True)
+    assert (long["status"], "error_at" in long, "90 tokens" in long["message"]) == (
+        "timeout",
+        False,
+        True,
+    )
     request = ParseRequest(id=1, text=texts[1], tokens=[], word=None, with_entries=False)
-    (answer,) = Greynir().parse(Round(open_types=[], entries=[]), [request])
+    (answer,) = greynir.adapter().parse(Round(open_types=[], entries=[]), [request])
     assert not answer.parsed

@@ -75,12 +75,10 @@ def parsers(files: Sequence[Path], name: str, kind: str | None) -> Iterator[Prop
 def corpora(files: Sequence[Path], proposal: Proposal) -> list[tuple[list[str], str]]:
     """A few choices of `files` and `unit`, the likeliest first. Only parsing can tell them apart."""
     kind = kinds.named(proposal.kind)
+    grammar_suffixes = {Path(path).suffix for path in proposal.grammar} - {"", *_LISTS}
     groups: defaultdict[tuple[Path, str], list[Path]] = defaultdict(list)
     for path in files:
-        is_grammar = (
-            path.as_posix() in proposal.grammar
-            or path.suffix == Path(proposal.grammar[0]).suffix != ""
-        )
+        is_grammar = path.as_posix() in proposal.grammar or path.suffix in grammar_suffixes
         if not (_NO_CORPUS.match(path.name) or is_grammar) and path.stat().st_size:
             groups[
                 path.parent, "".join(path.suffixes[-2 if path.suffix == ".gz" else -1 :])

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from parsemine.adapters.protocol import Input, Option, Parser, Result, Setup
@@ -37,17 +38,13 @@ def readings_in(table: str) -> dict[str, list[Reading]]:
 
 def _use_grammar(path: Path, scratch: Path) -> None:
     """Greynir has one grammar in a process, and would write its compiled form beside the source."""
-    from reynir import fastparser, settings
+    from reynir import fastparser, grammar
 
     fastparser.Fast_Parser._GRAMMAR_FILE = str(path)
     fastparser.Fast_Parser._GRAMMAR_BINARY_FILE = str(scratch / "grammar.bin")
-    # It refuses a production that spells out one of the installed release's fixed phrases. A grammar
-    # of another release may well have one, which then merely never applies.
-    phrases, settings.StaticPhrases.MAP = settings.StaticPhrases.MAP, {}
-    try:
-        fastparser.Fast_Parser().cleanup()
-    finally:
-        settings.StaticPhrases.MAP = phrases
+    # Its reader refuses a production that spells out one of the installed release's fixed phrases. A
+    # grammar of another release may well have one, which then merely never applies.
+    vars(grammar)["StaticPhrases"] = SimpleNamespace(MAP={})
 
 
 class Greynir(Parser):

@@ -4,24 +4,20 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from parsemine.adapters.protocol import Input, Parser, Result, Setup, Unusable
+from parsemine.adapters.protocol import Input, Option, Parser, Result, Setup
 
 
 class Spacy(Parser):
     packages = ("spacy",)
     needs_gold = True
+    options = {"code": Option("")}  # a file that registers components, as for spaCy's own --code
 
     def __init__(self, setup: Setup) -> None:
         import spacy
 
+        if code := setup.options["code"]:
+            spacy.util.import_file("parsemine_code", code)
         self._pipeline = spacy.load(setup.grammar[0])
-        assigned = (
-            self._pipeline.get_pipe_meta(name).assigns for name in self._pipeline.pipe_names
-        )
-        if "attribute_ruler" not in self._pipeline.pipe_names and not any(
-            "token.dep" in attributes for attributes in assigned
-        ):
-            raise Unusable("the pipeline has no component that gives dependency relations")
 
     def parse(self, given: Input) -> Result:
         words = [token for token in self._pipeline(given.text) if not token.is_space]

@@ -14,6 +14,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 from typing import Any, Generic, Self, TypeVar
 
 from parsemine.adapters.pool import memory
@@ -158,8 +159,12 @@ class Pool:
             worker.task, worker.deadline = task, worker.started + self._load_seconds
             return
         self._give(worker, task)
+
+    def _deadline(self, worker: _Worker) -> float:
+        if not worker.is_new or self._program.setup is not None:
+            return worker.deadline
         known = self.start_seconds or (self._idle_run and self._idle_run[0])
-        worker.deadline += min(self._load_seconds, 2 * known + 1) if known else self._load_seconds
+        return worker.deadline + min(self._load_seconds, 2 * known + 1 if known else inf)
 
     @property
     def _load_seconds(self) -> float:
@@ -191,7 +196,7 @@ class Pool:
                 self._fail(worker, Verdict.TIMEOUT, cause)
             elif worker.process.exit_code() is not None:  # a child may still hold its stdout
                 self._listen(worker, read, has_ended=True)
-            elif worker.task and now > worker.deadline:
+            elif worker.task and now > self._deadline(worker):
                 self._time_out(worker)
         self.while_waiting()
 
@@ -240,6 +245,7 @@ class Pool:
     def _fail(
         self, worker: _Worker, verdict: Verdict, cause: str, *, may_repeat: bool = True
     ) -> None:
+        has_ended = worker.process.exit_code() is not None
         self._dismiss(worker)
         task, said = worker.task, worker.process.stderr
         if worker.is_loading:
@@ -254,17 +260,16 @@ class Pool:
         if self.start_seconds is None:
             self._unanswered.append((Failure(verdict, cause), said))
         if worker.is_new and self._program.setup is None:
-            self._doubt_grammar(failure, cause, said)
+            self._doubt_grammar(failure, cause, said, has_ended)
 
-    def _doubt_grammar(self, failure: Failure, cause: str, said: str) -> None:
+    def _doubt_grammar(self, failure: Failure, cause: str, said: str, has_ended: bool) -> None:
         """A command failed on its first input. If it fails alike with no input, that is not the cause."""
-        if self.start_seconds is not None and failure.verdict is Verdict.TIMEOUT:
-            return
-        if self._idle_run is None:
-            self._idle_run = self._run_idle()
-        _, code, said_idle = self._idle_run
-        if code and (cause, said) == (ending(code), said_idle):
-            raise Unusable(f"the grammar does not load: the command {cause}", said)
+        is_slow = failure.verdict is Verdict.TIMEOUT and self.start_seconds is None
+        if is_slow or has_ended:
+            self._idle_run = self._idle_run or self._run_idle()
+            _, code, said_idle = self._idle_run
+            if code and (cause, said) == (ending(code), said_idle):
+                raise Unusable(f"the grammar does not load: the command {cause}", said)
         if self.start_seconds is None and len(self._unanswered) >= _MOST_UNANSWERED:
             raise self._never_answered()
 

@@ -170,7 +170,7 @@ class Reading:
                 text.invalid(record.line, _same_id(conflicts[record.line]))
                 continue
             self._sentences.add(record.content, 0, 0)
-            if record.parse and record.parse.arcs:
+            if record.parse and record.parse.arcs and not text.is_corpus:
                 self._accuracy.update(record.parse.arcs.counts())
             self._verdicts[
                 record.verdict if record.overgenerated is None else _TESTS[record.overgenerated]
