@@ -13,6 +13,9 @@ from tests.support.gold import scored_by_ud
 from tests.support.service import PARSEMINE, ROOT, data, require
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+IDENTITY = {
+    f"GIT_{who}_{what}": "t" for who in ("AUTHOR", "COMMITTER") for what in ("NAME", "EMAIL")
+}
 
 
 @pytest.mark.parametrize("whole", [False, pytest.param(True, marks=pytest.mark.slow)])
@@ -24,13 +27,15 @@ def test_the_tutorial(service, tmp_path, whole):
     env = service.env | {"PATH": f"{Path(PARSEMINE).parent}:{service.env['PATH']}"}
     done = subprocess.run(
         ["bash", "-eo", "pipefail", "-c", script.replace("http://127.0.0.1:8470", service.url)],
-        env=env | {"TMPDIR": str(tmp_path)},
+        env=env | {"TMPDIR": str(tmp_path)} | IDENTITY,
         cwd=ROOT,
         capture_output=True,
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert "stopped with exit code 3" in done.stdout
+    assert "4 sentences newly fail and 3 newly parse" in done.stdout
+    assert "0 sentences newly fail and 3 newly parse" in done.stdout
+    assert done.stdout.count("stopped with exit code 3") == 2
     assert re.search(r"1 +a rule .* type vc-fill .*\n +2 +the rule Bs ", done.stdout)
     assert "faults: 1 mended, 7 still open" in done.stderr
     assert re.search(r"the rule Bs +closed +300 +0 +2 +3", done.stdout)

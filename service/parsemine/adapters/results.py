@@ -6,7 +6,6 @@ import msgspec
 
 from parsemine.choices import Verdict
 from parsemine.errors import InputError, TooLarge
-from parsemine.formats import limits
 from parsemine.formats.decoding.sources import Source
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.intake import gold
@@ -15,7 +14,6 @@ from parsemine.formats.native import jsonl
 from parsemine.formats.record import Record
 from parsemine.formats.trees import alignment
 from parsemine.schemas.formats import Notice, ReadOptions
-from parsemine.settings import settings
 
 _MESSAGE_CHARACTERS = 8000
 
@@ -46,17 +44,22 @@ class AnswerReader:
                 record = self._against_gold(sentence, record, line)
             else:
                 _give_tokens(record, sentence)
-            if limits.passed(record, settings().max_tokens):  # the verdict stands
-                self._text.warn_once("parse-too-large", "a parse past the limits was left out")
-                record.parse = record.error_at = None
-                record.tokens, record.words = sentence.tokens, sentence.words
-            self._cleaner.clean(self._text, record)
+            self._clean(record, sentence)
         except (InputError, TooLarge) as error:
             raise ValueError(error.detail.partition(": ")[2]) from None
         if sentence.is_ungrammatical:
             record.mark_ungrammatical()
         record.text = sentence.plain_text
         return record
+
+    def _clean(self, record: Record, sentence: Record) -> None:
+        try:
+            self._cleaner.clean(self._text, record)
+        except TooLarge:  # the verdict stands
+            self._text.warn_once("parse-too-large", "a parse past the limits was left out")
+            record.parse = record.error_at = None
+            record.tokens, record.words = sentence.tokens, sentence.words
+            self._cleaner.clean(self._text, record)
 
     def _against_gold(self, sentence: Record, answer: Record, line: bytes) -> Record:
         assert sentence.parse and sentence.parse.arcs

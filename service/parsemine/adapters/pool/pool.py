@@ -27,7 +27,7 @@ from parsemine.choices import Verdict
 S = TypeVar("S")
 A = TypeVar("A")
 _AHEAD = 2000  # how many later requests may finish while one is slow
-_CHECK_SECONDS = 0.1  # between two looks at the processes' time and memory
+_CHECK_SECONDS = 0.2  # between two looks at the processes' time and memory
 _MOST_UNANSWERED = 10  # a command that answers none of its first so many requests does not work
 _HOST_LOAD_SECONDS, _COMMAND_LOAD_SECONDS = 600, 30
 _SAID_CHARACTERS = 500

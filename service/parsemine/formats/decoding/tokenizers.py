@@ -21,6 +21,7 @@ def _marks() -> str:
     return "".join(c for c in every if unicodedata.category(c).startswith("M")) + "\u200c\u200d"
 
 
+@cache
 def splitter(tokenizer: Tokenizer) -> Callable[[str], list[str]]:
     if tokenizer is Tokenizer.SPACES:
         return str.split

@@ -19,7 +19,7 @@ class Cleaner:
     """Counts the sentences that are `empty`, and those that are `unspaced` and so stay one word."""
 
     def __init__(self, options: ReadOptions) -> None:
-        self._split = splitter(options.tokenizer)
+        self._tokenizer = options.tokenizer
         self._skips_invalid = options.skip_invalid
         self._max_tokens = settings().max_tokens
         self.unspaced = self.empty = 0
@@ -72,7 +72,7 @@ class Cleaner:
         return True
 
     def _tokenize(self, sentence: str) -> list[str]:
-        tokens = self._split(sentence)
+        tokens = splitter(self._tokenizer)(sentence)
         if len(tokens) <= 2:
             self.unspaced += bool(UNSPACED.search(sentence))
         return tokens
@@ -105,9 +105,11 @@ def _settle_parse(record: Record) -> None:
     if parse := record.parse:
         if parse.leaves is not None:
             parse = record.parse = alignment.on_tokens(parse, record.tokens or [])
-        for rule in parse.rules:
-            rule.name = _storable(rule.name)
-        parse.types = parse.types and [kind and _storable(kind) for kind in parse.types]
+        names = " ".join([*(rule.name for rule in parse.rules), *filter(None, parse.types or ())])
+        if "\x00" in names or not is_normalized("NFC", names):
+            for rule in parse.rules:
+                rule.name = _storable(rule.name)
+            parse.types = parse.types and [kind and _storable(kind) for kind in parse.types]
         if arcs := parse.arcs:
             arcs.gold_relations = list(map(_storable, arcs.gold_relations))
             arcs.relations = [relation and _storable(relation) for relation in arcs.relations]

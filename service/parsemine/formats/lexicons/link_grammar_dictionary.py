@@ -3,16 +3,19 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 from parsemine.errors import printable
-from parsemine.formats.decoding.text import Text
+
+if TYPE_CHECKING:  # every process of a parser imports this module, and needs no reader
+    from parsemine.formats.decoding.text import Text
 
 _STATEMENT = re.compile(r'((?:"[^\n]{1,100}?"(?=[\s:.])|[^:;])*+)(?::([^;]*+))?(?:;|\Z)')
 _DEFINITION = re.compile(r"[^\t]*:\s*[({\[@ ]*(?:[hd]?[A-Z]+[a-z*]*[-+]|<[^<>\s]+>)")
 _SUBSCRIPTED = re.compile(r"(.+?)(?:\.([a-z#][^.]*))?")
 
 
-def recognizes(text: Text) -> bool:
+def recognizes(text: "Text") -> bool:
     is_named = text.source.plain_name.name.endswith("4.0.dict")
     ends = any(line.partition("%")[0].rstrip().endswith(";") for line in text.head)
     return is_named or (ends and any(_DEFINITION.match(line[:2000]) for line in text.head))
@@ -53,7 +56,7 @@ def split(entry: str) -> tuple[str, str | None]:
     return (found[1].strip('"') or found[1], found[2]) if found else (entry, None)
 
 
-def entries(text: Text, others: dict[str, Text]) -> Iterator[tuple[str, str, str | None]]:
+def entries(text: "Text", others: dict[str, "Text"]) -> Iterator[tuple[str, str, str | None]]:
     """Each word with its class and its subscript. `others` are the files that came with it, by name."""
     missing = set()
 

@@ -131,7 +131,8 @@ def _record(number: int, line: _Line, text: Text) -> Record:
             record.words = jsonl_words.from_edges(line.words, len(tokens))
         else:
             record.words = jsonl_words.from_columns(tokens, line.forms, line.lemmas, line.tags)
-    if line.rules or line.types or line.message or line.tree or line.error_at is not None:
+    has_more = line.rules or line.types or line.message or line.tree or line.error_at is not None
+    if has_more and not text.is_corpus:
         jsonl_parses.take(record, {key: getattr(line, key) for key in jsonl_parses.KINDS}, text)
     if line.against_gold is not None:
         jsonl_parses.take_arcs(record, line.against_gold, text)
