@@ -3,12 +3,12 @@
 import numpy as np
 
 from parsemine.arrays import Ragged
-from parsemine_worker.mining.findings.candidates.features import AtomTable
-from parsemine_worker.mining.findings.choosing.census import take_census
-from parsemine_worker.mining.findings.inputs import layers
-from parsemine_worker.mining.findings.inputs.cases import Role
-from parsemine_worker.mining.findings.inputs.layers import Layer
-from parsemine_worker.mining.findings.inputs.sample import draw
+from parsemine_worker.explaining.findings.candidates.features import AtomTable
+from parsemine_worker.explaining.findings.choosing.census import take_census
+from parsemine_worker.explaining.findings.inputs import layers
+from parsemine_worker.explaining.findings.inputs.cases import Role
+from parsemine_worker.explaining.findings.inputs.layers import Layer
+from parsemine_worker.explaining.findings.inputs.sample import draw
 from tests.support.memory_corpus import load
 
 

@@ -8,17 +8,17 @@ import numpy as np
 import pytest
 
 from parsemine.choices import Change
-from parsemine_worker.mining.findings.candidates.atoms import Atom, Doubt
-from parsemine_worker.mining.findings.candidates.candidate import Candidate
-from parsemine_worker.mining.findings.choosing import shortlist as shortlist_module
-from parsemine_worker.mining.findings.choosing.census import take_census
-from parsemine_worker.mining.findings.choosing.conjunctions import count_conjunctions
-from parsemine_worker.mining.findings.choosing.model import Model
-from parsemine_worker.mining.findings.choosing.productions import count_pieces
-from parsemine_worker.mining.findings.choosing.screening import most_promising, promising_candidates
-from parsemine_worker.mining.findings.choosing.selection import choose
-from parsemine_worker.mining.findings.choosing.shortlist import make_shortlist
-from parsemine_worker.mining.findings.inputs.sample import draw
+from parsemine_worker.explaining.findings.candidates.atoms import Atom, Doubt
+from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.choosing import shortlist as shortlist_module
+from parsemine_worker.explaining.findings.choosing.census import take_census
+from parsemine_worker.explaining.findings.choosing.conjunctions import count_conjunctions
+from parsemine_worker.explaining.findings.choosing.model import Model
+from parsemine_worker.explaining.findings.choosing.productions import count_pieces
+from parsemine_worker.explaining.findings.choosing.screening import most_promising, promising_candidates
+from parsemine_worker.explaining.findings.choosing.selection import choose
+from parsemine_worker.explaining.findings.choosing.shortlist import make_shortlist
+from parsemine_worker.explaining.findings.inputs.sample import draw
 from tests.support.choices import candidate, evidence, hits
 from tests.support.memory_corpus import load
 

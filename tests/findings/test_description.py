@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from parsemine.choices import Change
-from parsemine_worker.mining.findings.candidates.hits import Hits
-from parsemine_worker.mining.findings.candidates.search import search
-from parsemine_worker.mining.findings.grouping.attribution import attribute
-from parsemine_worker.mining.findings.inputs.reading_ahead import reading_ahead
-from parsemine_worker.mining.findings.naming.description import describe
-from parsemine_worker.mining.findings.naming.labels import Place
-from parsemine_worker.mining.findings.naming.places import read_places
+from parsemine_worker.explaining.findings.candidates.hits import Hits
+from parsemine_worker.explaining.findings.candidates.search import search
+from parsemine_worker.explaining.findings.grouping.attribution import attribute
+from parsemine_worker.explaining.findings.inputs.reading_ahead import reading_ahead
+from parsemine_worker.explaining.findings.naming.description import describe
+from parsemine_worker.explaining.findings.naming.labels import Place
+from parsemine_worker.explaining.findings.naming.places import read_places
 from tests.support.choices import candidate, chosen, hits
 from tests.support.memory_corpus import load
 

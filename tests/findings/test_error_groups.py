@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from parsemine.choices import Change
-from parsemine_worker.mining.findings.errors import gaps as gaps_module
-from parsemine_worker.mining.findings.errors.gaps import Gaps, find_gaps, without_bystanders
-from parsemine_worker.mining.findings.errors.messages import group_by_message
-from parsemine_worker.mining.findings.errors.places import regroup_by_error
-from parsemine_worker.mining.findings.errors.token_classes import classify
-from parsemine_worker.mining.findings.grouping.attribution import Member, owned_by
-from parsemine_worker.mining.findings.inputs.sample import draw
+from parsemine_worker.explaining.findings.errors import gaps as gaps_module
+from parsemine_worker.explaining.findings.errors.gaps import Gaps, find_gaps, without_bystanders
+from parsemine_worker.explaining.findings.errors.messages import group_by_message
+from parsemine_worker.explaining.findings.errors.places import regroup_by_error
+from parsemine_worker.explaining.findings.errors.token_classes import classify
+from parsemine_worker.explaining.findings.grouping.attribution import Member, owned_by
+from parsemine_worker.explaining.findings.inputs.sample import draw
 from tests.support.choices import chosen, failures
 from tests.support.memory_corpus import load
 

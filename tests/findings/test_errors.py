@@ -4,8 +4,8 @@ import random
 
 import pytest
 
-from parsemine_worker.mining.findings.errors.gaps import find_gaps
-from parsemine_worker.mining.findings.inputs.sample import draw
+from parsemine_worker.explaining.findings.errors.gaps import find_gaps
+from parsemine_worker.explaining.findings.inputs.sample import draw
 from tests.support.grammars import NOUNS, failed_ids, sentences, stopped_at, without
 from tests.support.memory_corpus import explained, load
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from parsemine.choices import Change
-from parsemine_worker.mining.findings.choosing import selection
-from parsemine_worker.mining.findings.explanation import explain
-from parsemine_worker.mining.findings.inputs import sample
-from parsemine_worker.mining.findings.inputs.cases import Role
+from parsemine_worker.explaining.findings.choosing import selection
+from parsemine_worker.explaining.findings.explanation import explain
+from parsemine_worker.explaining.findings.inputs import sample
+from parsemine_worker.explaining.findings.inputs.cases import Role
 from tests.support.findings import corpus, failing, ids, renamed, uses
 from tests.support.memory_corpus import explained, load
 

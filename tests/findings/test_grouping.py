@@ -6,11 +6,11 @@ from dataclasses import replace
 import pytest
 
 from parsemine.choices import Change
-from parsemine_worker.mining.findings.grouping import merging
-from parsemine_worker.mining.findings.grouping.attribution import attribute
-from parsemine_worker.mining.findings.grouping.contexts import gather_contexts
-from parsemine_worker.mining.findings.grouping.merging import merge
-from parsemine_worker.mining.findings.inputs.sample import draw
+from parsemine_worker.explaining.findings.grouping import merging
+from parsemine_worker.explaining.findings.grouping.attribution import attribute
+from parsemine_worker.explaining.findings.grouping.contexts import gather_contexts
+from parsemine_worker.explaining.findings.grouping.merging import merge
+from parsemine_worker.explaining.findings.inputs.sample import draw
 from tests.support.choices import chosen, failures, hits
 from tests.support.memory_corpus import load
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from parsemine_worker.mining.findings.inputs.hashing import hash_numbers, hash_texts
+from parsemine_worker.explaining.findings.inputs.hashing import hash_numbers, hash_texts
 
 
 def test_numbers_hash_as_hashint4_does():

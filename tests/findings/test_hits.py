@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from parsemine_worker.mining.findings.candidates.hits import Hits
+from parsemine_worker.explaining.findings.candidates.hits import Hits
 from tests.support.choices import hits
 
 

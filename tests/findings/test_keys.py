@@ -5,10 +5,10 @@ import pytest
 
 from parsemine.choices import FindingKind
 from parsemine.schemas.findings import Content
-from parsemine_worker.mining.findings.candidates.candidate import ANYWHERE
-from parsemine_worker.mining.findings.candidates.notation import read_key
-from parsemine_worker.mining.findings.naming.finding import Finding
-from parsemine_worker.mining.findings.naming.keys import Meaning, rows_of, settle_keys
+from parsemine_worker.explaining.findings.candidates.candidate import ANYWHERE
+from parsemine_worker.explaining.findings.candidates.notation import read_key
+from parsemine_worker.explaining.findings.naming.finding import Finding
+from parsemine_worker.explaining.findings.naming.keys import Meaning, rows_of, settle_keys
 from tests.support.choices import candidate, hits
 from tests.support.findings import corpus, failing, renamed, uses
 from tests.support.memory_corpus import explained

@@ -6,10 +6,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from parsemine_worker.mining.findings.grouping import contexts as contexts_module
-from parsemine_worker.mining.findings.grouping.contexts import Slot, gather_contexts
-from parsemine_worker.mining.findings.grouping.likeness import alike
-from parsemine_worker.mining.findings.inputs.sample import draw
+from parsemine_worker.explaining.findings.grouping import contexts as contexts_module
+from parsemine_worker.explaining.findings.grouping.contexts import Slot, gather_contexts
+from parsemine_worker.explaining.findings.grouping.likeness import alike
+from parsemine_worker.explaining.findings.inputs.sample import draw
 from tests.support.choices import chosen, failures
 from tests.support.memory_corpus import load
 

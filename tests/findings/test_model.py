@@ -5,8 +5,8 @@ from math import log
 
 import pytest
 
-from parsemine_worker.mining.findings.choosing import model as model_module
-from parsemine_worker.mining.findings.choosing.model import Model
+from parsemine_worker.explaining.findings.choosing import model as model_module
+from parsemine_worker.explaining.findings.choosing.model import Model
 from tests.support.choices import evidence
 
 

@@ -5,10 +5,10 @@ from itertools import pairwise
 import pytest
 
 from parsemine.choices import Change, FindingKind
-from parsemine_worker.mining.findings.candidates.atoms import Atom, Doubt, atoms_of
-from parsemine_worker.mining.findings.candidates.candidate import ANYWHERE, Candidate
-from parsemine_worker.mining.findings.naming import labels
-from parsemine_worker.mining.findings.naming.labels import Place
+from parsemine_worker.explaining.findings.candidates.atoms import Atom, Doubt, atoms_of
+from parsemine_worker.explaining.findings.candidates.candidate import ANYWHERE, Candidate
+from parsemine_worker.explaining.findings.naming import labels
+from parsemine_worker.explaining.findings.naming.labels import Place
 from tests.support.choices import candidate, chosen
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from parsemine_worker.mining.findings.candidates.pieces import cut, pieces
-from parsemine_worker.mining.findings.inputs import layers
-from parsemine_worker.mining.findings.inputs.trees import Production, Symbol
+from parsemine_worker.explaining.findings.candidates.pieces import cut, pieces
+from parsemine_worker.explaining.findings.inputs import layers
+from parsemine_worker.explaining.findings.inputs.trees import Production, Symbol
 from tests.support.findings import renamed
 from tests.support.grammars import GRAMMAR, failed_ids, sentences, without
 from tests.support.memory_corpus import explained, load

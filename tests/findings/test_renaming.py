@@ -1,7 +1,7 @@
 """Which names a build only changed."""
 
-from parsemine_worker.mining.findings.inputs.renaming import find_new_names
-from parsemine_worker.mining.findings.inputs.sample import draw
+from parsemine_worker.explaining.findings.inputs.renaming import find_new_names
+from parsemine_worker.explaining.findings.inputs.sample import draw
 from tests.support.findings import renamed
 from tests.support.grammars import sentences, without
 from tests.support.memory_corpus import explained, load

@@ -5,8 +5,8 @@ import random
 import numpy as np
 import pytest
 
-from parsemine_worker.mining.replacements import differences
-from parsemine_worker.mining.replacements.explanation import explain
+from parsemine_worker.explaining.replacements import differences
+from parsemine_worker.explaining.replacements.explanation import explain
 from tests.support.findings import renamed
 from tests.support.grammars import sentences
 from tests.support.memory_corpus import MemoryCorpus

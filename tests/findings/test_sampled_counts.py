@@ -7,13 +7,13 @@ import pytest
 from scipy.stats import binom
 
 from parsemine.choices import Change
-from parsemine_worker.mining.findings.candidates.hits import incidence
-from parsemine_worker.mining.findings.choosing import conjunctions, screening, selection
-from parsemine_worker.mining.findings.choosing.census import KindSize, take_census
-from parsemine_worker.mining.findings.choosing.costs import weigh
-from parsemine_worker.mining.findings.choosing.productions import count_pieces
-from parsemine_worker.mining.findings.inputs import sample as sampling
-from parsemine_worker.mining.findings.inputs.cases import Role, paired
+from parsemine_worker.explaining.findings.candidates.hits import incidence
+from parsemine_worker.explaining.findings.choosing import conjunctions, screening, selection
+from parsemine_worker.explaining.findings.choosing.census import KindSize, take_census
+from parsemine_worker.explaining.findings.choosing.costs import weigh
+from parsemine_worker.explaining.findings.choosing.productions import count_pieces
+from parsemine_worker.explaining.findings.inputs import sample as sampling
+from parsemine_worker.explaining.findings.inputs.cases import Role, paired
 from tests.support.choices import candidate
 from tests.support.memory_corpus import explained, load
 

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from parsemine_worker.corpus import chunks
-from parsemine_worker.mining.findings.candidates.atoms import atoms_of
-from parsemine_worker.mining.findings.candidates.search import search
-from parsemine_worker.mining.findings.choosing.census import take_census
-from parsemine_worker.mining.findings.inputs import sample as sampling
-from parsemine_worker.mining.findings.inputs.cases import Role
-from parsemine_worker.mining.findings.inputs.reading_ahead import reading_ahead
+from parsemine_worker.explaining.findings.candidates.atoms import atoms_of
+from parsemine_worker.explaining.findings.candidates.search import search
+from parsemine_worker.explaining.findings.choosing.census import take_census
+from parsemine_worker.explaining.findings.inputs import sample as sampling
+from parsemine_worker.explaining.findings.inputs.cases import Role
+from parsemine_worker.explaining.findings.inputs.reading_ahead import reading_ahead
 from tests.support.choices import candidate
 from tests.support.memory_corpus import load
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from parsemine.choices import Change
-from parsemine_worker.mining.slices import wording
-from parsemine_worker.mining.slices.words import Arcs, Outcome, relabelling
+from parsemine_worker.explaining.slices import wording
+from parsemine_worker.explaining.slices.words import Arcs, Outcome, relabelling
 from tests.support.gold import (
     explained,
     is_object_pronoun,

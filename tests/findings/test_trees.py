@@ -4,8 +4,8 @@ import random
 
 import numpy as np
 
-from parsemine_worker.mining.findings.inputs import layers
-from parsemine_worker.mining.findings.inputs.sample import draw
+from parsemine_worker.explaining.findings.inputs import layers
+from parsemine_worker.explaining.findings.inputs.sample import draw
 from tests.support.memory_corpus import load
 
 

@@ -5,10 +5,10 @@ import random
 import numpy as np
 import pytest
 
-from parsemine_worker.mining.findings.candidates.features import AtomTable
-from parsemine_worker.mining.findings.candidates.pieces import pieces, stems
-from parsemine_worker.mining.findings.candidates.wanted_productions import WantedProductions
-from parsemine_worker.mining.findings.inputs import layers
+from parsemine_worker.explaining.findings.candidates.features import AtomTable
+from parsemine_worker.explaining.findings.candidates.pieces import pieces, stems
+from parsemine_worker.explaining.findings.candidates.wanted_productions import WantedProductions
+from parsemine_worker.explaining.findings.inputs import layers
 from tests.support.memory_corpus import load
 
 PLAIN = [f"r{number}" for number in range(30)]

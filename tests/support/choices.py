@@ -3,12 +3,12 @@
 import numpy as np
 
 from parsemine.choices import Change
-from parsemine_worker.mining.findings.candidates.atoms import Atom
-from parsemine_worker.mining.findings.candidates.candidate import Candidate
-from parsemine_worker.mining.findings.candidates.hits import Hits, incidence
-from parsemine_worker.mining.findings.choosing.model import Evidence
-from parsemine_worker.mining.findings.choosing.selection import Chosen
-from parsemine_worker.mining.findings.inputs.cases import Failures
+from parsemine_worker.explaining.findings.candidates.atoms import Atom
+from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.candidates.hits import Hits, incidence
+from parsemine_worker.explaining.findings.choosing.model import Evidence
+from parsemine_worker.explaining.findings.choosing.selection import Chosen
+from parsemine_worker.explaining.findings.inputs.cases import Failures
 
 
 def candidate(*atoms, distance=1):

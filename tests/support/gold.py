@@ -7,9 +7,9 @@ import numpy as np
 from udtools import udeval
 
 from parsemine.choices import Change
-from parsemine_worker.mining.names import Names
-from parsemine_worker.mining.slices.explanation import explain
-from parsemine_worker.mining.slices.words import Arcs, described
+from parsemine_worker.explaining.names import Names
+from parsemine_worker.explaining.slices.explanation import explain
+from parsemine_worker.explaining.slices.words import Arcs, described
 
 _TAGS = {"noun": "NOUN", "verb": "VERB", "pron": "PRON", "adj": "ADJ", "det": "DET", "aux": "AUX"}
 

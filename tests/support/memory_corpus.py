@@ -9,8 +9,8 @@ import numpy as np
 
 from parsemine.arrays import Ragged
 from parsemine.choices import Change
-from parsemine_worker.mining.findings.explanation import explain
-from parsemine_worker.mining.findings.inputs.cases import Cases, Role, paired
+from parsemine_worker.explaining.findings.explanation import explain
+from parsemine_worker.explaining.findings.inputs.cases import Cases, Role, paired
 
 _QUOTED = re.compile(r"""(?<!\S)\(?["'](.+?)["']""")
 

@@ -22,7 +22,7 @@ from parsemine_worker.jobs.attempt import Attempt, LeaseLost
 
 # The module whose `run(attempt)` does each kind of job, imported when one first comes at the latest.
 HANDLERS = {
-    "analysis": "parsemine_worker.mining.analysis",
+    "analysis": "parsemine_worker.builds.analysis",
     "evaluation": "parsemine_worker.mining.evaluation",
     "cleanup": "parsemine_worker.builds.cleanup",
     "repair": "parsemine_worker.repairs.lexicon.repair",

@@ -10,8 +10,8 @@ from sklearn.linear_model import LogisticRegression
 
 from parsemine import arrays
 from parsemine.arrays import Floats, Ints
-from parsemine_worker.mining.bags import Bags, Occurrences, keys
-from parsemine_worker.mining.variables import Variables
+from parsemine_worker.mining.counting.bags import Bags, Occurrences, keys
+from parsemine_worker.mining.fixpoint.variables import Variables
 
 _FLOOR = 1e-9
 

@@ -15,17 +15,18 @@ from parsemine_worker.corpus.verdicts import Selection
 from parsemine_worker.jobs.process import release_memory
 from parsemine_worker.jobs.spool import spool
 from parsemine_worker.jobs.workspace import Workspace
-from parsemine_worker.mining import fixpoint, matrix, naming, units
-from parsemine_worker.mining.bags import Bags, Ngrams
-from parsemine_worker.mining.counting import FormCounts, count_forms
-from parsemine_worker.mining.expansion import Expansion
-from parsemine_worker.mining.variables import Variables, number_variables
+from parsemine_worker.mining.counting import units
+from parsemine_worker.mining.fixpoint import iteration, matrix, naming
+from parsemine_worker.mining.counting.bags import Bags, Ngrams
+from parsemine_worker.mining.counting.forms import FormCounts, count_forms
+from parsemine_worker.mining.counting.expansion import Expansion
+from parsemine_worker.mining.fixpoint.variables import Variables, number_variables
 
 
 @dataclass(frozen=True)
 class Mined:
     variables: Variables
-    outcome: fixpoint.Outcome
+    outcome: iteration.Outcome
     parsed_words: Ints  # two rows: ids, and their occurrences in parsed sentences
 
 
@@ -65,9 +66,9 @@ def mine(
         cells = matrix.build(work, variables)
         release_memory()
         work.run("mining/fixpoint/create_state")
-        outcome = fixpoint.Outcome()
+        outcome = iteration.Outcome()
         if settings.method is Method.FIXPOINT:
-            rates, outcome = fixpoint.iterate(
+            rates, outcome = iteration.iterate(
                 work, cells, iterations=settings.iterations, beta=settings.beta
             )
         elif settings.method is Method.ERROR_RATE:

@@ -17,8 +17,8 @@ from parsemine.schemas.formats import Counts
 from parsemine.schemas.releases import ComparisonSummary
 from parsemine_worker.corpus.pairs import Pairs
 from parsemine_worker.jobs.workspace import Workspace
-from parsemine_worker.mining.explaining import explanations, of_analyses
-from parsemine_worker.mining.explaining.rows import ExplanationRows
+from parsemine_worker.explaining import explanations, of_analyses
+from parsemine_worker.explaining.rows import ExplanationRows
 
 _FEW_SHARED = 0.5  # of the smaller run
 _RENAMINGS_KEPT = 100

@@ -4,7 +4,7 @@ from parsemine.releases.findings.tables import FindingRequestRow
 from parsemine.releases.tables import ComparisonRow
 from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.jobs.workspace import workspace
-from parsemine_worker.mining.explaining import explanations
+from parsemine_worker.explaining import explanations
 from parsemine_worker.releases import changes
 from parsemine_worker.releases.pairing import pairs_of
 

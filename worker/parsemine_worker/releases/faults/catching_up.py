@@ -17,7 +17,7 @@ from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import ComparisonRow
 from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.jobs.workspace import Workspace, workspace
-from parsemine_worker.mining.explaining.rows import ExplanationRows
+from parsemine_worker.explaining.rows import ExplanationRows
 from parsemine_worker.releases import changes, pairing
 from parsemine_worker.releases.faults import inputs, stored
 

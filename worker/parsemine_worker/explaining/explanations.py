@@ -1,0 +1,132 @@
+"""Computes the findings of failures, and of overgeneration, ready to be stored."""
+
+from uuid import UUID
+
+import numpy as np
+
+from parsemine import arrays
+from parsemine.arrays import Ints
+from parsemine.choices import OVERGENERATES, Change
+from parsemine.corpus.tables import RunRow
+from parsemine.db.connections import transaction
+from parsemine.db.statements import query
+from parsemine.releases.findings.tables import FindingRow
+from parsemine_worker.corpus import verdicts
+from parsemine_worker.corpus.pairs import Pairs
+from parsemine_worker.jobs.workspace import Workspace
+from parsemine_worker.mining import reuse
+from parsemine_worker.explaining import of_words, stored_cases
+from parsemine_worker.explaining.rows import (
+    ExplanationRows,
+    Owner,
+    annotated_keys,
+    same_as_baseline,
+)
+from parsemine_worker.explaining.stored_corpus import StoredCorpus
+from parsemine_worker.explaining.findings.explanation import Explanation, explain
+from parsemine_worker.explaining.findings.inputs.cases import Cases, Role
+
+
+def of_run(work: Workspace, run: RunRow) -> ExplanationRows:
+    work.attempt.report("findings")
+    if run.has_gold:
+        return of_words.of_run(work, verdicts.read(work, run))
+    corpus = StoredCorpus(work, run.parser.team_id, run.parser.team_id)
+    cases = stored_cases.of_run(work, run)
+    columns = [column for column in vars(cases).values() if isinstance(column, np.ndarray)]
+    digest = reuse.input_digest((cases.message_texts, sorted(annotated_keys(run))), columns)
+    if copied := same_as_baseline(run, digest):
+        return copied
+    (explanation,) = _explain(corpus, cases, run, _findings_of_baseline(work, run))
+    rows = _rows(explanation, cases, Owner(run))
+    rows.explanation.input_digest = digest
+    return rows
+
+
+def _findings_of_baseline(work: Workspace, run: RunRow) -> dict[str, Ints]:
+    """The sentences of each, by its key."""
+    with transaction() as session:
+        baseline = session.get(RunRow, run.baseline_id) if run.baseline_id else None
+        if baseline is None or baseline.parser_id != run.parser_id or baseline.has_gold:
+            return {}
+        rows = query(session, "explaining/own_findings", {"run": baseline.id})
+    sentence_ids = verdicts.read(work, baseline).sentence_ids if rows else arrays.NONE
+    return {row["key"]: sentence_ids[np.array(row["positions"], np.int32) - 1] for row in rows}
+
+
+def of_comparison(work: Workspace, pairs: Pairs, comparison: UUID) -> list[ExplanationRows]:
+    """What broke, and what was fixed."""
+    run = pairs.run.run
+    if run.has_gold and pairs.baseline.run.has_gold:
+        return of_words.of_comparison(work, pairs, comparison)
+    corpus = StoredCorpus(work, pairs.run.team, pairs.baseline.team)
+    cases = stored_cases.of_pairs(work, pairs)
+    return [
+        _rows(explanation, cases, Owner(run, comparison, explanation.failures.change))
+        for explanation in _explain(corpus, cases, run, {})
+    ]
+
+
+def of_overgeneration(work: Workspace, pairs: Pairs, comparison: UUID) -> ExplanationRows:
+    """To the method these are sentences that newly parse, and it names what their new parses share."""
+    owner = Owner(pairs.run.run, comparison, Change.OVERGENERATION)
+    if not pairs.overgeneration()[0].any():
+        return owner.rows([], unexplained=arrays.NONE, evidence=[])
+    corpus = StoredCorpus(work, pairs.run.team, pairs.baseline.team)
+    cases = stored_cases.of_overgeneration(work, pairs)
+    _, explanation = _explain(corpus, cases, owner.run, {}, key_ending=OVERGENERATES)
+    return _rows(explanation, cases, owner, key_ending=OVERGENERATES)
+
+
+def _explain(
+    corpus: StoredCorpus,
+    cases: Cases,
+    run: RunRow,
+    earlier_findings: dict[str, Ints],
+    key_ending: str = "",
+) -> list[Explanation]:
+    """The method sees only the keys of its own kind, and those without their ending."""
+
+    def is_own(key: str) -> bool:
+        return key.endswith(OVERGENERATES) == bool(key_ending)
+
+    with transaction() as session:
+        known = query(session, "explaining/known_keys", {"parser": run.parser_id})
+    return explain(
+        corpus,
+        cases,
+        annotated_keys={
+            key.removesuffix(key_ending) for key in filter(is_own, annotated_keys(run))
+        },
+        earlier_keys={
+            row["pattern"]: row["key"].removesuffix(key_ending)
+            for row in known
+            if is_own(row["key"])
+        },
+        earlier_findings=earlier_findings,
+    )
+
+
+def _rows(
+    explanation: Explanation, cases: Cases, owner: Owner, key_ending: str = ""
+) -> ExplanationRows:
+    positions = cases.positions(explanation.failures.rows)
+    is_breakage = owner.change is Change.REGRESSION
+    findings = [
+        FindingRow(
+            key=key + key_ending,
+            content=finding.content.model_dump(mode="json"),
+            positions=positions[finding.hits.rows],
+            starts=finding.hits.starts,
+            ends=finding.hits.stops,
+            contrast=finding.contrast,
+            covered_positions=cases.positions(finding.covered) if is_breakage else None,
+        )
+        for key, finding in explanation.findings.items()
+    ]
+    return owner.rows(
+        findings,
+        unexplained=positions[explanation.unexplained],
+        evidence=explanation.evidence,
+        in_faults=0 if owner.comparison else cases.count(Role.FAILING),
+    )

@@ -1,0 +1,33 @@
+"""Reads a key back as the candidate that it stands for, as this release or an earlier one wrote it."""
+
+import json
+import re
+
+from parsemine_worker.explaining.findings.candidates.atoms import KINDS, Atom
+from parsemine_worker.explaining.findings.candidates.candidate import BETWEEN, Candidate
+
+SEVERAL = " | …"  # ends the key of a finding with several patterns
+
+_ATOM = r'(\w+)=("(?:[^"\\]|\\.)*+")'
+_KEY = re.compile(rf"\[{_ATOM}(?:({'|'.join(map(re.escape, BETWEEN))}){_ATOM})?\]")
+
+
+def read_key(key: str) -> Candidate | None:
+    """None for a plain word, and for any other text that a user may have annotated."""
+    if not (match := _KEY.fullmatch(key.removesuffix(SEVERAL))):
+        return None
+    first_kind, first_name, between, second_kind, second_name = match.groups()
+    try:
+        first = _atom(first_kind, first_name)
+        if between is None:
+            return Candidate(first)
+        return Candidate(first, _atom(second_kind, second_name), BETWEEN.index(between))
+    except ValueError:
+        return None
+
+
+def _atom(kind: str, written_name: str) -> Atom:
+    if kind not in KINDS:
+        raise ValueError(kind)
+    # Release 0.2.0 saw a family in any leading capitals, and its keys still mean that.
+    return Atom(f"loose_{kind}" if kind.startswith("family") else kind, json.loads(written_name))

@@ -1,0 +1,67 @@
+"""The atoms that a production stands for: its *pieces*.
+
+A grammar often spells one rule out in variants, such as NP_sg_nom and NP_pl_acc, and one edit breaks many
+of them. So a piece may have its names cut short: NP_sg, or the *stem* NP.
+"""
+
+import re
+from functools import lru_cache
+
+from parsemine_worker.explaining.findings.inputs.trees import Production
+
+ARROW, OTHERS = " -> ", "..."
+
+# Where a variant's features start: at an underscore or a bracket, or at a hyphen after capitals (NP-SBJ).
+_FEATURE = re.compile(r"(?<=[^_])[_\[]|(?<=[A-Z])-(?=[A-Z])")
+_MAY_HAVE_FEATURE = re.compile(r"[_\[]|-[A-Z]")
+_WHOLE_NAME = 99
+# How many parts of the parent's name, and of each child's, a piece keeps. Variants differ on one side
+# at a time, and seldom need more than two features to tell the broken from the sound.
+_CUTS = (
+    (1, 1),
+    (2, 1),
+    (3, 1),
+    (_WHOLE_NAME, 1),
+    (1, 2),
+    (1, 3),
+    (1, _WHOLE_NAME),
+    (_WHOLE_NAME,) * 2,
+)
+_PARTS = {of_child for _, of_child in _CUTS}
+_REMEMBERED = 50_000  # names; a few megabytes
+
+
+def pieces(production: Production) -> tuple[str, ...]:
+    """Such as "NP -> Det N" for a whole production, and "NP -> ... Det ..." for a part of one."""
+    parent, names = production.parent, [child.name for child in production.children]
+    if not production.is_whole:
+        names = [OTHERS, *names, OTHERS]
+    whole = parent + ARROW + " ".join(names)
+    if not _MAY_HAVE_FEATURE.search(whole):
+        return (whole,)
+    bodies = {parts: " ".join([cut(name, parts) for name in names]) for parts in _PARTS}
+    written = (cut(parent, of_parent) + ARROW + bodies[of_child] for of_parent, of_child in _CUTS)
+    return tuple(dict.fromkeys(written))
+
+
+@lru_cache(_REMEMBERED)
+def cut(name: str, parts: int) -> str:
+    features = [feature.start() for feature in _FEATURE.finditer(name)]
+    return name[: features[parts - 1]] if parts <= len(features) else name
+
+
+def stems(text: str) -> list[str]:
+    """Of the words of a piece, or of a name, which may have spaces too."""
+    words = (cut(word, 1) for word in text.split(" "))
+    return [stem for stem in dict.fromkeys(words) if stem not in ("", ARROW.strip(), OTHERS)]
+
+
+def names_in(piece: str) -> tuple[str, list[str]]:
+    """The parent, and the children."""
+    parent, _, body = piece.partition(ARROW)
+    return parent, [child for child in body.split(" ") if child != OTHERS]
+
+
+def said(piece: str) -> str:
+    parent, _, body = piece.partition(ARROW)
+    return f"{parent} → " + " ".join("…" if child == OTHERS else child for child in body.split(" "))

@@ -1,0 +1,137 @@
+"""Picks the candidates that fail so much more than the rest that the model should look at them."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from parsemine import arrays
+from parsemine.arrays import Floats, Ints
+from parsemine_worker.corpus.chunks import chunks
+from parsemine_worker.explaining.findings.candidates.atoms import Atom
+from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.choosing.census import Census, Extras, KindSize
+from parsemine_worker.explaining.findings.choosing.costs import weigh
+from parsemine_worker.explaining.findings.choosing.model import Evidence
+from parsemine_worker.explaining.findings.inputs.cases import (
+    CONTROLS,
+    FAILURES,
+    IN_RUN,
+    Cases,
+    Failures,
+    Role,
+)
+from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.sample import Sample
+
+# The model's time grows with the number of candidates. With this many it takes about a second.
+_MOST_CANDIDATES = 20_000
+# The lowest rate that the model tries. A candidate that fails less often cannot gain.
+_LOWEST_RATE = 0.1
+# How many of the failures' most frequent words are looked at; rarer ones broke too little to show.
+_FREQUENT_WORDS = 30_000
+# Three times as many words as the model can choose.
+_MOST_WORDS = 600
+# A word that the sample's controls lack counts as standing in them this often.
+_UNSEEN_COUNT = 0.1
+# Failures are longer than controls, so every common word fails a little more often than sentences
+# do. A word must go this share of the way from the rate of sentences to certain failure.
+_WORD_EXCESS = 0.25
+
+
+class _Counts(NamedTuple):
+    """As in `Evidence`."""
+
+    has: sparse.csr_array
+    parsed: Floats
+    parsed_otherwise: Floats
+
+
+def promising_candidates(
+    census: Census,
+    failures: Failures,
+    extras: list[Extras],
+    kind_sizes: Mapping[Candidate, KindSize],
+) -> tuple[list[Candidate], Evidence]:
+    """By the sample, whose controls are weighed so that they stand to its failures as in the corpus."""
+    sample, cases = census.sample, census.sample.cases
+    sampled = np.flatnonzero(sample.roles == FAILURES[failures.change])
+    share = len(sampled) / len(failures)
+    weight = share * cases.count(*IN_RUN) / sample.count(*IN_RUN)
+    rate = _failure_rate(cases, failures)
+
+    def screened(
+        in_failures: sparse.csr_array, in_controls: Floats, ties: Ints
+    ) -> tuple[Ints, _Counts]:
+        controls = CONTROLS[failures.change]
+        parsed, otherwise = (in_controls[:, roles].sum(axis=1) * weight for roles in controls)
+        failed, lowest_rate = in_failures.sum(axis=1), max(rate, _LOWEST_RATE)
+        best = most_promising(
+            failed * (failed > 1), parsed, ties, usual_rate=rate, lowest_rate=lowest_rate
+        )
+        best = best[:_MOST_CANDIDATES]
+        best = best[ties[best].argsort(kind="stable")]
+        return best, _Counts(in_failures[best].sign(), parsed[best], otherwise[best])
+
+    best, counts = screened(
+        census.in_failures[:, sampled], census.in_controls, census.tie_breakers()
+    )
+    candidates, parts = census.candidates(best), [counts]
+    has_role = (sample.roles[:, None] == np.arange(len(Role))).astype(float)
+    for extra in extras:
+        best, counts = screened(
+            extra.has[:, sampled], extra.has @ has_role, np.arange(len(extra.candidates))
+        )
+        candidates += [extra.candidates[row] for row in best]
+        parts.append(counts)
+    return candidates, weigh(
+        census,
+        candidates,
+        sparse.vstack([part.has for part in parts], "csr"),
+        parsed=np.concatenate([part.parsed for part in parts]),
+        parsed_otherwise=np.concatenate([part.parsed_otherwise for part in parts]),
+        failure_lengths=sample.lengths[sampled],
+        share=share,
+        kind_sizes=kind_sizes,
+    )
+
+
+def promising_words(corpus: Corpus, sample: Sample, failures: Failures) -> list[Candidate]:
+    """The words that stand out in all of the failures, where the sample has only some of those."""
+    if sample.count(FAILURES[failures.change]) == len(failures):
+        return []
+    cases, counts = sample.cases, np.zeros(1, np.int64)
+    batches = (cases.sentences[failures.rows[rows]] for rows in chunks(failures.lengths))
+    for columns in corpus.map(lambda ids: corpus.sentences(ids, "tokens"), batches):
+        counts = arrays.added(counts, columns["tokens"].values, 1)
+    words = np.argsort(-counts, kind="stable")[:_FREQUENT_WORDS]
+    control_tokens = sample.layers["tokens"].words.only(sample.among(*IN_RUN)).values
+    sampled = np.bincount(control_tokens, minlength=len(counts))[words]
+    parsed = (sampled + _UNSEEN_COUNT) * cases.count(*IN_RUN) / sample.count(*IN_RUN)
+    failed, rate = counts[words].astype(float), _failure_rate(cases, failures)
+    best = most_promising(
+        failed, parsed, words, usual_rate=rate, lowest_rate=rate + (1 - rate) * _WORD_EXCESS
+    )[:_MOST_WORDS]
+    texts = {word: text for word, text, _ in corpus.spell(words[best])}
+    return [Candidate(Atom("word", texts[words[row]], failed[row] + parsed[row])) for row in best]
+
+
+def most_promising(
+    failed: Floats, parsed: Floats, ties: Ints, *, usual_rate: float, lowest_rate: float
+) -> Ints:
+    """The rows that fail more often than the lowest rate, the most surprising first.
+
+    Surprise is the log-likelihood ratio of a row's own rate to the usual one. Each array has the
+    shape (rows,).
+    """
+    rows = np.flatnonzero(failed / np.maximum(failed + parsed, 1e-300) > lowest_rate)
+    failed, parsed = failed[rows], parsed[rows]
+    total = failed + parsed
+    of_failed = failed * np.log(failed / total / usual_rate)
+    of_parsed = parsed * np.log((parsed + 1e-9) / total / (1 - usual_rate))
+    return rows[np.lexsort((ties[rows], -(of_failed + of_parsed)))]
+
+
+def _failure_rate(cases: Cases, failures: Failures) -> float:
+    return len(failures) / (len(failures) + cases.count(*IN_RUN))

@@ -1,0 +1,42 @@
+"""Groups the failures that nothing else explains by the parser's message."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from parsemine.arrays import Ints
+from parsemine_worker.explaining.findings.candidates.atoms import Atom
+from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.candidates.hits import Hits
+from parsemine_worker.explaining.findings.choosing.selection import FEWEST_FAILURES
+from parsemine_worker.explaining.findings.errors.gaps import Gaps
+from parsemine_worker.explaining.findings.errors.places import ErrorGroup
+from parsemine_worker.explaining.findings.inputs.cases import Cases, Failures
+
+# More than a page of messages would bury the other findings.
+_MOST_MESSAGES = 20
+# A message that points at a token of this share of all failures is the parser's way of saying no.
+_NEARLY_ALL = 0.9
+
+
+def group_by_message(cases: Cases, failures: Failures, left: Ints, gaps: Gaps) -> list[ErrorGroup]:
+    """`left` has the rows of those failures."""
+    messages = cases.messages[failures.rows]
+    totals = np.bincount(messages)
+    points_at_token = np.bincount(messages, (cases.quoted + cases.errors)[failures.rows] > 0)
+    rows_by_message = defaultdict(list)
+    for row in left[messages[left] > 0].tolist():
+        rows_by_message[int(messages[row])].append(row)
+
+    groups = []
+    for message, own in sorted(rows_by_message.items(), key=lambda item: -len(item[1])):
+        rows = failures.rows[own]
+        # If most of its failures have other causes, it does not tell causes apart.
+        is_spread = 2 * len(own) <= totals[message]
+        is_generic = is_spread or points_at_token[message] >= _NEARLY_ALL * len(failures)
+        if len(own) >= FEWEST_FAILURES and (gaps.is_gap[rows[0]] or not is_generic):
+            places = np.where(gaps.is_gap[rows], gaps.places[rows], cases.quoted[rows])
+            candidate = Candidate(Atom("message", cases.message_texts[message]))
+            hits = Hits(np.array(own), (places - 1).clip(0), places)
+            groups.append(ErrorGroup(candidate, hits, int(totals[message])))
+    return groups[:_MOST_MESSAGES]

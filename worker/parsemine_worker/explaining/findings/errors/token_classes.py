@@ -1,0 +1,58 @@
+"""The class of a token in a failure, which has no parse to give it a type."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from parsemine_worker.explaining.findings.candidates.atoms import Atom
+from parsemine_worker.explaining.findings.inputs import layers
+from parsemine_worker.explaining.findings.inputs.cases import IN_RUN
+from parsemine_worker.explaining.findings.inputs.corpus import Corpus, Word
+from parsemine_worker.explaining.findings.inputs.sample import Sample
+
+# A type with more words than this is open. A closed type's words stand for themselves.
+_CLOSED_TYPE_WORDS = 3
+# With no types to go by, so does a word with this share of all tokens, as a keyword has.
+_FREQUENT_SHARE = 0.001
+
+
+def classify(corpus: Corpus, sample: Sample, words: Iterable[Word]) -> dict[int, Atom]:
+    """By id. A word has the type that the controls give it, or else that of their words of its shape."""
+    controls = sample.rows[sample.among(*IN_RUN)]
+    columns = layers.read(corpus, sample.cases, controls, ["tokens", "types"])
+    tokens = columns["tokens"].words
+    types = columns["types"].words.filled(tokens.lengths)
+    typings = Counter(zip(tokens.values.tolist(), types.tolist(), strict=True))
+    ids = np.unique(np.append(tokens.values, types[types != 0]))
+    texts = {word: text for word, text, _ in corpus.spell(ids)}
+
+    commonest_type: dict[int, tuple[int, int]] = {}  # by word: the type, and how often it has it
+    types_by_shape: defaultdict[str, Counter[int]] = defaultdict(Counter)
+    for (word, word_type), count in typings.most_common():
+        commonest_type.setdefault(word, (word_type, count))
+        types_by_shape[_shape(texts[word])][word_type] += 1
+    words_by_type = Counter(word_type for _, word_type in typings)
+
+    def class_of(word: int, text: str) -> Atom:
+        word_type, count = commonest_type.get(word, (0, 0))
+        if not count and (alike := types_by_shape[_shape(text)]):
+            word_type = alike.most_common(1)[0][0]
+        if word_type and words_by_type[word_type] > _CLOSED_TYPE_WORDS:
+            return Atom("error_type", texts[word_type])
+        is_frequent = count >= max(_FREQUENT_SHARE * len(types), 2)
+        if word_type or is_frequent or _shape(text) == text:
+            return Atom("error_at", text)
+        return Atom("error_shape", _shape(text))
+
+    return {word: class_of(word, text) for word, text, _ in words}
+
+
+def _shape(text: str) -> str:
+    """A mark is its own shape. Other tokens are like x, 9 or "x"."""
+    if re.search(r"""^\w{0,3}["'].*(["']$|\s|_)""", text, re.S):
+        return '"x"'
+    if not re.search(r"\w", text):
+        return text
+    return "9" if re.match(r"\W?\d", text) else "x"

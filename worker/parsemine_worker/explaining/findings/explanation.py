@@ -1,0 +1,93 @@
+"""The method from end to end: cases go in, and findings come out."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import cache, partial
+
+import numpy as np
+
+from parsemine import arrays
+from parsemine.arrays import Ints
+from parsemine_worker.jobs.process import release_memory
+from parsemine_worker.explaining.findings.choosing.selection import select
+from parsemine_worker.explaining.findings.errors.gaps import find_gaps, without_bystanders
+from parsemine_worker.explaining.findings.errors.messages import group_by_message
+from parsemine_worker.explaining.findings.errors.places import regroup_by_error
+from parsemine_worker.explaining.findings.grouping.attribution import attribute
+from parsemine_worker.explaining.findings.grouping.contexts import gather_contexts
+from parsemine_worker.explaining.findings.grouping.merging import merge
+from parsemine_worker.explaining.findings.inputs.cases import Cases, Failures, Role
+from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.renaming import RenamedCorpus, find_new_names
+from parsemine_worker.explaining.findings.inputs.sample import Sample, draw
+from parsemine_worker.explaining.findings.naming import keys
+from parsemine_worker.explaining.findings.naming.description import describe, describe_errors
+from parsemine_worker.explaining.findings.naming.finding import Finding, unexplained
+
+
+@dataclass(frozen=True)
+class Explanation:
+    failures: Failures
+    findings: dict[str, Finding]  # by key; those that explain most come first
+    unexplained: Ints  # rows of the failures, shortest first
+    evidence: list[str]  # what the findings were made from
+
+
+def explain(
+    corpus: Corpus,
+    cases: Cases,
+    *,
+    annotated_keys: Collection[str],
+    earlier_keys: Mapping[str, str],
+    earlier_findings: Mapping[str, Ints],
+) -> list[Explanation]:
+    """One for a run alone, and one for each change of a comparison.
+
+    The last three keep a finding's key steady: see `naming.keys`. `earlier_findings` has, by key, the
+    sentences of the findings of the build before.
+    """
+    all_failures = [cases.failures(change) for change in cases.changes]
+    if not any(map(len, all_failures)):
+        return [Explanation(failures, {}, arrays.NONE, []) for failures in all_failures]
+    # What an open fault broke parsed before it. So the other findings stay as they were without the fault.
+    modelled = cases
+    if not cases.is_comparison and cases.count(Role.FAILING):
+        roles = np.where(cases.among(Role.FAILING), np.int8(Role.CONTROL), cases.roles)
+        modelled = replace(cases, roles=roles)
+    sample = draw(corpus, modelled)
+    if new_names := find_new_names(corpus, sample):
+        corpus = RenamedCorpus(corpus, new_names)
+        sample = draw(corpus, modelled)
+    gaps = find_gaps(corpus, sample)
+    if gaps.is_settled.any():
+        roles = np.where(gaps.is_settled, np.int8(Role.FAILING), modelled.roles)
+        sample = draw(corpus, replace(cases, roles=roles))
+    all_open = [sample.cases.failures(change) for change in cases.changes]
+    chosen, searched = select(corpus, sample, all_open, annotated_keys)
+    searched = searched and replace(searched, cases=cases)  # what is shown has the true verdicts
+    release_memory()
+    contexts = cache(partial(gather_contexts, corpus, sample))
+
+    explanations = []
+    for failures, unsettled in zip(all_failures, all_open, strict=True):
+        choices = without_bystanders(chosen.get(failures.change, []), unsettled, gaps)
+        groups = attribute(merge(choices, unsettled, contexts), len(unsettled))
+        groups, by_error = regroup_by_error(corpus, sample, unsettled, groups)
+        findings = describe(corpus, searched, unsettled, groups) if searched else []
+        findings += [describe_errors(corpus, cases, unsettled, group) for group in by_error]
+        findings = [finding.among(failures, unsettled) for finding in findings]
+        by_message = group_by_message(cases, failures, unexplained(findings, failures), gaps)
+        findings += [describe_errors(corpus, cases, failures, group) for group in by_message]
+
+        findings.sort(key=lambda finding: (-len(finding.hits), finding.keys))
+        meanings = keys.meanings(annotated_keys, cases, failures, searched)
+        before = keys.rows_of(earlier_findings, cases.sentences[failures.rows])
+        settled = keys.settle_keys(findings, annotated_keys, meanings, earlier_keys, before)
+        by_key, left = dict(zip(settled, findings, strict=True)), unexplained(findings, failures)
+        explanations.append(Explanation(failures, by_key, left, _evidence(sample, bool(by_error))))
+    return explanations
+
+
+def _evidence(sample: Sample, uses_errors: bool) -> list[str]:
+    layers = [layer for layer in sample.layers if layer != "edges"]
+    return [*layers, *["messages"] * bool(sample.cases.messages.any()), *["errors"] * uses_errors]

@@ -1,0 +1,47 @@
+"""Reads the layers of all cases, and starts while the model keeps Python busy and the corpus idle."""
+
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from threading import Event
+
+import numpy as np
+
+from parsemine_worker.corpus.chunks import chunks
+from parsemine_worker.explaining.findings.inputs import layers
+from parsemine_worker.explaining.findings.inputs.cases import Cases
+from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.layers import Layer
+
+Chunk = tuple[slice, dict[str, Layer]]  # some rows of the cases, and their layers
+ReadAll = Callable[[Collection[str]], Iterator[Chunk]]  # all cases in order, with the named layers
+
+
+@contextmanager
+def reading_ahead(corpus: Corpus, cases: Cases, names: Collection[str]) -> Iterator[ReadAll]:
+    """Reads these layers in the background, until the caller knows which of them it needs."""
+    stretches, stop = chunks(cases.lengths), Event()
+
+    def read(rows: slice, wanted: Collection[str]) -> Chunk:
+        return rows, layers.read(corpus, cases, np.arange(rows.start, rows.stop), wanted)
+
+    def read_until_stopped() -> int:
+        for chunks_read, rows in enumerate(stretches):
+            if stop.is_set():
+                return chunks_read
+            scratch.put("chunks", read(rows, names))
+        return len(stretches)
+
+    def read_all(wanted: Collection[str]) -> Iterator[Chunk]:
+        stop.set()
+        chunks_read = ahead.result()
+        for rows, stored in scratch.all("chunks"):
+            yield rows, {name: stored[name] for name in wanted}
+        yield from corpus.map(lambda rows: read(rows, wanted), stretches[chunks_read:])
+
+    with corpus.scratch() as scratch, ThreadPoolExecutor(1) as background:
+        ahead = background.submit(read_until_stopped)
+        try:
+            yield read_all
+        finally:
+            stop.set()

@@ -1,0 +1,103 @@
+"""The sample of the cases in which all candidates are counted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from parsemine.arrays import Flags, Ints
+from parsemine_worker.explaining.findings.inputs import layers
+from parsemine_worker.explaining.findings.inputs.cases import FAILURES, IN_RUN, Cases, Role
+from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.hashing import hash_numbers
+from parsemine_worker.explaining.findings.inputs.layers import Layer
+from parsemine_worker.explaining.findings.inputs.trees import Nodes
+
+# These sizes keep the listing of all candidates to about a second. A cause of one in two hundred
+# failures still stands several times in the sample.
+_FAILURE_CASES = 5_000  # of each change
+_FAILURE_TOKENS = 30_000
+_CONTROL_CASES = 15_000
+_CONTROL_TOKENS = 120_000
+_HASHED_AT_A_TIME = 100_000  # cases; it only bounds memory
+# The rules are constituents if they nest in this share of the parses. Links and dependencies cross in
+# nearly all; constituents do only where the parser's tokens are not the sentence's.
+_NESTING_SHARE = 0.8
+
+# The layers that a run may lack, or have for only some sentences.
+_OPTIONAL = ("tags", "lemmas", "forms", *layers.OF_PARSES)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Each array has the shape (sampled cases,), and each layer has that many rows."""
+
+    cases: Cases
+    rows: Ints  # among the cases, in order
+    roles: Ints
+    lengths: Ints
+    layers: dict[str, Layer]  # those that candidates are made from
+
+    def among(self, *roles: Role) -> Flags:
+        return np.isin(self.roles, roles)
+
+    def count(self, *roles: Role) -> int:
+        return int(self.among(*roles).sum())
+
+    @property
+    def scale(self) -> float:
+        """How many cases there are for each case of the sample."""
+        roles = *FAILURES.values(), *IN_RUN
+        return self.cases.count(*roles) / max(self.count(*roles), 1)
+
+
+def draw(corpus: Corpus, cases: Cases) -> Sample:
+    parts = [_drawn(cases, [role], _FAILURE_CASES, _FAILURE_TOKENS) for role in FAILURES.values()]
+    parts.append(_drawn(cases, [Role.CONTROL, Role.NEW, Role.OLD], _CONTROL_CASES, _CONTROL_TOKENS))
+    rows = np.sort(np.concatenate(parts))
+    roles, names = cases.roles[rows], ["tokens", "edges", "tags", "lemmas", "forms"]
+    if cases.parses.any():
+        names += layers.OF_PARSES
+    given = layers.read(corpus, cases, rows, names)
+    usable = {
+        name: layer
+        for name, layer in given.items()
+        if name not in _OPTIONAL or _is_evidence(layer, roles)
+    }
+    if "rules" in usable and _are_trees(nodes := layers.nodes(given), given["rules"]):
+        productions = layers.of_productions(corpus, nodes)
+        if _is_evidence(productions, roles):
+            usable["productions"] = productions
+    return Sample(cases, rows, roles, cases.lengths[rows], usable)
+
+
+def _drawn(cases: Cases, roles: list[Role], most_cases: int, most_tokens: int) -> Ints:
+    """Rows with these roles, by a hash of their position, so that the next build draws the same."""
+    eligible = cases.among(*roles)
+    rows, hashes = np.zeros(0, np.int64), np.zeros(0, np.int32)
+    for start in range(0, len(eligible), _HASHED_AT_A_TIME):
+        new_rows = start + np.flatnonzero(eligible[start : start + _HASHED_AT_A_TIME])
+        new_hashes = hash_numbers(cases.positions(new_rows))
+        is_low = new_hashes < hashes[-1] if len(rows) == most_cases else slice(None)
+        rows, hashes = np.append(rows, new_rows[is_low]), np.append(hashes, new_hashes[is_low])
+        lowest = hashes.argsort(kind="stable")[:most_cases]
+        rows, hashes = rows[lowest], hashes[lowest]
+    # A sentence's two parses have one hash, and are drawn or left together.
+    tokens_so_far = np.cumsum(cases.lengths[rows])[hashes.searchsorted(hashes, "right") - 1]
+    drawn: Ints = rows[tokens_so_far - cases.lengths[rows] < most_tokens]
+    return drawn
+
+
+def _is_evidence(layer: Layer, roles: Ints) -> bool:
+    """Failures must have the layer, and controls too, or having it at all would explain them."""
+
+    def share_having(wanted: list[Role]) -> float:
+        has_layer = layer.words.lengths[np.isin(roles, wanted)] > 0
+        return int(has_layer.sum()) / max(len(has_layer), 1)
+
+    among_failures = share_having(list(FAILURES.values()))
+    return among_failures > 0 and share_having(IN_RUN) >= among_failures / 2
+
+
+def _are_trees(nodes: Nodes, rules: Layer) -> bool:
+    has_several = rules.words.lengths > 1
+    return bool(nodes.is_tree[has_several].sum() >= _NESTING_SHARE * has_several.sum())

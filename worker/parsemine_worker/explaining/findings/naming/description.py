@@ -1,0 +1,125 @@
+"""Describes a group of failures as a finding: its counts, its words, its sentences and its name."""
+
+import numpy as np
+
+from parsemine.schemas.findings import Content, Pattern
+from parsemine_worker.explaining.findings.candidates.hits import Hits
+from parsemine_worker.explaining.findings.candidates.notation import SEVERAL
+from parsemine_worker.explaining.findings.candidates.search import SearchResult
+from parsemine_worker.explaining.findings.choosing.selection import Chosen
+from parsemine_worker.explaining.findings.errors.places import ErrorGroup
+from parsemine_worker.explaining.findings.grouping.attribution import Group, owned_by
+from parsemine_worker.explaining.findings.inputs.cases import (
+    FAILURES,
+    IN_BASELINE,
+    IN_RUN,
+    Cases,
+    Failures,
+    Role,
+)
+from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.naming import labels
+from parsemine_worker.explaining.findings.naming.finding import Finding, verdict_counts
+from parsemine_worker.explaining.findings.naming.places import read_places
+
+# How much of each list a finding shows. These are limits of the page, not of the method.
+_ALTERNATIVES = 5
+_CONTRAST = 3
+
+
+def describe(
+    corpus: Corpus, searched: SearchResult, failures: Failures, groups: list[Group]
+) -> list[Finding]:
+    all_hits = [_shortest_first(owned_by(group), failures) for group in groups]
+    places = read_places(corpus, searched.cases, failures, all_hits)
+    return [
+        _finding(searched, failures, group, hits, place)
+        for group, hits, place in zip(groups, all_hits, places, strict=True)
+    ]
+
+
+def _finding(
+    searched: SearchResult, failures: Failures, group: Group, hits: Hits, place: labels.Place
+) -> Finding:
+    cases = searched.cases
+    sentences = {choice.number: hits.shared_with(choice.hits) for choice, _ in group}
+    choices = sorted(
+        (choice for choice, _ in group),
+        key=lambda choice: (-sentences[choice.number], choice.candidate.obscurity),
+    )
+    named = labels.worth_naming(choices)
+    counted = _with_those_needed(named, choices, hits)
+    candidates = [choice.candidate for choice in named]
+    is_plain_word = len(group) == 1 and candidates[0].is_word
+    label, detail = labels.label_and_detail([c.candidate for c in counted], place, failures.change)
+    having = searched.any_of([choice.number for choice in counted])
+    content = Content(
+        label=label,
+        detail=detail,
+        kind=labels.kind(candidates, place),
+        explains=len(hits),
+        **verdict_counts(cases.roles[having.rows], is_comparison=cases.is_comparison),
+        words=[candidates[0].key] if is_plain_word else place.words,
+        patterns=[choice.candidate.pattern(sentences[choice.number]) for choice in choices],
+        alternatives=_alternatives(named[0], choices, hits),
+    )
+    own_key = named[0].key if len(named) == 1 else named[0].key + SEVERAL
+    is_word = labels.is_of_one_word(candidates, place) and not candidates[0].is_word
+    keys = [place.sole_word, own_key] if is_word and place.sole_word else [own_key]
+    failing = having.rows[np.isin(cases.roles[having.rows], [Role.REGRESSION, Role.FAILING])]
+    covered = np.setdiff1d(failing, failures.rows[hits.rows], assume_unique=True)
+    return Finding(keys, content, hits, _contrast(cases, having), place.main_word, covered)
+
+
+def describe_errors(corpus: Corpus, cases: Cases, failures: Failures, group: ErrorGroup) -> Finding:
+    candidate, hits = group.candidate, _shortest_first(group.hits, failures)
+    words = read_places(corpus, cases, failures, [hits])[0].words
+    label, detail = labels.label_and_detail([candidate], labels.Place(words), failures.change)
+    roles = np.full(group.failed, FAILURES[failures.change])
+    content = Content(
+        label=label,
+        detail=detail,
+        kind=candidate.kind,
+        explains=len(hits),
+        **verdict_counts(roles, is_comparison=cases.is_comparison),
+        words=words,
+        patterns=[candidate.pattern(len(hits))],
+        alternatives=[],
+    )
+    return Finding([candidate.key], content, hits, [])
+
+
+def _shortest_first(hits: Hits, failures: Failures) -> Hits:
+    return hits.take(np.lexsort((hits.rows, failures.lengths[hits.rows])))
+
+
+def _with_those_needed(named: list[Chosen], choices: list[Chosen], hits: Hits) -> list[Chosen]:
+    """The label and the counts must cover every sentence that the finding explains."""
+    counted = list(named)
+    left = np.setdiff1d(hits.rows, np.concatenate([choice.hits.rows for choice in named]))
+    for choice in choices:
+        if np.isin(left, choice.hits.rows).any():
+            counted.append(choice)
+            left = np.setdiff1d(left, choice.hits.rows)
+    return counted
+
+
+def _alternatives(lead: Chosen, choices: list[Chosen], hits: Hits) -> list[Pattern]:
+    """The lead's, but for those that only spell a pattern or another alternative differently."""
+    spellings = {choice.candidate.spelling for choice in choices}
+    alternatives: list[Pattern] = []
+    for other, other_hits in lead.alternatives:
+        if other.spelling not in spellings and len(alternatives) < _ALTERNATIVES:
+            spellings.add(other.spelling)
+            alternatives.append(other.pattern(hits.shared_with(other_hits)))
+    return alternatives
+
+
+def _contrast(cases: Cases, having: Hits) -> list[list[int]]:
+    """The shortest controls that have it, in either build's parse."""
+    controls = having.take(np.isin(cases.roles[having.rows], [*IN_RUN, *IN_BASELINE]))
+    # A sentence can stand here twice, once for each parse.
+    controls = controls.take(cases.lengths[controls.rows].argsort(kind="stable")[: 2 * _CONTRAST])
+    places = np.column_stack([cases.positions(controls.rows), controls.starts, controls.stops])
+    by_position = {place[0]: place for place in places.tolist()}
+    return list(by_position.values())[:_CONTRAST]

@@ -1,0 +1,52 @@
+"""What the method gives back."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from parsemine import arrays
+from parsemine.arrays import Ints
+from parsemine.schemas.findings import Content
+from parsemine_worker.explaining.findings.candidates.hits import Hits
+from parsemine_worker.explaining.findings.inputs.cases import IN_BASELINE, IN_RUN, Failures, Role
+
+
+@dataclass(frozen=True)
+class Finding:
+    keys: list[str]  # what it would be called, best first; no other finding has the last
+    content: Content
+    hits: Hits  # the failures that it explains, shortest first
+    contrast: list[list[int]]  # a few controls that have it, each as its position, start and stop
+    main_word: str | None = None  # what stands at most of its places
+    covered: Ints = field(
+        default_factory=lambda: arrays.NONE
+    )  # the other failing cases that have it
+
+    def among(self, failures: Failures, subset: Failures) -> "Finding":
+        """With its hits as rows of `failures`, where they were rows of that subset of them."""
+        rows = failures.rows.searchsorted(subset.rows[self.hits.rows])
+        return replace(self, hits=replace(self.hits, rows=rows))
+
+
+def unexplained(findings: list[Finding], failures: Failures) -> Ints:
+    """The failures that belong to none of the findings, shortest first."""
+    is_left = np.ones(len(failures), bool)
+    for finding in findings:
+        is_left[finding.hits.rows] = False
+    shortest_first = failures.lengths.argsort(kind="stable")
+    return shortest_first[is_left[shortest_first]]
+
+
+def verdict_counts(roles: Ints, *, is_comparison: bool) -> dict[str, int | None]:
+    """The four counts of `Content`, from the roles of the cases that have a finding."""
+    by_role = np.bincount(roles, minlength=len(Role))
+
+    def total(*wanted: Role) -> int:
+        return int(by_role[list(wanted)].sum())
+
+    return {
+        "failed": total(Role.REGRESSION, Role.FAILING),
+        "parsed": total(Role.IMPROVEMENT, *IN_RUN),
+        "baseline_failed": total(Role.IMPROVEMENT, Role.FAILING) if is_comparison else None,
+        "baseline_parsed": total(Role.REGRESSION, *IN_BASELINE) if is_comparison else None,
+    }

@@ -1,0 +1,122 @@
+"""From the parses of two builds to the renamings, the sentences that changed, and their findings."""
+
+import json
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from parsemine import arrays
+from parsemine.arrays import Ints
+from parsemine.choices import FindingKind
+from parsemine.schemas.findings import Content, Pattern
+from parsemine.schemas.releases import Renaming
+from parsemine_worker.explaining.findings.candidates.hits import Hits
+from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.naming.finding import Finding
+from parsemine_worker.explaining.findings.naming.labels import LONGEST_LABEL
+from parsemine_worker.explaining.names import Names
+from parsemine_worker.explaining.replacements.candidates import NOTHING, Candidates, list_candidates
+from parsemine_worker.explaining.replacements.differences import differences, said
+from parsemine_worker.explaining.replacements.renamings import find_renamings
+
+# Nobody reads further.
+_MOST_FINDINGS = 200
+# How many other replacements a finding shows, of those that this share of its sentences have too.
+_ALTERNATIVES = 5
+_ALTERNATIVE_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class Replacements:
+    renamed: list[Renaming]  # the most used first
+    changed: Ints  # the rows of the sentences that differ in more than that
+    findings: list[Finding]  # the largest first; their hits have such rows
+
+
+def explain(
+    corpus: Corpus, parses: tuple[Ints, Ints], all_parses: tuple[Ints, Ints]
+) -> Replacements:
+    """Each pair has the run's parses first, and the baseline's second.
+
+    `parses` have a row for each sentence to compare. `all_parses` are those of the whole builds.
+    """
+    names = Names()
+    renamed = find_renamings(corpus, names, differences(corpus, names, parses, {}), all_parses)
+    renamings = [
+        Renaming(kind=kind, old=old, new=said(names, own.new)[1], sentences=own.sentences)
+        for own in renamed
+        for kind, old in [said(names, own.old)]
+    ]
+    renamings.sort(key=lambda own: (-own.sentences, own.old))
+    chunks = differences(corpus, names, parses, {own.old: own.new for own in renamed})
+    if not (parts := [list_candidates(names, items) for items in chunks if len(items.rows)]):
+        return Replacements(renamings, arrays.NONE, [])
+    candidates = Candidates.joined(parts)
+    return Replacements(renamings, arrays.distinct(candidates.rows), _cover(names, candidates))
+
+
+def _cover(names: Names, candidates: Candidates) -> list[Finding]:
+    """Takes the replacement with the most weight in the sentences that have none yet, and repeats."""
+    numbers, examples = arrays.grouped(arrays.packed(candidates.old, candidates.new))
+    pairs = list(
+        zip(candidates.old[examples].tolist(), candidates.new[examples].tolist(), strict=True)
+    )
+    is_open = np.ones(candidates.rows.max() + 1, bool)
+    weights = sparse.csr_array((candidates.weights, (numbers, candidates.rows)))
+    findings = []
+    for _ in range(_MOST_FINDINGS):
+        totals = (weights @ is_open).round(3)
+        if not totals.any():
+            break
+        # By name among equals, so that the order of the sentences does not decide.
+        equals = np.flatnonzero(totals == totals.max()).tolist()
+        best = min(equals, key=lambda number: [said(names, label) for label in pairs[number]])
+        having = candidates.take(numbers == best)
+        own = having.take(is_open[having.rows])
+        beside = Counter(numbers[np.isin(candidates.rows, own.rows)].tolist())
+        others = [
+            _pattern(names, *pairs[number], count)
+            for number, count in beside.most_common()
+            if number != best and count > _ALTERNATIVE_SHARE * len(own.rows)
+            if NOTHING not in pairs[number]
+        ]
+        pattern = _pattern(names, *pairs[best], len(own.rows))
+        findings.append(_finding(pattern, others[:_ALTERNATIVES], own, len(having.rows)))
+        is_open[own.rows] = False
+    return sorted(findings, key=lambda finding: (-len(finding.hits), finding.keys))
+
+
+def _pattern(names: Names, old: int, new: int, sentences: int) -> Pattern:
+    kind = said(names, old or new)[0]
+    before, after = (said(names, label)[1] for label in (old, new))
+    written = [f"[{kind}={json.dumps(name, ensure_ascii=False)}]" for name in (before, after)]
+    if old == new:
+        key, label = f"{written[0]} moved", f"{before} covers other words"
+    elif new == NOTHING:
+        key, label = f"{written[0]} went", f"the {kind} {before} is no longer used"
+    elif old == NOTHING:
+        key, label = f"{written[1]} came", f"the {kind} {after} is newly used"
+    else:
+        key, label = (
+            " became ".join(written),
+            f"{'the type ' * (kind == 'type')}{before} became {after}",
+        )
+    finding_kind = FindingKind.RULE if kind == "rule" else FindingKind.CLASS
+    return Pattern(key=key, label=" ".join(label.split()), kind=finding_kind, sentences=sentences)
+
+
+def _finding(pattern: Pattern, others: list[Pattern], own: Candidates, having: int) -> Finding:
+    is_cut = len(pattern.label) > LONGEST_LABEL
+    content = Content(
+        label=f"{pattern.label[: LONGEST_LABEL - 1]}…" if is_cut else pattern.label,
+        detail=f"In full: {pattern.label}." if is_cut else None,
+        kind=pattern.kind,
+        explains=len(own.rows),
+        **{"failed": 0, "parsed": having, "baseline_failed": 0, "baseline_parsed": having},
+        words=[],
+        patterns=[pattern],
+        alternatives=others,
+    )
+    return Finding([pattern.key], content, Hits(own.rows, own.starts, own.stops), [])

@@ -1,0 +1,172 @@
+"""Takes the slice whose losses are least likely by chance, removes its words, and repeats.
+
+Retraining moves many words both ways, and most of all the hard ones. Another seed also leans its own way,
+and may make a known confusion in a whole slice twice as often. So a slice counts in one of two ways: it
+loses most of its right words, and wins few; or it loses a good part to a mistake that used to be rare.
+"""
+
+from dataclasses import dataclass
+from math import ceil, log
+
+import numpy as np
+
+from parsemine import arrays
+from parsemine.arrays import Flags, Floats, Ints
+from parsemine_worker.explaining.slices.changes import (
+    CONDITION_COST,
+    LEAST_EVIDENCE,
+    Changes,
+    evidence,
+    excess,
+)
+from parsemine_worker.explaining.slices.counting import Conditions, Slices, list_slices, members
+from parsemine_worker.explaining.slices.shaping import shaped
+from parsemine_worker.explaining.slices.words import Outcome, Words
+
+# Nobody reads further.
+_MOST_SLICES = 30
+# By chance a slice loses about this share of its right words: another seed loses 8% of all in UD English.
+_USUAL_LOSS = 0.1
+# And about this part of that share to any one outcome.
+_USUAL_OUTCOME = 0.3
+# A slice must lose this share of its right words;
+_LEAST_LOSS = 0.5
+# or this share, if they all have one outcome.
+_LEAST_LOSS_TO_OUTCOME = 0.2
+# A slice that loses less than this share of its right words, to any outcomes,
+_NEARLY_ALL = 0.8
+# needs this many times the evidence. Between seeds, small hard slices lost up to three quarters.
+_EVIDENCE_FOR_PART = 2.5
+# How many of the best slices are looked at word by word before the search gives up.
+_MOST_TRIED = 300
+
+_ANY = -1  # as an outcome
+
+
+@dataclass(frozen=True)
+class Selected:
+    conditions: Conditions  # none for a loss among words of every kind
+    lost: Ints  # the words that belong to it
+
+
+@dataclass(frozen=True)
+class _Candidates:
+    """A slice, with its losses to one outcome or to any. Each array has the shape (candidates,)."""
+
+    slices: Ints  # first all of them in their order, with any outcome
+    outcomes: Ints
+    index: arrays.Index  # of the two, packed
+
+
+def select(words: Words, outcomes: Ints, others: Ints | None, is_open: Flags) -> list[Selected]:
+    """`others` are the other build's outcomes, or None for a run alone. Only `is_open` words count."""
+    is_right = outcomes == Outcome.RIGHT
+    was_right = np.ones_like(is_right) if others is None else others == Outcome.RIGHT
+    mistakes = outcomes if others is None else np.where(was_right, outcomes, others)
+    is_lost = is_open & was_right & ~is_right
+    changes = Changes(is_lost, is_right & ~was_right, is_right & was_right, ~was_right, mistakes)
+    changes = changes.within(is_open & ~words.is_repeat)
+    # The more words chance moves, the more slices it tries.
+    moved_by_chance = (changes.is_lost if others is None else changes.is_won).sum()
+    least_evidence = LEAST_EVIDENCE + log(1 + moved_by_chance)
+
+    chosen, rest = _choose(words, changes, least_evidence)
+    if others is not None and _independent_evidence(words, rest, _ANY) >= least_evidence:
+        chosen.append({})
+    selected = []
+    for conditions in chosen:
+        is_member = members(words, conditions)
+        selected.append(Selected(conditions, np.flatnonzero(is_lost & is_member)))
+        is_lost = is_lost & ~is_member
+    return selected
+
+
+def _choose(
+    words: Words, changes: Changes, least_evidence: float
+) -> tuple[list[Conditions], Changes]:
+    """The slices, and the words that are in none."""
+    fewest, lost = ceil(least_evidence / evidence(1, 0)), np.flatnonzero(changes.is_lost)
+    if len(lost) < fewest or not len(slices := list_slices(words, lost, fewest)):
+        return [], changes
+    candidates = _list_candidates(slices, lost, changes.mistakes, fewest)
+    counts, chosen = _counts(slices, candidates, changes), list[Conditions]()
+    # The relation is free, as it tells most.
+    costs = CONDITION_COST * slices.sizes(free="relation")[candidates.slices]
+    is_any = candidates.outcomes == _ANY
+    for _ in range(_MOST_TRIED):
+        loss = changes.is_lost.sum() / max(changes.was_right.sum(), 1)
+        scores = _surprise(counts, is_any, max(loss, _USUAL_LOSS)) - costs
+        is_part = is_any & (counts[0] < _NEARLY_ALL * (counts[2] + counts[3]))
+        needed = least_evidence * np.where(is_part, _EVIDENCE_FOR_PART, 1)
+        scores[evidence(counts[0], counts[1]) < needed] = 0
+        if len(chosen) == _MOST_SLICES or scores.max() <= 0:
+            break
+        best = int(scores.argmax())
+        conditions = slices.conditions(candidates.slices[best])
+        own = changes.within(members(words, conditions))
+        if _independent_evidence(words, own, candidates.outcomes[best]) < needed[best]:
+            costs[best] = np.inf
+            continue
+        chosen.append(shaped(words, conditions, changes))
+        is_member = members(words, chosen[-1])
+        counts -= _counts(slices, candidates, changes.within(is_member))
+        changes = changes.within(~is_member)
+    return chosen, changes
+
+
+def _list_candidates(slices: Slices, lost: Ints, mistakes: Ints, fewest: int) -> _Candidates:
+    parts = [
+        np.unique(arrays.packed(mistakes[lost[places]], numbers), return_counts=True)
+        for numbers, places in slices.memberships(lost)
+    ]
+    distinct, groups = np.unique(np.concatenate([part[0] for part in parts]), return_inverse=True)
+    counts = np.bincount(groups, np.concatenate([part[1] for part in parts]))
+    pairs = [
+        arrays.packed(np.full(len(slices), _ANY), np.arange(len(slices))),
+        distinct[counts >= fewest],
+    ]
+    outcomes, numbers = arrays.unpacked(np.concatenate(pairs))
+    return _Candidates(numbers, outcomes, arrays.Index(np.concatenate(pairs)))
+
+
+def _counts(slices: Slices, candidates: _Candidates, changes: Changes) -> Ints:
+    """The shape is (4, candidates): its losses, what speaks against them, and its slice's lost and kept."""
+    counted = np.flatnonzero(changes.is_counted)
+    in_slices = np.zeros((3, len(slices)), np.int64)
+    with_outcome = np.zeros((2, len(candidates.slices)), np.int64)
+    for numbers, places in slices.memberships(counted):
+        own = counted[places]
+        for counts, flags in zip(
+            in_slices, (changes.is_lost, changes.is_won, changes.is_kept), strict=True
+        ):
+            counts += np.bincount(numbers[flags[own]], minlength=len(slices))
+        mistaken = np.flatnonzero(~changes.is_kept[own])
+        matched, matching = candidates.index.matches(
+            arrays.packed(changes.mistakes[own[mistaken]], numbers[mistaken])
+        )
+        np.add.at(
+            with_outcome, (changes.was_wrong[own[mistaken[matched]]].view(np.int8), matching), 1
+        )
+    with_outcome[:, : len(slices)] = in_slices[:2]
+    return np.vstack([with_outcome, in_slices[[0, 2]][:, candidates.slices]])
+
+
+def _surprise(counts: Ints, is_any: Flags, usual_loss: float) -> Floats:
+    """Of each candidate's losses, or 0 where those are too small a share."""
+    lost, _, all_lost, kept = counts
+    surprise = excess(lost, all_lost + kept, usual_loss * np.where(is_any, 1, _USUAL_OUTCOME))
+    least = np.where(is_any, _LEAST_LOSS, _LEAST_LOSS_TO_OUTCOME)
+    return np.where(lost >= least * (all_lost + kept), surprise, 0)
+
+
+def _independent_evidence(words: Words, changes: Changes, outcome: int) -> float:
+    """The mistakes in one sentence go together, and so do those on one recurring name or phrase."""
+    is_lost, is_against = changes.is_lost, changes.is_won
+    if outcome != _ANY:
+        has_outcome = changes.mistakes == outcome
+        is_lost, is_against = is_lost & has_outcome, changes.was_wrong & has_outcome
+    lost, won = (
+        min(len(arrays.distinct(own[flags])) for own in (words.sentences, words.phrases))
+        for flags in (is_lost, is_against)
+    )
+    return float(evidence(lost, won))

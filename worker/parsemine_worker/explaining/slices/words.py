@@ -1,0 +1,142 @@
+"""The gold words, their features, and what a parser did with each."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from parsemine import arrays
+from parsemine.arrays import Flags, Ints
+from parsemine.formats.record import NO_HEAD
+from parsemine_worker.explaining.names import Names
+
+# The most telling first: of two slices that fit alike, that of the earlier features is shown.
+FEATURES = (
+    "relation",
+    "universal_relation",
+    "tag",
+    "lemma",
+    "form",
+    "side",
+    "head_tag",
+    "head_relation",
+    "head_lemma",
+    "previous_relation",
+    "next_relation",
+)
+
+_MULTIPLIER = np.int64(0x1E3779B97F4A7C15)  # odd, with its bits well mixed
+
+
+class Outcome(IntEnum):
+    """From RELABELLED on, an outcome also holds the parser's relation: see `relabelling`."""
+
+    RIGHT = 0
+    SPLIT = 1  # the parser has no such word
+    # The relation is right, and the head is:
+    GRANDPARENT = 2
+    SIBLING = 3
+    DEPENDENT = 4
+    OUTSIDE = 5
+    ELSEWHERE = 6
+    RELABELLED = 7
+
+
+def relabelling(outcome: int) -> tuple[int, bool]:
+    """The parser's relation, and whether its head is wrong too."""
+    relation, is_moved = divmod(outcome - Outcome.RELABELLED, 2)
+    return relation, bool(is_moved)
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """Sentences, end to end. But for `lengths`, each array has the shape (words,). Relations are `Names`."""
+
+    lengths: Ints  # (sentences,), in words
+    gold_heads: Ints  # as in `formats.record.Arcs`
+    gold_relations: Ints
+    heads: Ints
+    relations: Ints
+
+    def sentences(self) -> Ints:
+        """The sentence of each word."""
+        return np.repeat(np.arange(len(self.lengths), dtype=np.int32), self.lengths)
+
+    def numbers(self) -> Ints:
+        """Each word's ID, from 1."""
+        return arrays.spans(np.ones(len(self.lengths), np.int32), self.lengths)
+
+    def are_right(self) -> Flags:
+        are_right: Flags = (self.heads == self.gold_heads) & (self.relations == self.gold_relations)
+        return are_right
+
+    def at(self, column: Ints, numbers: Ints, otherwise: int) -> Ints:
+        """For each word, the column's value at the word of its sentence that has this number."""
+        is_word = (numbers > 0) & (numbers <= np.repeat(self.lengths, self.lengths))
+        places = np.arange(len(numbers)) + (numbers - self.numbers()) * is_word
+        return np.where(is_word, column[places], otherwise)
+
+    def outcomes(self) -> Ints:
+        is_moved = self.heads != self.gold_heads
+        head_of_given = self.at(self.gold_heads, self.heads, NO_HEAD)
+        relabelled = Outcome.RELABELLED + 2 * self.relations + is_moved
+        cases = [
+            (self.relations == 0, Outcome.SPLIT),
+            (self.heads == NO_HEAD, Outcome.OUTSIDE),
+            (self.relations != self.gold_relations, relabelled),
+            (~is_moved, Outcome.RIGHT),
+            (self.heads == self.at(self.gold_heads, self.gold_heads, NO_HEAD), Outcome.GRANDPARENT),
+            (head_of_given == self.gold_heads, Outcome.SIBLING),
+            (head_of_given == self.numbers(), Outcome.DEPENDENT),
+        ]
+        conditions, values = zip(*cases, strict=True)
+        outcomes: Ints = np.select(conditions, values, Outcome.ELSEWHERE).astype(np.int32)
+        return outcomes
+
+
+@dataclass(frozen=True)
+class Words:
+    """Each array has the shape (words,). The value 0 of a feature is unknown, and makes no slice."""
+
+    names: Names
+    features: dict[str, Ints]
+    sentences: Ints
+    phrases: Ints  # the same for two words that stand in one name, or in one set phrase
+    is_repeat: (
+        Flags  # an earlier copy of its sentence had the same outcomes, so it is no new evidence
+    )
+
+
+def described(
+    names: Names, arcs: Arcs, *, forms: Ints, lemmas: Ints, tags: Ints, is_repeat: Flags
+) -> Words:
+    """`is_repeat` has an entry a sentence. The forms are in lower case."""
+    numbers, heads, relations = arcs.numbers(), arcs.gold_heads, arcs.gold_relations
+    universal = np.zeros(len(names.texts), np.int32)
+    for relation in arrays.distinct(relations).tolist():
+        universal[relation] = names.of(names.texts[relation].partition(":")[0])
+    features = {
+        "relation": relations,
+        "universal_relation": universal[relations],
+        "tag": tags,
+        "lemma": lemmas,
+        "form": forms,
+        "side": np.where(numbers < heads, names.of("before"), names.of("after")) * (heads > 0),
+        "head_tag": arcs.at(tags, heads, 0),
+        "head_relation": arcs.at(relations, heads, 0),
+        "head_lemma": arcs.at(np.where(lemmas, lemmas, forms), heads, 0),
+        "previous_relation": arcs.at(relations, numbers - 1, names.of("start")),
+        "next_relation": arcs.at(relations, numbers + 1, names.of("end")),
+    }
+    columns = {name: features[name].astype(np.int32) for name in FEATURES}
+    is_name = (tags == names.of("PROPN")) | (columns["head_tag"] == names.of("PROPN"))
+    around = [arcs.at(forms, numbers + offset, 0) * ~is_name for offset in (-1, 1, 2)]
+    phrases = hashed([forms, columns["head_lemma"], *around])
+    return Words(names, columns, arcs.sentences(), phrases, np.repeat(is_repeat, arcs.lengths))
+
+
+def hashed(columns: list[Ints]) -> Ints:
+    hashes = columns[0].astype(np.int64)
+    for column in columns[1:]:
+        hashes = hashes * _MULTIPLIER + column
+    return hashes

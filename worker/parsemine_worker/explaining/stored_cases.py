@@ -1,0 +1,150 @@
+"""Reads the cases of a run, or of a comparison."""
+
+import numpy as np
+
+from parsemine import arrays
+from parsemine.arrays import Ints
+from parsemine.corpus.outcomes import OVERGENERATED, PARSED, REJECTED
+from parsemine.corpus.tables import BLOCK_SIZE, RunRow
+from parsemine.db import bulk
+from parsemine.db.statements import Row
+from parsemine.schemas.analyses import AnalysisSettings
+from parsemine_worker.corpus import sentences, verdicts
+from parsemine_worker.corpus.pairs import Pairs
+from parsemine_worker.jobs.workspace import Workspace
+from parsemine_worker.explaining.findings.inputs.cases import FAILURES, Cases, Role, paired
+
+_MESSAGES_AT_A_TIME = 20_000  # a few megabytes of text
+
+
+def of_run(work: Workspace, run: RunRow) -> Cases:
+    """The sentences that its default analysis mines."""
+    judged = verdicts.read(work, run)
+    selection = verdicts.select(work, judged, AnalysisSettings(**run.settings))
+    positions, team = selection.positions, selection.team
+    roles = np.where(selection.failed, np.int8(Role.REGRESSION), np.int8(Role.CONTROL))
+    (owned,) = work.read("explaining/in_faults", {"run": run.id})
+    is_explained = selection.failed
+    if owned["positions"]:
+        is_in_fault = selection.failed & np.isin(positions, bulk.read_numbers(owned["positions"]))
+        roles[is_in_fault], is_explained = Role.FAILING, selection.failed & ~is_in_fault
+    has_parses = judged.parse_ids.any()
+    parses = judged.parse_ids[positions - 1] if has_parses else np.zeros(len(roles), np.int32)
+    columns = 2 * positions, roles, selection.sentence_ids, parses
+    cases = _without_errors(work, team, *columns, is_comparison=False)
+    _add_errors(work, team, cases, Role.REGRESSION, run, positions[is_explained])
+    return cases
+
+
+def of_pairs(work: Workspace, pairs: Pairs) -> Cases:
+    """The sentences that both runs judged."""
+    run, baseline = pairs.run, pairs.baseline
+    is_shared = np.logical_and(*pairs.judged())
+    rows, baseline_rows = pairs.rows[is_shared], pairs.baseline_rows[is_shared]
+    parsed, parsed_before = (outcomes[is_shared] == PARSED for outcomes in pairs.outcomes())
+    both_parses = run.parse_ids[rows], pairs.baseline_parse_ids()[baseline_rows]
+    ids, roles, parses = paired(rows + 1, (parsed, parsed_before), both_parses)
+    _add_last_good_parses(work, pairs, ids, roles, parses)
+    columns = ids, roles, run.sentence_ids[ids // 2 - 1], parses
+    cases = _without_errors(work, run.team, *columns, is_comparison=True)
+    broken, mended = rows[parsed_before & ~parsed], baseline_rows[parsed & ~parsed_before]
+    _add_errors(work, run.team, cases, Role.REGRESSION, run.run, broken + 1)
+    _add_errors(work, run.team, cases, Role.IMPROVEMENT, baseline.run, mended + 1)
+    return cases
+
+
+def of_overgeneration(work: Workspace, pairs: Pairs) -> Cases:
+    """The ungrammatical sentences that newly parse have the role IMPROVEMENT.
+
+    The controls are what both builds parse, grammatical or not. The sentences that are still rejected have
+    no parse to speak with, so they are controls only where parses cannot tell the cause anyway.
+    """
+    run, (new, old), is_new = pairs.run, pairs.outcomes(), pairs.overgeneration()[0]
+    parses = run.parse_ids[pairs.rows], pairs.baseline_parse_ids()[pairs.baseline_rows]
+    is_control = (new == old) & ((new == PARSED) | (new == OVERGENERATED))
+    if not (parses[0][is_new].any() and parses[0][is_control].any()):
+        is_control |= new == REJECTED
+    wanted = np.flatnonzero(is_new | is_control)
+    verdicts_of_both = np.ones(len(wanted), bool), is_control[wanted]
+    own_parses = parses[0][wanted], parses[1][wanted] * is_control[wanted]
+    ids, roles, kept = paired(pairs.rows[wanted] + 1, verdicts_of_both, own_parses)
+    sentence_ids = run.sentence_ids[ids // 2 - 1]
+    return _without_errors(work, run.team, ids, roles, sentence_ids, kept, is_comparison=True)
+
+
+def _add_last_good_parses(
+    work: Workspace, pairs: Pairs, ids: Ints, roles: Ints, parses: Ints
+) -> None:
+    """For what both builds fail on: so a finding can tell which of another fault's it breaks too."""
+    run = pairs.run.run
+    if not run.is_in_series_with(pairs.baseline.run) or not (roles == Role.REGRESSION).any():
+        return
+    values = {"parser": run.parser_id, "corpus": run.corpus}
+    (known,) = work.read("explaining/last_good_parses", values)
+    if known["parse_ids"]:
+        rows = np.flatnonzero((roles == Role.FAILING) & (parses == 0))
+        partners = pairs.baseline_rows[pairs.rows.searchsorted(ids[rows] // 2 - 1)]
+        index = arrays.Index(bulk.read_numbers(known["sentence_ids"]))
+        own, entries = index.matches(pairs.baseline.sentence_ids[partners])
+        parses[rows[own]] = bulk.read_numbers(known["parse_ids"])[entries]
+
+
+def _without_errors(
+    work: Workspace,
+    team: int,
+    ids: Ints,
+    roles: Ints,
+    sentence_ids: Ints,
+    parses: Ints,
+    *,
+    is_comparison: bool,
+) -> Cases:
+    # With no failures the method looks at nothing more, so the lengths are not read.
+    has_failures = np.isin(roles, list(FAILURES.values()), kind="sort").any()
+    return Cases(
+        ids=ids,
+        roles=roles,
+        sentences=sentence_ids,
+        parses=parses,
+        lengths=sentences.lengths(work, team, sentence_ids if has_failures else sentence_ids[:0]),
+        messages=np.zeros(len(ids), np.int32),
+        quoted=np.zeros(len(ids), np.int16),
+        errors=np.zeros(len(ids), np.int16),
+        message_texts=[""],
+        is_comparison=is_comparison,
+    )
+
+
+def _add_errors(
+    work: Workspace, team: int, cases: Cases, role: Role, run: RunRow, positions: Ints
+) -> None:
+    """Gives the cases with this role their messages and error places.
+
+    `positions`: where they stand in `run`, the one that failed on them.
+    """
+    rows = np.flatnonzero(cases.roles == role)
+
+    def read(start: int) -> tuple[Ints, list[Row]]:
+        batch = slice(start, start + _MESSAGES_AT_A_TIME)
+        values = {
+            "run": run.id,
+            "team": team,
+            "block_size": BLOCK_SIZE,
+            "positions": positions[batch],
+            "first": int(positions[batch].min()),
+            "last": int(positions[batch].max()),
+            "sentences": cases.sentences[rows[batch]],
+        }
+        return rows[batch], work.read("explaining/mask_messages", values)
+
+    numbers = {text: number for number, text in enumerate(cases.message_texts)}
+    for batch_rows, messages in work.map(read, range(0, len(rows), _MESSAGES_AT_A_TIME)):
+        for message in messages:
+            row = batch_rows[message["place"]]
+            cases.messages[row] = numbers.setdefault(message["message"], len(numbers))
+            cases.quoted[row] = message["quoted"] or 0
+    cases.message_texts[:] = numbers
+    if len(rows):
+        (errors,) = work.read("explaining/error_places", {"run": run.id})
+        told, own = arrays.Index(positions).matches(bulk.read_numbers(errors["positions"]))
+        cases.errors[rows[own]] = bulk.read_numbers(errors["places"])[told]

@@ -1,0 +1,1 @@
+"""From stored sentences to the occurrences of forms, and their counts."""
