@@ -1,141 +1,138 @@
-"""Whether a finding shows the line that broke it first: `python -m benchmarks.changed_lines`.
+"""Whether real commits get their lines: `python -m benchmarks.changed_lines [guess|proof] [COMMIT...]`.
 
-Needs grammar-faults under PARSEMINE_TEST_DATA, Debian's link-grammar, and the extra `icelandic`. The planted
-faults are made again in a clone of each grammar, all in one commit. In a second round, other lines are edited
-alike, to stand for the rest of a large commit. The results stay those of the planted faults.
+Needs commits/ under PARSEMINE_TEST_DATA, Debian's link-grammar, and the extra `icelandic`. Each commit is
+laid out as a repository, with its parent. For the guess, both builds' results are uploaded with `--grammar`.
+For the proof, `parsemine test` runs on the sentences that the commit broke and on every twentieth other one.
+
+A commit counts if most of its sentences are in a finding whose first line lies in one of their guilty hunks.
 """
 
-import random
+import csv
+import gzip
+import json
 import re
-import subprocess
+import statistics
+import sys
+import tarfile
 import tempfile
-from importlib.util import find_spec
+from collections import Counter
 from pathlib import Path
 
-from benchmarks.findings import load, sentences_by_fault, table
-from parsemine.cli import grammar_edits
-from tests.support.service import DATA, Service, jsonl
+from tests.support.projects import Clone, lines, settings
+from tests.support.service import DATA, Service
 
-DICTIONARY = Path("/usr/share/link-grammar/en/4.0.dict")
-_OTHER_LINES = 200
-_CONNECTOR = r"(?<![\w<*-])@?[hd]?(?:{})(?![\w*])"
+_HUNK = re.compile(r"@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@")
+_EVERY = 20
 
 
-def in_link_grammar(lines, fault):
-    """The new text of each changed line, by its index. A connector becomes one that nothing links with."""
-    name, direction = fault["connector"][:-1], fault["connector"][-1]
-    connector, changed = re.compile(_CONNECTOR.format(name + re.escape(direction))), {}
-    is_inside = fault["scope"] == "everywhere"
-    for number, line in enumerate(lines):
-        code, mark, comment = line.partition("%")
-        is_inside |= code.startswith(f"{fault['scope']}:")
-        if is_inside and connector.search(code):
-            changed[number] = connector.sub(f"DEAD{direction}", code) + mark + comment
-        is_inside &= fault["scope"] == "everywhere" or ";" not in code
-    return changed
+def results_in(path):
+    with gzip.open(path, "rt", encoding="utf-8") as file:
+        return {record["id"]: record for record in map(json.loads, file)}
 
 
-def in_greynir(lines, fault):
-    number = int(fault["line"]) - 1
-    if "optional" in fault["construction"]:
-        return {number: re.sub(r"\S+\? ", "", lines[number], count=1)}
-    is_first = not lines[number].lstrip().startswith("|")
-    return {number: None} | (
-        {number + 1: lines[number + 1].replace("| ", "", 1)} if is_first else {}
-    )
+class Commit:
+    def __init__(self, case, folder, team):
+        self.case, self.clone, self.builds = case, Clone(folder, team), []
+        with tarfile.open(case.parent / "grammar.tar.gz") as archive:
+            archive.extractall(self.clone.path / "grammar", filter="data")
+        results = results_in(case.parent / "before.jsonl.gz")
+        for build, diff in ("before", case / "base.diff"), ("after", case / "edit.diff"):
+            if diff.exists():
+                self.clone.git("apply", "--whitespace=nowarn", "--directory", "grammar", diff)
+                results = results | results_in(case / f"{build}.changed.jsonl.gz")
+            self.builds.append((self.clone.save(), results))
+        with (case / "broken.tsv").open(encoding="utf-8") as file:
+            rows = csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE)
+            self.guilty = {row["id"]: set(row["guilty_hunks"].split()) for row in rows}
+        self.hunks = list(self._hunks())
 
+    def _hunks(self):
+        """Each with its name in broken.tsv, its file, and its old and new lines."""
+        for line in self.clone.git("diff", "-U0", "HEAD~1", "HEAD").split("\n"):
+            if line.startswith("diff --git"):
+                path = line.rpartition(" b/")[2]
+            elif found := _HUNK.match(line):
+                old, old_count, new, new_count = (int(number or 1) for number in found.groups())
+                name = f"{path.removeprefix('grammar/')}:{old + (old_count == 0)}"
+                yield name, path, range(old, old + old_count), range(new, new + new_count)
 
-def _others(lines, taken, pattern, replacement):
-    fitting = [
-        n
-        for n, line in enumerate(lines)
-        if re.match(pattern, line) and not taken & {n - 1, n, n + 1}
-    ]
-    chosen = random.Random(1).sample(fitting, _OTHER_LINES)
-    return {n: replacement and re.sub(pattern, replacement, lines[n], count=1) for n in chosen}
-
-
-def git(folder, *arguments):
-    author = "-c", "user.name=bench", "-c", "user.email=bench@example.org"
-    done = subprocess.run(
-        ["git", "-C", folder, *author, *arguments], check=True, capture_output=True, text=True
-    )
-    return done.stdout.strip()
-
-
-def written(lines, changed):
-    texts = (changed.get(number, line) for number, line in enumerate(lines))
-    return "\n".join(text for text in texts if text is not None)
-
-
-def measure(team, name, grammar, plant, other_edit):
-    folder, lines = DATA / "grammar-faults" / name, grammar.read_text().split("\n")
-    changed, places = {}, {}
-    for fault in table(folder / "faults.tsv"):
-        own = plant([changed.get(number) or line for number, line in enumerate(lines)], fault)
-        changed, places[fault["fault"]] = changed | own, set(own)
-    with tempfile.TemporaryDirectory() as clone:
-        (path := Path(clone, grammar.name)).write_text(written(lines, {}))
-        for arguments in ("init",), ("add", "."), ("commit", "-m", "Start"):
-            git(clone, *arguments)
-        start = git(clone, "rev-parse", "HEAD")
-        team.mine(jsonl(records=load(folder / "before.jsonl.gz")), commit=start, iterations=1)
-        run = team.mine(jsonl(records=load(folder / "after.jsonl.gz")), version="2", iterations=1)
-        comparison = f"/comparisons/{run['baseline']['comparison']}"
-        team.wait(comparison)
-        for edits in changed, changed | _others(lines, set(changed), *other_edit):
-            path.write_text(written(lines, edits))
-            sent = grammar_edits.since(start, [path])
-            team.request("PUT", f"/runs/{run['id']}/edits", 204, json=sent.model_dump())
-            print(f"{name}, {len(sent.lines)} changed lines:")
-            _score(
-                team,
-                comparison,
-                folder,
-                places,
-                [n for n in range(len(lines)) if edits.get(n, "") is not None],
-            )
-
-
-def _score(team, comparison, folder, places, old_indexes):
-    """Each fault is scored by the finding that has most of its sentences."""
-    findings = team.all(f"{comparison}/findings")
-    members = [
-        {
-            own["id"]
-            for own in team.all(f"{comparison}/findings/sentences", key=finding["key"], limit=1000)
-        }
-        for finding in findings
-    ]
-    first = shown = 0
-    for fault, broken in sentences_by_fault(folder).items():
-        finding, _ = max(
-            zip(findings, members, strict=True), key=lambda pair: len(pair[1] & set(broken))
+    def hunk_of(self, edit):
+        return next(
+            name
+            for name, path, old, new in self.hunks
+            if path == edit["path"] and edit["line"] in (old if edit["after"] is None else new)
         )
-        right = [
-            (edit["line"] - 1 if edit["after"] is None else old_indexes[edit["line"] - 1])
-            in places[fault]
-            for edit in finding["edits"]
-        ]
-        first, shown = first + any(right[:1]), shown + any(right)
-        if not any(right[:1]):
-            print(
-                f"  missed {fault}: {finding['label']}; {[edit['names'] for edit in finding['edits']]}"
+
+    def guessed(self):
+        for number, (commit, results) in enumerate(self.builds):
+            names = "--parser", "p", "--corpus", "c", "--version", number, "--commit", commit
+            body = lines(map(json.dumps, results.values())).encode()
+            self.clone.cli(
+                "upload", "-", *names, "--grammar", "grammar", "--iterations", 1, stdin=body
             )
-    print(
-        f"  the right line is first for {first} of {len(places)}, and among those shown for {shown}"
-    )
+        return json.loads(self.clone.cli("compare", "latest", "-o", "json").stdout)
+
+    def proven(self):
+        records = self.builds[0][1].values()
+        corpus = [r for at, r in enumerate(records) if r["id"] in self.guilty or at % _EVERY == 0]
+        kind = self.case.parent.name
+        grammar = ["grammar/Greynir.grammar" if kind == "greynir" else "grammar"]
+        toml = settings({"files": ["corpus.jsonl"]}, kind=kind, grammar=grammar, seconds=30)
+        self.clone.write({"parsemine.toml": toml, "corpus.jsonl": lines(map(json.dumps, corpus))})
+        return self.clone.test(code=3)
+
+    def score(self, findings, must_be_proven):
+        counts = Counter(sentences=len(self.guilty))
+        for finding in findings:
+            broken = self.guilty.keys() & finding["sentence_ids"]
+            edits = [edit for edit in finding["edits"] if edit["proven"] == must_be_proven]
+            counts["in a finding"] += len(broken)
+            counts["right"] += sum(
+                self.hunk_of(e) in self.guilty[name] for e in edits[:1] for name in broken
+            )
+            guilty = {hunk for name in broken for hunk in self.guilty[name]}
+            if wrong := {self.hunk_of(e) for e in edits if e["proven"] and broken} - guilty:
+                counts["hunks proven wrongly"] += len(wrong)
+                print(f"  proven, and not guilty: {wrong}, for {sorted(broken)[:3]}")
+        counts["commits"], counts["commits that count"] = (
+            1,
+            int(2 * counts["right"] > len(self.guilty)),
+        )
+        return counts
+
+
+def measure(service, part, cases):
+    totals, efforts = Counter({"hunks proven wrongly": 0} if part == "proof" else {}), []
+    for case in cases:
+        with tempfile.TemporaryDirectory(prefix="parsemine-bench-") as folder:
+            commit = Commit(case, Path(folder), service.team())
+            result = commit.proven() if part == "proof" else commit.guessed()
+        totals.update(counts := commit.score(result["findings"], part == "proof"))
+        efforts += [(len(commit.hunks), result["proof"])] if part == "proof" else []
+        print(
+            f"{case.name}, {len(commit.hunks)} hunks: {counts['right']} of {counts['sentences']} right, in"
+            f" {len(result['findings'])} findings {result.get('proof', '')}",
+            flush=True,
+        )
+    print(f"{part}: {dict(totals)}")
+    for figure in ("loads", "parser_calls", "seconds") if efforts else ():
+        several = [effort[figure] for hunks, effort in efforts if hunks > 1] or [0]
+        worst = max(effort[figure] for _, effort in efforts)
+        print(
+            f"  {figure}: median {statistics.median(several)} of {len(several)} with several hunks; worst {worst}"
+        )
 
 
 def main():
-    greynir = Path(find_spec("reynir").origin).with_name("Greynir.grammar")
+    parts = [part for part in ("guess", "proof") if part in sys.argv] or ["guess", "proof"]
+    wanted = set(sys.argv[1:]) - set(parts)
+    cases = [diff.parent for diff in sorted((DATA / "commits").glob("*/*/edit.diff"))]
     with (
         tempfile.TemporaryDirectory(prefix="parsemine-bench-") as home,
         Service(Path(home, "home"), requests_per_minute=10**6) as service,
     ):
-        lost_connector = r"([^%]*?[ ({\[])[A-Z]+[a-z*]*([+-])", r"\1DEAD\2"
-        measure(service.team(), "planted", DICTIONARY, in_link_grammar, lost_connector)
-        measure(service.team(), "greynir", greynir, in_greynir, (r"\s+\| ", None))
+        for part in parts:
+            measure(service, part, [case for case in cases if case.name in wanted or not wanted])
 
 
 if __name__ == "__main__":

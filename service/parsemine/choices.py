@@ -154,6 +154,24 @@ _CHANGE_WORDING = {
 OVERGENERATES = " | overgenerates"
 
 
+class Unproven(StrEnum):
+    """Why the parser did not show which lines change a sentence."""
+
+    OUT_OF_TIME = "out-of-time"
+    FLAKY = "flaky"
+    NO_EDIT = "no-edit"
+    CANNOT_RUN = "cannot-run"
+
+    @property
+    def wording(self) -> str:
+        return {
+            Unproven.OUT_OF_TIME: "the time for proofs ran out",
+            Unproven.FLAKY: "flaky, since the parser gave different verdicts with the same grammar",
+            Unproven.NO_EDIT: "the parser's files are the same on both sides",
+            Unproven.CANNOT_RUN: "the parser could not be built or run again",
+        }[self]
+
+
 class FindingUnit(StrEnum):
     """What a finding or a fault counts. Against gold trees it is words."""
 

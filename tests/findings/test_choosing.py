@@ -15,7 +15,10 @@ from parsemine_worker.explaining.findings.choosing.census import take_census
 from parsemine_worker.explaining.findings.choosing.conjunctions import count_conjunctions
 from parsemine_worker.explaining.findings.choosing.model import Model
 from parsemine_worker.explaining.findings.choosing.productions import count_pieces
-from parsemine_worker.explaining.findings.choosing.screening import most_promising, promising_candidates
+from parsemine_worker.explaining.findings.choosing.screening import (
+    most_promising,
+    promising_candidates,
+)
 from parsemine_worker.explaining.findings.choosing.selection import choose
 from parsemine_worker.explaining.findings.choosing.shortlist import make_shortlist
 from parsemine_worker.explaining.findings.inputs.sample import draw

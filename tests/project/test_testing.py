@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from tests.support.projects import (
+    ONCE_A_FILE,
     SENTENCES,
     STAYS_ALIVE,
     VERBS,
@@ -49,7 +50,7 @@ def test_each_side_is_parsed_once_and_faults_follow_the_commits(team, tmp_path):
     assert clone.cli("test").stdout.endswith("not judged\n")
     assert len(clone.calls()) == len(SENTENCES)
 
-    draft = clone.write(without("owl")).test(code=3)
+    draft = clone.write(without("owl")).test("--no-prove", code=3)
     assert len(clone.calls()) == len(SENTENCES)
     assert sorted(draft["findings"][0]["sentence_ids"]) == [
         f"corpus.txt:{n}" for n in range(13, 19)
@@ -59,7 +60,7 @@ def test_each_side_is_parsed_once_and_faults_follow_the_commits(team, tmp_path):
 
     clone.save()
     for _ in range(2):
-        committed = clone.test(code=3)
+        committed = clone.test("--no-prove", code=3)
         assert committed["run"]["baseline"]["run"] == draft["run"]["baseline"]["run"]
     assert (clone.calls(), faults(team), len(runs(team))) == ([], [("open", 6)], 3)
 
@@ -85,7 +86,7 @@ def test_another_machine_takes_the_old_side_from_the_service(team, tmp_path):
     clone.save(without("owl"))
     shutil.rmtree(clone.home)
     clone.calls()
-    clone.test(code=3)
+    clone.test("--no-prove", code=3)
     assert len(clone.calls()) == len(SENTENCES)
 
 
@@ -156,7 +157,7 @@ def test_a_grammar_that_does_not_work_gives_its_tools_output_and_no_run(
     assert said in refusal and "error: the working tree: " in refusal
     commit = clone.save()
     refusal = clone.write(without()).cli("test", code=1).stderr
-    assert said in refusal and f"error: {commit[:7]}: " in refusal
+    assert said in refusal and f"error: the earlier commit {commit[:7]} (--against" in refusal
     assert runs(team) == []
 
 
@@ -164,11 +165,11 @@ def test_a_new_timeout_is_tried_once_more_before_it_counts(team, tmp_path):
     clone = toy(tmp_path, team, ["the cat", "!once", "the !hang", "dog !hang"], seconds=1)
     clone.save({"words.txt": lines([*WORDS, "!once", "!hang"])})
     clone.parse()
-    result = clone.write({"words.txt": lines(set(WORDS) - {"dog"})}).test(code=3)
+    result = clone.write({"words.txt": lines(set(WORDS) - {"dog"})}).test("--no-prove", code=3)
     assert [s["verdict"] for s in result["newly_failing_sentences"]] == ["timeout", "failed"]
     calls = clone.calls()
     assert [calls.count(text) for text in ("the cat", "!once", "the !hang")] == [2, 3, 3]
-    clone.test(code=3)
+    clone.test("--no-prove", code=3)
     assert clone.calls() == []
 
 
@@ -254,3 +255,17 @@ def test_outside_git_it_can_parse_and_not_test(tmp_path):
     shutil.rmtree(clone.path / ".git")
     assert len(clone.parse()) == len(SENTENCES)
     assert "run `git init`" in clone.cli("test", code=1).stderr
+
+
+def test_a_command_that_fails_on_everything_on_both_sides_does_not_pass(team, tmp_path):
+    clone = toy(tmp_path, team, SENTENCES[:3], command=ONCE_A_FILE.replace("parser.py", "typo.py"))
+    assert "can't open file" in clone.write(without("owl")).cli("test", code=1).stderr
+
+
+def test_a_clone_of_one_branch_does_not_take_it_for_the_base_branch(team, tmp_path):
+    clone = toy(tmp_path, team)
+    clone.git("branch", "topic")
+    clone.git(
+        "clone", "-q", "--single-branch", "-b", "topic", clone.path, single := tmp_path / "one"
+    )
+    assert "the base branch is not known" in clone.cli("test", cwd=single, code=1).stderr

@@ -56,8 +56,13 @@ class Runner:
         if cache:
             pool.start_seconds = cache.start_seconds
 
-    def results(self, sentences: Iterable[Sentence], *, alone: bool = False) -> Iterator[Record]:
-        """In the order of the sentences. `alone`: in one process, and with kept timeouts tried again."""
+    def results(
+        self, sentences: Iterable[Sentence], *, alone: bool = False, attempt: int = 0
+    ) -> Iterator[Record]:
+        """In the order of the sentences. `alone`: in one process, and with kept timeouts tried again.
+
+        Each `attempt` has answers of its own, so a later one shows whether the parser is steady.
+        """
         under_way: dict[bytes, _Answer] = {}
         if alone:
             self.pool.rest()
@@ -67,7 +72,9 @@ class Runner:
             subject[1].line = line
             return record
 
-        for task in self.pool.run(self._tasks(sentences, under_way, alone), read, int(alone)):
+        for task in self.pool.run(
+            self._tasks(sentences, under_way, alone, attempt), read, int(alone)
+        ):
             (sentence, answer), outcome = task.subject, task.outcome
             if isinstance(outcome, Failure):
                 answer.line = _encode({"status": outcome.verdict, "message": outcome.message})
@@ -90,12 +97,16 @@ class Runner:
         self.parsed += 1
 
     def _tasks(
-        self, sentences: Iterable[Sentence], under_way: dict[bytes, _Answer], alone: bool
+        self,
+        sentences: Iterable[Sentence],
+        under_way: dict[bytes, _Answer],
+        alone: bool,
+        attempt: int,
     ) -> Iterator[Task[tuple[Sentence, _Answer], Record]]:
         left = iter(sentences)
         while batch := list(islice(left, _LOOKED_UP_AT_ONCE)):
             inputs = list(map(self._input, batch))
-            keys = list(map(xxh3_128_digest, inputs))
+            keys = [xxh3_128_digest(given, attempt) for given in inputs]
             found = self._cache.find(keys) if self._cache else {}
             tasks: list[Task[tuple[Sentence, _Answer], Record]] = []
             for sentence, given, key in zip(batch, inputs, keys, strict=True):

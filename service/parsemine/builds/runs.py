@@ -16,13 +16,14 @@ from parsemine.jobs import queue
 from parsemine.jobs.tables import JobRow
 from parsemine.mining import analyses, evaluations
 from parsemine.mining.tables import AnalysisRow
-from parsemine.releases import baselines, comparisons
+from parsemine.releases import baselines, comparisons, edits
 from parsemine.releases.faults import builds as fault_builds
 from parsemine.releases.findings import requests
 from parsemine.releases.tables import PinRow
 from parsemine.repairs.agreement import texts
 from parsemine.repairs.lexicon import repairs
 from parsemine.schemas import Page
+from parsemine.schemas.edits import Edits
 from parsemine.schemas.jobs import Job
 from parsemine.schemas.releases import Baseline
 from parsemine.schemas.runs import Run, RunQuery
@@ -111,6 +112,12 @@ def listed(session: Session, owner: TeamRow | ParserRow, query: RunQuery) -> Pag
 def _is_on_base(parser: ParserRow) -> ColumnElement[bool]:
     is_named = RunRow.branch.is_(None) | RunRow.branch.in_(parser.base_branches)
     return (RunRow.parser_id == parser.id) & ~RunRow.off_base & is_named
+
+
+def add_edits(session: Session, run: RunRow, changed: Edits) -> None:
+    lock(session, Lock.RUN_PARTS, run.id, shared=True)  # against sealing and deleting
+    if edits.store(session, run, changed) and (comparison := comparisons.default_of(session, run)):
+        requests.ask_with_new_lines(session, comparison)
 
 
 def cancel(session: Session, run: RunRow) -> Run:

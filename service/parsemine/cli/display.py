@@ -4,7 +4,7 @@ import json
 import shutil
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
 from itertools import islice
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from parsemine.errors import printable, short
+from parsemine.errors import printable, quoted, short
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -24,12 +24,13 @@ if TYPE_CHECKING:
     from parsemine.schemas.jobs import Job
     from parsemine.schemas.releases import ChangedForm
     from parsemine.schemas.suspects import Suspect
+    from parsemine.summaries import Lead
 
 T = TypeVar("T")
 _WIDEST_CELL = 400
 _NOTED_EVERY_SECONDS = 10
 # These columns are left out where they say nothing.
-_IF_FILLED = ("message", "state", "since", "back in", "mended in", "marked")
+_IF_FILLED = ("message", "state", "since", "line", "back in", "mended in", "marked")
 
 
 def first(items: Iterable[T], top: int) -> list[T]:
@@ -46,10 +47,24 @@ def line(message: object = "") -> None:
 
 def edits(changed: Iterable["Edit"]) -> None:
     for edit in changed:
-        line(" ".join(filter(None, [f"changed line: {edit.path}:{edit.line}", edit.url])))
+        line(" ".join(filter(None, [f"changed line: {edit.place} ({edit.certainty})", edit.url])))
         for mark, text in ("-", edit.before), ("+", edit.after):
             if text is not None:
                 line(f"  {mark} {text.expandtabs(1).strip()}")
+
+
+def lead(found: "Lead", write: Callable[[str], None] = line) -> None:
+    write(f"{found.line.place} {found.effect}: {found.finding.label}")
+    write(f"  {found.grounds(quoted)}")
+    for text in found.diff():
+        write(f"  {text}")
+    for sentence in found.finding.examples:
+        write(f"    {sentence.id or sentence.position}: {sentence.bracketed()[:_WIDEST_CELL]}")
+    if (more := found.finding.explains - len(found.finding.examples)) > 0:
+        write(f"    and {more:,} more")
+    if found.finding.detail:
+        write(f"  {found.finding.detail}")
+    write("")
 
 
 def warn(notices: Iterable["Notice"]) -> None:

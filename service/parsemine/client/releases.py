@@ -85,7 +85,7 @@ class ReleaseCalls(Calls):
     def gate_report(
         self, run: Id, thresholds: Thresholds, format: str = "markdown", *, early: bool = False
     ) -> bytes:
-        """The gate's result as the bytes of a file: `markdown`, `junit` or `html`."""
+        """The gate's result as the bytes of a file: `markdown`, `junit`, `html`, `github` or `gitlab`."""
         path, more = f"{self._run(run)}/gate/report", _set(early=early) | self._links()
         return b"".join(self._download(path, thresholds, format=format, **more))
 

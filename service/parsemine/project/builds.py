@@ -5,9 +5,8 @@ import re
 import shutil
 import subprocess
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 from hashlib import file_digest, sha256
 from pathlib import Path
 from typing import Any
@@ -45,10 +44,11 @@ class Workshop:
     is_fresh: bool = False  # kept results are replaced
     warn: Callable[[str], None] = lambda _: None
     on_build: Callable[[str], None] = lambda _: None  # it is told the name of the build
+    while_building: Callable[[], None] = lambda: None
+    _ingredients: dict[str, Any] = field(default_factory=dict)
     _refreshed: set[str] = field(default_factory=set)
 
-    @cached_property
-    def _ingredients(self) -> dict[str, Any]:
+    def _find_ingredients(self) -> dict[str, Any]:
         """All that results depend on, but for the files of the checkout and the input itself."""
         try:
             software = kinds.versions(self.project.parser.kind)
@@ -82,6 +82,7 @@ class Workshop:
 
     def key(self, files: Snapshot) -> str:
         """Two snapshots with one key give the same results."""
+        self._ingredients |= {} if self._ingredients else self._find_ingredients()
         counting = sorted(self.sources.counting(files).items())
         content = [(os.fsencode(path), entry.mode, entry.digest) for path, entry in counting]
         return sha256(msgspec.json.encode([self._ingredients, content])).hexdigest()[:32]
@@ -144,7 +145,8 @@ class Workshop:
                 stderr=subprocess.STDOUT,
             )
             try:
-                code = process.wait()
+                while (code := _exit_code(process)) is None:
+                    self.while_building()
             finally:
                 self.guard.end(process)
             output.seek(max(output.seek(0, os.SEEK_END) - _KEPT_OF_OUTPUT, 0))
@@ -169,3 +171,9 @@ class Workshop:
                     f"its checkout lacks {word}, which git does not track; have `build` make it, or"
                     f' add borrow = ["{folder}"] to [parser]'
                 )
+
+
+def _exit_code(process: "subprocess.Popen[bytes]") -> int | None:
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(0.2)
+    return process.returncode

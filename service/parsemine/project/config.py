@@ -3,7 +3,7 @@
 import re
 import shlex
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path, PurePosixPath
@@ -71,6 +71,8 @@ class Project:
     options: dict[str, Any]  # the kind's own keys of [parser]
     corpora: dict[str, CorpusSettings]
     gate: GateSettings
+    # The error for a setting, given by the parts of its key, that does not fit the repository's files.
+    error: Callable[[list[str], str], InputError]
 
     @property
     def has_gold(self) -> bool:
@@ -142,7 +144,7 @@ class _Reader:
         gate = self._table(["gate"], self._tables.get("gate", {}))
         self._check_keys(["gate"], gate, GateSettings.model_fields)
         gate_settings = self._validated(["gate"], GateSettings, gate)
-        return Project(top, parser, kind, options, self._corpora(kind), gate_settings)
+        return Project(top, parser, kind, options, self._corpora(kind), gate_settings, self._error)
 
     def _kind(self, given: dict[str, Any]) -> type[Parser]:
         name = given.get("kind")
@@ -217,6 +219,8 @@ class _Reader:
         cause = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
         if first["type"] == "missing":
             cause = "is missing"
+        elif first["loc"] == ("memory",):
+            cause = 'must be a size of at least 10 MB, such as "4GB"'
         elif first["type"] in ("enum", "literal_error"):
             choices = re.findall(r"'([^']+)'", cause)
             choices = ["lines" if choice == "parsed" else choice for choice in choices]

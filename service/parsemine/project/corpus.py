@@ -81,7 +81,10 @@ def _files(project: Project, name: str, is_needed: bool) -> list[File]:
         matches = [pattern] if is_plain else found_by(pattern)
         files = gather(project.top / match for match in sorted(matches))
         if is_needed and not files:
-            raise Invalid(f"{config.FILE}: corpus.{name}.files: no file matches {quoted(pattern)}")
+            beside = found_by(str(Path(pattern).with_name("*")))
+            advice = config.suggestion(pattern, beside)
+            cause = f"no file matches {quoted(pattern)}" + f"; {advice}" * advice.endswith("?")
+            raise project.error(["corpus", name, "files"], cause)
         for file in files:
             is_inside = file.path.is_relative_to(project.top)
             shown = file.path.relative_to(project.top) if is_inside else file.path

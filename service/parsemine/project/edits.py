@@ -1,26 +1,32 @@
-"""The lines of a grammar's files that changed since a commit, each with the definition that it lies in."""
+"""What the service is told of a grammar's change: its changed lines, and the definitions around them."""
 
-import re
+import os
 from collections.abc import Iterable, Iterator, Sequence
-from difflib import SequenceMatcher
-from itertools import islice
 from pathlib import Path
+from typing import TypeVar
 
 from parsemine.errors import Invalid
-from parsemine.project import git, hunks, snapshots
+from parsemine.grammars import definitions, notation
+from parsemine.project import git, hunks, snapshots, sources
+from parsemine.project.hunks import ChangedFile
 from parsemine.project.snapshots import Snapshot
-from parsemine.schemas.edits import LONGEST_LINE, MOST_BYTES, MOST_LINES, ChangedLine, Edits
-
-# A definition starts with what it defines, and then an arrow, := or the like. At the left margin, a
-# plain colon or equals sign will do. This fits BNF, yacc, Lark, TDL, XLE, Greynir and Link Grammar.
-_HEAD = re.compile(
-    r"""\s*(?P<name>[^\s|({\[&"'#%;$]\S*?)\s*(?:::=|:[=+<]|-+>|→)"""
-    r"""|(?P<names>[^\s|({\[&"'#%;$][^"'(){}|]*?)\s*[:=]"""
+from parsemine.schemas import Request
+from parsemine.schemas.edits import (
+    LONGEST_LINE,
+    MOST_BYTES,
+    MOST_LINES,
+    MOST_RELATED_BYTES,
+    ChangedLine,
+    Edits,
+    RelatedDefinition,
 )
-_FURTHEST_HEAD = 500  # lines above
-# A line of a hunk is taken for the new form of an old one if they have this share in common.
-_ALIKE = 0.5
-_LARGEST_MATCHED = 2500  # old lines times new lines of a hunk
+
+R = TypeVar("R", bound=Request)
+_LONGEST_HEAD, _MOST_USES = 20_000, 5000  # as the service takes them
+_MOST_NAMED_PATHS = 500  # on git's command line
+_MOST_OUTLINED_BYTES = (
+    3_000_000  # of the unchanged files in which related definitions are looked for
+)
 
 
 class NoHistory(Exception):
@@ -30,117 +36,129 @@ class NoHistory(Exception):
 def since(commit: str, paths: Sequence[Path]) -> Edits:
     """Up to the files as they are now, committed or not."""
     try:
-        return _limited(
-            commit, (line for path in paths for line in _in_path(commit, path.resolve()))
+        by_top: dict[Path, list[str]] = {}
+        for path in map(Path.resolve, paths):
+            if not (top := git.top(path if path.is_dir() else path.parent)):
+                raise NoHistory(f"{path} is in no git repository")
+            by_top.setdefault(top, []).append(path.relative_to(top).as_posix())
+        top = next((top for top in by_top if git.resolve(commit, top)), None)
+        if top is None:
+            raise NoHistory(
+                f"the clone lacks the baseline's commit {commit}; fetch more of its history"
+            )
+        resolved = (path.resolve() for path in paths)
+        wanted = [path.relative_to(top).as_posix() for path in resolved if path.is_relative_to(top)]
+        old, new = (
+            {
+                path: entry
+                for path, entry in files.items()
+                if path in wanted
+                or (snapshots.is_within(path, wanted) and sources.may_be_code(path))
+            }
+            for files in (
+                snapshots.of_commit(top, commit, wanted),
+                snapshots.of_working_tree(top, wanted),
+            )
         )
+        return between(top, commit, old, snapshots.with_digests(new))
     except Invalid as error:
         raise NoHistory(error.detail) from None
 
 
-def between(commit: str, old: Snapshot, new: Snapshot) -> Edits:
-    return _limited(commit, _lines(old, new))
+def between(top: Path, commit: str, old: Snapshot, new: Snapshot) -> Edits:
+    """`old` and `new` are the grammar's files in the commit and in the working tree."""
+    files = hunks.changed_files(old, new)
+    changed = [(file, edit) for file in files for edit in file.edits if _has_words(file, edit)]
+    # Past the limits, comments go first.
+    by_worth = sorted(
+        range(len(changed)), key=lambda at: not changed[at][0].changes_code(changed[at][1])
+    )
+    authors = Authors(top, commit, [file.path for file in files])
+    described = (changed[at][0].described(changed[at][1]) for at in by_worth[:MOST_LINES])
+    kept = _within(map(authors.signed, described), MOST_BYTES)
+    lines = [line for _, line in sorted(zip(by_worth, kept, strict=False))]
+    related = _within(related_to(files, old), MOST_RELATED_BYTES)
+    return Edits(since=commit, lines=lines, left_out=len(changed) - len(lines), related=related)
 
 
-def _limited(commit: str, changed: Iterable[ChangedLine]) -> Edits:
-    lines, kept, room = iter(changed), [], MOST_BYTES - 1000
-    for line in islice(lines, MOST_LINES):
-        if (room := room - len(line.model_dump_json().encode()) - 1) < 0:
+def _has_words(file: ChangedFile, edit: hunks.LineEdit) -> bool:
+    before = [] if edit.old is None else file.old_text[edit.old].split()
+    return before != ([] if edit.new is None else file.new_text[edit.new].split())
+
+
+def _within(items: Iterable[R], most_bytes: int) -> list[R]:
+    kept, room = [], most_bytes - 1000
+    for item in items:
+        if (room := room - len(item.model_dump_json(exclude_defaults=True).encode()) - 1) < 0:
             break
-        kept.append(line)
-    return Edits(since=commit, lines=kept, left_out=(room < 0) + sum(1 for _ in lines))
+        kept.append(item)
+    return kept
 
 
-def _in_path(commit: str, path: Path) -> Iterator[ChangedLine]:
-    if not (top := git.top(path if path.is_dir() else path.parent)):
-        raise NoHistory(f"{path} is in no git repository")
-    if not (known := git.resolve(commit, top)):
-        raise NoHistory(
-            f"the clone lacks the baseline's commit {commit}; fetch more of its history"
-        )
-    wanted = [path.relative_to(top).as_posix()]
-    old, new = (
-        {name: entry for name, entry in files.items() if snapshots.is_within(name, wanted)}
-        for files in (
-            snapshots.of_commit(top, known, wanted),
-            snapshots.of_working_tree(top, wanted),
-        )
-    )
-    return _lines(old, snapshots.with_digests(new))
-
-
-def _lines(old: Snapshot, new: Snapshot) -> Iterator[ChangedLine]:
-    for file in hunks.changed_files(old, new):
-        name = file.path.encode(errors="surrogateescape").decode(errors="replace")
-        before, after = (_decoded(b"".join(lines)).split("\n") for lines in (file.old, file.new))
-        for hunk in file.hunks if file.is_text else ():
-            yield from _of_hunk(name, before, after, hunk.removed, hunk.added)
-
-
-def _decoded(content: bytes) -> str:
-    try:
-        text = content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("latin-1")
-    return text.replace("\r\n", "\n").replace("\0", "")
-
-
-def _of_hunk(
-    path: str, old: list[str], new: list[str], removed: range, added: range
-) -> Iterator[ChangedLine]:
-    for was, now in _paired(old, new, removed, added):
-        before, after = _cut(None if was is None else old[was], None if now is None else new[now])
-        if (before or "").split() != (after or "").split():
-            definition = _definition(new, now or 0) if was is None else _definition(old, was)
-            line = (was or 0 if now is None else now) + 1
-            yield ChangedLine(
-                path=path, line=line, before=before, after=after, definition=definition
-            )
-
-
-def _paired(
-    old: list[str], new: list[str], removed: range, added: range
-) -> Iterator[tuple[int | None, int | None]]:
-    if len(removed) == len(added):
-        yield from zip(removed, added, strict=True)
+def related_to(files: Sequence[ChangedFile], old: Snapshot) -> Iterator[RelatedDefinition]:
+    """Those of the old grammar, which made the parses that a guess looks at. The nearest come first."""
+    edits = [(file, edit) for file in files for edit in file.edits if file.changes_code(edit)]
+    changed = [found for file, edit in edits if (found := file.definition(edit))]
+    if not changed:
         return
-    left = list(added)
-    for was in removed:
-        rivals = left if len(removed) * len(added) <= _LARGEST_MATCHED else []
-        fits = {
-            now: SequenceMatcher(None, old[was].split(), new[now].split()).ratio() for now in rivals
-        }
-        best = max(fits, key=fits.__getitem__, default=None)
-        if best is not None and fits[best] >= _ALIKE:
-            left.remove(best)
-            yield was, best
-        else:
-            yield was, None
-    yield from ((None, now) for now in left)
-
-
-def _cut(before: str | None, after: str | None) -> tuple[str | None, str | None]:
-    """A long line is cut around its first difference."""
-    pairs = zip(before or "", after or "", strict=False)
-    same = next(
-        (at for at, (one, other) in enumerate(pairs) if one != other),
-        min(len(before or ""), len(after or "")),
-    )
-    is_long = max(len(before or ""), len(after or "")) > LONGEST_LINE
-    start = max(same - LONGEST_LINE // 4, 0) if is_long else 0
-    return before and before[start : start + LONGEST_LINE], after and after[
-        start : start + LONGEST_LINE
-    ]
-
-
-def _definition(lines: list[str], number: int) -> str | None:
-    for place in range(number, max(number - _FURTHEST_HEAD, -1), -1):
-        line = lines[place][:2000]
+    names = (name for file, edit in edits for name in notation.used_names(file.code(edit)[0]))
+    outlines = [file.outlines[0] for file in files]
+    suffixes, room = {Path(file.path).suffix for file, _ in edits}, _MOST_OUTLINED_BYTES
+    for path in sorted(old.keys() - {file.path for file in files}):
         if (
-            place < number
-            and line.partition("%")[0].rstrip().endswith(";")
-            and not line.lstrip().startswith(("#", ";"))
+            Path(path).suffix in suffixes
+            and room > 0
+            and b"\0" not in (text := old[path].content())
         ):
-            return None  # the definition above has ended
-        if head := _HEAD.match(line):
-            return (head["name"] or head["names"])[:LONGEST_LINE]
-    return None
+            outlines.append(definitions.outline(hunks.decoded(text)))
+            room -= len(text)
+    everything = [definition for outline in outlines for definition in outline.definitions]
+    for head, uses in definitions.around(changed, dict.fromkeys(names), everything):
+        uses = [name for name in uses[:_MOST_USES] if len(name) <= LONGEST_LINE]
+        yield RelatedDefinition(head=head[-_LONGEST_HEAD:], uses=uses)
+
+
+class Authors:
+    """Which commit brought each changed line, by the text that the commits since `start` add and delete.
+
+    `end` is the last of those commits. With none, uncommitted edits count too.
+    """
+
+    def __init__(self, top: Path, start: str, paths: Sequence[str], end: str = "") -> None:
+        self._commits: dict[tuple[str, bytes, str], str | None] = {}
+        self._usual: str | None = None
+        if not paths or not (head := git.resolve(end or "HEAD", top)):
+            return
+        plain = "-U0", "--no-ext-diff", "--no-textconv", "--no-color", "--no-renames", "--no-prefix"
+        options = (
+            "-c",
+            "core.quotePath=false",
+            "-c",
+            "diff.autoRefreshIndex=false",
+            "--literal-pathspecs",
+        )
+        where = "--", *(paths if len(paths) < _MOST_NAMED_PATHS else ())
+        log = "log", "--reverse", "--format=commit %H", "--no-show-signature", f"{start}..{head}"
+        self._read(git.run(top, *options, *log, *plain, *where))
+        if not end:
+            self._read(b"commit \n" + git.run(top, *options, "diff", *plain, head, *where))
+        # Git's log does not show the lines of a submodule, or those that only a merge changed.
+        is_clean = end or not git.run(top, *options, "status", "--porcelain", *where)
+        self._usual = head if is_clean and head != git.resolve(start, top) else None
+
+    def _read(self, output: bytes) -> None:
+        commit, path, is_header = None, "", False
+        for line in output.split(b"\n"):
+            if line.startswith(b"commit "):
+                commit = line[7:].decode() or None
+            elif line.startswith((b"diff ", b"@@")):
+                is_header = line.startswith(b"diff ")
+            elif is_header and line.startswith((b"--- ", b"+++ ")) and line[4:] != b"/dev/null":
+                path = os.fsdecode(line[4:].rstrip(b"\t"))
+            elif not is_header and line.startswith((b"-", b"+")):
+                self._commits[path, line[:1], hunks.decoded(line[1:])[0].strip()] = commit
+
+    def signed(self, line: ChangedLine) -> ChangedLine:
+        sign, text = (b"-", line.before) if line.after is None else (b"+", line.after)
+        line.commit = self._commits.get((line.path, sign, (text or "").strip()), self._usual)
+        return line

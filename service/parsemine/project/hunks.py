@@ -1,14 +1,19 @@
-"""How two snapshots differ: their changed files, each in the hunks of `git diff -U0`."""
+"""How two snapshots differ: their changed files, in the hunks of `git diff -U0`, line by line."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
 from functools import cached_property
+from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from parsemine.grammars import definitions, notation
+from parsemine.grammars.definitions import Definition, Outline
 from parsemine.project import git, snapshots
 from parsemine.project.snapshots import Entry, Snapshot
+from parsemine.schemas.edits import LONGEST_LINE, ChangedLine
 
 _HEADER = re.compile(rb"^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@", re.M)
 # So that no setting of the user's changes the hunks. Line ends that a checkout converted are no change.
@@ -21,42 +26,152 @@ _DIFF = (
         "--ignore-cr-at-eol",
     ),
 )
+# A line of a hunk is taken for the new form of an old one if they have this share in common.
+_ALIKE = 0.5
+_LARGEST_MATCHED = 2500  # old lines times new lines of a hunk
 
 
 @dataclass(frozen=True)
-class Hunk:
-    """Lines count from 0. An empty range stands where the other side's lines go."""
+class LineEdit:
+    """One line that is deleted, added or replaced. Lines count from 0.
+
+    In a file that is no text, one with neither line stands for the whole file.
+    """
 
     path: str
-    removed: range
-    added: range
+    hunk: int  # among its file's
+    old: int | None
+    new: int | None
+    old_place: int  # the old line that it is, or before which it goes
+    new_place: int
 
 
-@dataclass(frozen=True)
+def decoded(content: bytes) -> list[str]:
+    try:
+        text = content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        text = content.decode("latin-1")
+    return text.replace("\r\n", "\n").split("\n")
+
+
 class ChangedFile:
-    path: str
-    old_entry: Entry | None
-    new_entry: Entry | None
-    old: list[bytes]  # its lines, with their ends
-    new: list[bytes]
+    def __init__(self, path: str, old: Entry | None, new: Entry | None) -> None:
+        self.path = path
+        # Read now, so that the user may go on editing.
+        self._entries = [e and replace(e, data=e.content()) for e in (old, new)]
+        contents = [entry.content() if entry else b"" for entry in self._entries]
+        is_link = any(entry and entry.is_link for entry in self._entries)
+        self.is_text = not is_link and not any(b"\0" in content for content in contents)
+        self._contents = contents if self.is_text else [b"", b""]
+        self._old, self._new = (re.findall(rb"[^\n]*\n|[^\n]+", text) for text in self._contents)
+        self.old_text, self.new_text = map(decoded, self._contents)
 
     @cached_property
-    def is_text(self) -> bool:
-        is_link = any(entry and entry.is_link for entry in (self.old_entry, self.new_entry))
-        return not is_link and not any(b"\0" in line for line in (*self.old, *self.new))
+    def outlines(self) -> tuple[Outline, Outline]:
+        mark = notation.comment_mark(self.old_text + self.new_text[len(self.old_text) :])
+        return definitions.outline(self.old_text, mark), definitions.outline(self.new_text, mark)
 
     @cached_property
-    def hunks(self) -> list[Hunk]:
-        if not (self.old and self.new and self.is_text):
-            return [Hunk(self.path, range(len(self.old)), range(len(self.new)))]
-        with TemporaryDirectory(prefix="parsemine-") as folder:
-            Path(folder, "old").write_bytes(b"".join(self.old))
-            Path(folder, "new").write_bytes(b"".join(self.new))
-            diff = git.run(Path(folder), *_DIFF, "old", "new", good_codes=(0, 1))
-        found = _HEADER.findall(diff)
-        return [
-            Hunk(self.path, _stretch(*numbers[:2]), _stretch(*numbers[2:])) for numbers in found
+    def edits(self) -> list[LineEdit]:
+        """In the order of the file."""
+        found = [
+            LineEdit(self.path, number, *lines)
+            for number, (removed, added) in enumerate(self._hunks())
+            for lines in self._aligned(removed, added)
         ]
+        return found or [LineEdit(self.path, 0, None, None, 0, 0)]
+
+    def _hunks(self) -> list[tuple[range, range]]:
+        if not (self._old and self._new):
+            return [(range(len(self._old)), range(len(self._new)))]
+        with TemporaryDirectory(prefix="parsemine-") as folder:
+            for name, content in zip(("old", "new"), self._contents, strict=True):
+                Path(folder, name).write_bytes(content)
+            diff = git.run(Path(folder), *_DIFF, "old", "new", good_codes=(0, 1))
+        return [(_stretch(*header[:2]), _stretch(*header[2:])) for header in _HEADER.findall(diff)]
+
+    def _aligned(
+        self, removed: range, added: range
+    ) -> Iterator[tuple[int | None, int | None, int, int]]:
+        old, new = removed.start, added.start
+        for old_partner, new_partner in (*self._pairs(removed, added), (removed.stop, added.stop)):
+            yield from ((line, None, line, new) for line in range(old, old_partner))
+            yield from ((None, line, old_partner, line) for line in range(new, new_partner))
+            if old_partner < removed.stop:
+                yield old_partner, new_partner, old_partner, new_partner
+            old, new = old_partner + 1, new_partner + 1
+
+    def _pairs(self, removed: range, added: range) -> list[tuple[int, int]]:
+        """Each old line with its new form, in their order."""
+        if len(removed) * len(added) > _LARGEST_MATCHED or len(removed) == len(added) == 1:
+            return list(zip(removed, added, strict=True)) if len(removed) == len(added) else []
+        # best[j] is the heaviest pairing of the old lines so far with the first j new ones.
+        best: list[tuple[float, list[tuple[int, int]]]] = [(0, [])] * (len(added) + 1)
+        for old in removed:
+            row, words = best[:1], self.old_text[old].split()
+            for at, new in enumerate(added):
+                choices = [row[-1], best[at + 1]]
+                share = SequenceMatcher(None, words, self.new_text[new].split()).ratio()
+                if share >= _ALIKE:
+                    choices.append((best[at][0] + share, [*best[at][1], (old, new)]))
+                row.append(max(choices, key=lambda choice: choice[0]))
+            best = row
+        return best[-1][1]
+
+    def code(self, edit: LineEdit) -> tuple[str, str]:
+        """Before and after, without comments."""
+        old, new = self.outlines
+        return "" if edit.old is None else old.code[edit.old], "" if edit.new is None else new.code[
+            edit.new
+        ]
+
+    def changes_code(self, edit: LineEdit) -> bool:
+        before, after = self.code(edit)
+        return before.split() != after.split() or edit.old is edit.new is None
+
+    def definition(self, edit: LineEdit) -> Definition | None:
+        old, new = self.outlines
+        if edit.old is not None:
+            return old.owners[edit.old]
+        return None if edit.new is None else new.owners[edit.new]
+
+    def described(self, edit: LineEdit) -> ChangedLine:
+        before, after = _cut(
+            None if edit.old is None else self.old_text[edit.old],
+            None if edit.new is None else self.new_text[edit.new],
+        )
+        definition, mark = self.definition(edit), self.outlines[0].comment_mark
+        is_deleted = edit.new is None and edit.old is not None
+        uncommented = notation.without_comment(before or after or "", mark).strip()
+        return ChangedLine.model_validate(
+            {
+                "path": self.path.encode(errors="surrogateescape").decode(errors="replace"),
+                "line": (edit.old_place if is_deleted else edit.new_place) + 1,
+                "before": before,
+                "after": after,
+                "definition": definition and definition.head[-LONGEST_LINE:],
+                "hunk": edit.hunk,
+                "comment_mark": mark,
+                "is_comment": bool(uncommented) and not any(self.code(edit)),
+                "stood_at": min(edit.new_place + 1, len(self._new)) or None if is_deleted else None,
+            }
+        )
+
+    def with_only(self, chosen: Collection[LineEdit]) -> Entry | None:
+        """The old file with these of its edits. None where it then does not exist."""
+        if len(chosen) in (0, len(self.edits)):
+            return self._entries[bool(chosen)]
+        lines, taken = [], 0
+        for edit in filter(chosen.__contains__, self.edits):
+            lines += self._old[taken : edit.old_place]
+            lines += [] if edit.new is None else [self._new[edit.new]]
+            taken = edit.old_place + (edit.old is not None)
+        lines += self._old[taken:]
+        data = b"".join(line if line.endswith(b"\n") else line + b"\n" for line in lines[:-1])
+        data += b"".join(lines[-1:])
+        entry = self._entries[1] or self._entries[0]
+        assert entry
+        return replace(entry, data=data, digest=sha256(data).hexdigest())
 
 
 def _stretch(first: bytes, count: bytes) -> range:
@@ -65,11 +180,20 @@ def _stretch(first: bytes, count: bytes) -> range:
     return range(start, start + length)
 
 
-def _lines(entry: Entry | None) -> list[bytes]:
-    return re.findall(rb"[^\n]*\n|[^\n]+", entry.content()) if entry else []
+def _cut(before: str | None, after: str | None) -> tuple[str | None, str | None]:
+    """A long line is cut around its first difference."""
+    pairs = zip(before or "", after or "", strict=False)
+    same = next(
+        (at for at, (one, other) in enumerate(pairs) if one != other),
+        min(len(before or ""), len(after or "")),
+    )
+    is_long = max(len(before or ""), len(after or "")) > LONGEST_LINE
+    start = max(same - LONGEST_LINE // 4, 0) if is_long else 0
+    kept = slice(start, start + LONGEST_LINE)
+    return before and before[kept], after and after[kept]
 
 
-def changed_files(old: Snapshot, new: Snapshot) -> Iterator[ChangedFile]:
-    for path in snapshots.differences(old, new):
-        before, after = old.get(path), new.get(path)
-        yield ChangedFile(path, before, after, _lines(before), _lines(after))
+def changed_files(old: Snapshot, new: Snapshot) -> list[ChangedFile]:
+    return [
+        ChangedFile(path, old.get(path), new.get(path)) for path in snapshots.differences(old, new)
+    ]

@@ -37,11 +37,10 @@ def _tips(branch: str) -> list[str]:
 
 
 def _base_branch(position: Position) -> str:
-    """A repository with one branch and no other sign has that one as its base."""
+    """A repository with one branch and no remote has that one as its base."""
     named = position.base_branch or next(filter(_tips, USUAL_BRANCHES), "")
-    others = git.ask("for-each-ref", "--format=%(refname:lstrip=-1)", "refs/heads", "refs/remotes")
-    is_alone = set(others.split()) <= {"HEAD", position.branch.rpartition("/")[2]}
-    return named or (position.branch if is_alone else "")
+    others = git.ask("for-each-ref", "--format=%(refname)", "refs/heads", "refs/remotes").split()
+    return named or (position.branch if others == [f"refs/heads/{position.branch}"] else "")
 
 
 def named(name: str, position: Position) -> Revision:
@@ -60,7 +59,7 @@ def usual(position: Position, *, has_edits: bool) -> Revision | None:
         return Revision(start, f"where the change left {base}", base)
     if not base:
         raise Invalid(
-            "the base branch is not known; set `base_branch` under [gate], or pass --against"
+            "the base branch is not known; fetch it, set `base_branch` under [gate], or pass --against"
         )
     if position.branch != base or position.target_branch:
         tips = _tips(base)
@@ -78,7 +77,7 @@ def usual(position: Position, *, has_edits: bool) -> Revision | None:
         return None
     if not git.resolve(parents[0]):
         raise Invalid("the clone is shallow, and lacks HEAD's parent; run `git fetch --deepen 1`")
-    return _revision(parents[0], "the commit before HEAD", position)
+    return _revision(parents[0], f"the commit before HEAD on the base branch {base}", position)
 
 
 def _revision(commit: str, reason: str, position: Position) -> Revision:

@@ -3,9 +3,10 @@
 import os
 import shutil
 import stat
+import time
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from parsemine.project import git
 
 _FILE, _PROGRAM, _LINK, _SUBMODULE = "100644", "100755", "120000", "160000"
 _HASHED_AT_ONCE = 200
+_A_YEAR = 365 * 86_400
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Entry:
     path: str  # from the top of that repository
     stamp: tuple[int, int] | None = None  # its size and time, if it is taken from the disk
     is_tracked: bool = True
+    data: bytes | None = field(default=None, repr=False)  # its content, if that is held in memory
+    is_stale: bool = False  # a checkout dates it long ago, so that `make` generates it anew
 
     @property
     def is_link(self) -> bool:
@@ -33,6 +37,8 @@ class Entry:
 
     def content(self) -> bytes:
         """As a checkout has it."""
+        if self.data is not None:
+            return self.data
         if self.stamp is None:
             filters = ["blob"] if self.is_link else ["--filters", f"--path={self.path}"]
             return git.run(self.repository, "cat-file", *filters, self.digest)
@@ -163,7 +169,7 @@ def with_digests(files: Snapshot) -> Snapshot:
             found = git.run(repository, "hash-object", "--", *(entry.path for entry in some))
             digests.update(zip(some, found.decode().split(), strict=True))
     return {
-        path: Entry(**vars(entry) | {"digest": entry.digest or digests[entry]})
+        path: entry if entry.digest else replace(entry, digest=digests[entry])
         for path, entry in files.items()
     }
 
@@ -178,20 +184,34 @@ def check_out(files: Snapshot, top: Path, folder: Path, scratch: Path) -> None:
     """Writes the files into `folder`. Those from the disk keep their times, which `make` goes by."""
     in_git = defaultdict(list)
     for path, entry in files.items():
-        if entry.stamp is None:
+        if entry.stamp is None and entry.data is None:
             in_git[entry.repository, path.removesuffix(entry.path)].append(entry)
     for number, ((repository, prefix), entries) in enumerate(in_git.items()):
         (folder / prefix).mkdir(parents=True, exist_ok=True)
         _from_git(repository, entries, folder / prefix, scratch / f"index-{number}")
     for path, entry in files.items():
         target = folder / path
-        if entry.stamp is not None:
+        if entry.data is not None:
+            _write(entry, entry.data, target)
+        elif entry.stamp is not None:
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.copy2(entry.repository / entry.path, target, follow_symlinks=False)
             if entry.digest:
                 entry.require_unchanged()
         if entry.is_link and target.is_symlink():
             _redirect(target, top / path, top, folder)
+
+
+def _write(entry: Entry, data: bytes, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if entry.is_link:
+        target.symlink_to(os.fsdecode(data))
+        return
+    target.write_bytes(data)
+    target.chmod(0o755 if entry.mode == _PROGRAM else 0o644)
+    # The clock of a file system is coarse, so a time of its own sets it apart from the files around it.
+    moment = time.time() - _A_YEAR if entry.is_stale else time.time()
+    os.utime(target, (moment, moment))
 
 
 def _from_git(repository: Path, entries: Sequence[Entry], folder: Path, index: Path) -> None:

@@ -29,6 +29,12 @@ _LEFT_BY_EDITORS = re.compile(r"(^|/)(__pycache__/|\.DS_Store$|\.#|#[^/]*#$)|(~|
 _WRITTEN_BY_COMMANDS = re.compile(r"\.(md|html|xml|jsonl?|log|out|err)(\.gz)?$")
 
 
+def may_be_code(path: str) -> bool:
+    """For a file in a grammar's folder, where no settings say more."""
+    is_corpus = path.endswith(".batch")
+    return not (is_corpus or _FOR_PEOPLE.search(path) or _LEFT_BY_EDITORS.search(path))
+
+
 class Sources:
     """`corpus_paths` are the corpus's files."""
 
@@ -43,6 +49,12 @@ class Sources:
 
     def is_grammar(self, path: str) -> bool:
         return is_within(path, self._grammar) and self.counts(path)
+
+    def is_near_grammar(self, path: str) -> bool:
+        """Also true of a file that the settings name, and of one that has a grammar file's suffix."""
+        suffixes = {PurePosixPath(name).suffix for name in self._grammar} - {"", ".txt"}
+        is_like = path in self._named or PurePosixPath(path).suffix in suffixes
+        return self.is_grammar(path) or (is_like and self.counts(path))
 
     def counts(self, path: str) -> bool:
         """Whether results depend on this file."""
@@ -80,7 +92,9 @@ class Sources:
         known = {*files, *(str(PurePosixPath(name).parent) for name in files)}
         advice = config.suggestion(path, sorted(known))
         advice = advice if advice.endswith("?") else "paths count from the top of the repository"
-        return Invalid(f"{config.FILE}: parser.grammar: {quoted(path)} does not exist; {advice}")
+        return self._project.error(
+            ["parser", "grammar"], f"{quoted(path)} does not exist; {advice}"
+        )
 
     def _refuse_full_paths(self, files: Snapshot) -> None:
         """An earlier commit's parser would read the working tree's grammar, and no edit would show."""

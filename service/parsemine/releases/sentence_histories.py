@@ -8,11 +8,12 @@ from parsemine.corpus import load, parses
 from parsemine.corpus.outcomes import OUTCOMES, PARSED
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import Row, query
+from parsemine.grammars.finding_names import names_of
+from parsemine.grammars.notation import likeness
 from parsemine.mining import search
 from parsemine.releases import edits, trends
 from parsemine.releases.faults import faults
 from parsemine.releases.faults.tables import FaultRow
-from parsemine.releases.finding_names import likeness, names_of
 from parsemine.releases.findings import belonging
 from parsemine.releases.tables import ComparisonRow
 from parsemine.schemas.findings import Content

@@ -25,10 +25,15 @@ class Measured:
 
 
 def is_ready(session: Session, comparison: ComparisonRow, thresholds: Thresholds) -> bool:
-    """An earlier release did not store what these checks need, so that is asked for now."""
+    """An earlier release did not store what these checks need, so that is asked for now.
+
+    Findings that are being made anew are waited for, since the gate's checks and reports use them.
+    """
     needed = [change for name, change in _CHANGES.items() if thresholds.limit_of(name) is not None]
     needed += [Change.REGRESSION] * (thresholds.max_findings is not None)
     subject = Subject.of_change(comparison)
+    if requests.is_under_way(session, subject) and requests.lacks_present_lines(session, subject):
+        return False
     job = requests.pending(session, subject) if needed else None
     if all(Subject.of_change(comparison, change).explanation(session) for change in needed):
         return True

@@ -34,6 +34,12 @@ class Content(Schema):
     words: list[str] = Field(description="What stands at its place, the most frequent first.")
     patterns: list[Pattern] = Field(description="One, or several that look like one fault.")
     alternatives: list[Pattern] = Field(description="Other candidates that fit about as well.")
+    edits: list[Edit] = Field(
+        [], description="Of a change: the changed lines that caused it, or are likeliest to have."
+    )
+    unproven: str | None = Field(
+        None, description="Why its lines stayed a guess, if a proof was tried."
+    )
 
 
 class MarkedSentence(Sentence):
@@ -65,9 +71,6 @@ class _Ranked(Triaged, Content):
 class Finding(_Ranked):
     examples: list[MarkedSentence] = Field(description="The shortest sentences that it explains.")
     contrast: list[MarkedSentence] = Field(description="The shortest that have it and still parse.")
-    edits: list[Edit] = Field(
-        [], description="Of a change: the changed lines that name it, the likeliest first."
-    )
 
 
 class ExportedFinding(Finding):
@@ -85,6 +88,9 @@ class Findings(Page[Finding]):
     failures: int = Field(description="All that is to be explained.")
     unexplained: int = Field(description="Those that belong to no finding.")
     in_faults: int = Field(0, description="Further failures of a run, which its open faults have.")
+    is_current: bool = Field(
+        True, description="False while a job makes them anew, with changed lines that came later."
+    )
     evidence: list[str] = Field(description="What candidates were made from, such as `rules`.")
 
 

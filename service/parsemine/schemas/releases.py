@@ -250,7 +250,7 @@ class GateQuery(_Asking):
 
 
 class ReportQuery(_Asking):
-    format: Literal["markdown", "junit", "html"] = "markdown"
+    format: Literal["markdown", "junit", "html", "github", "gitlab"] = "markdown"
     links: bool = Field(True, description=_LINKS)
 
 

@@ -21,13 +21,13 @@ from parsemine.releases import regressions
 from parsemine.schemas.analyses import AnalysisSettings, FrequencyBand, Summary
 from parsemine_worker.corpus import verdicts
 from parsemine_worker.corpus.verdicts import Selection
+from parsemine_worker.explaining import explanations
 from parsemine_worker.jobs import transfer
 from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.jobs.connections import configure
 from parsemine_worker.jobs.workspace import Workspace, workspace
 from parsemine_worker.mining import pipeline, reuse, word_counts
 from parsemine_worker.mining.counting.forms import BANDS
-from parsemine_worker.explaining import explanations
 
 _PACKED = 48  # rare n-grams in a row, at most on average: a longer row would be stored apart
 

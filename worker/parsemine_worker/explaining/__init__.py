@@ -1,1 +1,1 @@
-"""Findings. `findings/`, `slices/` and `replacements/` are the methods; the rest reads and stores for them."""
+"""Findings. Each package here is a method, and the modules read and store for those."""

@@ -13,9 +13,9 @@ from parsemine.db.statements import query
 from parsemine.releases.findings.tables import FindingRow
 from parsemine_worker.corpus import verdicts
 from parsemine_worker.corpus.pairs import Pairs
-from parsemine_worker.jobs.workspace import Workspace
-from parsemine_worker.mining import reuse
 from parsemine_worker.explaining import of_words, stored_cases
+from parsemine_worker.explaining.findings.explanation import Explanation, explain
+from parsemine_worker.explaining.findings.inputs.cases import Cases, Role
 from parsemine_worker.explaining.rows import (
     ExplanationRows,
     Owner,
@@ -23,8 +23,8 @@ from parsemine_worker.explaining.rows import (
     same_as_baseline,
 )
 from parsemine_worker.explaining.stored_corpus import StoredCorpus
-from parsemine_worker.explaining.findings.explanation import Explanation, explain
-from parsemine_worker.explaining.findings.inputs.cases import Cases, Role
+from parsemine_worker.jobs.workspace import Workspace
+from parsemine_worker.mining import reuse
 
 
 def of_run(work: Workspace, run: RunRow) -> ExplanationRows:

@@ -1,4 +1,4 @@
-"""The two ends of `explaining.replacements`: picks the sentences to compare, and makes rows of the findings."""
+"""The two ends of `explaining.replacements`: picks the sentences to compare, and makes rows of findings."""
 
 from dataclasses import dataclass
 from uuid import UUID
@@ -13,10 +13,10 @@ from parsemine.releases.findings.tables import FindingRow
 from parsemine.schemas.releases import Renaming
 from parsemine_worker.corpus import sentences
 from parsemine_worker.corpus.pairs import Pairs
-from parsemine_worker.jobs.workspace import Workspace
+from parsemine_worker.explaining.replacements.explanation import explain
 from parsemine_worker.explaining.rows import ExplanationRows, Owner
 from parsemine_worker.explaining.stored_corpus import StoredCorpus
-from parsemine_worker.explaining.replacements.explanation import explain
+from parsemine_worker.jobs.workspace import Workspace
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The two ends of `explaining.slices`: reads the words of runs with gold trees, and makes rows of findings."""
+"""The two ends of `explaining.slices`: reads the words of gold trees, and makes rows of findings."""
 
 from dataclasses import dataclass
 from uuid import UUID
@@ -15,12 +15,12 @@ from parsemine.schemas.analyses import AnalysisSettings
 from parsemine_worker.corpus import sentences, verdicts
 from parsemine_worker.corpus.pairs import Pairs
 from parsemine_worker.corpus.verdicts import Verdicts
-from parsemine_worker.jobs.workspace import Workspace
-from parsemine_worker.explaining.rows import ExplanationRows, Owner, annotated_keys
-from parsemine_worker.explaining.stored_corpus import StoredCorpus
 from parsemine_worker.explaining.names import Names
+from parsemine_worker.explaining.rows import ExplanationRows, Owner, annotated_keys
 from parsemine_worker.explaining.slices.explanation import explain
 from parsemine_worker.explaining.slices.words import Arcs, Words, described
+from parsemine_worker.explaining.stored_corpus import StoredCorpus
+from parsemine_worker.jobs.workspace import Workspace
 
 _SENTENCES_AT_A_TIME = 10_000
 _CONTRAST = 3

@@ -11,8 +11,8 @@ from parsemine.db.statements import Row
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine_worker.corpus import sentences, verdicts
 from parsemine_worker.corpus.pairs import Pairs
-from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.explaining.findings.inputs.cases import FAILURES, Cases, Role, paired
+from parsemine_worker.jobs.workspace import Workspace
 
 _MESSAGES_AT_A_TIME = 20_000  # a few megabytes of text
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from parsemine.arrays import Ints, Ragged
 from parsemine.corpus.columns import ranges
 from parsemine_worker.corpus import sentences
+from parsemine_worker.explaining.findings.inputs.corpus import A, B, Spellings, Word
 from parsemine_worker.jobs.spool import Spool, spool
 from parsemine_worker.jobs.workspace import Workspace
-from parsemine_worker.explaining.findings.inputs.corpus import A, B, Spellings, Word
 
 _PARSE_COLUMNS = "length", "rules", "starts", "ends", "types"
 _COLUMNS_OF_WORDS = "rules", "types"

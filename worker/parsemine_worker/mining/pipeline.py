@@ -16,10 +16,10 @@ from parsemine_worker.jobs.process import release_memory
 from parsemine_worker.jobs.spool import spool
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining.counting import units
-from parsemine_worker.mining.fixpoint import iteration, matrix, naming
 from parsemine_worker.mining.counting.bags import Bags, Ngrams
-from parsemine_worker.mining.counting.forms import FormCounts, count_forms
 from parsemine_worker.mining.counting.expansion import Expansion
+from parsemine_worker.mining.counting.forms import FormCounts, count_forms
+from parsemine_worker.mining.fixpoint import iteration, matrix, naming
 from parsemine_worker.mining.fixpoint.variables import Variables, number_variables
 
 

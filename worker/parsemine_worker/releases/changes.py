@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from uuid import UUID
 
 import numpy as np
-from sqlalchemy import select
+from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from parsemine.arrays import Flags
@@ -16,9 +16,9 @@ from parsemine.releases.tables import ComparisonRow
 from parsemine.schemas.formats import Counts
 from parsemine.schemas.releases import ComparisonSummary
 from parsemine_worker.corpus.pairs import Pairs
-from parsemine_worker.jobs.workspace import Workspace
-from parsemine_worker.explaining import explanations, of_analyses
+from parsemine_worker.explaining import explanations, of_analyses, of_edits
 from parsemine_worker.explaining.rows import ExplanationRows
+from parsemine_worker.jobs.workspace import Workspace
 
 _FEW_SHARED = 0.5  # of the smaller run
 _RENAMINGS_KEPT = 100
@@ -45,6 +45,14 @@ class Changes:
                 query(session, "releases/comparison/store_sentences", values, side="")
         comparison.summary = self.summary.model_dump(mode="json") | (comparison.summary or {})
 
+    def replace_findings(self, session: Session, comparison: ComparisonRow) -> None:
+        """After `store_missing`, whose findings are new already."""
+        for rows in self.explained:
+            if rows.explanation not in session:
+                earlier = {"comparison_id": comparison.id, "change": rows.explanation.change}
+                session.execute(delete(ExplanationRow).filter_by(**earlier))
+                rows.store(session)
+
 
 def find(work: Workspace, pairs: Pairs, comparison: UUID) -> Changes:
     work.attempt.report("findings")
@@ -61,7 +69,10 @@ def find(work: Workspace, pairs: Pairs, comparison: UUID) -> Changes:
         Change.OVERGENERATION: pairs.overgeneration()[0],
         Change.CHANGED_ANALYSIS: analyses.is_changed,
     }
-    return Changes(pairs, summary, [broke, fixed, overgenerated, analyses.rows], sentences)
+    explained = [broke, fixed, overgenerated, analyses.rows]
+    return Changes(
+        pairs, summary, of_edits.with_lines(work, pairs, comparison, explained), sentences
+    )
 
 
 def of_verdicts(pairs: Pairs) -> ComparisonSummary:

@@ -31,6 +31,7 @@ _CHECK_SECONDS = 0.2  # between two looks at the processes' time and memory
 _MOST_UNANSWERED = 10  # a command that answers none of its first so many requests does not work
 _HOST_LOAD_SECONDS, _COMMAND_LOAD_SECONDS = 600, 30
 _SAID_CHARACTERS = 500
+_ENDING_SECONDS = 5  # for a process that has closed its output
 
 
 def _usable_cores() -> int:
@@ -91,10 +92,13 @@ class Pool:
         self._idle_run: tuple[float, int, str] | None = None
         # The longest that a process took to give its first line. None until one has.
         self.start_seconds: float | None = None
+        self._prepared_at: float | None = None
+        self.seconds_to_start = 0.0  # from the start of the build to this pool's first line
         self.while_waiting: Callable[[], None] = lambda: None
 
     @cached_property
     def _program(self) -> Program:
+        self._prepared_at = time.monotonic()
         return self._prepare()
 
     def __enter__(self) -> Self:
@@ -109,6 +113,11 @@ class Pool:
         """For how long a command that has never answered has been running."""
         silent = (w for w in self._workers if self.start_seconds is None and not w.is_loading)
         return max((time.monotonic() - worker.started for worker in silent), default=0)
+
+    @property
+    def has_prepared(self) -> bool:
+        """Whether the parser had to be built and loaded."""
+        return self._prepared_at is not None
 
     def rest(self) -> None:
         """End the processes. Later requests start new ones."""
@@ -216,6 +225,9 @@ class Pool:
                     return
             if worker.is_new:
                 self.start_seconds = max(self.start_seconds or 0, time.monotonic() - worker.started)
+                self.seconds_to_start = self.seconds_to_start or time.monotonic() - (
+                    self._prepared_at or 0
+                )
             process.forget_stderr()
             if worker.is_loading:
                 worker.is_loading = False
@@ -223,7 +235,7 @@ class Pool:
             else:
                 worker.task, worker.is_new = None, False
         if has_ended or process.has_closed_stdout:
-            code = process.exit_code(1)
+            code = process.exit_code(_ENDING_SECONDS)
             if code == UNUSABLE and self._program.setup is not None:
                 raise Unusable("the parser cannot be run", process.stderr)
             self._fail(worker, Verdict.ERROR, "closed its output" if code is None else ending(code))
@@ -249,7 +261,8 @@ class Pool:
         self._dismiss(worker)
         task, said = worker.task, worker.process.stderr
         if worker.is_loading:
-            raise Unusable(f"the grammar does not load: the parser {cause}", said)
+            how = "" if has_ended and said else f": the parser {cause}"
+            raise Unusable(f"the grammar does not load{how}", said)
         if task is None:
             return
         if may_repeat and not worker.is_new:

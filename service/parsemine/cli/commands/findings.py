@@ -1,3 +1,4 @@
+import time
 from typing import TYPE_CHECKING
 from uuid import UUID
 
@@ -20,7 +21,9 @@ def _fetch(client: "Client", subject: UUID, change: Change | None) -> "Findings"
     from parsemine.client import ApiError
 
     try:
-        return client.findings(subject, change)
+        while not (found := client.findings(subject, change)).is_current:
+            time.sleep(0.2)
+        return found
     except ApiError as error:
         if error.status != 409:
             raise
@@ -48,7 +51,12 @@ def with_ids(client: "Client", subject: UUID, change: Change | None) -> list["Ex
 
 
 def show(client: "Client", subject: UUID, change: Change | None, top: int) -> None:
-    found = if_possible(client, subject, change)
+    show_listed(client, subject, change, if_possible(client, subject, change), top)
+
+
+def show_listed(
+    client: "Client", subject: UUID, change: Change | None, found: "Findings | None", top: int
+) -> None:
     if found and found.in_faults:
         display.line()
         _show_faults(
@@ -68,7 +76,7 @@ def show(client: "Client", subject: UUID, change: Change | None, top: int) -> No
         rates = rates if change is None or change.has_rates else []
         title = change.heading.lower() if change else "finding"
         display.table(
-            [">rank", title, ">explains", *rates, "state", "since", "example"],
+            [">rank", title, ">explains", *rates, "state", "since", "line", "example"],
             (
                 (
                     *(
@@ -78,6 +86,7 @@ def show(client: "Client", subject: UUID, change: Change | None, top: int) -> No
                         *_rates(finding)[: len(rates)],
                     ),
                     *(display.standing(finding), display.since(finding)),
+                    "".join(f"{edit.place} ({edit.certainty})" for edit in finding.edits[:1]),
                     _excerpt(finding.examples[0]) if finding.examples else None,
                 )
                 for finding in shown
@@ -264,6 +273,7 @@ def _describe(finding: "Finding", change: Change | None) -> None:
         display.line(finding.detail)
     several = finding.patterns if len(finding.patterns) > 1 else []
     for title, parts in {
+        "not proven": [finding.unproven] if finding.unproven else [],
         "key": [finding.key],
         "first seen in": [finding.first_seen.version] if finding.first_seen else [],
         "fails": [", and in the baseline ".join(_rates(finding))]

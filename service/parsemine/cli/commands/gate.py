@@ -1,3 +1,5 @@
+import os
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 from uuid import UUID
@@ -22,6 +24,7 @@ _CAUSES = {
     Change.CHANGED_ANALYSIS: "changed",
 }
 _REPORT = click.Path(dir_okay=False, writable=True, path_type=Path)
+_FORMATS = {"code_quality": "gitlab"}  # the service's name for an option's report
 SECTION = "The gate"
 threshold_options = options.group(
     "thresholds",
@@ -31,7 +34,7 @@ threshold_options = options.group(
     max_new_suspects={"type": int, "help": "Fail past this many new suspects."},
     max_regressed={
         "type": int,
-        "help": "Fail past this many fixed forms and findings that are back.",
+        "help": "Fail if more than this many forms and findings that were marked fixed are back.",
     },
     max_overgenerated={
         "type": int,
@@ -41,10 +44,13 @@ threshold_options = options.group(
     max_findings={"type": int, "help": "Fail past this many findings of what broke."},
     max_missing={
         "type": int,
-        "help": "Fail past this many sentences lost or skipped; 0 with any other limit.",
+        "help": "Fail past this many sentences lost or skipped. It is 0 once any other threshold is set.",
     },
     require_baseline={"is_flag": True, "help": "Fail if there is no baseline to judge by."},
-    allow_first={"is_flag": True, "help": "Even so, let the parser's first run through."},
+    allow_first={
+        "is_flag": True,
+        "help": "With --require-baseline: let the parser's very first run pass.",
+    },
 )
 early_option = options.option(
     SECTION,
@@ -64,6 +70,10 @@ report_options = options.group(
     "Reports",
     **REPORTS,
     junit={"type": _REPORT, "help": "Write JUnit XML to this file."},
+    code_quality={
+        "type": _REPORT,
+        "help": "Write GitLab's Code Quality report, with the lines to blame.",
+    },
 )
 
 
@@ -106,19 +116,44 @@ def wait_for(
         assert shown is not None
         client.wait_for_job(shown.job, timeout=timeout)
     for format, path in reports.items():
-        write_report(path, client.gate_report(run, thresholds, format, early=early))
+        content = client.gate_report(run, thresholds, _FORMATS.get(format, format), early=early)
+        write_report(path, content)
+    if os.environ.get("GITHUB_ACTIONS") and compared:
+        _note_lines_on_github(client, run, thresholds, early)
     return gate
 
 
-def explain(client: "Client", gate: "Gate", *, with_causes: bool = True) -> None:
+def _note_lines_on_github(
+    client: "Client", run: UUID, thresholds: "Thresholds", early: bool
+) -> None:
+    """Its runner reads commands on both streams, and stdout is for results. An older service has none."""
+    from parsemine.client import ApiError
+
+    with suppress(ApiError):
+        click.echo(client.gate_report(run, thresholds, "github", early=early), nl=False, err=True)
+
+
+def explain(client: "Client", gate: "Gate", *, is_brief: bool = False) -> None:
+    """`is_brief`: the findings have been printed, so it gives only the checks that tell something."""
+    from parsemine.summaries import leads
+
     if gate.status == "waiting":
         display.note("error: the comparison did not end in time")
         return
     compared = gate.baseline and gate.baseline.comparison
+    stopping = list(dict.fromkeys(check.change for check in gate.checks if not check.passed))
+    for change in () if is_brief else stopping:
+        found = findings.if_possible(client, compared, change) if compared else None
+        for lead in leads(change, found)[:10] if found else ():
+            display.lead(lead, display.note)
     if gate.baseline and compared:
-        display.note(f"baseline: {gate.baseline.reason}")
+        if not is_brief:
+            display.note(f"baseline: {gate.baseline.reason}")
         for check in gate.all_checks:
-            display.note(describe(check))
+            if not is_brief or (
+                check.limit is not None and (check.value or check.name != "missing")
+            ):
+                display.note(describe(check))
     if gate.notice:
         display.note(f"{'note' if gate.judged else 'not judged'}: {gate.notice}")
     if gate.faults and gate.faults.tally:
@@ -128,8 +163,8 @@ def explain(client: "Client", gate: "Gate", *, with_causes: bool = True) -> None
                 display.note(f"{verb}: {fault.label} ({fault.history})")
     if compared and not all(guard.passed for guard in gate.guards):
         display.note("if the corpus shrank on purpose, upload with --allow-missing")
-    if compared and with_causes:
-        _say_more(client, compared, [check.change for check in gate.checks if not check.passed])
+    if compared and not is_brief:
+        _say_more(client, compared, stopping)
 
 
 def describe(check: "Guard") -> str:
@@ -156,9 +191,6 @@ def _say_more(client: "Client", comparison: UUID, stopping: list[Change]) -> Non
         causes = [f"{own.label[:200]} ({own.explains:,} {own.unit})" for own in found.items[:10]]
         if causes:
             display.note(f"{_CAUSES[change]}: {'; '.join(causes)}")
-        for finding in found.items[:10]:
-            for edit in finding.edits[:1]:
-                display.note(f"{finding.label[:200]}: see {edit.path}:{edit.line}")
         if found.unexplained and found.unit is FindingUnit.SENTENCES:
             for own in display.first(client.finding_sentences(comparison, change), 5):
                 display.note(f"now {own.shown_verdict}: {own.text[:200]}")

@@ -63,7 +63,7 @@ def init(given: Given, ci: str | None, force: bool) -> None:
     _show_trial(outcome)
     if system := ci or _offered_ci():
         _write_ci(system, proposal.kind, force)
-    display.line("Now edit the grammar, and run `parsemine test`.")
+    display.line("Commit these files. Then edit the grammar, and run `parsemine test`.")
 
 
 def _from_top(top: Path, paths: tuple[Path, ...]) -> list[str]:
@@ -96,7 +96,9 @@ def _proposals(top: Path, given: Given) -> Iterator["Proposal"]:
     parser = found[0] if found else detection.Proposal(name, str(kind), [])
     parser.grammar = list(dict.fromkeys([*parser.grammar, *grammar]))
     parser.options |= {key: given[key] for key in ("command", "build") if key in given}
-    if others := [other.grammar[0] for other in found[1:4]]:
+    if others := [
+        other.grammar[0] for other in found[1:4] if other.grammar[0] not in parser.grammar
+    ]:
         display.note(f"also found {', '.join(others)}; --grammar chooses one")
     if named := _from_top(top, given.get("corpus", ())):
         units = ["line", *["file"] * kinds.named(parser.kind).takes_files]

@@ -89,7 +89,7 @@ def mine(
         display.warn(run.warnings)
         compared = run.baseline and run.baseline.comparison
         show(client, run, top, output, query)
-        if thresholds or "junit" in reports:
+        if thresholds or reports.keys() - gate.REPORTS.keys():
             verdict = gate.pass_gate(client, run.id, limits, reports, None)
         elif compared:
             releases.write_reports(client, compared, reports)
@@ -129,11 +129,10 @@ def show(
             more["findings"] = findings.with_ids(client, run.id, None)
         suspects.show(client, run, query, top, output, **more)
         return
-    display.line(display.counts(run))
+    if not (brief and changes):
+        display.line(display.counts(run))
     if changes:
-        releases.show(
-            client, changes | {"regressions": [], "improvements": []} if brief else changes, top
-        )
+        releases.show(client, changes, top, brief=brief)
         return
     findings.show(client, run.id, None, top)
     if not brief:

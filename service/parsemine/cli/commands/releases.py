@@ -1,3 +1,4 @@
+from math import inf
 from typing import TYPE_CHECKING, Any
 from uuid import UUID
 
@@ -66,25 +67,40 @@ def with_findings(client: "Client", found: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def show(client: "Client", found: dict[str, Any], top: int) -> None:
+def show(client: "Client", found: dict[str, Any], top: int, *, brief: bool = False) -> None:
+    """`brief`: it leaves out the rankings of forms, and the findings and sentences that the leads have."""
     from parsemine.schemas.releases import ComparisonSummary
+    from parsemine.summaries import Summary, leads
 
-    figures = found["comparison"]
-    summary = ComparisonSummary.model_validate(figures)
-    if notice := summary.tokens_notice:
+    comparison, figures = (
+        found["comparison"]["id"],
+        ComparisonSummary.model_validate(found["comparison"]),
+    )
+    summary = Summary.of(
+        figures, None, lambda change: findings.if_possible(client, comparison, change)
+    )
+    for lead in display.first(summary.leads, top):
+        display.lead(lead)
+    if notice := figures.tokens_notice:
         display.line(notice)
-    coverages = (display.percent(figures[name], 2) for name in ("baseline_coverage", "coverage"))
+    coverages = (
+        display.percent(share, 2) for share in (figures.baseline_coverage, figures.coverage)
+    )
     display.line(
         "coverage {} → {}; ".format(*coverages)
-        + f"{figures['newly_failing']:,} sentences newly fail and {figures['newly_parsing']:,} newly"
-        f" parse, of {figures['shared']:,} shared ({figures['added']:,} added,"
-        f" {figures['removed']:,} removed, {figures['newly_skipped']:,} now skipped)"
+        + f"{figures.newly_failing:,} sentences newly fail and {figures.newly_parsing:,} newly"
+        f" parse, of {figures.shared:,} shared ({figures.added:,} added,"
+        f" {figures.removed:,} removed, {figures.newly_skipped:,} now skipped)"
     )
-    for line in summary.on_wrong_parses(quoted):
+    for line in summary.notices(quoted):
         display.line(line)
-    for change in _changes_in(summary):
-        findings.show(client, figures["id"], change, top)
-    if summary.newly_wrong_words is not None:
+    for change, listed in summary.sections.items():
+        is_told = not listed.unexplained and len(leads(change, listed)) == listed.total <= (
+            top or inf
+        )
+        if not (brief and is_told):
+            findings.show_listed(client, comparison, change, listed, top)
+    if brief or figures.newly_wrong_words is not None:
         return  # which sentences a trained parser gets all right is mostly chance
     for title, forms, sentences in (
         ("broke", found["regressions"], found["newly_failing_sentences"]),

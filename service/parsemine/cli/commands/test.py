@@ -1,13 +1,18 @@
 from contextlib import ExitStack
+from typing import TYPE_CHECKING
 
 import click
 
+from parsemine.choices import Change, Unproven
 from parsemine.cli import display, local_parser, options, sections
 from parsemine.cli.commands import gate, mine
 from parsemine.cli.connection import connect
 from parsemine.cli.options import Given
 
-_SERVICE = "Sending and waiting"
+if TYPE_CHECKING:
+    from parsemine.experiments.proving import Effort
+
+_PROOF, _SERVICE = "Proving the lines", "Sending and waiting"
 
 
 @click.command(cls=sections.Command)
@@ -16,6 +21,24 @@ _SERVICE = "Sending and waiting"
     metavar="REV",
     help="The commit to compare with. By default: where the branch left the base branch. On the base"
     " branch: HEAD if the grammar has uncommitted edits, and else HEAD's parent.",
+)
+@options.option(
+    _PROOF, "--no-prove", is_flag=True, help="Only guess the lines, with no more parsing."
+)
+@options.option(
+    _PROOF,
+    "--prove",
+    multiple=True,
+    type=click.Choice([change.value for change in Change if change is not Change.REGRESSION]),
+    help="Also prove the lines behind this change; may be repeated.",
+)
+@options.option(
+    _PROOF,
+    "--prove-seconds",
+    type=click.FloatRange(0),
+    default=300,
+    show_default=True,
+    help="The time for proofs. What is not proven by then keeps its guess.",
 )
 @options.top(10)
 @options.output()
@@ -33,6 +56,9 @@ _SERVICE = "Sending and waiting"
 )
 def test(
     against: str | None,
+    no_prove: bool,
+    prove: tuple[str, ...],
+    prove_seconds: float,
     top: int,
     output: str,
     running: Given,
@@ -42,11 +68,11 @@ def test(
     timeout: float | None,
     retry_seconds: float,
 ) -> int:
-    """Parse the corpus with an earlier commit and with the working tree, and say what broke.
+    """Parse the corpus with an earlier commit and with the working tree, and prove which lines broke what.
 
     It reads parsemine.toml, and exits with 3 if the gate stops the change. The runs go to the
-    configured service, or else to this machine's own. Thresholds that are given here are added to those
-    under [gate]. With none, no sentence may newly fail.
+    configured service, or else to this machine's own. The thresholds are those under [gate]; one that is
+    given here replaces the same one there. With none, no sentence may newly fail.
 
     \b
     Examples:
@@ -54,31 +80,53 @@ def test(
       parsemine test --against v2.1 --html report.html
       parsemine test --max-newly-failing 10 --markdown summary.md --junit gate.xml
     """
-    from parsemine.cli.change import Change
+    from parsemine.cli.sides import Sides
     from parsemine.schemas.releases import Thresholds
 
+    if prove and no_prove:
+        raise click.UsageError("--prove excludes --no-prove")
     with ExitStack() as stack:
         with display.meter() as meter, local_parser.opened(meter, **running) as (workshop, corpus):
             project = workshop.project
             given = project.gate.narrowed(Thresholds).model_dump(exclude_defaults=True) | thresholds
             if not Thresholds(**given).has_limit:
                 given["max_findings" if project.has_gold else "max_newly_failing"] = 0
-            change = Change(workshop, corpus, against, meter)
-            run = change.parse_and_upload(
-                lambda: stack.enter_context(connect(retry_seconds=retry_seconds))
-            )
-            client = change.client
+            sides = Sides(workshop, corpus, against, meter)
+            sides.parse(lambda: stack.enter_context(connect(retry_seconds=retry_seconds)))
+            changes = [] if no_prove else [Change.REGRESSION, *map(Change, prove)]
+            effort = sides.prove(changes, prove_seconds)
+            run, client = sides.upload(), sides.client
             if output == "json" or not (early and run.baseline and run.baseline.comparison):
                 run = client.wait(run, timeout=timeout, watch=meter.watch)
-        display.warn(notice for notice in run.warnings if notice.code != "no-failed")
+        display.warn(
+            notice for notice in run.warnings if notice.code not in ("no-failed", "no-parsed")
+        )
         verdict = gate.wait_for(client, run.id, Thresholds(**given), reports, timeout, early=early)
         if verdict.status != "waiting":
-            mine.show(client, run, top, output, brief=True, gate=verdict)
-        gate.explain(client, verdict, with_causes=output == "json")
+            mine.show(
+                client, run, top, output, brief=True, gate=verdict, proof=effort and vars(effort)
+            )
+        if effort:
+            _say_effort(effort)
+        gate.explain(client, verdict, is_brief=output != "json")
         display.page(client, f"/runs/{run.id}")
     if output != "json":
         display.line({"failed": "stopped"}.get(verdict.outcome, verdict.outcome))
     return gate.exit_code(verdict)
+
+
+def _say_effort(effort: "Effort") -> None:
+    total = effort.proven + sum(effort.unproven.values())
+    display.note(
+        f"proven: {effort.proven:,} of {total:,} sentences, in {effort.seconds:.1f} s"
+        f" (loads of the grammar: {effort.loads:,})"
+    )
+    advice = {
+        Unproven.OUT_OF_TIME: "; run it again to go on, or raise --prove-seconds",
+        Unproven.FLAKY: "; --no-cache parses them anew",
+    }
+    for reason, count in effort.unproven.items():
+        display.note(f"not proven: {count:,} ({reason.wording}){advice.get(reason, '')}")
 
 
 COMMANDS = [test]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from parsemine.choices import Forge
-from parsemine.cli import build_info, display, options, run_names, sections
+from parsemine.cli import build_info, changed_lines, display, options, run_names, sections
 from parsemine.cli.commands import gate
 from parsemine.cli.connection import connect, inputs
 from parsemine.cli.options import Given
@@ -63,8 +63,9 @@ _earlier = options.group(
     "--grammar",
     multiple=True,
     type=click.Path(exists=True, path_type=Path),
-    help="A file or folder in git. Its lines that changed since the baseline are sent, up to 1 MB,"
-    " and findings show those that name them. May be repeated.",
+    help="A file or folder in git. Its lines that changed since the baseline are sent, with the"
+    " names in related definitions. Each newly failing sentence then gets its likeliest line."
+    " May be repeated.",
 )
 @gate.threshold_options
 @gate.early_option
@@ -215,7 +216,7 @@ def _send_edits(client: "Client", run: "Run", grammar: tuple[Path, ...]) -> None
         if (since := client.run(run.baseline.run).commit) is None:
             raise grammar_edits.NoHistory("the baseline was uploaded with no commit")
         edits = grammar_edits.since(since, grammar)
-        client.save_edits(run, edits)
+        changed_lines.send(client, run, edits)
     except (grammar_edits.NoHistory, ApiError) as error:
         display.note(f"warning: --grammar sent nothing: {error}")
         return

@@ -20,7 +20,7 @@ parsemine:
     - apt-get update && apt-get install -y link-grammar
     - pip install "$PARSEMINE_SOURCE" PACKAGES
   script:
-    - parsemine test --markdown summary.md --html report.html --junit gate.xml
+    - parsemine test --markdown summary.md --html report.html --junit gate.xml --code-quality lines.json
   retry:
     max: 2
     exit_codes: [4]  # the service is down
@@ -29,3 +29,4 @@ parsemine:
     paths: [summary.md, report.html]
     reports:
       junit: gate.xml
+      codequality: lines.json

@@ -15,6 +15,7 @@ from parsemine.releases import annotations, edits
 from parsemine.releases.faults import builds
 from parsemine.releases.faults.tables import FaultRow
 from parsemine.schemas import Page, PageQuery
+from parsemine.schemas.edits import Edit
 from parsemine.schemas.faults import (
     Fault,
     FaultChanges,
@@ -47,8 +48,19 @@ def describe(session: Session, fault: FaultRow) -> Fault:
     run_id = (described.back_in or described.since).run
     if run := session.get(RunRow, run_id) if run_id else None:
         baseline = session.get(RunRow, run.baseline_id) if run.baseline_id else None
-        (described.edits,) = edits.behind(run, baseline, [Content(**fault.content)])
+        content = Content(**fault.content)
+        if described.back_in:  # the lines that first brought it are not those that brought it back
+            content.edits = _lines_in(session, run, fault)
+        (described.edits,) = edits.behind(run, baseline, [content])
+    elif not described.back_in:
+        described.edits = Content(**fault.content).edits
     return described
+
+
+def _lines_in(session: Session, run: RunRow, fault: FaultRow) -> list[Edit]:
+    """Those of the run's largest finding that belongs to the fault."""
+    rows = sql(session, "releases/faults/lines", {"run": run.id, "fault": fault.id})
+    return [Edit(**line) for row in rows for line in row["edits"] or ()]
 
 
 def all_open(session: Session, parser: ParserRow) -> list[Fault]:
@@ -71,7 +83,9 @@ def _described(session: Session, parser: ParserRow, rows: Sequence[Row]) -> list
     notes = annotations.of_forms(session, parser, [row["key"] for row in rows])
     names = {"team": parser.team.name, "parser": parser.name}
     return [
-        Fault.model_validate(row["content"] | row | names | {"annotation": notes.get(row["key"])})
+        Fault.model_validate(
+            row["content"] | row | names | {"annotation": notes.get(row["key"]), "edits": []}
+        )
         for row in rows
     ]
 

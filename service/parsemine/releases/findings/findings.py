@@ -14,7 +14,7 @@ from parsemine.formats import exports
 from parsemine.mining import analyses
 from parsemine.mining.occurrences import Place, explained, marked
 from parsemine.releases import edits
-from parsemine.releases.findings import marks
+from parsemine.releases.findings import marks, requests
 from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import ComparisonRow
 from parsemine.schemas import Page, every_item
@@ -63,10 +63,10 @@ def listed(session: Session, subject: Subject, query: FindingQuery) -> Findings:
     ]
     if items and subject.change is not Change.IMPROVEMENT:
         marks.mark(session, subject, explanation, items)
+    is_outdated = requests.lacks_present_lines(session, subject)
     if subject.comparison:
-        for finding, lines in zip(
-            items, edits.behind(run, subject.comparison.baseline, items), strict=True
-        ):
+        found = edits.behind(run, subject.comparison.baseline, items, is_current=not is_outdated)
+        for finding, lines in zip(items, found, strict=True):
             finding.edits = lines
     return Findings(
         items=items,
@@ -76,6 +76,7 @@ def listed(session: Session, subject: Subject, query: FindingQuery) -> Findings:
         failures=explanation.failures,
         unexplained=explanation.unexplained,
         in_faults=explanation.in_faults,
+        is_current=not (is_outdated and requests.is_under_way(session, subject)),
         evidence=explanation.evidence,
     )
 

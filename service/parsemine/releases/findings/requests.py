@@ -1,4 +1,4 @@
-"""Findings on request, for what a release without them has stored."""
+"""Findings on request: for what a release without them has stored, and for changed lines that come late."""
 
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
@@ -10,6 +10,7 @@ from parsemine.db.locks import Lock, lock
 from parsemine.jobs import queue
 from parsemine.jobs.sizes import Size
 from parsemine.jobs.tables import JobRow
+from parsemine.releases import edits
 from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.findings.tables import FindingRequestRow
 from parsemine.releases.tables import ComparisonRow
@@ -34,7 +35,7 @@ def ask(session: Session, subject: Subject) -> Job:
     if job and job.status != JobStatus.DONE:
         if job.status in (JobStatus.FAILED, JobStatus.CANCELLED):
             queue.retry(session, job)
-    elif own.status != JobStatus.DONE or _has_all_it_can(session, subject):
+    elif own.status != JobStatus.DONE or has_all_it_can(session, subject):
         job = job or own
     else:
         if comparison:
@@ -48,7 +49,30 @@ def ask(session: Session, subject: Subject) -> Job:
     return Job.model_validate(job)
 
 
-def _has_all_it_can(session: Session, subject: Subject) -> bool:
+def ask_with_new_lines(session: Session, comparison: ComparisonRow) -> None:
+    """Its job comes after the comparison's, and has nothing to do if that one saw the lines in time."""
+    if comparison.baseline.pruned_at:
+        return
+    lock(session, Lock.IDEMPOTENCY_KEY, str(Subject.of_change(comparison)))
+    discard_all(session, comparison)
+    job = queue.enqueue(session, comparison.run.parser.team_id, "findings", Size(0))
+    job.large, job.after_id = comparison.job.large, comparison.job_id
+    session.add(FindingRequestRow(run_id=comparison.run_id, comparison=comparison, job=job))
+
+
+def lacks_present_lines(session: Session, subject: Subject) -> bool:
+    """Whether the findings of a change were made before the run got the changed lines that it has now."""
+    present = subject.comparison and edits.digest(subject.run)
+    explanation = subject.explanation(session) if present else None
+    return explanation is not None and explanation.input_digest != present
+
+
+def is_under_way(session: Session, subject: Subject) -> bool:
+    job = pending(session, subject)
+    return job is not None and job.finished_at is None
+
+
+def has_all_it_can(session: Session, subject: Subject) -> bool:
     comparison = subject.comparison
     if comparison and not (comparison.run.pruned_at or comparison.baseline.pruned_at):
         subject = Subject.of_change(comparison, Change.CHANGED_ANALYSIS)  # the newest kind

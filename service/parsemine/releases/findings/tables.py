@@ -42,7 +42,8 @@ class ExplanationRow(Table):
     in_faults: Mapped[int] = mapped_column(server_default="0")  # failures that were left out
     evidence: Mapped[list[str]] = mapped_column(ARRAY(Text))
     unexplained_positions: Mapped[Any] = mapped_column(Numbers, deferred=True)
-    input_digest: Mapped[bytes | None]  # of a run's own: all that they were made from
+    # Of a run's own findings: all that they were made from. Of a change's: the run's changed lines.
+    input_digest: Mapped[bytes | None]
 
 
 class FindingRow(Table):
@@ -66,7 +67,7 @@ class FindingRow(Table):
 
 
 class FindingRequestRow(MadeByJob, Table):
-    """Asks for the findings of a run or a comparison that was stored without them."""
+    """Asks for the findings of a run or a comparison that lacks them, or has outdated ones."""
 
     __tablename__ = "finding_requests"
 

@@ -1,1 +1,1 @@
-"""A comparison, and the gate's verdict on it, as Markdown and as JUnit XML."""
+"""A comparison and the gate's verdict, as Markdown, JUnit XML and notes on a change request's lines."""

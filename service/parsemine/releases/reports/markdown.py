@@ -2,30 +2,26 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from urllib.parse import quote, urlencode
-
-from sqlalchemy.orm import Session
 
 from parsemine.choices import Change
 from parsemine.corpus import repositories
-from parsemine.corpus.tables import RunRow
 from parsemine.errors import printable
 from parsemine.releases import comparisons
 from parsemine.releases.findings import findings
 from parsemine.releases.findings.subjects import Subject
+from parsemine.releases.reports.report import Report
 from parsemine.releases.tables import ComparisonRow
 from parsemine.schemas.edits import Edit
 from parsemine.schemas.faults import FaultChanges
-from parsemine.schemas.findings import FindingQuery, Findings
+from parsemine.schemas.findings import Findings
 from parsemine.schemas.formats import Accuracy
 from parsemine.schemas.releases import (
     ChangedFormQuery,
     ChangedSentenceQuery,
-    ComparisonSummary,
-    Gate,
 )
 from parsemine.schemas.sentences import Sentence
+from parsemine.summaries import Lead, Summary
 
 _SHOWN = 10
 _SENTENCES = 5
@@ -43,32 +39,27 @@ def _linked(title: str, url: str | None) -> str:
     return f"[{title}]({quote(url, ':/[]#%?&=+')})" if url else title
 
 
-def first_findings(session: Session, subject: Subject) -> Findings | None:
-    stored = subject.explanation(session)
-    return findings.listed(session, subject, FindingQuery(limit=_SHOWN)) if stored else None
+def document(report: Report) -> str:
+    return "\n".join(_Markdown(report).lines()) + "\n"
 
 
-@dataclass(frozen=True)
-class Summary:
-    session: Session
-    run: RunRow
-    comparison: ComparisonRow | None
-    gate: Gate | None
-    site: str | None  # the service's address; None where the reader cannot reach it
-    early: bool = False  # the forms may not be ranked yet
-
-    def text(self) -> str:
-        return "\n".join(self._lines()) + "\n"
+class _Markdown:
+    def __init__(self, report: Report) -> None:
+        self.session, self.run, self.comparison = report.session, report.run, report.comparison
+        self.gate, self.site, self.early = report.gate, report.site, report.early
+        self.summary = report.summary
 
     def _link(self, title: str, path: str, **query: object) -> str:
         address = f"{self.site}{path}{'?' * bool(query)}{urlencode(query)}"
         return f" · {_linked(title, address)}" if self.site else ""
 
-    def _lines(self) -> Iterator[str]:
+    def lines(self) -> Iterator[str]:
         run, comparison, gate = self.run, self.comparison, self.gate
         against = f"against {_code(comparison.baseline.version)}" if comparison else ""
         outcome = gate.wording if gate else against
         yield f"### parsemine: {_code(run.parser.name)} {_code(run.version)} {outcome}\n"
+        for lead in self.summary.leads if self.summary else ():
+            yield from _lead(lead)
         if gate and gate.notice:
             yield f"**{'Note' if gate.judged else 'Nothing was judged'}:** {_code(gate.notice)}\n"
         baseline = (
@@ -84,16 +75,11 @@ class Summary:
             yield f"{commit}: {_code(run.commit_subject)}{more}\n"
         if run.has_gold and not (comparison and comparison.baseline.has_gold):
             yield f"Against the gold trees: {Accuracy(**run.counts['accuracy'])}."
-        if comparison is None:
+        if comparison is None or self.summary is None:
             return
-        yield from _figures(ComparisonSummary.model_validate(comparison.summary), gate)
-        for change in (
-            Change.REGRESSION,
-            Change.OVERGENERATION,
-            Change.CHANGED_ANALYSIS,
-            Change.IMPROVEMENT,
-        ):
-            yield from self._findings(comparison, change)
+        yield from _figures(self.summary)
+        for change in dict.fromkeys([Change.REGRESSION, *self.summary.sections]):
+            yield from self._findings(comparison, change, self.summary.sections.get(change))
             # Which sentences a trained parser gets all right is mostly chance.
             if change in (Change.REGRESSION, Change.OVERGENERATION) and not run.has_gold:
                 yield from self._shortest(comparison, change)
@@ -111,8 +97,9 @@ class Summary:
                 yield f"| {check.title} | {check.figure} | {check.bound} | {verdict} |"
         yield from self._forms(comparison)
 
-    def _findings(self, comparison: ComparisonRow, change: Change) -> Iterator[str]:
-        listed = first_findings(self.session, Subject.of_change(comparison, change))
+    def _findings(
+        self, comparison: ComparisonRow, change: Change, listed: Findings | None
+    ) -> Iterator[str]:
         if listed is None or not listed.items:
             return
         yield f"\n#### {change.heading}\n"
@@ -182,34 +169,31 @@ class Summary:
 
 
 def _edit(edit: Edit) -> str:
-    texts = [_code(text.strip() or " ") for text in (edit.before, edit.after) if text is not None]
     verb = "added" if edit.before is None else "deleted" if edit.after is None else "changed"
     line = _linked(f"Line {edit.line}", edit.url)
-    return f"   - {line} of {_code(edit.path)} was {verb}: {' → '.join(texts)}"
+    return f"   - {line} of {_code(edit.path)} was {verb} ({edit.certainty})"
 
 
-def _figures(summary: ComparisonSummary, gate: Gate | None) -> Iterator[str]:
-    if summary.tokens_notice:
-        yield f"**{summary.tokens_notice}**"
-    if summary.coverage is not None and summary.baseline_coverage is not None:
-        yield f"Coverage went from {summary.baseline_coverage:.2%} to {summary.coverage:.2%}."
-    if summary.coverage_notice:
-        yield summary.coverage_notice
+def _lead(lead: Lead) -> Iterator[str]:
+    place = _linked(_code(lead.line.place), lead.line.url)
+    yield f"**{place} {lead.effect}** ({lead.grounds(_code)})\n"
+    diff = [printable(line) for line in lead.diff()]
+    fence = "`" * max(3, *(len(run) + 1 for run in re.findall("`+", " ".join(["`", *diff]))))
+    yield from (f"{fence}diff", *diff, fence)
+    yield from (f"- {_code(sentence.bracketed())}" for sentence in lead.finding.examples)
+    yield ""
+
+
+def _figures(summary: Summary) -> Iterator[str]:
+    figures, gate = summary.figures, summary.gate
+    if figures.tokens_notice:
+        yield f"**{figures.tokens_notice}**"
+    if figures.coverage is not None and figures.baseline_coverage is not None:
+        yield f"Coverage went from {figures.baseline_coverage:.2%} to {figures.coverage:.2%}."
     yield (
-        f"Of {summary.shared:,} shared sentences, {summary.newly_failing:,} newly fail and"
-        f" {summary.newly_parsing:,} newly parse."
+        f"Of {figures.shared:,} shared sentences, {figures.newly_failing:,} newly fail and"
+        f" {figures.newly_parsing:,} newly parse."
     )
-    yield from summary.on_wrong_parses(_code)
-    if summary.newly_excluded or summary.newly_skipped:
-        yield (
-            f"Coverage leaves out {summary.newly_excluded:,} new timeouts and errors, and"
-            f" {summary.newly_skipped:,} sentences that are now skipped."
-        )
-    if summary.remembered:
-        yield f"The baseline did not try {summary.remembered:,} of them, so an earlier run's verdicts count."
-    if summary.added or summary.removed:
-        yield f"The corpus gained {summary.added:,} sentences and lost {summary.removed:,}."
-    if gate and gate.ignored_sentences:
-        yield f"Ignored forms and findings account for {gate.ignored_sentences:,}, which do not count."
+    yield from summary.notices(_code)
     if gate and not all(guard.passed for guard in gate.guards):
         yield "\n**Sentences went missing.** If the corpus shrank on purpose, upload with `--allow-missing`."

@@ -8,6 +8,7 @@ from flask import Response, send_file
 MEDIA = {
     "csv": "text/csv",
     "jsonl": "application/x-ndjson",
+    "json": "application/json",
     "txt": "text/plain",
     "md": "text/markdown",
     "xml": "application/xml",

@@ -6,8 +6,8 @@ from parsemine.choices import Role
 from parsemine.errors import Conflict
 from parsemine.jobs import queue
 from parsemine.releases import baselines, comparisons, gate
-from parsemine.releases.reports import junit
-from parsemine.releases.reports.markdown import Summary
+from parsemine.releases.reports import junit, line_notes, markdown
+from parsemine.releases.reports.report import Report
 from parsemine.schemas import Ordinal, Page, PageQuery
 from parsemine.schemas.parses import ParsePair
 from parsemine.schemas.releases import (
@@ -25,7 +25,7 @@ from parsemine.schemas.releases import (
 from parsemine.server.api.downloads import download, media
 from parsemine.server.api.routing import Routes
 from parsemine.server.context import access, session
-from parsemine.server.sharing import report
+from parsemine.server.sharing import report as html_report
 
 api = Routes("releases")
 
@@ -105,21 +105,26 @@ def get_gate(run_id: UUID, query: GateQuery) -> Gate:
     return verdict
 
 
-@api.get("/runs/<uuid:run_id>/gate/report", media=media("md", "xml", "html"))
+@api.get("/runs/<uuid:run_id>/gate/report", media=media("md", "xml", "html", "txt", "json"))
 def get_gate_report(run_id: UUID, query: ReportQuery) -> Response:
     """The gate's result as Markdown for a pull request, as JUnit XML, or as one HTML page
 
-    The page has the findings with their sentences and parses, and needs no server.
+    The page has the findings with their sentences and parses, and needs no server. The formats `github`
+    and `gitlab` are notes on the lines of a change request: workflow commands, and a Code Quality report.
     """
     run = access().gated_run(run_id)
     verdict = gate.judge(session(), run, query, early=query.early)
     if verdict.status == "waiting":
         raise Conflict(f"run {run.id} is not compared yet; ask again when its gate has a status")
     comparison = comparisons.default_of(session(), run)
-    summary = Summary(session(), run, comparison, verdict, _site(query.links), query.early)
+    report = Report(session(), run, comparison, verdict, _site(query.links), query.early)
     if query.format == "junit":
-        return download("gate", "xml", [junit.document(summary, verdict)])
-    return _report("gate", summary, query.format)
+        return download("gate", "xml", [junit.document(report, verdict)])
+    if query.format == "github":
+        return download("gate", "txt", [line_notes.for_github(report.summary)])
+    if query.format == "gitlab":
+        return download("gate", "json", [line_notes.for_gitlab(report.summary)])
+    return _report("gate", report, query.format)
 
 
 @api.get("/comparisons/<uuid:comparison_id>/report", media=media("md", "html"))
@@ -128,7 +133,7 @@ def get_comparison_report(comparison_id: UUID, query: ComparisonReportQuery) -> 
     row = access().comparison(comparison_id)
     queue.require_done(row.job, f"comparison {row.id}")
     return _report(
-        "comparison", Summary(session(), row.run, row, None, _site(query.links)), query.format
+        "comparison", Report(session(), row.run, row, None, _site(query.links)), query.format
     )
 
 
@@ -136,8 +141,7 @@ def _site(has_links: bool) -> str | None:
     return request.url_root.rstrip("/") if has_links else None
 
 
-def _report(name: str, summary: Summary, format: str) -> Response:
+def _report(name: str, report: Report, format: str) -> Response:
     if format == "markdown":
-        return download(name, "md", [summary.text().encode()])
-    page = report.html(session(), summary.run, summary.comparison, summary.gate)
-    return download(name, "html", [page.encode()])
+        return download(name, "md", [markdown.document(report).encode()])
+    return download(name, "html", [html_report.html(report).encode()])

@@ -126,12 +126,13 @@ def export_run(run_id: UUID) -> Response:
 def save_edits(run_id: UUID, body: Edits) -> None:
     """Say which lines of the grammar changed since the baseline's commit
 
-    Findings and faults then show the lines that name them. Sending them again replaces them.
+    Each newly failing sentence then gets its likeliest line, and a `proof` overrules the findings.
+    The gate waits for that. Sending the lines again replaces them.
     """
     run = access().run(run_id)
     if not access().has_charge_of(run):
         raise Forbidden("another token uploaded this run, so adding to it takes the role write")
-    edits.store(session(), run, body)
+    runs.add_edits(session(), run, body)
 
 
 @api.get("/runs/<uuid:run_id>/edits")

@@ -1,25 +1,22 @@
 """A comparison, or a run that has none, as one HTML page that needs no server."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sqlalchemy.orm import Session
 
 from parsemine.builds import runs
-from parsemine.choices import Change, FindingUnit
-from parsemine.corpus.tables import RunRow
+from parsemine.choices import FindingUnit
 from parsemine.jobs import queue
 from parsemine.releases import comparisons
 from parsemine.releases.findings import findings
 from parsemine.releases.findings.subjects import Subject
-from parsemine.releases.tables import ComparisonRow
+from parsemine.releases.reports.report import Report
 from parsemine.schemas.findings import (
     Finding,
-    FindingQuery,
     Findings,
     FindingSentenceQuery,
     MarkedSentence,
 )
-from parsemine.schemas.releases import Gate
 from parsemine.server.web import parse_views
 from parsemine.server.web.rendering import FOLDER, templates
 
@@ -36,27 +33,25 @@ class _Group:
     views: list[parse_views.View]
 
 
-def html(session: Session, run: RunRow, comparison: ComparisonRow | None, gate: Gate | None) -> str:
-    subjects = [Subject(run)]
-    if comparison:
-        order = (
-            Change.REGRESSION,
-            Change.OVERGENERATION,
-            Change.CHANGED_ANALYSIS,
-            Change.IMPROVEMENT,
-        )
-        subjects = [Subject.of_change(comparison, change) for change in order]
-    queue.require_done(subjects[0].job(session), str(subjects[0]))
-    sections = []
-    for subject in (own for own in subjects if own.explanation(session)):
-        listed = findings.listed(session, subject, FindingQuery(limit=_FINDINGS))
-        if listed.failures:
-            sections.append((subject.change, listed, _groups(session, subject, listed)))
+def html(report: Report) -> str:
+    report = replace(report, most_findings=_FINDINGS)
+    session, run, comparison, gate = report.session, report.run, report.comparison, report.gate
+    main = Subject.of_change(comparison) if comparison else Subject(run)
+    queue.require_done(main.job(session), str(main))
+    lists = (
+        report.summary.sections.items() if report.summary else [(None, report.findings_of(None))]
+    )
+    sections = [
+        (change, listed, _groups(session, Subject(run, comparison, change), listed))
+        for change, listed in lists
+        if listed and listed.failures
+    ]
     return templates.get_template("report.html").render(
         run=runs.describe(session, run),
         baseline=comparison and runs.describe(session, comparison.baseline),
         comparison=comparison and comparisons.describe(comparison),
         gate=gate,
+        whole=report.summary,
         sections=sections,
         style=(FOLDER / "static" / "content.css").read_text(encoding="utf-8"),
     )

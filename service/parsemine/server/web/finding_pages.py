@@ -29,8 +29,9 @@ from parsemine.server.context import access, session
 from parsemine.server.web import parse_views
 from parsemine.server.web.pages import blueprint, query, render, shown_states
 from parsemine.server.web.rendering import templates
+from parsemine.summaries import Lead, leads
 
-_UNEXPLAINED = 5
+_UNEXPLAINED, _LEADS = 5, 3
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,10 @@ class Overview:
     found: Findings | None  # None where they were never computed
     unexplained: list[MarkedSentence]  # a few, where there is no finding
     asked: Job | None
+
+    @property
+    def leads(self) -> list[Lead]:
+        return leads(self.change, self.found)[:_LEADS] if self.change and self.found else []
 
 
 def overview(subject: Subject, limit: int) -> Overview | None:

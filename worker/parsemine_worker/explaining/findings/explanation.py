@@ -8,7 +8,6 @@ import numpy as np
 
 from parsemine import arrays
 from parsemine.arrays import Ints
-from parsemine_worker.jobs.process import release_memory
 from parsemine_worker.explaining.findings.choosing.selection import select
 from parsemine_worker.explaining.findings.errors.gaps import find_gaps, without_bystanders
 from parsemine_worker.explaining.findings.errors.messages import group_by_message
@@ -23,6 +22,7 @@ from parsemine_worker.explaining.findings.inputs.sample import Sample, draw
 from parsemine_worker.explaining.findings.naming import keys
 from parsemine_worker.explaining.findings.naming.description import describe, describe_errors
 from parsemine_worker.explaining.findings.naming.finding import Finding, unexplained
+from parsemine_worker.jobs.process import release_memory
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Explains which words a parser gets wrong against gold trees. docs/gold.md has the method.
 
-Like `explaining.findings` it is a library: arrays go in and values come out. `explanation.explain` is its entry.
+Like `explaining.findings` it is a library: arrays go in and values come out.
+`explanation.explain` is its entry.
 
     words.py        The gold words, their features, and what a parser did with each.
     counting.py     Lists the slices, and counts words in all of them at once.

@@ -15,9 +15,9 @@ from parsemine.jobs.tables import JobRow
 from parsemine.releases import comparisons
 from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import ComparisonRow
+from parsemine_worker.explaining.rows import ExplanationRows
 from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.jobs.workspace import Workspace, workspace
-from parsemine_worker.explaining.rows import ExplanationRows
 from parsemine_worker.releases import changes, pairing
 from parsemine_worker.releases.faults import inputs, stored
 

@@ -9,9 +9,9 @@ from parsemine.choices import Change, FindingUnit
 from parsemine.corpus.outcomes import JUDGED, OVERGENERATED, PARSED, REJECTED
 from parsemine.releases.faults.tables import word_ids
 from parsemine_worker.corpus.verdicts import Verdicts
-from parsemine_worker.jobs.workspace import Workspace
-from parsemine_worker.explaining.of_words import read_arcs
 from parsemine_worker.explaining.names import Names
+from parsemine_worker.explaining.of_words import read_arcs
+from parsemine_worker.jobs.workspace import Workspace
 
 
 class Track(NamedTuple):

@@ -7,7 +7,6 @@ import numpy as np
 
 from parsemine.arrays import Floats
 from parsemine.choices import Change
-from parsemine_worker.jobs.process import release_memory
 from parsemine_worker.explaining.findings.candidates.atoms import Doubt
 from parsemine_worker.explaining.findings.candidates.candidate import Candidate
 from parsemine_worker.explaining.findings.candidates.hits import Hits, incidence
@@ -33,6 +32,7 @@ from parsemine_worker.explaining.findings.inputs.corpus import Corpus
 from parsemine_worker.explaining.findings.inputs.layers import stored_for
 from parsemine_worker.explaining.findings.inputs.reading_ahead import reading_ahead
 from parsemine_worker.explaining.findings.inputs.sample import Sample
+from parsemine_worker.jobs.process import release_memory
 
 # One failure shows no pattern.
 FEWEST_FAILURES = 2

@@ -9,7 +9,14 @@ import numpy as np
 
 from parsemine.arrays import Ints, Ragged
 from parsemine_worker.explaining.findings.inputs.cases import IN_BASELINE, IN_RUN, Role
-from parsemine_worker.explaining.findings.inputs.corpus import A, B, Corpus, Scratch, Spellings, Word
+from parsemine_worker.explaining.findings.inputs.corpus import (
+    A,
+    B,
+    Corpus,
+    Scratch,
+    Spellings,
+    Word,
+)
 from parsemine_worker.explaining.findings.inputs.layers import OF_PARSES
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 

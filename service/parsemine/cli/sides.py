@@ -1,19 +1,20 @@
-"""The two sides of `parsemine test`: it parses the corpus with each, and stores them as runs."""
+"""The two sides of `parsemine test`: it parses the corpus with each, proves what changed, and stores both."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from hashlib import file_digest, sha256
 from pathlib import Path
 from typing import Any
 
-import msgspec
-
+from parsemine.adapters.protocol import Unusable
 from parsemine.adapters.runner import Runner
-from parsemine.choices import Format, RunStatus, Verdict
-from parsemine.cli import build_info, display, local_parser
+from parsemine.choices import Change, Format, RunStatus, Verdict
+from parsemine.cli import build_info, changed_lines, display, local_parser
 from parsemine.client import Client
 from parsemine.errors import Invalid
+from parsemine.experiments import cases
+from parsemine.experiments.proving import Effort, Prover
 from parsemine.formats.files import File
 from parsemine.formats.native import jsonl
 from parsemine.project import config, edits, git, revisions, snapshots
@@ -34,6 +35,7 @@ class _Side:
     files: Snapshot
     build: dict[str, Any]  # fields of a `Build`
     results: Path
+    run: Run | None = None  # if the service has it already
 
 
 def _listed(paths: Iterable[str]) -> str:
@@ -41,7 +43,7 @@ def _listed(paths: Iterable[str]) -> str:
     return ", ".join(paths[:_NAMED]) + f" and {len(paths) - _NAMED:,} more" * (len(paths) > _NAMED)
 
 
-class Change:
+class Sides:
     """The working tree, and the commit that it is tested against."""
 
     client: Client
@@ -65,6 +67,10 @@ class Change:
         if base_branch := workshop.project.gate.base_branch:
             place["default_branch"] = base_branch
         revision = self._revision(against, head, place)
+        if revision is None:
+            display.note(
+                "this is the first commit, and it has no edits: there is nothing to compare with"
+            )
         self.old = revision and self._old_side(revision, place)
         is_draft = bool(self._uncommitted) or (revision is not None and revision.commit == head)
         build = place | {"version": head[:_SHORT]}
@@ -72,6 +78,11 @@ class Change:
             build = {key: place[key] for key in ("branch", "target_branch") if key in place}
             build |= {"version": head[:_SHORT] + "+edits" * bool(self._uncommitted), **_draft()}
         self.new = _Side(local_parser.WORKING_TREE, new_files, build, self._results_file())
+        self._edits = None
+        if revision and self.old:
+            self._edits = edits.between(
+                top, revision.commit, *map(self._grammar, (self.old, self.new))
+            )
 
     def _is_input(self, path: str) -> bool:
         """Both sides get the working tree's settings and corpus."""
@@ -90,7 +101,7 @@ class Change:
         )
         if against:
             return revisions.named(against, position)
-        has_edits = any(map(self._workshop.sources.is_grammar, self._uncommitted))
+        has_edits = any(map(self._workshop.sources.is_near_grammar, self._uncommitted))
         return revisions.usual(position, has_edits=has_edits)
 
     def _old_side(self, revision: Revision, place: dict[str, Any]) -> _Side:
@@ -106,28 +117,65 @@ class Change:
             build |= _draft()
         return _Side(version, sources.of_commit(revision.commit), build, self._results_file())
 
-    def parse_and_upload(self, connect: Callable[[], Client]) -> Run:
-        """The working tree's run. Nothing is uploaded until both sides are parsed."""
+    def parse(self, connect: Callable[[], Client]) -> None:
+        """Gives both sides their results. It connects only once the working tree's grammar has loaded."""
         old, new = self.old, self.new
         with self._workshop.runner(new.files, new.name) as runner:
             timeouts = self._parse(new, runner)
             runner.pool.rest()
             self.client = connect()
-            baseline = old and not self._workshop.is_fresh and self._stored(old, self._inputs(old))
-            if old and not baseline:
-                with self._workshop.runner(old.files, old.name) as old_runner:
-                    timeouts -= self._parse(old, old_runner)
-            elif baseline and timeouts and baseline.timeout:
-                timeouts -= _timeouts_in(self.client.export_run(baseline.id))
+            if old and not self._workshop.is_fresh:
+                old.run = self._stored(old, self._inputs(old))
+            if old and old.run:
+                with old.results.open("wb") as file:
+                    file.writelines(self.client.export_run(old.run))
+            elif old:
+                name = f"the earlier commit {old.name} (--against names another)"
+                with self._workshop.runner(old.files, name) as old_runner:
+                    self._parse(old, old_runner)
+            if old:
+                self._require_a_parse(old)
+            if old and timeouts:
+                results = enumerate(cases.results_in(old.results))
+                timeouts -= {at for at, result in results if result.status is Verdict.TIMEOUT}
             if old and timeouts:
                 self._try_alone(timeouts, runner)
-        changed = old and edits.between(old.build["commit"], *map(self._grammar, (old, new)))
-        if old:
-            baseline = baseline or self._upload(old)
-            new.build["baseline"] = baseline.id
-        run = self._upload(new)
-        if changed:
-            self.client.save_edits(run, changed)
+
+    def _require_a_parse(self, old: _Side) -> None:
+        """A command that cannot work at all fails alike on both sides, and the gate would let that pass."""
+        results = (result for side in (self.new, old) for result in cases.results_in(side.results))
+        if self._workshop.project.has_gold or any(r.status is Verdict.PARSED for r in results):
+            return
+        first = next(cases.results_in(self.new.results))
+        if any(result.grammatical for result in cases.results_in(self.new.results)):
+            raise Unusable(
+                f"no input parses on either side, so nothing can be judged; check {config.FILE}",
+                first.message,
+            )
+
+    def prove(self, changes: Collection[Change], seconds: float) -> Effort | None:
+        """Asks the parser for the lines behind these changes. None if there is nothing to prove."""
+        if not (self.old and self._edits and changes) or self._workshop.project.has_gold:
+            return None
+        found = cases.read(self._corpus.inputs, self.old.results, self.new.results, changes)
+        if not (total := len(found.changed)):
+            return None
+
+        def progress(settled: int, loads: int) -> None:
+            more = f"{settled:,} of {total:,} sentences, {loads:,} loads"
+            self._meter.show("proving", settled, total, more)
+
+        prover = Prover(self._workshop, self._edits.since, found, seconds, progress)
+        self._edits.proof, effort = prover.run()
+        return effort
+
+    def upload(self) -> Run:
+        """The working tree's run."""
+        if old := self.old:
+            self.new.build["baseline"] = (old.run or self._upload(old)).id
+        run = self._upload(self.new)
+        if self._edits:
+            changed_lines.send(self.client, run, self._edits)
         return run
 
     def _grammar(self, side: _Side) -> Snapshot:
@@ -204,14 +252,3 @@ class Change:
 def _draft() -> dict[str, Any]:
     """The service takes no change request for a baseline, and opens no fault for one."""
     return {"change_request": True, "labels": [UNCOMMITTED], "baseline": "none"}
-
-
-def _timeouts_in(export: Iterator[bytes]) -> set[int]:
-    positions, rest, position = set(), b"", 0
-    for chunk in export:
-        *lines, rest = (rest + chunk).split(b"\n")
-        for line in lines:
-            if msgspec.json.decode(line)["status"] == Verdict.TIMEOUT:
-                positions.add(position)
-            position += 1
-    return positions

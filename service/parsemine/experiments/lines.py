@@ -1,0 +1,202 @@
+"""Proves which lines of one difference change each case.
+
+Lines are a case's cause if the old side has the change with those lines alone, and the new side no longer
+has it once they are undone. The second half matters: deleting a rule here and adding it there breaks
+nothing, although the deletion alone would.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+
+from parsemine.choices import Unproven
+from parsemine.experiments.cases import Case
+from parsemine.experiments.pieces import Difference, Piece
+from parsemine.experiments.search import Outcome, minimize
+from parsemine.experiments.trials import Trials
+from parsemine.project.hunks import LineEdit
+
+_NARROWING_TRIES = 8
+_MOST_CAUSES = 4  # of one case, each of which changes it alone
+_CHEAP_SHARE = (
+    0.02  # of the time for proofs; a trial that takes less may as well have all open cases
+)
+
+
+@dataclass
+class Cause:
+    """The cases that have the same guilty hunks."""
+
+    cases: list[Case] = field(default_factory=list)
+    also: list[Case] = field(
+        default_factory=list
+    )  # they belong to another, and this changes them too
+    votes: Counter[LineEdit] = field(default_factory=Counter)  # how many cases need each line
+
+    @property
+    def lines(self) -> list[LineEdit]:
+        return [edit for edit, _ in self.votes.most_common()]
+
+
+class _Unsettled(Exception):
+    def __init__(self, reason: Unproven) -> None:
+        self.reason = reason
+
+
+def _lines(pieces: Iterable[Piece]) -> list[LineEdit]:
+    return list(chain.from_iterable(pieces))
+
+
+class LineProver:
+    """What it has found stays in `causes` and `unproven` when the time runs out."""
+
+    def __init__(
+        self,
+        difference: Difference,
+        trials: Trials,
+        cases: Sequence[Case],
+        on_settled: Callable[[], None],
+    ) -> None:
+        self._difference, self._trials, self._on_settled = difference, trials, on_settled
+        self._all = frozenset(_lines(difference.pieces))
+        self._open = dict.fromkeys(cases)
+        self._suspects: dict[Case, Piece] = {}
+        self._guilty: list[
+            tuple[list[Piece], str]
+        ] = []  # with the key of the old side that has them
+        self.causes: defaultdict[frozenset[tuple[str, int]], Cause] = defaultdict(Cause)
+        self.unproven: dict[Case, Unproven] = {}
+
+    def run(self) -> None:
+        """The largest group of cases with one suspect comes first, and in it the shortest case."""
+        if not self._difference.pieces:
+            self.unproven = dict.fromkeys(self._open, Unproven.NO_EDIT)
+        for case in self._open if self._difference.pieces else ():
+            self._trials.tick()
+            self._suspects[case] = self._difference.ranked(case, self._difference.pieces)[0]
+        sizes = Counter(self._suspects.values())
+        for case in sorted(
+            self._suspects, key=lambda c: (-sizes[self._suspects[c]], len(c.parsed.tokens))
+        ):
+            try:
+                if case in self._open:
+                    self._prove(case)
+            except _Unsettled as unsettled:
+                self.unproven[case] = unsettled.reason
+                self._close(case)
+
+    def _close(self, case: Case) -> None:
+        del self._open[case]
+        self._on_settled()
+
+    def _shows(self, case: Case, lines: Collection[LineEdit]) -> Outcome:
+        """Whether the old side with these lines has the case's change."""
+        suspect = self._suspects[case]
+        others = sorted(self._open, key=lambda other: self._suspects[other] != suspect)
+        riders = islice((other for other in others if not other.is_timeout), self._trials.riders)
+        outcomes = self._trials.ask(self._difference.snapshot(lines), [case], list(riders))
+        shows = None if outcomes is None else outcomes[case]
+        is_side = len(lines) in (0, len(self._all))
+        if case in self._trials.flaky or (is_side and shows == (not lines)):
+            raise _Unsettled(Unproven.FLAKY)
+        if is_side and shows is None:
+            raise _Unsettled(Unproven.CANNOT_RUN)
+        return shows
+
+    def _prove(self, case: Case) -> None:
+        ranked = self._ranked(case)
+        guilty = self._smallest(case, ranked)
+        lines = self._narrowed(case, guilty)
+        rest = self._without(ranked, guilty)
+        spared = [edit for edit in _lines(guilty) if edit not in set(lines)]
+        if spared and (stays := self._shows(case, undone := [*_lines(rest), *spared])) is not None:
+            if not stays:
+                self._settle(case, lines, undone)
+                return
+            lines += spared  # other lines of the same hunks change it too
+        if (stays := self._shows(case, _lines(rest))) is None:
+            self._shows(
+                case, ()
+            )  # the hunks cannot be undone alone, so the old side is checked instead
+            self._settle(case, lines, [])
+        elif stays:
+            self._prove_several(case, ranked, guilty)
+        else:
+            self._settle(case, lines, _lines(rest))
+
+    def _ranked(self, case: Case) -> list[Piece]:
+        """A cause that is already known to change it goes before the guess."""
+        known = [pieces for pieces, key in self._guilty if self._trials.known(key, case)]
+        known.sort(key=len)
+        ranked = self._difference.ranked(case, self._difference.pieces)
+        return list(dict.fromkeys([*chain.from_iterable(known), *ranked]))
+
+    def _without(self, pieces: Sequence[Piece], undone: Collection[Piece]) -> list[Piece]:
+        gone = self._difference.with_needing(undone)
+        return [piece for piece in pieces if piece not in gone]
+
+    def _smallest(self, case: Case, pieces: Sequence[Piece]) -> list[Piece]:
+        needs = self._difference.with_needed
+        guilty = minimize(pieces, lambda subset: self._shows(case, _lines(subset)), needs)
+        self._shows(
+            case, _lines(guilty)
+        )  # the search takes it on trust that all pieces together do
+        self._guilty.append((guilty, self._trials.key(self._difference.snapshot(_lines(guilty)))))
+        return guilty
+
+    def _narrowed(self, case: Case, guilty: list[Piece]) -> list[LineEdit]:
+        parts = self._difference.ranked(
+            case, chain.from_iterable(map(self._difference.parts, guilty))
+        )
+        if len(parts) > len(guilty):
+            parts = minimize(
+                parts, lambda subset: self._shows(case, _lines(subset)), most_tries=_NARROWING_TRIES
+            )
+        return _lines(parts)
+
+    def _prove_several(self, case: Case, ranked: list[Piece], first: list[Piece]) -> None:
+        """Other hunks change the case too. Each set counts only if the new side still has the change
+        when all the other sets are undone."""
+        found, rest = [first], self._without(ranked, first)
+        while len(found) < _MOST_CAUSES and self._shows(case, _lines(rest)):
+            found.append(self._smallest(case, rest))
+            rest = self._without(rest, found[-1])
+
+        def counts(pieces: list[Piece]) -> bool:
+            others = [piece for other in found if other is not pieces for piece in other]
+            return self._shows(case, _lines(self._without(ranked, others))) is not False
+
+        main, *others = sorted(list(filter(counts, found)) or found[-1:], key=len)
+        narrowed = [self._narrowed(case, pieces) for pieces in (main, *others)]
+        self._add(case, narrowed[0])
+        for lines in narrowed[1:]:
+            cause = self.causes[_hunks(lines)]
+            cause.also.append(case)
+            cause.votes.update(dict.fromkeys(lines, 0))
+
+    def _settle(self, case: Case, lines: list[LineEdit], undone: list[LineEdit]) -> None:
+        """The same two trials settle every other case that these lines alone change."""
+        self._add(case, lines)
+        if len(_hunks(lines)) > 1:
+            return  # another case may need only some of them, so it gets a search of its own
+        with_lines = self._difference.snapshot(lines)
+        key, others = self._trials.key(with_lines), list(self._open)
+        is_cheap = len(others) * self._trials.seconds_a_call < _CHEAP_SHARE * self._trials.seconds
+        if not (is_cheap or sum(bool(self._trials.known(key, other)) for other in others) > 1):
+            others = [other for other in others if self._suspects[other] == self._suspects[case]]
+        changed = [c for c, shows in (self._trials.ask(with_lines, others) or {}).items() if shows]
+        outcomes = self._trials.ask(self._difference.snapshot(undone), changed) or {}
+        for other, stays in outcomes.items():
+            if not stays and other not in self._trials.flaky:
+                self._add(other, lines)
+
+    def _add(self, case: Case, lines: list[LineEdit]) -> None:
+        cause = self.causes[_hunks(lines)]
+        cause.cases.append(case)
+        cause.votes.update(lines)
+        self._close(case)
+
+
+def _hunks(lines: Iterable[LineEdit]) -> frozenset[tuple[str, int]]:
+    return frozenset((edit.path, edit.hunk) for edit in lines)

@@ -1,0 +1,62 @@
+"""Notes on the lines of a change request, in the formats that GitHub and GitLab document."""
+
+import json
+from collections.abc import Iterator
+from hashlib import sha256
+
+from parsemine.choices import Change, State
+from parsemine.errors import printable
+from parsemine.summaries import Lead, Summary
+
+_SENTENCE_CHARACTERS = 200
+
+
+def _noted(summary: Summary | None) -> Iterator[Lead]:
+    leads = summary.leads if summary else []
+    return (lead for lead in leads if lead.finding.state is not State.IGNORED)
+
+
+def _message(lead: Lead) -> list[str]:
+    """A deleted line is noted where it stood, so the note quotes it."""
+    line = lead.line
+    subject = "Deleting a line here" if line.after is None else "This line"
+    lines = [f"{subject} {lead.effect} ({lead.grounds()})."]
+    lines += [f"- {line.before.strip()}"] if line.before and line.after is None else []
+    lines += [sentence.text[:_SENTENCE_CHARACTERS] for sentence in lead.finding.examples]
+    return list(map(printable, lines))
+
+
+def _severity(lead: Lead) -> int:
+    """0 for a change that is no fault, 1 for a guess, and 2 for a proven fault."""
+    return 1 + lead.line.proven if lead.change in (Change.REGRESSION, Change.OVERGENERATION) else 0
+
+
+def _escaped(text: str, special: str = "") -> str:
+    return "".join(f"%{ord(c):02X}" if c in f"%\r\n{special}" else c for c in text)
+
+
+def for_github(summary: Summary | None) -> bytes:
+    """Workflow commands, which a job of GitHub Actions prints."""
+    commands = []
+    for lead in _noted(summary):
+        line = lead.line
+        named = {"file": line.path, "line": line.present_line, "title": lead.finding.label}
+        where = (f"{key}={_escaped(printable(str(v)), ':,')}" for key, v in named.items() if v)
+        level, message = ("notice", "warning", "error")[_severity(lead)], "\n".join(_message(lead))
+        commands.append(f"::{level} {','.join(where)}::{_escaped(message)}\n")
+    return "".join(commands).encode()
+
+
+def for_gitlab(summary: Summary | None) -> bytes:
+    """A Code Quality report."""
+    issues = [
+        {
+            "description": " · ".join(_message(lead)),
+            "check_name": f"parsemine-{lead.change}",
+            "fingerprint": sha256(f"{lead.change} {lead.finding.key}".encode()).hexdigest()[:32],
+            "severity": ("info", "minor", "critical")[_severity(lead)],
+            "location": {"path": lead.line.path, "lines": {"begin": lead.line.present_line or 1}},
+        }
+        for lead in _noted(summary)
+    ]
+    return f"{json.dumps(issues, indent=2)}\n".encode()

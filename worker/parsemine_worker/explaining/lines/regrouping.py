@@ -1,0 +1,182 @@
+"""A proof overrules the statistics, and a guess explains the sentences that they leave."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from parsemine.choices import Change, Unproven
+from parsemine.grammars.finding_names import LineIndex
+from parsemine.grammars.guessing import Guess, Place
+from parsemine.schemas.edits import Cause, ChangedLine, Edit, Edits
+from parsemine.schemas.findings import Content
+from parsemine_worker.explaining.lines import naming
+
+_VOTERS = 60  # of a large finding, so many sentences are asked for their lines
+_SHOWN = 5
+_CLOSE = 0.6  # a further line is shown if it has this share of the best one's votes
+# The names in a finding's label count for as much as this share of its sentences, if it has enough.
+_LABEL_SHARE, _ENOUGH_SENTENCES = 0.5, 20
+# Makes a line's links. It takes the line, the names that speak for it, and whether it is proven.
+Describe = Callable[[ChangedLine, list[str], bool], Edit]
+
+
+@dataclass
+class Group:
+    """A finding. Its sentences go by their positions in the run, each with the tokens to mark."""
+
+    key: str
+    content: Content
+    members: dict[int, Place]
+    contrast: list[list[int]] = field(default_factory=list)
+    covered: list[int] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    change: Change
+    edits: Edits
+    describe: Describe
+    # For a sentence, the lines that fit it, the likeliest first. It is empty if no code changed.
+    guesses: Callable[[int], list[Guess]]
+    annotated_keys: Collection[str]
+
+    @cached_property
+    def line_index(self) -> LineIndex:
+        return LineIndex(self.edits.lines)
+
+
+def _voters(group: Group) -> list[int]:
+    positions = list(group.members)
+    return positions[:: len(positions) // _VOTERS + 1]
+
+
+def regroup(
+    groups: list[Group], unexplained: Sequence[int], evidence: Evidence
+) -> tuple[list[Group], list[int]]:
+    """The new groups, and the positions that still have none."""
+    proof, change = evidence.edits.proof, evidence.change
+    owners: dict[int, Group | None] = dict.fromkeys(unexplained)
+    owners |= {position: group for group in groups for position in group.members}
+    causes = [cause for cause in proof.causes if cause.change is change] if proof else []
+    unsettled = (group for group in (proof.unproven if proof else ()) if group.change is change)
+    reasons = {position: group.reason for group in unsettled for position in group.positions}
+
+    free, made = dict(owners), []
+    for cause in causes:
+        if taken := {p: free.pop(p) for p in dict.fromkeys(cause.positions) if p in free}:
+            made.append(_proven(cause, taken, causes, evidence))
+    flaky = [p for p, reason in reasons.items() if reason is Unproven.FLAKY and p in free]
+    if flaky:
+        made.append(
+            Group(naming.FLAKY, naming.flaky(change, len(flaky)), dict.fromkeys(flaky, (0, 0)))
+        )
+        free = {
+            position: group
+            for position, group in free.items()
+            if reasons.get(position) is not Unproven.FLAKY
+        }
+    guessed = [
+        _with_guess(group, free, evidence) for group in groups if free.keys() & group.members
+    ]
+
+    by_hunk: defaultdict[int, dict[int, Guess]] = defaultdict(dict)
+    left = []
+    for position in (position for position, group in free.items() if group is None):
+        if guesses := evidence.guesses(position):
+            by_hunk[guesses[0].hunk][position] = guesses[0]
+        else:
+            left.append(position)
+    guessed += [_of_hunk(guesses, evidence) for guesses in by_hunk.values()]
+    for group in guessed:
+        if why := Counter(reasons[position] for position in group.members if position in reasons):
+            group.content.unproven = why.most_common(1)[0][0].wording
+    return _told_apart([*made, *guessed]), left
+
+
+def _proven(
+    cause: Cause, taken: Mapping[int, Group | None], causes: list[Cause], evidence: Evidence
+) -> Group:
+    """It takes what is still true from the statistical finding that had most of its sentences."""
+    lines = [evidence.describe(line, [], line.is_proven) for line in cause.lines]
+    for line in lines:
+        line.commit_subject = cause.commit_subject if line.commit == lines[0].commit else None
+    members = {p: group.members[p] if group else (0, 0) for p, group in taken.items()}
+    key, content = naming.of_lines(evidence.change, lines, len(members))
+    proven, details = Group(key, content, members, covered=list(cause.also)), []
+    earlier = Counter(group.key for group in taken.values() if group).most_common(1)
+    if earlier and 2 * earlier[0][1] > len(members):
+        main = next(group for group in taken.values() if group and group.key == earlier[0][0])
+        content.kind, content.words = main.content.kind, main.content.words
+        content.patterns = [
+            pattern.model_copy(update={"sentences": min(pattern.sentences, earlier[0][1])})
+            for pattern in main.content.patterns
+        ]
+        details.append(f"Most of its sentences have {main.content.label}.")
+        if 2 * earlier[0][1] > len(main.members):
+            proven.covered += main.covered
+            proven.key = main.key if main.key in evidence.annotated_keys else key
+    for other in causes:
+        if shared := len(members.keys() & other.also) if other.also else 0:
+            place = f"{other.lines[0].path}:{other.lines[0].line}"
+            details.append(f"The edit at {place} alone changes {shared:,} of them too.")
+    content.detail = " ".join(details[:_SHOWN]) or None
+    proven.covered = sorted(set(proven.covered) - members.keys())
+    return proven
+
+
+def _with_guess(group: Group, free: Mapping[int, object], evidence: Evidence) -> Group:
+    """A statistical finding, with the sentences that no proof took from it."""
+    members = {position: place for position, place in group.members.items() if position in free}
+    content = group.content.model_copy(update={"explains": len(members)})
+    group = replace(group, content=content, members=members)
+    votes: defaultdict[int, float] = defaultdict(float)
+    names: defaultdict[int, Counter[str]] = defaultdict(Counter)
+    asked = _voters(group)
+    for guesses in map(evidence.guesses, asked):
+        for guess in guesses[: 4 * _SHOWN]:
+            votes[guess.line] += (guess.score / guesses[0].score) ** 2 / len(asked)
+            names[guess.line].update(guess.names)
+    if votes:
+        share = _LABEL_SHARE * min(len(members) / _ENOUGH_SENTENCES, 1)
+        by_label = evidence.line_index.ranked(content)
+        for line, score, label_names in by_label:
+            votes[line] += share * score / by_label[0][1]
+            names[line] = Counter(label_names)
+        content.edits = _guessed_lines(votes, names, evidence)
+    return group
+
+
+def _guessed_lines(
+    votes: Mapping[int, float], names: Mapping[int, Counter[str]], evidence: Evidence
+) -> list[Edit]:
+    best = sorted(votes, key=lambda line: (-round(votes[line], 6), line))[:_SHOWN]
+    return [
+        evidence.describe(
+            evidence.edits.lines[line], [name for name, _ in names[line].most_common(_SHOWN)], False
+        )
+        for line in best
+        if votes[line] >= _CLOSE * votes[best[0]]
+    ]
+
+
+def _of_hunk(guesses: Mapping[int, Guess], evidence: Evidence) -> Group:
+    names: defaultdict[int, Counter[str]] = defaultdict(Counter)
+    for guess in guesses.values():
+        names[guess.line].update(guess.names)
+    lines = _guessed_lines(Counter(guess.line for guess in guesses.values()), names, evidence)
+    key, content = naming.of_lines(evidence.change, lines, len(guesses))
+    return Group(key, content, {position: guess.place for position, guess in guesses.items()})
+
+
+def _told_apart(groups: Iterable[Group]) -> list[Group]:
+    """The largest first. Two edits to one definition get their line numbers."""
+    ranked = sorted(groups, key=lambda group: -len(group.members))
+    labels, keys = Counter(group.content.label for group in ranked), Counter[str]()
+    for group in ranked:
+        if labels[group.content.label] > 1 and group.content.edits:
+            group.content.label = naming.with_line(group.content.label, group.content.edits[0].line)
+        keys[group.key] += 1
+        if keys[group.key] > 1:
+            group.key = naming.numbered(group.key, keys[group.key])
+    return ranked
