@@ -94,10 +94,8 @@ class Commit:
             if wrong := {self.hunk_of(e) for e in edits if e["proven"] and broken} - guilty:
                 counts["hunks proven wrongly"] += len(wrong)
                 print(f"  proven, and not guilty: {wrong}, for {sorted(broken)[:3]}")
-        counts["commits"], counts["commits that count"] = (
-            1,
-            int(2 * counts["right"] > len(self.guilty)),
-        )
+        counts["commits"] = 1
+        counts["commits that count"] = int(2 * counts["right"] > len(self.guilty))
         return counts
 
 
@@ -118,8 +116,10 @@ def measure(service, part, cases):
     for figure in ("loads", "parser_calls", "seconds") if efforts else ():
         several = [effort[figure] for hunks, effort in efforts if hunks > 1] or [0]
         worst = max(effort[figure] for _, effort in efforts)
+        median = statistics.median(several)
+        of_all = statistics.median(effort[figure] for _, effort in efforts)
         print(
-            f"  {figure}: median {statistics.median(several)} of {len(several)} with several hunks; worst {worst}"
+            f"  {figure}: median {of_all}; of the {len(several)} with several hunks {median}; worst {worst}"
         )
 
 

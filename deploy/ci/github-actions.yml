@@ -34,7 +34,7 @@ jobs:
           PARSEMINE_URL: ${{ vars.PARSEMINE_URL }}
           PARSEMINE_TOKEN: ${{ secrets.PARSEMINE_TOKEN }}
         # Once the corpus has been uploaded, results.jsonl may hold just each sentence's id and status,
-        # which is quicker: add --sentences-from latest. With --grammar PATH, findings show the changed lines.
+        # which is quicker: add --sentences-from latest. With --grammar PATH, the likeliest lines are annotated.
         run: |
           code=0
           parsemine upload results.jsonl --parser grammar --corpus regression --version "$GITHUB_SHA" \

@@ -17,11 +17,11 @@ parsemine:
     - make results.jsonl  # your own command
   script:
     # Once the corpus has been uploaded, results.jsonl may hold just each sentence's id and status,
-    # which is quicker: add --sentences-from latest. With --grammar PATH, findings show the changed lines.
+    # which is quicker: add --sentences-from latest. With --grammar PATH, the likeliest lines are annotated.
     - >
       parsemine upload results.jsonl --parser grammar --corpus regression --version "$CI_COMMIT_SHORT_SHA"
       --early --require-baseline --allow-first --max-newly-failing 10 --max-regressed 0
-      --markdown summary.md --junit gate.xml
+      --markdown summary.md --junit gate.xml --code-quality lines.json
   retry:
     max: 2
     exit_codes: [4]  # the service is down. A build that was not judged never passes.
@@ -31,3 +31,4 @@ parsemine:
     paths: [summary.md]
     reports:
       junit: gate.xml
+      codequality: lines.json

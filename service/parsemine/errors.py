@@ -81,6 +81,11 @@ def quoted(value: object, width: int = 60) -> str:
     return f'"{printable(text)}"'
 
 
+def counted(count: int, plural: str) -> str:
+    """Such as "1 sentence" and "1,200 sentences"."""
+    return f"{count:,} {plural.removesuffix('s') if count == 1 else plural}"
+
+
 def short(version: str) -> str:
     """A commit's hash, alone or in a longer name, cut as git cuts it."""
     return re.sub(r"(?<![0-9a-f])([0-9a-f]{7})[0-9a-f]{25,57}(?![0-9a-f])", r"\1", version)

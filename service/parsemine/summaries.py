@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from parsemine.choices import Change, State
-from parsemine.errors import short
+from parsemine.errors import counted, short
 from parsemine.schemas.edits import Edit
 from parsemine.schemas.findings import Finding, Findings
 from parsemine.schemas.releases import ComparisonSummary, Gate
@@ -52,9 +52,8 @@ class Lead:
     @property
     def effect(self) -> str:
         """Words that follow the line's place."""
-        count, unit = self.finding.explains, self.finding.unit
         verb = _VERBS[self.change] if self.line.proven else f"probably {_VERBS[self.change]}"
-        return f"{verb} {count:,} {unit.removesuffix('s') if count == 1 else unit}"
+        return f"{verb} {counted(self.finding.explains, self.finding.unit)}"
 
     def grounds(self, quote: Callable[[str], str] = str) -> str:
         """How sure that is, and which commit brought the line. Users' text goes through `quote`."""
@@ -118,6 +117,6 @@ class Summary:
                 " earlier run's verdicts count."
             )
         if figures.added or figures.removed:
-            yield f"The corpus gained {figures.added:,} sentences and lost {figures.removed:,}."
+            yield f"The corpus gained {counted(figures.added, 'sentences')} and lost {figures.removed:,}."
         if gate and gate.ignored_sentences:
             yield f"Ignored forms and findings account for {gate.ignored_sentences:,}, which do not count."

@@ -42,7 +42,8 @@ def first_unknown(text):
     for place, word in enumerate(text.split()):
         if word not in WORDS:
             misbehave(word)
-            if not word.startswith("!"):
+            is_unlucky = word == "!flaky" and Path(calls).read_text().count(word) % 2
+            if is_unlucky or not word.startswith("!"):
                 return place, word
     return None
 

@@ -51,11 +51,8 @@ class History:
         middle, ends = len(line) // 2, {self._key(line[0]): False, self._key(line[-1]): True}
         for at in sorted(range(1, len(line) - 1), key=lambda at: abs(at - middle)):
             is_end = (key := self._key(line[at])) in ends
-            if (
-                outcomes := dict.fromkeys(cases, ends[key])
-                if is_end
-                else self._ask(line[at], cases)
-            ):
+            outcomes = dict.fromkeys(cases, ends[key]) if is_end else self._ask(line[at], cases)
+            if outcomes:
                 yield from self.steps([case for case in cases if outcomes[case]], line[: at + 1])
                 yield from self.steps([case for case in cases if not outcomes[case]], line[at:])
                 return

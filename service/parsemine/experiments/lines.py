@@ -19,9 +19,8 @@ from parsemine.project.hunks import LineEdit
 
 _NARROWING_TRIES = 8
 _MOST_CAUSES = 4  # of one case, each of which changes it alone
-_CHEAP_SHARE = (
-    0.02  # of the time for proofs; a trial that takes less may as well have all open cases
-)
+# A trial that takes less than this share of the time for proofs may as well have all open cases.
+_CHEAP_SHARE = 0.02
 
 
 @dataclass
@@ -29,9 +28,8 @@ class Cause:
     """The cases that have the same guilty hunks."""
 
     cases: list[Case] = field(default_factory=list)
-    also: list[Case] = field(
-        default_factory=list
-    )  # they belong to another, and this changes them too
+    # They belong to another cause, and this one changes them too.
+    also: list[Case] = field(default_factory=list)
     votes: Counter[LineEdit] = field(default_factory=Counter)  # how many cases need each line
 
     @property
@@ -60,11 +58,11 @@ class LineProver:
     ) -> None:
         self._difference, self._trials, self._on_settled = difference, trials, on_settled
         self._all = frozenset(_lines(difference.pieces))
+        self._needs = difference.needs_among(difference.pieces)
         self._open = dict.fromkeys(cases)
         self._suspects: dict[Case, Piece] = {}
-        self._guilty: list[
-            tuple[list[Piece], str]
-        ] = []  # with the key of the old side that has them
+        # Each set of guilty pieces so far, with the key of the old side that has just those.
+        self._guilty: list[tuple[list[Piece], str]] = []
         self.causes: defaultdict[frozenset[tuple[str, int]], Cause] = defaultdict(Cause)
         self.unproven: dict[Case, Unproven] = {}
 
@@ -107,18 +105,16 @@ class LineProver:
     def _prove(self, case: Case) -> None:
         ranked = self._ranked(case)
         guilty = self._smallest(case, ranked)
-        lines = self._narrowed(case, guilty)
-        rest = self._without(ranked, guilty)
-        spared = [edit for edit in _lines(guilty) if edit not in set(lines)]
+        lines, spared = self._narrowed(case, guilty)
+        rest = self._needs.without(ranked, guilty)
         if spared and (stays := self._shows(case, undone := [*_lines(rest), *spared])) is not None:
             if not stays:
                 self._settle(case, lines, undone)
                 return
             lines += spared  # other lines of the same hunks change it too
         if (stays := self._shows(case, _lines(rest))) is None:
-            self._shows(
-                case, ()
-            )  # the hunks cannot be undone alone, so the old side is checked instead
+            # The hunks cannot be undone alone, so the old side is checked instead.
+            self._shows(case, ())
             self._settle(case, lines, [])
         elif stays:
             self._prove_several(case, ranked, guilty)
@@ -132,43 +128,40 @@ class LineProver:
         ranked = self._difference.ranked(case, self._difference.pieces)
         return list(dict.fromkeys([*chain.from_iterable(known), *ranked]))
 
-    def _without(self, pieces: Sequence[Piece], undone: Collection[Piece]) -> list[Piece]:
-        gone = self._difference.with_needing(undone)
-        return [piece for piece in pieces if piece not in gone]
-
     def _smallest(self, case: Case, pieces: Sequence[Piece]) -> list[Piece]:
-        needs = self._difference.with_needed
+        needs = self._needs.with_needed
         guilty = minimize(pieces, lambda subset: self._shows(case, _lines(subset)), needs)
-        self._shows(
-            case, _lines(guilty)
-        )  # the search takes it on trust that all pieces together do
+        # The search takes it on trust that all the pieces together change the case.
+        self._shows(case, _lines(guilty))
         self._guilty.append((guilty, self._trials.key(self._difference.snapshot(_lines(guilty)))))
         return guilty
 
-    def _narrowed(self, case: Case, guilty: list[Piece]) -> list[LineEdit]:
-        parts = self._difference.ranked(
-            case, chain.from_iterable(map(self._difference.parts, guilty))
-        )
+    def _narrowed(self, case: Case, guilty: list[Piece]) -> tuple[list[LineEdit], list[LineEdit]]:
+        """The lines of these hunks that change the case, and those that can stay when they are undone."""
+        parts = list(chain.from_iterable(map(self._difference.parts, guilty)))
+        needs = self._difference.needs_among(parts)
+        needed = self._difference.ranked(case, parts)
         if len(parts) > len(guilty):
-            parts = minimize(
-                parts, lambda subset: self._shows(case, _lines(subset)), most_tries=_NARROWING_TRIES
+            needed.sort(key=lambda part: len(needs.with_needed([part])) > 1)
+            needed = minimize(
+                needed, lambda some: self._shows(case, _lines(some)), most_tries=_NARROWING_TRIES
             )
-        return _lines(parts)
+        return _lines(needed), _lines(needs.without(parts, needed))
 
     def _prove_several(self, case: Case, ranked: list[Piece], first: list[Piece]) -> None:
         """Other hunks change the case too. Each set counts only if the new side still has the change
         when all the other sets are undone."""
-        found, rest = [first], self._without(ranked, first)
+        found, rest = [first], self._needs.without(ranked, first)
         while len(found) < _MOST_CAUSES and self._shows(case, _lines(rest)):
             found.append(self._smallest(case, rest))
-            rest = self._without(rest, found[-1])
+            rest = self._needs.without(rest, found[-1])
 
         def counts(pieces: list[Piece]) -> bool:
             others = [piece for other in found if other is not pieces for piece in other]
-            return self._shows(case, _lines(self._without(ranked, others))) is not False
+            return self._shows(case, _lines(self._needs.without(ranked, others))) is not False
 
         main, *others = sorted(list(filter(counts, found)) or found[-1:], key=len)
-        narrowed = [self._narrowed(case, pieces) for pieces in (main, *others)]
+        narrowed = [self._narrowed(case, pieces)[0] for pieces in (main, *others)]
         self._add(case, narrowed[0])
         for lines in narrowed[1:]:
             cause = self.causes[_hunks(lines)]

@@ -2,8 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby, islice
 
@@ -26,6 +26,25 @@ _HEADER_LINES = 10
 _MOST_GENERATED_HUNKS = 500  # a generated file with more is one piece
 # The files in the order in which they are suspected.
 _GRAMMAR, _OTHER_CODE, _IDLE, _COMMENTS = range(4)
+
+
+@dataclass(frozen=True)
+class Needs:
+    """For each piece, those without which it probably does not build."""
+
+    of: dict[Piece, set[Piece]]
+
+    def with_needed(self, pieces: Collection[Piece]) -> frozenset[Piece]:
+        return _closure(pieces, self.of)
+
+    def without(self, pieces: Sequence[Piece], undone: Collection[Piece]) -> list[Piece]:
+        """The pieces that can stay when some are undone."""
+        needing = defaultdict(set)
+        for piece, needed in self.of.items():
+            for other in needed:
+                needing[other].add(piece)
+        gone = _closure(undone, needing)
+        return [piece for piece in pieces if piece not in gone]
 
 
 class Difference:
@@ -125,34 +144,21 @@ class Difference:
             parts += [lines] if is_one_sided and is_whole else [(edit,) for edit in lines]
         return parts
 
-    def with_needed(self, pieces: Collection[Piece]) -> frozenset[Piece]:
-        """These pieces, and those without which they probably do not build."""
-        return _closure(pieces, self._needs)
-
-    def with_needing(self, pieces: Collection[Piece]) -> frozenset[Piece]:
-        """These pieces, and those that probably do not build without them."""
-        needing = defaultdict(set)
-        for piece, needed in self._needs.items():
-            for other in needed:
-                needing[other].add(piece)
-        return _closure(pieces, needing)
-
-    @cached_property
-    def _needs(self) -> dict[Piece, set[Piece]]:
+    def needs_among(self, pieces: Sequence[Piece]) -> Needs:
         """A definition can go only with its uses, and a use can come only with its definition.
 
         The pieces that open and close a bracket need each other.
         """
         needs: defaultdict[Piece, set[Piece]] = defaultdict(set)
         for side in 0, 1:
-            definers = self._definers(side)
-            for piece in self.pieces if definers else ():
+            definers = self._definers(pieces, side)
+            for piece in pieces if definers else ():
                 code = (self.files[edit.path].code(edit)[side] for edit in piece)
                 names = set(notation.used_names(" ".join(code)))
                 for name in (names | {name.partition("_")[0] for name in names}) & definers.keys():
                     user, definer = piece, definers[name]
                     needs[user if side else definer].add(definer if side else user)
-        for _, in_file in groupby(self.pieces, lambda piece: piece[0].path):
+        for _, in_file in groupby(pieces, lambda piece: piece[0].path):
             opened, depth = list[Piece](), 0
             for piece in in_file:
                 if change := self._depth_change(piece):
@@ -161,16 +167,16 @@ class Difference:
                     for member in opened:
                         needs[member].update(opened)
                     opened = []
-        return dict(needs)
+        return Needs(dict(needs))
 
-    def _definers(self, side: int) -> dict[str, Piece]:
+    def _definers(self, pieces: Sequence[Piece], side: int) -> dict[str, Piece]:
         """The piece with the head of each name that only this side defines: 0 is the old, and 1 the new."""
         heads = (
             d.head for file in self.files.values() for d in file.outlines[1 - side].definitions
         )
         on_other_side = {name for head in heads for name in notation.defined_names(head)}
         definers: dict[str, Piece] = {}
-        for piece in self.pieces:
+        for piece in pieces:
             file = self.files[piece[0].path]
             for edit in piece:
                 line = (edit.old, edit.new)[side]

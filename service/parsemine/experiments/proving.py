@@ -45,18 +45,13 @@ class Prover:
         seconds: float,
         progress: Callable[[int, int], None],
     ) -> None:
-        self._workshop, self._start, self._cases, self._began = (
-            workshop,
-            start,
-            cases,
-            time.monotonic(),
-        )
-        self._settled = 0
+        self._workshop, self._start, self._cases = workshop, start, cases
+        self._began, self._settled = time.monotonic(), 0
         self._trials = Trials(
             workshop, cases.controls, seconds, lambda: progress(self._settled, self._trials.loads)
         )
         self._history = History(workshop.sources, self._trials, start)
-        self._causes: list[Cause] = []
+        self._causes: dict[tuple[Change, frozenset[object]], Cause] = {}
         self._unproven = dict.fromkeys(cases.changed, Unproven.OUT_OF_TIME)
         self._whole_change = cache(self._changed_lines)
 
@@ -75,14 +70,14 @@ class Prover:
                 case.position
             )
         unproven = [Unsettled(change=c, reason=r, positions=at) for (c, r), at in groups.items()]
-        causes = sorted(self._causes, key=lambda cause: -len(cause.positions))[:MOST_CAUSES]
+        causes = sorted(self._causes.values(), key=lambda cause: -len(cause.positions))[
+            :MOST_CAUSES
+        ]
         counts = {reason: 0 for _, reason in groups}
         for group in unproven:
             counts[group.reason] += len(group.positions)
-        proven, seconds = (
-            sum(len(cause.positions) for cause in causes),
-            time.monotonic() - self._began,
-        )
+        proven = sum(len(cause.positions) for cause in causes)
+        seconds = time.monotonic() - self._began
         effort = Effort(proven, counts, self._trials.loads, self._trials.calls, round(seconds, 2))
         return Proof(causes=causes, unproven=unproven), effort
 
@@ -116,14 +111,12 @@ class Prover:
         steady = [case for case in cases if case not in self._trials.flaky]
         commit = shown[0].commit
         subject = commit and git.ask("show", "-s", "--format=%s", commit, "--")[:_LONGEST_SUBJECT]
-        for change in Change:
-            positions, more = (
-                [c.position for c in some if c.change is change] for some in (steady, also)
-            )
-            if positions or more:
-                cause = Cause(change=change, lines=shown, positions=positions, also=more)
-                cause.commit_subject = subject or None
-                self._causes.append(cause)
+        hunks = frozenset((line.commit, line.path, line.hunk) for line in shown)
+        for change in {case.change for case in (*steady, *also)}:
+            new = Cause(change=change, lines=shown, positions=[], commit_subject=subject or None)
+            cause = self._causes.setdefault((change, hunks), new)
+            cause.positions += [case.position for case in steady if case.change is change]
+            cause.also += [case.position for case in also if case.change is change]
         for case in steady:
             del self._unproven[case]
 

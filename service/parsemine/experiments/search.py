@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 T = TypeVar("T", bound=Hashable)
 # True if a subset fails, False if it passes, and None if it cannot be tried, as when it does not build.
 Outcome = bool | None
+_TRIED_ALONE = 2
 _MOST_IN_PAIRS = 6
 
 
@@ -57,17 +58,18 @@ class _Search(Generic[T]):
         return self._needs(frozenset(items)) & self._all
 
     def run(self) -> frozenset[T]:
-        """The last item of the shortest failing prefix is needed. It is kept, and the search is repeated
-        on the items before it, until the kept ones fail alone. A good first item so costs one try."""
-        kept: list[T] = []
+        """Most often one of the first items fails alone. Otherwise the last item of the shortest failing
+        prefix is needed. It is kept, and the search goes on before it, until the kept items fail alone."""
+        alone = ([item] for item in self._items[:_TRIED_ALONE])
+        kept: list[T] = next((first for first in alone if self._fails(self._completed(first))), [])
         rest = self._items
         while not self._fails(self._completed(kept)):
             length = self._shortest_prefix(kept, rest)
             kept, rest = [*kept, rest[length - 1]], rest[: length - 1]
         found = self._completed(kept)
-        # Where some subset could not be tried, even a kept item may only have been needed to try it.
-        doubtful = found if None in self.seen.values() else found - set(kept)
-        return self._pruned(found, doubtful)
+        # A kept item may fail only through what it needs, or may only have been needed to try a subset.
+        is_doubtful = found != set(kept) or None in self.seen.values()
+        return self._pruned(found) if is_doubtful else found
 
     def _shortest_prefix(self, kept: list[T], rest: list[T]) -> int:
         """It doubles the length until a prefix fails, and then halves the gap."""
@@ -80,16 +82,17 @@ class _Search(Generic[T]):
             length = min(2 * short or 1, (short + long) // 2 if long < len(rest) else long - 1)
         return long
 
-    def _pruned(self, found: frozenset[T], doubtful: frozenset[T]) -> frozenset[T]:
-        while smaller := next(filter(self._fails, self._smaller(found, doubtful)), None):
+    def _pruned(self, found: frozenset[T]) -> frozenset[T]:
+        while smaller := next(filter(self._fails, self._smaller(found)), None):
             found = smaller
         return found
 
-    def _smaller(self, found: frozenset[T], doubtful: frozenset[T]) -> Iterator[frozenset[T]]:
-        """Without each doubtful item. Items that cannot go one by one may still go together."""
-        candidates = [item for item in reversed(self._items) if item in found & doubtful]
-        yield from (found - {item} for item in candidates)
-        tangled = [item for item in candidates if self._fails(found - {item}) is None]
+    def _smaller(self, found: frozenset[T]) -> Iterator[frozenset[T]]:
+        """Without each item, first those that no other needs. Items that cannot go alone may go together."""
+        items = [item for item in reversed(self._items) if item in found]
+        items.sort(key=lambda item: item in self._needs(found - {item}))
+        yield from (found - {item} for item in items)
+        tangled = [item for item in items if self._fails(found - {item}) is None]
         yield found - set(tangled) if tangled else frozenset()
         if len(tangled) <= _MOST_IN_PAIRS:
             yield from (found - set(pair) for pair in combinations(tangled, 2))

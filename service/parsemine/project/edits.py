@@ -24,9 +24,8 @@ from parsemine.schemas.edits import (
 R = TypeVar("R", bound=Request)
 _LONGEST_HEAD, _MOST_USES = 20_000, 5000  # as the service takes them
 _MOST_NAMED_PATHS = 500  # on git's command line
-_MOST_OUTLINED_BYTES = (
-    3_000_000  # of the unchanged files in which related definitions are looked for
-)
+# Related definitions are looked for in so many bytes of unchanged files.
+_MOST_OUTLINED_BYTES = 3_000_000
 
 
 class NoHistory(Exception):

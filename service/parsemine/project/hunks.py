@@ -121,9 +121,8 @@ class ChangedFile:
     def code(self, edit: LineEdit) -> tuple[str, str]:
         """Before and after, without comments."""
         old, new = self.outlines
-        return "" if edit.old is None else old.code[edit.old], "" if edit.new is None else new.code[
-            edit.new
-        ]
+        before = "" if edit.old is None else old.code[edit.old]
+        return before, "" if edit.new is None else new.code[edit.new]
 
     def changes_code(self, edit: LineEdit) -> bool:
         before, after = self.code(edit)

@@ -34,10 +34,8 @@ def store(session: Session, run: RunRow, edits: Edits) -> bool:
     require_detail(run)
     total = b""
     for field, (name, most) in _LIMITS.items():
-        if (
-            len(part := edits.model_dump_json(include={field}, exclude_defaults=True).encode())
-            > most
-        ):
+        part = edits.model_dump_json(include={field}, exclude_defaults=True).encode()
+        if len(part) > most:
             raise TooLarge(f"{name} take more than {most:,} bytes")
         total += part
     limits.require_room(run.parser.team, limits.room(session, run.parser.team) - len(total))

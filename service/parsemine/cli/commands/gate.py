@@ -12,7 +12,7 @@ from parsemine.cli.commands import findings
 from parsemine.cli.connection import connect
 from parsemine.cli.exits import Exit
 from parsemine.cli.options import Given
-from parsemine.errors import quoted
+from parsemine.errors import counted, quoted
 
 if TYPE_CHECKING:
     from parsemine.client import Client
@@ -188,7 +188,10 @@ def _say_more(client: "Client", comparison: UUID, stopping: list[Change]) -> Non
     for change in dict.fromkeys(stopping):
         if (found := findings.if_possible(client, comparison, change)) is None:
             continue
-        causes = [f"{own.label[:200]} ({own.explains:,} {own.unit})" for own in found.items[:10]]
+        causes = [
+            f"{finding.label[:200]} ({counted(finding.explains, finding.unit)})"
+            for finding in found.items[:10]
+        ]
         if causes:
             display.note(f"{_CAUSES[change]}: {'; '.join(causes)}")
         if found.unexplained and found.unit is FindingUnit.SENTENCES:

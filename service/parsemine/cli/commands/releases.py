@@ -8,7 +8,7 @@ from parsemine.choices import Change
 from parsemine.cli import display, options, run_names
 from parsemine.cli.commands import findings, gate
 from parsemine.cli.connection import connect
-from parsemine.errors import NotFound, quoted
+from parsemine.errors import NotFound, counted, quoted
 
 if TYPE_CHECKING:
     from parsemine.client import Client
@@ -72,10 +72,8 @@ def show(client: "Client", found: dict[str, Any], top: int, *, brief: bool = Fal
     from parsemine.schemas.releases import ComparisonSummary
     from parsemine.summaries import Summary, leads
 
-    comparison, figures = (
-        found["comparison"]["id"],
-        ComparisonSummary.model_validate(found["comparison"]),
-    )
+    comparison = found["comparison"]["id"]
+    figures = ComparisonSummary.model_validate(found["comparison"])
     summary = Summary.of(
         figures, None, lambda change: findings.if_possible(client, comparison, change)
     )
@@ -88,7 +86,8 @@ def show(client: "Client", found: dict[str, Any], top: int, *, brief: bool = Fal
     )
     display.line(
         "coverage {} → {}; ".format(*coverages)
-        + f"{figures.newly_failing:,} sentences newly fail and {figures.newly_parsing:,} newly"
+        + f"{counted(figures.newly_failing, 'sentences')} newly fail{'s' * (figures.newly_failing == 1)}"
+        f" and {figures.newly_parsing:,} newly"
         f" parse, of {figures.shared:,} shared ({figures.added:,} added,"
         f" {figures.removed:,} removed, {figures.newly_skipped:,} now skipped)"
     )

@@ -8,6 +8,7 @@ from parsemine.cli import display, local_parser, options, sections
 from parsemine.cli.commands import gate, mine
 from parsemine.cli.connection import connect
 from parsemine.cli.options import Given
+from parsemine.errors import counted
 
 if TYPE_CHECKING:
     from parsemine.experiments.proving import Effort
@@ -118,7 +119,7 @@ def test(
 def _say_effort(effort: "Effort") -> None:
     total = effort.proven + sum(effort.unproven.values())
     display.note(
-        f"proven: {effort.proven:,} of {total:,} sentences, in {effort.seconds:.1f} s"
+        f"proven: {effort.proven:,} of {counted(total, 'sentences')}, in {effort.seconds:.1f} s"
         f" (loads of the grammar: {effort.loads:,})"
     )
     advice = {

@@ -112,7 +112,7 @@ def _proven(
             pattern.model_copy(update={"sentences": min(pattern.sentences, earlier[0][1])})
             for pattern in main.content.patterns
         ]
-        details.append(f"Most of its sentences have {main.content.label}.")
+        details.append(f"Most of its sentences have this in common: {main.content.label}.")
         if 2 * earlier[0][1] > len(main.members):
             proven.covered += main.covered
             proven.key = main.key if main.key in evidence.annotated_keys else key
