@@ -106,7 +106,9 @@ class Summary:
         if figures.coverage_notice:
             yield figures.coverage_notice
         yield from figures.on_wrong_parses(quote)
-        if figures.newly_excluded or figures.newly_skipped:
+        if figures.in_files and figures.newly_skipped and not figures.newly_excluded:
+            yield f"Errors now hide {counted(figures.newly_skipped, 'more sentences')}, which count as skipped."
+        elif figures.newly_excluded or figures.newly_skipped:
             yield (
                 f"Coverage leaves out {figures.newly_excluded:,} new timeouts and errors, and"
                 f" {figures.newly_skipped:,} sentences that are now skipped."

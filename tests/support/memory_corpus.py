@@ -115,7 +115,8 @@ def load(records, before=None):
             errors[case] = builds[role][row].get("error_at", -1) + 1
     lengths = np.array([len(records[row]["tokens"]) for row in rows], np.int16)
     columns = ids, roles, sentences[rows], parse_ids, lengths, messages, quoted, errors
-    return corpus, Cases(*columns, list(texts), is_comparison=bool(before))
+    in_baseline = np.array([corpus.add_sentence(record) for record in before or ()], np.int32)
+    return corpus, Cases(*columns, list(texts), bool(before), in_baseline[rows] if before else None)
 
 
 def _masked(record, tokens):

@@ -1,6 +1,6 @@
 """A corpus that has been read and checked. It waits on disk, so memory does not grow with it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import msgspec
@@ -11,10 +11,21 @@ from parsemine.formats.record import Record
 _HELD_BYTES = 1 << 18
 
 
+class Piece(msgspec.Struct, array_like=True, frozen=True, gc=False):
+    """A statement or so of a file, which gets a verdict of its own."""
+
+    name: str  # what tells it from the file's other pieces
+    start: int  # characters
+    end: int
+    line: int  # from 0
+    column: int  # from 1
+
+
 class Sentence(Record):
     """An input of a corpus."""
 
     is_file: bool = False  # its id is then its path
+    pieces: list[Piece] = []  # a file that has any has no tokens
 
 
 class Inputs:
@@ -22,7 +33,7 @@ class Inputs:
         self._path, self._held, self._digest = folder / "inputs", bytearray(), xxh3_64()
         self._count, self._encoder = 0, msgspec.json.Encoder()
 
-    def add(self, record: Record, *, is_file: bool = False) -> None:
+    def add(self, record: Record, *, is_file: bool = False, pieces: Sequence[Piece] = ()) -> None:
         """What an earlier parser said of the sentence is dropped."""
         parse = record.parse if record.parse and record.parse.arcs else None
         sentence = Sentence(
@@ -30,7 +41,9 @@ class Inputs:
             words=record.words,
             parse=parse,
             undecided=record.is_ungrammatical,
+            location=record.location,
             is_file=is_file,
+            pieces=list(pieces),
         )
         self._encoder.encode_into(sentence, self._held, -1)
         self._held += b"\n"

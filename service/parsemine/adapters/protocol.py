@@ -1,5 +1,6 @@
 """What a kind of parser provides. A package adds a kind through the entry point `parsemine.kinds`."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,6 +29,7 @@ class Input(Struct, omit_defaults=True, gc=False):
     text: str
     tokens: list[str]  # as the corpus splits the text
     file_name: str | None = None  # only if the input is a whole file
+    test_name: str | None = None  # only for `Parser.test_case`
     probe: dict[str, Any] | None = None  # only in a lexicon repair
 
 
@@ -39,6 +41,8 @@ class Setup:
     seconds: float  # the time limit for one input, which the pool enforces
     options: dict[str, Any]  # a value for each of the kind's options
     scratch: Path  # an empty folder, which is deleted afterwards
+    # A folder for what is built from this grammar. All its processes share it, until the command ends.
+    shared: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -49,15 +53,22 @@ class Option:
     choices: Sequence[str] = ()
 
 
+def plain_test_case(given: Input) -> tuple[str, str]:
+    """A file of examples, or a line of a corpus."""
+    suffix = re.search(r"\.\w{1,20}$", given.file_name or "")
+    return given.text.rstrip("\n") + "\n", suffix[0] if suffix else ".txt"
+
+
 class Parser:
     """A loaded parser. Each process of the pool makes one, and gives it one input at a time."""
 
     options: ClassVar[Mapping[str, Option]] = {}
     # The distributions that it needs. Their versions are part of the key of kept results.
     packages: ClassVar[Sequence[str]] = ()
+    seconds: ClassVar[float] = 5  # the default time limit
     # The defaults for a corpus.
     unit: ClassVar[str] = "line"
-    takes_files: ClassVar[bool] = False  # whether `init` should try whole files as inputs
+    takes_files: ClassVar[bool] = False  # whether it parses whole files of code
     tokenizer: ClassVar[str] = "words"
     needs_gold: ClassVar[bool] = False
     # For a parser that stops by itself at the time limit: how much longer the pool waits for that.
@@ -70,6 +81,20 @@ class Parser:
         """Any exception makes this one input an `error`."""
         raise NotImplementedError
 
+    def test_case(self, given: Input, name: str) -> tuple[str, str]:
+        """An input that it parses, as a test in its tool's own format; and the suffix of a file for that."""
+        return plain_test_case(given)
+
+    @classmethod
+    def reads(cls, path: str, grammar: Sequence[str]) -> bool:
+        """Whether its results may depend on a file outside `grammar`. With a `build`, all files count."""
+        return True
+
+    @classmethod
+    def inputs_in(cls, text: str, path: str) -> list[tuple[str, int, str]] | None:
+        """If a file of the corpus holds several inputs: the name, the first line and the text of each."""
+        return None
+
     @classmethod
     def version(cls) -> str:
         """The version of any tool outside `packages` that its results depend on."""
@@ -81,4 +106,9 @@ class Parser:
 
         The paths count from the current folder, which is the top of the repository.
         """
+        return iter(())
+
+    @classmethod
+    def corpora(cls, files: Sequence[Path], grammar: Path) -> Iterator[dict[str, Any]]:
+        """For `parsemine init`: settings of a corpus, from where such repositories keep their examples."""
         return iter(())

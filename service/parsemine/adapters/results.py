@@ -4,6 +4,8 @@ from pathlib import Path
 
 import msgspec
 
+from parsemine.adapters import files
+from parsemine.adapters.inputs import Sentence
 from parsemine.choices import Verdict
 from parsemine.errors import InputError, TooLarge
 from parsemine.formats.decoding.sources import Source
@@ -34,10 +36,25 @@ class AnswerReader:
     def warnings(self) -> list[Notice]:
         return self._text.warnings
 
+    def answer(self, sentence: Sentence, line: bytes) -> files.Answer:
+        return files.read(sentence, line, self._text)
+
+    def records(self, sentence: Sentence, line: bytes) -> list[Record]:
+        """One, or one for each piece. Raises ValueError, with the cause, for a line that is no answer."""
+        if not sentence.pieces:
+            return [self.record(sentence, line)]
+        records = list(files.records(sentence, self.answer(sentence, line)))
+        try:
+            for record in records:
+                record.message = record.message and record.message[:_MESSAGE_CHARACTERS]
+                self._clean(record, Record(1, record.verdict, record.tokens))
+        except (InputError, TooLarge) as error:
+            raise ValueError(error.detail.partition(": ")[2]) from None
+        return records
+
     def record(self, sentence: Record, line: bytes) -> Record:
-        """Raises ValueError, with the cause, for a line that is no answer."""
         record = jsonl.answer(line, sentence, self._text)
-        record.source = sentence.source
+        record.source, record.location = sentence.source, record.location or sentence.location
         record.message = record.message and record.message[:_MESSAGE_CHARACTERS]
         try:
             if sentence.parse and sentence.parse.arcs:

@@ -1,26 +1,28 @@
 """Parses sentences with a pool: the one way in which corpora and experiments reach a parser."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
 from xxhash import xxh3_128_digest
 
+from parsemine.adapters import files
 from parsemine.adapters.cache import Cache, Kept
 from parsemine.adapters.inputs import Sentence
 from parsemine.adapters.pool import host
 from parsemine.adapters.pool.guard import Guard
 from parsemine.adapters.pool.pool import Failure, Limits, Pool, Task
 from parsemine.adapters.pool.process import Program
-from parsemine.adapters.protocol import Input, Parser, Setup
+from parsemine.adapters.protocol import Input, Parser, Setup, plain_test_case
 from parsemine.adapters.results import AnswerReader
 from parsemine.choices import Verdict
 from parsemine.formats.record import Record
 
-_LOOKED_UP_AT_ONCE = 250
+A = TypeVar("A")
+_LOOKED_UP_AT_ONCE, _FILES_AT_ONCE = 250, 10
 _encode = msgspec.json.encode
 
 
@@ -31,10 +33,11 @@ def hosted(
     limits: Limits,
     options: dict[str, Any],
     checkout: Path | None = None,
+    shared: Path | None = None,
 ) -> Program:
     """The program that loads a parser of this kind."""
     defaults = {name: option.default for name, option in kind.options.items()}
-    setup = Setup(list(grammar), limits.seconds, defaults | options, guard.folder())
+    setup = Setup(list(grammar), limits.seconds, defaults | options, guard.folder(), shared)
     return Program(host.words(), checkout, host.setup_line(kind, setup))
 
 
@@ -58,35 +61,66 @@ class Runner:
 
     def results(
         self, sentences: Iterable[Sentence], *, alone: bool = False, attempt: int = 0
-    ) -> Iterator[Record]:
-        """In the order of the sentences. `alone`: in one process, and with kept timeouts tried again.
+    ) -> Iterator[list[Record]]:
+        """For each sentence in turn, its record, or those of its pieces.
 
-        Each `attempt` has answers of its own, so a later one shows whether the parser is steady.
+        `alone`: in one process, and with kept timeouts tried again. Each `attempt` has answers of its own, so
+        a later one shows whether the parser is steady.
         """
+        return self._read(sentences, self.reader.records, alone, attempt)
+
+    def answer(self, sentence: Sentence) -> files.Answer:
+        """For the whole of its text."""
+        (answer,) = self._read([sentence], self.reader.answer, False, 0)
+        return answer
+
+    def test_case(self, sentence: Sentence, name: str) -> tuple[str, str]:
+        """As `Parser.test_case`."""
+        given = self._input(sentence)
+        given.test_name = name
+        if not self._is_command:
+            task = Task[None, Any](None, _encode(given) + b"\n")
+            for done in self.pool.run([task], lambda _, line: msgspec.json.decode(line)):
+                if isinstance(done.outcome, dict) and "test_case" in done.outcome:
+                    return tuple(done.outcome["test_case"])
+        return plain_test_case(given)
+
+    def _read(
+        self,
+        sentences: Iterable[Sentence],
+        reading: Callable[[Sentence, bytes], A],
+        alone: bool,
+        attempt: int,
+    ) -> Iterator[A]:
         under_way: dict[bytes, _Answer] = {}
         if alone:
             self.pool.rest()
 
-        def read(subject: tuple[Sentence, _Answer], line: bytes) -> Record:
-            record = self.reader.record(subject[0], line)
+        def read(subject: tuple[Sentence, _Answer], line: bytes) -> A:
+            result = reading(subject[0], line)
             subject[1].line = line
-            return record
+            return result
 
-        for task in self.pool.run(
-            self._tasks(sentences, under_way, alone, attempt), read, int(alone)
-        ):
+        tasks = self._tasks(sentences, under_way, alone, attempt)
+        for task in self.pool.run(tasks, read, int(alone)):
             (sentence, answer), outcome = task.subject, task.outcome
             if isinstance(outcome, Failure):
                 answer.line = _encode({"status": outcome.verdict, "message": outcome.message})
             elif outcome is None and answer.line and self._is_command:
                 answer.line = _without_id(answer.line)  # it is the id of the copy that was parsed
             assert answer.line is not None
-            if not isinstance(outcome, Record):
-                outcome = self.reader.record(sentence, answer.line)
+            result = (
+                reading(sentence, answer.line)
+                if outcome is None or isinstance(outcome, Failure)
+                else outcome
+            )
             if task.request is not None:
-                self._keep(answer, is_final=alone or outcome.verdict is not Verdict.TIMEOUT)
+                first = result[0] if isinstance(result, list) else result
+                self._keep(
+                    answer, is_final=alone or getattr(first, "verdict", None) is not Verdict.TIMEOUT
+                )
                 del under_way[answer.key]
-            yield outcome
+            yield result
 
     def _keep(self, answer: _Answer, *, is_final: bool) -> None:
         assert answer.line is not None and self.pool.start_seconds is not None
@@ -102,16 +136,17 @@ class Runner:
         under_way: dict[bytes, _Answer],
         alone: bool,
         attempt: int,
-    ) -> Iterator[Task[tuple[Sentence, _Answer], Record]]:
+    ) -> Iterator[Task[tuple[Sentence, _Answer], Any]]:
         left = iter(sentences)
-        while batch := list(islice(left, _LOOKED_UP_AT_ONCE)):
-            inputs = list(map(self._input, batch))
+        for first in left:
+            batch = [first, *islice(left, _FILES_AT_ONCE if first.is_file else _LOOKED_UP_AT_ONCE)]
+            inputs = [_encode(self._input(sentence)) for sentence in batch]
             keys = [xxh3_128_digest(given, attempt) for given in inputs]
             found = self._cache.find(keys) if self._cache else {}
-            tasks: list[Task[tuple[Sentence, _Answer], Record]] = []
+            tasks: list[Task[tuple[Sentence, _Answer], Any]] = []
             for sentence, given, key in zip(batch, inputs, keys, strict=True):
                 request = None
-                if not sentence.tokens:
+                if not (sentence.tokens or sentence.pieces):
                     answer = _Answer(key, b'{"status": "skipped"}')
                 elif (kept := found.get(key)) and (kept.is_final or not alone):
                     answer = _Answer(key, kept.line)
@@ -125,11 +160,11 @@ class Runner:
                 tasks.append(Task((sentence, answer), request))
             yield from tasks
 
-    def _input(self, sentence: Sentence) -> bytes:
+    def _input(self, sentence: Sentence) -> Input:
         """All of a sentence that its answer may depend on."""
         name = PurePosixPath(sentence.id or "").name if sentence.is_file else None
         tokens = [] if self._is_command else sentence.tokens or []
-        return _encode(Input(sentence.plain_text, tokens, name))
+        return Input(sentence.plain_text, tokens, name)
 
 
 def _without_id(line: bytes) -> bytes:

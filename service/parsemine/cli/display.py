@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
     from parsemine.client import Client
     from parsemine.schemas.edits import Edit
-    from parsemine.schemas.findings import Finding
+    from parsemine.schemas.findings import Content, Finding, MarkedSentence
     from parsemine.schemas.formats import Counts, Notice
     from parsemine.schemas.jobs import Job
     from parsemine.schemas.releases import ChangedForm
@@ -53,13 +53,39 @@ def edits(changed: Iterable["Edit"]) -> None:
                 line(f"  {mark} {text.expandtabs(1).strip()}")
 
 
+def smallest(finding: "Content") -> list[str]:
+    lines = finding.smallest.text.expandtabs(4).split("\n") if finding.smallest else []
+    if len(lines) > 1:
+        return ["the smallest input that it breaks:", *(f"  {text}" for text in lines)]
+    return [f"the smallest input that it breaks: {text}" for text in lines]
+
+
+def example(sentence: "MarkedSentence", around: int = 2) -> list[str]:
+    """A line for a sentence. Code gets its place, and a few numbered lines."""
+    if not sentence.is_code:
+        return [f"{sentence.name}: {sentence.bracketed()[:_WIDEST_CELL]}"]
+    excerpt = sentence.excerpt(sentence.start, sentence.end, around)
+    said = f": {sentence.message.splitlines()[0][:_WIDEST_CELL]}" if sentence.message else ""
+    return [f"{excerpt.place}{said}", *(f"  {text}" for text in excerpt.lines())]
+
+
+def code(sentences: Iterable["MarkedSentence"]) -> None:
+    for sentence in sentences:
+        place, *rows = example(sentence)
+        for text in f"{place} ({sentence.shown_verdict})", *rows, "":
+            line(text)
+
+
 def lead(found: "Lead", write: Callable[[str], None] = line) -> None:
     write(f"{found.line.place} {found.effect}: {found.finding.label}")
     write(f"  {found.grounds(quoted)}")
     for text in found.diff():
         write(f"  {text}")
+    for text in smallest(found.finding):
+        write(f"  {text}")
     for sentence in found.finding.examples:
-        write(f"    {sentence.id or sentence.position}: {sentence.bracketed()[:_WIDEST_CELL]}")
+        for text in example(sentence, around=1):
+            write(f"    {text}")
     if (more := found.finding.explains - len(found.finding.examples)) > 0:
         write(f"    and {more:,} more")
     if found.finding.detail:
@@ -126,11 +152,11 @@ def points(change: float | None) -> str:
 
 
 def counts(of: "Counts") -> str:
-    accuracy = getattr(of, "accuracy", None)  # a run and a report have the field
+    more = (getattr(of, name, None) for name in ("accuracy", "in_files"))  # as a run has them
     return (
         f"{of.sentences:,} sentence{'s' * (of.sentences != 1)}: {of.parsed:,} parsed, {of.failed:,} failed,"
         f" {of.excluded:,} excluded; coverage {percent(of.coverage, 2)}"
-        + (f"; {accuracy}" if accuracy else "")
+        + "".join(f"; {figure}" for figure in more if figure)
     )
 
 

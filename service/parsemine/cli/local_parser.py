@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from parsemine.project.builds import Workshop
     from parsemine.project.config import Project
     from parsemine.project.corpus import Corpus
-    from parsemine.schemas.formats import Counts
 
 WORKING_TREE = "the working tree"
 _SHOWN_EVERY_SECONDS, _SILENT_SECONDS = 0.1, 10
@@ -62,7 +61,7 @@ def opened(
 
 def results(
     runner: "Runner", sentences: Sentences, meter: display.Meter, stage: str, *, alone: bool = False
-) -> Iterator["Record"]:
+) -> Iterator[list["Record"]]:
     done, began = 0, time.monotonic()
     shown, has_hinted = began, False
 
@@ -76,10 +75,10 @@ def results(
 
     runner.pool.while_waiting = show
 
-    def counted() -> Iterator["Record"]:
+    def counted() -> Iterator[list["Record"]]:
         nonlocal done
-        for done, record in enumerate(runner.results(sentences, alone=alone), 1):  # noqa: B007
-            yield record
+        for done, records in enumerate(runner.results(sentences, alone=alone), 1):  # noqa: B007
+            yield records
             if time.monotonic() > shown + _SHOWN_EVERY_SECONDS:
                 show()
 
@@ -88,13 +87,18 @@ def results(
 
 class Tally:
     def __init__(self, records: Collection["Record"] = ()) -> None:
-        self._verdicts = Counter[str](record.verdict for record in records)
+        self._verdicts, self._files = Counter[str](), dict[str, bool]()
+        for record in records:
+            self.add(record)
 
     def add(self, record: "Record") -> None:
         self._verdicts[record.verdict] += 1
+        if record.location and record.verdict != "skipped":
+            path = record.location.rsplit(":", 2)[0]
+            self._files[path] = self._files.get(path, True) and record.verdict == "parsed"
 
-    @property
-    def counts(self) -> "Counts":
-        from parsemine.schemas.formats import Counts
+    def __str__(self) -> str:
+        from parsemine.schemas.formats import Counts, FileCounts
 
-        return Counts(**self._verdicts)
+        files = FileCounts(files=len(self._files), parsed=sum(self._files.values()))
+        return display.counts(Counts(**self._verdicts)) + f"; {files}" * bool(self._files)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from hashlib import file_digest, sha256
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from parsemine.project.builds import Workshop
 from parsemine.project.corpus import Corpus
 from parsemine.project.revisions import Position, Revision
 from parsemine.project.snapshots import Snapshot
+from parsemine.schemas.edits import Smallest
 from parsemine.schemas.formats import ReadOptions
 from parsemine.schemas.runs import UNCOMMITTED, Build, Run
 
@@ -153,7 +155,7 @@ class Sides:
                 first.message,
             )
 
-    def prove(self, changes: Collection[Change], seconds: float) -> Effort | None:
+    def prove(self, changes: Collection[Change], seconds: float, *, shrink: bool) -> Effort | None:
         """Asks the parser for the lines behind these changes. None if there is nothing to prove."""
         if not (self.old and self._edits and changes) or self._workshop.project.has_gold:
             return None
@@ -166,8 +168,16 @@ class Sides:
             self._meter.show("proving", settled, total, more)
 
         prover = Prover(self._workshop, self._edits.since, found, seconds, progress)
-        self._edits.proof, effort = prover.run()
+        prover.on_shrinking = lambda done, count: self._meter.show(
+            "shrinking", done, count, f"{done} of {count}"
+        )
+        self._edits.proof, effort = prover.run(shrink=shrink)
         return effort
+
+    @property
+    def smallest_inputs(self) -> list[Smallest]:
+        causes = self._edits.proof.causes if self._edits and self._edits.proof else []
+        return [cause.smallest for cause in causes if cause.smallest]
 
     def upload(self) -> Run:
         """The working tree's run."""
@@ -183,9 +193,11 @@ class Sides:
         return {path: entry for path, entry in side.files.items() if is_grammar(path)}
 
     def _parse(self, side: _Side, runner: Runner) -> set[int]:
-        """Returns the positions of its timeouts."""
+        """Returns the positions of its timeouts. That of a file is the position of its first piece."""
         stage, timeouts = f"parsing with {side.name}", set()
-        records = local_parser.results(runner, self._corpus.inputs, self._meter, stage)
+        records = chain.from_iterable(
+            local_parser.results(runner, self._corpus.inputs, self._meter, stage)
+        )
         with side.results.open("wb") as file:
             for position, record in enumerate(records):
                 file.write(jsonl.write(record))
@@ -196,9 +208,16 @@ class Sides:
 
     def _try_alone(self, positions: set[int], runner: Runner) -> None:
         """An input may have run out of time only because the other processes kept the machine busy."""
-        sentences = [item for at, item in enumerate(self._corpus.inputs) if at in positions]
+        sentences, at = [], 0
+        for sentence in self._corpus.inputs:
+            if at in positions:
+                sentences.append(sentence)
+                positions = positions | set(range(at, at + len(sentence.pieces)))
+            at += len(sentence.pieces) or 1
         stage = "trying the new timeouts again, one at a time"
-        retried = local_parser.results(runner, sentences, self._meter, stage, alone=True)
+        retried = chain.from_iterable(
+            local_parser.results(runner, sentences, self._meter, stage, alone=True)
+        )
         first, self.new.results = self.new.results, self._results_file()
         with ExitStack() as stack:
             file = stack.enter_context(self.new.results.open("wb"))

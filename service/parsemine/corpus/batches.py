@@ -62,6 +62,7 @@ class Batch:
     keys: list[str | None]
     sources: list[str | None]
     messages: list[str | None]
+    locations: list[str | None]
 
     def tally(self) -> Counter[tuple[str | None, int, int]]:
         """Its sentences by source, length and outcome."""
@@ -159,6 +160,7 @@ def _of_columns(columns: Columns, numbers: _Numbers, forgets: bool) -> Batch:
         keys=columns.ids,
         sources=columns.sources,
         messages=columns.messages,
+        locations=columns.locations,
     )
 
 
@@ -179,6 +181,7 @@ def _of_records(records: Sequence[Record], numbers: _Numbers, forgets: bool) -> 
         keys=[record.id for record in records],
         sources=[record.source for record in records],
         messages=[record.message for record in records],
+        locations=[record.location for record in records],
     )
 
 

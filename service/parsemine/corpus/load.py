@@ -64,6 +64,7 @@ def _record(row: Row, spelling: dict[int, str]) -> Record:
         overgenerated,
     )
     record.text_error, record.message = row["text_error"], row["message"]
+    record.location = row["location"]
     record.undecided = row["outcome"] == UNDECIDED
     record.error_at = row["error_place"] - 1 if row["error_place"] else None
     if row.get("rules") is not None:

@@ -9,7 +9,7 @@ from itertools import count
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from parsemine.corpus import earlier, known_lines, reader
+from parsemine.corpus import earlier, known_lines, outcomes, reader
 from parsemine.corpus.batches import Batch
 from parsemine.corpus.coverage import Tally
 from parsemine.corpus.extents import Extent
@@ -27,7 +27,7 @@ _MAX_WARNINGS = 100
 _BLOCK_COLUMNS = {
     **{"run_id": "uuid", "part": "text", "number": "int4"},
     **dict.fromkeys(("sentence_ids", "outcomes", "keys", "sources", "messages"), "bytea"),
-    **dict.fromkeys(("parse_ids", "error_places"), "bytea"),
+    **dict.fromkeys(("locations", "parse_ids", "error_places"), "bytea"),
 }
 
 
@@ -101,12 +101,17 @@ def store(
 def _blocks(batch: Batch) -> Iterator[list[bytes | None]]:
     for start in range(0, len(batch.facts), BLOCK_SIZE):
         block = slice(start, start + BLOCK_SIZE)
-        facts, outcomes = batch.facts[block], batch.outcomes[block]
-        texts = batch.keys[block], batch.sources[block], batch.messages[block]
+        facts, codes = batch.facts[block], batch.outcomes[block]
+        texts = (
+            batch.keys[block],
+            batch.sources[block],
+            batch.messages[block],
+            batch.locations[block],
+        )
         named = [bulk.text_array(column) if any(column) else None for column in texts]
         numbers = facts["parse_id"], facts["error_place"]
         told = [bulk.int_array(column) if column.any() else None for column in numbers]
-        yield [bulk.int_array(facts["sentence_id"]), bulk.int_array(outcomes), *named, *told]
+        yield [bulk.int_array(facts["sentence_id"]), bulk.int_array(codes), *named, *told]
 
 
 def sum_up(session: Session, run: RunRow) -> int:
@@ -115,7 +120,9 @@ def sum_up(session: Session, run: RunRow) -> int:
     counts = Counts.total([*stored]).model_dump(include=set(Counts.model_fields))
     if scored := [part.accuracy for part in stored if part.accuracy]:
         counts["accuracy"] = Accuracy.total(scored).model_dump()
-    run.counts = counts
+    values = {"run": run.id, "parsed": outcomes.PARSED, "judged": list(outcomes.JUDGED)}
+    (in_files,) = query(session, "corpus/file_counts", values)
+    run.counts = counts | ({"in_files": dict(in_files)} if in_files["files"] else {})
     run.warnings = [notice.model_dump() for part in stored for notice in part.warnings][
         :_MAX_WARNINGS
     ]

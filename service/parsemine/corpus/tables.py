@@ -65,7 +65,7 @@ class RunRow(Table):
     expected_parts: Mapped[int | None]
     idempotency_key: Mapped[str | None]
     request_digest: Mapped[bytes]
-    counts: Mapped[dict[str, Any]]  # as schemas.formats.Counts, and perhaps an `accuracy`
+    counts: Mapped[dict[str, Any]]  # as schemas.formats.Counts; perhaps with `accuracy`, `in_files`
     warnings: Mapped[list[Any]]
     created_at: Mapped[datetime] = mapped_column(server_default=func.clock_timestamp())
     sealed_at: Mapped[datetime | None]
@@ -122,6 +122,7 @@ class VerdictBlockRow(Table):
     outcomes: Mapped[list[int]] = mapped_column(ARRAY(Integer))
     keys: Mapped[list[str | None] | None] = mapped_column(ARRAY(Text))
     sources: Mapped[list[str | None] | None] = mapped_column(ARRAY(Text))
+    locations: Mapped[list[str | None] | None] = mapped_column(ARRAY(Text))  # path:line:column
     parse_ids: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))  # 0: none given
     messages: Mapped[list[str | None] | None] = mapped_column(ARRAY(Text))
     error_places: Mapped[list[int] | None] = mapped_column(ARRAY(Integer))  # from 1; 0: none given

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import msgspec
 
-from parsemine.adapters.inputs import Sentence
+from parsemine.adapters.inputs import Piece, Sentence
 from parsemine.choices import Change, Verdict
 from parsemine.formats.record import Record, Rule
 from parsemine.grammars.usage import SAMPLE, Parsed, Usage
@@ -53,6 +53,11 @@ class Case:
     error_at: int | None
     is_timeout: bool
     new_analysis: _Analysis | None = None
+    piece_number: int = 0  # among its file's
+
+    @property
+    def piece(self) -> Piece | None:
+        return self.sentence.pieces[self.piece_number] if self.sentence.pieces else None
 
     def shows_in(self, record: Record) -> bool:
         """Whether the parser that made this record has the change."""
@@ -86,18 +91,21 @@ def _change(old: Result, new: Result) -> Change | None:
 
 def read(sentences: Iterable[Sentence], old: Path, new: Path, wanted: Collection[Change]) -> Cases:
     changed, working = list[Case](), list[Sentence]()
-    rows = zip(sentences, results_in(old), results_in(new), strict=True)
-    for position, (sentence, before, after) in enumerate(rows, 1):
+    parts = ((whole, number) for whole in sentences for number in range(len(whole.pieces) or 1))
+    rows = zip(parts, results_in(old), results_in(new), strict=True)
+    for position, ((sentence, number), before, after) in enumerate(rows, 1):
         change = _change(before, after)
         if change and change in wanted:
             parsed = (before if before.status is Verdict.PARSED else after).parsed
             is_timeout = Verdict.TIMEOUT in (before.status, after.status)
             analysis = _analysis(after.parsed.rules, after.types)
             changed.append(
-                Case(position, change, sentence, parsed, after.error_at, is_timeout, analysis)
+                Case(
+                    position, change, sentence, parsed, after.error_at, is_timeout, analysis, number
+                )
             )
         elif before.status is after.status is Verdict.PARSED and after.grammatical:
-            working += [sentence] * (len(working) < SAMPLE)
+            working += [sentence] * (len(working) < SAMPLE and number == 0)
     parses = (result.parsed for result in results_in(new) if result.status is Verdict.PARSED)
     usage = Usage([case.parsed for case in changed], islice(parses, SAMPLE if changed else 0))
     return Cases(changed, working[:: len(working) // _CONTROLS or 1][:_CONTROLS], usage)

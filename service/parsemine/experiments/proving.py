@@ -3,20 +3,24 @@
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
 from functools import cache
 
+from parsemine.adapters.protocol import Unusable
 from parsemine.choices import Change, Unproven
 from parsemine.experiments import lines
 from parsemine.experiments.cases import Case, Cases
 from parsemine.experiments.commits import WORKING_TREE, History, Step
 from parsemine.experiments.lines import LineProver
 from parsemine.experiments.pieces import Difference
+from parsemine.experiments.smallest import Finder, Subject
 from parsemine.experiments.trials import OutOfTime, Trials
 from parsemine.project import git
 from parsemine.project.builds import Workshop
 from parsemine.project.edits import Authors
 from parsemine.project.hunks import ChangedFile
+from parsemine.project.snapshots import Snapshot
 from parsemine.schemas.edits import MOST_CAUSES, Cause, ChangedLine, Proof, Unsettled
 
 _LINES_OF_A_CAUSE = 50
@@ -32,6 +36,8 @@ class Effort:
     loads: int
     parser_calls: int
     seconds: float
+    shrunk: int = 0  # causes that got a smallest input; the figures above are without that work
+    shrinking_seconds: float = 0
 
 
 class Prover:
@@ -53,9 +59,11 @@ class Prover:
         self._history = History(workshop.sources, self._trials, start)
         self._causes: dict[tuple[Change, frozenset[object]], Cause] = {}
         self._unproven = dict.fromkeys(cases.changed, Unproven.OUT_OF_TIME)
+        self._subjects: dict[int, Subject] = {}  # by the id of their cause
+        self.on_shrinking: Callable[[int, int], None] = lambda *_: None
         self._whole_change = cache(self._changed_lines)
 
-    def run(self) -> tuple[Proof, Effort]:
+    def run(self, *, shrink: bool = False) -> tuple[Proof, Effort]:
         try:
             # All commits are found before any lines, since a trial of a commit answers for all cases.
             for step in sorted(
@@ -79,7 +87,22 @@ class Prover:
         proven = sum(len(cause.positions) for cause in causes)
         seconds = time.monotonic() - self._began
         effort = Effort(proven, counts, self._trials.loads, self._trials.calls, round(seconds, 2))
+        if shrink:
+            self._shrink([cause for cause in causes if id(cause) in self._subjects])
+            spent = round(time.monotonic() - self._began - seconds, 2)
+            effort = replace(
+                effort, shrunk=sum(bool(c.smallest) for c in causes), shrinking_seconds=spent
+            )
         return Proof(causes=causes, unproven=unproven), effort
+
+    def _shrink(self, causes: list[Cause]) -> None:
+        done = 0
+        self._trials.on_tick = lambda: self.on_shrinking(done, len(causes))
+        with ExitStack() as stack, suppress(OutOfTime):
+            finder = Finder(self._workshop, self._trials.tick, stack)
+            for done, cause in enumerate(causes):  # noqa: B007
+                with suppress(Unusable):
+                    cause.smallest = finder.find(self._subjects[id(cause)])
 
     def _prove(self, step: Step) -> None:
         sides = self._history.files(step.good), self._history.files(step.bad)
@@ -92,14 +115,17 @@ class Prover:
             self._unproven |= prover.unproven
             for cause in prover.causes.values():
                 shown = self._shown(step, difference, cause)
+                grammars = sides[0], difference.snapshot(cause.lines)
                 if all(line.counted_in for line in shown):
-                    taken_back.append((cause, shown))
+                    taken_back.append((cause, shown, grammars))
                 else:
-                    self._keep(cause.cases, cause.also, shown)
-        for cause, shown in taken_back:
+                    self._keep(cause.cases, cause.also, shown, grammars)
+        for cause, shown, grammars in taken_back:
             later = list(self._history.later_steps(step, cause.cases))
             moved = {case for later_step in later for case in later_step.cases}
-            self._keep([case for case in cause.cases if case not in moved], cause.also, shown)
+            self._keep(
+                [case for case in cause.cases if case not in moved], cause.also, shown, grammars
+            )
             self._settled -= len(moved)
             for later_step in later:
                 self._prove(later_step)
@@ -107,7 +133,14 @@ class Prover:
     def _count_one(self) -> None:
         self._settled += 1
 
-    def _keep(self, cases: Iterable[Case], also: list[Case], shown: list[ChangedLine]) -> None:
+    def _keep(
+        self,
+        cases: Iterable[Case],
+        also: list[Case],
+        shown: list[ChangedLine],
+        grammars: tuple[Snapshot, Snapshot],
+    ) -> None:
+        """`grammars`: the one before the cause's commit, and that one with the cause's lines."""
         steady = [case for case in cases if case not in self._trials.flaky]
         commit = shown[0].commit
         subject = commit and git.ask("show", "-s", "--format=%s", commit, "--")[:_LONGEST_SUBJECT]
@@ -117,6 +150,12 @@ class Prover:
             cause = self._causes.setdefault((change, hunks), new)
             cause.positions += [case.position for case in steady if case.change is change]
             cause.also += [case.position for case in also if case.change is change]
+            broken = [case for case in steady if case.change is change is Change.REGRESSION]
+            if broken:
+                name = f"Broken by the edit to {shown[0].definition or shown[0].path}"[
+                    :_LONGEST_SUBJECT
+                ]
+                self._subjects.setdefault(id(cause), Subject(*grammars, broken, name))
         for case in steady:
             del self._unproven[case]
 

@@ -4,6 +4,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from parsemine.adapters.inputs import Sentence
 from parsemine.adapters.protocol import Unusable
@@ -36,7 +37,7 @@ class Trials:
         on_tick: Callable[[], None],
     ) -> None:
         self._workshop = replace(workshop, on_build=lambda _: None, while_building=self.tick)
-        self._controls, self._on_tick = controls, on_tick
+        self._controls, self.on_tick = controls, on_tick
         self.seconds, self._deadline = seconds, time.monotonic() + seconds
         self._outcomes: defaultdict[str, dict[Case, bool]] = defaultdict(dict)
         self._steady: defaultdict[str, set[Case]] = defaultdict(set)
@@ -46,7 +47,7 @@ class Trials:
         self._load_seconds = self._call_seconds = 0.0
 
     def tick(self) -> None:
-        self._on_tick()
+        self.on_tick()
         if time.monotonic() > self._deadline:
             raise OutOfTime
 
@@ -118,12 +119,20 @@ class Trials:
         self._steady[key].update(cases * steady)
 
     def _parse(self, runner: Runner, cases: list[Case], attempt: int) -> dict[Case, bool]:
-        records = runner.results((case.sentence for case in cases), attempt=attempt)
-        return {case: case.shows_in(record) for record, case in zip(records, cases, strict=True)}
+        """A file is parsed once for all its cases."""
+        by_input = defaultdict(list)
+        for case in cases:
+            by_input[id(case.sentence)].append(case)
+        results = runner.results((same[0].sentence for same in by_input.values()), attempt=attempt)
+        return {
+            case: case.shows_in(records[case.piece_number])
+            for records, same in zip(results, by_input.values(), strict=True)
+            for case in same
+        }
 
     def _parses_a_control(self, runner: Runner) -> bool:
         """A command that runs once for each input tells of a broken grammar only by failing on them all."""
         verdicts = (
-            r.verdict for control in self._controls for r in list(runner.results([control]))
+            r.verdict for control in self._controls for r in chain(*runner.results([control]))
         )
         return not self._controls or Verdict.PARSED in verdicts

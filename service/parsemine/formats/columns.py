@@ -60,6 +60,7 @@ class Columns:
     ids: list[str | None]
     sources: list[str | None]
     messages: list[str | None]
+    locations: list[str | None]
     # Sentences and parses give a word by its place in this list, whose first stands for none.
     words: list[str | None] = field(default_factory=lambda: [None])
     sentences: Sentences = Sentences()
@@ -69,10 +70,10 @@ class Columns:
         return dict(zip(VERDICTS, np.bincount(self.facts["verdict"]).tolist(), strict=False))
 
     def content_triples(self) -> Ints:
-        """For `Repeats`, to count the sentences that stand twice."""
+        """For `Repeats`, to count the sentences that stand twice. The pieces of files do by nature."""
         triples = np.zeros((len(self.facts), 3), np.int64)
         triples[:, 0] = self.facts["content"]
-        return triples
+        return triples[[not place for place in self.locations]] if any(self.locations) else triples
 
     def id_triples(self) -> Ints:
         """For `Repeats`, to find an id that two different sentences have."""

@@ -107,6 +107,7 @@ class Record(Struct, gc=False):
     error_at: int | None = None  # the token at which the parser gave up, from 0; or their number
     undecided: bool = False  # it is ungrammatical, and the parser neither accepted nor rejected it
     content: int = 0  # a hash of its text, once it is clean
+    location: str | None = None  # where it stands in a file: see `locations`
     line_digest: bytes | None = None  # if its line need not be read again: see `known_lines`
 
     @property

@@ -76,8 +76,9 @@ def _mentions(text: str, definition: str | None) -> tuple[Mentions, list[str]]:
     head, body = "", text
     if definition is None or (text and text in definition):
         head, body = text, text if definition is None else ""
-    elif found := outline([text]).owners[0]:
-        if found.head.split()[-1:] == definition.split()[-1:]:
+    else:
+        found = outline([text]).owners[0]
+        if found and found.head.split()[-1:] == definition.split()[-1:]:
             head, body = found.head, found.body[0]
     listed = [word.casefold() for word in notation.listed_words(head)]
     names = notation.used_names(body) + notation.defined_names(head) * (definition is not None)

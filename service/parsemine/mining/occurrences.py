@@ -10,11 +10,12 @@ from pydantic import TypeAdapter
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from parsemine.corpus import load
+from parsemine.corpus import load, neighbours
 from parsemine.corpus.tables import RunRow
 from parsemine.db.memo import Memo
 from parsemine.db.statements import query
 from parsemine.errors import TooLarge
+from parsemine.formats import locations
 from parsemine.formats.record import Record
 from parsemine.mining import units
 from parsemine.mining.tables import AnalysisRow, ExpansionRow
@@ -35,6 +36,7 @@ def explained(
     """The sentences at these positions; with no finished analysis, they have no occurrences."""
     records = load.records(session, run, positions)
     sentences = [_sentence(record) for record in records]
+    neighbours.add_lines(session, run, sentences)
     if analysis is None:
         return sentences
     settings = AnalysisSettings(**analysis.settings)
@@ -127,4 +129,5 @@ def _sentence(record: Record) -> Sentence:
         error_at=record.error_at,
         text_error=record.text_error,
         overgenerated=record.overgenerated,
+        **locations.fields(record.location),
     )

@@ -46,6 +46,7 @@ class Workshop:
     on_build: Callable[[str], None] = lambda _: None  # it is told the name of the build
     while_building: Callable[[], None] = lambda: None
     _ingredients: dict[str, Any] = field(default_factory=dict)
+    _shared_folders: dict[str, Path] = field(default_factory=dict)  # by key
     _refreshed: set[str] = field(default_factory=set)
 
     def _find_ingredients(self) -> dict[str, Any]:
@@ -120,6 +121,8 @@ class Workshop:
         project, parser = self.project, self.project.parser
         checkout = folder / (project.top.name or "checkout")
         checkout.mkdir()
+        shared = self._shared_folders.setdefault(self.key(files), self.guard.folder())
+        files = {path: entry for path, entry in files.items() if self.sources.is_read(path)}
         snapshots.check_out(files, project.top, checkout, self.guard.folder())
         for path in parser.borrow:
             if not (project.top / path).exists():
@@ -133,7 +136,7 @@ class Workshop:
         if self._stays_alive:
             return Program(command.words(project.options["command"]), checkout)
         grammar = [checkout / path for path in parser.grammar]
-        return hosted(self.guard, project.kind, grammar, limits, project.options, checkout)
+        return hosted(self.guard, project.kind, grammar, limits, project.options, checkout, shared)
 
     def _build(self, checkout: Path) -> None:
         with (self.guard.folder() / "output").open("w+b") as output:

@@ -57,6 +57,9 @@ class CorpusSettings(ReadOptions):
     files: Annotated[list[Annotated[str, Field(min_length=1)]], _AS_LIST] = Field(min_length=1)
     unit: Literal["line", "file"]
     gold: bool
+    pieces: bool = Field(True, strict=True)
+    exclude: Annotated[list[str], _AS_LIST] = []
+    exclude_from: _Paths = []
 
 
 class GateSettings(Thresholds):
@@ -138,7 +141,7 @@ class _Reader:
         kind = self._kind(given)
         self._check_keys(["parser"], given, [*ParserSettings.model_fields, *kind.options])
         options = {name: self._option(kind, name, given.pop(name, None)) for name in kind.options}
-        parser = self._validated(["parser"], ParserSettings, given)
+        parser = self._validated(["parser"], ParserSettings, {"seconds": kind.seconds} | given)
         if parser.kind == "command":
             self._check_command(options["command"])
         gate = self._table(["gate"], self._tables.get("gate", {}))

@@ -1,14 +1,19 @@
 """The working tree's corpus, which both sides of a test parse."""
 
 import glob
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
+from parsemine.adapters.files import pieces_of
 from parsemine.adapters.inputs import Inputs
 from parsemine.adapters.pool.guard import Guard
+from parsemine.adapters.protocol import Parser
 from parsemine.choices import Verdict
 from parsemine.errors import InputError, Invalid, quoted
+from parsemine.formats import locations
 from parsemine.formats.decoding.sources import Source
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.files import File, gather
@@ -20,6 +25,7 @@ from parsemine.project.config import CorpusSettings, Project
 from parsemine.schemas.formats import Notice, ReadOptions
 
 _LONGEST_NAME = 200
+_LARGEST_FILE = 8_000_000  # bytes; a parser's answer is over ten times as large
 
 
 class Corpus:
@@ -39,18 +45,23 @@ class Corpus:
         self.inputs = Inputs(guard.folder())
         for name in chosen:
             settings = project.corpora[name]
-            for record in self._records(files[name], settings, guard):
+            is_cut = settings.unit == "file" and settings.pieces and project.kind.takes_files
+            if settings.unit == "file":
+                records = _whole_files(files[name], settings, project.kind, is_cut)
+            else:
+                records = self._records(files[name], settings, guard)
+            for record in records:
                 if len(chosen) > 1:
                     record.source = f"{name}/{record.source}" if record.source else name
-                self.inputs.add(record, is_file=settings.unit == "file")
+                pieces = pieces_of(record.plain_text, record.id or "") if is_cut else []
+                self.inputs.add(record, is_file=settings.unit == "file", pieces=pieces)
+        if not len(self.inputs):
+            raise project.error(["corpus", chosen[0], "files"], "they are all empty or excluded")
 
     def _records(
         self, files: list[File], settings: CorpusSettings, guard: Guard
     ) -> Iterator[Record]:
         options = settings.narrowed(ReadOptions)
-        if settings.unit == "file":
-            yield from _whole_files(files, options)
-            return
         sent = [
             File(file.path, file.name, "gold" if settings.gold else file.field) for file in files
         ]
@@ -89,16 +100,57 @@ def _files(project: Project, name: str, is_needed: bool) -> list[File]:
             is_inside = file.path.is_relative_to(project.top)
             shown = file.path.relative_to(project.top) if is_inside else file.path
             found.setdefault(file.path, File(file.path, shown.as_posix(), file.field))
-    return list(found.values())
+    excluded = _excluded(project, name) if is_needed else set()
+    return [file for path, file in found.items() if excluded.isdisjoint([path, *path.parents])]
 
 
-def _whole_files(files: list[File], options: ReadOptions) -> Iterator[Record]:
+def _excluded(project: Project, name: str) -> set[Path]:
+    settings = project.corpora[name]
+    patterns = list(settings.exclude)
+    for listing in settings.exclude_from:
+        if not (project.top / listing).is_file():
+            raise project.error(
+                ["corpus", name, "exclude_from"], f"{quoted(listing)} does not exist"
+            )
+        lines = Text(Source(listing, project.top / listing), ReadOptions()).lines(any_end=True)
+        patterns += [line.strip() for _, line in lines if line.strip() and not line.startswith("#")]
+    matches = (glob.glob(pattern, root_dir=project.top, recursive=True) for pattern in patterns)  # noqa: PTH207
+    return {project.top / path for path in chain(patterns, *matches)}
+
+
+def _whole_files(
+    files: list[File], settings: CorpusSettings, kind: type[Parser], is_cut: bool
+) -> Iterator[Record]:
+    """A file that is cut into pieces gets no tokens, and so has no limit on them."""
+    options = settings.narrowed(ReadOptions)
     cleaner = Cleaner(options)
     for file in files:
         text = Text(Source(file.name, file.path), options)
-        record = Record(1, Verdict.FAILED, text=text.whole(), id=file.name)
-        if cleaner.clean(text, record):
-            yield record
+        if file.path.stat().st_size > _LARGEST_FILE:
+            raise text.source.error(
+                None, f"has more than {_LARGEST_FILE:,} bytes; add it to `exclude`"
+            )
+        try:
+            whole = text.whole()
+            if "\0" in whole:
+                raise text.source.error(
+                    whole.count("\n", 0, whole.index("\0")) + 1, "holds a NUL character"
+                )
+        except InputError as error:
+            cause = error.detail.replace("--encoding", "`encoding`").replace(
+                "pass --skip-invalid", ""
+            )
+            raise Invalid(f"{cause}; or add the file to `exclude`", **error.members) from None
+        inner, names = kind.inputs_in(whole, file.name), Counter[str]()
+        for name, line, content in [("", 1, whole)] if inner is None else inner:
+            names[name] += 1
+            name += f"~{names[name]}" * (names[name] > 1)
+            record = Record(
+                1, Verdict.FAILED, text=content, id=f"{file.name}:{name}" if name else file.name
+            )
+            record.location = locations.joined(file.name, line)
+            if content.strip() if is_cut else cleaner.clean(text, record):
+                yield record
 
 
 def _with_settings_for_flags(error: InputError, options: ReadOptions) -> Invalid:

@@ -23,6 +23,15 @@ _NO_CORPUS = re.compile(
     re.I,
 )
 _MOST_TRIED = 6
+# What a CI job runs, as root, for the tools of a kind.
+_INSTALLING = {
+    "link-grammar": "apt-get update && apt-get install -y link-grammar",
+    "tree-sitter": "command -v npm || (apt-get update && apt-get install -y npm);"
+    " npm install -g tree-sitter-cli",
+    "antlr": "apt-get update && apt-get install -y default-jdk-headless maven"
+    " && mvn -q -Dmaven.repo.local=$HOME/.m2/repository dependency:get"
+    " -Dartifact=org.antlr:antlr4:4.13.2:jar:complete",
+}
 
 
 @dataclass
@@ -31,13 +40,22 @@ class Proposal:
     kind: str
     grammar: list[str]
     options: dict[str, Any] = field(default_factory=dict)
-    files: list[str] = field(default_factory=list)
-    unit: str = "line"
+    corpus: dict[str, Any] = field(default_factory=dict)  # `files`, `unit`, and perhaps more
 
     def settings(self) -> str:
-        needs_gold = kinds.named(self.kind).needs_gold
+        kind, unit = kinds.named(self.kind), self.corpus["unit"]
+        needs_gold = kind.needs_gold
+        notes = {
+            "exclude": "  # known to fail",
+            "exclude_from": "  # lists of files that are known to fail",
+        }
+        corpus = "".join(
+            f"{key} = {_toml(value)}{notes.get(key, '')}\n"
+            for key, value in self.corpus.items()
+            if key != "unit"
+        )
         options = "".join(f"{key} = {_toml(value)}\n" for key, value in self.options.items())
-        inputs = "each file is one input" if self.unit == "file" else "an input on each line"
+        inputs = "each file is parsed whole" if unit == "file" else "an input on each line"
         gate = "max_findings = 0" if needs_gold else "max_newly_failing = 0"
         return (
             "# How `parsemine test` runs this repository's parser. Paths count from here.\n"
@@ -45,9 +63,9 @@ class Proposal:
             f"grammar = {_toml(self.grammar)}  # the files and folders that people edit\n{options}"
             + '# build = "make"  # run in a copy of the repository, before the parser is loaded\n'
             * ("build" not in self.options)
-            + "# seconds = 5  # the time limit for one input\n\n"
-            f"[corpus.main]\nfiles = {_toml(self.files)}\n"
-            f"unit = {_toml(self.unit)}  # {'gold trees, in CoNLL-U' if needs_gold else inputs}\n\n"
+            + f"# seconds = {kind.seconds}  # the time limit for one input\n\n"
+            f"[corpus.main]\n{corpus}"
+            f"unit = {_toml(unit)}  # {'gold trees, in CoNLL-U' if needs_gold else inputs}\n\n"
             f"[gate]  # the thresholds of `parsemine upload`\n{gate}\n"
         )
 
@@ -72,9 +90,11 @@ def parsers(files: Sequence[Path], name: str, kind: str | None) -> Iterator[Prop
             yield Proposal(name, candidate, grammar, found)
 
 
-def corpora(files: Sequence[Path], proposal: Proposal) -> list[tuple[list[str], str]]:
+def corpora(files: Sequence[Path], proposal: Proposal) -> list[dict[str, Any]]:
     """A few choices of `files` and `unit`, the likeliest first. Only parsing can tell them apart."""
     kind = kinds.named(proposal.kind)
+    if usual := list(kind.corpora(files, Path(proposal.grammar[0]))):
+        return usual[:1]
     grammar_suffixes = {Path(path).suffix for path in proposal.grammar} - {"", *_LISTS}
     groups: defaultdict[tuple[Path, str], list[Path]] = defaultdict(list)
     for path in files:
@@ -104,13 +124,13 @@ def corpora(files: Sequence[Path], proposal: Proposal) -> list[tuple[list[str], 
             units += ["file"] * (kind.unit == "file" or kind.takes_files)
         choices += [(rank, patterns[:20], unit) for unit in units]
     choices.sort(key=lambda choice: choice[0], reverse=True)
-    return [(patterns, unit) for _, patterns, unit in choices[:_MOST_TRIED]]
+    return [{"files": patterns, "unit": unit} for _, patterns, unit in choices[:_MOST_TRIED]]
 
 
 def ci_file(system: str, kind: str, base_branch: str) -> str:
     template = resources.files(__package__).joinpath("ci", f"{system}.yml").read_text("utf-8")
     packages = "".join(f" {package}" for package in kinds.named(kind).packages)
     lines = template.replace(" PACKAGES", packages).replace("BASE_BRANCH", _toml(base_branch))
-    return "".join(
-        line for line in lines.splitlines(True) if kind == "link-grammar" or "apt-get" not in line
-    )
+    if kind not in _INSTALLING:
+        return "".join(line for line in lines.splitlines(True) if "INSTALLING" not in line)
+    return lines.replace("INSTALLING", _INSTALLING[kind])

@@ -59,7 +59,18 @@ class Sources:
     def counts(self, path: str) -> bool:
         """Whether results depend on this file."""
         is_idle = path == config.FILE or path in self._corpus_paths or _FOR_PEOPLE.search(path)
-        return path in self._named or not is_idle
+        return path in self._named or (not is_idle and self.is_read(path))
+
+    def is_read(self, path: str) -> bool:
+        """Some kinds build the parser themselves, from few of a repository's files."""
+        parser, kind = self._project.parser, self._project.kind
+        is_listed = is_within(path, self._grammar) and kind.unit != "file"
+        return (
+            bool(parser.build)
+            or is_listed
+            or path in self._named
+            or kind.reads(path, self._grammar)
+        )
 
     @cached_property
     def working_tree(self) -> Snapshot:

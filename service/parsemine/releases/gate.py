@@ -107,6 +107,9 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
             Check.model_validate({"name": name, "value": value, "limit": limit, "passed": passed})
         )
     missing = Counts(**comparison.baseline.counts).judged - summary.shared + summary.remembered
+    files, files_before = summary.in_files, summary.baseline_in_files
+    if files and files_before and files.files >= files_before.files:
+        missing -= summary.newly_skipped  # an error hides the pieces after it, and no file is lost
     most = thresholds.max_missing
     if most is None and thresholds.has_limit and not run.allow_missing:
         most = 0

@@ -13,6 +13,7 @@ LONGEST_LINE = 500  # characters
 MOST_RELATED_BYTES = 600_000  # of the related definitions, as JSON
 MOST_PROOF_BYTES = 10_000_000
 MOST_CAUSES = 2000
+LONGEST_SMALLEST = 2000  # characters
 
 
 def _inside(path: str) -> str:
@@ -66,6 +67,18 @@ class RelatedDefinition(Request):
 _Positions = Annotated[list[Ordinal], Field(description="Of sentences in the run, from 1.")]
 
 
+class Smallest(Request):
+    """The smallest input found that the old grammar parses, and that a cause's lines break."""
+
+    text: Annotated[str, StringConstraints(max_length=LONGEST_SMALLEST), Storable]
+    test_case: Annotated[str, StringConstraints(max_length=20 * LONGEST_SMALLEST), Storable] = (
+        Field(description="The same as a test, in the format of the parser's own tool.")
+    )
+    suffix: Annotated[str, StringConstraints(pattern=r"^(\.\w{1,20})?$")] = Field(
+        description="Of a file that holds the test case."
+    )
+
+
 class Cause(Request):
     """A smallest set of hunks that changes some sentences, as the team's parser showed."""
 
@@ -78,6 +91,7 @@ class Cause(Request):
     positions: _Positions
     also: _Positions = Field([], description="Those of another cause, which this one changes too.")
     commit_subject: Label | None = None
+    smallest: Smallest | None = None
 
 
 class Unsettled(Request):

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from parsemine.choices import Cause, Change, FindingKind, FindingUnit, State
 from parsemine.schemas import FormText, Page, PageQuery, Request, Schema
-from parsemine.schemas.edits import Edit
+from parsemine.schemas.edits import Edit, Smallest
 from parsemine.schemas.sentences import Sentence
 from parsemine.schemas.triage import Triaged
 
@@ -40,6 +40,7 @@ class Content(Schema):
     unproven: str | None = Field(
         None, description="Why its lines stayed a guess, if a proof was tried."
     )
+    smallest: Smallest | None = Field(None, description="Null unless `parsemine test` shrank one.")
 
 
 class MarkedSentence(Sentence):
@@ -47,10 +48,23 @@ class MarkedSentence(Sentence):
     end: int | None = Field(description="The index after its last token.")
 
     def bracketed(self) -> str:
-        """Its text, with the finding's place in brackets, and a mark where the parser gave up."""
+        """Its text, with the finding's place in brackets, and a mark where the parser gave up.
+
+        Of code it is the one line that has the place.
+        """
+        if self.is_code:
+            row = self.excerpt(self.start, self.end).main_row
+            return (f"{row.left}[{row.marked}]{row.right}" if row.marked else row.text).strip()
         if self.start is None:
             return self.text if self.error_at is None else "".join(self.around_place())
         return "{}[{}]{}".format(*self.around_place())
+
+    @property
+    def name(self) -> str:
+        """`path:line` of its place, or else its id or position."""
+        return (
+            self.excerpt(self.start, self.end).place if self.path else self.id or str(self.position)
+        )
 
     def around_place(self) -> tuple[str, str, str]:
         """As `around`. With no place, the text is parted where the parser gave up."""

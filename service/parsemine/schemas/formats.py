@@ -50,6 +50,21 @@ class ReadOptions(FileOptions):
     )
 
 
+class FileCounts(Schema):
+    """Of the files that a run's sentences name as their `path`."""
+
+    files: int
+    parsed: int = Field(description="Those in which no sentence fails, times out or is an error.")
+
+    @computed_field(description="parsed / files.")  # type: ignore[prop-decorator]
+    @property
+    def coverage(self) -> float:
+        return self.parsed / self.files if self.files else 0
+
+    def __str__(self) -> str:
+        return f"{self.parsed:,} of {self.files:,} files parse"
+
+
 class Counts(Schema):
     parsed: int = 0
     failed: int = 0

@@ -8,7 +8,7 @@ from pydantic import Field
 from parsemine.choices import Cause, Change, JobStatus, State, Verdict
 from parsemine.schemas import Amount, FormText, PageQuery, Request, Schema
 from parsemine.schemas.faults import FaultChanges
-from parsemine.schemas.formats import Accuracy
+from parsemine.schemas.formats import Accuracy, FileCounts
 from parsemine.schemas.jobs import Job
 from parsemine.schemas.sentences import Explanation, Sentence
 from parsemine.schemas.triage import Triaged
@@ -97,6 +97,8 @@ class ComparisonSummary(Schema):
     baseline_accuracy: Accuracy | None = None
     newly_wrong_words: int | None = Field(None, description="Null unless both have gold trees.")
     newly_right_words: int | None = None
+    in_files: FileCounts | None = Field(None, description="Null unless sentences have a `path`.")
+    baseline_in_files: FileCounts | None = None
 
     def count_of(self, change: Change) -> int:
         """How much its findings have to explain."""
@@ -123,6 +125,8 @@ class ComparisonSummary(Schema):
 
     def on_wrong_parses(self, quote: Callable[[str], str] = str) -> Iterator[str]:
         """What the verdicts do not show, in whole sentences. Names go through `quote`."""
+        if self.in_files and (before := self.baseline_in_files):
+            yield f"{self.in_files}, where {before.parsed:,} of {before.files:,} did."
         if (new := self.accuracy) and (old := self.baseline_accuracy):
             yield (
                 f"UAS went from {100 * old.uas:.2f} to {100 * new.uas:.2f},"

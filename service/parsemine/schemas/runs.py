@@ -8,7 +8,15 @@ from pydantic import AfterValidator, Field
 from parsemine.choices import Forge, RunStatus
 from parsemine.schemas import Label, Moment, Name, PageQuery, Request, Schema, Storable
 from parsemine.schemas.analyses import Analysis, AnalysisSettings
-from parsemine.schemas.formats import Accuracy, Counts, Notice, ReadOptions, ReadRecord, Report
+from parsemine.schemas.formats import (
+    Accuracy,
+    Counts,
+    FileCounts,
+    Notice,
+    ReadOptions,
+    ReadRecord,
+    Report,
+)
 from parsemine.schemas.releases import Baseline, KeptVerdict
 
 UNCOMMITTED = "uncommitted"  # the label of a run that `parsemine test` made of no commit of its own
@@ -108,6 +116,7 @@ class Run(Counts):
     sentences_from: UUID | None = Field(None, description="The run whose sentences it names by id.")
     gate: KeptVerdict | None = Field(None, description="Null until it is held to thresholds.")
     accuracy: Accuracy | None = Field(None, description="Null without gold trees.")
+    in_files: FileCounts | None = Field(None, description="Null unless sentences have a `path`.")
     pinned: bool = Field(description="Whether new runs of its corpus are compared with it.")
 
 

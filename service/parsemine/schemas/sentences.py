@@ -3,7 +3,8 @@ from uuid import UUID
 from pydantic import Field
 
 from parsemine.choices import Change, Verdict
-from parsemine.schemas import PageQuery, Request, Schema, Search
+from parsemine.schemas import PageQuery, Request, Schema, Search, excerpts
+from parsemine.schemas.excerpts import Excerpt
 from parsemine.schemas.formats import Counts
 
 _SLACK = 30  # characters that may stand for a token, or lie between two
@@ -37,6 +38,30 @@ class Sentence(Schema):
     matches: list[tuple[int, int]] = Field(
         [], description="After a search: the first token of each match, and the one after its last."
     )
+    path: str | None = Field(None, description="The file that it stands in, if the upload said so.")
+    line: int | None = Field(None, description="On which it starts there, from 1.")
+    column: int | None = None
+    lines_before: list[str] = Field([], description="Up to two from its file, if the run has them.")
+    lines_after: list[str] = []
+
+    @property
+    def is_code(self) -> bool:
+        """Such a sentence is shown as numbered lines."""
+        return self.path is not None or "\n" in self.text
+
+    @property
+    def name(self) -> str:
+        """`path:line`, or else its id or position."""
+        return self.excerpt().place if self.path else self.id or str(self.position)
+
+    @property
+    def in_one_line(self) -> str:
+        """Its text; or of code, the line at which the parser gave up, or else the first."""
+        return self.excerpt().main_row.text.strip() if self.is_code else self.text
+
+    def excerpt(self, start: int | None = None, end: int | None = None, around: int = 2) -> Excerpt:
+        """Its lines around these tokens, or else around the parser's error."""
+        return excerpts.of_tokens(self, start, end, around)
 
     @property
     def shown_verdict(self) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -108,7 +109,8 @@ def _with_remembered(pairs: Pairs, earlier: Pairs, is_open: Flags) -> Pairs:
 
 def _pair(work: Workspace, run: Verdicts, baseline: Verdicts) -> Pairs:
     """Each step pairs what those before it left. Among repetitions of a sentence, equal verdicts pair
-    first, so that none is reported as changed without need."""
+    first, so that none is reported as changed without need. But in files the same text may parse in one
+    place and fail in another, so there equal ids pair first."""
     pairing = _Pairing(run, baseline)
     new, old = sides = pairing.sides
     if new.team == old.team:
@@ -116,14 +118,24 @@ def _pair(work: Workspace, run: Verdicts, baseline: Verdicts) -> Pairs:
         is_same = new.sentence_ids[:shared] == old.sentence_ids[:shared]
         in_place = np.flatnonzero(is_same & (new.outcomes[:shared] == old.outcomes[:shared]))
         pairing.join(in_place, in_place)  # in most builds that is all of them
-        pairing.by([each.sentence_ids for each in sides], verdicts_first=True)
+    are_in_files = pairing.is_open() and all("in_files" in side.run.counts for side in sides)
+    keys = [_hashed_keys(work, side) for side in sides] if are_in_files else None
+
+    def by_id_and_then(texts: Sequence[Ints]) -> None:
+        if keys:
+            both = zip(keys, texts, strict=True)
+            pairing.by([(key ^ text) * (key != 0) * (text != 0) for key, text in both])
+        pairing.by(list(texts), verdicts_first=True)
+
+    if new.team == old.team:
+        by_id_and_then([side.sentence_ids for side in sides])
     exact = None
     if pairing.is_open():
         left = zip(sides, pairing.left(), strict=True)
         bare, loose, exact = zip(
             *(_spellings(work, side, rows) for side, rows in left), strict=True
         )
-        pairing.by(list(bare), verdicts_first=True)
+        by_id_and_then(bare)
         pairing.by(list(loose))
     if new.team == old.team and pairing.is_open():
         _by_key(work, pairing)
@@ -183,14 +195,17 @@ def _spellings(work: Workspace, side: Verdicts, rows: Ints) -> tuple[Ints, Ints,
     return bare, loose, exact
 
 
+def _hashed_keys(work: Workspace, side: Verdicts) -> Ints:
+    (found,) = work.read("releases/comparison/hashed_keys", {"run": side.run.id})
+    return bulk.read_numbers(found["keys"], np.int64)
+
+
 def _by_key(work: Workspace, pairing: _Pairing) -> None:
     """Ids pair sentences only if they have proved stable so far and half of the words are the same."""
-
-    def hashed(side: Verdicts) -> Ints:
-        (found,) = work.read("releases/comparison/hashed_keys", {"run": side.run.id})
-        return bulk.read_numbers(found["keys"], np.int64)
-
-    keys, (run, baseline) = list(work.map(hashed, pairing.sides)), pairing.sides
+    keys, (run, baseline) = (
+        list(work.map(partial(_hashed_keys, work), pairing.sides)),
+        pairing.sides,
+    )
     paired = pairing.partners >= 0
     new, old = keys[0][paired], keys[1][pairing.partners[paired]]
     same = (new == old)[(new != 0) & (old != 0)]

@@ -1,5 +1,7 @@
 """Reads the cases of a run, or of a comparison."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from parsemine import arrays
@@ -47,6 +49,9 @@ def of_pairs(work: Workspace, pairs: Pairs) -> Cases:
     _add_last_good_parses(work, pairs, ids, roles, parses)
     columns = ids, roles, run.sentence_ids[ids // 2 - 1], parses
     cases = _without_errors(work, run.team, *columns, is_comparison=True)
+    if baseline.team == run.team and pairs.is_retokenized.any():
+        partners = pairs.baseline_rows[pairs.rows.searchsorted(ids // 2 - 1)]
+        cases = replace(cases, in_baseline=baseline.sentence_ids[partners])
     broken, mended = rows[parsed_before & ~parsed], baseline_rows[parsed & ~parsed_before]
     _add_errors(work, run.team, cases, Role.REGRESSION, run.run, broken + 1)
     _add_errors(work, run.team, cases, Role.IMPROVEMENT, baseline.run, mended + 1)

@@ -103,6 +103,8 @@ def of_verdicts(pairs: Pairs) -> ComparisonSummary:
         shared_ungrammatical=int(np.isin(pairs.outcomes()[0], UNGRAMMATICAL, kind="sort").sum()),
         newly_overgenerated=int(let_through.sum()),
         newly_rejected=int(rejected.sum()),
+        in_files=pairs.run.run.counts.get("in_files"),
+        baseline_in_files=pairs.baseline.run.counts.get("in_files"),
         accuracy=pairs.run.run.counts.get("accuracy"),
         baseline_accuracy=pairs.baseline.run.counts.get("accuracy"),
     )

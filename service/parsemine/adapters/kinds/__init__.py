@@ -11,6 +11,8 @@ GROUP = "parsemine.kinds"
 _BUILT_IN = {
     "link-grammar": "link_grammar:LinkGrammar",
     "greynir": "greynir:Greynir",
+    "tree-sitter": "tree_sitter:TreeSitter",
+    "antlr": "antlr:Antlr",
     "lark": "lark:Lark",
     "nltk": "nltk:Nltk",
     "spacy": "spacy:Spacy",

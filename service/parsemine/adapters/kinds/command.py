@@ -49,7 +49,7 @@ class FileCommand(Parser):
         path.write_bytes(given.text.encode())
         shown = shlex.quote(str(path)) if self._has_shell else str(path)
         code, said = _run([word.replace(FILE, shown) for word in words(self._command)])
-        place = re.search(rf"{re.escape(path.name)}:(\d+):(\d+)", said)
+        places = re.findall(rf"{re.escape(path.name)}:(\d+)(?::(\d+))?:?(.*)", said)
         said = said.replace(str(path), given.file_name or path.name)
         said = said.replace(f"{os.getcwd()}/", "").strip()  # noqa: PTH109
         if self._has_shell and code in _NOT_RUNNABLE:
@@ -61,13 +61,22 @@ class FileCommand(Parser):
         if code < 0:
             return {"status": "error", "message": f"the parser {ending(code)}\n{said}".strip()}
         result: Result = {"status": "failed", "message": said}
-        if place:  # FILE:LINE:COLUMN, both from 1, as compilers write it
-            lines = given.text.split("\n")[: int(place[1]) - 1]
-            offset = sum(len(line) + 1 for line in lines) + max(int(place[2]) - 1, 0)
-            result |= {
-                "tokens": given.tokens,
-                "error_at": token_at(given.text, offset, given.tokens),
-            }
+        if places:  # FILE:LINE:COLUMN, both from 1, as compilers write it
+            errors = [
+                {"line": int(line), "column": int(column or 1), "message": rest.strip()}
+                for line, column, rest in places
+                if not re.match(r"\s*(note|warning)\b", rest)
+            ]
+            line, column, _ = places[0]
+            lines = given.text.split("\n")[: int(line) - 1]
+            offset = sum(len(line) + 1 for line in lines) + max(int(column or 1) - 1, 0)
+            place = token_at(given.text, offset, given.tokens)
+            # The pieces of a file have their own tokens, whether the file parses or not.
+            result |= (
+                {"errors": errors}
+                if not given.tokens
+                else {"tokens": given.tokens, "error_at": place}
+            )
         return result
 
 

@@ -66,6 +66,11 @@ class Lark(Parser):
             if tokens := list(self._lark.lex(given.text)):
                 place = sum((token.end_pos or 0) <= stop for token in tokens)
                 return {"tokens": list(map(_spelling, tokens)), "error_at": place}
+        if not given.tokens:  # a file that is cut into pieces
+            before = given.text[:stop]
+            return {
+                "errors": [{"line": before.count("\n") + 1, "column": stop - before.rfind("\n")}]
+            }
         return {"tokens": given.tokens, "error_at": token_at(given.text, stop, given.tokens)}
 
     @classmethod

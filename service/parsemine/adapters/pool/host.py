@@ -37,7 +37,8 @@ def _load(fields: dict[str, Any]) -> Parser:
     kind: type[Parser] = getattr(import_module(fields["module"]), fields["name"])
     scratch = Path(tempfile.mkdtemp(dir=fields["scratch"]))
     grammar = list(map(Path, fields["grammar"]))
-    return kind(Setup(grammar, fields["seconds"], fields["options"], scratch))
+    shared = fields["shared"] and Path(fields["shared"])
+    return kind(Setup(grammar, fields["seconds"], fields["options"], scratch, shared))
 
 
 def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
@@ -62,7 +63,10 @@ def _serve() -> None:
     write({"ready": True})
     for given in map(msgspec.json.Decoder(Input).decode, requests):
         try:
-            write(parser.parse(given))
+            if given.test_name is None:
+                write(parser.parse(given))
+            else:
+                write({"test_case": parser.test_case(given, given.test_name)})
         except Unusable as error:
             print(_described(error), file=sys.stderr)
             sys.exit(UNUSABLE)

@@ -136,6 +136,8 @@ class Pool:
                 taken.append(task)
                 if task.request is not None:
                     waiting.append(task)
+                elif len(taken) == 1:
+                    break  # it needs no process, and kept answers should not pile up
             if not taken:
                 return
             self._hand_out(waiting, jobs)

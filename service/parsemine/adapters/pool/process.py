@@ -13,7 +13,7 @@ from typing import IO
 from parsemine.adapters.pool.guard import Guard
 from parsemine.adapters.protocol import Unusable
 
-LONGEST_LINE = 32 << 20
+LONGEST_LINE = 128 << 20
 _KEPT_OF_STDERR = 8000
 _CHUNK = 1 << 16
 

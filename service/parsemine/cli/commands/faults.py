@@ -125,7 +125,7 @@ def show_fault(fault: str, parser: str, filters: Given, top: int, output: str) -
     display.line()
     display.table(
         ["id", "sentence", "message"],
-        ((own.id or own.position, own.bracketed(), own.message) for own in sentences),
+        ((sentence.name, sentence.bracketed(), sentence.message) for sentence in sentences),
         empty="its sentences are no longer kept",
     )
 

@@ -136,10 +136,15 @@ def _rates(finding: "Finding") -> list[str]:
 
 def _excerpt(sentence: "MarkedSentence") -> str:
     text = sentence.bracketed()
-    place = len(sentence.around_place()[0])
+    place = max(text.find("["), 0) if sentence.is_code else len(sentence.around_place()[0])
     start = max(min(place - _EXAMPLE_WIDTH // 3, len(text) - _EXAMPLE_WIDTH), 0)
     end = start + _EXAMPLE_WIDTH
-    return "…" * (start > 0) + text[start:end] + "…" * (end < len(text))
+    return (
+        f"{sentence.name}: " * bool(sentence.path)
+        + "…" * (start > 0)
+        + text[start:end]
+        + "…" * (end < len(text))
+    )
 
 
 _of_change = options.group(
@@ -233,6 +238,9 @@ def show_finding(
         if change is Change.CHANGED_ANALYSIS:
             _show_parses(client, subject, sentences)
             return
+    if any(sentence.is_code for sentence in sentences):
+        display.code([*sentences, *(chosen.contrast if chosen else ())])
+        return
     display.table(
         ["id", "verdict", "sentence", "message"],
         (
@@ -257,7 +265,7 @@ def _show_parses(client: "Client", comparison: UUID, sentences: list["MarkedSent
 
     summary = client.comparison(comparison).summary
     for sentence in sentences:
-        display.line(f"{sentence.id or sentence.position}: {sentence.bracketed()}")
+        display.line(f"{sentence.name}: {sentence.bracketed()}")
         if (pair := client.parses(comparison, sentence.position)).baseline:
             rows = side_by_side(pair.baseline, pair.run, summary.renamed if summary else ())
             display.table(
@@ -285,6 +293,8 @@ def _describe(finding: "Finding", change: Change | None) -> None:
         if parts:
             display.line(f"{title}: {'; '.join(parts)}")
     display.edits(finding.edits)
+    for text in display.smallest(finding):
+        display.line(text)
     display.line()
 
 

@@ -196,7 +196,7 @@ def _say_more(client: "Client", comparison: UUID, stopping: list[Change]) -> Non
             display.note(f"{_CAUSES[change]}: {'; '.join(causes)}")
         if found.unexplained and found.unit is FindingUnit.SENTENCES:
             for own in display.first(client.finding_sentences(comparison, change), 5):
-                display.note(f"now {own.shown_verdict}: {own.text[:200]}")
+                display.note(f"now {own.shown_verdict}: {own.in_one_line[:200]}")
 
 
 def exit_code(gate: "Gate") -> int:

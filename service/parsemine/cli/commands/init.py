@@ -2,7 +2,7 @@ import os
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -56,7 +56,7 @@ def init(given: Given, ci: str | None, force: bool) -> None:
     Path(config.FILE).write_text(proposal.settings(), encoding="utf-8")
     display.line(f"wrote {top / config.FILE}")
     display.line(f"  {proposal.kind}: {', '.join(proposal.grammar)}")
-    display.line(f"  corpus: {', '.join(proposal.files)}")
+    display.line(f"  corpus: {', '.join(proposal.corpus['files'])}")
     if isinstance(outcome, Problem):
         display.note("These settings do not work yet. Mend them, and try `parsemine parse`.")
         raise outcome
@@ -94,6 +94,8 @@ def _proposals(top: Path, given: Given) -> Iterator["Proposal"]:
             f" kind with --kind ({', '.join(kinds.names())}) or its parser with --command"
         )
     parser = found[0] if found else detection.Proposal(name, str(kind), [])
+    if found and kinds.named(parser.kind).unit == "file":  # a folder only chose among the grammars
+        grammar = [path for path in grammar if not Path(path).is_dir()]
     parser.grammar = list(dict.fromkeys([*parser.grammar, *grammar]))
     parser.options |= {key: given[key] for key in ("command", "build") if key in given}
     if others := [
@@ -101,15 +103,16 @@ def _proposals(top: Path, given: Given) -> Iterator["Proposal"]:
     ]:
         display.note(f"also found {', '.join(others)}; --grammar chooses one")
     if named := _from_top(top, given.get("corpus", ())):
-        units = ["line", *["file"] * kinds.named(parser.kind).takes_files]
-        choices = [(named, unit) for unit in units]
+        kind_class = kinds.named(parser.kind)
+        units = dict.fromkeys([kind_class.unit, "line", *["file"] * kind_class.takes_files])
+        choices: list[Given] = [{"files": named, "unit": unit} for unit in units]
     elif not (choices := detection.corpora(files, parser)):
         raise Invalid(
             f"found the grammar {parser.grammar[0]}, but no corpus; put some inputs in corpus.txt, one"
             " on each line, or name their files with --corpus"
         )
-    for patterns, unit in choices:
-        yield replace(parser, files=patterns, unit=unit)
+    for corpus in choices:
+        yield replace(parser, corpus=corpus)
 
 
 def _best(top: Path, given: Given) -> tuple["Proposal", "list[Record] | Problem"]:
@@ -146,16 +149,21 @@ def _trial(top: Path, proposal: "Proposal") -> list["Record"]:
         step = max(len(corpus.inputs) // _TRIED_INPUTS, 1)
         sample = list(islice(corpus.inputs, 0, step * _TRIED_INPUTS, step))
         with workshop.runner(workshop.sources.working_tree, local_parser.WORKING_TREE) as runner:
-            return list(local_parser.results(runner, sample, meter, "trying a few inputs"))
+            return list(chain(*local_parser.results(runner, sample, meter, "trying a few inputs")))
 
 
 def _show_trial(records: list["Record"]) -> None:
-    display.line(f"tried {display.counts(local_parser.Tally(records).counts)}")
-    for record in [record for record in records if not _has_worked(record)][:_SHOWN_INPUTS]:
+    display.line(f"tried {local_parser.Tally(records)}")
+    for record in [
+        record
+        for record in records
+        if (not _has_worked(record) and record.verdict != "skipped") or record.overgenerated
+    ][:_SHOWN_INPUTS]:
         text = " ".join(record.plain_text.split())[:_SHOWN_WIDTH]
         said = f" ({record.message.splitlines()[0][:_SHOWN_WIDTH]})" if record.message else ""
         verdict = "ungrammatical, but parsed" if record.overgenerated else record.verdict
-        display.line(f"  {verdict}: {text}{said}")
+        place = f"{record.location.rpartition(':')[0]}: " if record.location else ""
+        display.line(f"  {verdict}: {place}{text}{said}")
     if not any(map(_has_worked, records)):
         display.note(
             "warning: none of them parses; check the grammar and the corpus in the settings"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 _PRINTED_AT_ONCE = 1 << 16
 
 
-def _print(runner: "Runner", records: Iterator["Record"]) -> None:
+def _print(runner: "Runner", results: Iterator[list["Record"]]) -> None:
     from parsemine.formats.native import jsonl
 
     tally, held = local_parser.Tally(), bytearray()
@@ -32,14 +33,14 @@ def _print(runner: "Runner", records: Iterator["Record"]) -> None:
 
     show_progress = runner.pool.while_waiting
     runner.pool.while_waiting = lambda: (flush(), show_progress())[1]  # type: ignore[func-returns-value]
-    for record in records:
+    for record in chain.from_iterable(results):
         tally.add(record)
         held += jsonl.write(record)
         if len(held) > _PRINTED_AT_ONCE:
             flush()
     flush()
     display.warn(runner.reader.warnings)
-    display.note(display.counts(tally.counts))
+    display.note(str(tally))
 
 
 @click.command()

@@ -126,7 +126,13 @@ def show(client: "Client", found: dict[str, Any], top: int, *, brief: bool = Fal
             display.table(
                 ["id", "was", "is", "finding", "sentence"],
                 (
-                    (s.id, s.baseline_verdict, s.verdict, s.finding and s.finding.label, s.text)
+                    (
+                        s.name,
+                        s.baseline_verdict,
+                        s.verdict,
+                        s.finding and s.finding.label,
+                        s.in_one_line,
+                    )
                     for s in sentences[:5]
                 ),
             )

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 def _marked(sentence: "Sentence") -> str:
     blamed = {(o.start, o.end) for o in sentence.occurrences if o.form == sentence.main_suspect}
+    if sentence.is_code:
+        return f"{sentence.name}: {sentence.in_one_line}"
     pieces = sentence.pieces(mark_error=True)
     words = [word for _, word in pieces]
     for start, end in sentence.matches or blamed:
@@ -86,7 +88,13 @@ def sentence(run: str, name: str, output: str) -> None:
     if output == "json":
         display.as_json(history)
         return
-    display.line(_marked(history.sentence))
+    if history.sentence.is_code:
+        place = (history.finding.start, history.finding.end) if history.finding else ()
+        excerpt = history.sentence.excerpt(*place)
+        for text in excerpt.place, *excerpt.lines():
+            display.line(text)
+    else:
+        display.line(_marked(history.sentence))
     if history.finding:
         display.line(f"finding: {history.finding.label}")
     display.line()

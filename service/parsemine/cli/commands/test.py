@@ -1,4 +1,6 @@
 from contextlib import ExitStack
+from hashlib import sha256
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -12,6 +14,7 @@ from parsemine.errors import counted
 
 if TYPE_CHECKING:
     from parsemine.experiments.proving import Effort
+    from parsemine.schemas.edits import Smallest
 
 _PROOF, _SERVICE = "Proving the lines", "Sending and waiting"
 
@@ -39,7 +42,16 @@ _PROOF, _SERVICE = "Proving the lines", "Sending and waiting"
     type=click.FloatRange(0),
     default=300,
     show_default=True,
-    help="The time for proofs. What is not proven by then keeps its guess.",
+    help="The time for proofs, and then for shrinking. What is not proven by then keeps its guess.",
+)
+@options.option(
+    _PROOF, "--no-shrink", is_flag=True, help="Do not look for each cause's smallest input."
+)
+@options.option(
+    _PROOF,
+    "--test-cases",
+    type=click.Path(file_okay=False, writable=True, path_type=Path),
+    help="Write each smallest input to this folder, as a test in the format of the parser's own tool.",
 )
 @options.top(10)
 @options.output()
@@ -60,6 +72,8 @@ def test(
     no_prove: bool,
     prove: tuple[str, ...],
     prove_seconds: float,
+    no_shrink: bool,
+    test_cases: Path | None,
     top: int,
     output: str,
     running: Given,
@@ -95,7 +109,9 @@ def test(
             sides = Sides(workshop, corpus, against, meter)
             sides.parse(lambda: stack.enter_context(connect(retry_seconds=retry_seconds)))
             changes = [] if no_prove else [Change.REGRESSION, *map(Change, prove)]
-            effort = sides.prove(changes, prove_seconds)
+            effort = sides.prove(changes, prove_seconds, shrink=not no_shrink)
+            if test_cases:
+                _write_test_cases(test_cases, sides.smallest_inputs)
             run, client = sides.upload(), sides.client
             if output == "json" or not (early and run.baseline and run.baseline.comparison):
                 run = client.wait(run, timeout=timeout, watch=meter.watch)
@@ -116,12 +132,26 @@ def test(
     return gate.exit_code(verdict)
 
 
+def _write_test_cases(folder: Path, found: list["Smallest"]) -> None:
+    """Each file is named after its content, so a second run writes no copies."""
+    for smallest in found:
+        name = sha256(smallest.text.encode()).hexdigest()[:8]
+        gate.write_report(
+            path := folder / f"regression-{name}{smallest.suffix}", smallest.test_case.encode()
+        )
+        display.note(f"wrote the test case {path}")
+
+
 def _say_effort(effort: "Effort") -> None:
     total = effort.proven + sum(effort.unproven.values())
     display.note(
         f"proven: {effort.proven:,} of {counted(total, 'sentences')}, in {effort.seconds:.1f} s"
         f" (loads of the grammar: {effort.loads:,})"
     )
+    if effort.shrunk:
+        display.note(
+            f"shrunk: {counted(effort.shrunk, 'inputs')}, in {effort.shrinking_seconds:.1f} s"
+        )
     advice = {
         Unproven.OUT_OF_TIME: "; run it again to go on, or raise --prove-seconds",
         Unproven.FLAKY: "; --no-cache parses them anew",

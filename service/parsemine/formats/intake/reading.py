@@ -169,7 +169,8 @@ class Reading:
             if record.line in conflicts:
                 text.invalid(record.line, _same_id(conflicts[record.line]))
                 continue
-            self._sentences.add(record.content, 0, 0)
+            if record.location is None:  # the pieces of files repeat by nature
+                self._sentences.add(record.content, 0, 0)
             if record.parse and record.parse.arcs and not text.is_corpus:
                 self._accuracy.update(record.parse.arcs.counts())
             self._verdicts[

@@ -8,7 +8,7 @@ import msgspec
 
 from parsemine.choices import Verdict
 from parsemine.errors import quoted
-from parsemine.formats import verdicts
+from parsemine.formats import locations, verdicts
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.native import jsonl_parses, jsonl_words
 from parsemine.formats.record import Record
@@ -34,6 +34,9 @@ class _Line(msgspec.Struct, gc=False):
     tree: Any = None
     error_at: Any = None
     against_gold: Any = None
+    path: Any = None
+    line: Any = None
+    column: Any = None
 
 
 KEYS = frozenset(_Line.__struct_fields__)
@@ -134,6 +137,10 @@ def _record(number: int, line: _Line, text: Text) -> Record:
     has_more = line.rules or line.types or line.message or line.tree or line.error_at is not None
     if has_more and not text.is_corpus:
         jsonl_parses.take(record, {key: getattr(line, key) for key in jsonl_parses.KINDS}, text)
+    if line.path is not None:
+        record.location = locations.joined(line.path, line.line, line.column)
+        if record.location is None:
+            text.warn("key-ignored", f'"path" was ignored except where {locations.RULE}')
     if line.against_gold is not None:
         jsonl_parses.take_arcs(record, line.against_gold, text)
     if not line.grammatical:
@@ -168,6 +175,7 @@ def write(record: Record) -> bytes:
         "tokens": record.tokens,
         "status": record.verdict,
         "source": record.source,
+        **locations.fields(record.location),
     }
     if record.overgenerated is not None:
         line["status"] = Verdict.PARSED if record.overgenerated else Verdict.FAILED

@@ -15,7 +15,7 @@ import numpy as np
 
 from parsemine import arrays
 from parsemine.arrays import Flags
-from parsemine.formats import known_lines
+from parsemine.formats import known_lines, locations
 from parsemine.formats.columns import FACTS, VERDICTS, Columns, Facts
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.known_lines import Digests
@@ -32,6 +32,9 @@ class _Names(msgspec.Struct, gc=False):
     id: str | int | float | None = None
     source: str | int | None = None
     message: Any = None
+    path: Any = None
+    line: Any = None
+    column: Any = None
 
 
 _decode_names = msgspec.json.Decoder(_Names).decode
@@ -80,6 +83,10 @@ def _recalled(lines: list[bytes], facts: Facts, first: int) -> Columns:
         ids=[None if line.id is None else str(line.id) for line in names],
         sources=[None if line.source is None else str(line.source) for line in names],
         messages=[line.message or None for line in names],
+        locations=[
+            locations.joined(line.path, line.line, line.column) if line.path else None
+            for line in names
+        ],
     )
 
 
@@ -95,6 +102,7 @@ def _interleaved(recalled: Columns, new: Columns, is_known: Flags) -> Columns:
         facts=np.append(recalled.facts, new.facts)[order],
         ids=in_order(recalled.ids, new.ids),
         sources=in_order(recalled.sources, new.sources),
+        locations=in_order(recalled.locations, new.locations),
         messages=in_order(recalled.messages, new.messages),
         sentences=replace(new.sentences, rows=new_rows[new.sentences.rows]),
         parses=replace(new.parses, rows=new_rows[new.parses.rows]),
@@ -122,7 +130,9 @@ def _one_by_one(
 
 def _records(recalled: Columns, rows: list[int]) -> Iterator[Record]:
     columns = rows, recalled.facts.tolist(), recalled.ids, recalled.sources, recalled.messages
-    for row, facts, key, source, message in zip(*columns, strict=True):
+    for row, facts, key, source, message, location in zip(
+        *columns, recalled.locations, strict=True
+    ):
         digest, content, sentence_id, parse_id, length, error_place, verdict = facts
         yield Record(
             recalled.line + row,
@@ -130,6 +140,7 @@ def _records(recalled: Columns, rows: list[int]) -> Iterator[Record]:
             id=key,
             source=source,
             message=message,
+            location=location,
             stored=Stored(sentence_id, length, parse_id),
             error_at=error_place - 1 if error_place else None,
             content=content,

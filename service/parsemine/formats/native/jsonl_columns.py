@@ -1,6 +1,6 @@
 """Reads a block of JSON Lines in columns, if all its records are plainly right.
 
-Those have tokens, text or a tree, and a status. They may have an id, a source, a message, an error's
+Those have tokens, text or a tree, and a status. They may have an id, a source, a path, a message, an error's
 place, a lemma and a tag for each token, rules and types. The result is that of `jsonl` and `Cleaner`.
 """
 
@@ -15,7 +15,7 @@ from xxhash import xxh3_64_intdigest
 
 from parsemine.arrays import Ints, Ragged
 from parsemine.choices import Tokenizer, Verdict
-from parsemine.formats import limits, verdicts
+from parsemine.formats import limits, locations, verdicts
 from parsemine.formats.columns import FACTS, VERDICTS, Columns, Parses, Sentences
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.decoding.tokenizers import UNSPACED
@@ -47,7 +47,7 @@ def _columns(text: Text, table: Any, line: int) -> Columns:
     trees = tree_columns.read(_column(table, "tree"), words)
     require(trees and is_normalized("NFC", " ".join(filter(None, words))))
     assert trees
-    columns = Columns(line, facts, ids, sources, messages, words)
+    columns = Columns(line, facts, ids, sources, messages, _locations(table), words)
     if text.known and table["tokens"].null_count == table["text"].null_count == len(table):
         require(not len(lists["lemmas"].values) and not len(lists["tags"].values))
         columns = _with_named_sentences(text, columns)
@@ -74,6 +74,16 @@ def _strings(table: Any, name: str) -> list[Any]:
     strings: list[Any] = table[name].cast(pa.string()).to_numpy().tolist()
     require(is_normalized("NFC", " ".join(filter(None, strings))))
     return strings
+
+
+def _locations(table: Any) -> list[str | None]:
+    if table["path"].null_count == len(table):
+        return [None] * len(table)
+    found = list(
+        map(locations.joined, *(table[key].to_pylist() for key in ("path", "line", "column")))
+    )
+    require(found.count(None) == table["path"].null_count)
+    return found
 
 
 def _verdicts(table: Any, messages: list[str | None]) -> Ints:

@@ -13,8 +13,8 @@ from parsemine.settings import settings
 
 _PLAIN_KEYS = [
     *((name, pa.list_(pa.string())) for name in ("tokens", "lemmas", "tags", "types")),
-    *((name, pa.string()) for name in ("text", "status", "source", "message", "tree")),
-    ("error_at", pa.int32()),
+    *((name, pa.string()) for name in ("text", "status", "source", "message", "tree", "path")),
+    *((name, pa.int32()) for name in ("error_at", "line", "column")),
 ]
 _PLACED_RULE = pa.struct([("name", pa.string()), ("start", pa.int32()), ("end", pa.int32())])
 _OTHER_KEYS = sorted(jsonl.KEYS - {"id", "rules", *(name for name, _ in _PLAIN_KEYS)})

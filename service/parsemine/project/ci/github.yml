@@ -25,7 +25,7 @@ jobs:
           path: ~/.local/share/parsemine/cache
           key: parsemine-${{ github.sha }}
           restore-keys: parsemine-
-      - run: sudo apt-get update && sudo apt-get install -y link-grammar
+      - run: sudo env PATH="$PATH" HOME="$HOME" sh -c 'INSTALLING'
       - run: pip install "$PARSEMINE_SOURCE" PACKAGES
         env:
           PARSEMINE_SOURCE: ${{ vars.PARSEMINE_SOURCE }}

@@ -17,7 +17,7 @@ parsemine:
     - if: $CI_PIPELINE_SOURCE == "merge_request_event"
     - if: $CI_COMMIT_BRANCH == BASE_BRANCH
   before_script:
-    - apt-get update && apt-get install -y link-grammar
+    - INSTALLING
     - pip install "$PARSEMINE_SOURCE" PACKAGES
   script:
     - parsemine test --markdown summary.md --html report.html --junit gate.xml --code-quality lines.json

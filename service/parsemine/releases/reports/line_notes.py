@@ -22,7 +22,14 @@ def _message(lead: Lead) -> list[str]:
     subject = "Deleting a line here" if line.after is None else "This line"
     lines = [f"{subject} {lead.effect} ({lead.grounds()})."]
     lines += [f"- {line.before.strip()}"] if line.before and line.after is None else []
-    lines += [sentence.text[:_SENTENCE_CHARACTERS] for sentence in lead.finding.examples]
+    if smallest := lead.finding.smallest:
+        lines += f"The smallest input that it breaks: {smallest.text[:_SENTENCE_CHARACTERS]}".split(
+            "\n"
+        )
+    for sentence in lead.finding.examples:
+        lines.append(
+            f"{sentence.name}: " * bool(sentence.path) + sentence.in_one_line[:_SENTENCE_CHARACTERS]
+        )
     return list(map(printable, lines))
 
 

@@ -14,7 +14,7 @@ from parsemine.releases.reports.report import Report
 from parsemine.releases.tables import ComparisonRow
 from parsemine.schemas.edits import Edit
 from parsemine.schemas.faults import FaultChanges
-from parsemine.schemas.findings import Findings
+from parsemine.schemas.findings import Findings, MarkedSentence
 from parsemine.schemas.formats import Accuracy
 from parsemine.schemas.releases import (
     ChangedFormQuery,
@@ -120,7 +120,8 @@ class _Markdown:
             yield f"1. {_code(finding.label)}: {finding.explains:,} {finding.unit}{state}{link}"
             if finding.detail:
                 yield f"   - {_code(finding.detail)}"
-            yield from (f"   - {_code(sentence.bracketed())}" for sentence in finding.examples[:1])
+            for sentence in finding.examples[:1]:
+                yield from _example(sentence, "   ")
             yield from map(_edit, finding.edits[:1])
         if listed.total > _SHOWN:
             yield f"\nSmaller findings: {listed.total - _SHOWN:,}."
@@ -139,7 +140,8 @@ class _Markdown:
             yield f"\n#### The shortest {what}\n"
         for sentence in sorted(sentences, key=lambda own: len(own.tokens))[:_SENTENCES]:
             said = f": {_code(sentence.message)}" if sentence.message else ""
-            yield f"- {_code(sentence.text)} ({sentence.shown_verdict}{said})"
+            place = f"{_code(sentence.name)}: " * bool(sentence.path)
+            yield f"- {place}{_code(sentence.in_one_line)} ({sentence.shown_verdict}{said})"
 
     def _faults(self, changes: FaultChanges | None) -> Iterator[str]:
         if changes is None or changes.tally is None:
@@ -177,11 +179,28 @@ def _edit(edit: Edit) -> str:
 def _lead(lead: Lead) -> Iterator[str]:
     place = _linked(_code(lead.line.place), lead.line.url)
     yield f"**{place} {lead.effect}** ({lead.grounds(_code)})\n"
-    diff = [printable(line) for line in lead.diff()]
-    fence = "`" * max(3, *(len(run) + 1 for run in re.findall("`+", " ".join(["`", *diff]))))
-    yield from (f"{fence}diff", *diff, fence)
-    yield from (f"- {_code(sentence.bracketed())}" for sentence in lead.finding.examples)
+    yield from _fenced(list(lead.diff()), "diff")
+    if smallest := lead.finding.smallest:
+        yield "The smallest input that it breaks:\n"
+        yield from _fenced(smallest.text.expandtabs(4).split("\n"))
+    for sentence in lead.finding.examples:
+        yield from _example(sentence)
     yield ""
+
+
+def _fenced(lines: Sequence[str], language: str = "", indent: str = "") -> Iterator[str]:
+    lines = list(map(printable, lines))
+    fence = "`" * max(3, *(len(run) + 1 for run in re.findall("`+", " ".join(["`", *lines]))))
+    return (indent + line for line in (fence + language, *lines, fence))
+
+
+def _example(sentence: MarkedSentence, indent: str = "") -> Iterator[str]:
+    if sentence.is_code:
+        excerpt = sentence.excerpt(sentence.start, sentence.end, 1)
+        yield f"{indent}- {_code(excerpt.place)}"
+        yield from _fenced(excerpt.lines(), indent=f"{indent}  ")
+    else:
+        yield f"{indent}- {_code(sentence.bracketed())}"
 
 
 def _figures(summary: Summary) -> Iterator[str]:

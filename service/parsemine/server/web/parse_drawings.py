@@ -12,6 +12,7 @@ _LEVEL, _LINE, _GAP = 30, 18, 14  # pixels
 _WIDEST_NAME = 34  # letters
 # A larger parse would be a picture that nobody can read.
 _MOST_TOKENS, _MOST_RULES = 150, 800
+_FOCUSED_TOKENS = 10
 
 
 @dataclass
@@ -25,19 +26,30 @@ class _Node:
 
 
 def drawn(
-    parse: SentenceParse, marked_rules: Collection[int], marked_tokens: Collection[int]
+    parse: SentenceParse,
+    marked_rules: Collection[int],
+    marked_tokens: Collection[int],
+    focus: int | None = None,
 ) -> Arcs | None:
-    """None if it has nothing with a place, or too much."""
+    """None if it has nothing with a place, or too much. With a `focus`, only the part around that token."""
+    first, last = (0, len(parse.tokens)) if focus is None else _part_around(parse, focus)
+    parse = parse.model_copy(
+        update={"tokens": parse.tokens[first:last], "types": parse.types[first:last]}
+    )
+    marked_tokens = [token - first for token in marked_tokens]
     nodes = [
         _Node(
             cut(rule.name, _WIDEST_NAME),
-            rule.start or 0,
-            rule.end,
+            max((rule.start or 0) - first, 0),
+            min(rule.end, last) - first,
             "gone" if number in marked_rules else "same",
         )
         for number, rule in enumerate(parse.rules)
-        if rule.end
+        if rule.end and rule.end > first and (rule.start or 0) < last
     ]
+    if focus is not None:  # of the rules that cover all of the part, the lowest three are enough
+        covering = [node for node in nodes if node.end - node.start == last - first][:-3]
+        nodes = [node for node in nodes if all(node is not other for other in covering)]
     if not (nodes or parse.types) or len(parse.tokens) > _MOST_TOKENS or len(nodes) > _MOST_RULES:
         return None
     nodes, types = parents_first(nodes), [cut(name or "", _WIDEST_NAME) for name in parse.types]
@@ -61,6 +73,21 @@ def drawn(
             picture.texts.append(Text(x, picture.height + 1.5 * _LINE, types[place], kind))
     picture.height += _LINE * (1.2 + bool(types))
     return picture
+
+
+def _part_around(parse: SentenceParse, focus: int) -> tuple[int, int]:
+    """The largest node that fits on a page, and has this token and the one before; or their neighbours."""
+    focus = min(focus, len(parse.tokens) - 1)
+    fitting = [
+        (rule.start or 0, rule.end)
+        for rule in parse.rules
+        if rule.end
+        and (rule.start or 0) < max(focus, 1)
+        and focus < rule.end <= (rule.start or 0) + _FOCUSED_TOKENS
+    ]
+    first = max(min(focus - _FOCUSED_TOKENS // 2, len(parse.tokens) - _FOCUSED_TOKENS), 0)
+    neighbours = first, min(first + _FOCUSED_TOKENS, len(parse.tokens))
+    return max(fitting, key=lambda span: span[1] - span[0], default=neighbours)
 
 
 def _nest(nodes: list[_Node]) -> bool:

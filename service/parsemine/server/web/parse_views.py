@@ -31,7 +31,19 @@ def of_history(history: SentenceHistory) -> View:
         return View()
     if parse.words:
         return View(tree_drawings.against_gold(parse.words, None, is_whole=True))
-    return View(parse=parse_drawings.drawn(parse, history.marked_rules, history.marked_tokens))
+    focus = _focus(history.sentence, history.finding.start if history.finding else None)
+    return View(
+        parse=parse_drawings.drawn(parse, history.marked_rules, history.marked_tokens, focus)
+    )
+
+
+def _focus(sentence: Sentence, start: int | None) -> int | None:
+    """A tree of code is too wide to show whole."""
+    return (
+        next(at for at in (start, sentence.error_at, 0) if at is not None)
+        if sentence.is_code
+        else None
+    )
 
 
 def with_parses(
@@ -54,11 +66,17 @@ def with_parses(
         if parse is None:
             views.append(View())
             continue
-        is_placed = sentence.position in places and len(parse.tokens) == len(sentence.tokens)
+        start = sentence.start or 0
+        starts_alike = sentence.is_code and parse.tokens[:start] == sentence.tokens[:start]
+        is_placed = sentence.position in places and (
+            starts_alike or len(parse.tokens) == len(sentence.tokens)
+        )
         place = places[sentence.position][0] if is_placed else None
         rules = sentence_histories.marked_rules(parse, finding, place) if finding else []
         tokens = range(place.start or 0, place.end or 0) if place else ()
-        views.append(View(parse=parse_drawings.drawn(parse, rules, tokens)))
+        views.append(
+            View(parse=parse_drawings.drawn(parse, rules, tokens, _focus(sentence, sentence.start)))
+        )
     return views
 
 

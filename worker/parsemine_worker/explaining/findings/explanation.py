@@ -11,6 +11,7 @@ from parsemine.arrays import Ints
 from parsemine_worker.explaining.findings.choosing.selection import select
 from parsemine_worker.explaining.findings.errors.gaps import find_gaps, without_bystanders
 from parsemine_worker.explaining.findings.errors.messages import group_by_message
+from parsemine_worker.explaining.findings.errors.old_trees import regroup_by_site
 from parsemine_worker.explaining.findings.errors.places import regroup_by_error
 from parsemine_worker.explaining.findings.grouping.attribution import attribute
 from parsemine_worker.explaining.findings.grouping.contexts import gather_contexts
@@ -72,7 +73,9 @@ def explain(
     for failures, unsettled in zip(all_failures, all_open, strict=True):
         choices = without_bystanders(chosen.get(failures.change, []), unsettled, gaps)
         groups = attribute(merge(choices, unsettled, contexts), len(unsettled))
-        groups, by_error = regroup_by_error(corpus, sample, unsettled, groups)
+        groups, by_error = regroup_by_site(corpus, sample, unsettled, groups)
+        if not by_error:
+            groups, by_error = regroup_by_error(corpus, sample, unsettled, groups)
         findings = describe(corpus, searched, unsettled, groups) if searched else []
         findings += [describe_errors(corpus, cases, unsettled, group) for group in by_error]
         findings = [finding.among(failures, unsettled) for finding in findings]

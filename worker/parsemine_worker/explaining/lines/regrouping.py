@@ -13,7 +13,7 @@ from parsemine.schemas.findings import Content
 from parsemine_worker.explaining.lines import naming
 
 _VOTERS = 60  # of a large finding, so many sentences are asked for their lines
-_SHOWN = 5
+_SHOWN = _SMALL_SITE = 5
 _CLOSE = 0.6  # a further line is shown if it has this share of the best one's votes
 # The names in a finding's label count for as much as this share of its sentences, if it has enough.
 _LABEL_SHARE, _ENOUGH_SENTENCES = 0.5, 20
@@ -51,6 +51,10 @@ def _voters(group: Group) -> list[int]:
     return positions[:: len(positions) // _VOTERS + 1]
 
 
+def _is_small_site(group: Group) -> bool:
+    return group.key.startswith("[error_") and len(group.members) < _SMALL_SITE
+
+
 def regroup(
     groups: list[Group], unexplained: Sequence[int], evidence: Evidence
 ) -> tuple[list[Group], list[int]]:
@@ -76,15 +80,20 @@ def regroup(
             for position, group in free.items()
             if reasons.get(position) is not Unproven.FLAKY
         }
-    guessed = [
-        _with_guess(group, free, evidence) for group in groups if free.keys() & group.members
-    ]
+    # The place of an error groups even one sentence, but for so few the line is the better name.
+    places = {position: place for group in groups for position, place in group.members.items()}
+    for group in filter(_is_small_site, groups):
+        if all(evidence.guesses(position) for position in free.keys() & group.members):
+            free |= dict.fromkeys(free.keys() & group.members)
+    groups = [group for group in groups if any(free.get(position) for position in group.members)]
+    guessed = [_with_guess(group, free, evidence) for group in groups]
 
     by_hunk: defaultdict[int, dict[int, Guess]] = defaultdict(dict)
     left = []
     for position in (position for position, group in free.items() if group is None):
         if guesses := evidence.guesses(position):
-            by_hunk[guesses[0].hunk][position] = guesses[0]
+            best = guesses[0]
+            by_hunk[best.hunk][position] = replace(best, place=places.get(position, best.place))
         else:
             left.append(position)
     guessed += [_of_hunk(guesses, evidence) for guesses in by_hunk.values()]
@@ -103,6 +112,7 @@ def _proven(
         line.commit_subject = cause.commit_subject if line.commit == lines[0].commit else None
     members = {p: group.members[p] if group else (0, 0) for p, group in taken.items()}
     key, content = naming.of_lines(evidence.change, lines, len(members))
+    content.smallest = cause.smallest
     proven, details = Group(key, content, members, covered=list(cause.also)), []
     earlier = Counter(group.key for group in taken.values() if group).most_common(1)
     if earlier and 2 * earlier[0][1] > len(members):

@@ -70,9 +70,11 @@ class _Meanings:
 class AtomTable:
     """Numbers atoms from 0, and learns which words stand for them as the words turn up."""
 
-    def __init__(self, corpus: Corpus, only: Iterable[AtomName] | None = None) -> None:
+    def __init__(
+        self, corpus: Corpus, only: Iterable[AtomName] | None = None, *, has_endings: bool = True
+    ) -> None:
         """With `only`, it ignores every other atom."""
-        self._corpus = corpus
+        self._corpus, self._unwanted_kind = corpus, None if has_endings else "ending"
         self.numbers = {name: number for number, name in enumerate(dict.fromkeys(only or ()))}
         self._is_closed = only is not None
         self._knows_all_tokens = False
@@ -155,7 +157,7 @@ class AtomTable:
         numbers, words, atoms = self.numbers, [], []
         for word, names in atoms_by_word:
             for name in names:
-                if not self._is_closed or name in numbers:
+                if name in numbers or not (self._is_closed or name[0] == self._unwanted_kind):
                     words.append(word)
                     atoms.append(numbers.setdefault(name, len(numbers)))
         known = self._meanings.get(layer)

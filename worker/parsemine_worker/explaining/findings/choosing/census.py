@@ -16,7 +16,7 @@ from parsemine_worker.explaining.findings.candidates.candidate import Candidate
 from parsemine_worker.explaining.findings.candidates.features import AtomTable
 from parsemine_worker.explaining.findings.inputs.cases import FAILURES, Role
 from parsemine_worker.explaining.findings.inputs.corpus import Corpus
-from parsemine_worker.explaining.findings.inputs.sample import Sample
+from parsemine_worker.explaining.findings.inputs.sample import Sample, are_names
 
 # A case with more rules than this is thinned. With fewer, no token has enough of them to matter.
 _CROWDED_RULES = 30
@@ -69,7 +69,7 @@ class Census:
 
 
 def take_census(corpus: Corpus, sample: Sample) -> Census:
-    table = AtomTable(corpus)
+    table = AtomTable(corpus, has_endings=not are_names(corpus, sample))
     features = table.features(
         {name: own for name, own in sample.layers.items() if name != "productions"}
     )

@@ -23,10 +23,10 @@ from parsemine_worker.explaining.findings.inputs.corpus import Corpus
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 
 # A candidate that breaks this share of its sentences is taken for a true cause.
-_STRONG = 0.8
+STRONG = 0.8
 # The errors are trusted if this share of the strong groups' failures have theirs at the candidate's
 # place, and at one class of token for each group. Lark has over 0.8 there, and Greynir under 0.3.
-_TRUSTED = 0.6
+TRUSTED = 0.6
 # A group with this share of a class's errors is that class, and its candidate is the better name.
 _WHOLE_CLASS = 0.8
 # Errors at an open class, such as names, have many causes. A group keeps its own if it has this many.
@@ -64,7 +64,7 @@ def regroup_by_error(
     corpus: Corpus, sample: Sample, failures: Failures, groups: list[Group]
 ) -> tuple[list[Group], list[ErrorGroup]]:
     """The groups that the errors leave standing, and groups of the other failures by their errors."""
-    strong = [group for group in groups if group[0].choice.strength >= _STRONG]
+    strong = [group for group in groups if group[0].choice.strength >= STRONG]
     # A failure's old parse says more than its error does.
     is_wanted = strong and "rules" not in sample.layers
     errors = _read_errors(corpus, sample, failures) if is_wanted else None
@@ -75,7 +75,12 @@ def regroup_by_error(
         if _stands(errors, group):
             is_free[owned_by(group).rows] = False
     by_error = _by_class(errors, is_free)
-    is_taken = np.zeros(len(failures), bool)
+    return without(groups, by_error, len(failures)), by_error
+
+
+def without(groups: list[Group], by_error: list[ErrorGroup], failure_count: int) -> list[Group]:
+    """A group stands if it keeps most of its failures."""
+    is_taken = np.zeros(failure_count, bool)
     for error_group in by_error:
         is_taken[error_group.hits.rows] = True
     standing = []
@@ -83,7 +88,7 @@ def regroup_by_error(
         rest = [Member(choice, owned.only(~is_taken)) for choice, owned in group]
         if 2 * len(owned_by(rest)) > len(owned_by(group)):
             standing.append(rest)
-    return standing, by_error
+    return standing
 
 
 def _read_errors(corpus: Corpus, sample: Sample, failures: Failures) -> _Errors | None:
@@ -111,13 +116,13 @@ def _read_errors(corpus: Corpus, sample: Sample, failures: Failures) -> _Errors 
 
 def _is_trusted(errors: _Errors, strong: list[Group]) -> bool:
     owned = [owned_by(group) for group in strong]
-    return sum(errors.agreeing(hits)[1] for hits in owned) >= _TRUSTED * sum(map(len, owned))
+    return sum(errors.agreeing(hits)[1] for hits in owned) >= TRUSTED * sum(map(len, owned))
 
 
 def _stands(errors: _Errors, group: Group) -> bool:
     hits, lead = owned_by(group), group[0].choice.candidate
     commonest, count = errors.agreeing(hits)
-    if count < _TRUSTED * len(hits):
+    if count < TRUSTED * len(hits):
         return False
     if count >= _WHOLE_CLASS * np.count_nonzero(errors.classes == commonest):
         return True

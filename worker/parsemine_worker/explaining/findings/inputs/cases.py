@@ -55,6 +55,7 @@ class Cases:
     errors: Ints  # the token at which the parser gave up, from 1; 0 for none
     message_texts: list[str]  # with quotations and numbers masked; the first is empty
     is_comparison: bool
+    in_baseline: Ints | None = None  # as `sentences`, where the baseline may have other tokens
 
     @property
     def changes(self) -> list[Change]:

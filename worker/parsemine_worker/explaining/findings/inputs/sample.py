@@ -1,10 +1,11 @@
 """The sample of the cases in which all candidates are counted."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
-from parsemine.arrays import Flags, Ints
+from parsemine.arrays import Flags, Ints, distinct
 from parsemine_worker.explaining.findings.inputs import layers
 from parsemine_worker.explaining.findings.inputs.cases import FAILURES, IN_RUN, Cases, Role
 from parsemine_worker.explaining.findings.inputs.corpus import Corpus
@@ -23,6 +24,10 @@ _HASHED_AT_A_TIME = 100_000  # cases; it only bounds memory
 # nearly all; constituents do only where the parser's tokens are not the sentence's.
 _NESTING_SHARE = 0.8
 
+# Of the distinct words of prose, under 1% are spelled so; and of code, 40% or more.
+_MADE_UP_NAME, _SHARE_OF_NAMES = re.compile(r"[^\W\d_]_|_[^\W\d_]|[a-z][A-Z]"), 0.2
+_SPELLED_WORDS = 2000
+
 # The layers that a run may lack, or have for only some sentences.
 _OPTIONAL = ("tags", "lemmas", "forms", *layers.OF_PARSES)
 
@@ -36,6 +41,7 @@ class Sample:
     roles: Ints
     lengths: Ints
     layers: dict[str, Layer]  # those that candidates are made from
+    has_trees: bool = False  # whether the rules nest
 
     def among(self, *roles: Role) -> Flags:
         return np.isin(self.roles, roles)
@@ -63,11 +69,20 @@ def draw(corpus: Corpus, cases: Cases) -> Sample:
         for name, layer in given.items()
         if name not in _OPTIONAL or _is_evidence(layer, roles)
     }
-    if "rules" in usable and _are_trees(nodes := layers.nodes(given), given["rules"]):
+    has_trees = "rules" in usable and _are_trees(nodes := layers.nodes(given), given["rules"])
+    if has_trees:
         productions = layers.of_productions(corpus, nodes)
         if _is_evidence(productions, roles):
             usable["productions"] = productions
-    return Sample(cases, rows, roles, cases.lengths[rows], usable)
+    return Sample(cases, rows, roles, cases.lengths[rows], usable, has_trees)
+
+
+def are_names(corpus: Corpus, sample: Sample) -> bool:
+    """Whether the words are names that programmers made up, such as max_size. Their endings mean nothing."""
+    ids = distinct(sample.layers["tokens"].words.values)
+    spelled = corpus.spell(ids[:: len(ids) // _SPELLED_WORDS + 1])
+    words = [text for _, text, _ in spelled if text.isidentifier()]
+    return sum(bool(_MADE_UP_NAME.search(word)) for word in words) > _SHARE_OF_NAMES * len(words)
 
 
 def _drawn(cases: Cases, roles: list[Role], most_cases: int, most_tokens: int) -> Ints:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from parsemine.choices import Change
 from parsemine.schemas.findings import Content, Pattern
 from parsemine_worker.explaining.findings.candidates.hits import Hits
 from parsemine_worker.explaining.findings.candidates.notation import SEVERAL
@@ -51,7 +52,9 @@ def _finding(
     counted = _with_those_needed(named, choices, hits)
     candidates = [choice.candidate for choice in named]
     is_plain_word = len(group) == 1 and candidates[0].is_word
-    label, detail = labels.label_and_detail([c.candidate for c in counted], place, failures.change)
+    label, detail = labels.label_and_detail(
+        [c.candidate for c in counted], place, failures.change, is_comparison=cases.is_comparison
+    )
     having = searched.any_of([choice.number for choice in counted])
     content = Content(
         label=label,
@@ -75,6 +78,8 @@ def describe_errors(corpus: Corpus, cases: Cases, failures: Failures, group: Err
     candidate, hits = group.candidate, _shortest_first(group.hits, failures)
     words = read_places(corpus, cases, failures, [hits])[0].words
     label, detail = labels.label_and_detail([candidate], labels.Place(words), failures.change)
+    if failures.change is not Change.REGRESSION:
+        label = label.replace("the parser gives up", "the parser gave up", 1)
     roles = np.full(group.failed, FAILURES[failures.change])
     content = Content(
         label=label,

@@ -58,12 +58,13 @@ def kind(named: list[Candidate], place: Place) -> FindingKind:
 
 
 def label_and_detail(
-    counted: list[Candidate], place: Place, change: Change
+    counted: list[Candidate], place: Place, change: Change, *, is_comparison: bool = True
 ) -> tuple[str, str | None]:
     """`counted` has every candidate whose sentences the finding counts, the most telling first."""
     lead, parts = counted[0], [candidate.label for candidate in counted]
     details = [_what_is_gone(lead, change)]
     parsed = "parsed before" if change is Change.REGRESSION else "now parsed"
+    parsed = parsed if is_comparison else "read"
     if place.sole_word and lead.distance == 0:
         parts[0] = _led_by_word(lead, place.sole_word)
         if place.use and "type" not in lead.kinds and "production" not in lead.kinds:
