@@ -117,7 +117,8 @@ def _reworded(records):
 
 def edits(team):
     """An edit is named if its finding has an F1 of 0.5, and the edited rule stands in the label."""
-    for name, view in ("greynir", list), ("lark", list), ("lark", _reworded), ("lark-old", list):
+    planted = ("greynir", list), ("lark", list), ("lark", _reworded), ("lark-old", list)
+    for name, view in *planted, ("c", list), ("c-regression", list), ("sql", list):
         folder = DATA / "grammar-faults" / name
         after = view(load(folder / "after.jsonl.gz"))
         if (folder / "before.jsonl.gz").exists():

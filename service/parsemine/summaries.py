@@ -107,7 +107,7 @@ class Summary:
             yield figures.coverage_notice
         yield from figures.on_wrong_parses(quote)
         if figures.in_files and figures.newly_skipped and not figures.newly_excluded:
-            yield f"Errors now hide {counted(figures.newly_skipped, 'more sentences')}, which count as skipped."
+            yield f"Errors now hide {counted(figures.newly_skipped, 'more sentences')} from the parser."
         elif figures.newly_excluded or figures.newly_skipped:
             yield (
                 f"Coverage leaves out {figures.newly_excluded:,} new timeouts and errors, and"

@@ -91,8 +91,20 @@ def test_lark_with_whole_files_and_a_postlexer(tmp_path):
     }
     how = {"algorithm": "lalr", "start": "file_input", "postlex": "lark.indenter:PythonIndenter"}
     corpus = {"files": ["a/*.py"], "unit": "file"}
-    bad, good = project(tmp_path, None, files, [], kind="lark", corpus=corpus, **how).parse()
-    assert (good["id"], good["tokens"][3:5]) == ("a/good.py", ["<NEWLINE>", "<INDENT>"])
+    first, bad, head, body = project(
+        tmp_path, None, files, [], kind="lark", corpus=corpus, **how
+    ).parse()
+    assert [result["status"] for result in (first, bad, head, body)] == [
+        "parsed",
+        "failed",
+        "parsed",
+        "parsed",
+    ]
+    assert (body["path"], body["line"], body["types"][:3]) == (
+        "a/good.py",
+        2,
+        ["NAME", "EQUAL", "DEC_NUMBER"],
+    )
     assert bad["tokens"][bad["error_at"] - 1 :][:2] == ["if", "="]
 
 

@@ -51,7 +51,7 @@ def test_a_long_branch_does_not_hide_the_commit_that_it_was_merged_into(
     detect, history, monkeypatch
 ):
     repository, _, b, _ = history
-    monkeypatch.setattr("parsemine.cli.git._DEPTH", 3)
+    monkeypatch.setattr("parsemine.project.git._DEPTH", 3)
     for _ in range(4):
         repository.commit("topic")
     repository.commit("main", "main", "topic")

@@ -49,7 +49,8 @@ def test_a_changed_line_comes_with_its_definition(tmp_path, old, new, expected):
 def test_what_is_past_the_limits_is_counted_and_not_sent(tmp_path, width):
     sent = changes(tmp_path, b"", (b"x" * width + b"\n") * 6000)
     assert len(sent.lines) + sent.left_out == 6000
-    assert len(sent.lines) <= MOST_LINES and len(sent.model_dump_json()) <= MOST_BYTES
+    assert len(sent.lines) <= MOST_LINES
+    assert len(sent.model_dump_json(exclude_defaults=True)) <= MOST_BYTES
 
 
 def test_a_missing_commit_or_repository_is_named(tmp_path):

@@ -14,7 +14,7 @@ from tests.support.service import command, environment, jsonl
 
 def test_the_help_has_every_command_once_and_options_in_sections():
     said = command("--help", env=environment()).stdout
-    listing = said[said.index("Daily work:") :]
+    listing = said[said.index("Running your parser:") :]
     assert sorted(re.findall(r"^  (\S+)", listing, re.M)) == sorted(cli.commands)
     assert listing.index("  upload") < listing.index("Repairs:") < listing.index("  lexicon")
     assert listing.index("Running a service:") < listing.index("  serve")

@@ -114,7 +114,7 @@ def test_several_corpora_are_one_run(team, tmp_path):
 
 
 def test_the_default_commit_and_the_named_one(team, tmp_path):
-    clone = toy(tmp_path, team, SENTENCES[:3])
+    clone = toy(tmp_path, team, [*SENTENCES[:3], "the dog"])
     first, second = clone.git("rev-parse", "HEAD"), clone.save(without("yak"))
     assert baseline_commit(team, clone.write({"README.md": "no edit"}).test()) == first
     clone.git("checkout", "-qb", "topic")

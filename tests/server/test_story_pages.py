@@ -64,7 +64,7 @@ def test_a_report_has_findings_sentences_parses_and_lines_as_text(page, team, tm
     html, markdown = tmp_path / "out" / "report.html", tmp_path / "summary.md"
     team.cli("compare", "2", "--html", html, "--markdown", markdown)
     assert markdown.read_text().startswith("### parsemine: `p` `2` against `1`")
-    assert f"`{LINE}`" in markdown.read_text()
+    assert f"```diff\n- {LINE}\n```" in markdown.read_text()
     assert team.service.url not in html.read_text() and 'href="/' not in html.read_text()
     page.goto(html.as_uri())
     expect(page.locator("summary")).to_contain_text([PASSIVE])

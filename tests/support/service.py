@@ -32,10 +32,10 @@ def data(name):
     return DATA / name
 
 
-def require(found, package):
+def require(found, package, source="Debian"):
     """Skip for want of a system package on a user's machine. In CI that is a failure."""
     if not found:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs Debian's {package}")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {source}'s {package}")
     return found
 
 

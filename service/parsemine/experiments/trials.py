@@ -17,7 +17,8 @@ from parsemine.project.snapshots import Snapshot
 
 # A second process costs a second load, which pays only for many sentences.
 _FOR_ONE_PROCESS = 200
-# A verdict is steady if so many further parses agree with it. Of many cases, each is repeated once.
+# A verdict is steady if so many further parses agree with it. Many cases, timeouts and whole files
+# are repeated once.
 _REPEATS, _MANY_CASES = 3, 50
 _FIRST_RIDERS, _MOST_RIDERS = 30, 200
 
@@ -106,7 +107,11 @@ class Trials:
                     raise Unusable("it parses nothing")
                 repeats = steady * (_REPEATS if len(cases) <= _MANY_CASES else 1)
                 for attempt in range(1, repeats + 1):
-                    again = [case for case in cases if attempt == 1 or not case.is_timeout]
+                    again = [
+                        case
+                        for case in cases
+                        if attempt == 1 or not (case.is_timeout or case.piece)
+                    ]
                     repeated = self._parse(runner, again, attempt)
                     self.flaky.update(case for case in again if repeated[case] != outcomes[case])
             finally:

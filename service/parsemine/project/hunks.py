@@ -14,6 +14,7 @@ from parsemine.grammars.definitions import Definition, Outline
 from parsemine.project import git, snapshots
 from parsemine.project.snapshots import Entry, Snapshot
 from parsemine.schemas.edits import LONGEST_LINE, ChangedLine
+from parsemine.source_code import LEXEME
 
 _HEADER = re.compile(rb"^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@", re.M)
 # So that no setting of the user's changes the hunks. Line ends that a checkout converted are no change.
@@ -108,10 +109,10 @@ class ChangedFile:
         # best[j] is the heaviest pairing of the old lines so far with the first j new ones.
         best: list[tuple[float, list[tuple[int, int]]]] = [(0, [])] * (len(added) + 1)
         for old in removed:
-            row, words = best[:1], self.old_text[old].split()
+            row, words = best[:1], LEXEME.findall(self.old_text[old])
             for at, new in enumerate(added):
                 choices = [row[-1], best[at + 1]]
-                share = SequenceMatcher(None, words, self.new_text[new].split()).ratio()
+                share = SequenceMatcher(None, words, LEXEME.findall(self.new_text[new])).ratio()
                 if share >= _ALIKE:
                     choices.append((best[at][0] + share, [*best[at][1], (old, new)]))
                 row.append(max(choices, key=lambda choice: choice[0]))
