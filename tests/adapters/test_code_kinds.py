@@ -131,7 +131,8 @@ IS : '=' ; END : ';' ; OPEN : '{' ; CLOSE : '}' ; MINUS : '-' ;
 NAME : [a-z\\u{1F600}]+ ; NUMBER : [0-9]+ ;
 SPACE : [ \\n]+ -> channel(HIDDEN) ;
 """
-BASE = "import org.antlr.v4.runtime.*;\nabstract class Base extends Parser { Base(TokenStream s) { super(s); } }"
+BASE = """import org.antlr.v4.runtime.*;
+abstract class Base extends Parser { Base(TokenStream s) { super(s); } }"""
 
 
 def test_antlr(team, tmp_path):

@@ -62,7 +62,9 @@ def test_with_no_spans_the_types_at_the_error_name_it():
 def test_errors_that_lie_far_from_a_known_cause_are_not_used():
     tail = " ".join("vwxyz")
     long = parsed(
-        f"f ( * a ) {tail}", [("call", 0, 10), ("spread", 2, 4)], ["n", "(", "*", "n", ")", "n", "n", "n", "n", "n"]
+        f"f ( * a ) {tail}",
+        [("call", 0, 10), ("spread", 2, 4)],
+        ["n", "(", "*", "n", ")", "n", "n", "n", "n", "n"],
     )
     found = labels(*builds(*[(long, f"f ( * a ) {tail}", 9)] * 8, (PAIR, "g ( a , b )", 3)))
     assert len(found) == 1 and "gives up" not in next(iter(found))

@@ -17,7 +17,10 @@ def record(path, line, text, **more):
 
 
 def two_builds(team):
-    """In the second, one statement of a.c fails at its 41st token. The path of that run, and of its comparison."""
+    """In the second, one statement of a.c fails at its 41st token.
+
+    Returns the path of that run, and the path of its comparison.
+    """
     spans = [("file", 0, 60), ("early", 0, 20), ("list", 38, 44), ("item", 40, 42)]
     rules = [{"name": name, "start": start, "end": end} for name, start, end in spans]
     text = "\n".join(" ".join(WIDE[at : at + 10]) for at in range(0, 60, 10))

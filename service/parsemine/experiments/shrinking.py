@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from textwrap import dedent
 
 from parsemine.experiments.search import minimize
 from parsemine.source_code import LEXEME, Span
@@ -115,8 +116,11 @@ class Shrinker:
         return sorted(set(self.best.nodes), key=lambda span: (span[0] - span[1], span))
 
     def _single_nodes(self) -> Iterator[str]:
+        """A node of several lines loses the indentation that it had in the text."""
         text = self.best.text
-        return (text[start:end] for start, end in self._nodes())
+        for start, end in self._nodes():
+            before = text[text.rfind("\n", 0, start) + 1 : start]
+            yield dedent(before * before.isspace() + text[start:end])
 
     def _without_nodes(self) -> Iterator[str]:
         """A node is deleted, or replaced by one of its largest parts."""
