@@ -79,7 +79,7 @@ class Commit:
         grammar = ["grammar/Greynir.grammar" if kind == "greynir" else "grammar"]
         toml = settings({"files": ["corpus.jsonl"]}, kind=kind, grammar=grammar, seconds=30)
         self.clone.write({"parsemine.toml": toml, "corpus.jsonl": lines(map(json.dumps, corpus))})
-        return self.clone.test(code=3)
+        return self.clone.test("--no-shrink", code=3)
 
     def score(self, findings, must_be_proven):
         counts = Counter(sentences=len(self.guilty))
