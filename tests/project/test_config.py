@@ -131,6 +131,9 @@ def test_init_says_what_it_lacks_and_takes_it_from_options(tmp_path):
     found, done = written(clone.write(without("owl")), *options)
     assert found["corpus"]["main"] == {"files": ["corpus.txt"], "unit": "line"}
     assert "failed: the owl runs (input.txt:1:5: unknown word)" in done.stdout
+    found, _ = written(clone, *options, "--force", "--corpus", "**/c*.txt")
+    assert found["corpus"]["main"]["files"] == ["**/c*.txt"]
+    assert "no file matches" in clone.cli("init", "--force", "--corpus", "*.c", code=2).stderr
     _, done = written(clone, *options, "--force", "--build", "echo no rule; false", code=1)
     assert "do not work yet" in done.stderr and "  no rule" in done.stderr
 

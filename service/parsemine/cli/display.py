@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 _WIDEST_CELL = 400
+_WIDEST_MESSAGE = 100  # above a few lines of code; ANTLR lists every token that it expected
 _NOTED_EVERY_SECONDS = 10
 # These columns are left out where they say nothing.
 _IF_FILLED = ("message", "state", "since", "line", "back in", "mended in", "marked")
@@ -65,7 +66,10 @@ def example(sentence: "MarkedSentence", around: int = 2) -> list[str]:
     if not sentence.is_code:
         return [f"{sentence.name}: {sentence.bracketed()[:_WIDEST_CELL]}"]
     excerpt = sentence.excerpt(sentence.start, sentence.end, around)
-    said = f": {sentence.message.splitlines()[0][:_WIDEST_CELL]}" if sentence.message else ""
+    message = (sentence.message or "").strip().partition("\n")[0]
+    said = (
+        f": {message[:_WIDEST_MESSAGE]}{'…' * (len(message) > _WIDEST_MESSAGE)}" if message else ""
+    )
     return [f"{excerpt.place}{said}", *(f"  {text}" for text in excerpt.lines())]
 
 

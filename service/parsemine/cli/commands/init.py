@@ -1,3 +1,4 @@
+import glob
 import os
 import sys
 from collections.abc import Iterator
@@ -27,7 +28,11 @@ _PATH = click.Path(exists=True, resolve_path=True, path_type=Path)
         "help": "The kind of parser. By default it is found from the files, as are the next two."
     },
     grammar={"multiple": True, "type": _PATH, "help": "A file or folder; may be repeated."},
-    corpus={"multiple": True, "type": _PATH, "help": "A file or folder; may be repeated."},
+    corpus={
+        "multiple": True,
+        "type": click.Path(resolve_path=True, path_type=Path),
+        "help": "A file, a folder, or a pattern with * and ** in quotes; may be repeated.",
+    },
     command={"help": "For any other parser: the command that runs it."},
     build={"help": "The command that must run before the parser can be loaded."},
 )
@@ -46,6 +51,9 @@ def init(given: Given, ci: str | None, force: bool) -> None:
     """
     from parsemine.project import config
 
+    for path in given.get("corpus", ()):
+        if not (path.exists() or glob.glob(str(path), recursive=True)):  # noqa: PTH207
+            raise click.BadParameter(f"no file matches {path}", param_hint="--corpus")
     os.chdir(top := config.top_folder())
     if Path(config.FILE).exists() and not force:
         if not ci or given:
