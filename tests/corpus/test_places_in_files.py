@@ -30,11 +30,16 @@ def test_places_are_kept_in_a_large_file_too_and_when_its_lines_are_known(team):
 
 
 @pytest.mark.parametrize(
-    "wrong", [{"path": 7}, {"path": "a\0"}, {"line": 0}, {"line": "a whole line"}]
+    "wrong", [{"path": 7}, {"path": "a\0"}, {"line": 0}, {"line": 1.5}, {"line": "a whole line"}]
 )
 def test_a_place_that_does_not_fit_is_ignored_with_a_warning(team, wrong):
     run = team.mine(jsonl(records=[record("a.c", 1, "a b") | wrong]))
     assert run["in_files"] is None and '"path" was ignored' in run["warnings"][0]["message"]
+
+
+def test_a_line_may_be_written_with_a_point(team):
+    run = team.mine(jsonl(records=[record("a.c", 3.0, "a b")]))
+    assert [(r["path"], r["line"]) for r in exported(team, run)] == [("a.c", 3)]
 
 
 def test_the_same_text_breaking_in_one_place_is_not_made_up_for_by_another(team):
