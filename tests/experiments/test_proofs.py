@@ -136,13 +136,11 @@ def test_a_sentence_that_two_hunks_each_break_names_both(clone):
     assert f"The edit at g.lark:{other} alone changes 1 of them too." in finding["detail"]
 
 
-def test_a_long_hunk_is_narrowed_to_its_lines(clone):
+@pytest.mark.parametrize("last_two", [("owls", "elk"), ("elk", "owls")])
+def test_a_long_hunk_is_narrowed_to_its_lines(clone, last_two):
     nouns = 'noun: "cat"\n    | "dog"\n    | "owl"\n'
-    more = 'noun: "cat" | "ant"\n    | "dog" | "bee"\n    | "owls"\n    | "elk"\n'
-    assert proven(clone.write(edited((nouns, more))).test(code=3)).popitem() in [
-        ((3,), {'- | "owl"'}),
-        ((3,), {'+ | "owls"'}),
-    ]
+    more = 'noun: "cat" | "ant"\n    | "dog" | "bee"\n' + lines(f'    | "{n}"' for n in last_two)
+    assert proven(clone.write(edited((nouns, more))).test(code=3)) == {(3,): {'+ | "owls"'}}
 
 
 def test_only_the_broken_sentences_are_parsed_and_one_load_answers_for_all(team, tmp_path):
@@ -150,7 +148,7 @@ def test_only_the_broken_sentences_are_parsed_and_one_load_answers_for_all(team,
     clone.write({"words.txt": "ant\n" + without("owl")["words.txt"] + "walks\n"})
     clone.test("--no-prove", code=3)
     clone.calls()
-    result = clone.test(code=3)
+    result = clone.test("--no-shrink", code=3)
     assert proven(result) == {tuple(range(13, 19)): {"- owl"}}
     assert result["proof"]["loads"] == 2  # with the line alone, and with all but the line
     assert len({text for text in clone.calls() if "owl" not in text}) == 1  # a control

@@ -14,7 +14,6 @@ from parsemine.grammars.definitions import Definition, Outline
 from parsemine.project import git, snapshots
 from parsemine.project.snapshots import Entry, Snapshot
 from parsemine.schemas.edits import LONGEST_LINE, ChangedLine
-from parsemine.source_code import LEXEME
 
 _HEADER = re.compile(rb"^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@", re.M)
 # So that no setting of the user's changes the hunks. Line ends that a checkout converted are no change.
@@ -29,6 +28,8 @@ _DIFF = (
 )
 # A line of a hunk is taken for the new form of an old one if they have this share in common.
 _ALIKE = 0.5
+# A quoted word counts once, or else any two lines with quotation marks would be alike.
+_WORD = re.compile(r"""(?:"[^"\s]*"|'[^'\s]*'|\w+|\S)""")
 _LARGEST_MATCHED = 2500  # old lines times new lines of a hunk
 
 
@@ -109,10 +110,10 @@ class ChangedFile:
         # best[j] is the heaviest pairing of the old lines so far with the first j new ones.
         best: list[tuple[float, list[tuple[int, int]]]] = [(0, [])] * (len(added) + 1)
         for old in removed:
-            row, words = best[:1], LEXEME.findall(self.old_text[old])
+            row = best[:1]
             for at, new in enumerate(added):
                 choices = [row[-1], best[at + 1]]
-                share = SequenceMatcher(None, words, LEXEME.findall(self.new_text[new])).ratio()
+                share = _likeness(self.old_text[old], self.new_text[new])
                 if share >= _ALIKE:
                     choices.append((best[at][0] + share, [*best[at][1], (old, new)]))
                 row.append(max(choices, key=lambda choice: choice[0]))
@@ -172,6 +173,14 @@ class ChangedFile:
         entry = self._entries[1] or self._entries[0]
         assert entry
         return replace(entry, data=data, digest=sha256(data).hexdigest())
+
+
+def _likeness(old_line: str, new_line: str) -> float:
+    """The share of their words that two lines have in common. Their characters only break ties."""
+    share = SequenceMatcher(None, _WORD.findall(old_line), _WORD.findall(new_line)).ratio()
+    if share < _ALIKE:
+        return share
+    return share + SequenceMatcher(None, old_line, new_line).quick_ratio() / 1000
 
 
 def _stretch(first: bytes, count: bytes) -> range:
