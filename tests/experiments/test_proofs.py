@@ -110,6 +110,15 @@ def test_a_hunk_that_does_not_build_alone_is_proven_with_the_one_it_needs(clone)
     assert proven(result) == {(4,): {"+ | other", '+ other: "she"'}, (3,): {'- | "owl"'}}
 
 
+def test_of_hunks_that_build_only_together_the_one_that_is_shown_to_matter_comes_first(clone):
+    """The new rule `bird` harms nothing until it is used. Its line is the guess, as it has the word."""
+    new_rule = 'pronoun: "it"', 'bird: "cat" | "dog" | "it"\npronoun: bird'
+    clone.save(edited(('pronoun: "it"', 'pronoun: "it" | "owl"')))
+    clone.write(edited(('"the" noun', '"the" bird'), new_rule))
+    (finding,) = clone.test(code=3)["findings"]
+    assert [edit["line"] for edit in finding["edits"]][:2] == [3, 14]
+
+
 def test_a_definition_that_went_with_its_last_use_is_not_to_blame(clone):
     result = clone.write(edited(("    | pronoun\n", ""), ('pronoun: "it"\n', ""))).test(code=3)
     assert proven(result) == {(4,): {"- | pronoun"}}
@@ -120,6 +129,25 @@ def test_hunks_that_break_only_together_are_one_cause(clone):
     clone.save(twice)
     result = clone.write(edited(deleted("owl"))).test(code=3)
     assert proven(result) == {(3,): {'- | "owl"', '- | "the owl"'}}
+
+
+@pytest.mark.parametrize(
+    ("second", "expected"),
+    [("the owl", [{'- | "owl"', '- | "the owl"'}]), ("eats", [{'- | "owl"'}, {'- | "eats"'}])],
+    ids=["together", "each alone"],
+)
+def test_many_sentences_with_the_same_two_hunks_take_no_more_loads(clone, second, expected):
+    """Sentence 901 needs only the first hunk, although both hunks together break it too."""
+    phrase = [("    | pronoun\n", '    | pronoun\n    | "the owl"\n')] * (second == "the owl")
+    grammar = edited(("subject verb", 'subject verb /[0-9]+/ | "a big old" noun'), *phrase)
+    corpus = [*(f"the owl eats {number}" for number in range(900)), "a big old owl", "it runs 1"]
+    clone.save(grammar | {"corpus.txt": lines(corpus)})
+    clone.write(edited(deleted("owl"), deleted(second), text=grammar["g.lark"]))
+    result = clone.test("--no-shrink", code=3)
+    lines_of = {number: found for numbers, found in proven(result).items() for number in numbers}
+    assert lines_of.pop(901) == {'- | "owl"'}
+    assert list(lines_of.values()) in [[found] * 900 for found in expected]
+    assert result["proof"]["loads"] <= 2 * 4  # twice for each subset of two hunks
 
 
 def test_a_rule_that_only_moved_is_not_to_blame(clone):

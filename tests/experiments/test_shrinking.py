@@ -6,7 +6,7 @@ import pytest
 
 from parsemine.experiments.shrinking import Example, Shrinker, without
 from parsemine.source_code import LEXEME
-from tests.support.projects import toy
+from tests.support.projects import Clone, settings, toy
 from tests.support.projects import without as words_without
 
 
@@ -89,3 +89,17 @@ def test_a_sentence_is_held_to_its_own_guilty_line(team, tmp_path):
     }
     assert "the smallest input that it breaks: owl\n" in clone.cli("test", code=3).stdout
     assert not any(f["smallest"] for f in clone.test("--no-shrink", code=3)["findings"])
+
+
+def test_a_file_that_parsed_whole_is_shrunk_when_the_shortest_pieces_cannot_be(team, tmp_path):
+    """No piece parses alone, and the files with the shortest ones have always failed on `yak`."""
+    grammar = 'start: "begin" word+ "end"\nword: "cat"\n    | "owl"\n%ignore /\\s+/\n'
+    files = {f"in/{number}.x": "begin\nowl\nyak\nend\n" for number in range(6)}
+    toml = settings({"files": ["in"], "unit": "file"}, kind="lark", grammar=["g.lark"])
+    clone = Clone(tmp_path, team)
+    clone.save(files | {"in/whole.x": "begin\ncat owl cat\nend\n", "g.lark": grammar})
+    clone.save({"parsemine.toml": toml})
+    clone.write({"g.lark": grammar.replace('    | "owl"\n', "")})
+    (finding,) = clone.test(code=3)["findings"]
+    assert finding["explains"] == 7
+    assert finding["smallest"]["text"].split() == ["begin", "owl", "end"]

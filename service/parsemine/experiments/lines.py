@@ -8,6 +8,7 @@ nothing, although the deletion alone would.
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, islice
 
 from parsemine.choices import Unproven
@@ -63,6 +64,8 @@ class LineProver:
         self._suspects: dict[Case, Piece] = {}
         # Each set of guilty pieces so far, with the key of the old side that has just those.
         self._guilty: list[tuple[list[Piece], str]] = []
+        # The sets of lines that the present case's searches found not to change it.
+        self._harmless: list[frozenset[LineEdit]] = []
         self.causes: defaultdict[frozenset[tuple[str, int]], Cause] = defaultdict(Cause)
         self.unproven: dict[Case, Unproven] = {}
 
@@ -102,35 +105,37 @@ class LineProver:
             raise _Unsettled(Unproven.CANNOT_RUN)
         return shows
 
+    def _search_step(self, case: Case, pieces: Iterable[Piece]) -> Outcome:
+        lines = _lines(pieces)
+        if (shows := self._shows(case, lines)) is False:
+            self._harmless.append(frozenset(lines))
+        return shows
+
     def _prove(self, case: Case) -> None:
-        ranked = self._ranked(case)
+        self._harmless = []
+        ranked = self._difference.ranked(case, self._difference.pieces)
         guilty = self._smallest(case, ranked)
         lines, spared = self._narrowed(case, guilty)
         rest = self._needs.without(ranked, guilty)
         if spared and (stays := self._shows(case, undone := [*_lines(rest), *spared])) is not None:
             if not stays:
-                self._settle(case, lines, undone)
+                self._settle(case, [lines], [undone])
                 return
             lines += spared  # other lines of the same hunks change it too
         if (stays := self._shows(case, _lines(rest))) is None:
             # The hunks cannot be undone alone, so the old side is checked instead.
             self._shows(case, ())
-            self._settle(case, lines, [])
+            self._settle(case, [lines], [[]])
         elif stays:
             self._prove_several(case, ranked, guilty)
         else:
-            self._settle(case, lines, _lines(rest))
+            self._settle(case, [lines], [_lines(rest)])
 
-    def _ranked(self, case: Case) -> list[Piece]:
-        """A cause that is already known to change it goes before the guess."""
-        known = [pieces for pieces, key in self._guilty if self._trials.known(key, case)]
-        known.sort(key=len)
-        ranked = self._difference.ranked(case, self._difference.pieces)
-        return list(dict.fromkeys([*chain.from_iterable(known), *ranked]))
-
-    def _smallest(self, case: Case, pieces: Sequence[Piece]) -> list[Piece]:
-        needs = self._needs.with_needed
-        guilty = minimize(pieces, lambda subset: self._shows(case, _lines(subset)), needs)
+    def _smallest(self, case: Case, pieces: list[Piece]) -> list[Piece]:
+        """If an earlier case's guilty pieces are known to change this case too, only those are searched."""
+        known = (earlier for earlier, key in self._guilty if self._trials.known(key, case))
+        searched = min(filter(set(pieces).issuperset, known), key=len, default=pieces)
+        guilty = minimize(searched, partial(self._search_step, case), self._needs.with_needed)
         # The search takes it on trust that all the pieces together change the case.
         self._shows(case, _lines(guilty))
         self._guilty.append((guilty, self._trials.key(self._difference.snapshot(_lines(guilty)))))
@@ -143,9 +148,7 @@ class LineProver:
         needed = self._difference.ranked(case, parts)
         if len(parts) > len(guilty):
             needed.sort(key=lambda part: len(needs.with_needed([part])) > 1)
-            needed = minimize(
-                needed, lambda some: self._shows(case, _lines(some)), most_tries=_NARROWING_TRIES
-            )
+            needed = minimize(needed, partial(self._search_step, case), most_tries=_NARROWING_TRIES)
         return _lines(needed), _lines(needs.without(parts, needed))
 
     def _prove_several(self, case: Case, ranked: list[Piece], first: list[Piece]) -> None:
@@ -156,38 +159,74 @@ class LineProver:
             found.append(self._smallest(case, rest))
             rest = self._needs.without(rest, found[-1])
 
-        def counts(pieces: list[Piece]) -> bool:
+        checks, counting = [_lines(rest)], []
+        for pieces in found:
             others = [piece for other in found if other is not pieces for piece in other]
-            return self._shows(case, _lines(self._needs.without(ranked, others))) is not False
+            checks.append(_lines(self._needs.without(ranked, others)))
+            if self._shows(case, checks[-1]) is not False:
+                counting.append(pieces)
+        smallest_first = sorted(counting or found[-1:], key=len)
+        self._settle(case, [self._narrowed(case, pieces)[0] for pieces in smallest_first], checks)
 
-        main, *others = sorted(list(filter(counts, found)) or found[-1:], key=len)
-        narrowed = [self._narrowed(case, pieces)[0] for pieces in (main, *others)]
-        self._add(case, narrowed[0])
-        for lines in narrowed[1:]:
-            cause = self.causes[_hunks(lines)]
-            cause.also.append(case)
-            cause.votes.update(dict.fromkeys(lines, 0))
+    def _settle(
+        self, case: Case, causes: list[list[LineEdit]], checks: list[list[LineEdit]]
+    ) -> None:
+        """Gives these causes to the case, and to each open case that answers the deciding trials alike.
 
-    def _settle(self, case: Case, lines: list[LineEdit], undone: list[LineEdit]) -> None:
-        """The same two trials settle every other case that these lines alone change."""
-        self._add(case, lines)
-        if len(_hunks(lines)) > 1:
-            return  # another case may need only some of them, so it gets a search of its own
-        with_lines = self._difference.snapshot(lines)
-        key, others = self._trials.key(with_lines), list(self._open)
+        Those trials are the old side with each cause, and the `checks`, in which causes are undone. Where
+        several hunks are guilty, another case may need only some of them. So the largest sets of lines that
+        the search found harmless are tried too.
+        """
+        causes = list(map(self._most_telling_first, causes))
+        self._add(case, causes)
+        alike = self._candidates(case, causes[0])
+        for lines in *causes, *checks:
+            alike = self._answering_alike(case, alike, lines, steady=True)
+        if len(_hunks(chain(*causes))) > 1:
+            for subset in self._harmless:
+                if not any(subset < larger for larger in self._harmless):
+                    alike = self._answering_alike(case, alike, subset, steady=False)
+        for other in alike:
+            self._add(other, causes)
+
+    def _most_telling_first(self, lines: list[LineEdit]) -> list[LineEdit]:
+        """Some hunks of a cause are there only so that the others build. A hunk is known to matter if a
+        harmless trial lacked it, and the more so, the fewer of the cause's other hunks that trial lacked."""
+        hunks = _hunks(lines)
+        lacking = [hunks - _hunks(subset) for subset in self._harmless]
+        doubt = {
+            hunk: min((len(gone) for gone in lacking if hunk in gone), default=len(hunks))
+            for hunk in hunks
+        }
+        return sorted(lines, key=lambda edit: doubt[edit.path, edit.hunk])
+
+    def _candidates(self, case: Case, lines: list[LineEdit]) -> list[Case]:
+        """The open cases that are worth trying with the lines that changed this case."""
+        key, others = self._trials.key(self._difference.snapshot(lines)), list(self._open)
         is_cheap = len(others) * self._trials.seconds_a_call < _CHEAP_SHARE * self._trials.seconds
-        if not (is_cheap or sum(bool(self._trials.known(key, other)) for other in others) > 1):
-            others = [other for other in others if self._suspects[other] == self._suspects[case]]
-        changed = [c for c, shows in (self._trials.ask(with_lines, others) or {}).items() if shows]
-        outcomes = self._trials.ask(self._difference.snapshot(undone), changed) or {}
-        for other, stays in outcomes.items():
-            if not stays and other not in self._trials.flaky:
-                self._add(other, lines)
+        if is_cheap or sum(bool(self._trials.known(key, other)) for other in others) > 1:
+            return others
+        return [other for other in others if self._suspects[other] == self._suspects[case]]
 
-    def _add(self, case: Case, lines: list[LineEdit]) -> None:
-        cause = self.causes[_hunks(lines)]
-        cause.cases.append(case)
-        cause.votes.update(lines)
+    def _answering_alike(
+        self, case: Case, others: list[Case], lines: Collection[LineEdit], *, steady: bool
+    ) -> list[Case]:
+        """A trial that gave the case no answer, since it does not build, rules out no other case."""
+        files = self._difference.snapshot(lines)
+        if not others or (answer := self._trials.known(self._trials.key(files), case)) is None:
+            return others
+        outcomes = self._trials.ask(files, others, steady=steady) or {}
+        flaky = self._trials.flaky
+        return [other for other in outcomes if outcomes[other] == answer and other not in flaky]
+
+    def _add(self, case: Case, causes: list[list[LineEdit]]) -> None:
+        """The case belongs to the first of its causes."""
+        main, *further = causes
+        self.causes[_hunks(main)].cases.append(case)
+        self.causes[_hunks(main)].votes.update(main)
+        for lines in further:
+            self.causes[_hunks(lines)].also.append(case)
+            self.causes[_hunks(lines)].votes.update(dict.fromkeys(lines, 0))
         self._close(case)
 
 

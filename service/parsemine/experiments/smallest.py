@@ -52,7 +52,7 @@ class Finder:
         )
         for runner in set(self._runners.values()) - {good, guilty, newest}:
             runner.pool.rest()
-        for case in sorted(subject.cases, key=lambda case: len(case.parsed.tokens))[:_TRIED_CASES]:
+        for case in self._worth_trying(subject.cases, good):
 
             def attempt(text: str, like: Sentence = case.sentence) -> Example | None:
                 self._tick()
@@ -77,6 +77,18 @@ class Finder:
                     )
                     return Smallest(text=text, test_case=test_case, suffix=suffix)
         return None
+
+    def _worth_trying(self, cases: Sequence[Case], good: Runner) -> Iterator[Case]:
+        """The shortest cases. A short piece may be a late effect of an error, in a file that never parsed.
+        So they are followed by a piece of the shortest file that the good grammar parses whole."""
+        shortest_first = sorted(cases, key=lambda case: len(case.parsed.tokens))
+        yield from shortest_first[:_TRIED_CASES]
+        by_file = {id(case.sentence): case for case in shortest_first[_TRIED_CASES:] if case.piece}
+        for case in sorted(by_file.values(), key=lambda case: len(case.sentence.plain_text)):
+            self._tick()
+            if good.answer(case.sentence).verdict is Verdict.PARSED:
+                yield case
+                return
 
     def _sentence(self, text: str, like: Sentence) -> Sentence:
         """Each gets the same name, so that kept answers serve again."""
