@@ -96,7 +96,8 @@ def test_tree_sitter(team, tmp_path):
         ) is passes and "Broken by the edit to _value" in tested.stdout
         clone.git("checkout", "grammar.js", "src/scanner.c")
     clone.write({"grammar.js": GRAMMAR_JS.replace("$.list,", "$.lost,")})
-    assert "lost" in clone.cli("parse", code=1).stderr
+    refusal = clone.cli("parse", variables={"RUST_BACKTRACE": "1"}, code=1).stderr
+    assert "lost" in refusal and "x1b" not in refusal and "backtrace" not in refusal
 
 
 def test_a_file_of_tree_sitters_tests_gives_the_inputs_that_should_parse():
@@ -158,6 +159,7 @@ def test_antlr(team, tmp_path):
     assert "".join(finding["smallest"]["text"].split()) == "x=-b;"
     clone.write({"tiny/TinyParser.g4": PARSER_G4.replace("MINUS value", "MINUS lost")})
     assert "undefined rule: lost" in clone.cli("parse", code=1).stderr
+    assert "names no.jar" in clone.cli("parse", variables={"ANTLR4_JAR": "no.jar"}, code=1).stderr
 
 
 @pytest.mark.parametrize(

@@ -47,6 +47,17 @@ def test_each_error_fails_its_own_piece():
     assert verdicts(status="failed", errors=errors, unread=[4], **TREE) == "pfspf"
 
 
+def test_text_that_the_lexer_dropped_is_marked_and_an_error_in_a_comment_says_so():
+    errors = [{"line": 1, "column": 3}, {"line": 2, "column": 4}]
+    lexed = {"tokens": ["a", "b", ";", "c", ";"], "offsets": [0, 4, 5, 15, 16], "errors": errors}
+    first, second = records("a * b;\n// note\nc;\n", status="failed", **lexed)
+    assert (first.tokens, first.error_at) == (["a", "*", "b", ";"], 1)
+    assert (second.tokens, second.message) == (
+        ["c", ";"],
+        "the error is in the comment before this code",
+    )
+
+
 @pytest.mark.parametrize(
     ("answer", "expected"),
     [
@@ -109,3 +120,14 @@ def test_files_can_be_excluded_or_left_whole_and_a_bad_one_is_named(tmp_path):
     assert [(result["id"], result["tokens"]) for result in clone.parse()] == [
         ("in/a", ["cat", "dog"])
     ]
+
+
+def test_a_guessed_encoding_and_an_idle_exclusion_warn_and_a_dead_link_is_no_file(tmp_path):
+    clone = in_files(tmp_path, None, {"a": "cat\n"})
+    corpus = {"files": ["in/*"], "unit": "file", "exclude": ["in/typo", "in/*.none"]}
+    toml = settings(corpus, kind="command", grammar=["words.txt"], command=ONCE_A_FILE)
+    (clone.write({"parsemine.toml": toml}).path / "in/b").write_bytes(b"caf\xe9\n")
+    (clone.path / "in/link").symlink_to("nowhere")
+    said = clone.cli("parse").stderr
+    assert "warning: in/b: " in said and "not UTF-8" in said
+    assert '"in/typo" does not exist' in said and "none" not in said

@@ -1,6 +1,7 @@
 """What `parsemine test` proves, with Lark or a toy as the team's parser."""
 
 import json
+import re
 
 import pytest
 
@@ -129,6 +130,11 @@ def test_hunks_that_break_only_together_are_one_cause(clone):
     clone.save(twice)
     result = clone.write(edited(deleted("owl"))).test(code=3)
     assert proven(result) == {(3,): {'- | "owl"', '- | "the owl"'}}
+    report = clone.path.parent / "quality.json"
+    done = clone.cli("test", "--code-quality", report, variables={"GITHUB_ACTIONS": "true"}, code=3)
+    assert "proven by the parser, together with" in done.stdout
+    assert sorted(re.findall(r"^::error file=g.lark,line=(\d+)", done.stderr, re.M)) == ["12", "5"]
+    assert len({note["fingerprint"] for note in json.loads(report.read_text())}) == 2
 
 
 @pytest.mark.parametrize(
@@ -161,7 +167,7 @@ def test_a_sentence_that_two_hunks_each_break_names_both(clone):
     result = clone.write(edited(deleted("dog"), deleted("sleeps"))).test(code=3)
     (finding,) = result["findings"]
     other = {7: 11, 11: 7}[finding["edits"][0]["line"]]
-    assert f"The edit at g.lark:{other} alone changes 1 of them too." in finding["detail"]
+    assert f"The edit at g.lark:{other} has the same effect on 1 of them" in finding["detail"]
 
 
 @pytest.mark.parametrize("last_two", [("owls", "elk"), ("elk", "owls")])
@@ -237,6 +243,7 @@ def test_against_a_release_each_sentence_gets_its_commit(clone):
     assert commits(result) == {"corpus.txt:3": owl, "corpus.txt:5": eats, "corpus.txt:4": None}
     assert proven(result) == {(3,): {'- | "owl"'}, (5,): {'- | "eats"'}, (4,): {'+ pronoun: "he"'}}
     assert {finding["edits"][0]["line"] for finding in result["findings"]} == {12, 8, 13}
+    assert clone.test("--against", "v1", code=3)["proof"]["loads"] == 0  # nor what did not build
 
 
 def test_a_commit_that_does_not_build_can_still_have_brought_the_line(clone):
@@ -266,6 +273,31 @@ def test_a_cause_that_was_taken_back_is_not_the_cause(clone):
     result = clone.test("--against", "v1", code=3)
     assert proven(result) == {(1, 5): {'+ noun: "hen"'}}
     assert set(commits(result).values()) == {guilty}
+
+
+@pytest.mark.parametrize(
+    "mended",
+    [[], [deleted("eats"), ("subject verb", 'subject (verb | "eats")')], [('"eats"', '"eats"+')]],
+    ids=["restored", "made up for elsewhere", "rewritten"],
+)
+def test_a_cause_that_was_mended_while_another_held_is_not_the_cause(clone, mended):
+    """No commit after the first one parses the sentence, so halving the history finds only that one."""
+    hen = 'noun: "cat"', 'noun: "hen"'
+    clone.save({"corpus.txt": lines(["the cat eats", "it runs"])})
+    clone.git("tag", "v1")
+    clone.save(edited(deleted("eats")))
+    guilty = clone.save(edited(deleted("eats"), hen))
+    clone.save(edited(hen, *mended))
+    result = clone.test("--against", "v1", code=3)
+    assert proven(result) == {(1,): {'+ noun: "hen"'}}
+    assert commits(result) == {"corpus.txt:1": guilty}
+
+
+def test_a_line_that_was_changed_again_keeps_the_commit_that_broke_it(clone):
+    clone.git("tag", "v1")
+    guilty = clone.save(edited(('"owl"', '"owls"')))
+    clone.save(edited(('"owl"', '"owlet"')))
+    assert commits(clone.test("--against", "v1", code=3)) == {"corpus.txt:3": guilty}
 
 
 def test_other_changes_are_proven_on_request(team, tmp_path):
@@ -323,3 +355,8 @@ def test_a_fault_follows_the_proven_finding(team, tmp_path):
         ("closed", len(VERBS), [("owl", True, guilty)]),
         ("open", len(VERBS), [("yak", True, guilty)]),
     ]
+
+
+def test_test_cases_cannot_be_asked_for_without_the_shrinking(clone):
+    done = clone.cli("test", "--no-shrink", "--test-cases", "cases", code=2)
+    assert "--test-cases excludes" in done.stderr

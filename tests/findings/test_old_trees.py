@@ -37,8 +37,8 @@ PAIR = parsed("g ( a , b )", [("call", 0, 6), ("arguments", 1, 6)], ["n", "(", "
 def test_even_one_failure_is_named_by_the_node_that_the_parser_could_not_take():
     new, old = builds((SPREAD, "f ( * a )", 2), (PAIR, "g ( a , b )", 3))
     assert labels(new, old) == {
-        "the parser gives up at spread in arguments": ["*"],
-        "the parser gives up at “,” in arguments": [","],
+        "the parser gives up where it used to find spread in arguments": ["*"],
+        "the parser gives up where it used to find “,” in arguments": [","],
     }
     assert "the parser gave up at spread in arguments" in labels(old, new, Change.IMPROVEMENT)
 
@@ -50,13 +50,15 @@ def test_a_token_that_is_split_otherwise_goes_before_the_word_that_falls_out_of_
         for p in paths
     ]
     assert labels(*builds(*changes)) == {
-        "the token path is split otherwise": [p[:2] for p in paths]
+        "the token path is no longer cut as before": [p[:2] for p in paths]
     }
 
 
 def test_with_no_spans_the_types_at_the_error_name_it():
     bare = {"tokens": ["a", "is", "b"], "status": "parsed", "types": ["VAR", "IS", "VAR"]}
-    assert list(labels(*builds((bare, "a is b", 1)))) == ["the parser gives up at IS after VAR"]
+    assert list(labels(*builds((bare, "a is b", 1)))) == [
+        "the parser gives up where it used to find IS after VAR"
+    ]
 
 
 def test_errors_that_lie_far_from_a_known_cause_are_not_used():

@@ -64,7 +64,7 @@ def test_a_finding_with_two_causes_is_split_and_the_rest_keeps_its_guess():
     first, second, rest = (group.content for group in groups)
     assert (first.label, second.label) == ("the edit to vp, at line 5", "the edit to vp, at line 9")
     assert len({group.key for group in groups}) == 3
-    assert "The edit at g:9 alone changes 1 of them too." in first.detail
+    assert "The edit at g:9 has the same effect on 1 of them, by itself." in first.detail
     assert (rest.explains, rest.unproven) == (1, "the time for proofs ran out")
 
 

@@ -13,7 +13,7 @@ def test_the_run_the_comparison_and_the_report_start_with_the_line(page, team, t
         page.goto(address)
         first = page.locator("main section.card").first
         expect(first.locator("h2")).to_have_text("g.cfg:7 broke 2 sentences")
-        expect(first).to_contain_text("proven by the parser; commit two Drop <b>pronouns</b>")
+        expect(first).to_contain_text("proven by the parser; commit two, Drop <b>pronouns</b>")
         expect(first.locator("del")).to_have_text("np -> pron")
         expect(first.locator("ul li")).to_have_text(["she runs", "he sleeps"])
         expect(page.locator(".lead ins")).to_contain_text("<script>alert(1)</script>")

@@ -14,6 +14,8 @@ from typing import NamedTuple, Self
 _SUFFIX = ".answers"
 _FLUSH_SECONDS, _FLUSH_ANSWERS = 1, 2000
 _START = b"start"  # the row that has the seconds which the parser takes to start
+_FAILURE = b"failure"  # the row that has the time at which the parser did not build or load
+_FAILURE_SECONDS = 24 * 3600  # not for ever, since the machine may have been at fault
 _SCHEMA = """
 PRAGMA synchronous = OFF;
 PRAGMA cache_size = -1000;
@@ -94,6 +96,16 @@ class Cache:
     @start_seconds.setter
     def start_seconds(self, seconds: float) -> None:
         self.keep(_START, Kept(str(seconds).encode(), True))
+
+    @property
+    def has_failed_lately(self) -> bool:
+        """The parser did not build or load a short while ago, and has never been seen to."""
+        kept = self.find([_FAILURE]).get(_FAILURE)
+        is_recent = kept is not None and time.time() < float(kept.line) + _FAILURE_SECONDS
+        return is_recent and self.start_seconds is None
+
+    def note_failure(self) -> None:
+        self.keep(_FAILURE, Kept(str(time.time()).encode(), True))
 
     def _flush(self) -> None:
         rows = [(key, *kept) for key, kept in self._unwritten.items()]

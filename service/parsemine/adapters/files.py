@@ -18,6 +18,7 @@ from parsemine.formats.record import Parse, Record, Rule
 
 _LONGEST_TOKEN = 200
 _NO_PLACE = "the parser gave no place, so this stands for the whole file"
+_BEFORE = "the error is in the comment before this code"
 
 
 class _Error(msgspec.Struct):
@@ -123,7 +124,13 @@ def records(file: Sentence, answer: Answer) -> Iterator[Record]:
             words = list(source_code.LEXEME.finditer(text, piece.start, piece.end))
             record.tokens, starts = [word[0] for word in words], [word.start() for word in words]
         if (at := errors.get(number)) is not None:
-            record.verdict, record.message = Verdict.FAILED, answer.errors[at] or None
+            is_before = at < piece.start and not text[at].isspace()
+            record.verdict = Verdict.FAILED
+            record.message = (
+                "; ".join(filter(None, [answer.errors[at], _BEFORE * is_before])) or None
+            )
+            if piece.start <= at < piece.end:
+                _add_unlexed(text, at, record.tokens, starts)
             record.error_at = (
                 len(starts) if at >= piece.end else max(bisect_right(starts, at) - 1, 0)
             )
@@ -136,6 +143,19 @@ def records(file: Sentence, answer: Answer) -> Iterator[Record]:
             record.verdict, types = Verdict.PARSED, (answer.parse.types or [])[first:last]
             record.parse = Parse(rules[number], types or None) if rules[number] or types else None
         yield record
+
+
+def _add_unlexed(text: str, at: int, tokens: list[str], starts: list[int]) -> None:
+    """A lexer drops the text that it cannot read. That text becomes a token, so that it can be marked."""
+    place = bisect_right(starts, at)
+    # A token that was cut short may reach further than its text shows.
+    is_in_token = place and not (
+        len(tokens[place - 1]) < _LONGEST_TOKEN and starts[place - 1] + len(tokens[place - 1]) <= at
+    )
+    end = starts[place] if place < len(starts) else len(text)
+    if not is_in_token and (word := source_code.LEXEME.match(text, at, end)):
+        tokens.insert(place, word[0][:_LONGEST_TOKEN])
+        starts.insert(place, at)
 
 
 def _rules_by_piece(rules: list[Rule], spans: list[tuple[int, int]]) -> list[list[Rule]]:

@@ -17,10 +17,10 @@ Result = dict[str, Any]
 
 
 class Unusable(Invalid):
-    """The grammar does not build or load. `output` is what the tool itself printed."""
+    """The grammar does not build or load. `output` is what the tool itself printed, less its colours."""
 
     def __init__(self, detail: str, output: str = "") -> None:
-        super().__init__(detail, output=output)
+        super().__init__(detail, output=re.sub(r"\x1b\[[0-9;]*[mK]", "", output))
 
 
 class Input(Struct, omit_defaults=True, gc=False):

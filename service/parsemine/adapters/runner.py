@@ -54,7 +54,7 @@ class Runner:
 
     def __init__(self, pool: Pool, *, is_command: bool = False, cache: Cache | None = None) -> None:
         self.pool, self.reader = pool, AnswerReader()
-        self._is_command, self._cache = is_command, cache
+        self._is_command, self.cache = is_command, cache
         self.parsed = 0  # how many inputs went to the parser
         if cache:
             pool.start_seconds = cache.start_seconds
@@ -124,10 +124,10 @@ class Runner:
 
     def _keep(self, answer: _Answer, *, is_final: bool) -> None:
         assert answer.line is not None and self.pool.start_seconds is not None
-        if self._cache:
-            self._cache.keep(answer.key, Kept(answer.line, is_final))
+        if self.cache:
+            self.cache.keep(answer.key, Kept(answer.line, is_final))
             if not self.parsed:
-                self._cache.start_seconds = self.pool.start_seconds
+                self.cache.start_seconds = self.pool.start_seconds
         self.parsed += 1
 
     def _tasks(
@@ -142,7 +142,7 @@ class Runner:
             batch = [first, *islice(left, _FILES_AT_ONCE if first.is_file else _LOOKED_UP_AT_ONCE)]
             inputs = [_encode(self._input(sentence)) for sentence in batch]
             keys = [xxh3_128_digest(given, attempt) for given in inputs]
-            found = self._cache.find(keys) if self._cache else {}
+            found = self.cache.find(keys) if self.cache else {}
             tasks: list[Task[tuple[Sentence, _Answer], Any]] = []
             for sentence, given, key in zip(batch, inputs, keys, strict=True):
                 request = None

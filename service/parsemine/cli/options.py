@@ -72,7 +72,7 @@ def top(default: int) -> Decorator:
         type=click.IntRange(0),
         default=default,
         show_default=True,
-        help="How many to show; 0 for all.",
+        help="How many entries of each list to show; 0 for all.",
     )
 
 

@@ -164,7 +164,7 @@ class Sides:
             return None
 
         def progress(settled: int, loads: int) -> None:
-            more = f"{settled:,} of {total:,} sentences, {loads:,} loads"
+            more = f"{settled:,} of {total:,} sentences; loads of the grammar: {loads:,}"
             self._meter.show("proving", settled, total, more)
 
         prover = Prover(self._workshop, self._edits.since, found, seconds, progress)

@@ -37,6 +37,10 @@ class History:
     def files(self, commit: str) -> Snapshot:
         return self._of_commit(commit) if commit else self._sources.working_tree
 
+    def is_present(self, commit: str) -> bool:
+        """Whether the commit's parser is that of the working tree."""
+        return self._key(commit) == self._key(WORKING_TREE)
+
     def _key(self, commit: str) -> str:
         return self._trials.key(self.files(commit))
 

@@ -2,10 +2,10 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cached_property
 
 from parsemine.adapters.protocol import Unusable
 from parsemine.choices import Change, Unproven
@@ -16,10 +16,10 @@ from parsemine.experiments.lines import LineProver
 from parsemine.experiments.pieces import Difference
 from parsemine.experiments.smallest import Finder, Subject
 from parsemine.experiments.trials import OutOfTime, Trials
+from parsemine.experiments.whole_change import WholeChange
 from parsemine.project import git
 from parsemine.project.builds import Workshop
 from parsemine.project.edits import Authors
-from parsemine.project.hunks import ChangedFile
 from parsemine.project.snapshots import Snapshot
 from parsemine.schemas.edits import MOST_CAUSES, Cause, ChangedLine, Proof, Unsettled
 
@@ -38,6 +38,16 @@ class Effort:
     seconds: float
     shrunk: int = 0  # causes that got a smallest input; the figures above are without that work
     shrinking_seconds: float = 0
+
+
+@dataclass(frozen=True)
+class _Found:
+    """A cause, as it was proven within one step of the history."""
+
+    cases: list[Case]
+    also: list[Case]
+    lines: list[ChangedLine]
+    grammars: tuple[Snapshot, Snapshot]  # the one before the step, and that one with the lines
 
 
 class Prover:
@@ -61,7 +71,6 @@ class Prover:
         self._unproven = dict.fromkeys(cases.changed, Unproven.OUT_OF_TIME)
         self._subjects: dict[int, Subject] = {}  # by the id of their cause
         self.on_shrinking: Callable[[int, int], None] = lambda *_: None
-        self._whole_change = cache(self._changed_lines)
 
     def run(self, *, shrink: bool = False) -> tuple[Proof, Effort]:
         try:
@@ -104,44 +113,75 @@ class Prover:
                 with suppress(Unusable):
                     cause.smallest = finder.find(self._subjects[id(cause)])
 
+    @cached_property
+    def _whole_change(self) -> WholeChange:
+        before, after = map(self._history.files, (self._start, WORKING_TREE))
+        return WholeChange(Difference(self._workshop, before, after, self._cases.usage))
+
     def _prove(self, step: Step) -> None:
-        sides = self._history.files(step.good), self._history.files(step.bad)
-        difference = Difference(self._workshop, *sides, self._cases.usage)
+        """Lines that end in the present grammar are kept even if the time runs out."""
+        before, after = self._history.files(step.good), self._history.files(step.bad)
+        difference = Difference(self._workshop, before, after, self._cases.usage)
         prover = LineProver(difference, self._trials, step.cases, self._count_one)
-        taken_back = []
+        is_present = self._history.is_present(step.bad)
         try:
             prover.run()
         finally:
             self._unproven |= prover.unproven
-            for cause in prover.causes.values():
-                shown = self._shown(step, difference, cause)
-                grammars = sides[0], difference.snapshot(cause.lines)
-                if all(line.counted_in for line in shown):
-                    taken_back.append((cause, shown, grammars))
-                else:
-                    self._keep(cause.cases, cause.also, shown, grammars)
-        for cause, shown, grammars in taken_back:
-            later = list(self._history.later_steps(step, cause.cases))
-            moved = {case for later_step in later for case in later_step.cases}
-            self._keep(
-                [case for case in cause.cases if case not in moved], cause.also, shown, grammars
-            )
-            self._settled -= len(moved)
-            for later_step in later:
-                self._prove(later_step)
+            found = [
+                _Found(
+                    cause.cases,
+                    cause.also,
+                    self._shown(step, difference, cause),
+                    (before, difference.snapshot(cause.lines)),
+                )
+                for cause in prover.causes.values()
+            ]
+            for proof in found if is_present else ():
+                self._keep(step, proof)
+        if not is_present:
+            self._prove_anew(step, self._keep_what_still_holds(step, found))
+
+    def _keep_what_still_holds(self, step: Step, found: list[_Found]) -> list[Case]:
+        """An earlier commit's lines are the cause only if undoing them today undoes the change.
+
+        Returns the cases for which that is not so. If today's grammar does not build without the lines,
+        it is enough that they are all still there.
+        """
+        whole = self._whole_change
+        cases = [case for proof in found for case in proof.cases]
+        undone = whole.without(line for proof in found for line in proof.lines)
+        stays = self._trials.ask(undone, cases)
+        outdated = []
+        for proof in found:
+            remain = [bool(whole.counterpart(line)) for line in proof.lines if line.is_proven]
+            holds = {
+                case: all(remain) if stays is None else any(remain) and not stays[case]
+                for case in proof.cases
+            }
+            outdated += [case for case in proof.cases if not holds[case]]
+            if held := [case for case in proof.cases if holds[case]]:
+                self._keep(step, replace(proof, cases=held))
+        return outdated
+
+    def _prove_anew(self, step: Step, cases: list[Case]) -> None:
+        """A case that was never mended after the step has no later commit, so all lines are searched."""
+        self._settled -= len(cases)
+        steps = list(self._history.later_steps(step, cases))
+        moved = {case for later_step in steps for case in later_step.cases}
+        if never_mended := [case for case in cases if case not in moved]:
+            steps.append(Step(self._start, self._history.line[-1], never_mended))
+        for next_step in steps:
+            self._prove(next_step)
 
     def _count_one(self) -> None:
         self._settled += 1
 
-    def _keep(
-        self,
-        cases: Iterable[Case],
-        also: list[Case],
-        shown: list[ChangedLine],
-        grammars: tuple[Snapshot, Snapshot],
-    ) -> None:
-        """`grammars`: the one before the cause's commit, and that one with the cause's lines."""
-        steady = [case for case in cases if case not in self._trials.flaky]
+    def _keep(self, step: Step, proof: _Found) -> None:
+        shown, also = proof.lines, proof.also
+        if (step.good, step.bad) != (self._start, self._history.line[-1]):
+            shown = [self._whole_change.renumbered(line, step) for line in shown]
+        steady = [case for case in proof.cases if case not in self._trials.flaky]
         commit = shown[0].commit
         subject = commit and git.ask("show", "-s", "--format=%s", commit, "--")[:_LONGEST_SUBJECT]
         hunks = frozenset((line.commit, line.path, line.hunk) for line in shown)
@@ -155,7 +195,7 @@ class Prover:
                 name = f"Broken by the edit to {shown[0].definition or shown[0].path}"[
                     :_LONGEST_SUBJECT
                 ]
-                self._subjects.setdefault(id(cause), Subject(*grammars, broken, name))
+                self._subjects.setdefault(id(cause), Subject(*proof.grammars, broken, name))
         for case in steady:
             del self._unproven[case]
 
@@ -174,34 +214,4 @@ class Prover:
         )
         for line in described:
             line.commit = authors.signed(line).commit if authors else step.bad or None
-        is_whole = (step.good, step.bad) == (self._start, self._history.line[-1])
-        return described if is_whole else [self._as_it_stands(line, step) for line in described]
-
-    def _as_it_stands(self, line: ChangedLine, step: Step) -> ChangedLine:
-        """Other commits have moved the line. It gets the number that it has in the whole change."""
-        texts = (line.before, line.after)
-        alike = [
-            other for other in self._whole_change(line.path) if (other.before, other.after) == texts
-        ]
-        alike = alike or [
-            other
-            for other in self._whole_change(line.path)
-            if (
-                other.after == line.after
-                if line.after
-                else other.before == line.before and not other.after
-            )
-        ]
-        if not alike:
-            commit = step.good if line.after is None else step.bad or None
-            return line.model_copy(update={"counted_in": commit, "stood_at": None})
-        best = min(
-            alike,
-            key=lambda other: (other.definition != line.definition, abs(other.line - line.line)),
-        )
-        return line.model_copy(update={"line": best.line, "stood_at": best.stood_at})
-
-    def _changed_lines(self, path: str) -> list[ChangedLine]:
-        entries = (self._history.files(commit).get(path) for commit in (self._start, WORKING_TREE))
-        file = ChangedFile(path, *entries)
-        return list(map(file.described, file.edits))
+        return described

@@ -100,6 +100,8 @@ class Trials:
         jobs = 1 if len(cases) <= _FOR_ONE_PROCESS else self._workshop.jobs
         began = time.monotonic()
         with replace(self._workshop, jobs=jobs).runner(files, "a trial") as runner:
+            if runner.cache and runner.cache.has_failed_lately:
+                raise Unusable("it did not build or load in an earlier test")
             runner.pool.while_waiting = self.tick
             try:
                 outcomes = self._parse(runner, cases, 0)
@@ -114,6 +116,10 @@ class Trials:
                     ]
                     repeated = self._parse(runner, again, attempt)
                     self.flaky.update(case for case in again if repeated[case] != outcomes[case])
+            except Unusable:
+                if runner.cache:
+                    runner.cache.note_failure()
+                raise
             finally:
                 loading = min(runner.pool.seconds_to_start, time.monotonic() - began)
                 self.loads += runner.pool.has_prepared

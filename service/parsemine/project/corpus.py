@@ -25,6 +25,7 @@ from parsemine.project.config import CorpusSettings, Project
 from parsemine.schemas.formats import Notice, ReadOptions
 
 _LONGEST_NAME = 200
+_WARNINGS_OF_A_KIND = 20
 _LARGEST_FILE = 8_000_000  # bytes; a parser's answer is over ten times as large
 
 
@@ -45,9 +46,10 @@ class Corpus:
         self.inputs = Inputs(guard.folder())
         for name in chosen:
             settings = project.corpora[name]
+            self.warnings += _idle_exclusions(project, name)
             is_cut = settings.unit == "file" and settings.pieces and project.kind.takes_files
             if settings.unit == "file":
-                records = _whole_files(files[name], settings, project.kind, is_cut)
+                records = _whole_files(files[name], settings, project.kind, is_cut, self.warnings)
             else:
                 records = self._records(files[name], settings, guard)
             for record in records:
@@ -90,6 +92,8 @@ def _files(project: Project, name: str, is_needed: bool) -> list[File]:
         # Unlike pathlib's, this takes a full path too, and leaves hidden files out.
         found_by = partial(glob.glob, root_dir=project.top, recursive=True)
         matches = [pattern] if is_plain else found_by(pattern)
+        # A link to nothing is no file, here as in a folder.
+        matches = [match for match in matches if (project.top / match).exists()]
         files = gather(project.top / match for match in sorted(matches))
         if is_needed and not files:
             beside = found_by(str(Path(pattern).with_name("*")))
@@ -118,8 +122,20 @@ def _excluded(project: Project, name: str) -> set[Path]:
     return {project.top / path for path in chain(patterns, *matches)}
 
 
+def _idle_exclusions(project: Project, name: str) -> Iterator[Notice]:
+    """A plain path that does not exist is probably a typo. A pattern may well match nothing."""
+    for path in project.corpora[name].exclude:
+        if glob.escape(path) == path and not (project.top / path).exists():
+            message = f"{config.FILE}: corpus.{name}.exclude: {quoted(path)} does not exist"
+            yield Notice(code="nothing-excluded", message=message)
+
+
 def _whole_files(
-    files: list[File], settings: CorpusSettings, kind: type[Parser], is_cut: bool
+    files: list[File],
+    settings: CorpusSettings,
+    kind: type[Parser],
+    is_cut: bool,
+    warnings: list[Notice],
 ) -> Iterator[Record]:
     """A file that is cut into pieces gets no tokens, and so has no limit on them."""
     options = settings.narrowed(ReadOptions)
@@ -140,7 +156,12 @@ def _whole_files(
             cause = error.detail.replace("--encoding", "`encoding`").replace(
                 "pass --skip-invalid", ""
             )
-            raise Invalid(f"{cause}; or add the file to `exclude`", **error.members) from None
+            raise Invalid(
+                f"{cause}; to go on without the file, add it to `exclude`", **error.members
+            ) from None
+        for notice in text.warnings:
+            if sum(other.code == notice.code for other in warnings) < _WARNINGS_OF_A_KIND:
+                warnings.append(notice)
         inner, names = kind.inputs_in(whole, file.name), Counter[str]()
         for name, line, content in [("", 1, whole)] if inner is None else inner:
             names[name] += 1

@@ -70,7 +70,7 @@ def on_sealed(session: Session, run: RunRow) -> None:
     if run.baseline_rule == "off":
         _adopt(session, run, None, "off", "the upload asked for no comparison")
     elif given := _readable_baseline(session, run):
-        _adopt(session, run, given, "given", f"the upload named {given.version}")
+        _adopt(session, run, given, "given", f"{given.version} was asked for")
     else:
         choose(session, run)
     after = RunRow.built_at >= run.built_at

@@ -48,7 +48,7 @@ public class AntlrDriver extends BaseErrorListener {
         } catch (EOFException end) {
             return;
         } catch (NoSuchMethodException missing) {
-            answers.print("{\"message\": " + quoted("the grammar has no rule " + arguments[2] + " without arguments; set `start`") + "}\n");
+            answers.print("{\"message\": " + quoted("`start` is " + arguments[2] + ", but the grammar has no such rule, or the rule takes arguments") + "}\n");
             answers.flush();
         } catch (ReflectiveOperationException | IOException error) {
             throw new RuntimeException(error);

@@ -62,6 +62,8 @@ def _start_rule(grammar: Path) -> str:
 
 def _class_path() -> str:
     """Every way of installing ANTLR leaves either a variable, or a script `antlr4` that names its jars."""
+    if (jar := os.environ.get("ANTLR4_JAR")) and not Path(jar).is_file():
+        raise Unavailable(f"ANTLR4_JAR names {jar}, which is no file")
     script = shutil.which("antlr4") or shutil.which("antlr")
     named = [
         os.environ.get("ANTLR4_JAR", ""),

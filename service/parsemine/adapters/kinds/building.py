@@ -1,6 +1,7 @@
 """For kinds whose grammar must be generated and compiled before it can be loaded."""
 
 import fcntl
+import os
 import subprocess
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -28,6 +29,7 @@ def run(words: Sequence[object], folder: Path | None = None) -> str:
         cwd=folder,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
+        env=os.environ | {"RUST_BACKTRACE": "0"},  # its own stack says nothing of the grammar
         check=False,
     )
     said = done.stdout.decode(errors="replace").replace(f"{Path.cwd()}/", "").strip()

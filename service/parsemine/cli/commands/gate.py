@@ -34,7 +34,7 @@ threshold_options = options.group(
     max_new_suspects={"type": int, "help": "Fail past this many new suspects."},
     max_regressed={
         "type": int,
-        "help": "Fail if more than this many forms and findings that were marked fixed are back.",
+        "help": "Fail past this many forms and findings that someone marked as fixed, and that fail again.",
     },
     max_overgenerated={
         "type": int,
@@ -44,7 +44,7 @@ threshold_options = options.group(
     max_findings={"type": int, "help": "Fail past this many findings of what broke."},
     max_missing={
         "type": int,
-        "help": "Fail past this many sentences lost or skipped. It is 0 once any other threshold is set.",
+        "help": "Fail past this many sentences lost or skipped. Default: 0 if any other threshold is set.",
     },
     require_baseline={"is_flag": True, "help": "Fail if there is no baseline to judge by."},
     allow_first={
@@ -56,7 +56,7 @@ early_option = options.option(
     SECTION,
     "--early",
     is_flag=True,
-    help="Answer as soon as the thresholds allow; the ranking may follow.",
+    help="Give the verdict as soon as the thresholds can be checked, without waiting for the suspects.",
 )
 REPORTS = {
     "markdown": {"type": _REPORT, "help": "Write a summary for a pull request to this file."},

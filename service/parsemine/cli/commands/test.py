@@ -100,6 +100,8 @@ def test(
 
     if prove and no_prove:
         raise click.UsageError("--prove excludes --no-prove")
+    if test_cases and (no_prove or no_shrink):
+        raise click.UsageError("--test-cases excludes --no-prove and --no-shrink")
     with ExitStack() as stack:
         with display.meter() as meter, local_parser.opened(meter, **running) as (workshop, corpus):
             project = workshop.project

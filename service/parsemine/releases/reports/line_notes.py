@@ -1,26 +1,29 @@
 """Notes on the lines of a change request, in the formats that GitHub and GitLab document."""
 
 import json
-from collections.abc import Iterator
 from hashlib import sha256
 
 from parsemine.choices import Change, State
 from parsemine.errors import printable
+from parsemine.schemas.edits import Edit
 from parsemine.summaries import Lead, Summary
 
 _SENTENCE_CHARACTERS = 200
 
 
-def _noted(summary: Summary | None) -> Iterator[Lead]:
+def _noted(summary: Summary | None) -> list[tuple[Lead, Edit]]:
+    """Each finding's main line, and then the other hunks of the causes. GitHub shows only the first notes."""
     leads = summary.leads if summary else []
-    return (lead for lead in leads if lead.finding.state is not State.IGNORED)
+    leads = [lead for lead in leads if lead.finding.state is not State.IGNORED]
+    partners = [(lead, edit) for lead in leads for edit in lead.hunk_starts[1:] if edit.proven]
+    return [(lead, lead.line) for lead in leads] + partners
 
 
-def _message(lead: Lead) -> list[str]:
+def _message(lead: Lead, line: Edit) -> list[str]:
     """A deleted line is noted where it stood, so the note quotes it."""
-    line = lead.line
     subject = "Deleting a line here" if line.after is None else "This line"
-    lines = [f"{subject} {lead.effect} ({lead.grounds()})."]
+    grounds = lead.grounds() if line is lead.line else f"together with {lead.line.place}"
+    lines = [f"{subject} {lead.effect} ({grounds})."]
     lines += [f"- {line.before.strip()}"] if line.before and line.after is None else []
     if smallest := lead.finding.smallest:
         lines += f"The smallest input that it breaks: {smallest.text[:_SENTENCE_CHARACTERS]}".split(
@@ -45,25 +48,32 @@ def _escaped(text: str, special: str = "") -> str:
 def for_github(summary: Summary | None) -> bytes:
     """Workflow commands, which a job of GitHub Actions prints."""
     commands = []
-    for lead in _noted(summary):
-        line = lead.line
+    for lead, line in _noted(summary):
         named = {"file": line.path, "line": line.present_line, "title": lead.finding.label}
         where = (f"{key}={_escaped(printable(str(v)), ':,')}" for key, v in named.items() if v)
-        level, message = ("notice", "warning", "error")[_severity(lead)], "\n".join(_message(lead))
+        level, message = (
+            ("notice", "warning", "error")[_severity(lead)],
+            "\n".join(_message(lead, line)),
+        )
         commands.append(f"::{level} {','.join(where)}::{_escaped(message)}\n")
     return "".join(commands).encode()
+
+
+def _fingerprint(lead: Lead, line: Edit) -> str:
+    partner = f" {line.place}" * (line is not lead.line)
+    return sha256(f"{lead.change} {lead.finding.key}{partner}".encode()).hexdigest()[:32]
 
 
 def for_gitlab(summary: Summary | None) -> bytes:
     """A Code Quality report."""
     issues = [
         {
-            "description": " · ".join(_message(lead)),
+            "description": " · ".join(_message(lead, line)),
             "check_name": f"parsemine-{lead.change}",
-            "fingerprint": sha256(f"{lead.change} {lead.finding.key}".encode()).hexdigest()[:32],
+            "fingerprint": _fingerprint(lead, line),
             "severity": ("info", "minor", "critical")[_severity(lead)],
-            "location": {"path": lead.line.path, "lines": {"begin": lead.line.present_line or 1}},
+            "location": {"path": line.path, "lines": {"begin": line.present_line or 1}},
         }
-        for lead in _noted(summary)
+        for lead, line in _noted(summary)
     ]
     return f"{json.dumps(issues, indent=2)}\n".encode()

@@ -122,14 +122,16 @@ def _proven(
             pattern.model_copy(update={"sentences": min(pattern.sentences, earlier[0][1])})
             for pattern in main.content.patterns
         ]
-        details.append(f"Most of its sentences have this in common: {main.content.label}.")
+        details.append(f"How it shows: {main.content.label}.")
         if 2 * earlier[0][1] > len(main.members):
             proven.covered += main.covered
             proven.key = main.key if main.key in evidence.annotated_keys else key
     for other in causes:
         if shared := len(members.keys() & other.also) if other.also else 0:
             place = f"{other.lines[0].path}:{other.lines[0].line}"
-            details.append(f"The edit at {place} alone changes {shared:,} of them too.")
+            details.append(
+                f"The edit at {place} has the same effect on {shared:,} of them, by itself."
+            )
     content.detail = " ".join(details[:_SHOWN]) or None
     proven.covered = sorted(set(proven.covered) - members.keys())
     return proven
