@@ -3,7 +3,6 @@ notes on a change request's lines all render it."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 from parsemine.choices import Change, State
 from parsemine.errors import counted, short
@@ -38,23 +37,26 @@ class Lead:
         return self.finding.edits[: _LINES_OF_A_LEAD if self.line.proven else 1]
 
     @property
-    def hunk_starts(self) -> list[Edit]:
-        """The first of each run of adjacent lines. The main line comes first."""
-        further = (
-            edit
-            for last, edit in pairwise(self.lines)
-            if edit.path != last.path or abs(edit.line - last.line) > 1
-        )
-        return [self.line, *further]
+    def further_places(self) -> list[Edit]:
+        """The first of each run of adjacent proven lines, but for the run that has the main line."""
+        runs: list[list[Edit]] = []
+        for edit in sorted(self.finding.edits, key=lambda edit: (edit.path, edit.line)):
+            if edit.proven and runs and _are_adjacent(runs[-1][-1], edit):
+                runs[-1].append(edit)
+            elif edit.proven:
+                runs.append([edit])
+        return [run[0] for run in runs if self.line not in run][: _LINES_OF_A_LEAD - 1]
 
     def diff(self) -> Iterator[str]:
         """Its lines with - and +. One that does not follow the line before it is given its place."""
+        last = self.line
         for edit in self.lines:
-            if any(edit is start for start in self.hunk_starts[1:]):
+            if not _are_adjacent(last, edit):
                 yield f"@ {edit.place}" + ", its likely source" * (edit.proven != self.line.proven)
             for sign, text in ("-", edit.before), ("+", edit.after):
                 if text is not None:
                     yield f"{sign} {text.expandtabs(1).strip()}"
+            last = edit
         if more := sum(edit.proven for edit in self.finding.edits[len(self.lines) :]):
             yield f"… and {more:,} more"
 
@@ -67,18 +69,23 @@ class Lead:
     def grounds(self, quote: Callable[[str], str] = str) -> str:
         """How sure that is, and which commit brought the line. Users' text goes through `quote`."""
         line, parts = self.line, ["proven by the parser" if self.line.proven else "a guess"]
-        if partners := [quote(edit.place) for edit in self.hunk_starts[1:] if edit.proven]:
-            parts[0] += f", together with {' and '.join(partners)}"
-        if line.after is None and line.present_line not in (None, line.line):
-            parts.append(f"its place is now line {line.present_line}")
+        if partners := [quote(edit.place) for edit in self.further_places]:
+            parts.append(f"the cause includes {' and '.join(partners)}")
         if self.finding.unproven:
             parts.append(f"not proven: {self.finding.unproven}")
         if line.commit:
             subject = f", {quote(line.commit_subject)}" if line.commit_subject else ""
-            parts.append(f"commit {quote(short(line.commit))}{subject}")
+            lacking = "this build lacks " * line.lacks_commit
+            parts.append(f"{lacking}commit {quote(short(line.commit))}{subject}")
         elif line.proven:
             parts.append("not committed")
+        if line.after is None and line.present_line not in (None, line.line):
+            parts.append(f"its place is now line {line.present_line}")
         return "; ".join([*parts, *["ignored"] * (self.finding.state is State.IGNORED)])
+
+
+def _are_adjacent(one: Edit, other: Edit) -> bool:
+    return one.path == other.path and abs(one.line - other.line) <= 1
 
 
 def leads(change: Change, findings: Findings) -> list[Lead]:

@@ -132,7 +132,7 @@ def test_hunks_that_break_only_together_are_one_cause(clone):
     assert proven(result) == {(3,): {'- | "owl"', '- | "the owl"'}}
     report = clone.path.parent / "quality.json"
     done = clone.cli("test", "--code-quality", report, variables={"GITHUB_ACTIONS": "true"}, code=3)
-    assert "proven by the parser, together with" in done.stdout
+    assert 'proven by the parser; the cause includes "g.lark:5"' in done.stdout
     assert sorted(re.findall(r"^::error file=g.lark,line=(\d+)", done.stderr, re.M)) == ["12", "5"]
     assert len({note["fingerprint"] for note in json.loads(report.read_text())}) == 2
 
@@ -262,6 +262,15 @@ def test_the_cause_is_the_commit_of_a_branch_and_not_its_merge(clone):
     clone.save(edited(('"runs"', '"runs" | "walks"')))
     clone.git("merge", "-q", "--no-edit", "topic")
     assert commits(clone.test("--against", "v1", code=3)) == {"corpus.txt:3": guilty}
+
+
+def test_against_another_branch_the_commit_that_this_one_lacks_is_named(clone):
+    clone.git("checkout", "-qb", "release")
+    fix = clone.save(edited(('"owl"', '"owl"\n    | "yak"')))
+    clone.git("checkout", "-q", "main")
+    clone.save(edited(('"runs"', '"runs" | "walks"')))
+    said = clone.cli("test", "--against", "release", code=3).stdout
+    assert f'this build lacks commit "{fix[:7]}"' in said
 
 
 def test_a_cause_that_was_taken_back_is_not_the_cause(clone):

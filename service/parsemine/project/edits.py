@@ -117,14 +117,20 @@ def related_to(files: Sequence[ChangedFile], old: Snapshot) -> Iterator[RelatedD
         yield RelatedDefinition(head=head[-_LONGEST_HEAD:], uses=uses)
 
 
+# For a path, a sign (+ or -) and a line's text: the last commit that added or deleted that line.
+_ByLine = dict[tuple[str, bytes, str], str | None]
+
+
 class Authors:
     """Which commit brought each changed line, by the text that the commits since `start` add and delete.
 
-    `end` is the last of those commits. With none, uncommitted edits count too.
+    `end` is the last of those commits. With none, uncommitted edits count too. If `start` is on another
+    branch, a line may also differ because of a commit that only `start` has.
     """
 
     def __init__(self, top: Path, start: str, paths: Sequence[str], end: str = "") -> None:
-        self._commits: dict[tuple[str, bytes, str], str | None] = {}
+        self._commits: _ByLine = {}
+        self._lacking: _ByLine = {}
         self._usual: str | None = None
         if not paths or not (head := git.resolve(end or "HEAD", top)):
             return
@@ -137,27 +143,36 @@ class Authors:
             "--literal-pathspecs",
         )
         where = "--", *(paths if len(paths) < _MOST_NAMED_PATHS else ())
-        log = "log", "--reverse", "--format=commit %H", "--no-show-signature", f"{start}..{head}"
-        self._read(git.run(top, *options, *log, *plain, *where))
+        log = *options, "log", "--reverse", "--format=commit %H", "--no-show-signature", *plain
+        self._commits = _by_line(git.run(top, *log, f"{start}..{head}", *where))
+        self._lacking = _by_line(git.run(top, *log, f"{head}..{start}", *where))
         if not end:
-            self._read(b"commit \n" + git.run(top, *options, "diff", *plain, head, *where))
+            uncommitted = git.run(top, *options, "diff", *plain, head, *where)
+            self._commits |= _by_line(b"commit \n" + uncommitted)
         # Git's log does not show the lines of a submodule, or those that only a merge changed.
         is_clean = end or not git.run(top, *options, "status", "--porcelain", *where)
         self._usual = head if is_clean and head != git.resolve(start, top) else None
 
-    def _read(self, output: bytes) -> None:
-        commit, path, is_header = None, "", False
-        for line in output.split(b"\n"):
-            if line.startswith(b"commit "):
-                commit = line[7:].decode() or None
-            elif line.startswith((b"diff ", b"@@")):
-                is_header = line.startswith(b"diff ")
-            elif is_header and line.startswith((b"--- ", b"+++ ")) and line[4:] != b"/dev/null":
-                path = os.fsdecode(line[4:].rstrip(b"\t"))
-            elif not is_header and line.startswith((b"-", b"+")):
-                self._commits[path, line[:1], hunks.decoded(line[1:])[0].strip()] = commit
-
     def signed(self, line: ChangedLine) -> ChangedLine:
-        sign, text = (b"-", line.before) if line.after is None else (b"+", line.after)
-        line.commit = self._commits.get((line.path, sign, (text or "").strip()), self._usual)
+        signs, text = (
+            ((b"-", b"+"), line.before) if line.after is None else ((b"+", b"-"), line.after)
+        )
+        here, reversed_there = ((line.path, sign, (text or "").strip()) for sign in signs)
+        line.lacks_commit = here not in self._commits and reversed_there in self._lacking
+        line.commit = self._commits.get(here, self._lacking.get(reversed_there, self._usual))
         return line
+
+
+def _by_line(log: bytes) -> _ByLine:
+    commits: _ByLine = {}
+    commit, path, is_header = None, "", False
+    for line in log.split(b"\n"):
+        if line.startswith(b"commit "):
+            commit = line[7:].decode() or None
+        elif line.startswith((b"diff ", b"@@")):
+            is_header = line.startswith(b"diff ")
+        elif is_header and line.startswith((b"--- ", b"+++ ")) and line[4:] != b"/dev/null":
+            path = os.fsdecode(line[4:].rstrip(b"\t"))
+        elif not is_header and line.startswith((b"-", b"+")):
+            commits[path, line[:1], hunks.decoded(line[1:])[0].strip()] = commit
+    return commits

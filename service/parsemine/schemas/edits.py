@@ -14,6 +14,7 @@ MOST_RELATED_BYTES = 600_000  # of the related definitions, as JSON
 MOST_PROOF_BYTES = 10_000_000
 MOST_CAUSES = 2000
 LONGEST_SMALLEST = 2000  # characters
+_LACKS_COMMIT = "The line differs because only the baseline has `commit`, as on another branch."
 
 
 def _inside(path: str) -> str:
@@ -43,6 +44,7 @@ class ChangedLine(Request):
     )
     is_comment: bool = Field(False, description="It lies within a comment of several lines.")
     commit: Label | None = Field(None, description="That brought it. Null if it is not committed.")
+    lacks_commit: bool = Field(False, description=_LACKS_COMMIT)
     stood_at: Ordinal | None = Field(
         None,
         description="Of a deleted line: the line of the build's file that is now in its place.",
@@ -134,6 +136,7 @@ class Edit(Schema):
         None, description="That brought it. Null if it is not committed, or that is not known."
     )
     commit_subject: str | None = None
+    lacks_commit: bool = Field(False, description=_LACKS_COMMIT)
     present_line: int | None = Field(
         None, description="Where it is or was in the build's file. Null if that is not known."
     )

@@ -15,14 +15,14 @@ def _noted(summary: Summary | None) -> list[tuple[Lead, Edit]]:
     """Each finding's main line, and then the other hunks of the causes. GitHub shows only the first notes."""
     leads = summary.leads if summary else []
     leads = [lead for lead in leads if lead.finding.state is not State.IGNORED]
-    partners = [(lead, edit) for lead in leads for edit in lead.hunk_starts[1:] if edit.proven]
+    partners = [(lead, edit) for lead in leads for edit in lead.further_places]
     return [(lead, lead.line) for lead in leads] + partners
 
 
 def _message(lead: Lead, line: Edit) -> list[str]:
     """A deleted line is noted where it stood, so the note quotes it."""
     subject = "Deleting a line here" if line.after is None else "This line"
-    grounds = lead.grounds() if line is lead.line else f"together with {lead.line.place}"
+    grounds = lead.grounds() if line is lead.line else f"part of the cause at {lead.line.place}"
     lines = [f"{subject} {lead.effect} ({grounds})."]
     lines += [f"- {line.before.strip()}"] if line.before and line.after is None else []
     if smallest := lead.finding.smallest:
