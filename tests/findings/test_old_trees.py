@@ -40,7 +40,9 @@ def test_even_one_failure_is_named_by_the_node_that_the_parser_could_not_take():
         "the parser gives up where it used to find spread in arguments": ["*"],
         "the parser gives up where it used to find “,” in arguments": [","],
     }
-    assert "the parser gave up at spread in arguments" in labels(old, new, Change.IMPROVEMENT)
+    assert "the parser gave up where it used to find spread in arguments" in labels(
+        old, new, Change.IMPROVEMENT
+    )
 
 
 def test_a_token_that_is_split_otherwise_goes_before_the_word_that_falls_out_of_it():
