@@ -46,12 +46,14 @@ ancestors=$({
     ask rev-list -100 --date-order --skip=1 "${start:-HEAD}" --
     ask rev-list -100 --first-parent --skip=1 "${start:-HEAD}" --
     parents "${start:-HEAD}"
+    [ -n "$target" ] || echo "${CI_COMMIT_BEFORE_SHA:-}" | grep '[^0]' || true
 } | awk 'NF && !seen[$0]++ { printf "&ancestors=%s", substr($0, 1, 12) }')
 
 query="corpus=$(escape "$4")&version=$(escape "$5")$ancestors${BUILD:+&$BUILD}"
 add commit "${commit:-${GITHUB_SHA:-${CI_COMMIT_SHA:-}}}"
 add committed_at "$(ask show -s --format=%cI)"
 add branch "${BRANCH:-${GITHUB_HEAD_REF:-${GITHUB_REF_NAME:-${CI_COMMIT_REF_NAME:-$(ask symbolic-ref --short -q HEAD)}}}}"
+[ -z "${GITHUB_ACTIONS:-}${GITLAB_CI:-}" ] || add forced "$(event .forced | grep true || echo false)"
 add target_branch "$target"
 add default_branch "${CI_DEFAULT_BRANCH:-$(event .repository.default_branch)}"
 

@@ -2,7 +2,7 @@
 -- These stay whole: pinned runs, those that an open run names, and those that a job is working on.
 SELECT id, parser_id, corpus, team_id
 FROM (SELECT runs.id, parser_id, corpus, team_id, sealed_at, keep_days, keep_runs, pruned_at,
-             row_number() OVER (PARTITION BY parser_id, corpus ORDER BY built_at DESC, runs.created_at DESC) AS age
+             row_number() OVER (PARTITION BY parser_id, corpus ORDER BY place DESC) AS age
       FROM runs JOIN parsers ON parsers.id = parser_id
       WHERE (keep_days IS NOT NULL OR keep_runs IS NOT NULL) AND sealed_at IS NOT NULL
         AND team_id = coalesce(%(team)s, team_id)) AS run

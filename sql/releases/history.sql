@@ -1,8 +1,17 @@
--- The runs of a parser on one corpus, newest first, and whether each can be a baseline or give its sentences.
--- A verdict that passed a run which lost its corpus was given a limit that allows that.
-SELECT runs.id, built_at, runs.created_at, version, commit, branch, target_branch, change_request, off_base,
+-- The runs of a parser on one corpus, the latest first, with the fields of releases.history.builds.Build.
+-- A run that lost most of its corpus is usable if the gate passed it, since a limit must have allowed that loss.
+{% import "releases/_macros.sql" as builds %}
+SELECT runs.id, built_at, runs.created_at, place, version, commit, branch, target_branch, change_request, forced,
+       {{ builds.is_on_base() }} AS is_on_base, counts,
        last_passed, committed_at IS NOT NULL AS has_time, gate ->> 'outcome' AS outcome,
        gate ->> 'baseline' IS NOT NULL AS was_compared, runs.baseline_id AS baseline,
+       coalesce(gate ->> 'outcome' = 'passed' AND (counts ->> 'parsed')::int > 0
+                AND coalesce(gate #>> '{thresholds,max_newly_failing}', gate #>> '{thresholds,max_coverage_drop}') IS NOT NULL,
+                false) AS is_loss_accepted,
+       comparisons.summary IS NULL
+           AND EXISTS (SELECT FROM jobs WHERE id = comparisons.job_id AND finished_at IS NULL) AS is_being_compared,
+       coalesce((comparisons.summary ->> 'newly_failing')::int = 0 AND (comparisons.summary ->> 'newly_parsing')::int > 0,
+                false) AS only_gained,
        NOT allow_missing AS must_keep_sentences,
        coalesce((comparisons.summary ->> 'removed')::int + (comparisons.summary ->> 'newly_skipped')::int, missing, 1) > 0
            AS may_lack_sentences,
@@ -17,4 +26,4 @@ LEFT JOIN comparisons ON comparisons.run_id = runs.id AND comparisons.is_default
 LEFT JOIN analyses ON analyses.run_id = runs.id AND analyses.is_default
 LEFT JOIN jobs ON jobs.id = analyses.job_id
 WHERE parser_id = %(parser)s AND corpus = %(corpus)s
-ORDER BY built_at DESC, runs.created_at DESC
+ORDER BY place DESC NULLS FIRST, runs.created_at DESC

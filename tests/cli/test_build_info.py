@@ -47,6 +47,15 @@ def test_from_git_alone(detect, history, tmp_path):
     )
 
 
+def test_a_branch_that_was_reset_is_forced_unless_its_remote_is_ahead(detect, history):
+    repository, a, b, _ = history
+    assert "forced" not in detect(repository.path)
+    repository.git("reset", "-q", "--hard", a)
+    assert detect(repository.path)["forced"] is True
+    repository.git("update-ref", "refs/remotes/origin/main", b)
+    assert detect(repository.path)["forced"] is False
+
+
 def test_a_long_branch_does_not_hide_the_commit_that_it_was_merged_into(
     detect, history, monkeypatch
 ):

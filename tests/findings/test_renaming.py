@@ -48,6 +48,11 @@ def test_most_of_the_old_name_must_be_in_parses_that_are_otherwise_equal():
         assert new_names(BROKEN, kept, same, same, other) == {"root": "top"}
 
 
+def test_a_rule_whose_sentences_mostly_fail_was_not_renamed():
+    others = [("x y", "x y")] * 20
+    assert new_names(*others, *[("Qw", None)] * 9, *[("Qw", "Qa")] * 2) == {}
+
+
 def test_a_renamed_rule_that_every_sentence_has_is_not_blamed_for_an_edit_that_breaks_most():
     before = [r | {"rules": [{"name": rule["name"]} for rule in r["rules"]]} for r in sentences()]
     after = without(before, "PP -> P NP", "Pair -> Nom Conj Nom")

@@ -102,6 +102,41 @@ def test_renaming_every_rule_and_type_changes_no_analysis(seed, monkeypatch):
     assert len(result.renamed) == 13
 
 
+@pytest.mark.parametrize(
+    ("after", "before", "only_before"),
+    [
+        pytest.param(
+            [parse(("s", 0, 7), ("mark", 6, 7), length=7)] * 40,
+            [parse(("s", 0, 6), ("suffix", 1, 2))] * 4 + [parse(("s", 0, 6))] * 36,
+            [],
+            id="the new name is in many more places",
+        ),
+        pytest.param(
+            [parse(("Qa", 0, 2))] * 3 + [HIGH] * 50,
+            [parse(("Qw", 0, 2))] * 3 + [HIGH] * 50,
+            [parse(("Qw", 0, 2))] * 9,
+            id="most sentences of the old name now fail",
+        ),
+        pytest.param([parse(("b", 0, 2))] * 2, [parse(("a", 0, 2))] * 2, [], id="two sentences"),
+        pytest.param(
+            [parse(("b", 0, 4), ("x", 0, 1))] * 9,
+            [parse(("a", 0, 4), ("x", 0, 3))] * 9,
+            [],
+            id="the rest of the parse changed with it",
+        ),
+    ],
+)
+def test_a_renaming_needs_better_evidence_than_this(after, before, only_before):
+    corpus = MemoryCorpus()
+    new, old, lost = (
+        np.array(list(map(corpus.add_parse, side)), np.int32)
+        for side in (after, before, only_before)
+    )
+    result = explain(corpus, (new, old), (new, np.append(old, lost)))
+    assert result.renamed == []
+    assert 0 in result.changed
+
+
 def test_the_variants_of_a_rule_go_by_their_stem():
     before = [parse((f"NP_{case}", 0, 2)) for case in ("nom", "acc", "dat")]
     after = [parse((f"PP_{case}", 0, 2)) for case in ("nom", "acc", "dat")]

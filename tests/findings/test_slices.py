@@ -110,6 +110,29 @@ def test_a_model_that_is_worse_everywhere_has_a_finding():
     assert labels(explained(GOLD, after, before))[0].startswith("words of every kind now get ")
 
 
+def with_marks(sentences):
+    return [[*sentence, word(",", 5, "punct", "PUNCT")] for sentence in sentences]
+
+
+@pytest.mark.parametrize(("share", "count"), [(0.005, 0), (0.09, 1)])
+def test_a_loss_that_is_spread_everywhere_is_a_finding_though_another_seed_wins_much(share, count):
+    worse = with_fault(with_noise(GOLD, 1, share=0.2), lambda _: True, share=share, head=-1)
+    found = labels(explained(GOLD, worse, with_noise(GOLD, 2, share=0.2)))
+    assert [label[:19] for label in found] == ["words of every kind"] * count
+
+
+@pytest.mark.parametrize(("head_form", "count"), [("verb1", 0), ("verb", 1)])
+def test_a_few_commas_that_attach_elsewhere_are_no_finding(head_form, count):
+    gold = with_marks(treebank(2000))
+    for sentence in gold:  # so that a slice can single them out
+        sentence[-1]["form"] = ";" if head_form in (sentence[4]["form"], "verb") else ","
+    after = with_fault(gold, lambda mark: mark["form"] == ";", head=3)
+    assert len(explained(gold, with_noise(after, 1), with_noise(gold, 2))) == count
+    assert (
+        "punct" in labels(explained(gold, after, gold))[0]
+    )  # no seed is to blame if nothing else moved
+
+
 @pytest.mark.parametrize(("tag", "count"), [("PROPN", 0), ("NOUN", 1)])
 def test_the_mistakes_on_one_recurring_name_count_once(tag, count):
     name = [word("New", 8, "compound", tag), word("York", 5, "obl", tag)]

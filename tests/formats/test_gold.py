@@ -216,3 +216,17 @@ def test_two_parses_are_set_side_by_side_with_what_they_share_folded():
         [(1, "vp", "c d", False)] * 2,
         [None, (2, "v", "c", True)],
     ]
+
+
+def test_where_the_tokens_changed_the_rule_that_went_is_told_by_its_letters():
+    def parse(tokens, *rules):
+        listed = [{"name": name, "start": start, "end": end} for name, start, end in rules]
+        return SentenceParse(position=1, tokens=tokens.split(), rules=listed, types=[], words=[])
+
+    before = parse("ana viu rui.", ("s", 0, 3), ("np", 0, 1), ("np", 2, 3))
+    after = parse("Ana viu Rui .", ("s", 0, 4), ("np", 2, 3), ("mark", 3, 4))
+    lines = [line for row in side_by_side(before, after) for line in row if line]
+    assert {(line.name, line.words) for line in lines if line.is_changed} == {
+        ("np", "ana"),
+        ("mark", "."),
+    }

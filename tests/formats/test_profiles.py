@@ -10,6 +10,7 @@ from delphin import tsdb
 from parsemine.errors import InputError
 from parsemine.formats.files import File
 from parsemine.formats.intake.checking import check_files
+from parsemine.formats.trees.outlines import parents_first
 from parsemine.schemas.formats import ReadOptions
 from tests.support.profiles import profile, treebanked, written
 from tests.support.reading import read, verdicts, warnings
@@ -102,6 +103,19 @@ def test_a_forest_with_a_root_has_parsed_before_any_tree_is_picked():
     assert rules == [("plural", 0, 2), ("subj-head", 0, 3), ("top", 0, 3)]
     assert records[0].parse.types == ["bumblebee_n", "bumblebee_n", "hum_v"]
     assert (report.warnings, report.files[0].columns["verdict"]) == ([], "edge")
+
+
+def test_a_tree_of_one_word_has_its_root_first():
+    forest = "4@101@top@4@(3)\n3@101@suffix@2@(2)\n2@101@hum_v@1@(1)\n1@101@hums@0@\n"
+    derivation = '101@0@(1 top 0 0 1 (2 suffix 0 0 1 (3 hum_v 0 0 1 ("hums"))))\n'
+    split = '101@0@(1 top 0 0 2 (2 suffix 0 0 1 (3 hum_v 0 0 1 ("hums"))) (4 mark 0 1 2 (".")))\n'
+    for text, table in (
+        ("hums", {"edge": forest}),
+        ("hums", {"result": derivation}),
+        ("hums.", {"result": split}),
+    ):
+        (record,), _ = read(treebanked((text, 1, ""), **table))
+        assert [rule.name for rule in parents_first(record.parse.rules)] == ["top", "suffix"]
 
 
 def test_the_tree_that_was_picked_goes_before_the_forests_first():

@@ -4,16 +4,9 @@ import json
 
 import pytest
 
-from tests.support.builds import annotate, build, records, settle
+from tests.support.builds import annotate, build, gate, records, settle
 from tests.support.findings import corpus, failing, upload, uses
-from tests.support.service import eventually, jsonl
-
-
-def gate(team, run, **thresholds):
-    path, limits = f"/runs/{run['id']}/gate", thresholds or {"max_newly_failing": 0}
-    return eventually(
-        lambda: (answer := team.get(path, **limits))["status"] != "waiting" and answer
-    )
+from tests.support.service import jsonl
 
 
 def newly_failing(team, run):

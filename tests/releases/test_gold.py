@@ -171,3 +171,24 @@ def test_deleting_a_build_frees_none_of_what_the_others_need(team):
     assert (words[5]["gold_relation"], words[5]["relation"]) == ("obj", "iobj")
     assert build(team, 3, GOLD)["accuracy"]["las"] == 1
     team.get(f"/runs/{second['id']}/sentences/301/parse", 404)
+
+
+def test_a_drop_in_accuracy_has_a_threshold_and_a_changed_gold_file_is_said(team):
+    first = build(team, 1, GOLD, GOLD)
+    worse = build(team, 2, BROKEN)
+    drop = 100 * (first["accuracy"]["las"] - worse["accuracy"]["las"])
+    said = team.cli("gate", worse["id"], "--max-accuracy-drop", 1, code=3).stderr
+    assert f"accuracy drop: {drop:.2f} points (limit 1): FAILED" in said
+    answer = gate(team, worse, max_accuracy_drop=drop + 0.01)
+    assert (answer["status"], answer["notice"]) == ("passed", None)
+
+    corrected = build(team, 3, BROKEN[1:], BROKEN[1:], allow_missing=True)
+    said = team.cli("gate", corrected["id"], "--max-accuracy-drop", 0).stderr
+    changed = len(word_ids(GOLD[1:], is_object_pronoun))
+    assert f"The gold file has changed (sentences: {changed} changed, 1 removed)" in said
+    assert "gold file has changed" in gate(team, corrected, max_findings=0)["notice"]
+
+
+def test_without_gold_trees_a_drop_in_accuracy_is_not_checked(team):
+    _, run = (team.mine(jsonl(["a"], ["b"])) for _ in range(2))
+    assert "--max-accuracy-drop checked nothing" in gate(team, run, max_accuracy_drop=0)["notice"]

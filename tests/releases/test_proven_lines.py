@@ -30,9 +30,10 @@ def test_lines_and_a_proof_that_come_late_remake_the_findings_and_the_faults(tea
         return [fault["broke"] for fault in team.get(f"{team.parser()}/faults")["items"]]
 
     run, comparison = broken_build(team)
-    assert (findings(team, comparison), faults()) == ([], [])
+    assert (findings(team, comparison), faults()) == ([], [3])
     team.request("PUT", f"{run}/edits", 204, json={"since": "one", "lines": [DELETED]})
     assert (findings(team, comparison), faults()) == ([(3, [(7, False)])], [3])
+    assert team.get(f"{team.parser()}/faults")["items"][0]["has_finding"]
     team.request("PUT", f"{run}/edits", 204, json=PROOF)
     assert findings(team, comparison) == [(2, [(7, True)]), (1, [(2, True)])]
     assert sorted(faults()) == [1, 2]

@@ -29,9 +29,10 @@ def _said(happenings):
 
 def test_any_two_releases_say_what_broke_and_what_was_mended(client):
     passives, verbs = (len(findings.ids(RECORDS, test)) for test in (is_passive, has_verb))
+    both = len(findings.ids(RECORDS, lambda record: is_passive(record) and has_verb(record)))
     last = client.between("p")
     assert (_said(last.mended), last.broke, last.open_throughout) == (
-        [("passive", passives, "4")],
+        [("passive", passives - both, "4")],
         [],
         1,
     )

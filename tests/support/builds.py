@@ -34,3 +34,20 @@ def annotate(team, form, parser="p", **change):
 def settle(team):
     """Wait until the team has no job left."""
     eventually(lambda: all(job["finished_at"] for job in team.all(f"/teams/{team.name}/jobs")))
+
+
+def in_parts(team, shards, *, parts=None, **build):
+    """Send lists of records as the parts 1, 2 and so on of one run, and give that run."""
+    body = {"corpus": "c", "version": "sharded", "parts": parts or len(shards), **build}
+    path = f"/runs/{team.post(f'{team.parser()}/open-runs', 201, json=body)['id']}"
+    for number, rows in enumerate(shards, 1):
+        run = team.put(f"{path}/parts/{number}", content=jsonl(records=rows))
+    return run
+
+
+def gate(team, run, **thresholds):
+    """Its final answer. With no thresholds, no sentence may newly fail."""
+    path, limits = f"/runs/{run['id']}/gate", thresholds or {"max_newly_failing": 0}
+    return eventually(
+        lambda: (answer := team.get(path, **limits))["status"] != "waiting" and answer
+    )

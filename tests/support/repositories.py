@@ -7,15 +7,15 @@ from itertools import count
 
 
 class Repository:
-    """Each commit is a minute after the one before."""
+    """Each commit is a minute after the one before, unless its clock is wrong."""
 
     def __init__(self, path, branch="main"):
         self.path, self.default, self._clock = path, branch, count(1_780_000_000, 60)
         path.mkdir()
         self.git("init", "-qb", branch)
 
-    def git(self, *arguments, at=None):
-        when = f"{next(self._clock)} +0000"
+    def git(self, *arguments, at=None, skew=0):
+        when = f"{next(self._clock) + skew} +0000"
         identity = ["-c", "user.name=t", "-c", "user.email=t@localhost"]
         done = subprocess.run(
             ["git", *identity, *map(str, arguments)],
@@ -27,14 +27,14 @@ class Repository:
         )
         return done.stdout.strip()
 
-    def commit(self, branch, *parents):
+    def commit(self, branch, *parents, skew=0):
         """On these parents, or else on the branch's tip. With no branch, nothing points to it."""
         parents = (
             parents
             or self.git("for-each-ref", "--format=%(objectname)", f"refs/heads/{branch}").split()
         )
         flags = [word for parent in parents for word in ("-p", parent)]
-        made = self.git("commit-tree", self.git("write-tree"), *flags, "-m", "change")
+        made = self.git("commit-tree", self.git("write-tree"), *flags, "-m", "change", skew=skew)
         if branch:
             self.git("update-ref", f"refs/heads/{branch}", made)
         return made
@@ -48,11 +48,13 @@ class Repository:
         self.git("checkout", "-q", "--detach", commit, at=clone)
         return clone
 
-    def push(self, system, branch, commit, depth=100):
-        """The folder and the variables of the job for a push."""
+    def push(self, system, branch, commit, depth=100, forced_from=None):
+        """The folder and the variables of the job for a push. `forced_from` is where the branch stood."""
         if system == "gitlab":
-            return self.checkout(commit, depth), self._gitlab(branch, commit)
-        return self._github(commit, depth, {}, GITHUB_REF_NAME=branch)
+            before = {"CI_COMMIT_BEFORE_SHA": forced_from} if forced_from else {}
+            return self.checkout(commit, depth), self._gitlab(branch, commit) | before
+        event = {"forced": True, "before": forced_from} if forced_from else {}
+        return self._github(commit, depth, event, GITHUB_REF_NAME=branch)
 
     def request(self, system, branch, head, target=None, depth=100):
         """The same for a change request. GitHub builds its merge, and GitLab its head."""

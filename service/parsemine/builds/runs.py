@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import ColumnElement, delete, false, or_, select
+from sqlalchemy import delete, false, or_, select
 from sqlalchemy.orm import Session
 
 from parsemine.builds import lexicon_uploads
 from parsemine.choices import JobStatus, RunStatus
-from parsemine.corpus import repositories
+from parsemine.corpus import awaited, repositories
 from parsemine.corpus.tables import RunRow
 from parsemine.db import paging
 from parsemine.db.locks import Lock, lock
@@ -50,6 +50,8 @@ def describe_all(session: Session, rows: Sequence[RunRow]) -> list[Run]:
         _run(run, defaults.get(run.id), chosen.get(run.id), run.id in pinned) for run in rows
     ]
     for row, run in zip(rows, described, strict=True):
+        if row.sealed_at is None:
+            run.awaited = awaited.of_run(session, row)
         if run.gate and baselines.is_hidden(session, row):  # its figures tell of the baseline
             run.gate.checks, run.gate.notice, run.gate.baseline = [], None, None
     return described
@@ -89,10 +91,10 @@ def listed(session: Session, owner: TeamRow | ParserRow, query: RunQuery) -> Pag
     if query.parser:
         rows = rows.where(ParserRow.name == query.parser)
     if query.on_base is not None and isinstance(owner, ParserRow):
-        rows = rows.where(_is_on_base(owner) == query.on_base)
+        rows = rows.where(RunRow.on_base_of(owner) == query.on_base)
     elif query.on_base is not None:
         own = session.scalars(select(ParserRow).filter_by(team_id=owner.id))
-        rows = rows.where(or_(false(), *map(_is_on_base, own)) == query.on_base)
+        rows = rows.where(or_(false(), *map(RunRow.on_base_of, own)) == query.on_base)
     if query.label:
         rows = rows.where(RunRow.labels.contains([query.label]))
     if query.since:
@@ -107,11 +109,6 @@ def listed(session: Session, owner: TeamRow | ParserRow, query: RunQuery) -> Pag
         rows = rows.where(AnalysisRow.is_default, JobRow.status == status)
     page = paging.newest_first(session, rows, query, lambda row: row)
     return Page(items=describe_all(session, page.items), next=page.next)
-
-
-def _is_on_base(parser: ParserRow) -> ColumnElement[bool]:
-    is_named = RunRow.branch.is_(None) | RunRow.branch.in_(parser.base_branches)
-    return (RunRow.parser_id == parser.id) & ~RunRow.off_base & is_named
 
 
 def add_edits(session: Session, run: RunRow, changed: Edits) -> None:

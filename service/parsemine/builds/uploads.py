@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from parsemine.builds import runs
 from parsemine.choices import USUAL_BRANCHES
-from parsemine.corpus import earlier, parts
+from parsemine.corpus import awaited, earlier, parts
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import PartRow, RunRow
 from parsemine.db.locks import Lock, lock
@@ -20,8 +20,9 @@ from parsemine.errors import Conflict, NotFound, quoted
 from parsemine.formats.decoding.sources import Upload
 from parsemine.formats.intake.reading import run_warnings
 from parsemine.mining import analyses
-from parsemine.releases import baselines, comparisons, sentence_sources
-from parsemine.releases.lineage import abbreviated
+from parsemine.releases import baselines, comparisons
+from parsemine.releases.history import sentence_sources
+from parsemine.releases.history.ancestry import abbreviated
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine.schemas.formats import Counts, ReadOptions
 from parsemine.schemas.runs import Build, OpenRequest, Run, UploadQuery
@@ -82,7 +83,10 @@ def seal(session: Session, run: RunRow) -> Run:
     if run.sealed_at is None:
         arrived = parts.sum_up(session, run)
         if arrived < (run.expected_parts or 1):
-            raise Conflict(f"run {run.id} has {arrived} of {run.expected_parts or 1} parts")
+            lacking = f"; {awaited.of_run(session, run)}" * bool(run.expected_parts)
+            raise Conflict(
+                f"run {run.id} has {arrived} of {run.expected_parts or 1} parts{lacking}"
+            )
         _seal(session, run)
     return runs.describe(session, run)
 
@@ -174,7 +178,7 @@ def _seal(session: Session, run: RunRow) -> None:
     if not counts.sentences:
         raise Conflict(f"run {run.id} cannot be sealed: its parts hold no sentences")
     parts.number(session, run)
-    notices = *earlier.warnings(session, run), *run_warnings(counts)
+    notices = *parts.warnings(session, run), *earlier.warnings(session, run), *run_warnings(counts)
     run.warnings = [*run.warnings, *(notice.model_dump() for notice in notices)]
     run.sealed_at = datetime.now(UTC)
     analyses.create(session, run, AnalysisSettings(**run.settings), is_default=True)

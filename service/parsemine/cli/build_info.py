@@ -23,6 +23,7 @@ class _Place:
     start: str = ""  # the commit of the target that a change request builds on
     before: str = ""  # where the branch stood before this push
     time: str = ""
+    forced: bool | None = None  # None where nothing says
 
 
 def _env(name: str) -> str:
@@ -43,7 +44,7 @@ def detect(
 
 def of_commit(commit: str) -> dict[str, Any]:
     """The fields of a `Build` for another commit of this repository than the one being built."""
-    return _described(_Place(commit, "", ""), commit, None)
+    return _described(_Place(commit, "", "", forced=False), commit, None)
 
 
 def start_of_request(commit: str) -> str:
@@ -52,12 +53,17 @@ def start_of_request(commit: str) -> str:
     return place.start if place.target and git.resolve(place.commit) == commit else ""
 
 
+def is_in_ci() -> bool:
+    return bool(_env("GITHUB_ACTIONS") or _env("GITLAB_CI"))
+
+
 def _place() -> _Place:
     if _env("GITHUB_ACTIONS"):
         return _github()
     if _env("GITLAB_CI"):
         return _gitlab()
-    return _Place(git.resolve("HEAD"), git.branch(), git.default_branch())
+    branch = git.branch()
+    return _Place(git.resolve("HEAD"), branch, git.default_branch(), forced=git.was_reset(branch))
 
 
 def _described(place: _Place, commit: str | None, branch: str | None) -> dict[str, Any]:
@@ -74,7 +80,8 @@ def _described(place: _Place, commit: str | None, branch: str | None) -> dict[st
         "default_branch": "" if branch else place.default_branch,
         "ancestors": [each[:_DIGITS] for each in _ancestors(place)] if place.commit else [],
     }
-    return {name: value for name, value in found.items() if value}
+    said = {name: value for name, value in found.items() if value}
+    return said if place.forced is None or place.target else said | {"forced": place.forced}
 
 
 def _subject(place: _Place, known: str) -> str:
@@ -128,8 +135,9 @@ def _github() -> _Place:
             target.removeprefix("refs/heads/"),
             event("merge_group", "base_sha"),
         )
-    elif not event("forced"):
-        place.before = event("before")
+    else:
+        place.forced = bool(event("forced"))
+        place.before = "" if place.forced else event("before")
     return place
 
 
@@ -152,6 +160,10 @@ def _event() -> Callable[..., str]:
 def _gitlab() -> _Place:
     place = _Place(_env("CI_COMMIT_SHA"), _env("CI_COMMIT_REF_NAME"), _env("CI_DEFAULT_BRANCH"))
     place.time, place.before = _env("CI_COMMIT_TIMESTAMP"), _env("CI_COMMIT_BEFORE_SHA")
+    # GitLab does not say which pushes are forced. A shallow clone cannot tell either, but the service
+    # sees it if `before`, which is sent as an ancestor, has a run that descends from this commit.
+    place.forced = bool(place.before.strip("0")) and git.lacks(place.commit, place.before)
+    place.before = "" if place.forced else place.before
     place.target = _env("CI_MERGE_REQUEST_TARGET_BRANCH_NAME")
     if place.target and place.branch == place.target:
         place.branch = f"merge-requests/{_env('CI_MERGE_REQUEST_IID')}"

@@ -37,9 +37,19 @@ class _RunName(click.types.StringParamType):
 RUN = _RunName()
 
 
-def found(client: "Client", name: str, **how: Any) -> "Run":
-    """It says which run it took, unless that was named by its id."""
-    run = client.find_run(name, **how)
+def found(client: "Client", name: str, *, or_open: bool = False, **how: Any) -> "Run":
+    """It says which run it took, unless that was named by its id.
+
+    `or_open`: `latest` is the last run that was begun, even if it still lacks parts.
+    """
+    from parsemine.client import ApiError
+
+    begun = []
+    if or_open and name.rpartition("@")[2] == "latest":
+        for is_open in True, False:
+            with suppress(ApiError):
+                begun.append(client.find_run(name, open=is_open, **how))
+    run = max(begun, key=lambda run: run.created_at) if begun else client.find_run(name, **how)
     if name.lower() != str(run.id):
         display.note(f"{name} is run {run.id}: {run.parser} {run.version} on {run.corpus}")
     return run

@@ -160,7 +160,9 @@ class RunCalls(JobCalls):
         run = run if isinstance(run, Run) else self.run(run)
         while run.analysis is None:
             if timeout is not None and time.monotonic() - began > timeout:
-                raise ClientError(f"run {run.id} is still open")
+                raise ClientError(
+                    f"run {run.id} is still open{f'; {run.awaited}' * bool(run.awaited)}"
+                )
             time.sleep(1)
             run = self.run(run.id)
         left = None if timeout is None else timeout - (time.monotonic() - began)

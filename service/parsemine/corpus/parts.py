@@ -18,9 +18,10 @@ from parsemine.corpus.tables import BLOCK_SIZE, PartRow, RunRow
 from parsemine.db import bulk
 from parsemine.db.connections import driver
 from parsemine.db.statements import query
+from parsemine.errors import quoted
 from parsemine.formats.decoding.sources import Upload
 from parsemine.jobs import limits
-from parsemine.schemas.formats import Accuracy, Counts, ReadOptions, Report
+from parsemine.schemas.formats import Accuracy, Counts, Notice, ReadOptions, Report
 from parsemine.schemas.runs import Part
 
 _MAX_WARNINGS = 100
@@ -127,6 +128,16 @@ def sum_up(session: Session, run: RunRow) -> int:
         :_MAX_WARNINGS
     ]
     return len(stored)
+
+
+def warnings(session: Session, run: RunRow) -> Iterator[Notice]:
+    """About the parts taken together. Each has had its own already."""
+    for row in query(session, "corpus/equal_parts", {"run": run.id}):
+        yield Notice(
+            code="part-repeated",
+            message=f"the parts {' and '.join(map(quoted, row['parts'][:2]))} have the same"
+            f" {row['sentences']:,} sentences, so one shard may have been sent twice",
+        )
 
 
 def number(session: Session, run: RunRow) -> None:

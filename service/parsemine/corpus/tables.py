@@ -4,6 +4,7 @@ from uuid import UUID, uuid4
 
 from sqlalchemy import (
     BigInteger,
+    ColumnElement,
     Double,
     ForeignKey,
     Index,
@@ -26,7 +27,7 @@ class RunRow(Table):
     __tablename__ = "runs"
     __table_args__ = (
         UniqueConstraint("parser_id", "idempotency_key"),
-        Index(None, "parser_id", "corpus", "built_at"),
+        Index(None, "parser_id", "corpus", "place"),
     )
 
     id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
@@ -40,7 +41,10 @@ class RunRow(Table):
     repository: Mapped[str | None]  # the address of its web page
     forge: Mapped[str | None]
     edits: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)  # as schemas.edits.Edits
-    built_at: Mapped[datetime]  # its place among releases: `committed_at`, or else `created_at`
+    built_at: Mapped[datetime]  # `committed_at`, or else `created_at`
+    # Among the builds of its parser and corpus, as releases.history.order gives it. Null while open.
+    place: Mapped[int | None]
+    forced: Mapped[bool | None]  # as in schemas.runs.Build
     change_request: Mapped[bool] = mapped_column(server_default="false")
     target_branch: Mapped[str | None]  # of a change request
     # Whatever its branch is called, or if it has none, it is not a build of the base branch.
@@ -76,6 +80,12 @@ class RunRow(Table):
     @property
     def is_on_base_branch(self) -> bool:
         return not self.off_base and self.branch in (None, *self.parser.base_branches)
+
+    @classmethod
+    def on_base_of(cls, parser: ParserRow) -> ColumnElement[bool]:
+        """`is_on_base_branch` in SQL, for the runs of one parser."""
+        is_named = cls.branch.is_(None) | cls.branch.in_(parser.base_branches)
+        return (cls.parser_id == parser.id) & ~cls.off_base & is_named
 
     @property
     def has_gold(self) -> bool:

@@ -32,6 +32,13 @@ class Rule(Struct, omit_defaults=True, gc=False):
     end: int | None = None
 
 
+def with_known_root(children_first: list[Rule]) -> list[Rule]:
+    """Whoever reads a list of rules tells from their spans that children come first. Where all have one
+    span, as in a sentence of one word, nothing shows that, and the earlier rule is taken for the parent."""
+    has_one_span = len({(rule.start, rule.end) for rule in children_first}) == 1
+    return children_first[::-1] if has_one_span else children_first
+
+
 class Arcs(Struct, gc=False):
     """A gold tree, and what the parser gave for its words. Each list has an entry a gold word.
 

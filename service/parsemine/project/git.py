@@ -119,6 +119,27 @@ def branch() -> str:
     return next((name for name in (*usual, *names) if name != "HEAD"), "")
 
 
+def lacks(commit: str, earlier: str) -> bool:
+    """Whether the clone is deep enough to show that `earlier` is no ancestor of the commit."""
+    is_whole = resolve(commit) and ask("rev-parse", "--is-shallow-repository") == "false"
+    return bool(is_whole) and not (
+        resolve(earlier) and merge_base(commit, earlier) == resolve(earlier)
+    )
+
+
+def was_reset(branch: str) -> bool | None:
+    """Whether the branch was moved back to HEAD. False if its remote is ahead; None if git cannot say."""
+
+    def is_ahead(name: str) -> bool:
+        return bool(merge_base("HEAD", name) == head != resolve(name))
+
+    if not (branch and (head := resolve("HEAD"))):
+        return None
+    if is_ahead(f"refs/remotes/origin/{branch}"):
+        return False
+    return is_ahead(f"{branch}@{{1}}") or None
+
+
 def web_address(remote: str) -> str:
     """That of a remote's pages, with no user or password. A folder has none."""
     if web := re.fullmatch(r"(https?://)(?:[^/]*@)?([^\s/?#@]+/[^\s?#]+)", remote):

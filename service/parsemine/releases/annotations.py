@@ -164,7 +164,10 @@ def write(
 ) -> AnnotationRow:
     """Apply an edit and add it to the history. The caller holds the parser's ANNOTATIONS lock."""
     now = datetime.now(UTC)
-    if fields.get("state") == State.FIXED and (row is None or row.state != State.FIXED):
+    is_newly_fixed = fields.get("state") == State.FIXED and (
+        row is None or row.state != State.FIXED
+    )
+    if is_newly_fixed and "fixed_at" not in fields:
         values = {"parser": parser.id, "form": form, "bases": parser.base_branches}
         fields = {
             **fields,

@@ -15,7 +15,9 @@ from parsemine.db.locks import Lock, lock
 from parsemine.mining import analyses
 from parsemine.releases import comparisons
 from parsemine.releases.faults import builds as fault_builds
-from parsemine.releases.lineage import Build, History, abbreviated
+from parsemine.releases.history import order
+from parsemine.releases.history.builds import Build
+from parsemine.releases.history.lineage import History
 from parsemine.releases.tables import ComparisonRow, PinRow
 from parsemine.schemas.formats import Counts
 from parsemine.schemas.releases import Baseline, Rule
@@ -65,27 +67,45 @@ def is_hidden(session: Session, run: RunRow) -> bool:
 
 
 def on_sealed(session: Session, run: RunRow) -> None:
-    """Compare a new run with its baseline. It may also be the true baseline of later builds."""
+    """Give a new run its place and its baseline. It may also be the true baseline of later builds."""
     lock(session, Lock.BASELINES, run.parser_id)  # so that builds sealed together see each other
+    history = History(session, run.parser, run.corpus)
+    position = history.position_of(history.builds[run.id])
+    order.store(session, run, position)
     if run.baseline_rule == "off":
         _adopt(session, run, None, "off", "the upload asked for no comparison")
     elif given := _readable_baseline(session, run):
         _adopt(session, run, given, "given", f"{given.version} was asked for")
     else:
         choose(session, run)
-    after = RunRow.built_at >= run.built_at
-    if run.commit:
-        after |= RunRow.ancestors.contains([abbreviated(run.commit)])
-    later = select(RunRow).filter_by(parser_id=run.parser_id, corpus=run.corpus, pruned_at=None)
-    later = later.where(after, RunRow.sealed_at.is_not(None), RunRow.baseline_rule.in_(_FOLLOWING))
-    later = later.where(RunRow.id != run.id).order_by(RunRow.built_at, RunRow.created_at)
-    history = None
-    for successor in session.scalars(later.limit(_MOST_REDONE)).all():
-        history = history or History(session, run.parser, run.corpus)
-        choice = history.baseline(history.builds[successor.id])
+    later = [build.id for build in (*position.moved, *position.later) if not build.is_pruned]
+    wanted = select(RunRow).where(RunRow.id.in_(later), RunRow.baseline_rule.in_(_FOLLOWING))
+    current = None
+    for successor in session.scalars(wanted.order_by(RunRow.place).limit(_MOST_REDONE)).all():
+        current = current or History(session, run.parser, run.corpus)
+        choice = current.baseline(current.builds[successor.id])
         if choice.baseline and choice.baseline.id == run.id:
             _adopt(session, successor, run, "preceding", choice.reason)
-            history = None  # the successor may now prove to have lost its corpus
+            current = None  # the successor may now prove to have lost its corpus
+
+
+def settle(session: Session, run: RunRow) -> bool:
+    """Bring the run's baseline up to date for its gate. Returns False if the choice may still change.
+
+    Pushes to a branch can follow each other so closely that the first was not yet judged when the
+    second got its baseline. So until a push has a verdict of its own, the choice is made again.
+    """
+    replace_if_lost(session, run)
+    is_push = not (run.is_on_base_branch or run.change_request)
+    if run.gate or not is_push or run.baseline_rule != "preceding":
+        return True
+    history = History(session, run.parser, run.corpus)
+    choice = history.baseline(history.builds[run.id])
+    if choice.baseline and choice.baseline.id != run.baseline_id:
+        lock(session, Lock.BASELINES, run.parser_id)
+        session.refresh(run)
+        choose(session, run)
+    return choice.is_final
 
 
 def _readable_baseline(session: Session, run: RunRow) -> RunRow | None:
@@ -182,8 +202,9 @@ def _adopt(session: Session, run: RunRow, baseline: RunRow | None, rule: Rule, r
         return
     comparison = comparisons.ensure(session, run, baseline)
     comparison.is_default = True
-    # The baseline's own comparison follows the faults that this one goes on from.
-    before = comparisons.default_of(session, baseline)
+    # The comparison of the build before follows the faults that this one goes on from.
+    previous = order.previous_on_base(session, run) if run.is_on_base_branch else None
+    before = comparisons.default_of(session, previous or baseline)
     if before and before.summary is None and before.created_at < comparison.created_at:
         comparison.job.after_id = before.job_id
 

@@ -11,7 +11,7 @@ from parsemine.corpus.tables import RunRow
 from parsemine.errors import NotFound, TooLarge
 from parsemine.grammars.finding_names import LineIndex
 from parsemine.jobs import limits
-from parsemine.releases.lineage import is_same_commit
+from parsemine.releases.history.ancestry import is_same_commit
 from parsemine.schemas.edits import (
     MOST_BYTES,
     MOST_PROOF_BYTES,

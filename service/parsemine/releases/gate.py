@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from sqlalchemy.orm import Session
 
 from parsemine.choices import State
+from parsemine.corpus import awaited
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query
@@ -15,6 +16,7 @@ from parsemine.releases import (
     baselines,
     comparisons,
     ignores,
+    missing,
     regressions,
     unjudged,
     wrong_parses,
@@ -26,7 +28,6 @@ from parsemine.schemas.releases import (
     Check,
     ComparisonSummary,
     Gate,
-    Guard,
     KeptVerdict,
     Thresholds,
     UsedThresholds,
@@ -40,9 +41,9 @@ _SAID = 5
 def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool = False) -> Gate:
     """`early`: wait only for what these thresholds need, and check no others that need the ranking."""
     if run.sealed_at is None:
-        return Gate(status="waiting", baseline=None)
+        return Gate(status="waiting", baseline=None, notice=awaited.of_run(session, run))
     require_detail(run)
-    baselines.replace_if_lost(session, run)
+    is_settled = baselines.settle(session, run)
     baseline = baselines.describe_all(session, [run])[run.id]
     comparison = comparisons.default_of(session, run)
     sides = [run, comparison.baseline] if comparison else [run]
@@ -60,11 +61,12 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
         is_ready = all(job.finished_at for job, _ in jobs)
     elif comparison and comparison.summary:
         # Which sentences an ignored form accounts for is known last.
-        may_ignore = State.IGNORED in states and comparison.summary["newly_failing"]
+        has_changes = comparison.summary["newly_failing"] or comparison.summary["newly_parsing"]
+        may_ignore = State.IGNORED in states and has_changes
         is_ready = bool(comparison.job.finished_at) or not may_ignore
     else:
         is_ready = comparison is None
-    if not is_ready:
+    if not (is_ready and is_settled):
         return Gate(status="waiting", baseline=baseline)
     if comparison is None:
         return unjudged.answer(session, run, thresholds, baseline)
@@ -73,9 +75,10 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
         return Gate(status="waiting", baseline=baseline)
     session.refresh(comparison, ["summary"])  # a request for findings may just have added to it
     summary = ComparisonSummary.model_validate(comparison.summary)
-    ignoring = Ignores()
+    ignoring, ignored_gains = Ignores(), 0
     if State.IGNORED in states:
         ignoring = ignores.of_comparison(session, comparison)
+        ignored_gains = ignores.newly_parsing(session, comparison, ignoring)
     values = {
         "comparison": comparison.id,
         "run": run.id,
@@ -87,7 +90,7 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
     }
     ignored = ignoring.sentences
     measured = {
-        "coverage_drop": _coverage_drop(summary, ignored),
+        "coverage_drop": _coverage_drop(summary, ignored - ignored_gains),
         "newly_failing": summary.newly_failing - ignored,
     }
     new, returned = [], []
@@ -106,14 +109,7 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
         checks.append(
             Check.model_validate({"name": name, "value": value, "limit": limit, "passed": passed})
         )
-    missing = Counts(**comparison.baseline.counts).judged - summary.shared + summary.remembered
-    files, files_before = summary.in_files, summary.baseline_in_files
-    if files and files_before and files.files >= files_before.files:
-        missing -= summary.newly_skipped  # an error hides the pieces after it, and no file is lost
-    most = thresholds.max_missing
-    if most is None and thresholds.has_limit and not run.allow_missing:
-        most = 0
-    guard = Guard(name="missing", value=missing, limit=most, passed=most is None or missing <= most)
+    guards = missing.guards(run, comparison.baseline, summary, thresholds)
     notice = None
     if not thresholds.has_limit:
         notice = f"no threshold was given; {summary.newly_failing:,} sentences newly fail"
@@ -122,18 +118,25 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
     is_judged = notice is None
     # Against gold trees, sentences newly fail by chance.
     is_checked = thresholds.max_newly_failing is not None or (
-        run.has_gold and "findings" in measured
+        run.has_gold and not measured.keys().isdisjoint(["findings", "accuracy_drop"])
     )
     if is_judged and not is_checked and measured["newly_failing"]:
         notice = _unchecked(run, summary, ignored)
-    notices = [notice, *further.idle, *list(lapsed.values())[:_SAID]]
+    notices = [
+        notice,
+        *further.idle,
+        *missing.notices(summary, thresholds),
+        *list(lapsed.values())[:_SAID],
+    ]
     return Gate(
-        status="passed" if guard.passed and all(check.passed for check in checks) else "failed",
+        status="passed"
+        if all(guard.passed for guard in guards) and all(check.passed for check in checks)
+        else "failed",
         judged=is_judged,
         notice="; ".join(filter(None, notices)) or None,
         baseline=baseline,
         checks=checks,
-        guards=[guard],
+        guards=guards,
         ignored_sentences=ignored,
         new_suspects=new[:_LISTED],
         regressed=returned[:_LISTED],
@@ -163,7 +166,10 @@ def keep(run: RunRow, thresholds: Thresholds, gate: Gate) -> None:
 
 
 def _coverage_drop(summary: ComparisonSummary, ignored: int) -> float:
-    """In points, on the shared sentences where there are enough: a harder corpus is no regression."""
+    """In points, on the shared sentences where there are enough: a harder corpus is no regression.
+
+    `ignored` is the part of the net loss that ignored forms and findings account for.
+    """
     if summary.method == "shared-sentences":
         drop = (summary.newly_failing - ignored - summary.newly_parsing) / summary.shared
     else:

@@ -22,6 +22,19 @@ class Ignores:
     sentences: int = 0  # of the change, under those that hold
 
 
+def newly_parsing(session: Session, comparison: ComparisonRow, ignoring: Ignores) -> int:
+    """How many of these failed under an ignored key. They make up for no loss, as their failing was none."""
+    values = {
+        "comparison": comparison.id,
+        "run": comparison.run_id,
+        "baseline": comparison.baseline_id,
+        "parser": comparison.run.parser_id,
+        "lapsed": list(ignoring.lapsed),
+    }
+    count: int = query(session, "releases/gate/ignored_gains", values)[0]["count"]
+    return count
+
+
 def of_comparison(
     session: Session, comparison: ComparisonRow, change: Change = Change.REGRESSION
 ) -> Ignores:

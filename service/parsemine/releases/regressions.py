@@ -25,18 +25,24 @@ def _returned(session: Session, run: RunRow) -> list[Row]:
         "parser": run.parser_id,
         "run": run.id,
         "baseline": run.baseline_id,
+        "bases": run.parser.base_branches,
         "is_on_base": run.is_on_base_branch,
     }
     return query(session, "releases/annotations/returned", values)
 
 
 def mark(session: Session, run: RunRow) -> None:
+    """Turn `fixed` to `regressed` for what the build has again, and back once its fault is mended."""
     # Another branch may simply have been started before the fix.
     if not run.is_on_base_branch:
         return
     lock(session, Lock.ANNOTATIONS, run.parser_id)
-    for form in (each["form"] for each in _returned(session, run)):
+    closed = query(session, "releases/annotations/settled_faults", {"parser": run.parser_id})
+    back = present(session, run) - {row["key"] for row in closed}
+    states = dict.fromkeys(sorted(back), State.REGRESSED)
+    states |= {row["key"]: State.FIXED for row in closed if row["is_mended"]}
+    for form, state in states.items():
         row = annotations.find(session, run.parser, form)
-        if row and row.state == State.FIXED:
-            fields = {"state": State.REGRESSED, "regressed_in": run.id}
+        if row and row.state != state:
+            fields = {"state": state, "regressed_in": run.id, "fixed_at": row.fixed_at}
             annotations.write(session, run.parser, row, form, fields, f"build {run.version}")

@@ -75,7 +75,7 @@ def _builds_around(session: Session, run: RunRow, comparison: ComparisonRow | No
     builds = {run, *filter(None, (session.get(RunRow, run_id) for run_id in near))}
     if comparison and comparison.baseline.parser.team_id == run.parser.team_id:
         builds.add(comparison.baseline)
-    return sorted(builds, key=lambda build: (build.built_at, build.created_at))
+    return sorted(builds, key=lambda build: (build.is_in_series_with(run), build.place))
 
 
 def _places(

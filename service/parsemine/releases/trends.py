@@ -10,6 +10,7 @@ from parsemine.db.statements import Row
 from parsemine.db.statements import query as sql
 from parsemine.mining import suspects
 from parsemine.releases.faults import faults
+from parsemine.releases.history import lineage
 from parsemine.schemas.suspects import SuspectQuery
 from parsemine.schemas.trends import (
     FaultPoint,
@@ -36,9 +37,12 @@ def _releases(session: Session, parser: ParserRow, query: TrendQuery) -> tuple[l
     """And the fields that name their corpus, and the others."""
     values = {
         **query.model_dump(include={"branch", "last", "since", "until"}),
-        **{"parser": parser.id, "bases": parser.base_branches, "run": query.leading_to},
+        **{"parser": parser.id, "bases": parser.base_branches},
     }
-    is_led = query.leading_to is not None
+    if is_led := query.leading_to is not None:
+        last = session.get(RunRow, query.leading_to)
+        is_own = last and last.parser_id == parser.id
+        values["runs"] = lineage.runs_leading_to(session, last) if last and is_own else []
     corpora = [
         row["corpus"] for row in sql(session, "releases/trends/corpora", values, is_led=is_led)
     ]

@@ -12,6 +12,7 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query as sql
 from parsemine.mining import analyses, suspects
 from parsemine.releases import regressions
+from parsemine.releases.history import lineage
 from parsemine.schemas import Page
 from parsemine.schemas.findings import Finding
 from parsemine.schemas.releases import ChangedForm
@@ -58,7 +59,8 @@ def mark(
     session: Session, run: RunRow, kind: str, more: dict[str, Any], named: list[tuple[str, Item]]
 ) -> None:
     """By the statement `kind` of releases/triage, which takes `more`."""
-    values = {"run": run.id, "bases": run.parser.base_branches, "names": [n for n, _ in named]}
+    leading = lineage.runs_leading_to(session, run)
+    values = {"run": run.id, "leading": leading, "names": [name for name, _ in named]}
     rows = {row["name"]: row for row in sql(session, f"releases/triage/{kind}", values | more)}
     may_be_back = any(item.state in (State.FIXED, State.REGRESSED) for _, item in named)
     back = regressions.present(session, run) if may_be_back else set()

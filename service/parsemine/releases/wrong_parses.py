@@ -12,14 +12,14 @@ from parsemine.releases import ignores
 from parsemine.releases.findings import requests
 from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import ComparisonRow
-from parsemine.schemas.releases import ComparisonSummary, Thresholds
+from parsemine.schemas.releases import ComparisonSummary, Thresholds, in_points
 
 _CHANGES = {"overgenerated": Change.OVERGENERATION, "changed": Change.CHANGED_ANALYSIS}
 
 
 @dataclass(frozen=True)
 class Measured:
-    values: dict[str, int] = field(default_factory=dict)  # by the name of the check
+    values: dict[str, float] = field(default_factory=dict)  # by the name of the check
     lapsed: dict[str, str] = field(default_factory=dict)  # as in `Ignores`
     idle: list[str] = field(default_factory=list)  # why a check could not have failed
 
@@ -57,6 +57,14 @@ def measure(
     if thresholds.max_findings is not None:
         values = {"comparison": comparison.id, "run": comparison.run_id, "ignored": ignored}
         measured.values["findings"] = query(session, "releases/gate/findings", values)[0]["count"]
+    if thresholds.max_accuracy_drop is not None:
+        if summary.accuracy and summary.baseline_accuracy:
+            drop = summary.baseline_accuracy.las - summary.accuracy.las
+            measured.values["accuracy_drop"] = in_points(drop)
+        else:
+            measured.idle.append(
+                "--max-accuracy-drop checked nothing, as it needs gold trees for both builds"
+            )
     if "overgenerated" in measured.values and not summary.shared_ungrammatical:
         measured.idle.append(
             "--max-overgenerated checked nothing, as no shared sentence is marked ungrammatical"

@@ -10,6 +10,8 @@ from parsemine.schemas import FormText, Label, Page, PageQuery, Request, Schema
 from parsemine.schemas.annotations import Annotation
 from parsemine.schemas.edits import Edit
 
+_BUILDS = "since", "back_in", "mended_in", "dropped_in"
+
 
 class FaultBuild(Schema):
     run: UUID | None = Field(description="Null if the run was deleted.")
@@ -32,6 +34,9 @@ class _Counted(Schema):
     failing: int = Field(description="Those that still fail, by the last verdict known for each.")
     untried: int = Field(description="Among those, the ones that the build lacks or skips.")
     since: FaultBuild = Field(description="The build that first brought it.")
+    has_finding: bool = Field(
+        True, description="False if it holds the failures of a build that no finding explains."
+    )
 
     @property
     def subjects(self) -> str:
@@ -56,12 +61,20 @@ class Fault(_Counted):
     kind: FindingKind
     words: list[str]
     back_in: FaultBuild | None = Field(description="The last build that brought it back.")
-    mended_in: FaultBuild | None = Field(description="Null while it is open.")
+    mended_in: FaultBuild | None = Field(description="Null while it is open, or if it was dropped.")
+    dropped_in: FaultBuild | None = Field(
+        None, description="The build that closed it by removing its sentences from the corpus."
+    )
     annotation: Annotation | None
     edits: list[Edit] = Field(
         [],
         description="The changed lines that may have brought it, the likeliest first. Lists leave them out.",
     )
+
+    @property
+    def brought_by(self) -> FaultBuild:
+        """The build whose commit its `edits` are from: the last that opened it."""
+        return self.back_in or self.since
 
 
 class Faults(Page[Fault]):
@@ -88,10 +101,11 @@ class FaultLine(Schema):
     note: str
     change: Change = Change.REGRESSION
     unit: FindingUnit = FindingUnit.SENTENCES
+    dropped_in: str | None = None
 
     @classmethod
     def of(cls, fault: Fault) -> Self:
-        builds = {"since": fault.since, "back_in": fault.back_in, "mended_in": fault.mended_in}
+        builds = {name: getattr(fault, name) for name in _BUILDS}
         note = fault.annotation
         return cls.model_validate(
             dict(fault)
@@ -119,6 +133,9 @@ class FaultChanges(Schema):
     back: list[FaultInBuild]
     mended: list[FaultInBuild]
     still_open: int = Field(description="Open before the build, and after it.")
+    dropped: int = Field(
+        0, description="Closed, since the build removed their sentences on purpose."
+    )
 
     @property
     def tally(self) -> str | None:
@@ -126,6 +143,7 @@ class FaultChanges(Schema):
             "opened": len(self.opened),
             "back": len(self.back),
             "mended": len(self.mended),
+            "dropped with their sentences": self.dropped,
         }
         said = [f"{count:,} {what}" for what, count in counts.items() if count]
         if not said and not self.still_open:

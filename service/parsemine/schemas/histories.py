@@ -5,6 +5,7 @@ from uuid import UUID
 from pydantic import Field
 
 from parsemine.choices import Change, FindingUnit, Verdict
+from parsemine.errors import counted
 from parsemine.schemas import Schema
 from parsemine.schemas.edits import Edit
 from parsemine.schemas.parses import SentenceParse
@@ -49,14 +50,14 @@ class BetweenQuery(Series):
 
 
 class Happening(Schema):
-    """A fault, or a finding that is no fault's."""
+    """A fault, a finding that is no fault's, or the rest that has neither."""
 
     label: str
-    key: str
+    key: str = Field(description="Empty for the rest.")
     change: Change
     unit: FindingUnit
     size: int = Field(
-        description="How many it has in the later release; if mended, how many it had."
+        description="How many changed between the two. In `came_and_went`, the most that it had."
     )
     build: Release = Field(description="The one that brought it, or mended it.")
     fault: UUID | None = None
@@ -64,7 +65,7 @@ class Happening(Schema):
 
 
 class Between(Schema):
-    """Each list has the largest first."""
+    """Each list has the largest first, and the rest last."""
 
     earlier: Release | None = Field(description="Both are null until there are two releases.")
     later: Release | None
@@ -76,3 +77,28 @@ class Between(Schema):
     open_throughout: int = Field(0, description="The faults that both have.")
     comparison: UUID | None = Field(None, description="That of the two runs, if there is one.")
     url: str | None = Field(None, description="The commits between them, in the repository.")
+    newly_failing: int | None = Field(
+        None,
+        description="This and the next five are as in a comparison of the two. Null with a `notice`.",
+    )
+    newly_parsing: int | None = None
+    newly_overgenerated: int | None = None
+    newly_rejected: int | None = None
+    newly_wrong_words: int | None = Field(None, description="Null unless both have gold trees.")
+    newly_right_words: int | None = None
+    notice: str | None = Field(
+        None, description="Why the lists could not be made from the verdicts."
+    )
+
+    def total(self, *, broke: bool) -> str | None:
+        """What the sizes of `broke`, or of `mended`, add up to."""
+        if self.newly_failing is None:
+            return None
+        if self.newly_wrong_words is not None:
+            words = self.newly_wrong_words if broke else self.newly_right_words or 0
+            return f"{counted(words, 'words')} {'went wrong' if broke else 'came right'}"
+        sentences = self.newly_failing if broke else self.newly_parsing or 0
+        said = f"{sentences:,} newly {'failing' if broke else 'parsing'}"
+        if ungrammatical := self.newly_overgenerated if broke else self.newly_rejected:
+            said += f", {ungrammatical:,} ungrammatical newly {'parsing' if broke else 'rejected'}"
+        return said

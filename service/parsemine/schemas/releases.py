@@ -17,7 +17,10 @@ Rule = Literal["given", "pinned", "preceding", "none", "off"]
 _TITLES = {
     "no_baseline": "No baseline",
     "missing": "Sentences missing or skipped",
+    "missing_ungrammatical": "Ungrammatical sentences missing or undecided",
+    "missing_parses": "Parses missing",
     "coverage_drop": "Coverage drop, in points",
+    "accuracy_drop": "LAS drop, in points",
     "newly_failing": "Newly failing sentences",
     "new_suspects": "New suspects",
     "regressed": "Fixed forms and findings that are back",
@@ -99,6 +102,17 @@ class ComparisonSummary(Schema):
     newly_right_words: int | None = None
     in_files: FileCounts | None = Field(None, description="Null unless sentences have a `path`.")
     baseline_in_files: FileCounts | None = None
+    removed_copies: int = Field(
+        0, description="Among the removed: further copies of sentences that the run still tries."
+    )
+    missing_ungrammatical: int = Field(
+        0, description="Ungrammatical sentences that the baseline judged, and the run does not."
+    )
+    baseline_parses: int = Field(
+        0, description="Sentences that both runs parsed, and whose parse the baseline sent."
+    )
+    missing_parses: int = Field(0, description="Among those, the ones whose parse the run lacks.")
+    changed_gold: int = Field(0, description="Shared sentences whose gold trees differ.")
 
     def count_of(self, change: Change) -> int:
         """How much its findings have to explain."""
@@ -123,6 +137,16 @@ class ComparisonSummary(Schema):
             f" counts the {self.shared:,} that both tried, timeouts and errors included: {shared:+.2f}."
         )
 
+    @property
+    def gold_notice(self) -> str | None:
+        counts = {"changed": self.changed_gold, "added": self.added, "removed": self.removed}
+        said = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
+        if not (said and self.accuracy and self.baseline_accuracy):
+            return None
+        return (
+            f"The gold file has changed (sentences: {said}), and each build is scored by its own."
+        )
+
     def on_wrong_parses(self, quote: Callable[[str], str] = str) -> Iterator[str]:
         """What the verdicts do not show, in whole sentences. Names go through `quote`."""
         if self.in_files and (before := self.baseline_in_files):
@@ -136,6 +160,7 @@ class ComparisonSummary(Schema):
                 f"{self.newly_wrong_words or 0:,} words went wrong, and"
                 f" {self.newly_right_words or 0:,} came right."
             )
+            yield from filter(None, [self.gold_notice])
         if self.newly_overgenerated or self.newly_rejected:
             yield (
                 f"Of {self.shared_ungrammatical:,} ungrammatical sentences, {self.newly_overgenerated:,}"
@@ -223,6 +248,9 @@ class Thresholds(Request):
         None, ge=0, description="Sentences that parse with another analysis."
     )
     max_findings: int | None = Field(None, ge=0, description="Findings of what broke.")
+    max_accuracy_drop: float | None = Field(
+        None, ge=0, le=100, description="In points of LAS, against gold trees."
+    )
     max_missing: int | None = Field(
         None,
         ge=0,
@@ -272,7 +300,8 @@ class Check(Schema):
         "overgenerated",
         "changed",
         "findings",
-    ] = Field(description="The last three are there only if they have a limit.")
+        "accuracy_drop",
+    ] = Field(description="The last four are there only if they have a limit.")
     value: Amount
     limit: Amount | None
     passed: bool
@@ -287,19 +316,22 @@ class Check(Schema):
 class Guard(Schema):
     """A check on whether the build could be judged at all."""
 
-    name: str = Field(description="`missing` or `no_baseline`.")
+    name: str = Field(
+        description="`missing`, `missing_ungrammatical`, `missing_parses` or `no_baseline`."
+    )
     value: Amount
     limit: Amount | None
     passed: bool
 
     @property
     def title(self) -> str:
-        return "Coverage gain, in points" if self._is_gain else _TITLES.get(self.name, self.name)
+        title = _TITLES.get(self.name, self.name)
+        return title.replace("drop", "gain") if self._is_gain else title
 
     @property
     def figure(self) -> str:
         """The value, as it goes with the title."""
-        return f"{abs(self.value):,.{2 if self.name == 'coverage_drop' else 0}f}"
+        return f"{abs(self.value):,.{2 if self.name.endswith('_drop') else 0}f}"
 
     @property
     def bound(self) -> str:
@@ -308,7 +340,7 @@ class Guard(Schema):
 
     @property
     def _is_gain(self) -> bool:
-        return self.name == "coverage_drop" and self.value < 0
+        return self.name.endswith("_drop") and self.value < 0
 
 
 class Gate(Schema):
@@ -316,7 +348,8 @@ class Gate(Schema):
     judged: bool = Field(True, description="False with no baseline or no threshold: see `notice`.")
     notice: str | None = Field(
         None,
-        description="Why nothing was judged; or what was not checked, and which ignores lapsed.",
+        description="Why nothing was judged; or what was not checked, and which ignores lapsed."
+        " For an open run, the parts that it waits for.",
     )
     baseline: Baseline | None
     checks: list[Check] = Field([], description="Empty while waiting, and with no baseline.")
@@ -336,6 +369,10 @@ class Gate(Schema):
     @property
     def all_checks(self) -> list[Guard]:
         return [*self.guards, *map(Guard.model_validate, self.checks)]
+
+    @property
+    def lacks_only_parses(self) -> bool:
+        return [guard.name for guard in self.guards if not guard.passed] == ["missing_parses"]
 
     @property
     def outcome(self) -> str:

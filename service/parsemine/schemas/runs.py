@@ -60,6 +60,11 @@ class Build(Request):
         None, description="The branch that the change request is for."
     )
     default_branch: Label | None = Field(None, description="That of the repository.")
+    forced: bool | None = Field(
+        None,
+        description="A force-push moved the branch to this commit, so the build is its latest even if"
+        " descendants were built. By default, true for a commit that was built under another version.",
+    )
     last_passed: bool = Field(False, description="Take a baseline that the gate let through.")
     allow_missing: bool = Field(False, description="The corpus shrank on purpose.")
     sentences_from: UUID | Literal["latest"] | None = Field(
@@ -117,6 +122,9 @@ class Run(Counts):
     gate: KeptVerdict | None = Field(None, description="Null until it is held to thresholds.")
     accuracy: Accuracy | None = Field(None, description="Null without gold trees.")
     in_files: FileCounts | None = Field(None, description="Null unless sentences have a `path`.")
+    awaited: str | None = Field(
+        None, description="While it is open: the parts that it lacks, in words."
+    )
     pinned: bool = Field(description="Whether new runs of its corpus are compared with it.")
 
 

@@ -3,7 +3,7 @@
 {% import "mining/suspects/_macros.sql" as suspect %}
 {% import "releases/_macros.sql" as builds %}
 SELECT max(built_at) AS fixed_after_build, coalesce(max(found.suspicion), 0) AS fixed_suspicion
-FROM (SELECT id, built_at FROM runs
+FROM (SELECT id, least(built_at, created_at) AS built_at FROM runs
       WHERE parser_id = %(parser)s AND {{ builds.is_on_base() }}
       ORDER BY built_at DESC
       LIMIT 20) AS run

@@ -3,4 +3,4 @@ DELETE FROM followed_builds AS gone
 WHERE parser_id = %(parser)s AND corpus = %(corpus)s AND (run_id IS NULL OR run_id = %(run)s)
   AND NOT EXISTS (SELECT FROM followed_builds AS later
                   WHERE (parser_id, corpus) = (gone.parser_id, gone.corpus) AND run_id <> %(run)s
-                    AND is_on_base AND gone.is_on_base AND (built_at, created_at) > (gone.built_at, gone.created_at))
+                    AND is_on_base AND gone.is_on_base AND place > gone.place)

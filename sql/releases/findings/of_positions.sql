@@ -10,7 +10,8 @@ FROM (SELECT findings.key, findings.content, change, comparison_id AS comparison
       WHERE run_id = %(run)s AND (comparison_id IS NULL OR comparison_id = %(comparison)s)
         AND (%(change)s::text IS NULL OR change = %(change)s)
       UNION ALL
-      SELECT key, content, change, NULL, positions, fault_standings.starts, fault_standings.ends, 0, faults.id, 1
+      SELECT key, content, change, NULL, positions, fault_standings.starts, fault_standings.ends, 0, faults.id,
+             CASE WHEN has_finding THEN 1 ELSE 4 END
       FROM {{ fault.of_run("%(run)s") }} AND %(change)s::text IS NULL) AS cause,
      unnest(positions, starts, ends) AS explained (position, start, stop)
 WHERE positions && %(positions)s::int[] AND position = ANY (%(positions)s::int[])

@@ -12,7 +12,7 @@ WITH own AS MATERIALIZED (
           WHERE run_id = %(run)s AND (comparison_id IS NULL OR comparison_id = %(comparison)s AND change = 'regression')
           UNION ALL
           SELECT key, content ->> 'label', failing, unit, positions, NULL, faults.id, 0
-          FROM {{ fault.of_run("%(run)s") }}) AS either
+          FROM {{ fault.of_run("%(run)s") }} AND has_finding) AS either
 ), shared AS (
     SELECT number, count(own.position) AS sentences
     FROM (SELECT DISTINCT number, unnest(positions) AS position FROM cause) AS explained LEFT JOIN own USING (position)

@@ -4,7 +4,7 @@
 {% macro mined(is_led) -%}
 runs JOIN analyses ON analyses.run_id = runs.id AND is_default
     WHERE parser_id = %(parser)s AND analyses.summary IS NOT NULL
-      AND {% if is_led %}{{ builds.leads_to() }}
+      AND {% if is_led %}runs.id = ANY (%(runs)s::uuid[])
           {% else %}CASE WHEN %(branch)s::text IS NULL THEN {{ builds.is_on_base() }} ELSE branch = %(branch)s END{% endif %}
       AND built_at >= coalesce(%(since)s::timestamptz, '-infinity')
       AND built_at < coalesce(%(until)s::timestamptz, 'infinity')

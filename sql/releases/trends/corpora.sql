@@ -2,4 +2,4 @@
 {% import "releases/trends/_macros.sql" as series %}
 SELECT corpus FROM {{ series.mined(is_led) }}
 GROUP BY corpus
-ORDER BY max(ARRAY[built_at, runs.created_at]) DESC
+ORDER BY max(ARRAY[least(built_at, runs.created_at), runs.created_at]) DESC

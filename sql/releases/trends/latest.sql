@@ -5,5 +5,5 @@ SELECT * FROM (
     FROM runs JOIN parsers ON parsers.id = parser_id JOIN analyses ON run_id = runs.id AND is_default
     WHERE team_id = %(team)s AND summary IS NOT NULL AND baseline_rule <> 'off'
       AND NOT off_base AND (branch IS NULL OR %(bases)s::jsonb -> parser_id::text ? branch)
-    ORDER BY parser_id, corpus, built_at DESC, runs.created_at DESC) AS latest
+    ORDER BY parser_id, corpus, place DESC) AS latest
 ORDER BY built_at DESC, parser_id, corpus

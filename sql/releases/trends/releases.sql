@@ -1,7 +1,8 @@
 -- The last runs of a series on one corpus, oldest first.
 {% import "releases/trends/_macros.sql" as series %}
+{% import "releases/faults/_macros.sql" as fault %}
 SELECT * FROM (
-    SELECT runs.id AS run, corpus, version, branch, commit, built_at, runs.created_at,
+    SELECT runs.id AS run, corpus, version, branch, commit, built_at, place,
            pruned_at IS NOT NULL AS pruned, analyses.number AS analysis, gate ->> 'outcome' AS gate,
            (counts ->> 'parsed')::int AS parsed, (counts ->> 'failed')::int AS failed,
            (counts ->> 'ungrammatical')::int AS ungrammatical, (counts ->> 'overgenerated')::int AS overgenerated,
@@ -12,9 +13,9 @@ SELECT * FROM (
                      WHERE run_id = runs.id AND is_default AND baseline.parser_id = runs.parser_id)) AS changed_analyses,
            (summary ->> 'global_suspicion')::float8 AS global_suspicion,
            (summary ->> 'suspects')::int AS suspects,
-           (SELECT count(*) FROM followed_builds JOIN fault_standings ON build_id = followed_builds.id
-            WHERE run_id = runs.id AND event <> 'mended') AS open_faults
+           (SELECT count(*) FROM fault_standings
+            WHERE build_id = {{ fault.build_of("runs") }} AND event <> 'mended') AS open_faults
     FROM {{ series.mined(is_led) }} AND corpus = %(corpus)s
-    ORDER BY built_at DESC, runs.created_at DESC
+    ORDER BY place DESC
     LIMIT %(last)s) AS latest
-ORDER BY built_at, created_at
+ORDER BY place

@@ -1,19 +1,16 @@
 -- For some keys: whether most failures of that finding are new since the run's baseline, and the first
 -- build that has it, among its own failures or among what it broke.
-{% import "releases/_macros.sql" as builds %}
-WITH runs_before AS MATERIALIZED (
-    {{ builds.lineage("runs.id") }}
-), seen AS MATERIALIZED (
+WITH seen AS MATERIALIZED (
     SELECT key, explanations.run_id
     FROM explanations
     JOIN findings ON explanation_id = explanations.id
     LEFT JOIN comparisons ON comparisons.id = comparison_id
-    WHERE explanations.run_id = ANY ((SELECT line FROM runs_before)::uuid[])
+    WHERE explanations.run_id = ANY (%(leading)s::uuid[])
       AND (change IS NULL OR change <> 'improvement' AND is_default) AND key = ANY (%(names)b::text[])
 ), first AS (
     SELECT DISTINCT ON (key) key, runs.id AS run, version, built_at
     FROM seen JOIN runs ON runs.id = run_id
-    ORDER BY key, built_at, created_at
+    ORDER BY key, array_position(%(leading)s::uuid[], runs.id)
 ), compared AS MATERIALIZED (
     SELECT id, added_failures FROM comparisons
     WHERE run_id = %(run)s AND baseline_id = %(baseline)s AND summary IS NOT NULL

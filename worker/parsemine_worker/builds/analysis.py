@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
+from parsemine.corpus import verdicts
 from parsemine.db.connections import driver, transaction
 from parsemine.db.statements import query
 from parsemine.mining.tables import (
@@ -19,8 +20,7 @@ from parsemine.mining.tables import (
 )
 from parsemine.releases import regressions
 from parsemine.schemas.analyses import AnalysisSettings, FrequencyBand, Summary
-from parsemine_worker.corpus import verdicts
-from parsemine_worker.corpus.verdicts import Selection
+from parsemine_worker.corpus.selection import Selection, select_mined
 from parsemine_worker.explaining import explanations
 from parsemine_worker.jobs import transfer
 from parsemine_worker.jobs.attempt import Attempt
@@ -49,7 +49,7 @@ def run(attempt: Attempt) -> None:
     settings = AnalysisSettings(**analysis.settings)
     with workspace(attempt) as work:
         attempt.report("selecting")
-        selection = verdicts.select(work, verdicts.read(work, analysis.run), settings)
+        selection = select_mined(work, verdicts.read(work, analysis.run), settings)
         digest = reuse.input_digest(
             (settings.model_dump_json(), analysis.lexicon_id),
             [selection.positions, selection.sentence_ids, selection.failed],

@@ -29,4 +29,5 @@ def run(attempt: Attempt) -> None:
         )
         if freed := sum(rows[0]["bytes"] for rows in unused):
             freed += query(session, "builds/free_words", values)[0]["bytes"]
+            query(session, "releases/faults/forget_freed", values)
             limits.count_sentence_bytes(session, team_id, -freed)

@@ -7,12 +7,12 @@ import numpy as np
 from parsemine import arrays
 from parsemine.arrays import Ints
 from parsemine.choices import OVERGENERATES, Change
+from parsemine.corpus import verdicts
+from parsemine.corpus.pairs import Pairs
 from parsemine.corpus.tables import RunRow
 from parsemine.db.connections import transaction
 from parsemine.db.statements import query
 from parsemine.releases.findings.tables import FindingRow
-from parsemine_worker.corpus import verdicts
-from parsemine_worker.corpus.pairs import Pairs
 from parsemine_worker.explaining import of_words, stored_cases
 from parsemine_worker.explaining.findings.explanation import Explanation, explain
 from parsemine_worker.explaining.findings.inputs.cases import Cases, Role

@@ -9,10 +9,10 @@ from parsemine import arrays
 from parsemine.arrays import Flags, Ints
 from parsemine.choices import Change
 from parsemine.corpus.outcomes import PARSED
+from parsemine.corpus.pairs import Pairs
 from parsemine.releases.findings.tables import FindingRow
 from parsemine.schemas.releases import Renaming
 from parsemine_worker.corpus import sentences
-from parsemine_worker.corpus.pairs import Pairs
 from parsemine_worker.explaining.replacements.explanation import explain
 from parsemine_worker.explaining.rows import ExplanationRows, Owner
 from parsemine_worker.explaining.stored_corpus import StoredCorpus
@@ -36,7 +36,7 @@ def of_comparison(work: Workspace, pairs: Pairs, comparison: UUID) -> ChangedAna
     has_both = is_parsed & was_parsed & (new != 0) & (old != 0) & (not has_gold)
     compared = np.flatnonzero(has_both & (new != old))
     corpus = StoredCorpus(work, run.team, baseline.team)
-    result = explain(corpus, (new[compared], old[compared]), all_parses)
+    result = explain(corpus, (new[compared], old[compared]), all_parses, int(has_both.sum()))
 
     positions, lengths = pairs.rows[compared] + 1, np.zeros(len(compared), np.int16)
     lengths[result.changed] = sentences.lengths(

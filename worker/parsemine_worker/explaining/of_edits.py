@@ -10,6 +10,7 @@ from parsemine import arrays
 from parsemine.arrays import Ints, Ragged
 from parsemine.choices import Change, FindingUnit
 from parsemine.corpus.outcomes import PARSED
+from parsemine.corpus.pairs import Pairs
 from parsemine.corpus.tables import RunRow
 from parsemine.db import bulk
 from parsemine.db.connections import transaction
@@ -21,7 +22,6 @@ from parsemine.releases.findings.tables import FindingRow
 from parsemine.schemas.edits import Edits
 from parsemine.schemas.findings import Content
 from parsemine_worker.corpus import sentences
-from parsemine_worker.corpus.pairs import Pairs
 from parsemine_worker.explaining.lines.regrouping import Evidence, Group, regroup
 from parsemine_worker.explaining.rows import ExplanationRows, Owner, annotated_keys
 from parsemine_worker.explaining.stored_corpus import StoredCorpus

@@ -8,13 +8,14 @@ import numpy as np
 from parsemine import arrays
 from parsemine.arrays import Flags, Ints, Ragged
 from parsemine.choices import Change
+from parsemine.corpus.pairs import Pairs
+from parsemine.corpus.verdicts import Verdicts
 from parsemine.db import bulk
 from parsemine.releases.faults.tables import word_ids
 from parsemine.releases.findings.tables import FindingRow
 from parsemine.schemas.analyses import AnalysisSettings
-from parsemine_worker.corpus import sentences, verdicts
-from parsemine_worker.corpus.pairs import Pairs
-from parsemine_worker.corpus.verdicts import Verdicts
+from parsemine_worker.corpus import sentences
+from parsemine_worker.corpus.selection import select_mined
 from parsemine_worker.explaining.names import Names
 from parsemine_worker.explaining.rows import ExplanationRows, Owner, annotated_keys
 from parsemine_worker.explaining.slices.explanation import explain
@@ -94,7 +95,7 @@ def _placed(
 
 
 def of_run(work: Workspace, run: Verdicts) -> ExplanationRows:
-    rows = verdicts.select(work, run, AnalysisSettings(**run.run.settings)).positions - 1
+    rows = select_mined(work, run, AnalysisSettings(**run.run.settings)).positions - 1
     arcs = read_arcs(work, run, rows, names := Names())
     placed = _placed(work, run, rows, arcs, names, run.parse_ids[rows])
     (owned,) = work.read("explaining/words_in_faults", {"run": run.run.id})
@@ -119,6 +120,20 @@ def of_comparison(work: Workspace, pairs: Pairs, comparison: UUID) -> list[Expla
         _rows(Owner(run.run, comparison, change), placed, outcomes, before, is_open)
         for change in (Change.REGRESSION, Change.IMPROVEMENT)
     ]
+
+
+def count_changed_gold(work: Workspace, pairs: Pairs) -> int:
+    """How many of the paired sentences have other gold words, heads or relations in the two runs."""
+    differing = pairs.run.parse_ids[pairs.rows] != pairs.baseline_parse_ids()[pairs.baseline_rows]
+    new = read_arcs(work, pairs.run, pairs.rows[differing], names := Names())
+    old = read_arcs(work, pairs.baseline, pairs.baseline_rows[differing], names)
+    is_changed = new.lengths != old.lengths
+    ours, theirs = (np.repeat(~is_changed, arcs.lengths) for arcs in (new, old))
+    is_other = (new.gold_heads[ours] != old.gold_heads[theirs]) | (
+        new.gold_relations[ours] != old.gold_relations[theirs]
+    )
+    is_changed[new.sentences()[ours][is_other]] = True
+    return int(is_changed.sum())
 
 
 def _rows(

@@ -6,13 +6,15 @@ import numpy as np
 
 from parsemine import arrays
 from parsemine.arrays import Ints
+from parsemine.corpus import verdicts
 from parsemine.corpus.outcomes import OVERGENERATED, PARSED, REJECTED
+from parsemine.corpus.pairs import Pairs
 from parsemine.corpus.tables import BLOCK_SIZE, RunRow
 from parsemine.db import bulk
 from parsemine.db.statements import Row
 from parsemine.schemas.analyses import AnalysisSettings
-from parsemine_worker.corpus import sentences, verdicts
-from parsemine_worker.corpus.pairs import Pairs
+from parsemine_worker.corpus import sentences
+from parsemine_worker.corpus.selection import select_mined
 from parsemine_worker.explaining.findings.inputs.cases import FAILURES, Cases, Role, paired
 from parsemine_worker.jobs.workspace import Workspace
 
@@ -22,7 +24,7 @@ _MESSAGES_AT_A_TIME = 20_000  # a few megabytes of text
 def of_run(work: Workspace, run: RunRow) -> Cases:
     """The sentences that its default analysis mines."""
     judged = verdicts.read(work, run)
-    selection = verdicts.select(work, judged, AnalysisSettings(**run.settings))
+    selection = select_mined(work, judged, AnalysisSettings(**run.settings))
     positions, team = selection.positions, selection.team
     roles = np.where(selection.failed, np.int8(Role.REGRESSION), np.int8(Role.CONTROL))
     (owned,) = work.read("explaining/in_faults", {"run": run.id})

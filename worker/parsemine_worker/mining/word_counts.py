@@ -10,12 +10,13 @@ from parsemine.arrays import Ints
 from parsemine.choices import Target, Unit
 from parsemine.corpus.outcomes import PARSED
 from parsemine.corpus.tables import RunRow
+from parsemine.corpus.verdicts import Verdicts
 from parsemine.db.connections import transaction
 from parsemine.mining.tables import WordCountsRow
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine_worker.corpus import sentences
 from parsemine_worker.corpus.chunks import chunks
-from parsemine_worker.corpus.verdicts import Selection, Verdicts
+from parsemine_worker.corpus.selection import Selection
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining.pipeline import Mined
 

@@ -9,14 +9,14 @@ from sqlalchemy.orm import Session
 
 from parsemine.arrays import Flags
 from parsemine.choices import Change, FindingUnit
-from parsemine.corpus.outcomes import FAILED, UNGRAMMATICAL
+from parsemine.corpus.outcomes import FAILED, JUDGED, OVERGENERATED, PARSED, REJECTED, UNGRAMMATICAL
+from parsemine.corpus.pairs import Pairs
 from parsemine.db.statements import query
 from parsemine.releases.findings.tables import ExplanationRow
 from parsemine.releases.tables import ComparisonRow
 from parsemine.schemas.formats import Counts
 from parsemine.schemas.releases import ComparisonSummary
-from parsemine_worker.corpus.pairs import Pairs
-from parsemine_worker.explaining import explanations, of_analyses, of_edits
+from parsemine_worker.explaining import explanations, of_analyses, of_edits, of_words
 from parsemine_worker.explaining.rows import ExplanationRows
 from parsemine_worker.jobs.workspace import Workspace
 
@@ -65,6 +65,7 @@ def find(work: Workspace, pairs: Pairs, comparison: UUID) -> Changes:
     if broke.explanation.unit == FindingUnit.WORDS:
         summary.newly_wrong_words = broke.explanation.failures
         summary.newly_right_words = fixed.explanation.failures
+        summary.changed_gold = of_words.count_changed_gold(work, pairs)
     sentences = {
         Change.OVERGENERATION: pairs.overgeneration()[0],
         Change.CHANGED_ANALYSIS: analyses.is_changed,
@@ -83,6 +84,8 @@ def of_verdicts(pairs: Pairs) -> ComparisonSummary:
     new, old = (Counts(**side.run.counts) for side in (pairs.run, pairs.baseline))
     shared, gain = int((is_judged & was_judged).sum()), int(freed.sum() - broke.sum())
     enough = max(_FEW_SHARED * min(new.judged, old.judged), 1)
+    is_parsed, was_parsed = (outcomes == PARSED for outcomes in pairs.outcomes())
+    had_parse = is_parsed & was_parsed & (pairs.baseline.parse_ids[pairs.baseline_rows] != 0)
     return ComparisonSummary(
         shared=shared,
         added=new.sentences - pairs.in_both,
@@ -107,7 +110,32 @@ def of_verdicts(pairs: Pairs) -> ComparisonSummary:
         baseline_in_files=pairs.baseline.run.counts.get("in_files"),
         accuracy=pairs.run.run.counts.get("accuracy"),
         baseline_accuracy=pairs.baseline.run.counts.get("accuracy"),
+        removed_copies=_removed_copies(pairs, pairs.baseline.among(JUDGED), is_judged),
+        missing_ungrammatical=_missing_ungrammatical(pairs),
+        baseline_parses=int(had_parse.sum()),
+        missing_parses=int((had_parse & (pairs.run.parse_ids[pairs.rows] == 0)).sum()),
     )
+
+
+def _removed_copies(pairs: Pairs, is_counted: Flags, is_kept: Flags) -> int:
+    """The baseline's counted rows that have no partner, while another copy of their sentence has one.
+
+    `is_counted` is by row of the baseline, and `is_kept` by pair.
+    """
+    is_unpaired = is_counted.copy()
+    is_unpaired[pairs.baseline_rows] = False
+    if not is_unpaired.any():
+        return 0
+    ids = pairs.baseline.sentence_ids
+    return int(np.isin(ids[is_unpaired], ids[pairs.baseline_rows[is_kept]]).sum())
+
+
+def _missing_ungrammatical(pairs: Pairs) -> int:
+    """One that the run no longer marks as ungrammatical is missing too."""
+    was_decided = pairs.baseline.among([REJECTED, OVERGENERATED])
+    is_decided = pairs.run.among([REJECTED, OVERGENERATED])[pairs.rows]
+    kept = (was_decided[pairs.baseline_rows] & is_decided).sum()
+    return int(was_decided.sum() - kept) - _removed_copies(pairs, was_decided, is_decided)
 
 
 def changed_sentences(

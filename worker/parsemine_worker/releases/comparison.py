@@ -4,12 +4,12 @@ import numpy as np
 
 from parsemine.choices import Change
 from parsemine.corpus.outcomes import PARSED
+from parsemine.corpus.pairs import Pairs
 from parsemine.db.locks import Lock
 from parsemine.releases import regressions
 from parsemine.releases.tables import ChangedFormRow, ChangedSentenceRow, ComparisonRow
 from parsemine.schemas.analyses import AnalysisSettings
-from parsemine_worker.corpus import verdicts
-from parsemine_worker.corpus.pairs import Pairs
+from parsemine_worker.corpus.selection import select_mined
 from parsemine_worker.jobs import transfer
 from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.jobs.workspace import Workspace, workspace
@@ -33,9 +33,9 @@ def run(attempt: Attempt) -> None:
                 pairing.store_links(session, row, pairs)
             by_change = (row.summary or {})["method"] == "suspicion-change"
             attempt.report("following")
-            is_changed = row.is_default and faults.follow_through(work, session, row.run, pairs)
-        if is_changed or attempt.number > 1:
-            faults.follow_later(work, comparison.run)
+            if row.is_default:
+                faults.follow_through(work, session, row.run, pairs)
+        faults.follow_outdated(work, comparison.run)
         sides = zip(_CHANGES, pairs.changes(), strict=True)
         changed = {side: flags for side, flags in sides if by_change or flags.any()}
         for side in changed:
@@ -59,7 +59,7 @@ def _mine(
     work.attempt.report("selecting")
     sides = [(pairs.run, pairs.rows), (pairs.baseline, pairs.baseline_rows)]
     (own, rows), (other, other_rows) = sides if side == "run" else sides[::-1]
-    selection, more = verdicts.select(work, own, settings), None
+    selection, more = select_mined(work, own, settings), None
     if not whole:
         # Only what the other side parsed, so that old failures cannot hide new ones.
         chosen = np.zeros(len(own.outcomes), bool)

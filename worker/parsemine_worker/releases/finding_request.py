@@ -41,13 +41,11 @@ def _of_comparison(work: Workspace, comparison: ComparisonRow) -> None:
         with attempt.advancing(Lock.FAULTS, comparison.run.parser_id) as session:
             row = session.get_one(ComparisonRow, comparison.id)
             changed.store_missing(session, row)
-            is_changed = False
             if is_outdated:
                 changed.replace_findings(session, row)
             if is_outdated and row.is_default:
                 builds.forget(session, row.run)  # the faults that its earlier findings opened
-                is_changed = faults.follow_through(work, session, row.run, changed.pairs)
-        if is_changed:
-            faults.follow_later(work, comparison.run)
+                faults.follow_through(work, session, row.run, changed.pairs)
+        faults.follow_outdated(work, comparison.run)
     with attempt.publishing():
         pass

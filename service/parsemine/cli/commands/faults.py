@@ -6,7 +6,7 @@ from parsemine.choices import Change, FaultState
 from parsemine.cli import display, options, run_names
 from parsemine.cli.connection import connect
 from parsemine.cli.options import Given
-from parsemine.errors import NotFound, quoted, short
+from parsemine.errors import NotFound, counted, quoted, short
 
 if TYPE_CHECKING:
     from parsemine.client import Client
@@ -68,7 +68,7 @@ def list_faults(parser: str, filters: Given, output: str) -> None:
             *(
                 str(fault.id)[:8],
                 fault.label + " (overgeneration)" * (fault.change is Change.OVERGENERATION),
-                fault.state,
+                "dropped" if fault.dropped_in else fault.state,
                 f"{fault.broke:,}",
                 f"{fault.failing:,}",
             ),
@@ -104,14 +104,17 @@ def show_fault(fault: str, parser: str, filters: Given, top: int, output: str) -
         f"{chosen.label}: {chosen.state};"
         f" {chosen.failing:,} of {chosen.broke:,} {chosen.subjects} {chosen.symptom}"
     )
-    note = chosen.annotation
+    note, cause = chosen.annotation, chosen.brought_by
     for title, text in {
         "detail": chosen.detail,
         "key": chosen.key,
-        "brought by": ", commit ".join(filter(None, [chosen.since.version, chosen.since.commit])),
-        "its subject": chosen.since.commit_subject,
-        "back in": _version(chosen.back_in),
+        "first brought by": chosen.back_in and _version(chosen.since),
+        "back in" if chosen.back_in else "brought by": ", commit ".join(
+            filter(None, [cause.version, cause.commit])
+        ),
+        "its subject": cause.commit_subject,
         "mended in": _version(chosen.mended_in),
+        "its sentences left the corpus in": _version(chosen.dropped_in),
         "marked": note and "; ".join(filter(None, [note.state, note.cause, note.text])),
     }.items():
         if text:
@@ -155,14 +158,20 @@ def between(
         return
     if not (answer.earlier and answer.later):
         raise NotFound("that takes two releases of one corpus")
-    display.line(f"from {short(answer.earlier.version)} to {short(answer.later.version)}")
+    totals = answer.notice or f"{answer.total(broke=True)}; {answer.total(broke=False)}"
+    display.line(f"from {short(answer.earlier.version)} to {short(answer.later.version)}: {totals}")
     lists = {"broke": answer.broke, "mended": answer.mended, "came and went": answer.came_and_went}
     display.table(
-        ["event", "fault", ">size", "in"],
+        ["event", "fault or finding", ">size", "in"],
         (
-            (event, own.label, f"{own.size:,} {own.unit}", short(own.build.version))
+            (
+                event,
+                item.label + " (overgeneration)" * (item.change is Change.OVERGENERATION),
+                counted(item.size, item.unit),
+                item.key and short(item.build.version),
+            )
             for event, listed in lists.items()
-            for own in listed
+            for item in listed
         ),
         empty="nothing broke, and nothing was mended",
     )

@@ -42,6 +42,11 @@ threshold_options = options.group(
     },
     max_changed={"type": int, "help": "Fail past this many sentences with another analysis."},
     max_findings={"type": int, "help": "Fail past this many findings of what broke."},
+    max_accuracy_drop={
+        "type": float,
+        "metavar": "POINTS",
+        "help": "Against gold trees: fail past this drop in LAS.",
+    },
     max_missing={
         "type": int,
         "help": "Fail past this many sentences lost or skipped. Default: 0 if any other threshold is set.",
@@ -138,7 +143,7 @@ def explain(client: "Client", gate: "Gate", *, is_brief: bool = False) -> None:
     from parsemine.summaries import leads
 
     if gate.status == "waiting":
-        display.note("error: the comparison did not end in time")
+        display.note(f"error: {gate.notice or 'the comparison did not end in time'}")
         return
     compared = gate.baseline and gate.baseline.comparison
     stopping = list(dict.fromkeys(check.change for check in gate.checks if not check.passed))
@@ -162,7 +167,8 @@ def explain(client: "Client", gate: "Gate", *, is_brief: bool = False) -> None:
             for fault in faults[:10]:
                 display.note(f"{verb}: {fault.label} ({fault.history})")
     if compared and not all(guard.passed for guard in gate.guards):
-        display.note("if the corpus shrank on purpose, upload with --allow-missing")
+        cause = "the parses were left out" if gate.lacks_only_parses else "the corpus shrank"
+        display.note(f"if {cause} on purpose, upload with --allow-missing")
     if compared and not is_brief:
         _say_more(client, compared, stopping)
 
@@ -171,8 +177,8 @@ def describe(check: "Guard") -> str:
     limit = "" if check.limit is None else f" (limit {check.bound})"
     verdict = "" if check.passed else ": FAILED"
     name, unit = check.name.replace("_", " "), ""
-    if check.name == "coverage_drop":
-        name, unit = "coverage gain" if check.value < 0 else name, " points"
+    if check.name.endswith("_drop"):
+        name, unit = name.replace("drop", "gain") if check.value < 0 else name, " points"
     return f"{name}: {check.figure}{unit}{limit}{verdict}"
 
 
@@ -215,7 +221,8 @@ def gate(
 ) -> int:
     """Hold a stored run to thresholds; exit with 3 if it fails.
 
-    With none given, those of its kept verdict apply. If it has none, no sentence may newly fail;
+    A run that still lacks parts is waited for, and `latest` may be such a run.
+    With no threshold given, those of its kept verdict apply. If it has none, no sentence may newly fail;
     or against gold trees, there may be no finding of what broke.
 
     Example: parsemine gate RUN --max-newly-failing 0 --markdown summary.md
@@ -224,7 +231,9 @@ def gate(
 
     limits, keep = Thresholds(**thresholds), True
     with connect() as client:
-        own = run_names.found(client, run)
+        own = run_names.found(client, run, or_open=True)
+        if own.awaited:
+            display.note(f"waiting: {own.awaited}")
         if not limits.has_limit:
             kept = own.gate
             earlier = kept.thresholds.model_dump(exclude_defaults=True) if kept else {}

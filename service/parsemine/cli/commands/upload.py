@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from parsemine.schemas.runs import Build, Run
 
 _COMMIT, _SENDING = "The commit (by default from CI or git)", "Sending and waiting"
-_FOR_LINKS = {"commit_subject", "repository", "forge"}
+_DISPENSABLE = {"commit_subject", "repository", "forge", "forced"}
 _names = options.group(
     "names",
     corpus={"required": True, "help": "The name of what was parsed."},
@@ -41,6 +41,11 @@ _commit = options.group(
         "help": "A commit that it builds on; may be repeated, nearest first.",
     },
     default_branch={"help": "That of the repository."},
+    forced={
+        "flag": "--forced/--not-forced",
+        "is_flag": True,
+        "help": "Whether a force-push moved the branch back to this commit.",
+    },
 )
 _earlier = options.group(
     "earlier",
@@ -141,6 +146,10 @@ def upload(
     detected = build_info.detect(*map(commit.get, ("commit", "branch", "target_branch")))
     if "repository" in commit:
         detected.pop("forge", None)
+    if part is not None and not build_info.is_in_ci():
+        detected.pop(
+            "forced", None
+        )  # each job's clone has its own past, and all must send one build
     build = detected | names | commit | earlier
     words = {"baseline": "none", "sentences_from": "latest"}  # which the service knows
     named = {key: build.pop(key) for key, word in words.items() if build.get(key, word) != word}
@@ -170,11 +179,13 @@ def upload(
                 )
                 return client.upload_part(opened, part, *sent, options=how, progress=meter.sending)
 
-            run = _even_to_an_older_service(send, built, _FOR_LINKS - commit.keys())
+            run = _even_to_an_older_service(send, built, _DISPENSABLE - commit.keys())
             if output != "json":
                 display.line(run.id)
             if grammar:
                 _send_edits(client, run, grammar)
+            if wait and run.awaited:
+                display.note(f"waiting: {run.awaited}")
             if wait and not early:
                 run = client.wait(run, timeout=timeout, watch=meter.watch)
         display.warn(run.warnings)
@@ -191,7 +202,7 @@ def upload(
 def _even_to_an_older_service(
     send: Callable[["Build"], "Run"], built: "Build", dispensable: set[str]
 ) -> "Run":
-    """One before 0.3.0 refuses some fields. Those that the user did not ask for are then left out."""
+    """An earlier release refuses some fields. Those that the user did not ask for are then left out."""
     from parsemine.client import ApiError
 
     try:

@@ -9,7 +9,7 @@ from delphin.exceptions import PyDelphinException
 
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.delphin.tsdb_items import unescaped
-from parsemine.formats.record import Parse, Rule
+from parsemine.formats.record import Parse, Rule, with_known_root
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"')
 # A form's tokens are most of a derivation's text, and of no use here.
@@ -60,4 +60,4 @@ def _parse(notation: str, entry_types: Mapping[str, str]) -> Parse:
     if "," in outside:
         notation = _STRING_OR_SCORE.sub(lambda found: found[1] or f"{found[2]}.", notation)
     visit(derivation.from_string(notation.strip()))
-    return Parse(rules, types, leaves)
+    return Parse(with_known_root(rules), types, leaves)

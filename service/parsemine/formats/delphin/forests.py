@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from parsemine.formats.delphin.tsdb_items import unescaped
-from parsemine.formats.record import Parse, Rule
+from parsemine.formats.record import Parse, Rule, with_known_root
 
 COLUMNS = "parse-id e-id e-label e-type e-daughters"
 _TOKEN, _ENTRY, _ROOT = "0", "1", "4"  # values of `e-type`; the others are rules
@@ -60,7 +60,7 @@ def _parse(root: _Edge, edges: Mapping[str, _Edge], entry_types: Mapping[str, st
         rules.append(Rule(edge.label, start, len(leaves)))
 
     visit(root)
-    return Parse(rules, types, leaves)
+    return Parse(with_known_root(rules), types, leaves)
 
 
 def _form(token: _Edge) -> str:

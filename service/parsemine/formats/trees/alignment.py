@@ -2,7 +2,7 @@
 
 from difflib import SequenceMatcher
 
-from parsemine.formats.record import Parse, Rule
+from parsemine.formats.record import Parse, Rule, with_known_root
 
 _LONGEST = 3000  # characters; matching unequal texts takes quadratic time
 
@@ -18,6 +18,9 @@ def on_tokens(parse: Parse, tokens: list[str]) -> Parse:
         else Rule(rule.name, spans[rule.start][0], spans[rule.end - 1][1])
         for rule in parse.rules
     ]
+    widths = [(rule.end or 0) - (rule.start or 0) for rule in parse.rules]
+    if widths and widths[-1] > widths[0]:  # children come first, which the new spans may not show
+        rules = with_known_root(rules)
     types: list[str | None] = [None] * len(tokens)
     # Of several leaves in one token, such as a word and its comma, the longest gives the type.
     typed = zip(parse.leaves or (), spans, parse.types or (), strict=False)

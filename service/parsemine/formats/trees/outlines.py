@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 from typing import Protocol, TypeVar
 
 from parsemine.schemas.parses import SentenceParse
@@ -19,6 +19,7 @@ class Line:
     start: int  # both 0 where the place is unknown
     end: int
     key: tuple[object, ...]  # the same for the lines of two parses that say the same
+    reach: tuple[int, int]  # its place, counted so that the other parse's lines compare with it
     depth: int = 0
     words: str = ""
     is_changed: bool = False
@@ -45,34 +46,55 @@ def parents_first(rules: list[S]) -> list[S]:
 def side_by_side(
     before: SentenceParse, after: SentenceParse, renamed: Sequence[Renaming] = ()
 ) -> list[tuple[Line | None, Line | None]]:
-    """A name that was only renamed is not marked."""
-    by_place = len(before.tokens) == len(after.tokens)
-    with_types = by_place and bool(before.types and after.types)
-    by_place &= all(any(rule.end for rule in parse.rules) for parse in (before, after))
-    new_names = {(own.kind, own.old): own.new for own in renamed}
+    """A name that was only renamed is not marked.
+
+    Where the tokens changed, a rule that only moved is no change, as in a comparison. Of a rule that one
+    side has more often, the lines are marked whose letters the other side does not have under that rule.
+    """
+    has_same_tokens = len(before.tokens) == len(after.tokens)
+    with_types = has_same_tokens and bool(before.types and after.types)
+    has_spans = all(any(rule.end for rule in parse.rules) for parse in (before, after))
+    new_names = {(renaming.kind, renaming.old): renaming.new for renaming in renamed}
     sides = [
-        _lines(parse, names, by_place=by_place, with_types=with_types)
+        _lines(parse, names, _offsets(parse, by_letters=not has_same_tokens), has_spans, with_types)
         for parse, names in ((before, new_names), (after, {}))
     ]
-    counts = [Counter(line.key for line in lines) for lines in sides]
-    for lines, own, other in zip(sides, counts, counts[::-1], strict=True):
-        surplus = own - other
-        for line in reversed(lines):
-            line.is_changed = surplus[line.key] > 0
-            surplus[line.key] -= 1
-    changed = {(line.start, line.end) for lines in sides for line in lines if line.is_changed}
+    for lines, others in sides, sides[::-1]:
+        _mark_surplus(lines, others, by_name=not has_same_tokens)
+    changed = {line.reach for lines in sides for line in lines if line.is_changed}
     left, right = (_folded(lines, changed) for lines in sides)
     old_keys, new_keys = ([line.key for line in lines] for lines in (left, right))
     steps = SequenceMatcher(None, old_keys, new_keys, autojunk=False).get_opcodes()
     return [row for _, a, b, c, d in steps for row in zip_longest(left[a:b], right[c:d])]
 
 
+def _offsets(parse: SentenceParse, *, by_letters: bool) -> list[int]:
+    """Where each token starts, and the last one ends. By letters, punctuation has no width."""
+    widths = (sum(map(str.isalnum, token)) if by_letters else 1 for token in parse.tokens)
+    return list(accumulate(widths, initial=0))
+
+
+def _mark_surplus(lines: list[Line], others: list[Line], *, by_name: bool) -> None:
+    surplus = Counter(line.key for line in lines) - Counter(line.key for line in others)
+    of_names = Counter(line.key[:2] for line in lines) - Counter(line.key[:2] for line in others)
+    for line in reversed(lines):
+        line.is_changed = surplus[line.key] > 0 and (not by_name or of_names[line.key[:2]] > 0)
+        surplus[line.key] -= 1
+        of_names[line.key[:2]] -= line.is_changed
+
+
 def _lines(
-    parse: SentenceParse, new_names: dict[tuple[str, str], str], *, by_place: bool, with_types: bool
+    parse: SentenceParse,
+    new_names: dict[tuple[str, str], str],
+    offsets: list[int],
+    has_spans: bool,
+    with_types: bool,
 ) -> list[Line]:
     def line(kind: str, name: str, start: int, end: int) -> Line:
-        place = (start, end) if by_place or kind == "type" else None
-        return Line(name, start, end, (kind, new_names.get((kind, name), name), place))
+        last = len(offsets) - 1
+        reach = (offsets[min(start, last)], offsets[min(end, last)] + 1) if end else (0, 0)
+        place = reach if has_spans or kind == "type" else None
+        return Line(name, start, end, (kind, new_names.get((kind, name), name), place), reach)
 
     lines = [line("rule", rule.name, rule.start or 0, rule.end or 0) for rule in parse.rules]
     lines = parents_first(lines)
@@ -99,6 +121,7 @@ def _folded(lines: list[Line], changed: set[tuple[int, int]]) -> list[Line]:
         if folded_at and line.depth > folded_at.depth:
             continue
         kept.append(line)
-        has_change = any(line.start <= start and 0 < end <= line.end for start, end in changed)
+        first, last = line.reach
+        has_change = any(first <= start and 0 < end <= last for start, end in changed)
         folded_at = None if has_change else line
     return kept

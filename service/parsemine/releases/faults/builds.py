@@ -3,7 +3,7 @@
 Whoever changes them holds the parser's FAULTS lock, and takes it before the row of any job.
 """
 
-from sqlalchemy import Select, select, tuple_
+from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from parsemine.corpus.tables import RunRow
@@ -11,30 +11,46 @@ from parsemine.db.statements import query
 from parsemine.jobs import queue
 from parsemine.jobs.sizes import Size
 from parsemine.jobs.tables import JobRow
-from parsemine.releases.faults.tables import FaultRow, FollowedBuildRow
-
-_ORDER = FollowedBuildRow.built_at, FollowedBuildRow.created_at
+from parsemine.releases.faults.tables import FollowedBuildRow
 
 
 def of_run(session: Session, run: RunRow) -> FollowedBuildRow | None:
     return session.scalar(select(FollowedBuildRow).filter_by(run_id=run.id))
 
 
-def _on_base(run: RunRow) -> Select[FollowedBuildRow]:
+def _on_base(run: RunRow | FollowedBuildRow) -> Select[FollowedBuildRow]:
     return select(FollowedBuildRow).filter_by(
         parser_id=run.parser_id, corpus=run.corpus, is_on_base=True
     )
 
 
-def before(session: Session, run: RunRow) -> FollowedBuildRow | None:
-    """The last on the base branch that is earlier than the run."""
-    earlier = _on_base(run).where(tuple_(*_ORDER) < (run.built_at, run.created_at))
-    return session.scalar(earlier.order_by(*(column.desc() for column in _ORDER)).limit(1))
+def before(session: Session, run: RunRow, *, if_sound: bool = False) -> FollowedBuildRow | None:
+    """The last on the base branch that is earlier than the run. `if_sound`: and that did not crash."""
+    earlier = _on_base(run).where(FollowedBuildRow.place < run.place)
+    if if_sound:
+        earlier = earlier.filter_by(has_crashed=False)
+    return session.scalar(earlier.order_by(FollowedBuildRow.place.desc()).limit(1))
 
 
-def after(session: Session, run: RunRow) -> FollowedBuildRow | None:
-    later = _on_base(run).where(tuple_(*_ORDER) > (run.built_at, run.created_at))
-    return session.scalar(later.order_by(*_ORDER).limit(1))
+def outdate_next(session: Session, build: FollowedBuildRow) -> None:
+    """Marks the builds that go on from this one: the next, and past crashed ones the next sound one."""
+    later = _on_base(build).where(FollowedBuildRow.place > build.place)
+    for row in session.scalars(later.order_by(FollowedBuildRow.place)):
+        row.is_outdated = True
+        if not row.has_crashed:
+            break
+
+
+def first_outdated(session: Session, run: RunRow) -> FollowedBuildRow | None:
+    """Among those of the run's parser and corpus."""
+    outdated = _on_base(run).filter_by(is_outdated=True)
+    return session.scalar(outdated.order_by(FollowedBuildRow.place).limit(1))
+
+
+def is_before_a_pruned_one(session: Session, run: RunRow) -> bool:
+    """What such a run does to the faults could not be followed on to the latest build."""
+    later = _on_base(run).where(FollowedBuildRow.place > run.place).join(RunRow)
+    return session.scalar(later.where(RunRow.pruned_at.is_not(None)).limit(1)) is not None
 
 
 def forget(session: Session, run: RunRow) -> None:
@@ -57,9 +73,13 @@ def _values(run: RunRow) -> dict[str, object]:
 
 
 def follow_without_comparison(session: Session, run: RunRow) -> None:
-    """A comparison's job follows the faults through its run. For a run with no such job, this queues one."""
-    any_fault = select(FaultRow.id).filter_by(parser_id=run.parser_id, corpus=run.corpus).limit(1)
-    if run.is_on_base_branch and session.scalar(any_fault) and not of_run(session, run):
+    """A comparison's job follows the faults through its run. For a run with no such job, this queues one.
+
+    A corpus's only run needs none: the next build's job takes it along.
+    """
+    others = select(RunRow.id).filter_by(corpus=run.corpus).where(RunRow.on_base_of(run.parser))
+    others = others.where(RunRow.id != run.id, RunRow.baseline_rule != "off")
+    if run.is_on_base_branch and session.scalar(others.limit(1)) and not of_run(session, run):
         queue.enqueue(session, run.parser.team_id, "faults", Size(0))
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from uuid import UUID
 
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from parsemine.choices import FaultEvent, FaultState
+from parsemine.choices import FaultEvent, FaultState, State
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import Row
 from parsemine.db.statements import query as sql
@@ -13,7 +14,7 @@ from parsemine.formats import exports
 from parsemine.mining.occurrences import marked
 from parsemine.releases import annotations, edits
 from parsemine.releases.faults import builds
-from parsemine.releases.faults.tables import FaultRow
+from parsemine.releases.faults.tables import FaultRow, StandingRow
 from parsemine.schemas import Page, PageQuery
 from parsemine.schemas.edits import Edit
 from parsemine.schemas.faults import (
@@ -45,7 +46,7 @@ def listed(session: Session, parser: ParserRow, query: FaultQuery) -> Faults:
 def describe(session: Session, fault: FaultRow) -> Fault:
     rows = _rows(session, fault.parser, FaultFilter(corpus=fault.corpus, key=fault.key))
     described = _described(session, fault.parser, rows)[0]
-    run_id = (described.back_in or described.since).run
+    run_id = described.brought_by.run
     if run := session.get(RunRow, run_id) if run_id else None:
         baseline = session.get(RunRow, run.baseline_id) if run.baseline_id else None
         content = Content(**fault.content)
@@ -82,12 +83,14 @@ def _rows(session: Session, parser: ParserRow, wanted: FaultFilter) -> list[Row]
 def _described(session: Session, parser: ParserRow, rows: Sequence[Row]) -> list[Fault]:
     notes = annotations.of_forms(session, parser, [row["key"] for row in rows])
     names = {"team": parser.team.name, "parser": parser.name}
-    return [
-        Fault.model_validate(
-            row["content"] | row | names | {"annotation": notes.get(row["key"]), "edits": []}
-        )
-        for row in rows
-    ]
+    described = []
+    for row in rows:
+        note = notes.get(row["key"])
+        if note and note.state != row["marked"]:
+            note = note.model_copy(update={"state": State(row["marked"]), "regressed_in": None})
+        fields = row["content"] | row | names | {"annotation": note, "edits": []}
+        described.append(Fault.model_validate(fields))
+    return described
 
 
 def in_runs(session: Session, run_ids: Sequence[UUID]) -> list[Row]:
@@ -101,8 +104,11 @@ def in_run(session: Session, run: RunRow) -> list[FaultInBuild]:
 
 def changes(session: Session, run: RunRow) -> FaultChanges | None:
     """None for a run through which they were not followed."""
-    if not builds.of_run(session, run):
+    if not (build := builds.of_run(session, run)):
         return None
+    dropped = (
+        select(func.count()).select_from(StandingRow).filter_by(build_id=build.id, is_dropped=True)
+    )
     standings = in_run(session, run)
     by_event = {event: [own for own in standings if own.event is event] for event in FaultEvent}
     return FaultChanges(
@@ -110,6 +116,7 @@ def changes(session: Session, run: RunRow) -> FaultChanges | None:
         back=by_event[FaultEvent.BACK],
         mended=by_event[FaultEvent.MENDED],
         still_open=len(by_event[FaultEvent.STAYS]),
+        dropped=session.scalar(dropped) or 0,
     )
 
 

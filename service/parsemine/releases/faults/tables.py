@@ -31,6 +31,9 @@ class FaultRow(Table):
     # And that finding's change and unit. The sentences of an overgeneration "fail" by parsing.
     change: Mapped[str] = mapped_column(server_default="regression")
     unit: Mapped[str] = mapped_column(server_default="sentences")
+    # False for the failures that no finding explains. Its key and content are then made up for it.
+    has_finding: Mapped[bool] = mapped_column(server_default="true")
+    is_crash: Mapped[bool] = mapped_column(server_default="false")  # a build that crashed opened it
     created_at: Mapped[datetime] = mapped_column(server_default=func.clock_timestamp())
     # Every sentence that was ever its own, with its last good parse and the tokens to mark in it.
     # Retention frees none of these sentences and parses.
@@ -48,7 +51,7 @@ class FollowedBuildRow(Table):
     """A run through which the faults were followed. It outlives the run while later builds go on from it."""
 
     __tablename__ = "followed_builds"
-    __table_args__ = (Index(None, "parser_id", "corpus", "built_at"),)
+    __table_args__ = (Index(None, "parser_id", "corpus", "place"),)
 
     id: Mapped[int] = mapped_column(Identity(), primary_key=True)
     parser_id: Mapped[int] = mapped_column(ForeignKey("parsers.id", ondelete="CASCADE"))
@@ -64,6 +67,18 @@ class FollowedBuildRow(Table):
     commit_url: Mapped[str | None]
     built_at: Mapped[datetime]
     created_at: Mapped[datetime]
+    place: Mapped[int]
+    # The next build does not go on from one that crashed, but from the last one that did not.
+    has_crashed: Mapped[bool] = mapped_column(server_default="false")
+    # A build before it has changed, so it is to be followed again.
+    is_outdated: Mapped[bool] = mapped_column(server_default="false")
+    # The worker's `releases.faults.memory`. Null off the base branch, once pruned, and before 0.4.0.
+    ever_parsed: Mapped[bytes | None] = mapped_column(deferred=True)
+    ever_rejected: Mapped[bytes | None] = mapped_column(deferred=True)
+    slow_ids: Mapped[Any | None] = mapped_column(Numbers, deferred=True)
+    timeouts_left: Mapped[Any | None] = mapped_column(Numbers, deferred=True)
+    # Higher ids in those mean nothing: their sentences were freed, and others may have the ids now.
+    highest_id: Mapped[int | None]
 
 
 class StandingRow(Table):
@@ -78,6 +93,8 @@ class StandingRow(Table):
         ForeignKey("faults.id", ondelete="CASCADE"), primary_key=True, index=True
     )
     event: Mapped[str]  # as choices.FaultEvent
+    # With the event `mended`: it closed because its sentences left the corpus, and nothing was mended.
+    is_dropped: Mapped[bool] = mapped_column(server_default="false")
     broke: Mapped[int]
     failing: Mapped[int]
     untried: Mapped[int]

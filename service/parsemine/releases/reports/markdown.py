@@ -215,4 +215,5 @@ def _figures(summary: Summary) -> Iterator[str]:
     )
     yield from summary.notices(_code)
     if gate and not all(guard.passed for guard in gate.guards):
-        yield "\n**Sentences went missing.** If the corpus shrank on purpose, upload with `--allow-missing`."
+        lost = "Parses" if gate.lacks_only_parses else "Sentences"
+        yield f"\n**{lost} went missing.** If that is on purpose, upload with `--allow-missing`."

@@ -4,7 +4,8 @@ from pydantic import BaseModel
 
 from parsemine.choices import Role
 from parsemine.formats import exports
-from parsemine.releases import across_parsers, badges, between, gauges, trends
+from parsemine.releases import across_parsers, badges, gauges, trends
+from parsemine.releases.between import between
 from parsemine.schemas import Name, Page
 from parsemine.schemas.histories import Between, BetweenQuery
 from parsemine.schemas.trends import (

@@ -7,7 +7,8 @@ from flask import Response, request
 from parsemine.builds import runs
 from parsemine.choices import Role, RunStatus
 from parsemine.corpus import lexicons
-from parsemine.releases import across_parsers, annotations, between, trends
+from parsemine.releases import across_parsers, annotations, trends
+from parsemine.releases.between import between
 from parsemine.releases.faults import faults
 from parsemine.schemas import PageQuery
 from parsemine.schemas.annotations import AnnotationQuery

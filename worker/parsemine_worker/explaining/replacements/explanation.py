@@ -19,7 +19,11 @@ from parsemine_worker.explaining.findings.naming.labels import LONGEST_LABEL
 from parsemine_worker.explaining.names import Names
 from parsemine_worker.explaining.replacements.candidates import NOTHING, Candidates, list_candidates
 from parsemine_worker.explaining.replacements.differences import differences, said
-from parsemine_worker.explaining.replacements.renamings import find_renamings
+from parsemine_worker.explaining.replacements.renamings import (
+    Renamed,
+    find_renamings,
+    unchanged_otherwise,
+)
 
 # Nobody reads further.
 _MOST_FINDINGS = 200
@@ -36,25 +40,41 @@ class Replacements:
 
 
 def explain(
-    corpus: Corpus, parses: tuple[Ints, Ints], all_parses: tuple[Ints, Ints]
+    corpus: Corpus,
+    parses: tuple[Ints, Ints],
+    all_parses: tuple[Ints, Ints],
+    shared: int | None = None,
 ) -> Replacements:
     """Each pair has the run's parses first, and the baseline's second.
 
     `parses` have a row for each sentence to compare. `all_parses` are those of the whole builds.
+    `shared` counts the sentences that have a parse in both, if equal parses were left out of `parses`.
     """
-    names = Names()
-    renamed = find_renamings(corpus, names, differences(corpus, names, parses, {}), all_parses)
+    names, in_both = Names(), len(parses[0]) if shared is None else shared
+    in_run, in_baseline = (in_both / max(int(np.count_nonzero(ids)), 1) for ids in all_parses)
+    chunks = differences(corpus, names, parses, {})
+    renamed = find_renamings(corpus, names, chunks, all_parses, (in_run, in_baseline))
+    candidates = _candidates(corpus, names, parses, renamed)
+    if candidates and len(pure := unchanged_otherwise(renamed, candidates.rows)) < len(renamed):
+        renamed, candidates = pure, _candidates(corpus, names, parses, pure)
     renamings = [
-        Renaming(kind=kind, old=old, new=said(names, own.new)[1], sentences=own.sentences)
-        for own in renamed
-        for kind, old in [said(names, own.old)]
+        Renaming(kind=kind, old=old, new=said(names, pair.new)[1], sentences=pair.sentences)
+        for pair in renamed
+        for kind, old in [said(names, pair.old)]
     ]
-    renamings.sort(key=lambda own: (-own.sentences, own.old))
-    chunks = differences(corpus, names, parses, {own.old: own.new for own in renamed})
-    if not (parts := [list_candidates(names, items) for items in chunks if len(items.rows)]):
+    renamings.sort(key=lambda renaming: (-renaming.sentences, renaming.old))
+    if candidates is None:
         return Replacements(renamings, arrays.NONE, [])
-    candidates = Candidates.joined(parts)
     return Replacements(renamings, arrays.distinct(candidates.rows), _cover(names, candidates))
+
+
+def _candidates(
+    corpus: Corpus, names: Names, parses: tuple[Ints, Ints], renamed: list[Renamed]
+) -> Candidates | None:
+    """None if the parses differ in nothing but those names."""
+    chunks = differences(corpus, names, parses, {pair.old: pair.new for pair in renamed})
+    parts = [list_candidates(names, items) for items in chunks if len(items.rows)]
+    return Candidates.joined(parts) if parts else None
 
 
 def _cover(names: Names, candidates: Candidates) -> list[Finding]:

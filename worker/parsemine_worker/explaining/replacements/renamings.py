@@ -1,4 +1,8 @@
-"""What a build only renamed: one name is gone everywhere, and a new one has its places."""
+"""What a build only renamed: one name is gone everywhere, and a new one has exactly its places.
+
+A wrong renaming hides a real change, while one that is missed only shows as "X became Y". So every test here
+leans towards the second.
+"""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -15,57 +19,106 @@ from parsemine_worker.explaining.replacements.differences import Items, label_of
 
 # The first so many places of an old name decide what stands in for it.
 _VOTES = 50
-# The new name must have more than this share of those. The others may be in parses that changed anyway.
-_STANDING_IN = 0.5
+# Each of the two names must have this share of the other's places. The rest may have changed anyway.
+_STANDING_IN = 0.8
+# Fewer sentences than this may have one rare name in place of another by chance,
+_FEWEST_SENTENCES = 3
+# unless the build renamed other names too, and the two are spelled this much alike.
+_ALIKE = 0.6
 
 
 class Renamed(NamedTuple):
     old: int  # labels
     new: int
     sentences: int
+    rows: Ints  # some of those sentences
+
+
+class _Tally:
+    """By label: the places, and the sentences, that only one of the two builds has it in."""
+
+    def __init__(self) -> None:
+        self.places, self.sentences = np.zeros((2, 1), np.int64)
+
+    def add(self, items: Items) -> None:
+        """The items are in the order of their labels, and within a label of their rows."""
+        self.places = arrays.added(self.places.copy(), items.labels, abs(items.signs))
+        firsts = arrays.firsts(items.labels, items.rows)
+        self.sentences = arrays.added(self.sentences.copy(), items.labels[firsts], 1)
 
 
 def find_renamings(
-    corpus: Corpus, names: Names, chunks: Iterable[Items], all_parses: tuple[Ints, Ints]
+    corpus: Corpus,
+    names: Names,
+    chunks: Iterable[Items],
+    all_parses: tuple[Ints, Ints],
+    kept_shares: tuple[float, float],
 ) -> list[Renamed]:
-    """`all_parses` has every parse of the run, and of the baseline."""
+    """Both pairs have the run first. `all_parses` has every parse of each build.
+
+    `kept_shares` says how much of each build's parses is of sentences that the other parses too.
+    """
     votes: Counter[tuple[int, int]] = Counter()
-    places = sentences = np.zeros(1, np.int64)  # by the label of what is gone
+    went, came, voters = _Tally(), _Tally(), list[Items]()
     for items in chunks:
+        items = items.take(items.labels.argsort(kind="stable"))
         gone, come = items.take(items.signs < 0), items.take(items.signs > 0)
-        gone = gone.take(gone.labels.argsort(kind="stable"))
-        before = arrays.added(places, gone.labels, 0)[gone.labels]
-        votes.update(
-            _in_one_place(
-                gone.take(before + arrays.places(arrays.firsts(gone.labels)) < _VOTES), come
-            )
-        )
-        places = arrays.added(places.copy(), gone.labels, 1)
-        sentences = arrays.added(
-            sentences.copy(), gone.labels[arrays.firsts(gone.labels, gone.rows)], 1
-        )
+        counted = np.concatenate([arrays.NONE, *(part.labels for part in voters)])
+        before = np.bincount(counted, minlength=gone.labels.max(initial=0) + 1)[gone.labels]
+        voters.append(gone.take(before + arrays.places(arrays.firsts(gone.labels)) < _VOTES))
+        votes.update(_in_one_place(voters[-1], come))
+        went.add(gone)
+        came.add(come)
+    if not votes:
+        return []
+    voted = Items.joined(voters)
+    asked = np.bincount(voted.labels)
 
-    pairs = [
-        pair for pair, count in votes.items() if count > _STANDING_IN * min(places[pair[0]], _VOTES)
-    ]
-    for side, parses in enumerate(
-        all_parses
-    ):  # no old name may be in the run, nor a new one in the baseline
-        absent = _absent(corpus, names, {pair[side] for pair in pairs}, parses)
-        pairs = [pair for pair in pairs if pair[side] in absent]
+    def has_its_places(old: int, new: int) -> bool:
+        fewer, more = sorted((went.places[old], came.places[new]))
+        return bool(votes[old, new] >= _STANDING_IN * asked[old] and fewer >= _STANDING_IN * more)
 
-    def fit(pair: tuple[int, int]) -> tuple[int, float]:
-        """Rules that always stand in one place fit alike, and then their spelling decides."""
-        old, new = (said(names, label)[1] for label in pair)
-        return votes[pair], SequenceMatcher(None, old, new).ratio()
+    pairs = [pair for pair in votes if has_its_places(*pair)]
+    # The run must not use the old name, nor the baseline the new one. And the sentences of a rule that was
+    # taken out mostly fail, even if a few get another rule in its place; likewise for a rule that was put in.
+    for side, tally in (0, came), (1, went):
+        absent, present = ({pair[place] for pair in pairs} for place in (side, 1 - side))
+        uses = _count_uses(corpus, names, absent, present, all_parses[side]) if pairs else Counter()
+        pairs = [
+            pair
+            for pair in pairs
+            if not uses[pair[side]]
+            and tally.sentences[pair[1 - side]]
+            >= _STANDING_IN * kept_shares[side] * uses[pair[1 - side]]
+        ]
 
-    renamed, taken = [], set[int]()
-    for old, new in sorted(pairs, key=fit, reverse=True):
+    def likeness(old: int, new: int) -> float:
+        before, after = (said(names, label)[1].lower() for label in (old, new))
+        return SequenceMatcher(None, before, after).ratio()
+
+    renamed, taken, rows = [], set[int](), arrays.Index(voted.labels)
+    # Rules that always stand in one place fit alike, and then their spelling decides.
+    for old, new in sorted(pairs, key=lambda pair: (votes[pair], likeness(*pair)), reverse=True):
         if taken.isdisjoint((old, new)):
             taken |= {old, new}
-            renamed.append(Renamed(old, new, int(sentences[old])))
-    # One sentence with a rare name in place of another shows no renaming, unless there are others.
-    return renamed if any(own.sentences > 1 for own in renamed) else []
+            sample = arrays.distinct(voted.rows[rows.matches(np.array([old]))[1]])
+            renamed.append(Renamed(old, new, int(went.sentences[old]), sample))
+    is_common = [renaming.sentences >= _FEWEST_SENTENCES for renaming in renamed]
+    return [
+        renaming
+        for renaming, common in zip(renamed, is_common, strict=True)
+        if common or (any(is_common) and likeness(renaming.old, renaming.new) >= _ALIKE)
+    ]
+
+
+def unchanged_otherwise(renamed: list[Renamed], changed_rows: Ints) -> list[Renamed]:
+    """A new rule that took an old one's places changes the rest of most of those parses too."""
+    is_changed = set(changed_rows.tolist()).__contains__
+    return [
+        renaming
+        for renaming in renamed
+        if 2 * sum(map(is_changed, renaming.rows.tolist())) <= len(renaming.rows)
+    ]
 
 
 def _in_one_place(gone: Items, come: Items) -> Iterable[tuple[int, int]]:
@@ -76,14 +129,27 @@ def _in_one_place(gone: Items, come: Items) -> Iterable[tuple[int, int]]:
     return zip(gone.labels[old].tolist(), come.labels[new].tolist(), strict=True)
 
 
-def _absent(corpus: Corpus, names: Names, labels: set[int], parses: Ints) -> set[int]:
-    """It stops as soon as all have turned up, which for most changes is in the first chunk."""
-    ids = arrays.distinct(parses[parses != 0]) if labels else arrays.NONE
+def _count_uses(
+    corpus: Corpus, names: Names, unwanted: set[int], wanted: set[int], parses: Ints
+) -> Counter[int]:
+    """By label, how many sentences have it.
+
+    It stops once all the `unwanted` labels have turned up, which for most changes is in the first chunk.
+    """
+    ids, copies = np.unique(parses[parses != 0], return_counts=True)
+    uses: Counter[int] = Counter()
+    asked = arrays.Index(np.array(sorted(unwanted | wanted)))
     for rows in stretches(len(ids)):
         columns = corpus.parses(ids[rows])
         for name in "rules", "types":
-            used = names.of_stored(corpus.spell, arrays.distinct(columns[name].values))
-            labels = labels.difference(label_of(used, is_type=name == "types").tolist())
-        if not labels:
+            labels = label_of(
+                names.of_stored(corpus.spell, columns[name].values), is_type=name == "types"
+            )
+            found = asked.matches(labels)[0]
+            pairs = arrays.distinct(arrays.packed(labels[found], columns[name].owners()[found]))
+            labels, owners = arrays.unpacked(pairs)
+            counts = np.bincount(labels, copies[rows][owners])
+            uses.update({int(label): int(counts[label]) for label in np.flatnonzero(counts)})
+        if all(uses[label] for label in unwanted):
             break
-    return labels
+    return uses

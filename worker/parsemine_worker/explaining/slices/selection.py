@@ -37,6 +37,13 @@ _LEAST_LOSS_TO_OUTCOME = 0.2
 _NEARLY_ALL = 0.8
 # needs this many times the evidence. Between seeds, small hard slices lost up to three quarters.
 _EVIDENCE_FOR_PART = 2.5
+# Where a comma attaches is a convention, which seeds learn unalike. One may move this share of all marks.
+_MARKS_OF_A_SEED = 0.05
+# A build that wins this share of all words was trained anew. Another seed wins 6% in UD English.
+_WON_BY_A_SEED = 0.01
+# A loss among words of every kind must exceed this share of all words, and this many standard errors.
+_LOSS_OF_A_SEED = 0.02
+_STANDARD_ERRORS = 4
 # How many of the best slices are looked at word by word before the search gives up.
 _MOST_TRIED = 300
 
@@ -71,7 +78,7 @@ def select(words: Words, outcomes: Ints, others: Ints | None, is_open: Flags) ->
     least_evidence = LEAST_EVIDENCE + log(1 + moved_by_chance)
 
     chosen, rest = _choose(words, changes, least_evidence)
-    if others is not None and _independent_evidence(words, rest, _ANY) >= least_evidence:
+    if others is not None and _is_worse_everywhere(words, rest, least_evidence):
         chosen.append({})
     selected = []
     for conditions in chosen:
@@ -93,6 +100,7 @@ def _choose(
     # The relation is free, as it tells most.
     costs = CONDITION_COST * slices.sizes(free="relation")[candidates.slices]
     is_any = candidates.outcomes == _ANY
+    is_retrained = changes.is_won.sum() > _WON_BY_A_SEED * changes.is_counted.sum()
     for _ in range(_MOST_TRIED):
         loss = changes.is_lost.sum() / max(changes.was_right.sum(), 1)
         scores = _surprise(counts, is_any, max(loss, _USUAL_LOSS)) - costs
@@ -104,7 +112,8 @@ def _choose(
         best = int(scores.argmax())
         conditions = slices.conditions(candidates.slices[best])
         own = changes.within(members(words, conditions))
-        if _independent_evidence(words, own, candidates.outcomes[best]) < needed[best]:
+        is_weak = _independent_evidence(words, own, candidates.outcomes[best]) < needed[best]
+        if is_weak or (is_retrained and _is_leaning_punctuation(words, own)):
             costs[best] = np.inf
             continue
         chosen.append(shaped(words, conditions, changes))
@@ -112,6 +121,34 @@ def _choose(
         counts -= _counts(slices, candidates, changes.within(is_member))
         changes = changes.within(~is_member)
     return chosen, changes
+
+
+def _is_worse_everywhere(words: Words, changes: Changes, least_evidence: float) -> bool:
+    """It loses far more than it wins; or it wins much, as any seed does, and still loses many points."""
+    if _independent_evidence(words, changes, _ANY) >= least_evidence:
+        return True
+    losses, relations = changes.is_lost.astype(int) - changes.is_won, words.features["relation"]
+    losses[relations == np.bincount(relations, losses, 1).argmax()] = (
+        0  # one relation is not everywhere
+    )
+    # The mistakes in one sentence go together, so the standard error is that of the sentences' sums.
+    by_sentence = np.bincount(words.sentences, losses)
+    net_loss, standard_error = by_sentence.sum(), np.sqrt((by_sentence**2).sum())
+    return bool(
+        net_loss
+        > max(_LOSS_OF_A_SEED * changes.is_counted.sum(), _STANDARD_ERRORS * standard_error)
+    )
+
+
+def _is_leaning_punctuation(words: Words, changes: Changes) -> bool:
+    """Whether most of the losses are punctuation marks that only got another head, and are few."""
+    is_mark = words.features["universal_relation"] == words.names.numbers.get("punct", -1)
+    is_moved = (changes.mistakes < Outcome.RELABELLED) & (changes.mistakes != Outcome.SPLIT)
+    moved_marks, lost = (changes.is_lost & is_mark & is_moved).sum(), changes.is_lost.sum()
+    return bool(
+        2 * moved_marks > lost
+        and moved_marks < _MARKS_OF_A_SEED * (is_mark & ~words.is_repeat).sum()
+    )
 
 
 def _list_candidates(slices: Slices, lost: Ints, mistakes: Ints, fewest: int) -> _Candidates:

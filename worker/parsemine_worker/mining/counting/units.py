@@ -14,7 +14,7 @@ from parsemine.errors import Invalid, quoted
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine_worker.corpus import sentences
 from parsemine_worker.corpus.chunks import chunks
-from parsemine_worker.corpus.verdicts import Selection
+from parsemine_worker.corpus.selection import Selection
 from parsemine_worker.jobs import transfer
 from parsemine_worker.jobs.spool import Spool
 from parsemine_worker.jobs.workspace import Workspace

@@ -65,7 +65,7 @@ def _follow(work: Workspace, run_id: UUID) -> None:
             if changed:
                 changed.store_missing(session, row)
         stored.follow_through(work, session, current, pairs if row and row.is_default else None)
-    stored.follow_later(work, own)
+    stored.follow_outdated(work, own)
 
 
 def _add_covered(

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from hashlib import sha256
 
 import numpy as np
 
@@ -14,10 +15,13 @@ from parsemine.choices import FaultEvent
 # before a fault closes. Otherwise a wide fault would close every one beneath it.
 _LEAST_MENDED = 0.25
 # A finding by another name must have this share of a fault's sentences to be that fault. Otherwise all
-# later findings would belong to the one build in which everything failed.
+# later findings would belong to one very wide fault.
 _SAME_FAULT = 0.25
 # One failure shows no pattern.
 _FEWEST_SENTENCES = 2
+# With no finding, a fault is back if this share of its sentences fail again, whatever else does.
+_NEARLY_ALL = 0.9
+CRASH_KEY = '[build="crashed"]'
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,10 @@ class Known:
     patterns: frozenset[str]
     sentences: Ints  # its own; for a fault, all that ever were
     covered: Ints  # those that have its pattern, but belonged to another
+    has_finding: bool = True
+    is_crash: bool = (
+        False  # its sentences failed for no cause in the grammar, so they identify nothing
+    )
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,8 @@ class Standing:
     failing: Ints
     parsing: Ints
     finding_keys: tuple[str, ...] = ()
+    is_dropped: bool = False  # it closes because its sentences left the corpus
+    left_of: str | None = None  # it opens with what still fails of the mended fault with this key
 
 
 @dataclass(frozen=True)
@@ -53,6 +63,8 @@ class Build:
     # A fault closes when this share of its sentences parse, of those that the build tried and that no
     # other open fault breaks too.
     mended_share: float
+    has_crashed: bool = False
+    key_ending: str = ""  # of the keys that are made up for faults with no finding
 
     @cached_property
     def _tried(self) -> tuple[Ints, Ints]:
@@ -97,38 +109,95 @@ def follow(
     *,
     seen: Collection[str],
     findings: Sequence[Known],
-    unexplained: Ints,
+    lost: Ints | None,
+    earlier: Mapping[str, Standing] | None = None,
 ) -> dict[str, Standing]:
-    """By the fault's key. A key that none of the `faults` has is that of a finding, which opens a new one.
+    """The standings by the fault's key. A key that none of the `faults` has opens a new fault: it is that
+    of a finding, or is made up for failures that have none.
 
     `seen` has the keys of the faults that an earlier build had. The others came with a later one.
-    `unexplained` has what newly fails and belongs to no finding.
+    `lost` has the failures that were right in an earlier build. It is None for words, since chance
+    moves so many of those that only findings count.
+    `earlier` has this build's own standings, if it was followed before.
     """
     known = {fault.key: _with_new_ids(fault, build) for fault in faults}
     standings = {
-        key: replace(
-            old,
-            event=FaultEvent.STAYS,
-            failing=np.unique(build.renamed(old.failing)),
-            parsing=np.unique(build.renamed(old.parsing)),
+        key: Standing(
+            FaultEvent.STAYS,
+            old.broke,
+            np.unique(build.renamed(old.failing)),
+            np.unique(build.renamed(old.parsing)),
         )
         for key, old in before.items()
         if old.event is not FaultEvent.MENDED
     }
     if not build.may_open:
         known = {key: fault for key, fault in known.items() if key in seen}
-    for finding in [*findings, *_as_return(unexplained, known)]:
+    lost_index = None if lost is None else arrays.Index(lost)
+    for finding in findings:
         new = arrays.distinct(finding.sentences[build.fails(finding.sentences)])
-        owned = _joined([standing.failing for standing in standings.values()])
-        new = np.delete(new, arrays.Index(new).matches(owned)[1])
+        new = _unowned(new if lost_index is None else new[lost_index.matches(new)[0]], standings)
         fault = _same_fault(finding, known)
         if fault is None and build.may_open and _is_worth_opening(new, finding):
             fault = finding
         if fault and (len(new) or fault.key in standings):
             known[fault.key] = replace(fault, covered=np.union1d(fault.covered, finding.covered))
-            standings = _with_broken(standings, fault.key, new, finding.key, build, seen)
-    judged = {key: _judged(standing, build) for key, standing in standings.items()}
-    return _with_mended(judged, known, build)
+            standings = _with_broken(standings, fault.key, new, build, seen, finding.key)
+    standings = {key: _judged(standing, build) for key, standing in standings.items()}
+
+    # The findings that showed what it broke may have gone, with the run that it was compared with.
+    for key, standing in (earlier or {}).items():
+        new = _unowned(standing.failing[build.fails(standing.failing)], standings)
+        new = new if lost is None else np.intersect1d(new, lost)
+        if len(new) and key in known and known[key].has_finding:
+            standings = _with_broken(standings, key, new, build, seen)
+    rest = arrays.NONE if lost is None else _unowned(lost, standings)
+    while len(rest) and not build.has_crashed and (fault := _returning(rest, known, build)):
+        new = np.intersect1d(rest, fault.sentences)
+        standings, rest = (
+            _with_broken(standings, fault.key, new, build, seen),
+            np.setdiff1d(rest, new),
+        )
+    if len(rest) and build.may_open:
+        key = (CRASH_KEY if build.has_crashed else _key_of(rest)) + build.key_ending
+        known.setdefault(key, Known(key, frozenset(), rest, arrays.NONE, has_finding=False))
+        standings = _with_broken(standings, key, rest, build, seen)
+
+    standings, left = _with_mended(standings, known, build)
+    for origin, ids in left.items() if lost is not None and build.may_open else ():
+        key = _key_of(ids) + build.key_ending
+        standings = _with_broken(standings, key, ids, build, seen)
+        standings[key] = replace(standings[key], left_of=origin)
+    return standings
+
+
+def after_crash(
+    standings: Mapping[str, Standing], in_crash: Mapping[str, Standing]
+) -> dict[str, Standing]:
+    """The build after a crash goes on from the last sound one. This gives its events against the crash."""
+    were_open = {key: old for key, old in in_crash.items() if old.event is not FaultEvent.MENDED}
+    result = {
+        key: Standing(FaultEvent.MENDED, old.broke, arrays.NONE, arrays.NONE)
+        for key, old in were_open.items()
+    }
+    for key, standing in standings.items():
+        if key in were_open:
+            is_open = standing.event is not FaultEvent.MENDED
+            result[key] = replace(standing, event=FaultEvent.STAYS) if is_open else standing
+        elif standing.event is FaultEvent.STAYS:
+            result[key] = replace(standing, event=FaultEvent.BACK)
+        elif standing.event is not FaultEvent.MENDED:
+            result[key] = standing
+    return result
+
+
+def _key_of(sentences: Ints) -> str:
+    return f'[unexplained="{sha256(sentences.astype("<i8").tobytes()).hexdigest()[:10]}"]'
+
+
+def _unowned(ids: Ints, standings: Mapping[str, Standing]) -> Ints:
+    owned = _joined([standing.failing for standing in standings.values()])
+    return np.delete(ids, arrays.Index(ids).matches(owned)[1])
 
 
 def _with_new_ids(fault: Known, build: Build) -> Known:
@@ -139,23 +208,31 @@ def _with_new_ids(fault: Known, build: Build) -> Known:
     return replace(fault, sentences=sentences, covered=covered)
 
 
-def _as_return(unexplained: Ints, known: Mapping[str, Known]) -> list[Known]:
-    """A fault may come back with too few sentences for a finding."""
-    nameless = Known("", frozenset(), np.unique(unexplained), arrays.NONE)
-    fault = _same_fault(nameless, known)
-    own = np.intersect1d(unexplained, fault.sentences) if fault else arrays.NONE
-    return [replace(fault, sentences=own)] if fault and len(own) >= _FEWEST_SENTENCES else []
+def _returning(unexplained: Ints, known: Mapping[str, Known], build: Build) -> Known | None:
+    """A fault that is back with no finding: nearly all of it fails again, or it is most of what does."""
+    faults = [fault for fault in known.values() if not fault.is_crash]
+    counts = _shared_counts(unexplained, [fault.sentences for fault in faults])
+    for shared, fault in sorted(zip(counts, faults, strict=True), key=lambda pair: -pair[0]):
+        if not shared:
+            break
+        tried = build.tried(fault.sentences).sum()
+        is_most = 2 * shared > len(unexplained) and shared >= _SAME_FAULT * tried
+        if shared >= _NEARLY_ALL * tried or (is_most and shared >= _FEWEST_SENTENCES):
+            return fault
+    return None
 
 
 def _same_fault(finding: Known, known: Mapping[str, Known]) -> Known | None:
     if finding.key in known:
         return known[finding.key]
+    faults = [fault for fault in known.values() if fault.has_finding and not fault.is_crash]
     shared_by_key = {}
-    counts = _shared_counts(finding.sentences, [fault.sentences for fault in known.values()])
-    for (key, fault), shared in zip(known.items(), counts, strict=True):
+    counts = _shared_counts(finding.sentences, [fault.sentences for fault in faults])
+    for fault, shared in zip(faults, counts, strict=True):
         is_alike = finding.patterns & fault.patterns or shared >= _SAME_FAULT * len(fault.sentences)
         if 2 * shared > len(finding.sentences) and is_alike:
-            shared_by_key[key] = shared / (len(finding.sentences) + len(fault.sentences) - shared)
+            in_either = len(finding.sentences) + len(fault.sentences) - shared
+            shared_by_key[fault.key] = shared / in_either
     return known[max(shared_by_key, key=shared_by_key.__getitem__)] if shared_by_key else None
 
 
@@ -177,9 +254,9 @@ def _with_broken(
     standings: Mapping[str, Standing],
     key: str,
     new: Ints,
-    finding_key: str,
     build: Build,
     seen: Collection[str],
+    *finding_keys: str,
 ) -> dict[str, Standing]:
     event = FaultEvent.BACK if key in seen else FaultEvent.OPENED
     own = standings.get(key, Standing(event, 0, arrays.NONE, arrays.NONE))
@@ -187,7 +264,8 @@ def _with_broken(
         own,
         broke=own.broke + build.copies(np.setdiff1d(new, own.parsing)),
         failing=np.union1d(own.failing, new),
-        finding_keys=(*own.finding_keys, finding_key),
+        is_dropped=False,
+        finding_keys=(*own.finding_keys, *finding_keys),
     )
     result, broken = {**standings, key: grown}, arrays.Index(new)
     for name, standing in result.items():
@@ -203,17 +281,28 @@ def _judged(standing: Standing, build: Build) -> Standing:
     is_failing = np.where(is_tried, build.fails(ids), np.arange(len(ids)) < len(standing.failing))
     is_kept = is_tried | (not build.has_shrunk)
     failing, parsing = (np.sort(ids[is_kept & flags]) for flags in (is_failing, ~is_failing))
-    return replace(standing, failing=failing, parsing=parsing)
+    gone, were_failing = ~is_kept[: len(standing.failing)], len(standing.failing)
+    is_dropped = not len(failing) and 2 * gone.sum() > were_failing
+    return replace(standing, failing=failing, parsing=parsing, is_dropped=bool(is_dropped))
 
 
 def _with_mended(
     standings: Mapping[str, Standing], known: Mapping[str, Known], build: Build
-) -> dict[str, Standing]:
-    """What still fails of a mended fault moves to an open one that breaks it too, or else to none."""
-    reach = {key: np.union1d(known[key].sentences, known[key].covered) for key in standings}
+) -> tuple[dict[str, Standing], dict[str, Ints]]:
+    """What still fails of a mended fault moves to an open one that breaks it too.
+
+    The second result has what no other fault takes, by the key of the mended one.
+    """
+    reach = {
+        key: np.union1d(known[key].sentences, known[key].covered)
+        if known[key].has_finding and not known[key].is_crash
+        else arrays.NONE
+        for key in standings
+    }
 
     def is_mended(key: str, standing: Standing) -> bool:
-        if standing.event is not FaultEvent.STAYS or not len(standing.failing):
+        is_old = standing.event is FaultEvent.STAYS
+        if not (is_old and len(standing.failing) and known[key].has_finding):
             return not len(standing.failing)
         parsed, failed = (
             build.tried(standing.parsing).sum(),
@@ -228,7 +317,8 @@ def _with_mended(
     left, result = _joined([standings[key].failing for key in mended]), {}
     for key, standing in standings.items():
         if key in mended:
-            result[key] = Standing(FaultEvent.MENDED, standing.broke, arrays.NONE, arrays.NONE)
+            closed = Standing(FaultEvent.MENDED, standing.broke, arrays.NONE, arrays.NONE)
+            result[key] = replace(closed, is_dropped=standing.is_dropped)
             continue
         moved = np.intersect1d(left, reach[key])
         left = np.setdiff1d(left, moved)
@@ -238,7 +328,8 @@ def _with_mended(
             failing=np.union1d(standing.failing, moved),
             parsing=np.setdiff1d(standing.parsing, moved),
         )
-    return result
+    left_by_key = {key: np.intersect1d(left, standings[key].failing) for key in sorted(mended)}
+    return result, {key: ids for key, ids in left_by_key.items() if len(ids)}
 
 
 def _joined(parts: Sequence[Ints]) -> Ints:

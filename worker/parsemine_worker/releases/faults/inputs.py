@@ -1,6 +1,6 @@
 """Reads what one step of following needs: the faults, their standings, and what a build broke."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
@@ -11,12 +11,13 @@ from sqlalchemy.orm import Session, undefer
 from parsemine import arrays
 from parsemine.arrays import Ints
 from parsemine.choices import Change, FaultEvent, FindingUnit
+from parsemine.corpus.outcomes import PARSED
 from parsemine.corpus.tables import RunRow
+from parsemine.corpus.verdicts import Verdicts
 from parsemine.db.statements import query
 from parsemine.releases.faults.tables import FollowedBuildRow, word_ids
 from parsemine.releases.findings.tables import ExplanationRow, FindingRow
 from parsemine.releases.tables import ComparisonRow
-from parsemine_worker.corpus.verdicts import Verdicts
 from parsemine_worker.releases.faults.following import Known, Standing
 from parsemine_worker.releases.faults.tracks import Track
 
@@ -31,7 +32,7 @@ class Source:
     known: Known
     track: Track
     sentences: Ints  # (SENTENCE_COLUMNS, sentences), the shortest first
-    content: dict[str, Any] = field(default_factory=dict)  # of a finding
+    content: dict[str, Any]  # of a stored fault, only the label
     id: UUID | None = None  # of a fault
     was_seen: bool = False
 
@@ -45,12 +46,20 @@ def faults(session: Session, run: RunRow, previous: FollowedBuildRow | None) -> 
     sources = []
     for row in query(session, "releases/faults/known", values):
         sentences = np.array([row[name] for name in SENTENCE_COLUMNS], np.int64)
-        known = Known(row["key"], frozenset(row["patterns"]), sentences[0], ids(row["covered_ids"]))
+        known = Known(
+            row["key"],
+            frozenset(row["patterns"]),
+            sentences[0],
+            ids(row["covered_ids"]),
+            has_finding=row["has_finding"],
+            is_crash=row["is_crash"],
+        )
         sources.append(
             Source(
                 known,
                 Track(row["change"], row["unit"]),
                 sentences,
+                {"label": row["label"]},
                 id=row["id"],
                 was_seen=row["was_seen"],
             )
@@ -80,21 +89,32 @@ def findings(session: Session, comparison: ComparisonRow, change: Change) -> lis
 
 
 def unexplained(session: Session, comparison: ComparisonRow, track: Track) -> Ints:
-    """The positions of what it broke that has no finding. Among words, chance leaves too many of those."""
+    """The positions of what it broke that has no finding."""
     wanted = select(ExplanationRow.unexplained_positions).filter_by(
         comparison_id=comparison.id, **track._asdict()
     )
-    return arrays.NONE if track.unit == FindingUnit.WORDS else ids(session.scalar(wanted))
+    return ids(session.scalar(wanted))
+
+
+def last_parses(run: Verdicts, baseline: Verdicts | None, comparison: ComparisonRow | None) -> Ints:
+    """For each of the run's sentences that fails, its parse in the baseline. Otherwise 0."""
+    parses = np.zeros(len(run.outcomes), np.int32)
+    if baseline is None or comparison is None or not baseline.parse_ids.any():
+        return parses
+    rows = np.flatnonzero(run.outcomes != PARSED)
+    old_ids = run.sentence_ids[rows]
+    renamed, links = arrays.Index(ids(comparison.new_sentence_ids)).matches(old_ids)
+    old_ids[renamed] = ids(comparison.old_sentence_ids)[links]
+    in_baseline, places = arrays.Index(old_ids).matches(baseline.sentence_ids)
+    np.maximum.at(parses, rows[places], baseline.parse_ids[in_baseline])
+    return parses
 
 
 def sources_of(
-    findings: list[FindingRow], change: Change, run: Verdicts, old_ids: Ints, baseline: Verdicts
+    findings: list[FindingRow], change: Change, run: Verdicts, old_parses: Ints
 ) -> list[Source]:
-    """`old_ids` has, for each of the run's sentences, its id in the baseline."""
+    """`old_parses` is what `last_parses` gives."""
     all_rows = [ids(finding.positions) - 1 for finding in findings]
-    broken, old_parses = np.concatenate(all_rows), np.zeros(len(old_ids), np.int32)
-    in_baseline, own = arrays.Index(old_ids[broken]).matches(baseline.sentence_ids)
-    np.maximum.at(old_parses, broken[own], baseline.parse_ids[in_baseline])
     sources = []
     for finding, rows in zip(findings, all_rows, strict=True):
         patterns = frozenset(pattern["key"] for pattern in finding.content["patterns"])

@@ -1,89 +1,174 @@
-"""Follows the faults through a stored run, and on through the later ones."""
+"""Follows the faults through a stored run, and again through the later ones that this outdates."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from uuid import uuid4
+from dataclasses import dataclass, replace
 
 import numpy as np
-from sqlalchemy import delete, insert, update
+from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
 from parsemine import arrays
-from parsemine.arrays import Ints
-from parsemine.choices import Change, FaultEvent, JobStatus
-from parsemine.corpus import repositories
+from parsemine.arrays import Flags, Ints
+from parsemine.choices import OVERGENERATES, Change, FindingKind, JobStatus
+from parsemine.corpus import repositories, verdicts
+from parsemine.corpus.outcomes import PARSED, TIMEOUT
+from parsemine.corpus.pairs import Pairs, pair
 from parsemine.corpus.tables import RunRow
+from parsemine.corpus.verdicts import Verdicts
 from parsemine.db.locks import Lock
 from parsemine.mining import analyses
 from parsemine.releases import comparisons
 from parsemine.releases.faults import builds
-from parsemine.releases.faults.tables import FaultRow, FollowedBuildRow, StandingRow
-from parsemine_worker.corpus import verdicts
-from parsemine_worker.corpus.pairs import Pairs
+from parsemine.releases.faults.tables import FollowedBuildRow, StandingRow
+from parsemine.releases.history import lineage, order
+from parsemine.releases.history.builds import has_crashed
+from parsemine.releases.tables import ComparisonRow
 from parsemine_worker.jobs.workspace import Workspace
-from parsemine_worker.releases.faults import inputs
-from parsemine_worker.releases.faults.following import Build, Known, Standing, follow
-from parsemine_worker.releases.faults.inputs import SENTENCE_COLUMNS, Source
-from parsemine_worker.releases.faults.tracks import items_of
+from parsemine_worker.releases.faults import inputs, rows
+from parsemine_worker.releases.faults.following import Build, Standing, after_crash, follow
+from parsemine_worker.releases.faults.inputs import Source
+from parsemine_worker.releases.faults.memory import Memory
+from parsemine_worker.releases.faults.tracks import FAILURES, OVERGENERATION, WORDS, Track, items_of
 
 # A changed analysis may be meant, so it opens no fault.
 _OPENING = Change.REGRESSION, Change.OVERGENERATION
+# A finding of timeouts needs this many to show that the grammar is to blame, and not the machine.
+_FEWEST_TIMEOUTS = 5
+
+
+@dataclass(frozen=True)
+class _Context:
+    """Where a run stands among the followed builds, and what it was compared with."""
+
+    is_on_base: bool
+    last: FollowedBuildRow | None  # the build just before it
+    previous: (
+        FollowedBuildRow | None
+    )  # the build that it goes on from: the same, unless that crashed
+    comparison: ComparisonRow | None  # with its baseline, if that is done and of the same series
+    has_crashed: bool
+    is_too_late: bool  # a later build is pruned, so nothing could be followed on from this one
+    may_open: bool
 
 
 def follow_through(
     work: Workspace, session: Session, run: RunRow, pairs: Pairs | None = None
-) -> bool:
-    """Returns whether that changed anything. The caller holds the parser's FAULTS lock.
+) -> None:
+    """The caller holds the parser's FAULTS lock, and calls `follow_outdated` after its transaction.
 
     `pairs` are those of the run and its baseline, if they are at hand.
     """
-    own = builds.of_run(session, run)
+    followed = builds.of_run(session, run)
     is_cancelled = analyses.chosen(session, run, None).job.status == JobStatus.CANCELLED
-    if run.pruned_at or run.baseline_rule == "off" or (is_cancelled and not own):
-        return False
-    comparison = comparisons.default_of(session, run)
-    if comparison and not comparison.is_within_series:
-        comparison = None  # its findings may have names that the parser's readers must not see
-    is_on_base = own.is_on_base if own else run.is_on_base_branch
-    if is_on_base:
-        previous = builds.before(session, run)
-    elif comparison:
-        baseline = comparison.baseline
-        previous = builds.of_run(session, baseline) or builds.before(session, baseline)
-    else:
-        return False
-    opening = None if comparison and is_on_base and _is_too_late(session, run) else comparison
-    findings = (
-        {change: inputs.findings(session, opening, change) for change in _OPENING}
-        if opening
-        else {}
+    if run.pruned_at or run.baseline_rule == "off" or (is_cancelled and not followed):
+        return
+    context = _context(work, session, run, followed)
+    if context is None or (followed and context.is_too_late):
+        return
+    earlier = inputs.standings(session, followed)
+    is_changed, followed = followed is None, followed or _added(session, run)
+    is_changed |= followed.has_crashed != context.has_crashed
+    followed.has_crashed, followed.is_outdated = context.has_crashed, False
+    session.execute(delete(StandingRow).filter_by(build_id=followed.id))
+    standings, memory = _step(work, session, run, followed, context, earlier, pairs)
+    builds.drop_unseen_faults(session, run)
+    if context.is_on_base:
+        is_changed |= memory.write(followed) or _outline(standings) != _outline(earlier)
+        if is_changed and not context.is_too_late:
+            builds.outdate_next(session, followed)
+
+
+def follow_outdated(work: Workspace, run: RunRow) -> None:
+    """A late build changes what the later ones go on from. This stops where nothing changes any more."""
+    while run.is_on_base_branch:
+        with work.attempt.advancing(Lock.FAULTS, run.parser_id) as session:
+            if (outdated := builds.first_outdated(session, run)) is None:
+                return
+            outdated.is_outdated = False
+            if outdated.run_id:
+                follow_through(work, session, session.get_one(RunRow, outdated.run_id))
+            else:  # its verdicts went with its run
+                builds.outdate_next(session, outdated)
+                session.delete(outdated)
+
+
+def _context(
+    work: Workspace, session: Session, run: RunRow, followed: FollowedBuildRow | None
+) -> _Context | None:
+    """None for a build off the base branch that has no baseline to go on from."""
+    default = comparisons.default_of(session, run)
+    # The findings against another parser may have names that this one's readers must not see.
+    is_foreign = default is not None and not default.is_within_series
+    comparison = default if default and default.summary and not is_foreign else None
+    crashed = (
+        has_crashed(run, default.baseline) if default else bool(followed and followed.has_crashed)
     )
-    faults, earlier = inputs.faults(session, run, previous), inputs.standings(session, own)
-    own = own or _added(session, run)
-    if not faults and not any(findings.values()):
-        return False
+    if not (followed.is_on_base if followed else run.is_on_base_branch):
+        if comparison is None:
+            return None
+        start = builds.of_run(session, comparison.baseline)
+        start = start or builds.before(session, comparison.baseline)
+        return _Context(False, start, start, comparison, crashed, is_too_late=False, may_open=False)
 
+    first = order.previous_on_base(session, run) if default else None
+    if first and not (builds.of_run(session, first) or comparisons.default_of(session, first)):
+        follow_through(work, session, first)
+    last = previous = builds.before(session, run)
+    if last and last.has_crashed and last.run_id != run.baseline_id:
+        previous = builds.before(session, run, if_sound=True)
+    is_too_late = builds.is_before_a_pruned_one(session, run)
+    may_open = not (is_too_late or is_foreign)
+    return _Context(True, last, previous, comparison, crashed, is_too_late, may_open)
+
+
+def _step(
+    work: Workspace,
+    session: Session,
+    run: RunRow,
+    followed: FollowedBuildRow,
+    context: _Context,
+    earlier: dict[str, Standing],
+    pairs: Pairs | None,
+) -> tuple[dict[str, Standing], Memory]:
+    """Follows each track and stores its standings. Returns all of them, and the memory after the run."""
+    comparison = context.comparison
     judged = pairs.run if pairs else verdicts.read(work, run)
-    links = (comparison.old_sentence_ids, comparison.new_sentence_ids) if comparison else ([], [])
-    old_ids, new_ids = map(inputs.ids, links)
-    sources = []
-    if comparison and any(findings.values()):
-        baseline_verdicts = pairs.baseline if pairs else verdicts.read(work, comparison.baseline)
-        ids_before = judged.sentence_ids.copy()
-        renamed, links_used = arrays.Index(new_ids).matches(ids_before)
-        ids_before[renamed] = old_ids[links_used]
-        for change, rows in findings.items():
-            sources += (
-                inputs.sources_of(rows, change, judged, ids_before, baseline_verdicts)
-                if rows
-                else []
-            )
-    in_baseline = builds.of_run(session, comparison.baseline) if comparison else None
-    of_baseline = inputs.standings(session, in_baseline if in_baseline is not previous else None)
-    before, standings = inputs.standings(session, previous), dict[str, Standing]()
+    baseline = None
+    if comparison and not comparison.baseline.pruned_at:
+        baseline = pairs.baseline if pairs else verdicts.read(work, comparison.baseline)
+    old_parses = inputs.last_parses(judged, baseline, comparison)
+    findings = [
+        source
+        for change in _OPENING
+        if comparison and not context.is_too_late
+        for source in inputs.sources_of(
+            inputs.findings(session, comparison, change), change, judged, old_parses
+        )
+    ]
+    old_ids, new_ids = _renamed_ids(work, session, run, context)
+    is_own_past = baseline and (not context.is_on_base or _is_earlier_on_base(baseline.run, run))
+    memory = _memory_before(work, session, context, baseline if is_own_past else None)
+    memory = memory.renamed(old_ids, new_ids)
+    if comparison and is_own_past:
+        memory = _with_broken(session, memory, comparison, findings, judged)
+    if not context.has_crashed:
+        timed_out, parsed = (
+            judged.sentence_ids[judged.outcomes == code] for code in (TIMEOUT, PARSED)
+        )
+        memory = memory.with_timeouts(timed_out, parsed, _with_pattern(findings))
 
-    session.execute(delete(StandingRow).filter_by(build_id=own.id))
-    for track in dict.fromkeys(source.track for source in (*faults, *sources)):
+    faults = inputs.faults(session, run, context.last)
+    before = inputs.standings(session, context.previous)
+    in_crash = None if context.last is context.previous else inputs.standings(session, context.last)
+    tracks = [
+        WORDS if run.has_gold else FAILURES,
+        *[OVERGENERATION] * bool(run.counts.get("ungrammatical")),
+    ]
+    standings: dict[str, Standing] = {}
+    for track in dict.fromkeys([*tracks, *(source.track for source in (*faults, *findings))]):
+        known, new = ([s for s in given if s.track == track] for given in (faults, findings))
+        if track == WORDS and not (known or new):
+            continue
+        keys = [fault.known.key for fault in known]
         items = items_of(work, judged, track)
         build = Build(
             sentence_ids=items.ids,
@@ -92,74 +177,127 @@ def follow_through(
             old_ids=old_ids,
             new_ids=new_ids,
             has_shrunk=run.allow_missing,
-            may_open=is_on_base,
+            may_open=context.may_open,
             mended_share=track.mended_share,
+            has_crashed=context.has_crashed,
+            key_ending=OVERGENERATES * (track == OVERGENERATION),
         )
-        known, new = ([s for s in given if s.track == track] for given in (faults, sources))
-        unexplained = inputs.unexplained(session, opening, track) if opening else arrays.NONE
-        followed = follow(
+        open_before = {key: before[key] for key in keys if key in before}
+        if track == FAILURES and not context.has_crashed:
+            doubtful = _doubtful_timeouts(judged, memory, build, open_before)
+            build = replace(build, is_failed=build.is_failed & ~doubtful)
+        stood = follow(
             build,
             [fault.known for fault in known],
-            {key: before[key] for key in (fault.known.key for fault in known) if key in before},
+            open_before,
             seen={fault.known.key for fault in known if fault.was_seen},
-            findings=[
-                *(source.known for source in new),
-                *_unseen_breakages(build, known, earlier, of_baseline),
-            ],
-            unexplained=judged.sentence_ids[unexplained - 1],
+            findings=[source.known for source in new],
+            lost=_lost(track, build, memory, run, context),
+            earlier={key: earlier[key] for key in keys if key in earlier},
         )
-        _store(session, own, build, items.positions, followed, known, new)
-        standings |= followed
-    builds.drop_unseen_faults(session, run)
-    return _outline(standings) != _outline(earlier)
+        if in_crash is not None:
+            stood = after_crash(stood, {key: in_crash[key] for key in keys if key in in_crash})
+        if stood:
+            step = rows.Step(track, build, items.positions, known, new, stood)
+            rows.store(session, followed, step, judged, old_parses)
+        standings |= stood
+    return standings, memory.with_verdicts(judged)
 
 
-def _unseen_breakages(
-    build: Build,
-    faults: list[Source],
-    earlier: dict[str, Standing],
-    of_baseline: dict[str, Standing],
-) -> Iterator[Known]:
-    """Faults that the build may open though its comparison has no finding for them.
-
-    The comparison that showed what it opened `earlier` may have gone with its baseline. And a baseline
-    that is older than the build before cannot show the return of a fault that it has itself.
-    """
-    for fault in (source.known for source in faults):
-        own, inherited = earlier.get(fault.key), of_baseline.get(fault.key)
-        if own and own.event in (FaultEvent.OPENED, FaultEvent.BACK):
-            yield replace(fault, sentences=own.failing)
-        elif inherited:
-            failing = build.renamed(inherited.failing)
-            if 2 * build.fails(failing).sum() > len(failing):
-                yield replace(fault, sentences=failing)
+def _unpruned_run(session: Session, build: FollowedBuildRow | None) -> RunRow | None:
+    run = session.get(RunRow, build.run_id) if build and build.run_id else None
+    return run if run and not run.pruned_at else None
 
 
-def follow_later(work: Workspace, run: RunRow) -> None:
-    """A late build changes what the later ones go on from. It stops where nothing changes any more."""
-    is_changed = run.is_on_base_branch
-    while is_changed:
-        with work.attempt.advancing(Lock.FAULTS, run.parser_id) as session:
-            later = builds.after(session, run)
-            if later is None or later.run_id is None:
-                return
-            run = session.get_one(RunRow, later.run_id)
-            is_changed = follow_through(work, session, run)
+def _renamed_ids(
+    work: Workspace, session: Session, run: RunRow, context: _Context
+) -> tuple[Ints, Ints]:
+    """Against the build that the run goes on from, which a pinned baseline is not."""
+    comparison, previous = context.comparison, _unpruned_run(session, context.previous)
+    if previous and not (comparison and comparison.baseline_id == previous.id):
+        earlier = lineage.runs_remembered(session, run, previous)
+        return pair(work, run, previous, earlier).renamed_ids()
+    if comparison is None:
+        return arrays.NONE, arrays.NONE
+    return inputs.ids(comparison.old_sentence_ids), inputs.ids(comparison.new_sentence_ids)
 
 
-def _is_too_late(session: Session, run: RunRow) -> bool:
-    """A fault that it opened could not be followed through a next build that is deleted or pruned."""
-    later = builds.after(session, run)
-    if later is None:
-        return False
-    return later.run_id is None or session.get_one(RunRow, later.run_id).pruned_at is not None
+def _memory_before(
+    work: Workspace, session: Session, context: _Context, baseline: Verdicts | None
+) -> Memory:
+    """A build that release 0.3.0 followed has none, so its verdicts stand in; or else the baseline's do."""
+    if context.is_on_base:
+        if stored := Memory.of_row(context.last):
+            return stored
+        if previous := _unpruned_run(session, context.previous):
+            baseline = verdicts.read(work, previous)
+    return Memory.empty().with_verdicts(baseline) if baseline else Memory.empty()
+
+
+def _is_earlier_on_base(baseline: RunRow, run: RunRow) -> bool:
+    return baseline.is_on_base_branch and (baseline.place or 0) < (run.place or 0)
+
+
+def _with_broken(
+    session: Session,
+    memory: Memory,
+    comparison: ComparisonRow,
+    findings: list[Source],
+    run: Verdicts,
+) -> Memory:
+    """What the comparison has as broken was right before, if only in one of its copies."""
+
+    def broken(track: Track) -> Ints:
+        unexplained = run.sentence_ids[inputs.unexplained(session, comparison, track) - 1]
+        explained = (source.known.sentences for source in findings if source.track == track)
+        return np.concatenate([unexplained, *explained])
+
+    return replace(
+        memory,
+        ever_parsed=memory.ever_parsed.plus(broken(FAILURES)),
+        ever_rejected=memory.ever_rejected.plus(broken(OVERGENERATION)),
+    )
+
+
+def _with_pattern(findings: list[Source]) -> Ints:
+    """The sentences of the findings that are about the grammar, and not about a message."""
+    patterned = (
+        source.known.sentences
+        for source in findings
+        if source.track == FAILURES and source.content["kind"] != FindingKind.MESSAGE
+        if len(source.known.sentences) >= _FEWEST_TIMEOUTS
+    )
+    return np.concatenate([arrays.NONE, *patterned])
+
+
+def _doubtful_timeouts(
+    run: Verdicts, memory: Memory, build: Build, before: dict[str, Standing]
+) -> Flags:
+    """These count as not tried. A sentence that is failing already goes on failing by a timeout."""
+    failing = (build.renamed(standing.failing) for standing in before.values())
+    is_doubtful: Flags = run.outcomes == TIMEOUT
+    certain = np.concatenate([memory.lasting_timeouts, *failing])
+    is_doubtful[is_doubtful] = ~np.isin(run.sentence_ids[is_doubtful], certain)
+    return is_doubtful
+
+
+def _lost(
+    track: Track, build: Build, memory: Memory, run: RunRow, context: _Context
+) -> Ints | None:
+    """As `follow` takes it. Against gold trees whole sentences fail by chance, so none is lost."""
+    if track == WORDS:
+        return None
+    if context.is_too_late or (run.has_gold and track == FAILURES):
+        return arrays.NONE
+    failing = arrays.distinct(build.sentence_ids[build.is_failed])
+    was_right = memory.ever_parsed if track == FAILURES else memory.ever_rejected
+    return failing[was_right.has(failing)]
 
 
 def _added(session: Session, run: RunRow) -> FollowedBuildRow:
     copied = "parser_id", "corpus", "version", "commit", "commit_subject", "built_at", "created_at"
-    fields = {name: getattr(run, name) for name in copied} | {
-        "commit_url": repositories.commit_url(run)
-    }
+    fields = {name: getattr(run, name) for name in (*copied, "place")}
+    fields["commit_url"] = repositories.commit_url(run)
     session.add(row := FollowedBuildRow(**fields, run_id=run.id, is_on_base=run.is_on_base_branch))
     session.flush()
     return row
@@ -167,93 +305,6 @@ def _added(session: Session, run: RunRow) -> FollowedBuildRow:
 
 def _outline(standings: dict[str, Standing]) -> dict[str, object]:
     return {
-        key: (own.event, own.broke, own.failing.tolist(), own.parsing.tolist())
-        for key, own in standings.items()
+        key: (standing.event, standing.broke, standing.failing.tolist(), standing.parsing.tolist())
+        for key, standing in standings.items()
     }
-
-
-def _store(
-    session: Session,
-    followed: FollowedBuildRow,
-    build: Build,
-    positions: Ints,
-    standings: dict[str, Standing],
-    faults: list[Source],
-    findings: list[Source],
-) -> None:
-    failed_rows = np.flatnonzero(build.is_failed).astype(np.int32)
-    failures = arrays.Index(build.sentence_ids[failed_rows])
-    by_key = {source.known.key: source for source in (*findings, *faults)}
-    new_faults: list[dict[str, object]] = []
-    new_standings = []
-    for key, standing in standings.items():
-        fault = by_key[key]
-        own = [source for source in findings if source.known.key in standing.finding_keys]
-        sentences = _all_sentences(fault, own, standing, build, faults)
-        fault_id = fault.id or uuid4()
-        if followed.is_on_base:
-            columns = _sentence_columns(fault, own, sentences, build)
-            if fault.id is None:
-                series = {
-                    "parser_id": followed.parser_id,
-                    "corpus": followed.corpus,
-                    **fault.track._asdict(),
-                }
-                new_faults.append(
-                    {"id": fault_id, "key": key, "content": fault.content, **series, **columns}
-                )
-            elif _has_grown(fault, sentences, columns["covered_ids"]):
-                session.execute(update(FaultRow).filter_by(id=fault.id).values(columns))
-        failing = sentences[:, np.isin(sentences[0], standing.failing)]
-        places, rows = failures.matches(failing[0])
-        values = {
-            "build_id": followed.id,
-            "fault_id": fault_id,
-            "event": standing.event.value,
-            "broke": standing.broke,
-            "failing": build.copies(standing.failing),
-            "untried": int((~build.tried(standing.failing)).sum()),
-            "finding_keys": list(standing.finding_keys),
-            "failing_ids": standing.failing,
-            "parsing_ids": standing.parsing,
-            "positions": positions[failed_rows[rows]],
-            "starts": failing[2, places],
-            "ends": failing[3, places],
-        }
-        new_standings.append(values)
-    for table, rows_to_add in (FaultRow, new_faults), (StandingRow, new_standings):
-        if rows_to_add:
-            session.execute(insert(table), rows_to_add)
-
-
-def _all_sentences(
-    fault: Source, findings: list[Source], standing: Standing, build: Build, faults: list[Source]
-) -> Ints:
-    """As `Source.sentences`. One that moved here, or has a new id, brings its parse and no place."""
-    parts = [
-        finding.sentences[:, np.isin(finding.sentences[0], standing.failing)]
-        for finding in findings
-    ]
-    sentences = np.hstack([*parts, fault.sentences] if fault.id else parts)
-    others = np.setdiff1d(np.append(standing.failing, standing.parsing), sentences[0])
-    if len(others):
-        known = np.hstack([sentences[:, :0], *(source.sentences for source in faults)])
-        known[0], known[2:] = build.renamed(known[0]), 0
-        bare = np.zeros((len(SENTENCE_COLUMNS), len(others)), np.int64)
-        bare[0] = others
-        sentences = np.hstack([sentences, known[:, np.isin(known[0], others)], bare])
-    return sentences[:, np.sort(np.unique(sentences[0], return_index=True)[1])]
-
-
-def _sentence_columns(
-    fault: Source, findings: list[Source], sentences: Ints, build: Build
-) -> dict[str, Ints]:
-    covered = np.concatenate([source.known.covered for source in (fault, *findings)])
-    covered = arrays.distinct(np.append(covered, build.renamed(covered)))
-    return dict(zip(SENTENCE_COLUMNS, sentences, strict=True), covered_ids=covered)
-
-
-def _has_grown(fault: Source, sentences: Ints, covered: Ints) -> bool:
-    return len(covered) != len(fault.known.covered) or not np.array_equal(
-        sentences, fault.sentences
-    )

@@ -7,8 +7,8 @@ import numpy as np
 from parsemine.arrays import Flags, Ints
 from parsemine.choices import Change, FindingUnit
 from parsemine.corpus.outcomes import JUDGED, OVERGENERATED, PARSED, REJECTED
+from parsemine.corpus.verdicts import Verdicts
 from parsemine.releases.faults.tables import word_ids
-from parsemine_worker.corpus.verdicts import Verdicts
 from parsemine_worker.explaining.names import Names
 from parsemine_worker.explaining.of_words import read_arcs
 from parsemine_worker.jobs.workspace import Workspace
@@ -25,6 +25,11 @@ class Track(NamedTuple):
         Of words, any retraining loses some by chance: up to a fifth of those of a planted fault.
         """
         return 2 / 3 if self.unit == FindingUnit.WORDS else 0.9
+
+
+FAILURES = Track(Change.REGRESSION, FindingUnit.SENTENCES)
+OVERGENERATION = Track(Change.OVERGENERATION, FindingUnit.SENTENCES)
+WORDS = Track(Change.REGRESSION, FindingUnit.WORDS)
 
 
 class Items(NamedTuple):

@@ -23,6 +23,9 @@ from parsemine_worker.explaining.findings.inputs.sample import Sample
 # A new name must stand in for more than this share of the old name's occurrences in the controls.
 # The others may be in parses that changed for another reason too.
 _STANDING_IN = 0.5
+# The sentences of a rule that was taken out mostly fail, even if a few get another rule in its place.
+# Those of a renamed rule survive at least this often, compared with all sentences.
+_SURVIVING = 0.8
 
 
 @dataclass(frozen=True)
@@ -89,8 +92,12 @@ def _new_names(corpus: Corpus, sample: Sample, words: Ragged) -> dict[int, int]:
             ]
             if all(texts[before] in gone and texts[after] in novel for before, after in changes):
                 votes.update(changes)
+    broken = names_of(Role.REGRESSION)
+    usual = in_baseline.total() / (in_baseline.total() + broken.total())
     return {
         old: new
         for (old, new), count in votes.items()
-        if count > _STANDING_IN * in_baseline[texts[old]]
+        for kept in [in_baseline[texts[old]]]
+        if count > _STANDING_IN * max(kept, in_run[texts[new]])
+        and kept >= _SURVIVING * usual * (kept + broken[texts[old]])
     }

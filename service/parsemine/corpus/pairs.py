@@ -9,6 +9,7 @@ import numpy as np
 
 from parsemine import arrays
 from parsemine.arrays import Flags, Ints
+from parsemine.corpus import verdicts
 from parsemine.corpus.columns import ranges
 from parsemine.corpus.outcomes import (
     ERROR,
@@ -22,10 +23,9 @@ from parsemine.corpus.outcomes import (
     UNDECIDED,
 )
 from parsemine.corpus.tables import RunRow
+from parsemine.corpus.verdicts import Verdicts
 from parsemine.db import bulk
-from parsemine_worker.corpus import verdicts
-from parsemine_worker.corpus.verdicts import Verdicts
-from parsemine_worker.jobs.workspace import Workspace
+from parsemine.db.reads import Reads
 
 _STABLE_KEYS = 0.9
 _SPELLED_AT_A_TIME = 100_000
@@ -62,22 +62,34 @@ class Pairs:
         did_not_parse = np.isin(old, [REJECTED, UNDECIDED, FAILED, TIMEOUT, ERROR], kind="sort")
         return (new == OVERGENERATED) & did_not_parse, (new == REJECTED) & (old == OVERGENERATED)
 
+    def renamed_ids(self) -> tuple[Ints, Ints]:
+        """The old and the new ids of the sentences that have other tokens or tags, and fail in either run."""
+        old_ids, new_ids = (
+            self.baseline.sentence_ids[self.baseline_rows],
+            self.run.sentence_ids[self.rows],
+        )
+        new, old = self.outcomes()
+        is_renamed = (new_ids != old_ids) & ((new != PARSED) | (old != PARSED))
+        is_renamed &= self.run.team == self.baseline.team
+        return old_ids[is_renamed], new_ids[is_renamed]
+
     def baseline_parse_ids(self) -> Ints:
         """As `StoredCorpus` takes them: another team's are negative."""
         ids = self.baseline.parse_ids
         return ids if self.run.team == self.baseline.team else -ids
 
 
-def pair(work: Workspace, run: RunRow, baseline: RunRow, earlier: Sequence[RunRow] = ()) -> Pairs:
+def pair(reads: Reads, run: RunRow, baseline: RunRow, earlier: Sequence[RunRow] = ()) -> Pairs:
     """A sentence that the baseline lacks or skips is judged against the first `earlier` run that tried it."""
-    work.attempt.report("pairing")
-    pairs = _pair(work, verdicts.read(work, run), verdicts.read(work, baseline))
+    pairs = _pair(reads, verdicts.read(reads, run), verdicts.read(reads, baseline))
     for other in earlier:
         is_open = pairs.run.among([*JUDGED, OVERGENERATED])
         is_open[pairs.rows[pairs.outcomes()[1] != SKIPPED]] = False
         if not is_open.any():
             break
-        pairs = _with_remembered(pairs, _pair(work, pairs.run, verdicts.read(work, other)), is_open)
+        pairs = _with_remembered(
+            pairs, _pair(reads, pairs.run, verdicts.read(reads, other)), is_open
+        )
     return pairs
 
 
@@ -107,7 +119,7 @@ def _with_remembered(pairs: Pairs, earlier: Pairs, is_open: Flags) -> Pairs:
     )
 
 
-def _pair(work: Workspace, run: Verdicts, baseline: Verdicts) -> Pairs:
+def _pair(reads: Reads, run: Verdicts, baseline: Verdicts) -> Pairs:
     """Each step pairs what those before it left. Among repetitions of a sentence, equal verdicts pair
     first, so that none is reported as changed without need. But in files the same text may parse in one
     place and fail in another, so there equal ids pair first."""
@@ -119,7 +131,7 @@ def _pair(work: Workspace, run: Verdicts, baseline: Verdicts) -> Pairs:
         in_place = np.flatnonzero(is_same & (new.outcomes[:shared] == old.outcomes[:shared]))
         pairing.join(in_place, in_place)  # in most builds that is all of them
     are_in_files = pairing.is_open() and all("in_files" in side.run.counts for side in sides)
-    keys = [_hashed_keys(work, side) for side in sides] if are_in_files else None
+    keys = [_hashed_keys(reads, side) for side in sides] if are_in_files else None
 
     def by_id_and_then(texts: Sequence[Ints]) -> None:
         if keys:
@@ -133,12 +145,12 @@ def _pair(work: Workspace, run: Verdicts, baseline: Verdicts) -> Pairs:
     if pairing.is_open():
         left = zip(sides, pairing.left(), strict=True)
         bare, loose, exact = zip(
-            *(_spellings(work, side, rows) for side, rows in left), strict=True
+            *(_spellings(reads, side, rows) for side, rows in left), strict=True
         )
         by_id_and_then(bare)
         pairing.by(list(loose))
     if new.team == old.team and pairing.is_open():
-        _by_key(work, pairing)
+        _by_key(reads, pairing)
     rows = np.flatnonzero(pairing.partners >= 0).astype(np.int32)
     partners = pairing.partners[rows]
     # Sentences that were paired by their stored ids have 0 on both sides.
@@ -180,30 +192,30 @@ class _Pairing:
         return new[found], old[places[found]]
 
 
-def _spellings(work: Workspace, side: Verdicts, rows: Ints) -> tuple[Ints, Ints, Ints]:
+def _spellings(reads: Reads, side: Verdicts, rows: Ints) -> tuple[Ints, Ints, Ints]:
     bare, loose, exact = np.zeros((3, len(side.outcomes)), np.int64)
 
     def spell(start: int) -> None:
         some = rows[start : start + _SPELLED_AT_A_TIME]
         values = {"team": side.team, **ranges(side.sentence_ids[some])}
-        (found,) = work.read("releases/comparison/spellings", values)
+        (found,) = reads.read("releases/comparison/spellings", values)
         own, given = arrays.Index(bulk.read_numbers(found["ids"])).matches(side.sentence_ids[some])
         for column, name in (bare, "bare"), (loose, "loose"), (exact, "exact"):
             column[some[own]] = bulk.read_numbers(found[name], np.int64)[given]
 
-    list(work.map(spell, range(0, len(rows), _SPELLED_AT_A_TIME)))
+    list(reads.map(spell, range(0, len(rows), _SPELLED_AT_A_TIME)))
     return bare, loose, exact
 
 
-def _hashed_keys(work: Workspace, side: Verdicts) -> Ints:
-    (found,) = work.read("releases/comparison/hashed_keys", {"run": side.run.id})
+def _hashed_keys(reads: Reads, side: Verdicts) -> Ints:
+    (found,) = reads.read("releases/comparison/hashed_keys", {"run": side.run.id})
     return bulk.read_numbers(found["keys"], np.int64)
 
 
-def _by_key(work: Workspace, pairing: _Pairing) -> None:
+def _by_key(reads: Reads, pairing: _Pairing) -> None:
     """Ids pair sentences only if they have proved stable so far and half of the words are the same."""
     keys, (run, baseline) = (
-        list(work.map(partial(_hashed_keys, work), pairing.sides)),
+        list(reads.map(partial(_hashed_keys, reads), pairing.sides)),
         pairing.sides,
     )
     paired = pairing.partners >= 0
@@ -213,6 +225,6 @@ def _by_key(work: Workspace, pairing: _Pairing) -> None:
         return
     rows, partners = pairing.matched(keys)
     ids = {"new": run.sentence_ids[rows], "old": baseline.sentence_ids[partners]}
-    (found,) = work.read("releases/comparison/alike", {"team": run.team, **ids})
+    (found,) = reads.read("releases/comparison/alike", {"team": run.team, **ids})
     alike = bulk.read_numbers(found["alike"], np.bool_)
     pairing.join(rows[alike], partners[alike])

@@ -11,7 +11,8 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query
 from parsemine.errors import Invalid, quoted
 from parsemine.formats.decoding.sources import Upload
-from parsemine.releases.lineage import Build, History
+from parsemine.releases.history.builds import Build
+from parsemine.releases.history.lineage import History
 from parsemine.schemas.formats import Counts
 
 
@@ -53,4 +54,7 @@ def has_lost_ids(session: Session, run: RunRow) -> bool:
     whole = session.get_one(RunRow, source.id)
     if Counts(**run.counts).sentences >= Counts(**whole.counts).sentences:
         return False
-    return not query(session, "corpus/any_new_id", {"run": run.id, "earlier": whole.id})
+    values = {"run": run.id, "earlier": whole.id}
+    if query(session, "corpus/any_new_id", values):
+        return False
+    return bool(query(session, "corpus/missing_keys", values)[0]["count"])  # and not just copies

@@ -1,4 +1,4 @@
-"""A run's verdicts as arrays, and which of them an analysis mines."""
+"""Which of a run's sentences an analysis mines."""
 
 from dataclasses import dataclass
 
@@ -7,31 +7,10 @@ import numpy as np
 from parsemine import arrays
 from parsemine.arrays import Flags, Ints
 from parsemine.corpus.outcomes import TARGETS
-from parsemine.corpus.tables import RunRow
+from parsemine.corpus.verdicts import Verdicts
 from parsemine.db import bulk
-from parsemine.db.statements import Row
 from parsemine.schemas.analyses import AnalysisSettings
-from parsemine.schemas.formats import Counts
 from parsemine_worker.jobs.workspace import Workspace
-
-_AT_A_TIME = 100_000
-
-
-@dataclass(frozen=True)
-class Verdicts:
-    """A sentence's row is its position less one."""
-
-    run: RunRow
-    sentence_ids: Ints
-    outcomes: Ints
-    parse_ids: Ints  # 0: none given
-
-    @property
-    def team(self) -> int:
-        return self.run.parser.team_id
-
-    def among(self, outcomes: list[int]) -> Flags:
-        return np.isin(self.outcomes, outcomes, kind="sort")
 
 
 @dataclass(frozen=True)
@@ -49,24 +28,7 @@ class Selection:
         )
 
 
-def read(work: Workspace, run: RunRow) -> Verdicts:
-    def stretch(after: int) -> Row:
-        values = {"run": run.id, "after": after, "last": after + _AT_A_TIME}
-        return work.read("corpus/verdict_columns", values)[0]
-
-    count = Counts(**run.counts).sentences
-    found = Verdicts(
-        run, np.zeros(count, np.int32), np.zeros(count, np.int8), np.zeros(count, np.int32)
-    )
-    for row in work.map(stretch, range(0, count, _AT_A_TIME)):
-        for name in ("sentence_ids", "outcomes", "parse_ids") if row["position"] else ():
-            values = bulk.read_cells(row[name])
-            if values.any():  # zeros that are never written take no memory
-                getattr(found, name)[row["position"] - 1 :][: len(values)] = values
-    return found
-
-
-def select(work: Workspace, verdicts: Verdicts, settings: AnalysisSettings) -> Selection:
+def select_mined(work: Workspace, verdicts: Verdicts, settings: AnalysisSettings) -> Selection:
     failed, succeeded = map(verdicts.among, TARGETS[settings.target])
     wanted = failed | succeeded
     if settings.source or settings.skip_text_errors:
