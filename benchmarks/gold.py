@@ -74,6 +74,26 @@ def findings(team):
         )
 
 
+def worse_everywhere(team, folder):
+    rng, sentences = random.Random(0), sentences_of(path_of("reseeded")).values()
+    models = {
+        "9% of heads random": [
+            [word(row[1], rng.randint(0, len(rows)) if rng.random() < 0.09 else row[6], row[7]) for row in rows]
+            for rows in sentences
+        ],
+        "no tree for 8% of sentences": [
+            [word(row[1], *(row[6:8] if has_tree else "__")) for row in rows]
+            for rows in sentences
+            for has_tree in [rng.random() >= 0.08]
+        ],
+    }
+    for name, trees in models.items():
+        (path := folder / "worse.conllu").write_text(conllu(trees, bare=True), encoding="utf-8")
+        result = mined(team, path, "--baseline", path_of("before"), "--iterations", 1)
+        labels = [finding["label"] for finding in result["findings"]]
+        print(f"{name}: LAS {result['accuracy']['las']:.2%}; {labels}")
+
+
 def split_otherwise(sentences, rng):
     """Joins a fifth of the sentences to the one before, and cuts one long word in twenty in two."""
     result = []
@@ -144,6 +164,7 @@ def main():
         Service(Path(name, "home"), requests_per_minute=10**6) as service,
     ):
         findings(service.team())
+        worse_everywhere(service.team(), Path(name))
         scores(service.team(), Path(name))
         times(service, Path(name))
 
