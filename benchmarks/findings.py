@@ -50,20 +50,21 @@ def table(path):
         return list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
 
 
-def sentences_by_fault(folder):
+def sentences_by_fault(folder, only=None):
     broke = defaultdict(set)
     for row in table(folder / "truth.tsv"):
-        broke[row["fault"]].add(row["id"])
+        if only is None or row["id"] in only:
+            broke[row["fault"]].add(row["id"])
     broke.pop("?", None)
     return broke
 
 
-def best_by_fault(groups, folder):
+def best_by_fault(groups, folder, only=None):
     """For each fault, the F1 of the group that fits it best, and that group's place in the list.
 
-    A sentence with several faults is missed by none.
+    A sentence with several faults is missed by none. `only` has the ids of the sentences that count.
     """
-    broke = sentences_by_fault(folder)
+    broke = sentences_by_fault(folder, only)
     causes = Counter(key for keys in broke.values() for key in keys)
 
     def f1(given, keys):

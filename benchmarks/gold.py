@@ -78,7 +78,10 @@ def worse_everywhere(team, folder):
     rng, sentences = random.Random(0), sentences_of(path_of("reseeded")).values()
     models = {
         "9% of heads random": [
-            [word(row[1], rng.randint(0, len(rows)) if rng.random() < 0.09 else row[6], row[7]) for row in rows]
+            [
+                word(row[1], rng.randint(0, len(rows)) if rng.random() < 0.09 else row[6], row[7])
+                for row in rows
+            ]
             for rows in sentences
         ],
         "no tree for 8% of sentences": [

@@ -5,6 +5,10 @@ WITH verdicts AS (
     DELETE FROM verdict_blocks WHERE run_id = %(run)s
 ), lines AS (
     DELETE FROM known_lines WHERE run_id = %(run)s
+), mended AS (
+    DELETE FROM mends WHERE run_id = %(run)s
+), tried AS (
+    UPDATE trials SET content = content || '{"pairs": []}' WHERE run_id = %(run)s
 ), counts AS (
     DELETE FROM word_counts WHERE run_id = %(run)s
 ), annotated AS (
@@ -19,7 +23,7 @@ WITH verdicts AS (
     UPDATE explanations SET unexplained_positions = '{}' WHERE run_id = %(run)s RETURNING id
 ), places AS (
     UPDATE findings SET positions = '{}', starts = '{}', ends = '{}', contrast = '[]', covered_positions = NULL,
-                        word_numbers = NULL
+                        word_numbers = NULL, examples = NULL
     WHERE explanation_id IN (SELECT id FROM explained)
 ), forms AS (
     DELETE FROM suspects

@@ -11,6 +11,10 @@ SELECT coalesce((SELECT bytes FROM sentence_bytes WHERE team_id = %(team)s), 0)
                  WHERE team_id = %(team)s), 0)
      + coalesce((SELECT sum(pg_column_size(edits)) FROM runs JOIN parsers ON parsers.id = parser_id
                  WHERE team_id = %(team)s), 0)
+     + coalesce((SELECT sum(size) FROM (SELECT run_id, 2 * pg_column_size(tokens) AS size FROM mends
+                                        UNION ALL SELECT run_id, pg_column_size(content) FROM trials) AS asked
+                 JOIN runs ON runs.id = run_id JOIN parsers ON parsers.id = parser_id
+                 WHERE team_id = %(team)s), 0)
      + coalesce((SELECT sum(stored_bytes) FROM treebanks WHERE team_id = %(team)s), 0)
      + coalesce((SELECT sum(stored_bytes) FROM agreement_texts WHERE team_id = %(team)s), 0)
      + coalesce((SELECT sum(stored_bytes) FROM lexicons JOIN parsers ON parsers.id = parser_id

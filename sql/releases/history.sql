@@ -1,5 +1,6 @@
 -- The runs of a parser on one corpus, the latest first, with the fields of releases.history.builds.Build.
 -- A run that lost most of its corpus is usable if the gate passed it, since a limit must have allowed that loss.
+-- One that was stopped for its lost parses or ungrammatical sentences is not: later builds would lack them unnoticed.
 {% import "releases/_macros.sql" as builds %}
 SELECT runs.id, built_at, runs.created_at, place, version, commit, branch, target_branch, change_request, forced,
        {{ builds.is_on_base() }} AS is_on_base, counts,
@@ -20,7 +21,9 @@ SELECT runs.id, built_at, runs.created_at, place, version, commit, branch, targe
            AND (allow_missing OR NOT (lost_corpus OR lost_ids OR warnings @> '[{"code": "ids-missing"}]')) AS is_whole,
        coalesce(pruned_at IS NULL AND NOT change_request AND baseline_rule <> 'off'
                 AND jobs.status NOT IN ('cancelled', 'failed')
-                AND (NOT lost_corpus OR allow_missing OR gate ->> 'outcome' = 'passed'), false) AS is_usable
+                AND (NOT lost_corpus OR allow_missing OR gate ->> 'outcome' = 'passed')
+                AND NOT jsonb_path_exists(coalesce(gate, '{}'), '$.checks[*] ? (@.name starts with "missing_" && @.passed == false)'),
+                false) AS is_usable
 FROM runs
 LEFT JOIN comparisons ON comparisons.run_id = runs.id AND comparisons.is_default
 LEFT JOIN analyses ON analyses.run_id = runs.id AND analyses.is_default

@@ -100,6 +100,20 @@ def test_tree_sitter(team, tmp_path):
     assert "lost" in refusal and "x1b" not in refusal and "backtrace" not in refusal
 
 
+def test_verify_tries_the_pieces_of_files(team, tmp_path):
+    require(shutil.which("tree-sitter"), "tree-sitter-cli", "conda-forge")
+    names = [first + second for first in "abcdef" for second in "uvwxyz"]
+    files = {f"good/{name}.tiny": f"{name} = b;\nc = [{name}];\n" for name in names}
+    files |= {f"bad/{name}.tiny": f"{name} = b;\nc = -{name};\n" for name in names[:8]}
+    corpus = {"files": ["*/*.tiny"], "unit": "file"}
+    toml = settings(corpus, kind="tree-sitter", grammar=["grammar.js", "src/scanner.c"])
+    clone = Clone(tmp_path, team)
+    clone.save(files | {"grammar.js": GRAMMAR_JS, "src/scanner.c": SCANNER, "parsemine.toml": toml})
+    trial = clone.verify()["findings"][0]["trial"]
+    assert (trial["confirmed"], trial["repair"]) == (True, "parses once “-” is removed")
+    assert all(pair["fails"].replace("-", "") == pair["parses"] for pair in trial["pairs"])
+
+
 def test_a_file_of_tree_sitters_tests_gives_the_inputs_that_should_parse():
     others = "===\nBad\n:error\n===\n?\n---\n\n===|\nDashes\n===|\na\n---\nb\n---|\n(file)\n"
     assert corpus_tests(A_TEST + others, "test/corpus/a.txt") == [

@@ -146,6 +146,22 @@ def test_nltk(team, tmp_path):
     assert "Unable to parse line 1: S => NP V" in clone.cli("test", code=1).stderr
 
 
+@pytest.mark.parametrize(
+    ("kind", "grammar"),
+    [
+        ("nltk", "S -> 'the' N V\nN -> {nouns}\nV -> {verbs}\n"),
+        ("lark", 'start: "the" noun verb\nnoun: {nouns}\nverb: {verbs}\n%ignore " "\n'),
+    ],
+    ids=["nltk", "lark"],
+)
+def test_verify_finds_the_word_that_a_grammar_lacks(team, tmp_path, kind, grammar):
+    nouns, verbs = (" | ".join(map(json.dumps, words)) for words in (NOUNS[1:], VERBS))
+    clone = project(
+        tmp_path, team, {"g.cfg": grammar.format(nouns=nouns, verbs=verbs)}, SENTENCES, kind=kind
+    )
+    assert "parses once “cat” is replaced by" in clone.verify()["findings"][0]["label"]
+
+
 def test_link_grammar(team, tmp_path):
     require(DICTIONARY.is_dir(), "link-grammar")
     clone = Clone(tmp_path, team)
@@ -215,6 +231,10 @@ def test_spacy(team, tmp_path):
     assert result["accuracy"]["las"] == pytest.approx(2 / 3)
     assert "now get obj" in result["findings"][0]["label"]
     assert "cat-runs#2" in result["findings"][0]["word_ids"]
+    tried = [item["trial"] for item in clone.verify()["findings"]]
+    assert tried and all(
+        trial["tried"] and not trial["mended"] for trial in tried
+    )  # any noun gets obj
 
 
 @pytest.mark.slow

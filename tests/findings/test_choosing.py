@@ -107,7 +107,9 @@ def screened(failed, parsed):
         records + [{"tokens": text.split(), "status": "parsed"} for text in parsed]
     )
     census = take_census(corpus, draw(corpus, cases))
-    candidates, counted = promising_candidates(census, cases.failures(Change.REGRESSION), [], {})
+    candidates, counted = promising_candidates(
+        corpus, census, cases.failures(Change.REGRESSION), [], {}
+    )
     return {listed: number for number, listed in enumerate(candidates)}, counted
 
 
@@ -124,7 +126,7 @@ def test_a_candidate_is_what_two_failures_have_and_is_counted_in_the_controls():
         '[edge="start"] [any_case="a"]': ([0, 1], 1),
         '[any_case="b"] [edge="end"]': ([0, 1], 2),
     }
-    assert counted.controls.tolist() == [7, 0, 0, 0, 0, 0, 0, 0]
+    assert counted.controls[0] == counted.controls.sum() == 7
 
 
 def test_a_candidate_costs_more_the_more_like_it_chance_could_pick_from():

@@ -173,7 +173,7 @@ def test_productions_of_one_parent_with_a_child_in_common_are_one_fault():
 
 def joined(monkeypatch, choices, *likenesses):
     monkeypatch.setattr(merging, "alike", lambda *_: likenesses)
-    return merged(*choices)
+    return places(merge(list(choices), failures(1000), contexts=dict), choices)
 
 
 def test_a_word_joins_only_the_pair_that_it_is_most_like(monkeypatch):

@@ -31,13 +31,13 @@ def test_controls_stand_to_the_sampled_failures_as_in_the_corpus(monkeypatch):
     corpus, sample, failures = drawn(monkeypatch, ["a b"] * 200, ["a c"] * 400, (100, 50))
     monkeypatch.setattr(screening, "_failure_rate", lambda *_: 0.1)
     candidates, counted = screening.promising_candidates(
-        take_census(corpus, sample), failures, [], {}
+        corpus, take_census(corpus, sample), failures, [], {}
     )
     assert counted.parsed[candidates.index(candidate("word=a"))] == counted.controls.sum() == 200
 
 
 def test_a_cost_is_of_the_competitors_that_the_counted_share_of_the_corpus_has(monkeypatch):
-    corpus, sample, _ = drawn(monkeypatch, ["abcd bcde"] * 200, ["c d"] * 400, (100, 50))
+    corpus, sample, failures = drawn(monkeypatch, ["abcd bcde"] * 200, ["c d"] * 400, (100, 50))
     census, ending, extra = (
         take_census(corpus, sample),
         candidate("ending=d"),
@@ -48,10 +48,12 @@ def test_a_cost_is_of_the_competitors_that_the_counted_share_of_the_corpus_has(m
     how = {
         "parsed": parsed,
         "parsed_otherwise": parsed,
-        "failure_lengths": np.full(100, 2),
+        "failure_rows": failures.rows[:100],
         "share": 0.5,
     }
-    counted = weigh(census, [ending, extra], has, kind_sizes={extra: KindSize(10**6, 700)}, **how)
+    counted = weigh(
+        corpus, census, [ending, extra], has, kind_sizes={extra: KindSize(10**6, 700)}, **how
+    )
     # The sample is a quarter of the corpus. Its 300 tokens have three endings each, by its failures.
     assert counted.costs == pytest.approx([3.5 + log(2 * 900 / 10), 3.5 + log(2 * 700 / 10)])
 
@@ -137,7 +139,7 @@ def test_a_candidate_needs_two_failures_of_the_one_change(broken, is_candidate):
     corpus, cases = load(after, before)
     census = take_census(corpus, sampling.draw(corpus, cases))
     failures = cases.failures(Change.REGRESSION)
-    candidates, _ = screening.promising_candidates(census, failures, [], {})
+    candidates, _ = screening.promising_candidates(corpus, census, failures, [], {})
     assert (candidate("word=x") in candidates) is is_candidate
     assert len(conjunctions.count_conjunctions(corpus, census, failures).candidates) == is_candidate
 

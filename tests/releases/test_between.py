@@ -39,6 +39,30 @@ def test_on_a_branch(team):
     assert between(team, same, repaired, branch="topic") == [{}, {"cloud": 8}]
 
 
+def test_a_branch_against_the_build_that_it_started_from(team):
+    start, branch, later = (
+        build(team, 1, "cloud"),
+        build(team, 2, "drum", branch="topic"),
+        build(team, 3),
+    )
+    assert between(team, start, branch) == [{"drum": 8}, {"cloud": 8}]
+    refused = team.get(
+        f"{team.parser()}/trend/between", 404, earlier=branch["id"], later=later["id"]
+    )
+    assert "parsemine compare" in refused["detail"]
+
+
+def test_two_releases_with_no_sentence_in_common(team):
+    build(team, 1)
+    build(
+        team,
+        2,
+        body=jsonl(records=[{"text": "quite another corpus", "status": "parsed"}]),
+        allow_missing=True,
+    )
+    assert "no sentence in common" in team.cli("faults", "between", "--parser", "p").stdout
+
+
 def test_a_fault_that_grows_or_shrinks(team):
     rows = corpus()
     passives = ids(rows, lambda row: uses(row, "passive_short"))

@@ -139,6 +139,19 @@ def test_lost_ungrammatical_sentences_and_lost_parses_stop_the_checks_that_need_
     assert (answer["status"], "could not check 1 of" in answer["notice"]) == ("passed", True)
 
 
+@pytest.mark.parametrize("lost", ["parses", "ungrammatical"])
+def test_a_build_that_was_stopped_for_what_it_lost_is_no_baseline(team, lost):
+    tests = [{"text": f"bad {n}", "status": "failed", "grammatical": False} for n in range(100)]
+    parsed = [row | {"rules": ["s"]} for row in ROWS]
+    whole, lacking = send(team, 1, parsed + tests), ROWS + tests if lost == "parses" else parsed
+    for day in 2, 3:
+        answer = gate(team, send(team, day, lacking), max_overgenerated=0, max_changed=0)
+        assert (answer["baseline"]["run"], [*failed_checks(answer)]) == (
+            whole["id"],
+            [f"missing_{lost}"],
+        )
+
+
 def test_a_shard_that_was_sent_twice_is_warned_of_and_not_missed_later(team):
     send(team, 1, ROWS)
     doubled = in_parts(team, [ROWS[:50], ROWS[50:], ROWS[:50]], committed_at="2026-01-02T00:00:00Z")

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from contextlib import nullcontext
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -11,6 +12,7 @@ from parsemine.arrays import Ragged
 from parsemine.choices import Change
 from parsemine_worker.explaining.findings.explanation import explain
 from parsemine_worker.explaining.findings.inputs.cases import Cases, Role, paired
+from parsemine_worker.explaining.findings.inputs.mends import Mends
 
 _QUOTED = re.compile(r"""(?<!\S)\(?["'](.+?)["']""")
 
@@ -116,7 +118,20 @@ def load(records, before=None):
     lengths = np.array([len(records[row]["tokens"]) for row in rows], np.int16)
     columns = ids, roles, sentences[rows], parse_ids, lengths, messages, quoted, errors
     in_baseline = np.array([corpus.add_sentence(record) for record in before or ()], np.int32)
-    return corpus, Cases(*columns, list(texts), bool(before), in_baseline[rows] if before else None)
+    cases = Cases(*columns, list(texts), bool(before), in_baseline[rows] if before else None)
+    return corpus, cases if before else _with_mends_and_sources(cases, records)
+
+
+def _with_mends_and_sources(cases, records):
+    """A record may list its `mends`, and give its `source` as a number."""
+    mends = [
+        (row, token) for row, record in enumerate(records) for token in record.get("mends", ())
+    ]
+    sources = np.array(
+        [record.get("source") if record.get("source") in (1, 2) else 0 for record in records]
+    )
+    mends = Mends.of(*np.array(mends, np.int32).reshape(-1, 2).T, cases.lengths)
+    return replace(cases, mends=mends, sources=sources if sources.any() else None)
 
 
 def _masked(record, tokens):
@@ -142,6 +157,7 @@ def explained(records, before=None, change=Change.REGRESSION, annotated=(), earl
             **dict(finding.content),
             key=key,
             ids=[failures[row]["id"] for row in hits.rows],
+            examples=finding.examples and [failures[row]["id"] for row in finding.examples.rows],
             marked=[" ".join(failures[row]["tokens"][start:stop]) for row, start, stop in places],
             contrast=[(records[position - 1], *place) for position, *place in finding.contrast],
         )

@@ -66,6 +66,9 @@ class Clone(Repository):
     def test(self, *arguments, **how):
         return json.loads(self.cli("test", "-o", "json", *arguments, **how).stdout)
 
+    def verify(self, *arguments):
+        return json.loads(self.cli("verify", "-o", "json", *arguments).stdout)
+
     def calls(self):
         """The inputs that the toy parser got since this was last asked."""
         found = self._calls.read_text().splitlines() if self._calls.exists() else []

@@ -31,6 +31,7 @@ class Input(Struct, omit_defaults=True, gc=False):
     file_name: str | None = None  # only if the input is a whole file
     test_name: str | None = None  # only for `Parser.test_case`
     probe: dict[str, Any] | None = None  # only in a lexicon repair
+    verdict_only: bool = False  # nobody will read its parse, nor the place of its error
 
 
 @dataclass(frozen=True)

@@ -60,14 +60,19 @@ class Runner:
             pool.start_seconds = cache.start_seconds
 
     def results(
-        self, sentences: Iterable[Sentence], *, alone: bool = False, attempt: int = 0
+        self,
+        sentences: Iterable[Sentence],
+        *,
+        alone: bool = False,
+        attempt: int = 0,
+        verdict_only: bool = False,
     ) -> Iterator[list[Record]]:
         """For each sentence in turn, its record, or those of its pieces.
 
         `alone`: in one process, and with kept timeouts tried again. Each `attempt` has answers of its own, so
-        a later one shows whether the parser is steady.
+        a later one shows whether the parser is steady. With `verdict_only` it need not give a parse.
         """
-        return self._read(sentences, self.reader.records, alone, attempt)
+        return self._read(sentences, self.reader.records, alone, attempt, verdict_only)
 
     def answer(self, sentence: Sentence) -> files.Answer:
         """For the whole of its text."""
@@ -91,6 +96,7 @@ class Runner:
         reading: Callable[[Sentence, bytes], A],
         alone: bool,
         attempt: int,
+        verdict_only: bool = False,
     ) -> Iterator[A]:
         under_way: dict[bytes, _Answer] = {}
         if alone:
@@ -101,7 +107,7 @@ class Runner:
             subject[1].line = line
             return result
 
-        tasks = self._tasks(sentences, under_way, alone, attempt)
+        tasks = self._tasks(sentences, under_way, alone, attempt, verdict_only)
         for task in self.pool.run(tasks, read, int(alone)):
             (sentence, answer), outcome = task.subject, task.outcome
             if isinstance(outcome, Failure):
@@ -136,11 +142,12 @@ class Runner:
         under_way: dict[bytes, _Answer],
         alone: bool,
         attempt: int,
+        verdict_only: bool,
     ) -> Iterator[Task[tuple[Sentence, _Answer], Any]]:
         left = iter(sentences)
         for first in left:
             batch = [first, *islice(left, _FILES_AT_ONCE if first.is_file else _LOOKED_UP_AT_ONCE)]
-            inputs = [_encode(self._input(sentence)) for sentence in batch]
+            inputs = [_encode(self._input(sentence, verdict_only)) for sentence in batch]
             keys = [xxh3_128_digest(given, attempt) for given in inputs]
             found = self.cache.find(keys) if self.cache else {}
             tasks: list[Task[tuple[Sentence, _Answer], Any]] = []
@@ -160,11 +167,11 @@ class Runner:
                 tasks.append(Task((sentence, answer), request))
             yield from tasks
 
-    def _input(self, sentence: Sentence) -> Input:
+    def _input(self, sentence: Sentence, verdict_only: bool = False) -> Input:
         """All of a sentence that its answer may depend on."""
         name = PurePosixPath(sentence.id or "").name if sentence.is_file else None
         tokens = [] if self._is_command else sentence.tokens or []
-        return Input(sentence.plain_text, tokens, name)
+        return Input(sentence.plain_text, tokens, name, verdict_only=verdict_only)
 
 
 def _without_id(line: bytes) -> bytes:

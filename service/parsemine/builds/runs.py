@@ -16,9 +16,10 @@ from parsemine.jobs import queue
 from parsemine.jobs.tables import JobRow
 from parsemine.mining import analyses, evaluations
 from parsemine.mining.tables import AnalysisRow
-from parsemine.releases import baselines, comparisons, edits
+from parsemine.releases import baselines, comparisons, edits, trials
 from parsemine.releases.faults import builds as fault_builds
 from parsemine.releases.findings import requests
+from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import PinRow
 from parsemine.repairs.agreement import texts
 from parsemine.repairs.lexicon import repairs
@@ -27,6 +28,7 @@ from parsemine.schemas.edits import Edits
 from parsemine.schemas.jobs import Job
 from parsemine.schemas.releases import Baseline
 from parsemine.schemas.runs import Run, RunQuery
+from parsemine.schemas.trials import MendedPlaces, Trials
 from parsemine.teams.tables import ParserRow, TeamRow
 
 _COPIED = (
@@ -115,6 +117,23 @@ def add_edits(session: Session, run: RunRow, changed: Edits) -> None:
     lock(session, Lock.RUN_PARTS, run.id, shared=True)  # against sealing and deleting
     if edits.store(session, run, changed) and (comparison := comparisons.default_of(session, run)):
         requests.ask_with_new_lines(session, comparison)
+
+
+def add_places(session: Session, run: RunRow, places: MendedPlaces) -> Job:
+    """The job that gives the run its findings with these places."""
+    lock(session, Lock.RUN_PARTS, run.id, shared=True)  # against pruning and deleting
+    lock(session, Lock.IDEMPOTENCY_KEY, str(subject := Subject(run)))
+    if trials.store_places(session, run, places):
+        return Job.model_validate(requests.ask_with_new_places(session, run))
+    return requests.ask(session, subject)
+
+
+def add_trials(session: Session, run: RunRow, tried: Trials) -> None:
+    lock(session, Lock.RUN_PARTS, run.id, shared=True)
+    lock(session, Lock.IDEMPOTENCY_KEY, str(subject := Subject(run)))
+    if tried.findings and requests.is_under_way(session, subject):
+        raise Conflict(f"the findings of {subject} are being made anew; wait for that job")
+    trials.store(session, run, tried, subject.finding_keys(session))
 
 
 def cancel(session: Session, run: RunRow) -> Run:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from parsemine.errors import printable, quoted, short
+from parsemine.errors import counted, printable, quoted, short
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from parsemine.schemas.jobs import Job
     from parsemine.schemas.releases import ChangedForm
     from parsemine.schemas.suspects import Suspect
+    from parsemine.schemas.trials import Trial
     from parsemine.summaries import Lead
 
 T = TypeVar("T")
@@ -31,7 +32,7 @@ _WIDEST_CELL = 400
 _WIDEST_MESSAGE = 100  # above a few lines of code; ANTLR lists every token that it expected
 _NOTED_EVERY_SECONDS = 10
 # These columns are left out where they say nothing.
-_IF_FILLED = ("message", "state", "since", "line", "back in", "mended in", "marked")
+_IF_FILLED = ("message", "trial", "state", "since", "line", "back in", "mended in", "marked")
 
 
 def first(items: Iterable[T], top: int) -> list[T]:
@@ -59,6 +60,30 @@ def smallest(finding: "Content") -> list[str]:
     if len(lines) > 1:
         return ["the smallest input that it breaks:", *(f"  {text}" for text in lines)]
     return [f"the smallest input that it breaks: {text}" for text in lines]
+
+
+def trial(tried: "Trial", most_pairs: int = 5) -> list[str]:
+    """The outcome and the pairs. What differs stands in brackets, and of code only those lines are shown."""
+    gain = f"; mending it would gain about {counted(tried.gain, 'sentences')}" if tried.gain else ""
+    lines = [f"{tried.outcome}: {tried.figures}{gain}"]
+    for pair in tried.pairs[:most_pairs]:
+        sides = [
+            "".join(f"⟦{part}⟧" if differs else part for part, differs in parts)
+            .expandtabs(4)
+            .split("\n")
+            for parts in pair.in_parts()
+        ]
+        for title, rows, others in ("fails: ", *sides), ("parses:", *sides[::-1]):
+            shown = [row for row in rows if row not in others] or [""]
+            lines += [f"  {title} {row.strip()[:_WIDEST_CELL]}" for row in shown]
+    return lines
+
+
+def outcome(item: "Suspect | Finding") -> str | None:
+    """Of its trial, for a table."""
+    if not item.trial:
+        return None
+    return item.trial.outcome + (f", gains {item.trial.gain:,}" if item.trial.gain else "")
 
 
 def example(sentence: "MarkedSentence", around: int = 2) -> list[str]:

@@ -37,6 +37,7 @@ from parsemine.cli.commands import (
     treebank,
     trends,
     upload,
+    verify,
 )
 from parsemine.cli.exits import Exit
 from parsemine.errors import Problem, Unavailable, invalid_request, printable
@@ -54,6 +55,7 @@ def cli() -> None:
     Examples:
       parsemine init                   describe this repository's parser, once
       parsemine test                   parse with the last commit and with your edit: what broke?
+      parsemine verify                 try one build's findings with the parser: what to add next?
       parsemine mine results.jsonl     from a file to findings and suspects, with no set-up
       parsemine serve                  the service, for CI and for a team
 
@@ -75,6 +77,7 @@ def cli() -> None:
 for _module in (
     init,
     test,
+    verify,
     mine,
     check,
     parsing,

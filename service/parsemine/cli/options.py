@@ -91,6 +91,7 @@ parser_option = click.option(
 scratch_parser_option = click.option(
     "--parser", default="scratch", show_default=True, help="Keep what is sent under this parser."
 )
+CONFIRMED = "Only those that `parsemine verify` tried and confirmed; or tried and did not."
 JOBS = "How many processes parse at once. By default, one for each core."
 jobs_option = click.option("--jobs", type=click.IntRange(1), metavar="N", help=JOBS)
 decision_argument = click.argument("decision", type=one_of(Decision))

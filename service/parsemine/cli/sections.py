@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 _COMMANDS = {
-    "Running your parser": "init test parse link-grammar greynir",
+    "Running your parser": "init test verify parse link-grammar greynir",
     "Daily work": "mine check upload gate compare findings faults sentence sentences suspects annotations"
     " trends runs analyses across open",
     "Repairs": "lexicon treebank agreement",

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from parsemine.choices import Change
-from parsemine.client.calls import Calls, Id, id_of, is_name, merged
+from parsemine.client.calls import Calls, Id, fields, id_of, is_name, merged
 from parsemine.client.errors import ClientError
 from parsemine.schemas.findings import (
     ExportedFinding,
@@ -13,6 +13,7 @@ from parsemine.schemas.findings import (
 from parsemine.schemas.jobs import Job
 from parsemine.schemas.releases import Comparison
 from parsemine.schemas.runs import Run
+from parsemine.schemas.trials import MendedPlace, MendedPlaces, Trials
 
 
 class FindingCalls(Calls):
@@ -44,20 +45,39 @@ class FindingCalls(Calls):
         return self._list(MarkedSentence, f"{path}/sentences", key=key, **more)
 
     def export_findings(
-        self, subject: Id, change: Change | None = None, format: str = "jsonl"
+        self,
+        subject: Id,
+        change: Change | None = None,
+        format: str = "jsonl",
+        *,
+        confirmed: bool | None = None,
     ) -> Iterator[bytes]:
         """The findings with their sentences' ids, as the bytes of a file: `jsonl` or `csv`."""
         path, more = self._where(subject, change)
-        return self._download(f"{path}/export", format=format, **more)
+        return self._download(f"{path}/export", format=format, confirmed=confirmed, **more)
 
-    def findings_with_ids(self, subject: Id, change: Change | None = None) -> list[ExportedFinding]:
+    def findings_with_ids(
+        self, subject: Id, change: Change | None = None, *, confirmed: bool | None = None
+    ) -> list[ExportedFinding]:
         """All findings, each with the ids of the sentences that it explains."""
-        lines = b"".join(self.export_findings(subject, change)).splitlines()
+        lines = b"".join(self.export_findings(subject, change, confirmed=confirmed)).splitlines()
         return list(map(ExportedFinding.model_validate_json, lines))
 
     def request_findings(self, subject: Id, change: Change | None = None) -> Job:
         """For a run or a comparison that was stored without findings. Wait for the job."""
         return self._call(Job, "POST", self._where(subject, change)[0])
+
+    def save_places(self, run: Id, places: list[MendedPlace]) -> Job:
+        """Say where a run's failures can be mended. Wait for the job, which makes its findings anew."""
+        return self._call(
+            Job, "PUT", f"{self._run(run)}/places", json=fields(MendedPlaces(places=places))
+        )
+
+    def save_trials(self, run: Id, trials: Trials) -> None:
+        """Say what the parser made of edits at the places of a run's findings and suspects."""
+        self._transport.send(
+            "POST", f"{self._run(run)}/trials", json=trials.model_dump(mode="json")
+        )
 
     def _where(self, subject: Id, change: Change | None) -> tuple[str, dict[str, Any]]:
         if change is None and not isinstance(subject, Comparison):

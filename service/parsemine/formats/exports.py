@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
+from typing import Any
 
 from pydantic import BaseModel
 
@@ -24,11 +25,17 @@ def from_spreadsheet(cell: str) -> str:
     return cell[1:] if spreadsheet_safe(cell[1:]) == cell else cell
 
 
+def _cell(dump: dict[str, Any], column: str) -> Any:
+    """A column such as `trial.gain` is a field of a field."""
+    field, _, inner = column.partition(".")
+    return dump[field] and dump[field][inner] if inner else dump[field]
+
+
 def csv_lines(columns: Sequence[str], items: Iterable[BaseModel]) -> Iterator[bytes]:
     dumps = (item.model_dump(mode="json") for item in items)
     buffer = io.StringIO()
     writer = csv.writer(buffer)
-    for row in chain([columns], ([dump[column] for column in columns] for dump in dumps)):
+    for row in chain([columns], ([_cell(dump, column) for column in columns] for dump in dumps)):
         writer.writerow(spreadsheet_safe("; ".join(c) if isinstance(c, list) else c) for c in row)
         yield buffer.getvalue().encode()
         buffer.seek(0)

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 from parsemine.choices import ExportFormat
 from parsemine.formats import exports
 from parsemine.schemas.suspects import ExportQuery, Suspect
+from parsemine.schemas.trials import TRIAL_COLUMNS
 
 _COLUMNS = (
     *("form", "suspicion", "occurrences", "failed_occurrences", "error_rate", "score"),
-    *("rank", "length", "main_sentences", "state", "cause"),
+    *("rank", "length", "main_sentences", "state", "cause", *TRIAL_COLUMNS),
 )
 
 

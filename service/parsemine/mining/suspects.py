@@ -97,7 +97,8 @@ def _filters(session: Session, analysis: AnalysisRow, query: SuspectFilter) -> d
     consulted = query.in_lexicon is not None
     return {
         **_thresholds(analysis, query),
-        **query.model_dump(include={"length", "containing", "in_lexicon"}),
+        **query.model_dump(include={"length", "containing", "in_lexicon", "confirmed"}),
+        "tried_run": analysis.run_id if analysis.is_default else None,
         "search": query.search.casefold() if query.search else None,
         "states": [*map(str, query.state)] or None,
         "causes": [*map(str, query.cause)] or None,
@@ -112,6 +113,7 @@ def _shape(query: RankingQuery) -> dict[str, int | str]:
     return {
         "ranking": query.ranking.value,
         "only_new": isinstance(query, SuspectFilter) and query.new,
+        "by_trial": isinstance(query, SuspectFilter) and query.confirmed is not None,
         "stored_ranks": asked == (RELEVANT_RATIO, RELEVANT_OCCURRENCES),
         "stricter": asked[0] >= RELEVANT_RATIO and asked[1] >= RELEVANT_OCCURRENCES,
     }

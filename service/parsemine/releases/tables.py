@@ -2,7 +2,7 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID, uuid4
 
-from sqlalchemy import ForeignKey, Index, func, text
+from sqlalchemy import ForeignKey, Identity, Index, func, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from parsemine.corpus.tables import RunRow
@@ -122,3 +122,27 @@ class EditRow(_Content, Table):
         ForeignKey("annotations.id", ondelete="CASCADE"), primary_key=True
     )
     revision: Mapped[int] = mapped_column(primary_key=True)
+
+
+class MendsRow(Table):
+    """The tokens at which small edits make a run's failures parse. The two lists have an entry a token."""
+
+    __tablename__ = "mends"
+
+    run_id: Mapped[UUID] = mapped_column(
+        ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True
+    )
+    positions: Mapped[Any] = mapped_column(Numbers)
+    tokens: Mapped[Any] = mapped_column(Numbers)
+
+
+class TrialRow(Table):
+    """What the parser said of one of a run's own findings, or of a suspect of its default analysis."""
+
+    __tablename__ = "trials"
+
+    id: Mapped[int] = mapped_column(Identity(), primary_key=True)
+    run_id: Mapped[UUID] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), index=True)
+    kind: Mapped[str]  # finding or suspect
+    name: Mapped[str]  # the key, or the form
+    content: Mapped[dict[str, Any]]  # as schemas.trials.Trial

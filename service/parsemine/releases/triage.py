@@ -11,7 +11,7 @@ from parsemine.choices import ExportFormat, State
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query as sql
 from parsemine.mining import analyses, suspects
-from parsemine.releases import regressions
+from parsemine.releases import regressions, trials
 from parsemine.releases.history import lineage
 from parsemine.schemas import Page
 from parsemine.schemas.findings import Finding
@@ -25,6 +25,7 @@ Item = Suspect | ChangedForm | Finding
 def ranked(session: Session, run: RunRow, query: SuspectQuery) -> Page[Suspect]:
     page = suspects.ranked(session, run, query)
     mark_forms(session, run, page.items, query.analysis)
+    _add_trials(session, run, page.items, query.analysis)
     return page
 
 
@@ -33,13 +34,25 @@ def exported(session: Session, run: RunRow, query: ExportQuery) -> Iterator[Susp
     while some := list(islice(found, 1000)):
         if query.format is ExportFormat.JSONL:  # the others have no place for the marks
             mark_forms(session, run, some, query.analysis)
+        _add_trials(session, run, some, query.analysis)
         yield from some
 
 
 def detail(session: Session, run: RunRow, query: FormQuery) -> SuspectDetail:
     found = suspects.detail(session, run, query)
     mark_forms(session, run, [found], query.analysis)
+    _add_trials(session, run, [found], query.analysis)
     return found
+
+
+def _add_trials(
+    session: Session, run: RunRow, found: Sequence[Suspect], analysis_id: UUID | None
+) -> None:
+    """Only the suspects of the default analysis are tried."""
+    tried = trials.named(session, run, "suspect", [suspect.form for suspect in found])
+    if tried and analyses.chosen(session, run, analysis_id).is_default:
+        for suspect in found:
+            suspect.trial = tried.get(suspect.form)
 
 
 def mark_forms(

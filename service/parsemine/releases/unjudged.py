@@ -39,7 +39,7 @@ def _advice(run: RunRow, own: list[Row], parsers: list[str]) -> str:
     if {None, run.target_branch, *run.parser.base_branches}.isdisjoint(branches):
         remedy = "`parsemine parsers set --base-branch` can make that the base"
         return f"; it has runs on {quoted(branches[0])}, and {remedy}"
-    return "; rebase the change, or name a run with --baseline"
+    return f"; {'rebase the change, or ' * (not run.is_on_base_branch)}name a run with --baseline"
 
 
 def _near(what: str, name: str, names: list[str]) -> str:

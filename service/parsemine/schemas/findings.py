@@ -8,6 +8,7 @@ from parsemine.schemas import FormText, Page, PageQuery, Request, Schema
 from parsemine.schemas.edits import Edit, Smallest
 from parsemine.schemas.sentences import Sentence
 from parsemine.schemas.triage import Triaged
+from parsemine.schemas.trials import Trial
 
 
 class Pattern(Schema):
@@ -20,7 +21,9 @@ class Pattern(Schema):
 class Content(Schema):
     """What a finding says. The counts are of sentences that have it, whatever explains them."""
 
-    label: str = Field(description="What it is, in one line of at most 80 characters.")
+    label: str = Field(
+        description="What it is, in one line of at most 80 characters. A trial may add its repair."
+    )
     detail: str | None = Field(None, description="What did not fit into the label.")
     kind: FindingKind
     unit: FindingUnit = Field(FindingUnit.SENTENCES, description="What all its counts are of.")
@@ -80,10 +83,13 @@ class _Ranked(Triaged, Content):
     fault: UUID | None = Field(
         None, description="Of what a build broke: the fault that follows it."
     )
+    trial: Trial | None = Field(None, description="Null unless `parsemine verify` tried it.")
 
 
 class Finding(_Ranked):
-    examples: list[MarkedSentence] = Field(description="The shortest sentences that it explains.")
+    examples: list[MarkedSentence] = Field(
+        description="A few sentences that it explains; of a change, the shortest."
+    )
     contrast: list[MarkedSentence] = Field(description="The shortest that have it and still parse.")
 
 
@@ -103,7 +109,8 @@ class Findings(Page[Finding]):
     unexplained: int = Field(description="Those that belong to no finding.")
     in_faults: int = Field(0, description="Further failures of a run, which its open faults have.")
     is_current: bool = Field(
-        True, description="False while a job makes them anew, with changed lines that came later."
+        True,
+        description="False while a job makes them anew, with changed lines or places that came later.",
     )
     evidence: list[str] = Field(description="What candidates were made from, such as `rules`.")
 
@@ -124,7 +131,14 @@ class OfChange(Request):
     change: Change = Change.REGRESSION
 
 
-class FindingQuery(PageQuery):
+class ByTrial(Request):
+    confirmed: bool | None = Field(
+        None,
+        description="Only those that `parsemine verify` tried and confirmed; or tried and did not.",
+    )
+
+
+class FindingQuery(PageQuery, ByTrial):
     key: FormText | None = Field(None, description="Only the finding with this key.")
     state: list[State] = Field([], description="A finding with no annotation is open.")
 
@@ -135,7 +149,7 @@ class FindingSentenceQuery(PageQuery):
     )
 
 
-class FindingExportQuery(Request):
+class FindingExportQuery(ByTrial):
     format: Literal["jsonl", "csv"] = "jsonl"
 
 

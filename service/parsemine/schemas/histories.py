@@ -79,7 +79,7 @@ class Between(Schema):
     url: str | None = Field(None, description="The commits between them, in the repository.")
     newly_failing: int | None = Field(
         None,
-        description="This and the next five are as in a comparison of the two. Null with a `notice`.",
+        description="This and the next five are as in a comparison of the two; null if a run is pruned.",
     )
     newly_parsing: int | None = None
     newly_overgenerated: int | None = None

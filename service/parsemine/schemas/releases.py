@@ -129,8 +129,8 @@ class ComparisonSummary(Schema):
         whole, shared = self.coverage_change, self.shared_coverage_change
         if self.method != "shared-sentences" or whole is None or shared is None:
             return None
-        whole, shared = in_points(whole), in_points(shared)
-        if round(whole, 2) == round(shared, 2):
+        whole, shared = (round(in_points(change), 2) + 0.0 for change in (whole, shared))
+        if whole == shared:
             return None
         return (
             f"Coverage changed by {whole:+.2f} points over each build's own sentences. The gate"

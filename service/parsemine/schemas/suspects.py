@@ -7,6 +7,7 @@ from parsemine.schemas import Amount, FormText, Page, PageQuery, Schema, Search
 from parsemine.schemas.analyses import RELEVANT_OCCURRENCES, RELEVANT_RATIO
 from parsemine.schemas.sentences import InAnalysis, Sentence
 from parsemine.schemas.triage import Triaged
+from parsemine.schemas.trials import Trial
 
 
 class Suspect(Triaged):
@@ -21,6 +22,7 @@ class Suspect(Triaged):
     main_sentences: int = Field(description="The failed sentences whose main suspect it is.")
     state: State = Field(description="That of its annotation; open if it has none.")
     cause: Cause | None
+    trial: Trial | None = Field(None, description="Null unless `parsemine verify` tried it.")
 
 
 class HistoryPoint(Schema):
@@ -60,6 +62,10 @@ class SuspectFilter(RankingQuery):
         None, description="Only words that the parser's lexicon has, or only those that it lacks."
     )
     new: bool = Field(False, description="Only those that are new in this build.")
+    confirmed: bool | None = Field(
+        None,
+        description="Only those that `parsemine verify` tried and confirmed; or tried and did not.",
+    )
 
 
 class SuspectQuery(SuspectFilter, PageQuery):

@@ -77,6 +77,12 @@ WHERE rare.form = {{ form }}
                  WHERE old.balanced_rank IS NOT NULL OR old.failed_sentences >= {{ new }}.failed_sentences))
 {%- endmacro %}
 
+{# Whether the finding or suspect of this name was tried with the parser, with the outcome asked for. #}
+{% macro has_trial(kind, name) -%}
+{{ name }} IN (SELECT name FROM trials
+               WHERE run_id = %(tried_run)s AND kind = '{{ kind }}' AND (content -> 'confirmed')::bool = %(confirmed)s)
+{%- endmacro %}
+
 {% macro measures(ranking) -%}
 form, suspicion, occurrences, failed_occurrences, length,
        failed_sentences::float8 / sentences AS error_rate,

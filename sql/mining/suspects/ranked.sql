@@ -6,6 +6,7 @@ FROM ({{ suspect.ranked(ranking, stored_ranks, stricter) }}) AS listed
 {{ suspect.join_annotation("listed.form") }}
 WHERE rank > %(after)s
   {% if only_new %}AND %(baseline)s::int IS NOT NULL AND {{ suspect.is_new("listed", "%(baseline)s") }}{% endif %}
+  {% if by_trial %}AND {{ suspect.has_trial("suspect", "listed.form") }}{% endif %}
   AND (%(search)s::text IS NULL OR strpos(coalesce(folded, form), %(search)s) > 0)
   AND (%(states)s::text[] IS NULL OR coalesce(annotation.state, 'open') = ANY (%(states)s))
   AND (%(causes)s::text[] IS NULL OR annotation.cause = ANY (%(causes)s))

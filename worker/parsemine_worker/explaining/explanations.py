@@ -14,6 +14,7 @@ from parsemine.db.connections import transaction
 from parsemine.db.statements import query
 from parsemine.releases.findings.tables import FindingRow
 from parsemine_worker.explaining import of_words, stored_cases
+from parsemine_worker.explaining.findings.candidates.hits import Hits
 from parsemine_worker.explaining.findings.explanation import Explanation, explain
 from parsemine_worker.explaining.findings.inputs.cases import Cases, Role
 from parsemine_worker.explaining.rows import (
@@ -34,6 +35,7 @@ def of_run(work: Workspace, run: RunRow) -> ExplanationRows:
     corpus = StoredCorpus(work, run.parser.team_id, run.parser.team_id)
     cases = stored_cases.of_run(work, run)
     columns = [column for column in vars(cases).values() if isinstance(column, np.ndarray)]
+    columns += [cases.mends.rows, cases.mends.tokens] if cases.mends else []
     digest = reuse.input_digest((cases.message_texts, sorted(annotated_keys(run))), columns)
     if copied := same_as_baseline(run, digest):
         return copied
@@ -112,6 +114,13 @@ def _rows(
 ) -> ExplanationRows:
     positions = cases.positions(explanation.failures.rows)
     is_breakage = owner.change is Change.REGRESSION
+
+    def places(hits: Hits) -> list[list[int]]:
+        listed: list[list[int]] = np.column_stack(
+            [positions[hits.rows], hits.starts, hits.stops]
+        ).tolist()
+        return listed
+
     findings = [
         FindingRow(
             key=key + key_ending,
@@ -120,6 +129,7 @@ def _rows(
             starts=finding.hits.starts,
             ends=finding.hits.stops,
             contrast=finding.contrast,
+            examples=finding.examples and places(finding.examples),
             covered_positions=cases.positions(finding.covered) if is_breakage else None,
         )
         for key, finding in explanation.findings.items()

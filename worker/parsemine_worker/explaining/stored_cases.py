@@ -13,9 +13,12 @@ from parsemine.corpus.tables import BLOCK_SIZE, RunRow
 from parsemine.db import bulk
 from parsemine.db.statements import Row
 from parsemine.schemas.analyses import AnalysisSettings
+from parsemine.schemas.formats import Counts
 from parsemine_worker.corpus import sentences
 from parsemine_worker.corpus.selection import select_mined
+from parsemine_worker.explaining.findings.inputs import strata
 from parsemine_worker.explaining.findings.inputs.cases import FAILURES, Cases, Role, paired
+from parsemine_worker.explaining.findings.inputs.mends import Mends
 from parsemine_worker.jobs.workspace import Workspace
 
 _MESSAGES_AT_A_TIME = 20_000  # a few megabytes of text
@@ -37,7 +40,29 @@ def of_run(work: Workspace, run: RunRow) -> Cases:
     columns = 2 * positions, roles, selection.sentence_ids, parses
     cases = _without_errors(work, team, *columns, is_comparison=False)
     _add_errors(work, team, cases, Role.REGRESSION, run, positions[is_explained])
-    return cases
+    if not is_explained.any():
+        return cases
+    return replace(
+        cases, mends=_mends(work, run, cases, positions), sources=_sources(work, run, positions)
+    )
+
+
+def _mends(work: Workspace, run: RunRow, cases: Cases, positions: Ints) -> Mends | None:
+    (stored,) = work.read("explaining/mends", {"run": run.id})
+    failing = np.flatnonzero(cases.roles == Role.REGRESSION)
+    entries, found = arrays.Index(positions[failing]).matches(
+        bulk.read_numbers(stored["positions"])
+    )
+    return Mends.of(failing[found], bulk.read_numbers(stored["tokens"])[entries], cases.lengths)
+
+
+def _sources(work: Workspace, run: RunRow, positions: Ints) -> Ints | None:
+    (stored,) = work.read("explaining/sources", {"run": run.id, "most": strata.MOST_SOURCES})
+    if not stored["positions"]:
+        return None
+    by_position = np.zeros(Counts(**run.counts).sentences + 1, np.int8)
+    by_position[bulk.read_numbers(stored["positions"])] = bulk.read_numbers(stored["ranks"])
+    return by_position[positions]
 
 
 def of_pairs(work: Workspace, pairs: Pairs) -> Cases:

@@ -1,12 +1,14 @@
 """The job that makes findings anew: for a run or a comparison that was stored without some or all of
-them, and for a comparison whose changed lines came after its findings."""
+them, for a comparison whose changed lines came after its findings, and for a run that got places."""
+
+from sqlalchemy import delete
 
 from parsemine.db.connections import transaction
 from parsemine.db.locks import Lock
 from parsemine.releases.faults import builds
 from parsemine.releases.findings import requests
 from parsemine.releases.findings.subjects import Subject
-from parsemine.releases.findings.tables import FindingRequestRow
+from parsemine.releases.findings.tables import ExplanationRow, FindingRequestRow
 from parsemine.releases.tables import ComparisonRow
 from parsemine_worker.explaining import explanations
 from parsemine_worker.jobs.attempt import Attempt
@@ -25,6 +27,9 @@ def run(attempt: Attempt) -> None:
         explained = explanations.of_run(work, request.run)
         with attempt.publishing() as session:
             attempt.hold(session)
+            session.execute(
+                delete(ExplanationRow).filter_by(run_id=request.run_id, comparison_id=None)
+            )
             explained.store(session)
 
 

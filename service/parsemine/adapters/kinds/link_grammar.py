@@ -35,7 +35,9 @@ class LinkGrammar(Parser):
         library = self._library
         with library.sentence(given.text) as sentence:
             found = library.parse(sentence, self._seconds)
-            if found > 0:
+            if found > 0 and given.verdict_only:
+                said: Result = {"status": "parsed"}
+            elif found > 0:
                 with library.linkage(sentence) as linkage:
                     parse = alignment.on_tokens(self._parse_of(linkage, given.text), given.tokens)
                 said = {"status": "parsed", "rules": parse.rules, "types": parse.types}
@@ -51,7 +53,8 @@ class LinkGrammar(Parser):
 
     def _place(self, sentence: Pointer, given: Input) -> int | None:
         library = self._library
-        if not self._finds_places or library.parse(sentence, _NULL_SECONDS, _NULL_LINKS) <= 0:
+        is_wanted = self._finds_places and not given.verdict_only
+        if not is_wanted or library.parse(sentence, _NULL_SECONDS, _NULL_LINKS) <= 0:
             return None
         with library.linkage(sentence) as linkage:
             linked = {word for _, *words in library.links(linkage) for word in words}

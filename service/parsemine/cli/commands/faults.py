@@ -144,6 +144,8 @@ def between(
 ) -> None:
     """Say what broke and what was mended between two releases; by default the last two.
 
+    The two may be named in either order; the answer goes from the older to the newer.
+
     Example: parsemine faults between 2.0 2.4 --parser english
     """
     with connect() as client:
@@ -162,7 +164,7 @@ def between(
     display.line(f"from {short(answer.earlier.version)} to {short(answer.later.version)}: {totals}")
     lists = {"broke": answer.broke, "mended": answer.mended, "came and went": answer.came_and_went}
     display.table(
-        ["event", "fault or finding", ">size", "in"],
+        ["event", "fault or finding", ">size", "last changed in"],
         (
             (
                 event,

@@ -68,33 +68,8 @@ def show_listed(
     if found is None or not found.failures:
         return
     display.line()
-    if shown := display.first(found.items, top):
-        rates = [
-            ">wrong" if found.unit is FindingUnit.WORDS else ">fails",
-            *[">in baseline"] * bool(change),
-        ]
-        rates = rates if change is None or change.has_rates else []
-        title = change.heading.lower() if change else "finding"
-        display.table(
-            [">rank", title, ">explains", *rates, "state", "since", "line", "example"],
-            (
-                (
-                    *(
-                        finding.rank,
-                        finding.label,
-                        f"{finding.explains:,}",
-                        *_rates(finding)[: len(rates)],
-                    ),
-                    *(display.standing(finding), display.since(finding)),
-                    "".join(f"{edit.place} ({edit.certainty})" for edit in finding.edits[:1]),
-                    _excerpt(finding.examples[0]) if finding.examples else None,
-                )
-                for finding in shown
-            ),
-        )
-    for finding in shown:
-        if finding.detail:
-            display.line(f"{finding.rank:>4}  {finding.detail}")
+    if found.items:
+        _show_findings(display.first(found.items, top), found.unit, change)
     what = "wrong words" if found.unit is FindingUnit.WORDS else "failures"
     if change and (change is not Change.REGRESSION or found.unit is FindingUnit.WORDS):
         what = change.subjects(found.unit)
@@ -110,6 +85,36 @@ def show_listed(
         for sentence in display.first(client.finding_sentences(subject, change), _UNEXPLAINED):
             said = f" ({sentence.message[:_EXAMPLE_WIDTH]})" if sentence.message else ""
             display.line(f"  {sentence.id or sentence.position}: {_excerpt(sentence)}{said}")
+
+
+def _show_findings(shown: list["Finding"], unit: FindingUnit, change: Change | None) -> None:
+    rates = [
+        ">wrong" if unit is FindingUnit.WORDS else ">fails",
+        *[">in baseline"] * bool(change),
+    ]
+    rates = rates if change is None or change.has_rates else []
+    title = change.heading.lower() if change else "finding"
+    display.table(
+        [">rank", title, ">explains", *rates, "trial", "state", "since", "line", "example"],
+        (
+            (
+                *(
+                    finding.rank,
+                    finding.label,
+                    f"{finding.explains:,}",
+                    *_rates(finding)[: len(rates)],
+                ),
+                *(display.outcome(finding), display.standing(finding), display.since(finding)),
+                "".join(f"{edit.place} ({edit.certainty})" for edit in finding.edits[:1]),
+                _excerpt(finding.examples[0]) if finding.examples else None,
+            )
+            for finding in shown
+        ),
+        empty="no finding has such a trial; `parsemine verify` makes the trials",
+    )
+    for finding in shown:
+        if finding.detail:
+            display.line(f"{finding.rank:>4}  {finding.detail}")
 
 
 def _show_faults(client: "Client", run: UUID, left_out: str, top: int) -> None:
@@ -184,9 +189,12 @@ def findings() -> None:
 @findings.command("list")
 @options.run_argument
 @_of_change
+@click.option("--confirmed/--not-confirmed", default=None, help=options.CONFIRMED)
 @options.top(20)
 @options.output("csv", "jsonl")
-def list_findings(run: str, which: options.Given, top: int, output: str) -> None:
+def list_findings(
+    run: str, which: options.Given, confirmed: bool | None, top: int, output: str
+) -> None:
     """List findings, the largest first. Except in a table, all come, with their sentences' ids.
 
     Example: parsemine findings list RUN --change regression
@@ -195,9 +203,15 @@ def list_findings(run: str, which: options.Given, top: int, output: str) -> None
         subject, change = _chosen(client, run, which)
         found = _fetch(client, subject, change)
         if output == "json":
-            display.as_json(client.findings_with_ids(subject, change))
+            display.as_json(client.findings_with_ids(subject, change, confirmed=confirmed))
         elif output != "table":
-            display.stream(client.export_findings(subject, change, output))
+            display.stream(client.export_findings(subject, change, output, confirmed=confirmed))
+        elif confirmed is not None:
+            _show_findings(
+                display.first(client.findings(subject, change, confirmed=confirmed).items, top),
+                found.unit,
+                change,
+            )
         elif found.failures or found.in_faults:
             show(client, subject, change, top)
         else:
@@ -292,6 +306,8 @@ def _describe(finding: "Finding", change: Change | None) -> None:
     }.items():
         if parts:
             display.line(f"{title}: {'; '.join(parts)}")
+    for text in display.trial(finding.trial) if finding.trial else ():
+        display.line(text)
     display.edits(finding.edits)
     for text in display.smallest(finding):
         display.line(text)

@@ -159,6 +159,8 @@ def explain(client: "Client", gate: "Gate", *, is_brief: bool = False) -> None:
                 check.limit is not None and (check.value or check.name != "missing")
             ):
                 display.note(describe(check))
+    if gate.regressed:
+        display.note(f"marked fixed, but failing: {'; '.join(gate.regressed[:10])}")
     if gate.notice:
         display.note(f"{'note' if gate.judged else 'not judged'}: {gate.notice}")
     if gate.faults and gate.faults.tally:

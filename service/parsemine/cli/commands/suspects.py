@@ -52,6 +52,7 @@ def show_table(client: "Client", run: "Run", query: "SuspectQuery", top: int) ->
             ">failed",
             ">error rate",
             ">score",
+            "trial",
             "state",
             "since",
         ],
@@ -64,7 +65,12 @@ def show_table(client: "Client", run: "Run", query: "SuspectQuery", top: int) ->
                     display.amount(each.occurrences),
                 ),
                 *(display.amount(each.failed_occurrences), display.percent(each.error_rate)),
-                *(f"{each.score:.3f}", display.standing(each), display.since(each)),
+                *(
+                    f"{each.score:.3f}",
+                    display.outcome(each),
+                    display.standing(each),
+                    display.since(each),
+                ),
             )
             for each in found
         ),
@@ -88,6 +94,7 @@ def suspects() -> None:
     length={"type": int, "help": "Only n-grams of this many words."},
     containing={"help": "Only longer forms with this word in them."},
     new={"is_flag": True, "help": "Only those that are new in this build."},
+    confirmed={"flag": "--confirmed/--not-confirmed", "is_flag": True, "help": options.CONFIRMED},
     in_lexicon={
         "flag": "--in-lexicon/--not-in-lexicon",
         "is_flag": True,
@@ -182,6 +189,9 @@ def _describe(suspect: "Suspect", context: "Context", findings: list["SuspectFin
         f" error rate {display.percent(suspect.error_rate)};"
         f" main suspect of {suspect.main_sentences:,} sentences"
     )
+    if trial := suspect.trial:
+        for text in *filter(None, [trial.repair]), *display.trial(trial):
+            display.line(text)
 
     def beside(each: "Neighbour") -> str:
         place = f"{each.form} _" if each.side == "before" else f"_ {each.form}"

@@ -47,10 +47,10 @@ def of_releases(session: Session, parser: ParserRow, query: BetweenQuery) -> Bet
     histories: dict[UUID, dict[UUID, Row]] = {}
     for standing in faults.in_runs(session, [*(build.run for build in series[first:]), *ends]):
         histories.setdefault(standing["id"], {})[standing["run"]] = standing
-    all_changed = changes.find(session, earlier, later, comparison)
+    differences = changes.find(session, earlier, later, comparison)
     for history in histories.values():
-        _add_fault(result, history, series[first:], ends, has_verdicts=all_changed is not None)
-    if all_changed is None:
+        _add_fault(result, history, series[first:], ends, has_verdicts=differences is not None)
+    if differences is None:
         result.notice = (
             "Retention has dropped the verdicts of one of the two. The lists have only the faults"
             " that are open in one and not in the other, each with its whole size."
@@ -61,7 +61,9 @@ def of_releases(session: Session, parser: ParserRow, query: BetweenQuery) -> Bet
             session, series, first, histories, result.comparison if is_compared else None
         )
         result.newly_rejected, has_words = 0, earlier.has_gold and later.has_gold
-        for changed in all_changed:
+        if not differences.shared:
+            result.notice = "The two have no sentence in common."
+        for changed in differences.changed:
             setattr(
                 result, _TOTALS[changed.change, changed.unit, changed.is_broken], len(changed.ids)
             )
@@ -75,20 +77,28 @@ def of_releases(session: Session, parser: ParserRow, query: BetweenQuery) -> Bet
 
 def _series(session: Session, parser: ParserRow, query: BetweenQuery) -> tuple[list[Release], int]:
     """The releases up to the later one, and the index of the earlier, whichever way round they were named."""
-    named = session.get(RunRow, wanted) if (wanted := query.later or query.earlier) else None
-    corpus, branch = query.corpus, query.branch
-    if named and named.parser_id == parser.id:
-        corpus, branch = (
-            corpus or named.corpus,
-            branch or (None if named.is_on_base_branch else named.branch),
-        )
-    points = trends.overall(
-        session, parser, TrendQuery(corpus=corpus, branch=branch, last=1000)
-    ).items
+    run_ids = [run_id for run_id in (query.later, query.earlier) if run_id]
+    rows = (session.get(RunRow, run_id) for run_id in run_ids)
+    named = [run for run in rows if run and run.parser_id == parser.id]
+    corpus, branch, leading_to = query.corpus, query.branch, None
+    off_base = [run for run in named if not run.is_on_base_branch]
+    if named:
+        corpus = corpus or named[0].corpus
+    if not branch and off_base and len(off_base) < len(named):
+        leading_to = off_base[
+            0
+        ].id  # a branch's build, and one of the base branch from before the fork
+    elif not branch and off_base:
+        branch = off_base[0].branch
+    series = TrendQuery(corpus=corpus, branch=branch, leading_to=leading_to, last=1000)
+    points = trends.overall(session, parser, series).items
     indexes = {point.run: index for index, point in enumerate(points)}
-    for run_id in filter(None, (query.earlier, query.later)):
+    for run_id in run_ids:
         if run_id not in indexes:
-            raise NotFound(f"run {run_id} is no mined release of this corpus and branch")
+            raise NotFound(
+                f"run {run_id} is no mined release of this corpus and branch, nor one that led to them;"
+                " `parsemine compare` takes any two runs"
+            )
     last = indexes[query.later] if query.later else len(points) - 1
     if len(points) < 2 or (last == 0 and not query.earlier):
         return [], 0

@@ -33,9 +33,15 @@ class Changed:
     old_ids: Ints
 
 
+@dataclass(frozen=True)
+class Differences:
+    shared: int  # sentences, the ungrammatical ones too
+    changed: list[Changed]
+
+
 def find(
     session: Session, earlier: RunRow, later: RunRow, comparison: ComparisonRow | None
-) -> list[Changed] | None:
+) -> Differences | None:
     """None if retention has dropped the verdicts that it takes. `comparison` is that of the two runs."""
     if later.pruned_at:
         return None
@@ -43,12 +49,14 @@ def find(
     summary = comparison.summary if comparison and comparison.job.status == JobStatus.DONE else None
     # A comparison does not list words, nor the ungrammatical sentences that no longer parse.
     if comparison and summary and summary.get("newly_rejected") == 0 and not has_gold:
-        return list(_stored(session, comparison))
+        shared = summary["shared"] + summary["shared_ungrammatical"]
+        return Differences(shared, list(_stored(session, comparison)))
     if earlier.pruned_at:
         return None
     remembered = lineage.runs_remembered(session, later, earlier)
     pairs = pair(SessionReads(session), later, earlier, remembered)
-    return [*_of_sentences(pairs), *(_of_words(session, pairs) if has_gold else ())]
+    of_words = _of_words(session, pairs) if has_gold else ()
+    return Differences(len(pairs.rows), [*_of_sentences(pairs), *of_words])
 
 
 def _stored(session: Session, comparison: ComparisonRow) -> Iterator[Changed]:

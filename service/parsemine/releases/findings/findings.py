@@ -13,7 +13,7 @@ from parsemine.errors import NotFound, quoted
 from parsemine.formats import exports
 from parsemine.mining import analyses
 from parsemine.mining.occurrences import Place, explained, marked
-from parsemine.releases import edits
+from parsemine.releases import edits, trials
 from parsemine.releases.findings import marks, requests
 from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import ComparisonRow
@@ -30,12 +30,13 @@ from parsemine.schemas.findings import (
 )
 from parsemine.schemas.sentences import Sentence
 from parsemine.schemas.suspects import ContextQuery
+from parsemine.schemas.trials import TRIAL_COLUMNS
 
 _EXAMPLES = 3
 _COLUMNS = (
     *("rank", "key", "label", "kind", "explains", "failed", "parsed", "baseline_failed"),
     *("baseline_parsed", "state", "cause", "words", "sentence_ids", "detail"),
-    *("unit", "word_ids"),
+    *("unit", "word_ids", *TRIAL_COLUMNS),
 )
 
 
@@ -49,10 +50,14 @@ def listed(session: Session, subject: Subject, query: FindingQuery) -> Findings:
         "after": query.after() or 0,
         "limit": query.limit + 1,
         "examples": _EXAMPLES,
+        "confirmed": query.confirmed,
+        "tried_run": None if subject.comparison else run.id,
     }
-    rows = sql(session, "releases/findings/ranked", values)
+    rows = sql(session, "releases/findings/ranked", values, by_trial=query.confirmed is not None)
     page = query.page(rows, lambda row: row["rank"], lambda row: row)
-    lists = [each for row in page.items for each in (_places(row), row["contrast"])]
+    lists = [
+        each for row in page.items for each in (row["examples"] or _places(row), row["contrast"])
+    ]
     sentences = iter(marked(session, run, [place for each in lists for place in each]))
     shown = iter([[next(sentences) for _ in each] for each in lists])
     items = [
@@ -68,6 +73,10 @@ def listed(session: Session, subject: Subject, query: FindingQuery) -> Findings:
         found = edits.behind(run, subject.comparison.baseline, items, is_current=not is_outdated)
         for finding, lines in zip(items, found, strict=True):
             finding.edits = lines
+    elif tried := trials.named(session, run, "finding", [finding.key for finding in items]):
+        for finding in items:
+            if trial := tried.get(finding.key):
+                finding.trial, finding.label = trial, trial.added_to(finding.label)
     return Findings(
         items=items,
         next=page.next,
@@ -76,7 +85,9 @@ def listed(session: Session, subject: Subject, query: FindingQuery) -> Findings:
         failures=explanation.failures,
         unexplained=explanation.unexplained,
         in_faults=explanation.in_faults,
-        is_current=not (is_outdated and requests.is_under_way(session, subject)),
+        is_current=not (
+            (is_outdated or not subject.comparison) and requests.is_under_way(session, subject)
+        ),
         evidence=explanation.evidence,
     )
 
@@ -131,7 +142,11 @@ def export(session: Session, subject: Subject, query: FindingExportQuery) -> Ite
     rows = {row["rank"]: row for row in sql(session, "releases/findings/sentence_ids", values)}
     found = (
         _exported(each, rows.get(each.rank))
-        for each in every_item(lambda cursor: listed(session, subject, FindingQuery(cursor=cursor)))
+        for each in every_item(
+            lambda cursor: listed(
+                session, subject, FindingQuery(cursor=cursor, confirmed=query.confirmed)
+            )
+        )
     )
     return (
         exports.csv_lines(_COLUMNS, found) if query.format == "csv" else exports.json_lines(found)

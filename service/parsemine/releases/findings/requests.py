@@ -1,4 +1,4 @@
-"""Findings on request: for what a release without them has stored, and for changed lines that come late."""
+"""Findings on request: for what a release without them has stored, and for lines or places that come late."""
 
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
@@ -58,6 +58,18 @@ def ask_with_new_lines(session: Session, comparison: ComparisonRow) -> None:
     job = queue.enqueue(session, comparison.run.parser.team_id, "findings", Size(0))
     job.large, job.after_id = comparison.job.large, comparison.job_id
     session.add(FindingRequestRow(run_id=comparison.run_id, comparison=comparison, job=job))
+
+
+def ask_with_new_places(session: Session, run: RunRow) -> JobRow:
+    """Its job comes after the mining, which stores the run's first findings."""
+    mining = Subject(run).job(session)
+    if earlier := pending(session, Subject(run)):
+        with queue.discarding(session, earlier.id):
+            session.execute(delete(FindingRequestRow).filter_by(job_id=earlier.id))
+    job = queue.admit(session, run.parser.team, "findings", Size(Counts(**run.counts).sentences))
+    job.after_id = mining.id
+    session.add(FindingRequestRow(run_id=run.id, job=job))
+    return job
 
 
 def lacks_present_lines(session: Session, subject: Subject) -> bool:

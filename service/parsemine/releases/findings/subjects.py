@@ -11,7 +11,7 @@ from parsemine.errors import Conflict
 from parsemine.jobs import queue
 from parsemine.jobs.tables import JobRow
 from parsemine.mining import analyses
-from parsemine.releases.findings.tables import ExplanationRow
+from parsemine.releases.findings.tables import ExplanationRow, FindingRow
 from parsemine.releases.tables import ComparisonRow
 
 
@@ -39,6 +39,14 @@ class Subject:
             change=self.change,
         )
         return session.scalar(wanted)
+
+    def finding_keys(self, session: Session) -> set[str]:
+        explanation = self.explanation(session)
+        return set(
+            session.scalars(
+                select(FindingRow.key).filter_by(explanation_id=explanation and explanation.id)
+            )
+        )
 
     def required(self, session: Session) -> ExplanationRow:
         job = self.job(session)  # first, since it may end at any moment

@@ -62,6 +62,7 @@ class FindingRow(Table):
     # In a finding about words those three have an entry a word, and this has the word's ID.
     word_numbers: Mapped[Any | None] = mapped_column(Numbers, deferred=True)
     contrast: Mapped[list[Any]]  # [position, start, end] of a few sentences that have it and parse
+    examples: Mapped[list[Any] | None]  # likewise; with null, the shortest sentences serve
     # Of what a build broke: the other failures that have it, old ones included.
     covered_positions: Mapped[Any | None] = mapped_column(Numbers, deferred=True)
 

@@ -6,12 +6,14 @@ from parsemine.builds import names, runs, uploads
 from parsemine.choices import Role
 from parsemine.corpus import coverage, export, parts
 from parsemine.corpus.states import require_detail
+from parsemine.corpus.tables import RunRow
 from parsemine.errors import Forbidden
 from parsemine.formats.intake import checking
 from parsemine.releases import edits
 from parsemine.schemas import Name, Page, PageQuery
 from parsemine.schemas.edits import Edits
 from parsemine.schemas.formats import CheckQuery, ReadOptions, Report
+from parsemine.schemas.jobs import Job
 from parsemine.schemas.runs import (
     Coverage,
     IdempotencyHeader,
@@ -22,6 +24,7 @@ from parsemine.schemas.runs import (
     RunQuery,
     UploadQuery,
 )
+from parsemine.schemas.trials import MendedPlaces, Trials
 from parsemine.server.api.bodies import received
 from parsemine.server.api.downloads import download, media
 from parsemine.server.api.routing import Routes
@@ -129,10 +132,33 @@ def save_edits(run_id: UUID, body: Edits) -> None:
     Each newly failing sentence then gets its likeliest line, and a `proof` overrules the findings.
     The gate waits for that. Sending the lines again replaces them.
     """
+    runs.add_edits(session(), _run_to_add_to(run_id), body)
+
+
+@api.put("/runs/<uuid:run_id>/places", Role.UPLOAD, status=202)
+def save_places(run_id: UUID, body: MendedPlaces) -> Job:
+    """Say at which tokens small edits make the run's failures parse
+
+    The answer is the job that makes the run's findings anew with them. Other places replace these, and
+    drop the trials of the findings.
+    """
+    return runs.add_places(session(), _run_to_add_to(run_id), body)
+
+
+@api.post("/runs/<uuid:run_id>/trials", Role.UPLOAD, status=204)
+def save_trials(run_id: UUID, body: Trials) -> None:
+    """Say what the parser made of edits at the places of findings and suspects
+
+    Each trial replaces an earlier one of the same finding or suspect.
+    """
+    runs.add_trials(session(), _run_to_add_to(run_id), body)
+
+
+def _run_to_add_to(run_id: UUID) -> RunRow:
     run = access().run(run_id)
     if not access().has_charge_of(run):
         raise Forbidden("another token uploaded this run, so adding to it takes the role write")
-    runs.add_edits(session(), run, body)
+    return run
 
 
 @api.get("/runs/<uuid:run_id>/edits")

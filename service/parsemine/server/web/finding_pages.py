@@ -8,13 +8,14 @@ from werkzeug import Response
 
 from parsemine.builds import runs
 from parsemine.choices import Change, FindingUnit, JobStatus, State
-from parsemine.releases import annotations, trends
+from parsemine.releases import annotations, trends, trials
 from parsemine.releases.faults import faults
 from parsemine.releases.findings import findings, requests
 from parsemine.releases.findings.subjects import Subject
 from parsemine.schemas.annotations import HistoryQuery
 from parsemine.schemas.faults import FaultQuery
 from parsemine.schemas.findings import (
+    ByTrial,
     FindingQuery,
     Findings,
     FindingSentenceQuery,
@@ -47,7 +48,7 @@ class Overview:
         return leads(self.change, self.found)[:_LEADS] if self.change and self.found else []
 
 
-def overview(subject: Subject, limit: int) -> Overview | None:
+def overview(subject: Subject, limit: int, confirmed: bool | None = None) -> Overview | None:
     """None until there are findings, which a comparison has before its job is done."""
     run, comparison = subject.run, subject.comparison
     if run.sealed_at is None:
@@ -60,7 +61,9 @@ def overview(subject: Subject, limit: int) -> Overview | None:
         job = requests.pending(session(), subject)
         asked = Job.model_validate(job) if job and job.status != JobStatus.DONE else None
         return Overview(path, subject.change, None, [], asked)
-    found = findings.listed(session(), subject, FindingQuery(limit=limit, state=shown_states()))
+    found = findings.listed(
+        session(), subject, FindingQuery(limit=limit, state=shown_states(), confirmed=confirmed)
+    )
     few = FindingSentenceQuery(limit=_UNEXPLAINED)
     left = (
         []
@@ -89,7 +92,7 @@ def change_findings_page(comparison_id: UUID) -> Response:
 
 
 def _page(subject: Subject) -> Response:
-    run, shown = subject.run, overview(subject, 1000)
+    run, shown = subject.run, overview(subject, 1000, query(ByTrial).confirmed)
     items = shown.found.items if shown and shown.found else []
     wanted = query(FindingSentenceQuery, limit=15)
     if wanted.key is None and items and "unexplained" not in request.args:
@@ -120,6 +123,7 @@ def _page(subject: Subject) -> Response:
         views=parse_views.of_sentences(subject, sentences.items) if sentences else [],
         run=runs.describe(session(), run),
         overview=shown,
+        has_trials=not subject.comparison and trials.exist(session(), run),
         key=wanted.key,
         finding=finding,
         sentences=sentences,

@@ -11,7 +11,7 @@ from parsemine.corpus import lexicons
 from parsemine.corpus.tables import RunRow
 from parsemine.errors import NotFound
 from parsemine.mining import analyses, context, suspects
-from parsemine.releases import triage
+from parsemine.releases import triage, trials
 from parsemine.releases.findings import findings
 from parsemine.repairs.lexicon import proposals
 from parsemine.schemas import PageQuery
@@ -66,6 +66,7 @@ def workbench(run_id: UUID) -> Response | Redirect:
         if form
         else [],
         has_lexicon=lexicons.current(session(), row.parser) is not None,
+        has_trials=trials.exist(session(), row),
         can_mail=settings().smtp_url is not None,
     )
 

@@ -25,6 +25,7 @@ The terms:
     candidate  A possible cause: one atom, or two at a distance of 0 to 2 tokens or anywhere in a sentence.
     anchor     The rarer atom of a candidate. The search looks for it first, and then for its partner.
     hit        A case that has a candidate, with the candidate's place in that case.
+    mend       A token at which a small edit makes a failure parse, as `parsemine verify` found.
     gap        A word that the lexicon lacks, as a message of the parser says.
     leak       The chance that a sentence fails for no cause that is named.
     rival      A candidate that could stand in for a chosen one, because it explains the same failures.

@@ -13,6 +13,7 @@ from parsemine_worker.explaining.findings.errors.gaps import find_gaps, without_
 from parsemine_worker.explaining.findings.errors.messages import group_by_message
 from parsemine_worker.explaining.findings.errors.old_trees import regroup_by_site
 from parsemine_worker.explaining.findings.errors.places import regroup_by_error
+from parsemine_worker.explaining.findings.grouping import same_mends
 from parsemine_worker.explaining.findings.grouping.attribution import attribute
 from parsemine_worker.explaining.findings.grouping.contexts import gather_contexts
 from parsemine_worker.explaining.findings.grouping.merging import merge
@@ -22,7 +23,9 @@ from parsemine_worker.explaining.findings.inputs.renaming import RenamedCorpus, 
 from parsemine_worker.explaining.findings.inputs.sample import Sample, draw
 from parsemine_worker.explaining.findings.naming import keys
 from parsemine_worker.explaining.findings.naming.description import describe, describe_errors
+from parsemine_worker.explaining.findings.naming.examples import with_examples
 from parsemine_worker.explaining.findings.naming.finding import Finding, unexplained
+from parsemine_worker.explaining.findings.naming.splitting import split
 from parsemine_worker.jobs.process import release_memory
 
 
@@ -59,6 +62,9 @@ def explain(
     if new_names := find_new_names(corpus, sample):
         corpus = RenamedCorpus(corpus, new_names)
         sample = draw(corpus, modelled)
+    if has_null_links := sample.has_links and not cases.is_comparison:
+        cases = cases.with_errors_as_mends()
+        sample = replace(sample, cases=replace(modelled, mends=cases.mends))
     gaps = find_gaps(corpus, sample)
     if gaps.is_settled.any():
         roles = np.where(gaps.is_settled, np.int8(Role.FAILING), modelled.roles)
@@ -72,15 +78,22 @@ def explain(
     explanations = []
     for failures, unsettled in zip(all_failures, all_open, strict=True):
         choices = without_bystanders(chosen.get(failures.change, []), unsettled, gaps)
-        groups = attribute(merge(choices, unsettled, contexts), len(unsettled))
+        # Where the mends are known, they tell better than the contexts which candidates are alike.
+        merged = merge(choices, unsettled, None if sample.cases.mends else contexts)
+        merged = same_mends.join(merged, unsettled, sample, contexts)
+        groups = attribute(merged, len(unsettled))
         groups, by_error = regroup_by_site(corpus, sample, unsettled, groups)
-        if not by_error:
+        if not by_error and not has_null_links:
             groups, by_error = regroup_by_error(corpus, sample, unsettled, groups)
+        if not cases.is_comparison:
+            groups = [part for group in groups for part in split(group, len(unsettled))]
         findings = describe(corpus, searched, unsettled, groups) if searched else []
         findings += [describe_errors(corpus, cases, unsettled, group) for group in by_error]
         findings = [finding.among(failures, unsettled) for finding in findings]
         by_message = group_by_message(cases, failures, unexplained(findings, failures), gaps)
         findings += [describe_errors(corpus, cases, failures, group) for group in by_message]
+        if not cases.is_comparison:
+            findings = with_examples(corpus, cases, failures, findings)
 
         findings.sort(key=lambda finding: (-len(finding.hits), finding.keys))
         meanings = keys.meanings(annotated_keys, cases, failures, searched)
@@ -93,4 +106,9 @@ def explain(
 
 def _evidence(sample: Sample, uses_errors: bool) -> list[str]:
     layers = [layer for layer in sample.layers if layer != "edges"]
-    return [*layers, *["messages"] * bool(sample.cases.messages.any()), *["errors"] * uses_errors]
+    return [
+        *layers,
+        *["messages"] * bool(sample.cases.messages.any()),
+        *["errors"] * uses_errors,
+        *["places"] * bool(sample.cases.mends),
+    ]

@@ -56,6 +56,11 @@ class Candidate:
         return not self.is_pair and self.first.kind in ("word", "any_case")
 
     @property
+    def is_of_words(self) -> bool:
+        """Whether it names its words, and no class of them."""
+        return {"word", "any_case", "edge"}.issuperset(self.kinds)
+
+    @property
     def is_on_surface(self) -> bool:
         """Whether it needs no parse and no message."""
         return all(atom.layer in ("tokens", "tags", "edges") for atom in self.atoms)
@@ -125,6 +130,23 @@ class Candidate:
         if first.kind == second.kind == "any_case":
             return f"the words “{first.name} {'… ' * (self.distance - 1)}{second.name}”"
         return f"{first.said()} {'two words ' * (self.distance - 1)}before {second.said()}"
+
+    @property
+    def in_brief(self) -> tuple[str, str]:
+        """A shorter label, in two parts: what it is, and where that stands."""
+        if not all(atom.kind in (*_LEXICAL, "ending", "tag", "edge") for atom in self.atoms):
+            return self.label, ""
+        first, *others = (
+            {"ending": f"-{atom.name}", "tag": f"<{atom.name}>", "edge": ""}.get(
+                atom.kind, f"“{atom.name}”"
+            )
+            for atom in self.atoms
+        )
+        if not others:
+            return first, ""
+        if not (first and others[0]):
+            return first or others[0], f" at the {'end' if first else 'start'}"
+        return first, f" {'before' if self.distance == 1 else '…'} {others[0]}"
 
     def pattern(self, sentences: int) -> Pattern:
         return Pattern(key=self.key, label=self.label, kind=self.kind, sentences=sentences)

@@ -52,10 +52,13 @@ class Hits:
         )
         return float(((before >= 0) & (after >= 0) & (before + after > 0)).sum() / len(self))
 
-    def narrowest(self, groups: Ints | None = None) -> Ints:
+    def narrowest(self, groups: Ints | None = None, is_last_resort: Flags | None = None) -> Ints:
         """Picks one hit for each row of each group: the narrowest, and of those the first."""
         keys = self.rows if groups is None else arrays.packed(groups, self.rows)
-        order = np.lexsort((arrays.packed(self.stops - self.starts, self.starts), keys))
+        last_resorts = [] if is_last_resort is None else [is_last_resort]
+        order = np.lexsort(
+            (arrays.packed(self.stops - self.starts, self.starts), *last_resorts, keys)
+        )
         return order[arrays.firsts(keys[order])]
 
 

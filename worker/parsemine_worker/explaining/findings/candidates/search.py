@@ -39,10 +39,14 @@ class SearchResult:
         return map(self.of, range(len(self.bounds) - 1))
 
     def in_failures(self, change: Change) -> list[Hits]:
-        """Each candidate's hits, as rows of the change's failures."""
+        """Each candidate's hits, as rows of the change's failures. A hit away from the mends is none."""
         is_failure = self.cases.roles == FAILURES[change]
         failures_so_far = np.cumsum(is_failure, dtype=np.int32)
         failing = (hits.only(is_failure) for hits in self.by_candidate())
+        if mends := self.cases.mends:
+            failing = (
+                hits.take(mends.allow(hits.rows, hits.starts, hits.stops)) for hits in failing
+            )
         return [replace(hits, rows=failures_so_far[hits.rows] - 1) for hits in failing]
 
     def counts(self, roles: list[Role]) -> Ints:
@@ -69,6 +73,8 @@ def search(
             if "productions" in needed:
                 layers["productions"] = productions.layer(layers)
             candidates, hits = matcher.match(layers, cases.lengths[rows])
+            shown = hits.narrowest(candidates, _are_away(cases, hits, rows.start))
+            candidates, hits = candidates[shown], hits.take(shown)
             counts += np.bincount(candidates, minlength=len(counts))
             scratch.put("hits", (candidates, replace(hits, rows=hits.rows + np.int32(rows.start))))
         bounds = np.append(0, counts.cumsum())
@@ -80,6 +86,13 @@ def search(
             joined.starts[places], joined.stops[places] = hits.starts, hits.stops
             next_free += np.bincount(candidates, minlength=len(counts))
     return SearchResult(cases, shortlist, joined, bounds)
+
+
+def _are_away(cases: Cases, hits: Hits, first_row: int) -> Flags | None:
+    """Which of a chunk's hits lie away from where their failure can be mended."""
+    return (
+        ~cases.mends.allow(hits.rows + first_row, hits.starts, hits.stops) if cases.mends else None
+    )
 
 
 @dataclass(frozen=True)
@@ -100,7 +113,7 @@ class _Matcher:
     is_anywhere: Flags  # (candidates,): the partner may stand anywhere
 
     def match(self, layers: dict[str, Layer], lengths: Ints) -> tuple[Ints, Hits]:
-        """The hits in some cases, each with its candidate, in the order of the candidates."""
+        """Every place of every candidate in some cases, each with its candidate."""
         features = self.anchors.table.features({name: layers[name] for name in self.anchors.layers})
         matched, candidates = self.by_anchor.matches(features.atoms)
         anchors, is_alone = features.take(matched), self.partners.atoms[candidates] < 0
@@ -121,9 +134,7 @@ class _Matcher:
         starts = np.minimum(places, partner_places).clip(0)
         pair_stops = np.minimum(np.maximum(places, partner_places) + 1, lengths[anchors.rows])
         stops = np.where(is_alone, (places + anchors.widths) * (places != NOWHERE), pair_stops)
-        hits = Hits(anchors.rows, starts.astype(np.int16), stops.astype(np.int16))
-        narrowest = hits.narrowest(candidates)
-        return candidates[narrowest], hits.take(narrowest)
+        return candidates, Hits(anchors.rows, starts.astype(np.int16), stops.astype(np.int16))
 
     def _has_partner_nearby(
         self, anchors: Features, candidates: Ints, layers: dict[str, Layer], lengths: Ints

@@ -88,6 +88,11 @@ def take_census(corpus: Corpus, sample: Sample) -> Census:
     failed = failed.take(is_repeated[failed.atoms])
     parsed = features.take(~is_failure[features.rows] & is_repeated[features.atoms])
     del features
+    if mends := sample.cases.mends:
+        # A pair of neighbours may have a mend at either one.
+        failed = failed.take(
+            mends.allow(sample.rows[failed.rows], failed.places - 1, failed.places + 2)
+        )
 
     batches = listing.list_candidates(failed, sample.lengths, table, hashes)
     codes, in_failures = _repeated(batches, sample)

@@ -11,25 +11,28 @@ from parsemine.arrays import Floats, Ints
 from parsemine_worker.explaining.findings.candidates.candidate import Candidate
 from parsemine_worker.explaining.findings.choosing.census import Census, KindSize
 from parsemine_worker.explaining.findings.choosing.model import Evidence
+from parsemine_worker.explaining.findings.inputs import strata
 from parsemine_worker.explaining.findings.inputs.cases import IN_RUN, Role
+from parsemine_worker.explaining.findings.inputs.corpus import Corpus
 
 # What a candidate must gain beyond the best that chance would give. With 1, a fifth of the runs that
 # fail at random get a finding.
 _MARGIN = 3.5
+# Places are evidence of their own, and findings that were made with them are then tried with the parser.
+_MARGIN_WITH_PLACES = 0
 # However few candidates of a kind there are, chance has the other kinds to pick from.
 _FEWEST_COMPETITORS = 20
-# Where each band of lengths but the first starts. Each is about half as long again as the last.
-_BAND_STARTS = np.array([5, 9, 14, 21, 31, 46, 71])
 
 
 def weigh(
+    corpus: Corpus,
     census: Census,
     candidates: Sequence[Candidate],
     has: sparse.csr_array,
     *,
     parsed: Floats,
     parsed_otherwise: Floats,
-    failure_lengths: Ints,
+    failure_rows: Ints,
     share: float,
     kind_sizes: Mapping[Candidate, KindSize],
 ) -> Evidence:
@@ -37,17 +40,24 @@ def weigh(
 
     `kind_sizes` has those of the candidates that were counted as `Extras`.
     """
-    sample = census.sample
-    control_bands = _BAND_STARTS.searchsorted(sample.lengths[sample.among(*IN_RUN)], "right")
-    sampled_controls = np.bincount(control_bands, minlength=len(_BAND_STARTS) + 1)
+    sample, mends = census.sample, census.sample.cases.mends
+    control_bands = strata.of_cases(corpus, sample, sample.rows[sample.among(*IN_RUN)])
+    sampled_controls = np.bincount(control_bands, minlength=strata.COUNT)
     return Evidence(
         has=has,
         parsed=parsed,
         parsed_otherwise=parsed_otherwise,
         costs=_costs(census, candidates, np.diff(has.indptr) + parsed, share, kind_sizes),
-        is_vague=np.array([candidate.is_vague for candidate in candidates], bool),
-        bands=_BAND_STARTS.searchsorted(failure_lengths, "right").astype(np.int8),
+        is_vague=np.array(
+            [
+                not candidate.is_of_words if mends else candidate.is_vague
+                for candidate in candidates
+            ],
+            bool,
+        ),
+        bands=strata.of_cases(corpus, sample, failure_rows),
         controls=sampled_controls * share * sample.cases.count(*IN_RUN) / len(control_bands),
+        reach=mends.reach(failure_rows, sample.cases.lengths[failure_rows]) if mends else None,
     )
 
 
@@ -75,5 +85,5 @@ def _costs(
     members, occurrences = np.array(sizes, float).reshape(-1, 2).T
     competitors = np.minimum(members, occurrences / np.maximum(sentences, 1))
     in_corpus = np.maximum(sample.scale * share * competitors, _FEWEST_COMPETITORS)
-    costs: Floats = _MARGIN + np.log(in_corpus)
+    costs: Floats = (_MARGIN_WITH_PLACES if sample.cases.mends else _MARGIN) + np.log(in_corpus)
     return costs

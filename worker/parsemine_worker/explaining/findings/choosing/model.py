@@ -48,8 +48,10 @@ class Evidence:
     parsed_otherwise: Floats  # (candidates,): and as the other build does
     costs: Floats  # (candidates,): the gain that it must exceed
     is_vague: Flags  # (candidates,): such a candidate must have a strong rate
-    bands: Ints  # (failures,): the band of its length
+    bands: Ints  # (failures,): its stratum, which is mostly the band of its length
     controls: Floats  # (bands,)
+    # (failures,): where a failure's place is known, the share of its leak that falls on that place.
+    reach: Floats | None = None
 
     def failures_of(self, candidate: int) -> Ints:
         rows: Ints = self.has.indices[self.has.indptr[candidate] : self.has.indptr[candidate + 1]]
@@ -71,11 +73,13 @@ class Model:
         self._failed = np.bincount(evidence.bands, minlength=band_count)  # (bands,)
         self._uncovered = self._failed - np.bincount(bands, minlength=band_count)  # (bands,)
         self._evidence = replace(evidence, has=has.astype(float), bands=bands)
+        self._reach = 1.0 if evidence.reach is None else evidence.reach[covered]
         self._by_failure = has.T.tocsr()  # (failures, candidates)
 
         self.rates: dict[int, float] = {}
         self._leaks = self._smoothed_leaks(self._failed)  # (bands,)
-        self._needs_strong_rates = np.average(self._leaks, weights=self._failed) >= _HIGH_LEAK
+        leak = np.average(self._leaks, weights=self._failed)
+        self._needs_strong_rates = leak >= _HIGH_LEAK and evidence.reach is None
         self._is_barred = np.zeros(len(evidence.costs), bool)
         self._cost_share = 1.0
         # (failures,): the probability that it would have parsed; and (_RATES, candidates).
@@ -205,7 +209,9 @@ class Model:
             # Expectation: a cause with the rate p broke a failure with the probability p / P(fails).
             per_failing = 1 / (1 - self._sparing(has, rates, leaks))
             broken = rates * (has @ per_failing)
-            leaked = leaks * np.bincount(bands, per_failing, len(leaks)) + self._uncovered
+            leaked = (
+                leaks * np.bincount(bands, per_failing * self._reach, len(leaks)) + self._uncovered
+            )
             # Maximization: each rate is the share of its sentences that it broke.
             rates = np.clip(broken / sentences, _LOWEST_RATE, _HIGHEST_RATE)
             leaks = self._smoothed_leaks(leaked)
@@ -220,7 +226,9 @@ class Model:
 
     def _sparing(self, has: sparse.csr_array, rates: Floats, leaks: Floats) -> Floats:
         """Each failure's probability of having parsed. `has` has a row for each of the rates."""
-        spared: Floats = (1 - leaks[self._evidence.bands]) * np.exp(has.T @ np.log1p(-rates))
+        spared: Floats = (1 - leaks[self._evidence.bands] * self._reach) * np.exp(
+            has.T @ np.log1p(-rates)
+        )
         return np.maximum(spared, _NEARLY_ZERO)
 
 

@@ -27,8 +27,8 @@ from parsemine_worker.explaining.findings.inputs.sample import Sample
 
 # The model's time grows with the number of candidates. With this many it takes about a second.
 _MOST_CANDIDATES = 20_000
-# The lowest rate that the model tries. A candidate that fails less often cannot gain.
-_LOWEST_RATE = 0.1
+# The lowest rates that the model tries. A candidate that fails less often cannot gain.
+_LOWEST_RATE, _LOWEST_RATE_WITH_PLACES = 0.1, 0.02
 # How many of the failures' most frequent words are looked at; rarer ones broke too little to show.
 _FREQUENT_WORDS = 30_000
 # Three times as many words as the model can choose.
@@ -49,6 +49,7 @@ class _Counts(NamedTuple):
 
 
 def promising_candidates(
+    corpus: Corpus,
     census: Census,
     failures: Failures,
     extras: list[Extras],
@@ -60,13 +61,16 @@ def promising_candidates(
     share = len(sampled) / len(failures)
     weight = share * cases.count(*IN_RUN) / sample.count(*IN_RUN)
     rate = _failure_rate(cases, failures)
+    lowest_rate = max(rate, _LOWEST_RATE)
+    if cases.mends:  # only a failure at its own place counts for a candidate
+        rate = lowest_rate = _LOWEST_RATE_WITH_PLACES
 
     def screened(
         in_failures: sparse.csr_array, in_controls: Floats, ties: Ints
     ) -> tuple[Ints, _Counts]:
         controls = CONTROLS[failures.change]
         parsed, otherwise = (in_controls[:, roles].sum(axis=1) * weight for roles in controls)
-        failed, lowest_rate = in_failures.sum(axis=1), max(rate, _LOWEST_RATE)
+        failed = in_failures.sum(axis=1)
         best = most_promising(
             failed * (failed > 1), parsed, ties, usual_rate=rate, lowest_rate=lowest_rate
         )
@@ -86,12 +90,13 @@ def promising_candidates(
         candidates += [extra.candidates[row] for row in best]
         parts.append(counts)
     return candidates, weigh(
+        corpus,
         census,
         candidates,
         sparse.vstack([part.has for part in parts], "csr"),
         parsed=np.concatenate([part.parsed for part in parts]),
         parsed_otherwise=np.concatenate([part.parsed_otherwise for part in parts]),
-        failure_lengths=sample.lengths[sampled],
+        failure_rows=sample.rows[sampled],
         share=share,
         kind_sizes=kind_sizes,
     )

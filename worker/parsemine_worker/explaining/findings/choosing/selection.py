@@ -82,7 +82,7 @@ def select(
                 extras.append(count_conjunctions(corpus, census, failures))
             kind_sizes |= {own: extra.kind_size for extra in extras for own in extra.candidates}
             listed += make_shortlist(
-                *promising_candidates(census, failures, extras, kind_sizes), sample.scale
+                *promising_candidates(corpus, census, failures, extras, kind_sizes), sample.scale
             )
             listed += promising_words(corpus, sample, failures)
         if not (shortlist := list(dict.fromkeys(listed))):
@@ -93,7 +93,9 @@ def select(
     chosen, of_shortlist = {}, searched.first(len(shortlist))
     for failures in explicable:
         hits = of_shortlist.in_failures(failures.change)
-        evidence = _exact_evidence(census, shortlist, of_shortlist, hits, failures, kind_sizes)
+        evidence = _exact_evidence(
+            corpus, census, shortlist, of_shortlist, hits, failures, kind_sizes
+        )
         chosen[failures.change] = choose(shortlist, hits, evidence)
     return chosen, searched
 
@@ -114,6 +116,7 @@ def _annotated(census: Census, keys: Collection[str]) -> list[Candidate]:
 
 
 def _exact_evidence(
+    corpus: Corpus,
     census: Census,
     shortlist: list[Candidate],
     searched: SearchResult,
@@ -122,18 +125,19 @@ def _exact_evidence(
     kind_sizes: Mapping[Candidate, KindSize],
 ) -> Evidence:
     step = len(failures) // _MOST_FITTED + 1
-    lengths = failures.lengths[::step]
+    rows = failures.rows[::step]
     fitted_rows = [own.rows[own.rows % step == 0] // step for own in hits]
     parsed, parsed_otherwise = (
         searched.counts(roles) / step for roles in CONTROLS[failures.change]
     )
     return weigh(
+        corpus,
         census,
         shortlist,
-        incidence(fitted_rows, len(lengths)),
+        incidence(fitted_rows, len(rows)),
         parsed=parsed,
         parsed_otherwise=parsed_otherwise,
-        failure_lengths=lengths,
+        failure_rows=rows,
         share=1 / step,
         kind_sizes=kind_sizes,
     )

@@ -36,11 +36,14 @@ def attribute(groups: list[list[Chosen]], failure_count: int) -> list[Group]:
         if len(unclaimed) >= FEWEST_FAILURES:
             owners[unclaimed.rows] = owner
     owning = np.unique(owners[owners != _NOBODY]).tolist()
-    return [_placed(groups[owner], owners == owner) for owner in owning]
+    return [placed(groups[owner], owners == owner) for owner in owning]
 
 
-def _placed(choices: list[Chosen], is_unplaced: Flags) -> Group:
-    """A failure takes its place from the candidate with the most failures, of those that it has."""
+def placed(choices: list[Chosen], is_unplaced: Flags) -> Group:
+    """A failure takes its place from the candidate with the most failures, of those that it has.
+
+    The failures that get a place are struck from `is_unplaced`.
+    """
     group = []
     for choice in sorted(choices, key=lambda choice: (choice.is_minor, -len(choice.hits))):
         owned = choice.hits.only(is_unplaced)

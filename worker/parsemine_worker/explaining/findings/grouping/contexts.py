@@ -40,6 +40,7 @@ class Contexts:
     """The sample as one text of words without case, with a 0 between sentences."""
 
     text: Ints
+    classes: Ints  # as `text`: a frequent word stands for itself, and another for its ending
     by_case: arrays.Index  # finds the sentence of a case
     sentence_starts: Ints  # (sentences,): places in the text
     before: sparse.csr_array  # (words, neighbours): the shares of what stands before each word
@@ -91,6 +92,7 @@ def gather_contexts(corpus: Corpus, sample: Sample) -> Contexts:
     shape = len(words), len(usual)
     return Contexts(
         text=text,
+        classes=neighbours,
         by_case=arrays.Index(sample.rows[once]),
         sentence_starts=sentence_starts,
         before=_shares(text[1:], neighbours[:-1], shape),

@@ -41,12 +41,17 @@ class Link(NamedTuple):
 
 
 def merge(
-    chosen: list[Chosen], failures: Failures, contexts: Callable[[], Contexts]
+    chosen: list[Chosen], failures: Failures, contexts: Callable[[], Contexts] | None
 ) -> list[list[Chosen]]:
-    """A minor candidate is kept only where it joins a group, and it joins no two groups."""
+    """A minor candidate is kept only where it joins a group, and it joins no two groups.
+
+    With no `contexts`, nothing is joined for being alike.
+    """
     if not chosen:
         return []
-    likenesses = (Link(*likeness) for likeness in alike(chosen, failures, contexts))
+    likenesses = (
+        Link(*likeness) for likeness in (alike(chosen, failures, contexts) if contexts else ())
+    )
     links = sorted(
         [
             *_nested(chosen, len(failures)),

@@ -1,12 +1,13 @@
 """The sentences that findings are drawn from. A case is a sentence with one parse of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
 
 from parsemine.arrays import Flags, Ints
 from parsemine.choices import Change
+from parsemine_worker.explaining.findings.inputs.mends import Mends
 
 
 class Role(IntEnum):
@@ -56,6 +57,10 @@ class Cases:
     message_texts: list[str]  # with quotations and numbers masked; the first is empty
     is_comparison: bool
     in_baseline: Ints | None = None  # as `sentences`, where the baseline may have other tokens
+    mends: Mends | None = None  # only in a run alone
+    sources: Ints | None = (
+        None  # likewise: the rank of its sub-corpus, up to `strata.MOST_SOURCES`; or 0
+    )
 
     @property
     def changes(self) -> list[Change]:
@@ -70,6 +75,14 @@ class Cases:
     def positions(self, rows: Ints) -> Ints:
         """Where the sentences of these cases stand in the run, from 1."""
         return self.ids[rows] // 2
+
+    def with_errors_as_mends(self) -> "Cases":
+        """A parser of links gives a word that it could not link as its error. That is mostly the cause."""
+        rows = np.flatnonzero(self.errors)
+        tokens = self.errors[rows].astype(np.int32) - 1
+        if self.mends:
+            rows, tokens = np.append(rows, self.mends.rows), np.append(tokens, self.mends.tokens)
+        return replace(self, mends=Mends.of(rows, tokens, self.lengths))
 
     def failures(self, change: Change) -> Failures:
         rows = np.flatnonzero(self.roles == FAILURES[change]).astype(np.int32)

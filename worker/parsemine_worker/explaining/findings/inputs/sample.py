@@ -42,6 +42,9 @@ class Sample:
     lengths: Ints
     layers: dict[str, Layer]  # those that candidates are made from
     has_trees: bool = False  # whether the rules nest
+    has_links: bool = (
+        False  # whether they cross; known only where the rules or the errors are evidence
+    )
 
     def among(self, *roles: Role) -> Flags:
         return np.isin(self.roles, roles)
@@ -69,12 +72,14 @@ def draw(corpus: Corpus, cases: Cases) -> Sample:
         for name, layer in given.items()
         if name not in _OPTIONAL or _is_evidence(layer, roles)
     }
-    has_trees = "rules" in usable and _are_trees(nodes := layers.nodes(given), given["rules"])
+    is_asked = "rules" in usable or ("rules" in given and bool(cases.errors.any()))
+    has_links = is_asked and not _are_trees(nodes := layers.nodes(given), given["rules"])
+    has_trees = "rules" in usable and not has_links
     if has_trees:
         productions = layers.of_productions(corpus, nodes)
         if _is_evidence(productions, roles):
             usable["productions"] = productions
-    return Sample(cases, rows, roles, cases.lengths[rows], usable, has_trees)
+    return Sample(cases, rows, roles, cases.lengths[rows], usable, has_trees, has_links)
 
 
 def are_names(corpus: Corpus, sample: Sample) -> bool:

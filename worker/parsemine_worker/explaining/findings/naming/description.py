@@ -1,5 +1,7 @@
 """Describes a group of failures as a finding: its counts, its words, its sentences and its name."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from parsemine.choices import Change
@@ -28,6 +30,23 @@ _ALTERNATIVES = 5
 _CONTRAST = 3
 
 
+class Members(NamedTuple):
+    """A group's candidates. Each list starts with the most telling."""
+
+    all: list[Chosen]
+    named: list[Chosen]  # those that are no mere case of another
+    counted: list[Chosen]  # those, and what else it takes to cover the group's failures
+
+
+def members_of(group: Group, hits: Hits) -> Members:
+    choices = sorted(
+        (choice for choice, _ in group),
+        key=lambda choice: (-hits.shared_with(choice.hits), choice.candidate.obscurity),
+    )
+    named = labels.worth_naming(choices)
+    return Members(choices, named, _with_those_needed(named, choices, hits))
+
+
 def describe(
     corpus: Corpus, searched: SearchResult, failures: Failures, groups: list[Group]
 ) -> list[Finding]:
@@ -43,13 +62,7 @@ def _finding(
     searched: SearchResult, failures: Failures, group: Group, hits: Hits, place: labels.Place
 ) -> Finding:
     cases = searched.cases
-    sentences = {choice.number: hits.shared_with(choice.hits) for choice, _ in group}
-    choices = sorted(
-        (choice for choice, _ in group),
-        key=lambda choice: (-sentences[choice.number], choice.candidate.obscurity),
-    )
-    named = labels.worth_naming(choices)
-    counted = _with_those_needed(named, choices, hits)
+    choices, named, counted = members_of(group, hits)
     candidates = [choice.candidate for choice in named]
     is_plain_word = len(group) == 1 and candidates[0].is_word
     label, detail = labels.label_and_detail(
@@ -63,7 +76,7 @@ def _finding(
         explains=len(hits),
         **verdict_counts(cases.roles[having.rows], is_comparison=cases.is_comparison),
         words=[candidates[0].key] if is_plain_word else place.words,
-        patterns=[choice.candidate.pattern(sentences[choice.number]) for choice in choices],
+        patterns=[choice.candidate.pattern(hits.shared_with(choice.hits)) for choice in choices],
         alternatives=_alternatives(named[0], choices, hits),
     )
     own_key = named[0].key if len(named) == 1 else named[0].key + SEVERAL

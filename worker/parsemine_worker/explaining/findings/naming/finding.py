@@ -21,6 +21,7 @@ class Finding:
     covered: Ints = field(
         default_factory=lambda: arrays.NONE
     )  # the other failing cases that have it
+    examples: Hits | None = None  # some of `hits`; with None, the shortest serve
 
     def among(self, failures: Failures, subset: Failures) -> "Finding":
         """With its hits as rows of `failures`, where they were rows of that subset of them."""

@@ -78,12 +78,42 @@ def label_and_detail(
     one_line = [" ".join(part.split()) for part in parts]
     shown = next((count for count in range(len(parts), 0, -1) if _fits(one_line, count)), 0)
     label = _listed(one_line, shown)
-    if not shown:
+    if (
+        not is_comparison
+        and shown < len(parts)
+        and (brief := _brief_listing(counted))[0] > max(shown, 1)
+    ):
+        label = brief[1]
+    elif not shown:
         others = _listed(["", *one_line[1:]], 1)
         label = f"{one_line[0][: LONGEST_LABEL - len(others) - 1].rstrip()}…{others}"
     if shown < len(parts):
         details.insert(0, f"In full: {_listed(parts, _DETAILED_PATTERNS)}.")
     return label, " ".join(filter(None, details)) or None
+
+
+def count_shown(counted: list[Candidate]) -> int:
+    """How many of these the label of a run's own finding names."""
+    return max(_brief_listing(counted)[0], 1)
+
+
+def _brief_listing(counted: list[Candidate]) -> tuple[int, str]:
+    """As many candidates as fit, in few words each, and how many those are.
+
+    Candidates that differ only in their first word are said together: “is”/“are” at the start.
+    """
+    for count in range(len(counted), 0, -1):
+        by_frame: dict[str, list[str]] = {}
+        for candidate in counted[:count]:
+            subject, frame = candidate.in_brief
+            by_frame.setdefault(frame, []).append(subject)
+        parts = [
+            ("/" if frame else ", ").join(subjects) + frame for frame, subjects in by_frame.items()
+        ]
+        more = f", or {len(counted) - count} more like it" * (count < len(counted))
+        if len(label := " ".join(f"{', or '.join(parts)}{more}".split())) <= LONGEST_LABEL:
+            return count, label
+    return 0, ""
 
 
 def _fits(parts: list[str], count: int) -> bool:

@@ -1,0 +1,38 @@
+"""Sorts the cases into *strata*, each of which has a leak of its own.
+
+Longer sentences fail more, whatever they hold. So do the sentences of a harder sub-corpus, and where only
+that sub-corpus has tags, or has a tag set of its own, its tags would seem to be the cause.
+"""
+
+import numpy as np
+
+from parsemine.arrays import Flags, Ints
+from parsemine_worker.corpus.chunks import chunks
+from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.sample import Sample
+
+# Where each band of lengths but the first starts. Each is about half as long again as the last.
+_BAND_STARTS = np.array([5, 9, 14, 21, 31, 46, 71])
+_BANDS = len(_BAND_STARTS) + 1
+MOST_SOURCES = 15  # the largest; the other sub-corpora count as one
+COUNT = _BANDS * 2 * (MOST_SOURCES + 1)
+
+
+def of_cases(corpus: Corpus, sample: Sample, rows: Ints) -> Ints:
+    """For each of these rows of the cases, a number below `COUNT`."""
+    cases = sample.cases
+    strata: Ints = _BAND_STARTS.searchsorted(cases.lengths[rows], "right").astype(np.int16)
+    if cases.is_comparison or "tags" not in sample.layers:
+        return strata
+    if cases.sources is not None:
+        strata += cases.sources[rows].astype(np.int16) * (2 * _BANDS)
+    if not sample.layers["tags"].words.lengths.all():
+        strata[_have_tags(corpus, cases.sentences[rows], cases.lengths[rows])] += _BANDS
+    return strata
+
+
+def _have_tags(corpus: Corpus, sentences: Ints, lengths: Ints) -> Flags:
+    def of_chunk(chunk: slice) -> Flags:
+        return corpus.sentences(sentences[chunk], "tags")["tags"].lengths > 0
+
+    return np.concatenate([np.zeros(0, bool), *corpus.map(of_chunk, chunks(lengths))])
