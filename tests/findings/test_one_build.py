@@ -89,7 +89,7 @@ def test_a_harder_sub_corpus_is_not_blamed_on_the_tags_that_only_it_has():
     assert explained(untagged + hard + easy[500:510]).keys == []
 
 
-def test_words_that_are_mended_between_like_neighbours_are_joined():
+def test_like_words_that_are_mended_between_like_neighbours_are_joined():
     frames = {
         "so _ you": ["are", "does", "is"],
         "went _ town": ["of", "to", "up"],
@@ -101,7 +101,13 @@ def test_words_that_are_mended_between_like_neighbours_are_joined():
         for text in texts
         for _ in range(3)
     ]
-    corpus, cases = load(broken + sentences(50))
+    tags = {word: frame for frame, words in frames.items() for word in words}
+    corpus, cases = load(
+        [
+            row | {"tags": [tags.get(word, word) for word in row["tokens"]]}
+            for row in broken + sentences(50)
+        ]
+    )
     sample = draw(corpus, cases)
     groups = [
         [chosen(f"word={text.split()[1]}", rows=range(3 * n, 3 * n + 3), at=1)]
