@@ -127,7 +127,9 @@ def measure(team, folder, name):
         for finding, trial in zip(answer["findings"], again, strict=False):
             outcomes = f"{finding['trial']['confirmed']!s:5} {trial.confirmed!s:5}"
             print(f"    {outcomes} {finding['label']}: {trial.figures}")
-        print(f"  Applause: {next(one for one in answer['suspects'] if one['form'] == 'Applause')['trial']}")
+        print(
+            f"  Applause: {next(one for one in answer['suspects'] if one['form'] == 'Applause')['trial']}"
+        )
     else:
         groups = [set(finding["sentence_ids"]) for finding in answer["findings"]]
         best = best_by_fault(

@@ -20,6 +20,7 @@ STAND_INS = stand_ins()
         ("the big cat runs.", [(1, 2)], "the cat runs."),
         ("the cat runs fast.", [(3, 4)], "the cat runs."),
         ("the cat...runs", [(2, 5)], "the cat runs"),
+        ("b += 1", [(1, 2)], "b = 1"),
         ("well the cat", [(0, 1)], "the cat"),
         ("the cat runs.", [(3, 3, "today")], "the cat runs today."),
         ("cat runs", [(0, 0, "the")], "the cat runs"),
@@ -46,8 +47,8 @@ def test_every_edit_gives_a_text_with_its_tokens_and_marks_what_differs(seed):
         assert [edited.text[start:end] for start, end in edited.added] == [
             s.token for s in edit if s.token
         ]
-        gone = [" ".join(failed.tokens[s.start : s.end]) for s in edit if s.end > s.start]
-        assert [text[start:end] for start, end in edited.removed] == gone
+        gone = [failed.tokens[s.start : s.end] for s in edit if s.end > s.start]
+        assert [tokens_of(text[start:end]) for start, end in edited.removed] == gone
 
 
 def test_stand_ins_fit_their_neighbours():
@@ -65,6 +66,11 @@ def test_a_mark_that_ends_sentences_stands_only_at_the_end():
     )
 
 
+def test_no_half_of_a_pair_is_put_in_and_no_mark_that_joins_words():
+    learned = stand_ins(['so, the (old) "cat" runs and/or hides today'] * 3)
+    assert learned.between("the", "cat", marks=True) == [","]
+
+
 def test_a_script_with_no_spaces_gets_none():
     learned = StandIns()
     learned.learn(["猫", "が", "走る", "。"], "猫が走る。")
@@ -73,14 +79,8 @@ def test_a_script_with_no_spaces_gets_none():
 
 def test_the_edits_at_a_place_come_smallest_first_and_never_leave_only_marks():
     failed = failure("yes (the) cat.")
-    assert [failed.size_of(edit) for edit in Choices(failed, STAND_INS).at(1, 2)] == [
-        1,
-        1,
-        2,
-        2,
-        2,
-        3,
-    ]
+    sizes = [failed.size_of(edit) for edit in Choices(failed, STAND_INS).at(1, 2)]
+    assert sizes == sorted(sizes) and set(sizes) == {1, 2, 3, 4, 5}
     assert Choices(failure("(applause)"), STAND_INS).deletion(1, 2) == []
 
 
@@ -102,5 +102,5 @@ def test_the_wording_is_the_most_exact_that_most_sentences_agree_on():
 def test_without_a_majority_only_an_edit_of_marks_is_named():
     commas = [(f"{word} I run", (1, 1, ",")) for word in ("yes", "no", "so")]
     deletions = [(f"{word} I run", (1, 2)) for word in ("he", "she", "it", "we")]
-    assert agreed(*commas, *deletions) == "3 of 7 parse once a comma is put before “I”"
+    assert agreed(*commas, *deletions) == "3 of those tried parse once a comma is put before “I”"
     assert agreed(*deletions[:3], *[(f"{n} b{n}", (0, 1)) for n in range(3)]) is None

@@ -70,6 +70,16 @@ def test_where_any_edit_mends_the_control_does_as_well():
     assert (trial.outcome, trial.mended, trial.control) == ("not confirmed", 10, 10)
 
 
+def test_a_missing_construction_goes_with_its_phrase_or_stays_undecided():
+    relatives = tried(
+        [f"the cat who {first} {second}." for first in VERBS for second in VERBS], "who"
+    )
+    assert (relatives.outcome, relatives.mended) == ("confirmed", 10)
+    assert (
+        tried([f"please let {clause} now" for clause in CLAUSES], "please").outcome == "undecided"
+    )
+
+
 def test_one_sentence_confirms_nothing():
     assert tried(GNUS[:1], "gnu").outcome == "not confirmed"
 

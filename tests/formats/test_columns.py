@@ -3,6 +3,7 @@
 import json
 import random
 import re
+from itertools import product
 from math import inf
 from unittest.mock import patch
 
@@ -102,6 +103,15 @@ ODD = [
                     ),
                     *(
                         "(S (-NONE- *) a)",
+                        *("(S[A=1, B=2] a)", "(S[A=(x)] a)", "(S[] a)", "(S ( a ))", '(S "f(x)")'),
+                        *(
+                            "(S a <EOF>)",
+                            "(S <EOF>)",
+                            "(S \\n)",
+                            "(S k: (N))",
+                            "(S [0, 0] - [0, 1])",
+                        ),
+                        *('(S (MISSING ";"))', "(S (UNEXPECTED 'a'))", "(S k:(N))"),
                         "(S (P \\())",
                         "(S\u00a0a)",
                         "(S\x1fa)",
@@ -229,15 +239,44 @@ def generated_tree(rng, depth=0):
     return f"({label}{space}{' '.join(children)}{rng.choice(['', ' '])})"
 
 
-def test_generated_trees_are_read_in_columns_and_alike():
+def test_generated_trees_are_read_alike_and_in_columns_unless_a_bracket_may_be_a_word():
     rng = random.Random(2)
-    trees = filter(re.compile("[abc]").search, (generated_tree(rng) for _ in range(600)))
-    records = ({"tree": tree, "status": "parsed"} for tree in trees)
+    trees = list(filter(re.compile("[abc]").search, (generated_tree(rng) for _ in range(600))))
+    doubtful = [tree for tree in trees if re.search(r".\(\s", tree, re.DOTALL)]
+    records = ({"tree": tree, "status": "parsed"} for tree in trees if tree not in doubtful)
     data = "\n".join(map(json.dumps, [*records, PLAIN[0]])).encode()
     expected = outcome(data, inf)
     with patch.object(jsonl, "records", side_effect=AssertionError):
         assert outcome(data, 0) == expected
-    assert len(expected[0]) > 300
+    assert len(expected[0]) > 250 and len(doubtful) > 20
+    for tree in doubtful:
+        data = json.dumps({"tree": tree, "status": "parsed"}).encode()
+        assert outcome(data, 0) == outcome(data, inf)
+
+
+@pytest.mark.parametrize("key", sorted(jsonl.KEYS))
+def test_null_or_a_wrong_type_in_any_key_is_read_or_refused_alike(key):
+    values = (
+        None,
+        True,
+        False,
+        0,
+        1,
+        1.5,
+        "",
+        "1",
+        "a",
+        [],
+        [None],
+        [1],
+        ["a", "b"],
+        [{}],
+        {},
+        {"a": 1},
+    )
+    for plain, value in product([PLAIN[0], PLAIN[5], PLAIN[7]], values):
+        data = "\n".join(map(json.dumps, [plain, plain | {key: value}])).encode()
+        assert outcome(data, 0, encoding="utf-8") == outcome(data, inf, encoding="utf-8"), value
 
 
 def numbered_lines(*numbers, **more):

@@ -76,7 +76,7 @@ def split_at_random(rng, text):
     sentences, at = [[]], 0
     while at < len(text):
         token = text[at : (at := at + rng.choice([1, 1, 2, 3]))]
-        forms = [rng.choice(["a", "b", "A", "ab"]) for _ in range(rng.choice([0, 0, 0, 2, 3]))]
+        forms = [rng.choice(["a", "b", "A", "ab"]) for _ in range(rng.choice([0, 0, 0, 1, 2, 3]))]
         words = [word(form, 0, rng.choice(["x", "x:y", "z"])) for form in forms or [token]]
         words[0] |= {"token": token, "size": len(forms)} if forms else {}
         sentences[-1] += words
@@ -146,7 +146,7 @@ def test_files_that_do_not_belong_together_are_refused_at_their_first_difference
         ),
         (conllu(GOLD), '{"text": "We", "status": "parsed"}', "gold.conllu: is in the format jsonl"),
         (conllu(GOLD), "", "gold.conllu: holds no sentences"),
-        ("", conllu(GOLD), "gold.conllu: came with no sentences of a parser"),
+        ("", conllu(GOLD), "parsed.conllu: holds no sentences"),
         (
             conllu(GOLD),
             conllu([[word("We", "_", "_")]]),
@@ -230,3 +230,33 @@ def test_where_the_tokens_changed_the_rule_that_went_is_told_by_its_letters():
         ("np", "ana"),
         ("mark", "."),
     }
+
+
+@pytest.mark.parametrize("name", ["parsed.conll", "parsed.txt"])
+@pytest.mark.parametrize(("separator", "count"), [("\t", "8 columns"), (" ", "1 column")])
+def test_a_file_with_other_columns_gets_no_advice_for_other_formats(
+    tmp_path, name, separator, count
+):
+    rows = [line.split("\t")[:8] for line in conllu(treebank(2), bare=True).splitlines()]
+    (tmp_path / name).write_text("\n".join(map(separator.join, rows)))
+    (tmp_path / "gold").write_text(conllu(treebank(2)))
+    sources = [
+        Source.sent_as(field, path, tmp_path / path)
+        for field, path in [("file", name), ("gold", "gold")]
+    ]
+    for sent in sources, sources[:1]:
+        with pytest.raises(
+            InputError, match=f"{name}.*has {count}s? where CoNLL-U has 10"
+        ) as refused:
+            list(Reading(sent, ReadOptions(), tmp_path))
+        assert "--" not in refused.value.detail
+
+
+def test_a_parser_that_writes_no_subtypes_is_told_so_and_they_can_be_ignored(read):
+    parsed = conllu([GOLD[0], [word("New York", 2, "nsubj"), word("won", 0, "root")]])
+    (notice,) = read(parsed, conllu(GOLD))[1].warnings
+    assert "1 word wrong" in notice.message and "--ignore-subtypes" in notice.message
+    records, report = read(parsed, conllu(GOLD), ignore_subtypes=True)
+    assert ([record.verdict for record in records], report.warnings) == (["parsed"] * 2, [])
+    assert records[1].parse.arcs.gold_relations == ["nsubj:pass", "root"]
+    assert read(parsed.replace("advmod", "advmod:neg"), conllu(GOLD))[1].warnings == []

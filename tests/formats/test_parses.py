@@ -167,7 +167,7 @@ def test_a_tree_may_be_very_deep():
         ("(S a))", r'has "\)" outside'),
         ("(S a) (S b)", r'has "\(S" outside'),
         ("oak", 'has "oak" outside'),
-        ("(S (NP))", "has no words"),
+        ("(S (-NONE- *))", "has no words"),
     ],
 )
 def test_a_tree_that_cannot_be_read_leaves_the_verdict_if_there_are_tokens(tree, cause):

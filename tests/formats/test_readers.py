@@ -191,3 +191,33 @@ def test_a_profile_with_stray_escapes_and_missing_rows():
     }
     assert verdicts(profile) == [("a@b \\q", F), ("c", "skipped"), ("d", "timeout")]
     assert warnings(profile) == ["no-parse-row"]
+
+
+@pytest.mark.parametrize(
+    ("said", "verdict"),
+    [
+        *((said, "parsed") for said in ("OK (3)", "pass: 2 readings", "yes (2)", "2 [ambiguous]")),
+        *((said, "failed") for said in ("FAIL the owl and", "no parse - stuck", "0 (stuck)")),
+        *((said, "timeout") for said in ("FAIL (timeout)", "timed out after 5 s")),
+    ],
+)
+def test_a_remark_may_follow_a_verdict(said, verdict):
+    assert verdicts(f"text\tparsed\nowls hunt\t{said}\n") == [("owls hunt", verdict)]
+    assert verdicts(f"# parsed = {said}\n1\towls" + "\t_" * 8 + "\n") == [("owls", verdict)]
+
+
+def test_a_first_row_with_a_remark_is_no_header_and_a_contradiction_is_refused():
+    assert len(verdicts("a b|OK (1)\nc|FAIL c\n", text_column="1", verdict_column="2")) == 2
+    assert verdicts('{"text": "a", "status": "OK (1)"}') == [("a", "parsed")]
+    for said in "ok (failed)", "no fox sings":
+        with pytest.raises(InputError, match="is not one of"):
+            read(f"text\tparsed\nowls\t{said}\n")
+
+
+def test_null_says_nothing_of_being_grammatical():
+    assert verdicts('{"text": "a", "status": "parsed", "grammatical": null}') == [("a", "parsed")]
+
+
+def test_aces_log_without_sentences_is_refused():
+    with pytest.raises(InputError, match=r"body:2: .*ace -y.*--tsdb-stdout.*profile"):
+        read("NOTE: 0 readings, added 8 edges\nSKIP: (yy mode)\n", skip_invalid=True)

@@ -99,6 +99,15 @@ def test_a_small_budget_is_kept_and_says_what_is_left(team, tmp_path):
     assert len(set(CORPUS)) < len(set(clone.calls())) <= len(set(CORPUS)) + 250
 
 
+def test_a_smaller_budget_leaves_the_fuller_run_as_it_is(team, tmp_path):
+    clone = project(tmp_path, team)
+    full, brief = clone.verify(), clone.verify("--top", 1, "--calls", 600)
+    assert full["run"]["id"] != brief["run"]["id"]
+    assert all(
+        finding["trial"] for finding in team.get(f"/runs/{full['run']['id']}/findings")["items"]
+    )
+
+
 def test_with_no_git_no_service_and_no_failure(tmp_path):
     clone = toy(tmp_path)
     shutil.rmtree(clone.path / ".git")

@@ -15,7 +15,7 @@ from parsemine.formats.intake.cleaning import Cleaner
 from parsemine.formats.native import jsonl
 from parsemine.formats.record import Record
 from parsemine.formats.trees import alignment
-from parsemine.schemas.formats import Notice, ReadOptions
+from parsemine.schemas.formats import NO_SUBTYPES, Notice, ReadOptions
 
 _MESSAGE_CHARACTERS = 8000
 
@@ -28,13 +28,17 @@ class _Dependencies(msgspec.Struct):
 
 
 class AnswerReader:
-    def __init__(self) -> None:
+    def __init__(self, *, ignore_subtypes: bool = False) -> None:
+        self._subtypes = gold.Subtypes(ignore_subtypes)
         self._text = Text(Source("the parser's answers", Path()), ReadOptions())
         self._cleaner = Cleaner(self._text.options)
 
     @property
     def warnings(self) -> list[Notice]:
-        return self._text.warnings
+        said = (self._subtypes.warning or "").replace(
+            "pass --ignore-subtypes", "set `ignore_subtypes = true` for the corpus"
+        )
+        return self._text.warnings + [Notice(code=NO_SUBTYPES, message=said)] * bool(said)
 
     def answer(self, sentence: Sentence, line: bytes) -> files.Answer:
         return files.read(sentence, line, self._text)
@@ -91,7 +95,7 @@ class AnswerReader:
         parse = replace(sentence.parse, arcs=replace(sentence.parse.arcs))
         record = replace(sentence, parse=parse, message=answer.message)
         relations: list[str | None] = [relation or "_" for relation in given.relations]
-        gold.judge_one(record, tokens, given.heads, relations, self._text)
+        gold.judge_one(record, tokens, given.heads, relations, self._text, self._subtypes)
         if not tokens:
             record.verdict = answer.verdict
         return record

@@ -52,8 +52,15 @@ class _Answer:
 class Runner:
     """`is_command`: the pool's processes are the team's own command, which gets only ids and texts."""
 
-    def __init__(self, pool: Pool, *, is_command: bool = False, cache: Cache | None = None) -> None:
-        self.pool, self.reader = pool, AnswerReader()
+    def __init__(
+        self,
+        pool: Pool,
+        *,
+        is_command: bool = False,
+        cache: Cache | None = None,
+        ignore_subtypes: bool = False,
+    ) -> None:
+        self.pool, self.reader = pool, AnswerReader(ignore_subtypes=ignore_subtypes)
         self._is_command, self.cache = is_command, cache
         self.parsed = 0  # how many inputs went to the parser
         if cache:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from parsemine.choices import Forge
-from parsemine.project import git
+from parsemine.project import git, remotes
 
 _DIGITS = 12  # of an ancestor's hash, so that 200 of them fit in the address that a proxy allows
 _LONGEST_SUBJECT, _LONGEST_ADDRESS = 200, 500  # as the service takes them
@@ -53,6 +53,15 @@ def start_of_request(commit: str) -> str:
     return place.start if place.target and git.resolve(place.commit) == commit else ""
 
 
+def refusal() -> str | None:
+    """Why git will not answer in this clone, as when another user owns it."""
+    try:
+        git.top(Path.cwd())
+    except git.GitError as error:
+        return error.detail
+    return None
+
+
 def is_in_ci() -> bool:
     return bool(_env("GITHUB_ACTIONS") or _env("GITLAB_CI"))
 
@@ -92,13 +101,13 @@ def _subject(place: _Place, known: str) -> str:
 
 
 def _repository() -> dict[str, str]:
-    forge, remote = "", git.ask("config", "--get", "remote.origin.url")
+    forge, remote = "", ""
     if _env("GITHUB_ACTIONS") and _env("GITHUB_SERVER_URL") and _env("GITHUB_REPOSITORY"):
         remote = f"{_env('GITHUB_SERVER_URL')}/{_env('GITHUB_REPOSITORY')}"
         forge = Forge.GITEA if _env("GITEA_ACTIONS") or _env("FORGEJO_ACTIONS") else Forge.GITHUB
     elif _env("GITLAB_CI") and _env("CI_PROJECT_URL"):
         forge, remote = Forge.GITLAB, _env("CI_PROJECT_URL")
-    address = git.web_address(remote)
+    address = remotes.web_address(remote) if remote else remotes.of_origin()
     return {"repository": address, "forge": forge} if 0 < len(address) <= _LONGEST_ADDRESS else {}
 
 

@@ -157,6 +157,10 @@ reading = group(
     id_column={"help": "The column of sentence ids."},
     source_column={"help": "The column of sub-corpora."},
     message_column={"help": "The column of what the parser said."},
+    ignore_subtypes={
+        "is_flag": True,
+        "help": "Against gold trees: take nmod and nmod:poss for one relation.",
+    },
     true_means={"type": one_of(TrueMeans), "help": "What 1, true and yes stand for."},
     tokenizer={"type": one_of(Tokenizer), "help": "For text that has no tokens [spaces]."},
     skip_invalid={"is_flag": True, "help": "Go on past bad records, and report them."},

@@ -75,10 +75,10 @@ class Verification:
         )
         return (parsed + 1) / (parsed + failed + 2)
 
-    def upload(self, client: Client) -> Run:
-        """The run has no baseline, and is none for later builds. The same results are stored only once."""
+    def upload(self, client: Client, top: int, calls: int) -> Run:
+        """The run is compared with no other. The same results, with the same budget, are stored once."""
         with self._results.open("rb") as file:
-            label = f"verify:{file_digest(file, 'sha256').hexdigest()[:16]}"
+            label = f"verify:{file_digest(file, 'sha256').hexdigest()[:16]}:{top}:{calls}"
         name, corpus = self._workshop.project.parser.name, self._corpus.name
         for run in client.runs(parser=None, corpus=corpus, label=label):
             is_sound = (

@@ -206,11 +206,11 @@ class Prover:
             described.append(difference.files[twin.path].described(twin))
             described[-1].is_proven = False
         parent = git.resolve("HEAD") if step.bad == WORKING_TREE else git.parents(step.bad)[0]
-        paths = sorted({edit.path for edit in edits})
+        files = [difference.files[path] for path in {edit.path for edit in edits}]
         authors = (
             None
             if parent == step.good
-            else Authors(self._workshop.project.top, step.good, paths, step.bad)
+            else Authors(self._workshop.project.top, step.good, files, step.bad)
         )
         for line in described:
             line.commit = authors.signed(line).commit if authors else step.bad or None

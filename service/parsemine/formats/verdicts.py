@@ -25,6 +25,9 @@ _NUMBER = re.compile(
     r"\+?(?P<digits>[0-9]+(?:[,. '’][0-9]{3})*(?:[.,]0+)?|[0-9](?:[.,][0-9]+)?(?=e))(?:e\+?[0-9]+)?"
 )
 
+_WITH_REMARK = re.compile(r"\s*((?:not? |timed? |out of )?[a-z_]+)(?:\s*[:,;(\[]|\s+(?:- )?)")
+_LONGEST_LOOKED_AT = 1000  # characters of a verdict with its remark
+
 _FAILURE = "fail|failed|fails|failure|failures|error|errors|err|unparsed|unparsable|mistake|broken"
 _SUCCESS = (
     "parsed|parses|parse|parsable|parseable|ok|success|successful|succeeded|pass|passed|covered"
@@ -101,12 +104,25 @@ def likeliest(headers: Sequence[str]) -> list[int]:
 
 
 def word_verdict(value: str) -> Verdict | None:
-    """The verdict of a word that means the same under any header."""
-    return _WORDS.get(re.sub(r"[\s_.-]", "", normalize("NFKC", value).lower()))
+    """The verdict of a word that means the same under any header. A remark may follow, as in `OK (2)`."""
+    value = normalize("NFKC", value[:_LONGEST_LOOKED_AT]).lower()
+    if (verdict := _whole_word(value)) or not (found := _WITH_REMARK.match(value)):
+        return verdict
+    verdict, remarked = _whole_word(found[1]), _whole_word(value[found.end() :].strip("()[] "))
+    if verdict and remarked and (verdict is Verdict.PARSED) != (remarked is Verdict.PARSED):
+        return None
+    return (remarked or verdict) if verdict is Verdict.FAILED else verdict  # as in `FAIL (timeout)`
+
+
+def _whole_word(value: str) -> Verdict | None:
+    return _WORDS.get(re.sub(r"[\s_.-]", "", value))
 
 
 def truth(value: str) -> bool | None:
-    value = normalize("NFKC", value).strip().lower()
+    """A remark in brackets may follow."""
+    value = re.sub(
+        r"(?<=\w) ?[(\[].*[)\]]$", "", normalize("NFKC", value[:_LONGEST_LOOKED_AT]).strip().lower()
+    )
     if value in _TRUE or value in _FALSE:
         return value in _TRUE
     if number := _NUMBER.fullmatch(value):

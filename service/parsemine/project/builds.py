@@ -104,7 +104,12 @@ class Workshop:
             stack.callback(shutil.rmtree, folder, ignore_errors=True)
             pool = Pool(self.guard, lambda: self._program(files, name, folder, limits), limits)
             try:
-                yield Runner(stack.enter_context(pool), is_command=self._stays_alive, cache=cache)
+                yield Runner(
+                    stack.enter_context(pool),
+                    is_command=self._stays_alive,
+                    cache=cache,
+                    ignore_subtypes=self.project.ignores_subtypes,
+                )
             except Unusable as error:
                 if "build" not in error.members:  # otherwise it is another build's, passing through
                     error.members["build"] = name

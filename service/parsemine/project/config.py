@@ -81,6 +81,10 @@ class Project:
     def has_gold(self) -> bool:
         return any(corpus.gold for corpus in self.corpora.values())
 
+    @property
+    def ignores_subtypes(self) -> bool:
+        return any(corpus.ignore_subtypes for corpus in self.corpora.values())
+
 
 def top_folder() -> Path:
     """That of the repository; outside git, the nearest folder that has the settings, or the current one."""

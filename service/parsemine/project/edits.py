@@ -1,7 +1,8 @@
 """What the service is told of a grammar's change: its changed lines, and the definitions around them."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -26,6 +27,28 @@ _LONGEST_HEAD, _MOST_USES = 20_000, 5000  # as the service takes them
 _MOST_NAMED_PATHS = 500  # on git's command line
 # Related definitions are looked for in so many bytes of unchanged files.
 _MOST_OUTLINED_BYTES = 3_000_000
+# So that no setting of the user's, and no attribute of a file, changes what git prints.
+_SETTINGS = "-c", "core.quotePath=false", "-c", "diff.autoRefreshIndex=false", "--literal-pathspecs"
+_PLAIN_DIFF = (
+    *(
+        "-U0",
+        "--text",
+        "--no-ext-diff",
+        "--no-textconv",
+        "--no-color",
+        "--no-renames",
+        "--no-prefix",
+    ),
+    "--submodule=short",
+)
+_STATUS = (
+    "status",
+    "--porcelain",
+    "-z",
+    "--no-renames",
+    "--untracked-files=all",
+    "--ignore-submodules=none",
+)
 
 
 class NoHistory(Exception):
@@ -35,18 +58,13 @@ class NoHistory(Exception):
 def since(commit: str, paths: Sequence[Path]) -> Edits:
     """Up to the files as they are now, committed or not."""
     try:
-        by_top: dict[Path, list[str]] = {}
-        for path in map(Path.resolve, paths):
-            if not (top := git.top(path if path.is_dir() else path.parent)):
-                raise NoHistory(f"{path} is in no git repository")
-            by_top.setdefault(top, []).append(path.relative_to(top).as_posix())
-        top = next((top for top in by_top if git.resolve(commit, top)), None)
-        if top is None:
+        resolved = [path.resolve() for path in paths]
+        top = _top_with(commit, resolved)
+        if outside := [path for path in resolved if not path.is_relative_to(top)]:
             raise NoHistory(
-                f"the clone lacks the baseline's commit {commit}; fetch more of its history"
+                f"{outside[0]} is not in {top}, the clone that has the baseline's commit"
             )
-        resolved = (path.resolve() for path in paths)
-        wanted = [path.relative_to(top).as_posix() for path in resolved if path.is_relative_to(top)]
+        wanted = [path.relative_to(top).as_posix() for path in resolved]
         old, new = (
             {
                 path: entry
@@ -59,20 +77,56 @@ def since(commit: str, paths: Sequence[Path]) -> Edits:
                 snapshots.of_working_tree(top, wanted),
             )
         )
-        return between(top, commit, old, snapshots.with_digests(new))
-    except Invalid as error:
-        raise NoHistory(error.detail) from None
+        if not (old or new):
+            raise NoHistory(f"git ignores {wanted[0]}, so nothing says what it was before")
+        # A file that is named alone may have had another name.
+        if any(path in new and path not in old for path in wanted):
+            present = snapshots.of_working_tree(top, ())
+            suffixes = {Path(path).suffix for path in new.keys() - old.keys()}
+            earlier = snapshots.of_commit(top, commit, ()).items()
+            gone = {
+                path: entry
+                for path, entry in earlier
+                if path not in present and Path(path).suffix in suffixes
+            }
+            sources_of_new = hunks.renamings(
+                gone, {path: new[path] for path in new.keys() - old.keys()}
+            )
+            old |= {path: gone[path] for path in sources_of_new.values()}
+        found = between(top, commit, old, new := snapshots.with_digests(new))
+        changed = () if found.lines else hunks.changed_files(old, new)
+        if binary := [file.path for file in changed if not file.is_text]:
+            raise NoHistory(f"{binary[0]} has changed, but is no text")
+        return found
+    except (Invalid, OSError) as error:
+        raise NoHistory(getattr(error, "detail", str(error))) from None
+
+
+def _top_with(commit: str, paths: Sequence[Path]) -> Path:
+    """Of the repository that has the commit: that of one of the paths, or one that has it as a submodule."""
+    for path in paths:
+        if not (top := git.top(path if path.is_dir() else path.parent)):
+            raise NoHistory(f"{path} is in no git repository")
+        while top and not git.resolve(commit, top):
+            top = git.superproject(top)
+        if top:
+            return top
+    raise NoHistory(f"the clone lacks the baseline's commit {commit}; fetch more of its history")
 
 
 def between(top: Path, commit: str, old: Snapshot, new: Snapshot) -> Edits:
     """`old` and `new` are the grammar's files in the commit and in the working tree."""
-    files = hunks.changed_files(old, new)
+    files = hunks.with_renamed_files(old, new)
     changed = [(file, edit) for file in files for edit in file.edits if _has_words(file, edit)]
-    # Past the limits, comments go first.
-    by_worth = sorted(
-        range(len(changed)), key=lambda at: not changed[at][0].changes_code(changed[at][1])
-    )
-    authors = Authors(top, commit, [file.path for file in files])
+    hunk_sizes = Counter((edit.path, edit.hunk) for _, edit in changed)
+
+    def worthlessness(at: int) -> tuple[bool, int]:
+        """Past the limits, comments go first, and then the largest hunks."""
+        file, edit = changed[at]
+        return not file.changes_code(edit), hunk_sizes[edit.path, edit.hunk]
+
+    by_worth = sorted(range(len(changed)), key=worthlessness)
+    authors = Authors(top, commit, files)
     described = (changed[at][0].described(changed[at][1]) for at in by_worth[:MOST_LINES])
     kept = _within(map(authors.signed, described), MOST_BYTES)
     lines = [line for _, line in sorted(zip(by_worth, kept, strict=False))]
@@ -128,30 +182,33 @@ class Authors:
     branch, a line may also differ because of a commit that only `start` has.
     """
 
-    def __init__(self, top: Path, start: str, paths: Sequence[str], end: str = "") -> None:
+    def __init__(self, top: Path, start: str, files: Sequence[ChangedFile], end: str = "") -> None:
         self._commits: _ByLine = {}
         self._lacking: _ByLine = {}
         self._usual: str | None = None
-        if not paths or not (head := git.resolve(end or "HEAD", top)):
+        self._edited: set[str] = set()  # the files and submodules that differ from the last commit
+        if not files or not (head := git.resolve(end or "HEAD", top)):
             return
-        plain = "-U0", "--no-ext-diff", "--no-textconv", "--no-color", "--no-renames", "--no-prefix"
-        options = (
-            "-c",
-            "core.quotePath=false",
-            "-c",
-            "diff.autoRefreshIndex=false",
-            "--literal-pathspecs",
-        )
+        paths = sorted({file.submodule or file.path for file in files})
         where = "--", *(paths if len(paths) < _MOST_NAMED_PATHS else ())
-        log = *options, "log", "--reverse", "--format=commit %H", "--no-show-signature", *plain
-        self._commits = _by_line(git.run(top, *log, f"{start}..{head}", *where))
-        self._lacking = _by_line(git.run(top, *log, f"{head}..{start}", *where))
+        encodings = {file.path: file.encodings for file in files}
+
+        def by_line(*command: str, heading: bytes = b"") -> _ByLine:
+            return _by_line(
+                heading + git.run(top, *_SETTINGS, *command, *_PLAIN_DIFF, *where), encodings
+            )
+
+        log = "log", "--reverse", "--format=commit %H", "--no-show-signature", "--no-follow"
+        self._commits, self._lacking = (
+            by_line(*log, f"{start}..{head}"),
+            by_line(*log, f"{head}..{start}"),
+        )
         if not end:
-            uncommitted = git.run(top, *options, "diff", *plain, head, *where)
-            self._commits |= _by_line(b"commit \n" + uncommitted)
+            self._commits |= by_line("diff", head, heading=b"commit \n")
+            status = git.run(top, *_SETTINGS, *_STATUS, *where)
+            self._edited = {os.fsdecode(row[3:]) for row in status.split(b"\0") if row}
         # Git's log does not show the lines of a submodule, or those that only a merge changed.
-        is_clean = end or not git.run(top, *options, "status", "--porcelain", *where)
-        self._usual = head if is_clean and head != git.resolve(start, top) else None
+        self._usual = head if head != git.resolve(start, top) else None
 
     def signed(self, line: ChangedLine) -> ChangedLine:
         signs, text = (
@@ -159,11 +216,15 @@ class Authors:
         )
         here, reversed_there = ((line.path, sign, (text or "").strip()) for sign in signs)
         line.lacks_commit = here not in self._commits and reversed_there in self._lacking
-        line.commit = self._commits.get(here, self._lacking.get(reversed_there, self._usual))
+        is_edited = snapshots.is_within(line.path, self._edited)
+        usual = None if is_edited else self._usual
+        line.commit = self._commits.get(here, self._lacking.get(reversed_there, usual))
+        line.has_link &= line.after is None or not is_edited
         return line
 
 
-def _by_line(log: bytes) -> _ByLine:
+def _by_line(log: bytes, encodings: Mapping[str, Sequence[str]]) -> _ByLine:
+    """`encodings` has those of each file's old side and of its new one."""
     commits: _ByLine = {}
     commit, path, is_header = None, "", False
     for line in log.split(b"\n"):
@@ -173,6 +234,7 @@ def _by_line(log: bytes) -> _ByLine:
             is_header = line.startswith(b"diff ")
         elif is_header and line.startswith((b"--- ", b"+++ ")) and line[4:] != b"/dev/null":
             path = os.fsdecode(line[4:].rstrip(b"\t"))
-        elif not is_header and line.startswith((b"-", b"+")):
-            commits[path, line[:1], hunks.decoded(line[1:])[0].strip()] = commit
+        elif not is_header and line.startswith((b"-", b"+")) and path in encodings:
+            text = hunks.decoded(line[1:], encodings[path][line.startswith(b"+")])[0]
+            commits[path, line[:1], text.strip()] = commit
     return commits

@@ -4,7 +4,6 @@
 """
 
 import os
-import re
 import subprocess
 from pathlib import Path
 
@@ -55,6 +54,12 @@ def top(folder: Path) -> Path | None:
     if not any((above / ".git").exists() for above in (folder, *folder.parents)):
         return None
     return Path(os.fsdecode(run(folder, "rev-parse", "--show-toplevel").rstrip(b"\n")))
+
+
+def superproject(top: Path) -> Path | None:
+    """The top of the repository that has this one as a submodule."""
+    found = run(top, "rev-parse", "--show-superproject-working-tree").rstrip(b"\n")
+    return Path(os.fsdecode(found)) if found else None
 
 
 def ask(*arguments: str) -> str:
@@ -138,12 +143,3 @@ def was_reset(branch: str) -> bool | None:
     if is_ahead(f"refs/remotes/origin/{branch}"):
         return False
     return is_ahead(f"{branch}@{{1}}") or None
-
-
-def web_address(remote: str) -> str:
-    """That of a remote's pages, with no user or password. A folder has none."""
-    if web := re.fullmatch(r"(https?://)(?:[^/]*@)?([^\s/?#@]+/[^\s?#]+)", remote):
-        return web[1] + web[2]
-    ssh = re.fullmatch(r"(?:ssh|git)://(?:[^/]*@)?([\w.-]+)(?::\d+)?/([^\s?#]+)", remote)
-    ssh = ssh or re.fullmatch(r"(?:[^/@]+@)?([\w-]+\.[\w.-]+):/?(?!/)([^\s?#]+)", remote)
-    return f"https://{ssh[1]}/{ssh[2]}" if ssh else ""

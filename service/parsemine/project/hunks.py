@@ -9,6 +9,7 @@ from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from parsemine.formats.decoding import encodings
 from parsemine.grammars import definitions, notation
 from parsemine.grammars.definitions import Definition, Outline
 from parsemine.project import git, snapshots
@@ -30,6 +31,7 @@ _DIFF = (
 _ALIKE = 0.5
 # A quoted word counts once, or else any two lines with quotation marks would be alike.
 _WORD = re.compile(r"""(?:"[^"\s]*"|'[^'\s]*'|\w+|\S)""")
+_MOST_RENAMING_PAIRS = 10_000  # gone files times added ones; past that, only equal files pair
 _LARGEST_MATCHED = 2500  # old lines times new lines of a hunk
 
 
@@ -48,25 +50,50 @@ class LineEdit:
     new_place: int
 
 
-def decoded(content: bytes) -> list[str]:
-    try:
-        text = content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("latin-1")
-    return text.replace("\r\n", "\n").split("\n")
+def decoded(content: bytes, encoding: str | None = None) -> list[str]:
+    """Its lines. A byte that does not fit the encoding spoils only its own character."""
+    text = content.decode(encoding or encodings.likeliest(content), "replace")
+    return text.removeprefix("\ufeff").replace("\r\n", "\n").split("\n")
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32 with its byte order, if the content is such text and comes back the same from it."""
+    if b"\0" not in content or not (name := encodings.likeliest(content)).startswith(
+        ("utf-16", "utf-32")
+    ):
+        return None
+    if name in ("utf-16", "utf-32"):
+        name += "-le" if content.startswith(b"\xff") else "-be"
+    text = content.decode(name, "replace")
+    return name if "\0" not in text and text.encode(name) == content else None
 
 
 class ChangedFile:
+    """`old` may be of another path, from which the file was renamed."""
+
     def __init__(self, path: str, old: Entry | None, new: Entry | None) -> None:
         self.path = path
         # Read now, so that the user may go on editing.
         self._entries = [e and replace(e, data=e.content()) for e in (old, new)]
-        contents = [entry.content() if entry else b"" for entry in self._entries]
+        stored = [entry.content() if entry else b"" for entry in self._entries]
+        # Git cannot compare wide text, so that is held as UTF-8.
+        self._wide = list(map(_wide_encoding, stored))
+        contents = [
+            text.decode(wide).encode() if wide else text
+            for text, wide in zip(stored, self._wide, strict=True)
+        ]
         is_link = any(entry and entry.is_link for entry in self._entries)
         self.is_text = not is_link and not any(b"\0" in content for content in contents)
         self._contents = contents if self.is_text else [b"", b""]
         self._old, self._new = (re.findall(rb"[^\n]*\n|[^\n]+", text) for text in self._contents)
-        self.old_text, self.new_text = map(decoded, self._contents)
+        self.encodings = list(map(encodings.likeliest, self._contents))
+        self.old_text, self.new_text = map(decoded, self._contents, self.encodings)
+        present = new or old
+        assert present
+        self.submodule = (
+            path.removesuffix(present.path).rstrip("/") if path.endswith(present.path) else ""
+        )
+        self._was_renamed = bool(old and new and old.path != new.path)
 
     @cached_property
     def outlines(self) -> tuple[Outline, Outline]:
@@ -154,6 +181,7 @@ class ChangedFile:
                 "hunk": edit.hunk,
                 "comment_mark": mark,
                 "is_comment": bool(uncommented) and not any(self.code(edit)),
+                "has_link": not (self.submodule or (is_deleted and self._was_renamed)),
                 "stood_at": min(edit.new_place + 1, len(self._new)) or None if is_deleted else None,
             }
         )
@@ -170,6 +198,8 @@ class ChangedFile:
         lines += self._old[taken:]
         data = b"".join(line if line.endswith(b"\n") else line + b"\n" for line in lines[:-1])
         data += b"".join(lines[-1:])
+        if wide := self._wide[0] or self._wide[1]:
+            data = data.decode(errors="replace").encode(wide)
         entry = self._entries[1] or self._entries[0]
         assert entry
         return replace(entry, data=data, digest=sha256(data).hexdigest())
@@ -206,3 +236,37 @@ def changed_files(old: Snapshot, new: Snapshot) -> list[ChangedFile]:
     return [
         ChangedFile(path, old.get(path), new.get(path)) for path in snapshots.differences(old, new)
     ]
+
+
+def renamings(gone: Snapshot, added: Snapshot) -> dict[str, str]:
+    """For each added file that has most of the lines of one that is gone, the path of that one."""
+    if not 0 < len(gone) * len(added) <= _MOST_RENAMING_PAIRS:
+        by_digest = {entry.digest: path for path, entry in gone.items()}
+        return {
+            path: by_digest.pop(entry.digest)
+            for path, entry in added.items()
+            if entry.digest in by_digest
+        }
+    unmatched, found = {path: set(entry.content().splitlines()) for path, entry in gone.items()}, {}
+    for path, entry in sorted(added.items()):
+        lines = set(entry.content().splitlines())
+        shares = {
+            source: len(lines & others) / max(len(lines), len(others), 1)
+            for source, others in unmatched.items()
+        }
+        if (source := max(shares, key=shares.__getitem__, default=None)) and shares[
+            source
+        ] >= _ALIKE:
+            found[path] = source
+            del unmatched[source]
+    return found
+
+
+def with_renamed_files(old: Snapshot, new: Snapshot) -> list[ChangedFile]:
+    """As `changed_files`, but a renamed file is one file, whose edits are those of its lines."""
+    gone, added = (
+        {path: side[path] for path in side.keys() - other.keys()}
+        for side, other in ((old, new), (new, old))
+    )
+    new_paths = {source: path for path, source in renamings(gone, added).items()}
+    return changed_files({new_paths.get(path, path): entry for path, entry in old.items()}, new)

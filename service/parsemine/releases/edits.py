@@ -69,7 +69,7 @@ def described(run: RunRow, start: str, line: ChangedLine, names: list[str], prov
     return Edit(
         **dict(line),
         names=names,
-        url=repositories.line_url(run, commit, line.path, line.line),
+        url=repositories.line_url(run, commit, line.path, line.line) if line.has_link else None,
         proven=proven,
         present_line=line.stood_at if is_deleted or line.counted_in else line.line,
     )

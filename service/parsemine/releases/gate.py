@@ -23,7 +23,7 @@ from parsemine.releases import (
 )
 from parsemine.releases.faults import faults
 from parsemine.releases.ignores import Ignores
-from parsemine.schemas.formats import Counts
+from parsemine.schemas.formats import NO_SUBTYPES, Counts
 from parsemine.schemas.releases import (
     Check,
     ComparisonSummary,
@@ -125,6 +125,7 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
     notices = [
         notice,
         *further.idle,
+        *(warning["message"] for warning in run.warnings if warning["code"] == NO_SUBTYPES),
         *missing.notices(summary, thresholds),
         *list(lapsed.values())[:_SAID],
     ]

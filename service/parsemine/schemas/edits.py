@@ -53,6 +53,11 @@ class ChangedLine(Request):
         None,
         description="If a later commit changed it again: the commit in whose file `line` counts.",
     )
+    has_link: bool = Field(
+        True,
+        description="False where the repository's pages do not have the line at that path and number:"
+        " in a submodule, in a file with uncommitted edits, or deleted from a file that was renamed.",
+    )
     is_proven: bool = Field(
         True,
         description="In a cause: false for a line of a source from which the others were generated.",
@@ -130,7 +135,9 @@ class Edit(Schema):
     names: list[str] = Field(
         description="Those of the finding that it has, or whose definition it is in."
     )
-    url: str | None = Field(description="Null unless the run has a repository.")
+    url: str | None = Field(
+        description="Null unless the pages of the run's repository have the line."
+    )
     proven: bool = Field(False, description="The team's parser showed it. False for a guess.")
     commit: str | None = Field(
         None, description="That brought it. Null if it is not committed, or that is not known."

@@ -8,6 +8,8 @@ from pydantic import Field, computed_field, field_validator
 from parsemine.choices import Compression, Format, Tokenizer, TrueMeans, Verdict
 from parsemine.schemas import Label, Request, Schema
 
+NO_SUBTYPES = "no-subtypes"  # the code of a warning that the gate repeats
+
 
 class FileOptions(Request):
     """Each of these is detected unless it is given."""
@@ -47,6 +49,10 @@ class ReadOptions(FileOptions):
     verdict_key: Label | None = Field(None, description="The CoNLL-U comment with the verdict.")
     true_means: TrueMeans | None = Field(
         None, description="What 1, true and yes mean, where the header does not say."
+    )
+    ignore_subtypes: bool = Field(
+        False,
+        description="Against gold trees: take `nmod` and `nmod:poss` for one relation.",
     )
 
 

@@ -10,7 +10,19 @@ from parsemine.schemas import FormText, Ordinal, Request, Storable
 MOST_TRIALS, MOST_PLACES = 1000, 100_000
 MOST_TOKENS, MOST_CHARACTERS = 200, 4000  # of a failure that is edited
 # Those that exports as CSV have.
-TRIAL_COLUMNS = "trial.confirmed", "trial.tried", "trial.mended", "trial.gain", "trial.repair"
+TRIAL_COLUMNS = tuple(
+    f"trial.{name}"
+    for name in (
+        "confirmed",
+        "points_elsewhere",
+        "tried",
+        "mended",
+        "control",
+        "elsewhere",
+        "gain",
+        "repair",
+    )
+)
 
 _Count = Annotated[int, Field(ge=0, lt=2**31)]
 _Text = Annotated[str, StringConstraints(max_length=2 * MOST_CHARACTERS), Storable]
@@ -74,21 +86,21 @@ class Trial(_BothWays):
 
     @property
     def outcome(self) -> str:
-        return (
-            "confirmed"
-            if self.confirmed
-            else "not the cause"
-            if self.points_elsewhere
-            else "not confirmed"
-        )
+        if self.confirmed or self.points_elsewhere:
+            return "confirmed" if self.confirmed else "not the cause"
+        return "not confirmed" if self.mended or self.control or self.elsewhere else "undecided"
 
     @property
     def figures(self) -> str:
         if not self.tried:
             return "none of its sentences could be tried"
+        if self.outcome == "undecided":
+            return f"no small edit mends any of {self.tried}; the grammar may lack a whole construction"
         counts = f"{self.mended} of {self.tried} parse after an edit here"
-        counts += f", {self.control} after one at another place"
-        return counts + f", {self.elsewhere} after a smaller one elsewhere" * bool(self.elsewhere)
+        counts += f", {self.control} after one at a random place"
+        return counts + f", {self.elsewhere} after a smaller edit of another mark" * bool(
+            self.elsewhere
+        )
 
     def added_to(self, label: str) -> str:
         """The label, with the repair that the pairs agree on."""

@@ -27,6 +27,7 @@ _LABELS = {
 _PHRASES = {
     "pass --gold": ("give the gold trees too", "send the gold trees as the part `gold`"),
     "send them with --gold": ("give them as the gold trees", "send them as the part `gold`"),
+    "pass --ignore-subtypes": ("tick “Ignore subtypes”", "pass ignore_subtypes=true"),
     "pass --skip-invalid": ("tick “Skip invalid records”", "pass skip_invalid=true"),
     "pass --true-means parsed or --true-means failed": (
         "set “True means” to parsed or failed",

@@ -144,6 +144,8 @@ def upload(
         raise click.UsageError("--early answers before the run is mined, so it excludes --wait")
     limits, wait = Thresholds(**thresholds), wait or early or bool(thresholds or reports)
     detected = build_info.detect(*map(commit.get, ("commit", "branch", "target_branch")))
+    if "committed_at" not in detected and (refusal := build_info.refusal()):
+        display.note(f"warning: the build's ancestors are not known, as {refusal}")
     if "repository" in commit:
         detected.pop("forge", None)
     if part is not None and not build_info.is_in_ci():

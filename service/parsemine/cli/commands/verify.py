@@ -30,7 +30,7 @@ _MOST_TOP = 1000
     type=click.IntRange(1),
     default=50_000,
     show_default=True,
-    help="How often the parser may be asked, besides parsing the corpus. Kept answers count too.",
+    help="How often the parser may be asked, besides parsing the corpus: 250 or more. Kept answers count.",
 )
 @options.output()
 @local_parser.running_options
@@ -60,7 +60,7 @@ def verify(top: int, calls: int, output: str, running: Given) -> None:
             steps = Verification(workshop, corpus, runner, meter)
             steps.parse()
             client = stack.enter_context(connect())
-            run = steps.upload(client)
+            run = steps.upload(client, top, calls)
             # The places come first, so that the findings that are tried are those made with them.
             for_trials = 2 * top * MOST_CALLS if top else calls // 2
             found = (
@@ -80,7 +80,7 @@ def verify(top: int, calls: int, output: str, running: Given) -> None:
             _show(client, run, top)
         display.note(
             f"calls: {spent['trials']:,} for {counted(len(tried.findings) + len(tried.suspects), 'trials')},"
-            f" and {for_places:,} for the places of {counted(len(found), 'failures')}"
+            f" and {for_places:,} to find places, which {counted(len(found), 'failures')} got"
         )
         if untried:
             display.note(f"the calls ran out with {untried:,} left to try; raise --calls")

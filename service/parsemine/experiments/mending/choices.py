@@ -3,11 +3,16 @@
 import unicodedata
 from collections.abc import Iterator
 
-from parsemine.experiments.mending.edits import Edit, Failure, Splice, is_mark
+from parsemine.experiments.mending.edits import (
+    BOTH_WAYS,
+    CLOSING,
+    OPENING,
+    Edit,
+    Failure,
+    Splice,
+    is_mark,
+)
 from parsemine.experiments.mending.stand_ins import EDGE, StandIns
-
-_OPENING, _CLOSING = ("Ps", "Pi"), ("Pe", "Pf")  # Unicode's categories
-_BOTH_WAYS = "\"'*_`"
 
 
 class Choices:
@@ -56,12 +61,10 @@ class Choices:
         opened: list[int] = []
         for at, token in enumerate(self._tokens if not self._keeps_length else ()):
             category = unicodedata.category(token[0]) if token and is_mark(token) else ""
-            is_second = (
-                bool(opened) and self._tokens[opened[-1]] == token and token[0] in _BOTH_WAYS
-            )
-            if opened and (is_second or category in _CLOSING):
+            is_second = bool(opened) and self._tokens[opened[-1]] == token and token[0] in BOTH_WAYS
+            if opened and (is_second or category in CLOSING):
                 yield Splice(first := opened.pop(), first + 1), Splice(at, at + 1)
-            elif category and (category in _OPENING or token[0] in _BOTH_WAYS):
+            elif category and (category in OPENING or token[0] in BOTH_WAYS):
                 opened.append(at)
 
     def of_marks(self) -> list[Edit]:
@@ -94,6 +97,18 @@ class Choices:
             ),
             *(edit for at in tokens for edit in self.replacements(at, 2 // len(tokens))),
             *self.insertions(end - 1, 1, marks=False),
-            *(self.deletion(start, end) if len(tokens) > 1 else ()),
+            # A construction that the grammar lacks may go only with its phrase.
+            *(
+                edit
+                for width in (2, 3)
+                for edit in self.deletion(start, start + max(width, end - start))
+            ),
+            *self._phrase_by_word(start, max(start + 2, end)),
         ]
-        return sorted(edits, key=self._failure.size_of)
+        return sorted(dict.fromkeys(edits), key=self._failure.size_of)
+
+    def _phrase_by_word(self, start: int, end: int) -> list[Edit]:
+        if end > len(self._tokens) or self._keeps_length:
+            return []
+        words = self._stand_ins.between(*self._neighbours(start, end), marks=False)
+        return [(Splice(start, end, word),) for word in words[:1]]

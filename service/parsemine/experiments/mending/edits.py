@@ -19,6 +19,8 @@ class Splice(NamedTuple):
 # One splice; or two, for a pair of brackets. They are in the order of the sentence.
 Edit = tuple[Splice, ...]
 UNCHANGED: Edit = ()
+OPENING, CLOSING = ("Ps", "Pi"), ("Pe", "Pf")  # Unicode's categories of brackets and quotes
+BOTH_WAYS = "\"'*_`"
 WORD = 3  # the size of an edit of one word
 
 
@@ -78,7 +80,12 @@ def applied(failure: Failure, edit: Edit, spacing: Spacing) -> Edited:
             first, last = span
         before, after = text[:first], text[last:]
         if not token:
-            text = _joined(before, after, " " * spacing.before)
+            clings_to_next = is_mark(failure.tokens[end - 1]) and bool(after[:1].strip())
+            text = (
+                before + after
+                if clings_to_next and before.endswith(" ")
+                else _joined(before, after, " " * spacing.before)
+            )
             continue
         if start == end or is_mark(token) != is_mark(failure.tokens[start]):
             needs_gap = [bool(side.strip()) for side in (before, after)]

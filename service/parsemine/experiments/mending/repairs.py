@@ -27,7 +27,7 @@ def agreed(
             failure: edits for failure, edits in mending.items() if failure.size_of(edits[0]) < WORD
         }
         best, fitting = _most_exact(of_marks, _FEWEST_FOR_MARKS)
-        subject = f"{len(fitting)} of {len(mending)} parse"
+        subject = f"{len(fitting)} of those tried parse"
     others = {failure: edits[0] for failure, edits in mending.items() if failure not in fitting}
     return best and f"{subject} once {best}", fitting | others
 
@@ -94,6 +94,7 @@ def _quoted(token: str) -> str:
 
 
 def _named(token: str) -> str:
-    """A mark goes by its name in Unicode, such as "a comma"."""
+    """A mark with a well-known name in Unicode goes by that, such as "a comma"."""
     name = unicodedata.name(token, "").lower() if len(token) == 1 and is_mark(token) else ""
-    return f"{'an' if name[0] in 'aeiou' else 'a'} {name}" if name else _quoted(token)
+    is_well_known = name.endswith(("comma", "colon", "stop", "mark"))
+    return f"{'an' if name[0] in 'aeiou' else 'a'} {name}" if is_well_known else _quoted(token)

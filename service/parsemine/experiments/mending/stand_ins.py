@@ -4,13 +4,14 @@ Nothing here knows a language. A stand-in is a token that often follows the toke
 often comes before the token on its right.
 """
 
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 from math import log
 
-from parsemine.experiments.mending.edits import Spacing, is_mark
+from parsemine.experiments.mending.edits import BOTH_WAYS, CLOSING, OPENING, Spacing, is_mark
 
 EDGE = ""  # stands before the first token of a sentence, and after the last
 # Learning stops here, which bounds the memory.
@@ -59,9 +60,16 @@ class StandIns:
         """The marks, and the words."""
         ranked = [token for token, _ in self._counts.most_common() if token.strip()]
         return {
-            True: [token for token in ranked if is_mark(token)][:_MARKS],
+            True: [token for token in ranked if is_mark(token) and self._stands_alone(token)][
+                :_MARKS
+            ],
             False: [token for token in ranked if not is_mark(token)][:_WORDS],
         }
+
+    def _stands_alone(self, mark: str) -> bool:
+        """A bracket needs its partner, and a mark like the hyphen would make one word of two."""
+        is_of_pair = mark[0] in BOTH_WAYS or unicodedata.category(mark[0]) in (*OPENING, *CLOSING)
+        return not is_of_pair and (any(self.spacing(mark)) or not self.spacing("").before)
 
     def _chance(self, left: str, right: str) -> float:
         followers = self._followers.get(left)

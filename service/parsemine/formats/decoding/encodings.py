@@ -4,6 +4,8 @@ import codecs
 import re
 from collections import Counter
 from dataclasses import dataclass
+from io import BytesIO
+from typing import BinaryIO
 
 import charset_normalizer
 
@@ -62,18 +64,15 @@ class Encoding:
 def detect(source: Source) -> Encoding:
     with source.path.open("rb") as file:
         head = file.read(4096)
-    for mark, name in _MARKS:
-        if head.startswith(mark):
-            return Encoding(name)
-    if wide := _unmarked_utf16(head):
-        return Encoding(wide)
-    sample = _sample_unless_utf8(source)
+        if marked := _marked(head):
+            return Encoding(marked)
+        sample = _sample_unless_utf8(file)
     if sample is None:
         return Encoding("utf-8")
     _require_text(source, head)
     if declared := _declared(head, sample):
         return Encoding(declared)
-    if guess := _western(sample) or _japanese(sample) or _other_script(sample):
+    if guess := _guessed(sample):
         return Encoding(guess, guessed=True)
     example = re.search(rb"[!-~]{0,20}[\x80-\xff][!-\xff]{0,20}", sample)
     word = example[0] if example else sample[:20]
@@ -85,6 +84,27 @@ def detect(source: Source) -> Encoding:
         _first_bad_line(source),
         f"is not UTF-8, and its encoding cannot be told ({readings}); name it with --encoding",
     )
+
+
+def likeliest(content: bytes) -> str:
+    """For text that is only shown, such as a grammar's lines. Where nothing tells, it is Latin-1."""
+    if marked := _marked(content[:4096]):
+        return marked
+    if (sample := _sample_unless_utf8(BytesIO(content))) is None:
+        return "utf-8"
+    # A Japanese lexicon may have too few hiragana to be known by them. Its bytes still come in pairs.
+    fallback = "latin-1" if "\ufffd" in sample.decode("euc_jp", "replace") else "euc_jp"
+    return _declared(content[:4096], sample) or _guessed(sample) or fallback
+
+
+def _marked(head: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if head.startswith(mark)), None) or _unmarked_utf16(
+        head
+    )
+
+
+def _guessed(sample: bytes) -> str | None:
+    return _western(sample) or _japanese(sample) or _other_script(sample)
 
 
 def _require_text(source: Source, head: bytes) -> None:
@@ -113,22 +133,22 @@ def _unmarked_utf16(head: bytes) -> str | None:
     return None
 
 
-def _sample_unless_utf8(source: Source) -> bytes | None:
+def _sample_unless_utf8(file: BinaryIO) -> bytes | None:
     """Lines with bytes beyond ASCII; None if the file is UTF-8, or UTF-8 with some damage."""
     decoder = codecs.getincrementaldecoder("utf-8")()
-    with source.path.open("rb") as file:
-        try:
-            while chunk := file.read(1 << 20):
-                decoder.decode(chunk)
-            decoder.decode(b"", final=True)
-        except UnicodeDecodeError:
-            file.seek(0)
-        else:
-            return None
-        sample = bytearray()
-        while len(sample) < _SAMPLE_SIZE and (line := file.readline(_SAMPLE_SIZE)):
-            if not line.isascii():
-                sample += line
+    file.seek(0)
+    try:
+        while chunk := file.read(1 << 20):
+            decoder.decode(chunk)
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError:
+        file.seek(0)
+    else:
+        return None
+    sample = bytearray()
+    while len(sample) < _SAMPLE_SIZE and (line := file.readline(_SAMPLE_SIZE)):
+        if not line.isascii():
+            sample += line
     # Legacy bytes now and then form a valid sequence by chance, but hardly a whole line of them.
     lines = sample.decode("utf-8", "replace").split("\n")
     intact = sum("\ufffd" not in line for line in lines if not line.isascii())

@@ -7,38 +7,71 @@ import re
 from collections.abc import Callable, Iterator
 
 from parsemine.choices import Format, Verdict
-from parsemine.errors import quoted
+from parsemine.errors import counted, quoted
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.native import jsonl
 from parsemine.formats.record import NO_HEAD, Arcs, Parse, Record
 from parsemine.formats.trees import conllu
 from parsemine.formats.trees.conllu import DEPREL, HEAD, Block
 from parsemine.formats.trees.word_alignment import PlacedWord, Sentence, aligned
+from parsemine.schemas.formats import NO_SUBTYPES
 
 _IS_NUMBER = re.compile("[0-9]{1,9}").fullmatch
 _UNKNOWN = ("_", "")
+
+
+class Subtypes:
+    """Counts the relations with a subtype, such as `nmod:poss`, to tell of a parser that writes none."""
+
+    def __init__(self, are_ignored: bool) -> None:
+        self._are_ignored, self._written, self._missed = are_ignored, 0, 0
+
+    def judged_as(self, relation: str | None, gold_relation: str) -> str | None:
+        """Where subtypes are ignored, a relation of the right kind gets the gold's subtype."""
+        kind, has_subtype, _ = (relation or "").partition(":")
+        is_of_right_kind = kind == gold_relation.partition(":")[0]
+        self._written += bool(has_subtype)
+        self._missed += is_of_right_kind and relation != gold_relation
+        return gold_relation if is_of_right_kind and self._are_ignored else relation
+
+    @property
+    def warning(self) -> str | None:
+        if self._are_ignored or self._written or not self._missed:
+            return None
+        return (
+            f"no relation has a subtype, such as the `poss` of `nmod:poss`, and the lack of one makes"
+            f" {counted(self._missed, 'words')} wrong. LAS ignores that; to have findings and the gate"
+            " ignore it too, pass --ignore-subtypes"
+        )
 
 
 def judged(parsed: list[Text], gold: list[Text]) -> Iterator[tuple[Text, Record]]:
     """Each with its gold file. Several files count as one, end to end."""
     sentence: Sentence | None = None
     partners: dict[int, PlacedWord] = {}
-    parser_words = 0
-    for right, given in aligned(_sentences(gold, trees), _sentences(parsed, _parsed)):
+    parser_words, subtypes = 0, Subtypes(parsed[0].options.ignore_subtypes)
+    for right, given in aligned(_sentences(gold, _gold), _sentences(parsed, _parsed)):
         if right and right.sentence is not sentence:
             if sentence:
-                yield sentence.file, _judged(sentence.record, partners, parser_words)
+                yield sentence.file, _judged(sentence.record, partners, parser_words, subtypes)
                 partners, parser_words = {}, 0
             sentence = right.sentence
         parser_words += given is not None
         if right and given:
             partners[right.number] = given
     if sentence:
-        yield sentence.file, _judged(sentence.record, partners, parser_words)
+        yield sentence.file, _judged(sentence.record, partners, parser_words, subtypes)
+    if subtypes.warning:
+        parsed[0].warn(NO_SUBTYPES, subtypes.warning)
 
 
 def judge_one(
-    gold: Record, tokens: list[str], heads: list[int], relations: list[str | None], text: Text
+    gold: Record,
+    tokens: list[str],
+    heads: list[int],
+    relations: list[str | None],
+    text: Text,
+    subtypes: Subtypes,
 ) -> None:
     """Give a gold sentence its verdict, and the parser's arcs. With no tokens, all its words are wrong.
 
@@ -47,10 +80,14 @@ def judge_one(
     parse = Parse([], arcs=Arcs([], [], heads, relations, len(tokens)))
     given = Record(gold.line, Verdict.FAILED, tokens, parse=parse)
     pairs = aligned([Sentence(text, gold)], [Sentence(text, given)]) if tokens else ()
-    _judged(gold, {right.number: word for right, word in pairs if right and word}, len(tokens))
+    _judged(
+        gold, {right.number: word for right, word in pairs if right and word}, len(tokens), subtypes
+    )
 
 
-def _judged(record: Record, partners: dict[int, PlacedWord], parser_words: int) -> Record:
+def _judged(
+    record: Record, partners: dict[int, PlacedWord], parser_words: int, subtypes: Subtypes
+) -> Record:
     """`partners` has the parser's word for each gold ID that has one."""
     arcs = _arcs(record)
     count, gold_ids = len(arcs.gold_heads), {word[:2]: number for number, word in partners.items()}
@@ -59,7 +96,9 @@ def _judged(record: Record, partners: dict[int, PlacedWord], parser_words: int) 
         given = _arcs(word.sentence.record)
         head = given.heads[word.number - 1]
         arcs.heads[number - 1] = head and gold_ids.get((word.sentence, head), NO_HEAD)
-        arcs.relations[number - 1] = given.relations[word.number - 1]
+        arcs.relations[number - 1] = subtypes.judged_as(
+            given.relations[word.number - 1], arcs.gold_relations[number - 1]
+        )
     record.verdict = Verdict.PARSED if arcs.are_all_right else Verdict.FAILED
     return record
 
@@ -69,20 +108,24 @@ def _arcs(record: Record) -> Arcs:
     return record.parse.arcs
 
 
-def _sentences(texts: list[Text], read: Callable[[Text], Iterator[Record]]) -> Iterator[Sentence]:
+def _sentences(texts: list[Text], read: Callable[[Text], Iterator[Sentence]]) -> Iterator[Sentence]:
     for text in texts:
         is_empty = True
-        for record in read(text):
+        for sentence in read(text):
             is_empty = False
-            yield Sentence(text, record)
+            yield sentence
         if is_empty:
             raise text.source.error(None, "holds no sentences")
 
 
 def trees(text: Text) -> Iterator[Record]:
     """The gold sentences, with nothing of a parser's in their arcs yet."""
+    return (sentence.record for sentence in _gold(text))
+
+
+def _gold(text: Text) -> Iterator[Sentence]:
     if text.source.format is Format.JSONL:  # an earlier run's
-        yield from jsonl.read(text)
+        yield from (Sentence(text, record) for record in jsonl.read(text))
         return
     for block in conllu.blocks(text):
         heads, relations = _heads(text, block), [row[DEPREL].strip() for row in block.words]
@@ -95,16 +138,18 @@ def trees(text: Text) -> Iterator[Record]:
             block.line, Verdict.FAILED, tokens, said("text"), said("sent_id"), said("source"), words
         )
         record.parse = Parse([], arcs=Arcs(heads, relations, [], [], 0))
-        yield record
+        yield Sentence(text, record, block.ranges)
 
 
-def _parsed(text: Text) -> Iterator[Record]:
+def _parsed(text: Text) -> Iterator[Sentence]:
     """They need not be trees: a cycle or a second root is only more wrong words."""
     for block in conllu.blocks(text):
         tokens, words = conllu.tokens_and_words(block)
         relations: list[str | None] = [row[DEPREL].strip() or "_" for row in block.words]
         parse = Parse([], arcs=Arcs([], [], _heads(text, block), relations, len(words)))
-        yield Record(block.line, Verdict.FAILED, tokens, words=words, parse=parse)
+        yield Sentence(
+            text, Record(block.line, Verdict.FAILED, tokens, words=words, parse=parse), block.ranges
+        )
 
 
 def _heads(text: Text, block: Block) -> list[int]:

@@ -88,8 +88,8 @@ class Reading:
             for text in self._gold:
                 yield from self._file(text, Format.CONLLU, gold.trees)
         elif self._gold:
-            assigned = list(assigned)
-            if gold_trees := detection.gold_for(assigned, self._gold):
+            assigned, gold_trees = detection.with_gold(self._texts, self._gold)
+            if gold_trees:
                 yield from self._against_gold([text for text, _ in assigned], gold_trees)
                 return
         for text, format in assigned:

@@ -23,7 +23,7 @@ class _Line(msgspec.Struct, gc=False):
     status: str | None = None
     verdict: str | None = None
     parsed: bool | int | str | None = None
-    grammatical: bool = True
+    grammatical: bool | None = None
     forms: list[Any] | None = None
     lemmas: list[Any] | None = None
     tags: list[Any] | None = None
@@ -143,7 +143,7 @@ def _record(number: int, line: _Line, text: Text) -> Record:
             text.warn("key-ignored", f'"path" was ignored except where {locations.RULE}')
     if line.against_gold is not None:
         jsonl_parses.take_arcs(record, line.against_gold, text)
-    if not line.grammatical:
+    if line.grammatical is False:
         record.mark_ungrammatical()
     return record
 

@@ -12,7 +12,7 @@ import msgspec
 from parsemine.errors import quoted
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.record import NO_HEAD, Arcs, Parse, Record, Rule
-from parsemine.formats.trees import alignment, parse_trees
+from parsemine.formats.trees import alignment, parse_trees, wordless_trees
 
 KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "rules": ((list,), "a list"),
@@ -25,6 +25,8 @@ KINDS: dict[str, tuple[tuple[type, ...], str]] = {
 
 def tokens_of(tree: str) -> list[str] | None:
     """For a record that has no other sentence. Raises ValueError, with the cause."""
+    if wordless_trees.read(tree, ""):
+        raise ValueError('"tree" has no words; send the sentence as "text" too')
     try:
         return parse_trees.read(tree).leaves
     except ValueError as error:
@@ -65,17 +67,18 @@ def _take_error(record: Record, place: float, count: int, text: Text) -> None:
 
 
 def _take_tree(record: Record, tree: str, count: int, text: Text) -> None:
+    sentence = record.tokens or (record.text or "").split()
     try:
-        parse = parse_trees.read(tree)
+        parse = wordless_trees.read(tree, record.text or "") or parse_trees.read(tree, sentence)
     except ValueError as error:
         cause = f'line {record.line}: "tree" {error}; a tree that cannot be read gives no rules'
         text.warn_once("tree-unread", cause)
         return
-    if len(parse.leaves or ()) == count:
+    if parse.leaves and len(parse.leaves) == count:
         parse.leaves = None  # they are the tokens, however the tree spells them
     if record.parse:  # the types that were sent go before the tree's
         if parse.leaves:
-            parse = alignment.on_tokens(parse, record.tokens or (record.text or "").split())
+            parse = alignment.on_tokens(parse, sentence)
         parse.types = record.parse.types
     record.parse = parse
 

@@ -64,6 +64,12 @@ class _Log:
     def take(self, number: int, line: str) -> Record | None:
         """Returns a record once the next one starts."""
         if match := _VERDICT.match(line):
+            if (match[2] or "").strip() == "(yy mode)":
+                raise self._text.source.error(
+                    number,
+                    "has `(yy mode)` for its sentence, as `ace -y` prints no sentences;"
+                    " run ace with --tsdb-stdout too, or send a profile",
+                )
             verdict = Verdict.PARSED if match[1] == "SENT" else Verdict.FAILED
             return self._start(Record(number, verdict, text=(match[2] or "").strip()))
         if ace_fields.is_item(line):

@@ -1,5 +1,6 @@
 """Reads many of a parser's trees at once, as `parse_trees` reads each."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,7 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from parsemine.arrays import Flags, Ints, Ragged
-from parsemine.formats.trees.parse_trees import ESCAPED, TRACE
+from parsemine.formats.trees.parse_trees import NO_WORD, TRACE
+from parsemine.formats.trees.tree_items import ESCAPED
 
 # What a byte is part of. An *atom* is a label or a word, and an *item* is an atom or a bracket.
 _SPACE, _ATOM, _OPENING, _CLOSING = range(4)
@@ -18,6 +20,10 @@ _KINDS = bytes(
     for byte in range(256)
 )
 _DEPTH_CHANGES = np.array([0, 0, 1, -1], np.int8)
+# Atoms of trees that need more care: features, tree-sitter's fields and positions, and ANTLR's ends.
+_UNUSUAL = re.compile(
+    rf"\S\[(?!\w*\](?: |$))|\w: |\[\d+,|\b(?:MISSING|UNEXPECTED) |{NO_WORD.pattern}"
+)
 _DEEPEST = 30_000  # NumPy sorts 16 bits by radix
 
 
@@ -35,7 +41,7 @@ class Trees:
 def read(notations: Any, words: list[str | None]) -> Trees | None:
     """From a pyarrow array of strings. Labels and leaves are added to `words`, and given as places in it.
 
-    None if any tree is faulty, or has traces, backslashes before brackets or unusual white space.
+    None if any tree is faulty, or has traces, features, unusual white space, or brackets that may be words.
     """
     _, offsets, data = notations.buffers()
     bounds = np.frombuffer(offsets, np.int32)[notations.offset :][: len(notations) + 1]
@@ -50,6 +56,8 @@ def read(notations: Any, words: list[str | None]) -> Trees | None:
     spellings, numbers = _atoms(data, places[atoms], atom_ends)
     joined = " ".join([*spellings, ""])
     if joined.split() != spellings or TRACE in spellings or "\\ " in joined:
+        return None
+    if _UNUSUAL.search(joined) or _has_doubtful_opening(kinds, places, depths, atoms, atom_ends):
         return None
     of_items, first_word = np.zeros(len(kinds), np.int32), len(words)
     of_items[atoms] = numbers + first_word
@@ -80,6 +88,17 @@ def _are_whole(kinds: Ints, depths: Ints, item_ends: Ints) -> bool:
         return False
     is_closed = (kinds[outermost] == _CLOSING) & (depths[outermost] == 0)
     return bool(is_closed.all() and depths.max() <= _DEEPEST)
+
+
+def _has_doubtful_opening(
+    kinds: Ints, places: Ints, depths: Ints, atoms: Ints, atom_ends: Ints
+) -> bool:
+    """Whether one below the root has no label that clings to it, or one clings to a word."""
+    inner = np.flatnonzero((kinds == _OPENING) & (depths > 1))
+    has_label = (kinds[inner + 1] == _ATOM) & (places[inner + 1] == places[inner] + 1)
+    clings = (kinds[atoms + 1] == _OPENING) & (places[atoms + 1] == atom_ends)
+    is_label = (kinds[atoms - 1] == _OPENING) & (places[atoms] == places[atoms - 1] + 1)
+    return bool(not has_label.all() or (clings & ~is_label).any())
 
 
 def _atoms(data: Any, starts: Ints, ends: Ints) -> tuple[list[str], Ints]:

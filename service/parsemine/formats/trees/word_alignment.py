@@ -7,7 +7,7 @@ Both files are read as streams.
 
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
@@ -26,6 +26,9 @@ _MOST_TANGLED_WORDS = 100
 class Sentence:
     file: Text
     record: Record
+    ranges: Container[
+        int
+    ] = ()  # the first word of each range. One over a single word counts as shared too.
     start: int = 0  # in the letters of its whole stream
     letters: str = ""
 
@@ -148,8 +151,12 @@ class _SameText:
             edges = list(accumulate(map(len, tokens), initial=start))
             words, start = sentence.record.all_words(), edges[-1]
             for number, word in enumerate(words, 1):
-                shares_token = (number > 1 and words[number - 2].start == word.start) or (
-                    number < len(words) and words[number].start == word.start
+                shares_token = (
+                    (number > 1 and words[number - 2].start == word.start)
+                    or (number < len(words) and words[number].start == word.start)
+                    or number in sentence.ranges
+                    or _letters(word.form)
+                    != tokens[word.start]  # all that stored trees show of a range
                 )
                 yield PlacedWord(
                     sentence, number, word.form, edges[word.start], edges[word.end], shares_token
