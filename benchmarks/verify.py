@@ -22,7 +22,7 @@ from parsemine.cli import display, local_parser
 from parsemine.cli.verification import Verification
 from parsemine.client import Client
 from parsemine.experiments.mending import trials
-from tests.support.service import DATA, Service, jsonl
+from tests.support.service import DATA, Service, command, jsonl
 
 _SHORT = 10  # tokens
 
@@ -69,6 +69,11 @@ def lay_out(folder, name):
     return records
 
 
+def _run(team, folder, *arguments, cache=None):
+    variables = team.env | {"PARSEMINE_CACHE": str(cache or os.environ["PARSEMINE_CACHE"])}
+    return command(*arguments, env=variables, cwd=folder, seconds=7200).stdout
+
+
 def _false_pairs(team, folder, pairs):
     """Parses both sides of each pair again, from their text alone and with no kept answer."""
     settings = folder / "parsemine.toml"
@@ -77,7 +82,7 @@ def _false_pairs(team, folder, pairs):
         {"text": pair[side], "status": "failed"} for pair in pairs for side in ("fails", "parses")
     ]
     (folder / "pairs.jsonl").write_bytes(jsonl(records=texts))
-    lines = team.cli("parse", "--no-cache", cwd=folder).stdout.splitlines()
+    lines = _run(team, folder, "parse", cache=folder.with_name(f"empty-{folder.name}")).splitlines()
     verdicts = [json.loads(line)["status"] for line in lines]
     both = zip(pairs, verdicts[::2], verdicts[1::2], strict=True)
     return [pair for pair, before, after in both if (before, after) != ("failed", "parsed")]
@@ -103,7 +108,7 @@ def _held_out(team, folder, answer):
 
 def measure(team, folder, name):
     records, began = lay_out(folder, name), time.monotonic()
-    answer = json.loads(team.cli("verify", "--output", "json", cwd=folder, seconds=7200).stdout)
+    answer = json.loads(_run(team, folder, "verify", "--output", "json"))
     print(f"{name}: {time.monotonic() - began:.0f} s; calls: {answer['calls']}")
     tried = {
         kind: [item for item in answer[kind] if item["trial"]] for kind in ("findings", "suspects")
@@ -151,11 +156,8 @@ def main():
         Service(Path(folder, "home"), requests_per_minute=10**6) as service,
     ):
         for name in sys.argv[1:] or ("planted", "greynir", "build-1"):
-            team = service.team()
-            team.env["PARSEMINE_CACHE"] = os.environ.setdefault(
-                "PARSEMINE_CACHE", f"{folder}/cache"
-            )
-            measure(team, Path(folder, name), name)
+            os.environ.setdefault("PARSEMINE_CACHE", f"{folder}/cache")
+            measure(service.team(), Path(folder, name), name)
             sys.stdout.flush()
 
 

@@ -264,6 +264,24 @@ def test_a_command_can_be_judged_against_gold_trees(tmp_path):
     assert results["cat-eats"]["against_gold"]["heads"] == [-1] * 3
 
 
+def test_a_corpus_of_gold_trees_can_ignore_subtypes(tmp_path):
+    tree = '{"parsed": 1, "tokens": ["the", "cat", "runs"], "heads": [2, 3, 0], '
+    tree += '"relations": ["det", "nsubj", "root"]}'
+    trees = gold_trees().partition("\n\n")[0].replace("nsubj", "nsubj:pass")
+    for ignores, status in (False, "failed"), (True, "parsed"):
+        (folder := tmp_path / status).mkdir()
+        corpus = {"files": ["dev.conllu"], "gold": True, "ignore_subtypes": ignores}
+        done = (
+            toy(folder, command=f"sed -u 's/.*/{tree}/'", corpus=corpus)
+            .write({"dev.conllu": trees})
+            .cli("parse")
+        )
+        assert (json.loads(done.stdout)["status"], "`ignore_subtypes = true`" in done.stderr) == (
+            status,
+            not ignores,
+        )
+
+
 def test_a_package_adds_a_kind_as_the_docs_show(team, tmp_path):
     guide = page("parsers.md")
     (site := tmp_path / "site" / "word_lists-1.0.dist-info").mkdir(parents=True)

@@ -1,10 +1,16 @@
 """What a build has in common with the last is not read or mined again, and the results do not show it."""
 
 import json
+from dataclasses import fields, replace
 
 import pytest
 
+from parsemine.formats.known_lines import digests
+from parsemine.schemas.formats import ReadOptions
+from parsemine.settings import Settings
+from parsemine_worker.mining import reuse
 from tests.support.builds import annotate
+from tests.support.memory_corpus import load
 from tests.support.service import eventually, jsonl, timeless
 
 
@@ -91,6 +97,40 @@ def test_another_verdict_setting_or_parser_is_mined(team):
     assert was_mined(team.mine(body, version=4, iterations=2))
     assert was_mined(team.mine(body, parser="other"))
     assert not was_mined(team.mine(body, version=5))
+
+
+def test_a_new_lexicon_is_mined(team):
+    def forms(version, lemma):
+        team.put(f"{team.parser()}/lexicon", content=f"a\tnc\t{lemma}\ts\n".encode())
+        return team.forms(team.mine(jsonl(["a b"], ["b c"]), version=version, unit="lexicon-lemma"))
+
+    assert any("first" in form for form in forms(1, "first"))
+    assert any("second" in form for form in forms(2, "second"))
+
+
+def test_a_line_is_not_known_under_another_release_or_limit(monkeypatch):
+    def digest(version="1", **limits):
+        monkeypatch.setattr("parsemine.formats.known_lines.__version__", version)
+        monkeypatch.setattr("parsemine.formats.known_lines.settings", lambda: Settings(**limits))
+        return digests([b"line"], ReadOptions(), may_name_sentences=False).tobytes()
+
+    assert (
+        len({digest(), digest(), digest("2"), digest(max_tokens=7), digest(max_line_length=7)}) == 4
+    )
+
+
+def test_every_field_of_the_cases_decides_whether_findings_are_copied():
+    cases = load([{"tokens": ["a", "b"], "status": "failed", "mends": [0], "source": 1}])[1]
+    others = {"message_texts": ["", "x"], "is_comparison": True, "in_baseline": cases.ids}
+    others["mends"] = replace(cases.mends, tokens=cases.mends.tokens + 1)
+    changed = [
+        replace(cases, **{name: others[name] if name in others else value + 1})
+        for name, value in vars(cases).items()
+    ]
+    assert (
+        len({reuse.digest_of_fields("", one) for one in (cases, *changed)})
+        == len(fields(cases)) + 1
+    )
 
 
 def test_findings_are_copied_until_a_message_or_an_annotation_changes(team):

@@ -4,6 +4,7 @@ import pytest
 
 from parsemine.cli import build_info
 from tests.support.repositories import Repository
+from tests.support.service import command, jsonl
 
 
 @pytest.fixture
@@ -97,3 +98,12 @@ def test_gitlab_needs_no_checkout(detect, history, tmp_path):
     )
     merged = variables | {"CI_MERGE_REQUEST_TARGET_BRANCH_SHA": b}
     assert detect(tmp_path, merged)["ancestors"] == short(b)
+
+
+def test_a_clone_that_git_refuses_is_warned_of_and_the_upload_goes_on(team, history, tmp_path):
+    (tmp_path / "r.jsonl").write_bytes(jsonl(["a"], ["b"]))
+    arguments = "upload", tmp_path / "r.jsonl", "--parser", "p", "--corpus", "c", "--version", "1"
+    done = command(
+        *arguments, env=team.env | {"GIT_TEST_ASSUME_DIFFERENT_OWNER": "1"}, cwd=history[0].path
+    )
+    assert "ancestors are not known" in done.stderr and "safe.directory" in done.stderr

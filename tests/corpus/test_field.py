@@ -5,6 +5,7 @@ import json
 import pytest
 
 from parsemine.formats.files import gather
+from tests.support.builds import gate
 from tests.support.service import data, jsonl
 from tests.support.treebanks import accept_every_rule, exported, upload
 
@@ -25,11 +26,13 @@ RIGHT = {
     "tsdb-decimal-comma": (2, 1, 0, 0, 0, 0),
     "alpino-server-id.xml": (2, 1, 0, 0, 0, 0),
     "openccg-wrapped.out": (3, 1, 0, 0, 0, 0),
+    "grammatical-null.jsonl": (1, 1, 0, 1, 1, 0),
 }
 REFUSED = {
     "lg-batch-toggled-off.log": "!echo",
     "lg-verbosity0.log": "-verbosity=0",
     "ace-tsdb-stdout.log": "--tsdb-stdout",
+    "ace-yy.log": "ace -y",
 }
 
 
@@ -49,6 +52,71 @@ def test_each_gives_its_right_counts(team, name):
 def test_a_refusal_names_the_flag(team, name):
     assert REFUSED[name] in team.cli("check", data(f"field/{name}"), code=1).stderr
     assert REFUSED[name] in team.upload(files=parts(name), expect=422)["detail"]
+
+
+def checked_both_ways(team, name, gold=None, **options):
+    """What `check` prints, which the service's own check and an upload must agree with."""
+    flags = [f"--{key.replace('_', '-')}={value}" for key, value in options.items()]
+    flags += [f"--gold={data(f'field/{gold}')}"] if gold else []
+    said = json.loads(
+        team.cli("check", data(f"field/{name}"), *flags, "--show", 9, "-o", "json").stdout
+    )
+    files = parts(name) + [("gold", part) for _, part in (parts(gold) if gold else ())]
+    answer = team.post("/checks", files=files, params={"show": 9, **options})
+    uploaded = team.upload(files=files, **options)
+    assert answer["records"] == said["records"]
+    assert [uploaded[key] for key in (*COUNTS, "accuracy")] == [
+        said[key] for key in (*COUNTS, "accuracy")
+    ]
+    return said
+
+
+def test_trees_as_tools_print_them(team):
+    features, brackets, nodes = (
+        checked_both_ways(team, f"tree-{kind}.jsonl")["records"]
+        for kind in ("features", "brackets", "sitter")
+    )
+    assert [rule.partition("[")[0] + rule[-1] for rule in features[0]["rules"]] == [
+        "S]",
+        "NP]",
+        "VP]",
+    ]
+    assert (" ".join(brackets[0]["tokens"]), brackets[1]["rules"]) == (
+        "( p + q ) * r",
+        ["assign", "value"],
+    )
+    assert nodes[0]["rules"] == ["file", "setting", "identifier", "integer"]
+
+
+def test_a_verdict_with_a_remark_and_a_range_of_one_word(team):
+    remarked = checked_both_ways(team, "verdict-remark.txt", text_column=1, verdict_column=2)
+    assert (remarked["parsed"], remarked["failed"]) == (2, 1)
+    accuracy = checked_both_ways(team, "range-parsed.conllu", "range-gold.conllu")["accuracy"]
+    assert (accuracy["uas"], accuracy["las"]) == (0.5, 0.5)
+
+
+def test_eight_columns_under_gold_trees(team):
+    parsed, gold = "advice-8-columns.conll", "advice-gold.conllu"
+    said = team.cli(
+        "check", data(f"field/{parsed}"), "--gold", data(f"field/{gold}"), code=1
+    ).stderr
+    answer = team.upload(files=[*parts(parsed), ("gold", parts(gold)[0][1])], expect=422)["detail"]
+    assert all("has 8 columns where CoNLL-U has 10" in text for text in (said, answer))
+
+
+@pytest.mark.parametrize("ignores", [False, True])
+def test_a_better_model_that_writes_no_subtypes(team, ignores):
+    gold, old, new = (data(f"field/subtypes-{name}.conllu") for name in ("gold", "old", "new"))
+    flags = "--gold", gold, "--baseline", old, "--max-findings", 0, *["--ignore-subtypes"] * ignores
+    said = team.cli("mine", new, *flags, code=0 if ignores else 3)
+    assert ("--ignore-subtypes" in said.stderr) is not ignores
+    team.mine(files=[("file", old.read_bytes()), ("gold", gold.read_bytes())], version="old")
+    run = team.mine(new.read_bytes(), version="new", ignore_subtypes=ignores)
+    answer = gate(team, run, max_findings=0)
+    assert (answer["status"], "subtype" in (answer["notice"] or "")) == (
+        "passed" if ignores else "failed",
+        not ignores,
+    )
 
 
 def test_a_lexicon_and_treebanks(team):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from parsemine_worker.explaining.findings.candidates.pieces import cut, pieces
+from parsemine_worker.explaining.findings.candidates.pieces import cut, names_in, pieces
 from parsemine_worker.explaining.findings.inputs import layers
 from parsemine_worker.explaining.findings.inputs.trees import Production, Symbol
 from tests.support.findings import renamed
@@ -172,3 +172,8 @@ def test_productions_that_differ_only_in_their_last_child_are_told_apart():
         ("X", "'a' 'b' 'c'", 3, 6),
         ("X", "'a' 'b' 'd'", 6, 9),
     }
+
+
+def test_a_childs_features_may_have_spaces():
+    piece = "S[] -> ... NP[CASE='nom', AGR=[NUM='sg', PER=3]] [ VP ..."
+    assert names_in(piece) == ("S[]", ["NP[CASE='nom', AGR=[NUM='sg', PER=3]]", "[", "VP"])

@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from parsemine_worker.explaining.replacements import differences
+from parsemine_worker.explaining.replacements import differences, renamings
 from parsemine_worker.explaining.replacements.explanation import explain
 from tests.support.findings import renamed
 from tests.support.grammars import sentences
@@ -162,3 +162,16 @@ def test_the_order_of_the_sentences_changes_nothing():
     rng.shuffle(pairs)
     assert len(first) > 5
     assert sizes() == first
+
+
+def test_the_rules_of_a_crowded_place_are_not_each_paired_with_all(monkeypatch):
+    pairs = []
+    real = renamings._in_one_place
+    monkeypatch.setattr(
+        renamings,
+        "_in_one_place",
+        lambda *items: pairs.extend(found := list(real(*items))) or found,
+    )
+    after, before = ([parse(*((f"{build}{n}",) for n in range(500)))] for build in ("new", "old"))
+    result = compared(after, before)
+    assert (result.renamed, result.changed.tolist(), pairs) == ([], [0], [])

@@ -221,6 +221,7 @@ def test_a_job_that_always_raises_fails_with_a_reason_and_can_be_retried(team):
         team.service.sql("ALTER TABLE suspects DROP CONSTRAINT poison")
     ended = failed["analysis"]["job"]
     assert (ended["attempts"], ended["error"][:14]) == (3, "CheckViolation")
+    assert "its job is failed" in team.cli("gate", failed["id"], code=5).stderr
     team.post(f"/jobs/{ended['id']}/retry", 202)
     assert rates(team, f"/runs/{failed['id']}") == {"poison": 1}
 

@@ -16,6 +16,7 @@ import psycopg
 import pytest
 
 from tests.support import hogs
+from tests.support.builds import build
 from tests.support.external import External
 from tests.support.service import (
     PARSEMINE,
@@ -54,6 +55,11 @@ def lab(tmp_path_factory):
             name: environment(work_database_url=url, **settings) | {"TMPDIR": scratch}
             for name, url in urls.items()
         }
+        # The main database's address overrules these, and an embedded one could meet neither.
+        envs["embedded"] |= {"PGCHANNELBINDING": "require", "PGTARGETSESSIONATTRS": "standby"}
+        envs["embedded"]["PARSEMINE_DATABASE_URL"] += (
+            "&channel_binding=disable&target_session_attrs=any"
+        )
         workers = {name: stack.enter_context(running("worker", env)) for name, env in envs.items()}
         stack.enter_context(running("scheduler", environment(**settings)))
         home = tmp_path_factory.mktemp("lab") / "home"
@@ -176,6 +182,66 @@ def in_work_database(lab, text):
         return cursor.description and cursor.fetchall()
 
 
+@contextmanager
+def on_each_new_table(lab, step):
+    """In the named work database."""
+    lab.other.psql("ALTER ROLE lab SUPERUSER")
+    in_work_database(
+        lab,
+        f"CREATE FUNCTION step() RETURNS event_trigger LANGUAGE plpgsql AS $$BEGIN {step}; END$$;"
+        "CREATE EVENT TRIGGER step ON ddl_command_end WHEN TAG IN ('CREATE TABLE', 'CREATE TABLE AS')"
+        " EXECUTE FUNCTION step()",
+    )
+    try:
+        yield
+    finally:
+        in_work_database(lab, "DROP FUNCTION step CASCADE")
+        lab.other.psql("ALTER ROLE lab NOSUPERUSER")
+
+
+def test_a_full_one_leaves_all_jobs_to_the_other_worker_and_the_doctor_says_so(lab):
+    team = lab.service.team()
+    with on_each_new_table(lab, "RAISE disk_full"):
+        runs = [
+            team.upload(jsonl([f"a b{n}"], ["a c"]), parser=f"p{n}", iterations=50)
+            for n in range(8)
+        ]
+        assert [team.wait(f"/runs/{run['id']}")["analysis"]["job"]["attempts"] for run in runs] == [
+            1
+        ] * 8
+        eventually(lambda: said(lab.service, "failed", "is full"))
+        assert (
+            "work database's disk is full"
+            in command("doctor", env=lab.envs["named"], code=1).stdout
+        )
+    eventually(lambda: not said(lab.service, "failed", ""))
+
+
+@pytest.mark.slow
+def test_a_step_there_may_take_longer_than_a_lease(lab, tmp_path):
+    settings = lab.other.settings("alone") | {"lease_seconds": 2, "work_database_url": lab.url}
+    command("db", "upgrade", env=environment(**settings))
+    slow = "IF current_query() ~ 'changed_forms' THEN PERFORM pg_sleep(5); END IF"
+    with ExitStack() as stack:
+        for worker in lab.workers.values():  # they would sweep the tables of another installation
+            psutil.Process(worker.pid).suspend()
+            stack.callback(psutil.Process(worker.pid).resume)
+        stack.enter_context(on_each_new_table(lab, slow))
+        team = stack.enter_context(Service(tmp_path / "home", **settings)).team()
+        build(team, 1)
+        comparison = team.wait(f"/comparisons/{build(team, 2, 'cloud')['baseline']['comparison']}")
+        assert comparison["job"]["attempts"] == 1
+
+
+def test_a_crash_that_empties_the_work_tables_is_noticed(lab, example, undisturbed):
+    """The connections stay here, as they do behind a pooler."""
+    team, path = iterating_on(lab, "named", example, 300)
+    ((schema,),) = in_work_database(lab, _SCHEMAS)
+    in_work_database(lab, f"TRUNCATE {schema}.witness")
+    assert rates(team, path) == undisturbed
+    assert job(team, path)["attempts"] == 2
+
+
 def embedded_server(lab):
     children = psutil.Process(lab.workers["embedded"].pid).children()
     return next((child for child in children if child.name() == "postgres"), None)
@@ -222,6 +288,11 @@ def test_the_doctor_examines_the_one_that_its_settings_name(lab):
     finally:
         lab.other.psql("GRANT CREATE ON DATABASE work TO lab")
     assert "GRANT CREATE ON DATABASE work TO lab" in found
+    hurried = lab.envs["named"] | {
+        "PARSEMINE_WORK_DATABASE_URL": lab.url,
+        "PGOPTIONS": "-c lock_timeout=9s",
+    }
+    assert "lock_timeout is set in the work database" in command("doctor", env=hurried).stdout
 
 
 @pytest.mark.slow

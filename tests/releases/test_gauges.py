@@ -47,6 +47,18 @@ def test_the_gauges_are_of_the_base_branch_and_of_this_team_alone(team, outsider
     assert not _scraped(outsider)["parsemine_coverage_ratio"]
 
 
+def test_each_score_has_its_own_gauge_and_a_name_shows_its_control_characters(team):
+    trees = gold.treebank(10)
+    parsed = gold.with_fault(trees, lambda word: word["relation"] == "obj", relation="iobj")
+    team.mine(files=gold.files(parsed, trees), corpus="a\x1b\u202eb", iterations=1)
+    samples = _scraped(team)["parsemine_accuracy_ratio"]
+    assert {sample.labels["score"]: sample.value for sample in samples} == {
+        "uas": 1,
+        "las": pytest.approx(5 / 6),
+    }
+    assert samples[0].labels["corpus"] == r"a\x1b\u202eb"
+
+
 def test_the_series_are_bounded_and_the_largest_faults_stay(team, monkeypatch):
     records = findings.corpus()
     upload(team, 1, records, corpus="older")

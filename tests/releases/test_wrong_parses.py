@@ -1,6 +1,7 @@
 """Overgeneration and changed analyses: their findings, thresholds, faults and summaries."""
 
 import json
+import re
 
 import pytest
 
@@ -58,6 +59,12 @@ def test_overgeneration_is_named_by_its_rule_and_stops_a_build_only_when_asked(t
     assert (old["status"], len(old["checks"])) == ("passed", 4)
     assert "Of 100 ungrammatical sentences, 50 newly parse" in report(team, run, **OLD_RECIPE)
     assert "#### What overgenerates" in report(team, run, **OLD_RECIPE)
+    page = report(team, run, format="html")
+    assert (
+        "What overgenerates" in page
+        and "the rule anything-goes" in page
+        and ">*0<" in page.replace(" ", "")
+    )
     assert [measured(team, run, max_overgenerated=limit) for limit in (49, 50)] == [
         ("failed", 50),
         ("passed", 50),
@@ -224,3 +231,47 @@ def test_real_grammars_have_the_changed_analyses_that_they_are_known_to(team, be
     result = json.loads(said.stdout)
     assert result["comparison"]["changed_analyses"] == count
     assert sum(own["explains"] for own in result["changed_analysis_findings"]) == count
+
+
+def test_a_huge_changed_tree_is_shown_only_around_its_change(team):
+    for day, lowest in enumerate(["before", "after"], 1):
+        tree = (
+            "".join(f"(S (N w{n}) " for n in range(4000)) + f"({lowest} (N y) (N z))" + ")" * 4000
+        )
+        run, _ = upload(team, day, [{"tree": tree, "status": "parsed"}])
+    page = report(team, run, format="html")
+    assert len(page) < 100_000 and "lines left out" in page
+    assert re.search("<del>.*before", page) and re.search("<ins>.*after", page)
+
+
+def test_no_page_shows_a_names_control_characters_as_they_are(team):
+    odd = "\x1b\u202e"
+    names = {
+        name: f"{name}{odd}" for name in ("corpus", "branch", "commit_subject", "default_branch")
+    }
+    names["default_branch"] = names["branch"]
+    rows = renamed(
+        [row | {"source": odd, "id": odd + row["id"]} for row in GRAMMATICAL], "object", odd
+    )
+    upload(team, 1, rows, **names)
+    run, comparison = upload(
+        team,
+        2,
+        findings.failing(rows, lambda row: uses(row, odd), message=odd),
+        version=odd,
+        **names,
+    )
+    (fault,) = eventually(lambda: team.all(f"{team.parser()}/faults"))
+    pages = [
+        "/",
+        team.parser(),
+        f"{team.parser()}/faults",
+        f"/faults/{fault['id']}",
+        comparison,
+        f"{comparison}/findings",
+    ]
+    pages += [run + page for page in ("", "/findings", "/suspects", "/sentences", "/sentences/1")]
+    for page in *pages, f"/api/v1{run}/gate/report?format=html":
+        response = team.http.get(team.service.url + page, follow_redirects=True).raise_for_status()
+        shown = re.sub("<[^>]*>", "", response.text)
+        assert r"\u202e" in shown and not set(odd) & set(shown), page

@@ -6,6 +6,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from importlib import import_module
+from itertools import count
 from threading import Thread
 from typing import Any
 from uuid import UUID
@@ -32,6 +33,8 @@ app = celery_app()
 revivals: list[Callable[[], None]] = []  # of the servers that the worker has started
 log = logging.getLogger(__name__)
 _MAIN_PROCESS = os.getpid()
+_TENDINGS_A_ROOM_CHECK = 30  # so about once a minute
+_tendings = count()
 # Once, before the processes fork: the tables, and the jobs that every build waits for.
 engine()
 configure_mappers()
@@ -81,7 +84,9 @@ def _tend_and_announce() -> None:
     try:
         for revive in revivals:
             revive()
-        if not (fault := work_database.fault()) and work_database.url():
+        if work_database.was_full() or next(_tendings) % _TENDINGS_A_ROOM_CHECK == 0:
+            work_database.is_full()
+        if (fault := work_database.fault()) in (None, work_database.FULL) and work_database.url():
             sweeper.drop_abandoned_schemas(work_database.connected)
     except (Problem, OSError) as error:
         fault = str(error)

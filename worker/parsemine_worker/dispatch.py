@@ -2,6 +2,7 @@
 
 import errno
 import logging
+import os
 from collections.abc import Callable
 from importlib import import_module
 from uuid import UUID
@@ -43,7 +44,10 @@ def run_job(job_id: UUID, passes: int = 0) -> None:
     """
     try:
         # A job that it took now would lose all its attempts in a moment.
-        if fault := work_database.fault():
+        fault = work_database.fault()
+        if fault == work_database.FULL and not _is_another_worker_sound():
+            fault = None  # a job that fails says why, where one that waits would not
+        if fault:
             log.warning("no job is taken while the work database cannot be used: %s", fault)
         if not fault and (claimed := _claim()):
             with logs.context(job=str(claimed[0].job_id)):
@@ -53,6 +57,13 @@ def run_job(job_id: UUID, passes: int = 0) -> None:
             broker.wake([job_id], passes + 1)
     except (DBAPIError, psycopg.Error) as error:
         log.warning("the database cannot be used, so the sweeper takes over: %s", error)
+
+
+def _is_another_worker_sound() -> bool:
+    name = presence.name_of(os.getppid())
+    return any(
+        worker.name != name and not worker.work_database_fault for worker in presence.of("worker")
+    )
 
 
 def _claim() -> tuple[Attempt, str] | None:
@@ -78,14 +89,22 @@ def _attempt(attempt: Attempt, kind: str) -> None:
             log.info("%s: cancelled, deleted, stopped or taken over; its work is dropped", kind)
             return
         log.exception("%s: attempt %d failed", kind, attempt.number)
-        last = attempt.number >= settings().max_attempts
-        attempt.give_up(JobStatus.FAILED if last else JobStatus.QUEUED, _reason(error))
+        is_disk_full = isinstance(_cause(error), psycopg.errors.DiskFull)
+        if is_disk_full and work_database.is_full() and _is_another_worker_sound():
+            attempt.give_up(JobStatus.QUEUED, _reason(error), counts=False)
+        else:
+            last = attempt.number >= settings().max_attempts
+            attempt.give_up(JobStatus.FAILED if last else JobStatus.QUEUED, _reason(error))
     else:
         log.info("%s: done", kind)
 
 
+def _cause(error: Exception) -> BaseException:
+    return error.orig if isinstance(error, DBAPIError) and error.orig else error
+
+
 def _reason(error: Exception) -> str:
-    cause = error.orig if isinstance(error, DBAPIError) and error.orig else error
+    cause = _cause(error)
     if isinstance(cause, psycopg.errors.DiskFull):
         whose = "the database's disk" + ", or the work database's," * bool(work_database.url())
         return f"{whose} is full; free some space and retry the job"

@@ -161,7 +161,8 @@ def _explain(error: Exception) -> tuple[object, Exit]:
 
     if isinstance(error, ValidationError):
         return invalid_request(error), Exit.USAGE
-    if isinstance(error, JobFailed):
+    ended = error.problem.get("job_status") if isinstance(error, ApiError) else None
+    if isinstance(error, JobFailed) or ended in ("failed", "cancelled"):
         return error, Exit.JOB_FAILED
     if isinstance(error, Unreachable) and not isinstance(error, WrongAddress):
         return error, Exit.UNAVAILABLE

@@ -227,6 +227,7 @@ class Sides:
     def _inputs(self, side: _Side) -> str:
         """A label for all that produced the run, by which another machine knows it without parsing."""
         both = self._workshop.key(side.files) + self._corpus.inputs.digest
+        both += "without subtypes" * self._workshop.project.ignores_subtypes
         return f"inputs:{sha256(both.encode()).hexdigest()[:16]}"
 
     def _stored(self, side: _Side, *labels: str) -> Run | None:

@@ -15,6 +15,8 @@ from parsemine.errors import Unavailable
 POSTGRES_MAJOR = 18
 READY = "ready"  # what the state file says when all is well; otherwise it says what went wrong
 _LONGEST_SOCKET_FOLDER = 70  # a socket's whole path may have about 100 bytes
+# The database's address has these already, or `connect` sets them. A service cannot be cancelled.
+_IN_ADDRESS = "host", "port", "user", "dbname", "client_encoding", "connect_timeout", "service"
 
 
 class Home:
@@ -38,7 +40,7 @@ class Home:
     def environment(self) -> dict[str, str]:
         host = quote(str(self.postgres_sockets), safe="")
         return {
-            "PARSEMINE_DATABASE_URL": f"postgresql://parsemine@/postgres?host={host}&port=5432",
+            "PARSEMINE_DATABASE_URL": f"postgresql://parsemine@/postgres?host={host}&port=5432{_against_variables()}",
             "PARSEMINE_DATABASE_FOLDER": str(self.path),
             "PARSEMINE_BROKER_URL": f"redis+socket://{self.valkey_socket}",
         }
@@ -87,3 +89,18 @@ def write_private(path: Path, text: str) -> None:
     with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
         file.write(text)
     draft.replace(path)
+
+
+def _against_variables() -> str:
+    """Parameters for an address that cancel libpq's variables, which are meant for another server."""
+    if not any(name.startswith("PG") for name in os.environ):
+        return ""
+    from psycopg import pq
+
+    plain = {"sslmode": "disable", "gssencmode": "disable", "channel_binding": "disable"}
+    for option in pq.Conninfo.get_defaults():
+        name, variable = option.keyword.decode(), (option.envvar or b"").decode()
+        is_set = variable in os.environ or (variable and "PGSERVICE" in os.environ)
+        if is_set and name not in _IN_ADDRESS:
+            plain.setdefault(name, (option.compiled or b"").decode())
+    return "".join(f"&{name}={quote(value)}" for name, value in plain.items())

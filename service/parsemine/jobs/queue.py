@@ -88,7 +88,9 @@ def discarding(session: Session, job_id: UUID) -> Iterator[None]:
 def require_done(job: JobRow, subject: str) -> None:
     if job.status != JobStatus.DONE:
         reason = f" ({job.error})" if job.status == JobStatus.FAILED else ""
-        raise Conflict(f"{subject} has no results: its job is {job.status}{reason}")
+        raise Conflict(
+            f"{subject} has no results: its job is {job.status}{reason}", job_status=job.status
+        )
 
 
 def listed(session: Session, team: TeamRow, query: JobQuery) -> Page[Job]:

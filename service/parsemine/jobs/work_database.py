@@ -1,8 +1,10 @@
 """The PostgreSQL that holds a worker's work tables: one of its own, or else the main database."""
 
+import mmap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+from uuid import uuid4
 
 import psycopg
 from psycopg import sql
@@ -12,6 +14,9 @@ from parsemine.db.statements import execute
 from parsemine.settings import settings
 
 EMBEDDED = "embedded"  # in place of an address: the worker starts one, and sets the address
+FULL = "its disk is full"
+# 1 while it was last found to be full. A worker's processes share this byte, as they fork after the import.
+_was_full = mmap.mmap(-1, 1)
 
 
 def url() -> str | None:
@@ -39,7 +44,28 @@ def fault() -> str | None:
             connect(own).close()
     except psycopg.Error as error:
         return str(error).strip().partition("\n")[0]
-    return None
+    return FULL if was_full() else None
+
+
+def was_full() -> bool:
+    return bool(_was_full[0])
+
+
+def is_full() -> bool:
+    """Tries to write a small job's worth of rows, and takes them back. `fault` remembers the answer."""
+    if not (own := url()):
+        return False
+    try:
+        with connect(own) as connection, connection.transaction(force_rollback=True):
+            connection.apply_settings()
+            execute(connection, "jobs/try_room", {}, schema=f"parsemine_room_{uuid4().hex}")
+    except psycopg.errors.DiskFull:
+        _was_full[0] = 1
+    except psycopg.Error:
+        return False  # that is for `fault` and the doctor to tell of
+    else:
+        _was_full[0] = 0
+    return was_full()
 
 
 def drop_schema(connection: psycopg.Connection[Any], name: str) -> None:

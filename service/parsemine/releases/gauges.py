@@ -48,7 +48,7 @@ class _Samples(Collector):
             for name, (meaning, labels) in _GAUGES.items()
         }
         for name, labels, value in self.samples:
-            families[name].add_metric(labels, value)
+            families[name].add_metric(list(map(printable, labels)), value)
         return iter(families.values())
 
 
@@ -73,7 +73,7 @@ def of_team(session: Session, team: TeamRow) -> bytes:
     open_faults.sort(key=lambda fault: (-fault.failing, fault.id))
     for fault in open_faults[:_MOST_FAULTS]:
         marked = fault.annotation.state if fault.annotation else "open"
-        about = str(fault.id), printable(fault.label), fault.change, fault.unit, marked
+        about = str(fault.id), fault.label, fault.change, fault.unit, marked
         samples.append(
             ("fault_size", [team.name, fault.parser, fault.corpus, *about], fault.failing)
         )

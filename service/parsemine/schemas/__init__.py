@@ -99,6 +99,9 @@ class ProblemDocument(Schema):
     detail: str
     file: str | None = Field(None, description="The uploaded file at fault.")
     line: int | None = Field(None, description="The line at fault, from 1.")
+    job_status: str | None = Field(
+        None, description="That of the job whose results were asked for."
+    )
 
 
 class Page(Schema, Generic[T]):

@@ -34,9 +34,7 @@ def of_run(work: Workspace, run: RunRow) -> ExplanationRows:
         return of_words.of_run(work, verdicts.read(work, run))
     corpus = StoredCorpus(work, run.parser.team_id, run.parser.team_id)
     cases = stored_cases.of_run(work, run)
-    columns = [column for column in vars(cases).values() if isinstance(column, np.ndarray)]
-    columns += [cases.mends.rows, cases.mends.tokens] if cases.mends else []
-    digest = reuse.input_digest((cases.message_texts, sorted(annotated_keys(run))), columns)
+    digest = reuse.digest_of_fields(sorted(annotated_keys(run)), cases)
     if copied := same_as_baseline(run, digest):
         return copied
     (explanation,) = _explain(corpus, cases, run, _findings_of_baseline(work, run))

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import reduce
 from itertools import count
 from threading import Event, Thread
@@ -11,12 +11,13 @@ from typing import Any, Self, TypeVar
 from uuid import UUID
 
 import psycopg
+from psycopg.pq import TransactionStatus
 from sqlalchemy import select
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
 from parsemine.choices import JobStatus
-from parsemine.db.connections import transaction
+from parsemine.db.connections import driver, transaction
 from parsemine.db.locks import Lock, lock
 from parsemine.db.statements import execute, query
 from parsemine.errors import TooLarge
@@ -27,6 +28,7 @@ from parsemine.settings import settings
 from parsemine_worker.jobs import turns
 
 _BEAT_SECONDS, _BEATS_A_REVIEW = 0.25, 4
+_SIGNS_A_LEASE = 4
 
 T = TypeVar("T")
 
@@ -101,7 +103,7 @@ class Attempt:
         Whoever deletes a job locks its row first. So call `hold` before changing any row or adding
         one with a foreign key, or risk a deadlock. The heartbeat goes on until then.
         """
-        with transaction() as session:
+        with transaction() as session, self._never_idle(session):
             yield session
             self.hold(session)
             self.report("done")
@@ -118,19 +120,49 @@ class Attempt:
 
         It takes the lock `first` before the job's row, as whoever deletes the job does.
         """
-        with transaction() as session:
+        with transaction() as session, self._never_idle(session):
             if first:
                 lock(session, first, key)
             self._lock(session)
             yield session
+            self._lock(session)  # the heartbeat had to wait, so the lease may be near its end
+
+    @contextmanager
+    def _never_idle(self, session: Session) -> Iterator[None]:
+        """PostgreSQL ends a transaction that has the job's row and is idle for a whole lease.
+
+        That frees the job of a frozen worker. But a live one may be busy for that long in its work database,
+        so a thread sends empty statements meanwhile, for as long as the job may take.
+        """
+        connection, ended = driver(session), Event()
+
+        def keep_alive() -> None:
+            while not ended.wait(settings().lease_seconds / _SIGNS_A_LEASE):
+                with connection.lock, suppress(psycopg.Error):
+                    raw = connection.pgconn
+                    is_idle = (
+                        raw.transaction_status == TransactionStatus.INTRANS
+                        and not raw.pipeline_status
+                    )
+                    if is_idle and time.monotonic() - self._began < self.allowance.seconds:
+                        raw.exec_(b";")
+
+        (thread := Thread(target=keep_alive, daemon=True)).start()
+        try:
+            yield
+        finally:
+            ended.set()
+            thread.join()
 
     def _lock(self, session: Session) -> None:
         values = self._values(lease_seconds=settings().lease_seconds)
         if not query(session, "jobs/heartbeat", values):
             raise LeaseLost
 
-    def give_up(self, status: JobStatus, error: str) -> None:
+    def give_up(self, status: JobStatus, error: str, *, counts: bool = True) -> None:
         with transaction() as session:
+            if not counts:
+                query(session, "jobs/uncount_attempt", self._values())
             query(session, "jobs/finish", self._values(status=status, error=error))
 
     def _values(self, **more: Any) -> dict[str, Any]:

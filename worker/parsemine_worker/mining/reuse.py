@@ -1,6 +1,7 @@
 """Finds results that need not be computed again, as all that they were made from is the same."""
 
 from collections.abc import Iterable
+from dataclasses import fields, is_dataclass
 from hashlib import sha256
 from typing import Any
 
@@ -21,6 +22,18 @@ def input_digest(description: object, arrays: Iterable[NDArray[Any]]) -> bytes:
         digest.update(repr((array.dtype.str, array.shape)).encode())
         digest.update(np.ascontiguousarray(array).data)
     return digest.digest()
+
+
+def digest_of_fields(description: object, subject: Any) -> bytes:
+    """Of every field of a dataclass, and of the dataclasses in it, so that no new field is left out."""
+    plain, arrays, waiting = [description], [], [subject]
+    for value in waiting:
+        if is_dataclass(value):
+            waiting += (getattr(value, field.name) for field in fields(value))
+        elif isinstance(value, np.ndarray):
+            arrays.append(value)
+        plain.append(type(value) if is_dataclass(value) or isinstance(value, np.ndarray) else value)
+    return input_digest(plain, arrays)
 
 
 def same_analysis(run: RunRow, digest: bytes) -> AnalysisRow | None:

@@ -1,7 +1,5 @@
 """Carries a parse over from the parser's own tokens to the sentence's, by their letters."""
 
-from difflib import SequenceMatcher
-
 from parsemine.formats.record import Parse, Rule, with_known_root
 
 _LONGEST = 3000  # characters; matching unequal texts takes quadratic time
@@ -49,7 +47,9 @@ def _spans(leaves: list[str], tokens: list[str]) -> list[tuple[int, int]] | None
     if not ours or not theirs or (ours != theirs and max(len(ours), len(theirs)) > _LONGEST):
         return None
     if ours != theirs:
-        steps = SequenceMatcher(None, ours, theirs, autojunk=False).get_opcodes()
+        from rapidfuzz.distance import Levenshtein  # seldom needed, and slow to load
+
+        steps = Levenshtein.opcodes(ours, theirs).as_list()
         token_at = [
             token_at[min(start + (end - start) * offset // (last - first), len(theirs) - 1)]
             for _, first, last, start, end in steps

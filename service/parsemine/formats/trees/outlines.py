@@ -1,5 +1,6 @@
 """Two parses of a sentence as indented outlines, side by side. What both have is folded into one line."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,10 +8,13 @@ from difflib import SequenceMatcher
 from itertools import accumulate, zip_longest
 from typing import Protocol, TypeVar
 
+from parsemine.errors import counted
 from parsemine.schemas.parses import SentenceParse
 from parsemine.schemas.releases import Renaming
 
 _WORDS_SHOWN = 6  # of a longer span, only the ends
+# Of a long outline, so many lines are kept, from a few before its first change.
+_MOST_LINES, _LINES_BEFORE, _DEEPEST = 100, 5, 30
 
 
 @dataclass
@@ -62,7 +66,7 @@ def side_by_side(
     for lines, others in sides, sides[::-1]:
         _mark_surplus(lines, others, by_name=not has_same_tokens)
     changed = {line.reach for lines in sides for line in lines if line.is_changed}
-    left, right = (_folded(lines, changed) for lines in sides)
+    left, right = (_shortened(_folded(lines, changed)) for lines in sides)
     old_keys, new_keys = ([line.key for line in lines] for lines in (left, right))
     steps = SequenceMatcher(None, old_keys, new_keys, autojunk=False).get_opcodes()
     return [row for _, a, b, c, d in steps for row in zip_longest(left[a:b], right[c:d])]
@@ -105,9 +109,11 @@ def _lines(
     for own in lines:
         while above and (above[-1].end < own.end or not own.end):
             above.pop()
-        tokens = parse.tokens[own.start : own.end]
-        half = _WORDS_SHOWN // 2
-        shown = tokens if len(tokens) <= _WORDS_SHOWN else [*tokens[:half], "…", *tokens[-half:]]
+        half, tokens = _WORDS_SHOWN // 2, parse.tokens
+        if own.end - own.start <= _WORDS_SHOWN:
+            shown = tokens[own.start : own.end]
+        else:
+            shown = [*tokens[own.start : own.start + half], "…", *tokens[own.end - half : own.end]]
         own.depth, own.words = len(above), " ".join(shown)
         above.append(own)
     return lines
@@ -115,6 +121,9 @@ def _lines(
 
 def _folded(lines: list[Line], changed: set[tuple[int, int]]) -> list[Line]:
     """Without what lies below a line that has no change within it, nor at its own span."""
+    places = sorted(place for place in changed if place[1])
+    # For each of those places, the nearest end of any that starts there or later.
+    nearest_ends = list(accumulate((end for _, end in reversed(places)), min))[::-1]
     kept: list[Line] = []
     folded_at: Line | None = None
     for line in lines:
@@ -122,6 +131,27 @@ def _folded(lines: list[Line], changed: set[tuple[int, int]]) -> list[Line]:
             continue
         kept.append(line)
         first, last = line.reach
-        has_change = any(first <= start and 0 < end <= last for start, end in changed)
+        at = bisect_left(places, (first, 0))
+        has_change = at < len(places) and nearest_ends[at] <= last
         folded_at = None if has_change else line
     return kept
+
+
+def _shortened(lines: list[Line]) -> list[Line]:
+    """What is left out at either end becomes one line, and the indentation is bounded."""
+    first = 0
+    if len(lines) > _MOST_LINES:
+        first = max(
+            next((at for at, line in enumerate(lines) if line.is_changed), 0) - _LINES_BEFORE, 0
+        )
+    kept = lines[first : first + _MOST_LINES]
+    top = min((line.depth for line in kept), default=0)
+    for line in kept:
+        line.depth = min(line.depth - top, _DEEPEST)
+
+    def gap(side: str, count: int) -> list[Line]:
+        return [Line("…", 0, 0, (side,), (0, 0), words=f"{counted(count, 'lines')} left out")] * (
+            count > 0
+        )
+
+    return [*gap("above", first), *kept, *gap("below", len(lines) - first - len(kept))]

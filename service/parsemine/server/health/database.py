@@ -96,6 +96,17 @@ def _for_work(facts: Row) -> Iterator[HealthCheck]:
     yield from _usable(facts, "work database", "the work database is ")
     if not facts["may_create_schemas"]:
         yield _no_schemas(facts, ", in the work database")
+    elif work_database.is_full():
+        yield _check("database", "the work database's disk is full", fail="free some space there")
+    yield from _timeouts(facts, " in the work database")
+
+
+def _timeouts(facts: Row, where: str = "") -> Iterator[HealthCheck]:
+    for name in facts["timeouts"]:
+        advice = f"ALTER ROLE {facts['role']} SET {name} = 0"
+        yield _check(
+            "database", f"{name} is set{where}, and can end a large upload or job", warn=advice
+        )
 
 
 def _no_schemas(facts: Row, where: str = "") -> HealthCheck:
@@ -111,9 +122,7 @@ def _server(facts: Row) -> Iterator[HealthCheck]:
         yield _check("database", found, warn=f"raise it to {_CONNECTIONS} or more")
     if not facts["has_fsync"]:
         yield _check("database", "fsync is off, so a power cut can damage it", warn="turn it on")
-    for name in facts["timeouts"]:
-        advice = f"ALTER ROLE {facts['role']} SET {name} = 0"
-        yield _check("database", f"{name} is set, and can end a large upload or job", warn=advice)
+    yield from _timeouts(facts)
 
 
 def _privileges(facts: Row, needs_schemas: bool) -> Iterator[HealthCheck]:

@@ -9,7 +9,7 @@ from parsemine import __version__
 from parsemine.db.connections import transaction
 from parsemine.db.statements import query
 from parsemine.errors import Invalid
-from parsemine.jobs import broker, presence
+from parsemine.jobs import broker, presence, work_database
 from parsemine.schemas.health import HealthCheck
 from parsemine.server.health import disks
 
@@ -86,6 +86,9 @@ def examine_parts() -> Iterator[HealthCheck]:
 
 
 def _work_database(worker: presence.Presence) -> HealthCheck:
+    if worker.work_database_fault == work_database.FULL:
+        found = f"the work database of the worker {worker.name} is full, so it leaves jobs to the others"
+        return _check("workers", found, fail="free some space there")
     if fault := worker.work_database_fault:
         found = (
             f"the worker {worker.name} takes no jobs, as it cannot use its work database: {fault}"

@@ -36,7 +36,7 @@ def drawn(
     parse = parse.model_copy(
         update={"tokens": parse.tokens[first:last], "types": parse.types[first:last]}
     )
-    marked_tokens = [token - first for token in marked_tokens]
+    marked_tokens, marked_rules = [token - first for token in marked_tokens], set(marked_rules)
     nodes = [
         _Node(
             cut(rule.name, _WIDEST_NAME),
@@ -48,8 +48,9 @@ def drawn(
         if rule.end and rule.end > first and (rule.start or 0) < last
     ]
     if focus is not None:  # of the rules that cover all of the part, the lowest three are enough
-        covering = [node for node in nodes if node.end - node.start == last - first][:-3]
-        nodes = [node for node in nodes if all(node is not other for other in covering)]
+        covering = [id(node) for node in nodes if node.end - node.start == last - first]
+        above = set(covering[:-3])
+        nodes = [node for node in nodes if id(node) not in above]
     if not (nodes or parse.types) or len(parse.tokens) > _MOST_TOKENS or len(nodes) > _MOST_RULES:
         return None
     nodes, types = parents_first(nodes), [cut(name or "", _WIDEST_NAME) for name in parse.types]

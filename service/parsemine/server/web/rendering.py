@@ -5,12 +5,12 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from difflib import SequenceMatcher
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from rapidfuzz.distance import Indel
 
 from parsemine import choices
 from parsemine.errors import printable, short
@@ -21,6 +21,10 @@ from parsemine.schemas.treebanks import Place
 from parsemine.server.web import charts, fault_charts
 
 FOLDER = Path(__file__).parent
+_UNPRINTABLE = re.compile(
+    "[\\x00-\\x08\\x0b\\x0c\\x0e-\\x1f\\x7f-\\x9f\\u2028-\\u202e\\u2066-\\u2069]"
+)
+_MARKUP_OR_UNPRINTABLE = re.compile(f"(<textarea[^<]*|<[^>]*>)|{_UNPRINTABLE.pattern}")
 _SHADES = (0.02, 0.1, 0.25, 0.5, 0.75)
 
 
@@ -124,9 +128,21 @@ def marked(place: Place, letters: int) -> list[tuple[str, bool]]:
 def against(sentence: str, other: str) -> list[tuple[str, bool]]:
     """A sentence's words, and whether each is missing from the other sentence at its place."""
     words = sentence.split()
-    blocks = SequenceMatcher(None, words, other.split(), autojunk=False).get_matching_blocks()
-    same = {start + offset for start, _, size in blocks for offset in range(size)}
+    blocks = Indel.opcodes(words, other.split()).as_matching_blocks()
+    same = {block.a + offset for block in blocks for offset in range(block.size)}
     return [(word, index not in same) for index, word in enumerate(words)]
+
+
+class _Page(Template):
+    def render(self, *args: Any, **kwargs: Any) -> str:
+        """Control and direction characters are spelled out wherever they would be shown.
+
+        What a form sends back must stay as it is, so attributes and text areas keep theirs.
+        """
+        html = super().render(*args, **kwargs)
+        if not _UNPRINTABLE.search(html):
+            return html
+        return _MARKUP_OR_UNPRINTABLE.sub(lambda found: found[1] or printable(found[0]), html)
 
 
 templates = Environment(
@@ -137,6 +153,7 @@ templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+templates.template_class = _Page
 templates.filters.update(
     {
         each.__name__: each

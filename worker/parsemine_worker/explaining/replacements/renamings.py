@@ -6,10 +6,10 @@ leans towards the second.
 
 from collections import Counter
 from collections.abc import Iterable
-from difflib import SequenceMatcher
 from typing import NamedTuple
 
 import numpy as np
+from rapidfuzz.distance import Indel
 
 from parsemine import arrays
 from parsemine.arrays import Ints
@@ -19,6 +19,9 @@ from parsemine_worker.explaining.replacements.differences import Items, label_of
 
 # The first so many places of an old name decide what stands in for it.
 _VOTES = 50
+# A place at which more names than this went, or came, tells nothing of which became which. Pairing them
+# all would take quadratic time.
+_MOST_IN_ONE_PLACE = 32
 # Each of the two names must have this share of the other's places. The rest may have changed anyway.
 _STANDING_IN = 0.8
 # Fewer sentences than this may have one rare name in place of another by chance,
@@ -60,19 +63,23 @@ def find_renamings(
     """
     votes: Counter[tuple[int, int]] = Counter()
     went, came, voters = _Tally(), _Tally(), list[Items]()
+    asked = np.zeros(1, np.int64)  # by label: how many of its places have voted
     for items in chunks:
         items = items.take(items.labels.argsort(kind="stable"))
         gone, come = items.take(items.signs < 0), items.take(items.signs > 0)
-        counted = np.concatenate([arrays.NONE, *(part.labels for part in voters)])
-        before = np.bincount(counted, minlength=gone.labels.max(initial=0) + 1)[gone.labels]
-        voters.append(gone.take(before + arrays.places(arrays.firsts(gone.labels)) < _VOTES))
-        votes.update(_in_one_place(voters[-1], come))
         went.add(gone)
         came.add(come)
+        crowded = np.append(_crowded_spots(gone), _crowded_spots(come))
+        gone = gone.take(~np.isin(_spots(gone), crowded))
+        asked = arrays.added(asked, gone.labels, 0)
+        voters.append(
+            gone.take(asked[gone.labels] + arrays.places(arrays.firsts(gone.labels)) < _VOTES)
+        )
+        asked = arrays.added(asked, voters[-1].labels, 1)
+        votes.update(_in_one_place(voters[-1], come))
     if not votes:
         return []
     voted = Items.joined(voters)
-    asked = np.bincount(voted.labels)
 
     def has_its_places(old: int, new: int) -> bool:
         fewer, more = sorted((went.places[old], came.places[new]))
@@ -94,7 +101,7 @@ def find_renamings(
 
     def likeness(old: int, new: int) -> float:
         before, after = (said(names, label)[1].lower() for label in (old, new))
-        return SequenceMatcher(None, before, after).ratio()
+        return Indel.normalized_similarity(before, after)
 
     renamed, taken, rows = [], set[int](), arrays.Index(voted.labels)
     # Rules that always stand in one place fit alike, and then their spelling decides.
@@ -121,11 +128,19 @@ def unchanged_otherwise(renamed: list[Renamed], changed_rows: Ints) -> list[Rena
     ]
 
 
-def _in_one_place(gone: Items, come: Items) -> Iterable[tuple[int, int]]:
-    def spots(items: Items) -> Ints:
-        return arrays.packed(2 * items.rows + items.labels % 2, items.starts << 16 | items.stops)
+def _spots(items: Items) -> Ints:
+    """The same number for the rules, or the types, of one sentence that cover the same tokens."""
+    return arrays.packed(2 * items.rows + items.labels % 2, items.starts << 16 | items.stops)
 
-    old, new = arrays.Index(spots(come)).matches(spots(gone))
+
+def _crowded_spots(items: Items) -> Ints:
+    spots, counts = np.unique(_spots(items), return_counts=True)
+    crowded: Ints = spots[counts > _MOST_IN_ONE_PLACE]
+    return crowded
+
+
+def _in_one_place(gone: Items, come: Items) -> Iterable[tuple[int, int]]:
+    old, new = arrays.Index(_spots(come)).matches(_spots(gone))
     return zip(gone.labels[old].tolist(), come.labels[new].tolist(), strict=True)
 
 

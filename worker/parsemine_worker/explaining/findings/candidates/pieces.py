@@ -14,6 +14,7 @@ ARROW, OTHERS = " -> ", "..."
 # Where a variant's features start: at an underscore or a bracket, or at a hyphen after capitals (NP-SBJ).
 _FEATURE = re.compile(r"(?<=[^_])[_\[]|(?<=[A-Z])-(?=[A-Z])")
 _MAY_HAVE_FEATURE = re.compile(r"[_\[]|-[A-Z]")
+_WITH_FEATURES = re.compile(r"\w+\[")  # such a name may have spaces: NP[CASE=nom, NUM=sg]
 _WHOLE_NAME = 99
 # How many parts of the parent's name, and of each child's, a piece keeps. Variants differ on one side
 # at a time, and seldom need more than two features to tell the broken from the sound.
@@ -59,7 +60,14 @@ def stems(text: str) -> list[str]:
 def names_in(piece: str) -> tuple[str, list[str]]:
     """The parent, and the children."""
     parent, _, body = piece.partition(ARROW)
-    return parent, [child for child in body.split(" ") if child != OTHERS]
+    children: list[str] = []
+    for word in body.split(" "):
+        last = children[-1] if children else ""
+        if _WITH_FEATURES.match(last) and last.count("[") > last.count("]"):
+            children[-1] += f" {word}"
+        elif word != OTHERS:
+            children.append(word)
+    return parent, children
 
 
 def said(piece: str) -> str:
