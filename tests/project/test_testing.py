@@ -269,3 +269,21 @@ def test_a_clone_of_one_branch_does_not_take_it_for_the_base_branch(team, tmp_pa
         "clone", "-q", "--single-branch", "-b", "topic", clone.path, single := tmp_path / "one"
     )
     assert "the base branch is not known" in clone.cli("test", cwd=single, code=1).stderr
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_an_edit_in_a_large_lexicon_that_is_also_renamed_is_proven(team, tmp_path, encoding):
+    def save(name, words):
+        (clone.path / "lexicon").mkdir(exist_ok=True)
+        (clone.path / "lexicon" / name).write_text(lines(words), encoding=encoding)
+
+    build = f"iconv -f {encoding} -t utf-8 lexicon/* > words.txt"
+    clone = toy(tmp_path, team, grammar=["lexicon"], build=build)
+    words = [*(f"word{number}" for number in range(6000)), *WORDS]
+    save("old.txt", words)
+    clone.save({"words.txt": ""})
+    (clone.path / "lexicon/old.txt").unlink()
+    save("new.txt", [word for word in words if word != "owl"])
+    (finding,) = clone.test(code=3)["findings"]
+    first = finding["edits"][0]
+    assert (first["before"], first["after"], first["proven"]) == ("owl", None, True)
