@@ -144,6 +144,7 @@ def test_an_edit_in_a_submodule(clone, tmp_path, named, setting):
             (encoding, "猫が走るのです", b"")
             for encoding in ("euc-jp", "shift-jis", "utf-16", "utf-16-be")
         ),
+        ("shift-jis", "形容詞", b""),
         *(("euc-jp", "自動車", b""), ("utf-8", "café", b"; \xff\n"), ("cp1252", "cœur", b"")),
     ],
 )

@@ -117,6 +117,10 @@ def test_a_better_model_that_writes_no_subtypes(team, ignores):
         "passed" if ignores else "failed",
         not ignores,
     )
+    again = team.mine(new.read_bytes(), version="again", ignore_subtypes=True, baseline=run["id"])
+    assert (
+        "part of the gain" in (gate(team, again, max_findings=0)["notice"] or "")
+    ) is not ignores
 
 
 def test_a_lexicon_and_treebanks(team):

@@ -150,7 +150,7 @@ def test_files_that_do_not_belong_together_are_refused_at_their_first_difference
         (
             conllu(GOLD),
             conllu([[word("We", "_", "_")]]),
-            "gold.conllu:1: word 1 has no head or no relation",
+            "gold.conllu:2: word 1 has no head or no relation",
         ),
         (conllu(GOLD).replace("\t_\n", "\n", 1), conllu(GOLD), "parsed.conllu:2: has 9 columns"),
     ],
@@ -260,3 +260,5 @@ def test_a_parser_that_writes_no_subtypes_is_told_so_and_they_can_be_ignored(rea
     assert ([record.verdict for record in records], report.warnings) == (["parsed"] * 2, [])
     assert records[1].parse.arcs.gold_relations == ["nsubj:pass", "root"]
     assert read(parsed.replace("advmod", "advmod:neg"), conllu(GOLD))[1].warnings == []
+    (notice,) = read(conllu(GOLD), parsed)[1].warnings
+    assert "no gold relation has a subtype" in notice.message

@@ -124,3 +124,21 @@ def test_tree_sitters_positions_give_places_where_they_fit_the_text():
         ["name", None, "number", "word"],
     )
     assert {start for _, start, _ in parsed(tree, text="é")[1]} == {None}
+
+
+def test_an_empty_node_is_not_taken_for_a_bracket_of_the_sentence():
+    _, rules, types, _ = parsed("(S (N John) (X (NP/NP ) (P :))))", tokens=["John", ":)"])
+    assert (rules, types) == ([("S", 0, 2), ("X", 1, 2)], ["N", "P"])
+
+
+def test_a_probabilistic_tree_loses_only_its_probability():
+    grammar = nltk.PCFG.fromstring("S -> N V [1]\nN -> 'we' [0.25] | 'I' [0.75]\nV -> 'go' [1]")
+    (tree,) = nltk.ViterbiParser(grammar).parse(["we", "go"])
+    assert str(tree).endswith("(p=0.25)")
+    assert parsed(str(tree)) == (["we", "go"], [("S", 0, 2)], ["N", "V"], [])
+
+
+def test_a_token_that_swallows_several_leaves_is_warned_of():
+    tree = "(call (name f) ( (call (name g) ( (number 1) )) ))"
+    assert parsed(tree, text="f(g(1))")[3] == ["tree-finer"]
+    assert parsed("(S (N I) (V do) (A n't) (P .))", text="I don't.")[3] == []

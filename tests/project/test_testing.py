@@ -271,6 +271,14 @@ def test_a_clone_of_one_branch_does_not_take_it_for_the_base_branch(team, tmp_pa
     assert "the base branch is not known" in clone.cli("test", cwd=single, code=1).stderr
 
 
+def test_the_settings_name_the_forge_of_an_unknown_host(team, tmp_path):
+    clone = toy(tmp_path, team, gate={"forge": "gitlab"})
+    clone.git("remote", "add", "origin", "https://code.example.org/lab/g.git")
+    clone.save(without("owl"))
+    (finding,) = clone.test("--against", "HEAD~1", code=3)["findings"]
+    assert finding["edits"][0]["url"].startswith("https://code.example.org/lab/g/-/blob/")
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_an_edit_in_a_large_lexicon_that_is_also_renamed_is_proven(team, tmp_path, encoding):
     def save(name, words):
@@ -287,3 +295,4 @@ def test_an_edit_in_a_large_lexicon_that_is_also_renamed_is_proven(team, tmp_pat
     (finding,) = clone.test(code=3)["findings"]
     first = finding["edits"][0]
     assert (first["before"], first["after"], first["proven"]) == ("owl", None, True)
+    assert (first["path"], first["present_line"] >= 6000) == ("lexicon/new.txt", True)

@@ -11,7 +11,7 @@ from tests.support.findings import failing, upload, uses
 from tests.support.service import jsonl
 from tests.support.stories import PASSIVE, RECORDS, has_verb, is_passive
 
-SITE = "https://git.example.org/lab/g"
+SITE = "https://github.example.org/lab/g"
 
 
 @pytest.fixture
@@ -151,7 +151,8 @@ def test_the_client_takes_names_and_objects_and_gives_rows(client):
 def test_the_commands_show_a_sentence_and_two_releases(story):
     record = RECORDS[story.position(lambda own: is_passive(own) and not has_verb(own)) - 1]
     said = story.team.cli("sentence", "3", record["id"]).stdout
-    for part in f"* {PASSIVE}", "its parse in 1", "changed line: my rules.cfg:3", "no <parse>":
+    assert any(line.startswith("*") and PASSIVE in line for line in said.splitlines())
+    for part in "its parse in 1", "changed line: my rules.cfg:3", "no <parse>":
         assert part in said
     assert "no sentence with the id" in story.team.cli("sentence", "3", "nobody", code=1).stderr
     between = story.team.cli("faults", "between", "1", "2", "--parser", "p", "-o", "json").stdout

@@ -244,6 +244,17 @@ def test_a_huge_changed_tree_is_shown_only_around_its_change(team):
     assert re.search("<del>.*before", page) and re.search("<ins>.*after", page)
 
 
+def test_the_terminal_shows_each_change_of_a_long_sentence_and_little_else(team):
+    for day, odd in enumerate(["before", "after"], 1):
+        names = [odd if number in (700, 990) else "item" for number in range(2000)]
+        items = " ".join(f"({name} (N x{number}) (P ;))" for number, name in enumerate(names))
+        upload(team, day, [{"id": "long", "tree": f"(S {items})", "status": "parsed"}])
+    said = team.cli("findings", "show", "latest", 1, "--change", "changed-analysis").stdout
+    assert "after  x700" in said and "after  x990" in said and len(said) < 10_000
+    said = team.cli("sentence", "latest", "long").stdout
+    assert "lines left out" in said and len(said) < 10_000
+
+
 def test_no_page_shows_a_names_control_characters_as_they_are(team):
     odd = "\x1b\u202e"
     names = {

@@ -35,7 +35,7 @@ def test_from_two_releases_to_a_fault_a_parse_and_the_line(page, team, story):
     expect(page.locator("#parse h2")).to_have_text("Its last good parse in 1")
     expect(page.locator("#parse text.gone")).to_have_text(PASSIVE)
     expect(page.locator("#builds")).to_contain_text("no <parse>")
-    line = f"https://git.example.org/lab/g/blob/{story.runs['1']['commit']}/my%20rules.cfg#L3"
+    line = f"https://github.example.org/lab/g/blob/{story.runs['1']['commit']}/my%20rules.cfg#L3"
     expect(page.get_by_role("link", name="my rules.cfg, line 3")).to_have_attribute("href", line)
 
 

@@ -47,6 +47,8 @@ def one_of_everything(team):
     form = {"params": {"form": "glorp"}}
     both = {"params": {"run": [first["id"], run["id"]]}}
     requests = {
+        "save_places": {"json": {"places": []}},
+        "save_trials": {"json": {}},
         "create_team": {"json": {"name": "new"}},
         "create_token": {"json": {"role": "read"}},
         "upload_run": {"params": build, "content": BODY},

@@ -33,7 +33,7 @@ class Story:
     def __init__(self, team, folder):
         self.team, self.repository, self.runs = team, Repository(folder / "grammar"), {}
         self.repository.git(
-            "remote", "add", "origin", "https://me:secret@git.example.org/lab/g.git"
+            "remote", "add", "origin", "https://me:secret@github.example.org/lab/g.git"
         )
         without = GRAMMAR.replace("    | passive <script>alert(2)</script>\n", "")
         self.build("1", "Start", GRAMMAR, lambda _: False, 0)

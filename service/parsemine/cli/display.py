@@ -86,10 +86,28 @@ def outcome(item: "Suspect | Finding") -> str | None:
     return item.trial.outcome + (f", gains {item.trial.gain:,}" if item.trial.gain else "")
 
 
+def cut(text: str, place: int = 0, width: int = _WIDEST_CELL - 2) -> str:
+    """At most `width` characters of a text, a third of them before the character at `place`."""
+    start = max(min(place - width // 3, len(text) - width), 0)
+    return "…" * (start > 0) + text[start : start + width] + "…" * (start + width < len(text))
+
+
+def bracketed(sentence: "MarkedSentence", width: int = _WIDEST_CELL - 2) -> str:
+    """Its text around the finding's place. Of a place that is too long, the part with the parser's error."""
+    from parsemine.schemas.sentences import ERROR_MARK
+
+    text = sentence.bracketed()
+    if sentence.is_code:
+        return cut(text, max(text.find("["), 0), width)
+    before, marked, _ = sentence.around_place()
+    error = marked.find(ERROR_MARK) if len(marked) > width // 2 else 0
+    return cut(text, len(before) + max(error, 0), width)
+
+
 def example(sentence: "MarkedSentence", around: int = 2) -> list[str]:
     """A line for a sentence. Code gets its place, and a few numbered lines."""
     if not sentence.is_code:
-        return [f"{sentence.name}: {sentence.bracketed()[:_WIDEST_CELL]}"]
+        return [f"{sentence.name}: {bracketed(sentence)}"]
     excerpt = sentence.excerpt(sentence.start, sentence.end, around)
     message = (sentence.message or "").strip().partition("\n")[0]
     said = (

@@ -172,6 +172,8 @@ class Sides:
             "shrinking", done, count, f"{done} of {count}"
         )
         self._edits.proof, effort = prover.run(shrink=shrink)
+        for cause in self._edits.proof.causes:
+            cause.lines = edits.in_renamed_files(cause.lines, self._edits.lines, self.new.files)
         return effort
 
     @property
@@ -260,6 +262,8 @@ class Sides:
         if stored := self._stored(side, *labels):
             return stored
         fields = side.build | {"labels": [*side.build.get("labels", ()), *labels]}
+        if (forge := self._workshop.project.gate.forge) and fields.get("repository"):
+            fields["forge"] = forge
         return self.client.upload(
             File(side.results, "results.jsonl"),
             parser=self._workshop.project.parser.name,

@@ -13,6 +13,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ByteSize, Field
 
 from parsemine.adapters import kinds
 from parsemine.adapters.protocol import Parser
+from parsemine.choices import Forge
 from parsemine.errors import InputError, Invalid, quoted
 from parsemine.project import git
 from parsemine.schemas import Label, Name, Request
@@ -64,6 +65,7 @@ class CorpusSettings(ReadOptions):
 
 class GateSettings(Thresholds):
     base_branch: Label | None = None
+    forge: Forge | None = None
 
 
 @dataclass(frozen=True)

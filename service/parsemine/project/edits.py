@@ -134,6 +134,23 @@ def between(top: Path, commit: str, old: Snapshot, new: Snapshot) -> Edits:
     return Edits(since=commit, lines=lines, left_out=len(changed) - len(lines), related=related)
 
 
+def in_renamed_files(
+    proven: Sequence[ChangedLine], changed: Sequence[ChangedLine], present: Snapshot
+) -> list[ChangedLine]:
+    """To a proof, a renamed file is one that is deleted and one that is added.
+
+    This gives a proven line of the deleted file its place in the renamed one, as `changed` has that.
+    """
+    moved = {line.before: line for line in reversed(changed) if line.path in present}
+    lines: dict[tuple[str, int, bool], ChangedLine] = {}
+    for line in proven:
+        if line.path not in present and (twin := moved.get(line.before)):
+            place = twin.model_dump(include={"path", "line", "after", "stood_at", "has_link"})
+            line = line.model_copy(update=place)
+        lines.setdefault((line.path, line.line, line.after is None), line)
+    return list(lines.values())
+
+
 def _has_words(file: ChangedFile, edit: hunks.LineEdit) -> bool:
     before = [] if edit.old is None else file.old_text[edit.old].split()
     return before != ([] if edit.new is None else file.new_text[edit.new].split())

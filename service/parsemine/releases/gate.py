@@ -125,7 +125,7 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
     notices = [
         notice,
         *further.idle,
-        *(warning["message"] for warning in run.warnings if warning["code"] == NO_SUBTYPES),
+        _on_subtypes(run, comparison.baseline),
         *missing.notices(summary, thresholds),
         *list(lapsed.values())[:_SAID],
     ]
@@ -144,6 +144,19 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
         lapsed_ignores=list(lapsed)[:_LISTED],
         faults=faults.changes(session, run),
     )
+
+
+def _on_subtypes(run: RunRow, baseline: RunRow) -> str | None:
+    of_run, of_baseline = (
+        next(
+            (warning["message"] for warning in side.warnings if warning["code"] == NO_SUBTYPES),
+            None,
+        )
+        for side in (run, baseline)
+    )
+    if of_baseline and not of_run:
+        return "in the baseline, a missing subtype made words wrong, so part of the gain may be only that"
+    return of_run
 
 
 def _unchecked(run: RunRow, summary: ComparisonSummary, ignored: int) -> str:

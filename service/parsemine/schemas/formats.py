@@ -166,6 +166,7 @@ class ReadRecord(Schema):
     source: str | None
     message: str | None
     error_at: int | None = None
+    types: list[str | None] | None = Field(None, description="The lexical type of each token.")
 
 
 class Report(Counts):

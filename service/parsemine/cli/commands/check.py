@@ -9,7 +9,7 @@ from parsemine.cli.options import Given
 if TYPE_CHECKING:
     from parsemine.schemas.formats import ReadRecord
 
-_FILES = 50
+_FILES, _LONGEST_LINE = 50, 2000
 
 
 @click.command()
@@ -60,11 +60,12 @@ def _print(record: "ReadRecord") -> None:
     verdict = (
         record.verdict if record.overgenerated is None else ungrammatical[record.overgenerated]
     )
-    display.line(f"{record.file}:{record.line}: {verdict}: {' | '.join(record.tokens)}")
-    for name in "id", "source", "lemmas", "tags", "rules", "message":
+    tokens = display.cut(" | ".join(record.tokens), width=_LONGEST_LINE)
+    display.line(f"{record.file}:{record.line}: {verdict}: {tokens}")
+    for name in "id", "source", "lemmas", "tags", "rules", "types", "message":
         if value := getattr(record, name):
             said = " | ".join(each or "_" for each in value) if isinstance(value, list) else value
-            display.line(f"  {name}: {said}")
+            display.line(f"  {name}: {display.cut(said, width=_LONGEST_LINE)}")
     if record.error_at is not None:
         at = record.tokens[record.error_at : record.error_at + 1] or ["the end"]
         display.line(f"  error_at: {record.error_at} ({at[0]})")

@@ -7,7 +7,7 @@ import click
 from parsemine.choices import Change, FindingUnit
 from parsemine.cli import display, options, run_names
 from parsemine.cli.connection import connect
-from parsemine.errors import NotFound, quoted, short
+from parsemine.errors import NotFound, counted, quoted, short
 
 if TYPE_CHECKING:
     from parsemine.client import Client
@@ -140,16 +140,7 @@ def _rates(finding: "Finding") -> list[str]:
 
 
 def _excerpt(sentence: "MarkedSentence") -> str:
-    text = sentence.bracketed()
-    place = max(text.find("["), 0) if sentence.is_code else len(sentence.around_place()[0])
-    start = max(min(place - _EXAMPLE_WIDTH // 3, len(text) - _EXAMPLE_WIDTH), 0)
-    end = start + _EXAMPLE_WIDTH
-    return (
-        f"{sentence.name}: " * bool(sentence.path)
-        + "…" * (start > 0)
-        + text[start:end]
-        + "…" * (end < len(text))
-    )
+    return f"{sentence.name}: " * bool(sentence.path) + display.bracketed(sentence, _EXAMPLE_WIDTH)
 
 
 _of_change = options.group(
@@ -261,7 +252,7 @@ def show_finding(
             (
                 sentence.id or sentence.position,
                 sentence.shown_verdict,
-                sentence.bracketed(),
+                display.bracketed(sentence),
                 sentence.message,
             )
             for sentence in [*sentences, *(chosen.contrast if chosen else ())]
@@ -279,7 +270,7 @@ def _show_parses(client: "Client", comparison: UUID, sentences: list["MarkedSent
 
     summary = client.comparison(comparison).summary
     for sentence in sentences:
-        display.line(f"{sentence.name}: {sentence.bracketed()}")
+        display.line(f"{sentence.name}: {display.bracketed(sentence)}")
         if (pair := client.parses(comparison, sentence.position)).baseline:
             rows = side_by_side(pair.baseline, pair.run, summary.renamed if summary else ())
             display.table(
@@ -290,7 +281,7 @@ def _show_parses(client: "Client", comparison: UUID, sentences: list["MarkedSent
 
 def _describe(finding: "Finding", change: Change | None) -> None:
     state = display.standing(finding) or finding.state
-    display.line(f"{finding.label}: explains {finding.explains:,} {finding.unit}; {state}")
+    display.line(f"{finding.label}: explains {counted(finding.explains, finding.unit)}; {state}")
     if finding.detail:
         display.line(finding.detail)
     several = finding.patterns if len(finding.patterns) > 1 else []

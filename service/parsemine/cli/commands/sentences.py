@@ -24,7 +24,9 @@ def _marked(sentence: "Sentence") -> str:
     for start, end in sentence.matches or blamed:
         words[start] = f"[{words[start]}"
         words[end - 1] += "]"
-    return "".join(gap + word for (gap, _), word in zip(pieces, words, strict=True))
+    texts = [gap + word for (gap, _), word in zip(pieces, words, strict=True)]
+    first_marked = min(sentence.matches or blamed, default=(sentence.error_at or 0,))[0]
+    return display.cut("".join(texts), sum(map(len, texts[:first_marked])))
 
 
 @click.command()
@@ -117,6 +119,8 @@ def _position(client: "Client", run: UUID, name: str) -> int:
 
 
 def _show_parse(history: "SentenceHistory") -> None:
+    from parsemine.formats.trees import outlines
+
     if (parse := history.parse) is None:
         display.note("no parse of it is stored")
         return
@@ -140,14 +144,10 @@ def _show_parse(history: "SentenceHistory") -> None:
                 for w in parse.words
             ),
         )
-    for number, rule in enumerate(parse.rules):
-        mark = "*" if number in history.marked_rules else " "
+    for line in outlines.alone(parse, history.marked_rules):
         display.line(
-            f"{mark} {rule.name}  {' '.join(parse.tokens[rule.start or 0 : rule.end or 0])}"
+            f"{'*' if line.is_changed else ' '}{' ·' * line.depth} {line.name}  {line.words}"
         )
-    if parse.types:
-        typed = zip(parse.tokens, parse.types, strict=False)
-        display.line("types: " + " ".join(f"{token}/{name or '?'}" for token, name in typed))
 
 
 COMMANDS = [sentence, sentences]

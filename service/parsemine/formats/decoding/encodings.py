@@ -29,7 +29,7 @@ _NOT_TEXT = {
     ),
 }
 _DECLARATION = re.compile(
-    rb"(?i)(?:<\?xml[^>\n]{0,50}? en|;[^\n]{0,100}?-\*-[^\n]{0,100}?)coding[=:] ?[\"']?([\w-]+)"
+    rb"(?i)(?:<\?xml[^>\n]{0,50}? en|[;#%/][^\n]{0,100}?-\*-[^\n]{0,100}?)coding[=:] ?[\"']?([\w-]+)"
 )
 _SAMPLE_SIZE = 1 << 18
 # charset-normalizer tells scripts apart well, but not the Latin code pages from each other.
@@ -92,9 +92,16 @@ def likeliest(content: bytes) -> str:
         return marked
     if (sample := _sample_unless_utf8(BytesIO(content))) is None:
         return "utf-8"
-    # A Japanese lexicon may have too few hiragana to be known by them. Its bytes still come in pairs.
-    fallback = "latin-1" if "\ufffd" in sample.decode("euc_jp", "replace") else "euc_jp"
-    return _declared(content[:4096], sample) or _guessed(sample) or fallback
+    return _declared(content[:4096], sample) or _guessed(sample) or _paired(sample) or "latin-1"
+
+
+def _paired(sample: bytes) -> str | None:
+    """A Japanese lexicon may have too few hiragana to be known by them. Its bytes still come in pairs.
+
+    Shift JIS also starts many pairs with a byte that is a control character in Latin-1.
+    """
+    names = ["euc_jp", *["cp932"] * bool(re.search(rb"[\x81-\x9f]", sample))]
+    return next((name for name in names if "\ufffd" not in sample.decode(name, "replace")), None)
 
 
 def _marked(head: bytes) -> str | None:

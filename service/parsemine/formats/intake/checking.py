@@ -35,6 +35,7 @@ def _shown(file: str, record: Record) -> ReadRecord:
         lemmas=lemmas if any(lemmas) else None,
         tags=tags if any(tags) else None,
         rules=[rule.name for rule in record.parse.rules] if record.parse else [],
+        types=record.parse.types if record.parse else None,
     )
 
 

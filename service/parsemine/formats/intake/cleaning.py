@@ -5,6 +5,7 @@ from unicodedata import is_normalized, normalize
 from xxhash import xxh3_64_intdigest
 
 from parsemine.choices import Verdict
+from parsemine.errors import quoted
 from parsemine.formats import limits
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.decoding.tokenizers import UNSPACED, splitter
@@ -28,7 +29,8 @@ class Cleaner:
         """Change the record in place, or report it as invalid and give False."""
         before = record.id, record.source, record.message, self.unspaced
         tokens = [] if record.stored else record.tokens
-        if tokens is None or (not tokens and record.text):
+        is_split_here = tokens is None or bool(not tokens and record.text)
+        if tokens is None or is_split_here:
             tokens = record.tokens = self._tokenize(normalize("NFC", record.text or ""))
             if record.error_at is not None:  # it counts the text's pieces between spaces
                 pieces = (record.text or "").split()
@@ -52,6 +54,8 @@ class Cleaner:
         if not everything.isascii() and not is_normalized("NFC", everything):
             _compose(record)
             joined = normalize("NFC", joined)
+        if is_split_here and record.parse and record.parse.leaves:
+            _warn_of_lost_leaves(text, record.line, record.parse.leaves, tokens)
         if record.parse or record.message:
             _settle_parse(record)
         if not record.length:
@@ -76,6 +80,15 @@ class Cleaner:
         if len(tokens) <= 2:
             self.unspaced += bool(UNSPACED.search(sentence))
         return tokens
+
+
+def _warn_of_lost_leaves(text: Text, line: int, leaves: list[str], tokens: list[str]) -> None:
+    if token := alignment.crowded_token(leaves, tokens):
+        text.warn_once(
+            "tree-finer",
+            f"line {line}: the token {quoted(token)} holds several of the tree's words, and keeps the type"
+            ' of only one. Send "tokens", or choose the tokenizer `words`',
+        )
 
 
 def _is_told_by_facts(record: Record) -> bool:

@@ -21,27 +21,29 @@ _UNKNOWN = ("_", "")
 
 
 class Subtypes:
-    """Counts the relations with a subtype, such as `nmod:poss`, to tell of a parser that writes none."""
+    """Counts the relations with a subtype, such as `nmod:poss`, to tell when only one side has any."""
 
     def __init__(self, are_ignored: bool) -> None:
-        self._are_ignored, self._written, self._missed = are_ignored, 0, 0
+        self._are_ignored = are_ignored
+        self._in_parses = self._in_gold = self._missed = 0
 
     def judged_as(self, relation: str | None, gold_relation: str) -> str | None:
-        """Where subtypes are ignored, a relation of the right kind gets the gold's subtype."""
+        """Where subtypes are ignored, a relation that is right up to its colon gets the gold's subtype."""
         kind, has_subtype, _ = (relation or "").partition(":")
         is_of_right_kind = kind == gold_relation.partition(":")[0]
-        self._written += bool(has_subtype)
+        self._in_parses += bool(has_subtype)
+        self._in_gold += ":" in gold_relation
         self._missed += is_of_right_kind and relation != gold_relation
         return gold_relation if is_of_right_kind and self._are_ignored else relation
 
     @property
     def warning(self) -> str | None:
-        if self._are_ignored or self._written or not self._missed:
+        if self._are_ignored or (self._in_parses and self._in_gold) or not self._missed:
             return None
         return (
-            f"no relation has a subtype, such as the `poss` of `nmod:poss`, and the lack of one makes"
-            f" {counted(self._missed, 'words')} wrong. LAS ignores that; to have findings and the gate"
-            " ignore it too, pass --ignore-subtypes"
+            f"no {'gold ' * (not self._in_gold)}relation has a subtype, such as the `poss` of `nmod:poss`,"
+            f" and the lack of one makes {counted(self._missed, 'words')} wrong. LAS ignores that; to have"
+            " findings and the gate ignore it too, pass --ignore-subtypes"
         )
 
 
@@ -132,7 +134,7 @@ def _gold(text: Text) -> Iterator[Sentence]:
         for number, (head, relation) in enumerate(zip(heads, relations, strict=True), 1):
             if head == NO_HEAD or relation in _UNKNOWN:
                 cause = f"word {number} has no head or no relation, so this is no gold tree"
-                raise text.source.error(block.line, cause)
+                raise text.source.error(block.line_of(number), cause)
         (tokens, words), said = conllu.tokens_and_words(block), block.metadata.get
         record = Record(
             block.line, Verdict.FAILED, tokens, said("text"), said("sent_id"), said("source"), words
@@ -162,5 +164,5 @@ def _heads(text: Text, block: Block) -> list[int]:
             heads.append(NO_HEAD)
         else:
             cause = f"word {number} has the head {quoted(cell)}, which is no word of its sentence"
-            raise text.source.error(block.line, cause)
+            raise text.source.error(block.line_of(number), cause)
     return heads

@@ -1,5 +1,7 @@
 """Carries a parse over from the parser's own tokens to the sentence's, by their letters."""
 
+from collections import Counter
+
 from parsemine.formats.record import Parse, Rule, with_known_root
 
 _LONGEST = 3000  # characters; matching unequal texts takes quadratic time
@@ -26,6 +28,14 @@ def on_tokens(parse: Parse, tokens: list[str]) -> Parse:
         if kind:
             types[start:end] = [kind] * (end - start)
     return Parse(rules, types if any(types) else None)
+
+
+def crowded_token(leaves: list[str], tokens: list[str]) -> str | None:
+    """A token that holds three or more of the leaves that are words or numbers, such as `f(g(1))`."""
+    spans = _spans(leaves, tokens) if len(leaves) > len(tokens) + 1 else None
+    placed = zip(leaves, spans or (), strict=False)
+    counts = Counter(start for leaf, (start, _) in placed if any(map(str.isalnum, leaf)))
+    return next((tokens[start] for start, count in counts.items() if count > 2), None)
 
 
 def token_of(leaf: int, leaves: list[str], tokens: list[str]) -> int | None:

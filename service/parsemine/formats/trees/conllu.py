@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from conllu.exceptions import ParseException
 from conllu.parser import parse_comment_line, parse_id_value
 
-from parsemine.errors import quoted
+from parsemine.errors import counted, quoted
 from parsemine.formats import verdicts
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.record import Parse, Record, Rule, Word
@@ -30,6 +30,10 @@ class Block:
     words: list[list[str]] = field(default_factory=list)
     ranges: dict[int, tuple[int, list[str]]] = field(default_factory=dict)  # first word: last, row
     is_broken: bool = False
+
+    def line_of(self, word: int) -> int:
+        """The line of the word with this ID."""
+        return self.line + len(self.comments) + self.rows.index(self.words[word - 1])
 
     @property
     def metadata(self) -> dict[str, str]:
@@ -148,7 +152,7 @@ def _add_row(block: Block, line: str) -> str | None:
     while len(row) > 10 and not row[-1].strip():
         row.pop()
     if len(row) != 10:
-        return f"has {len(row)} columns where CoNLL-U has 10, separated by tabs"
+        return f"has {counted(len(row), 'columns')} where CoNLL-U has 10, separated by tabs"
     expected = len(block.words) + 1
     number = expected if row[ID] == str(expected) else _id_of(row[ID])
     if number == expected:

@@ -1,11 +1,11 @@
-"""Two parses of a sentence as indented outlines, side by side. What both have is folded into one line."""
+"""A parse as an indented outline, or two side by side. What both have is folded into one line."""
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
-from itertools import accumulate, zip_longest
+from itertools import accumulate, pairwise, zip_longest
 from typing import Protocol, TypeVar
 
 from parsemine.errors import counted
@@ -13,8 +13,8 @@ from parsemine.schemas.parses import SentenceParse
 from parsemine.schemas.releases import Renaming
 
 _WORDS_SHOWN = 6  # of a longer span, only the ends
-# Of a long outline, so many lines are kept, from a few before its first change.
-_MOST_LINES, _LINES_BEFORE, _DEEPEST = 100, 5, 30
+# Of a long outline, so many lines are kept: its changes, with a few lines on either side of each.
+_MOST_LINES, _LINES_BESIDE, _DEEPEST = 100, 5, 30
 
 
 @dataclass
@@ -66,10 +66,20 @@ def side_by_side(
     for lines, others in sides, sides[::-1]:
         _mark_surplus(lines, others, by_name=not has_same_tokens)
     changed = {line.reach for lines in sides for line in lines if line.is_changed}
-    left, right = (_shortened(_folded(lines, changed)) for lines in sides)
+    left, right = (_shortened(_folded(lines, changed), changed) for lines in sides)
     old_keys, new_keys = ([line.key for line in lines] for lines in (left, right))
     steps = SequenceMatcher(None, old_keys, new_keys, autojunk=False).get_opcodes()
     return [row for _, a, b, c, d in steps for row in zip_longest(left[a:b], right[c:d])]
+
+
+def alone(parse: SentenceParse, marked_rules: Collection[int]) -> list[Line]:
+    """One parse, with its types. The lines of the rules with these indexes count as changed."""
+    lines = _lines(parse, {}, _offsets(parse, by_letters=False), True, bool(parse.types))
+    rules = (parse.rules[index] for index in marked_rules)
+    marked = {(rule.name, rule.start or 0, rule.end or 0) for rule in rules}
+    for line in lines:
+        line.is_changed = (line.name, line.start, line.end) in marked
+    return _shortened(lines, set())
 
 
 def _offsets(parse: SentenceParse, *, by_letters: bool) -> list[int]:
@@ -137,21 +147,30 @@ def _folded(lines: list[Line], changed: set[tuple[int, int]]) -> list[Line]:
     return kept
 
 
-def _shortened(lines: list[Line]) -> list[Line]:
-    """What is left out at either end becomes one line, and the indentation is bounded."""
-    first = 0
-    if len(lines) > _MOST_LINES:
-        first = max(
-            next((at for at, line in enumerate(lines) if line.is_changed), 0) - _LINES_BEFORE, 0
-        )
-    kept = lines[first : first + _MOST_LINES]
-    top = min((line.depth for line in kept), default=0)
-    for line in kept:
-        line.depth = min(line.depth - top, _DEEPEST)
+def _shortened(lines: list[Line], changed: set[tuple[int, int]]) -> list[Line]:
+    """Each stretch that is left out becomes one line, and the indentation is bounded.
 
-    def gap(side: str, count: int) -> list[Line]:
-        return [Line("…", 0, 0, (side,), (0, 0), words=f"{counted(count, 'lines')} left out")] * (
-            count > 0
-        )
-
-    return [*gap("above", first), *kept, *gap("below", len(lines) - first - len(kept))]
+    `changed` has the places of both sides' changes. They guide a side that has no changed line itself.
+    """
+    kept = list(range(min(len(lines), _MOST_LINES)))
+    centres = [index for index, line in enumerate(lines) if line.is_changed]
+    starts = {start for start, _ in changed}
+    centres = centres or [index for index, line in enumerate(lines) if line.reach[0] in starts]
+    if len(lines) > _MOST_LINES and centres:
+        near = {
+            index
+            for centre in centres[:_MOST_LINES]
+            for index in range(centre - _LINES_BESIDE, centre + _LINES_BESIDE + 1)
+        }
+        kept = sorted(index for index in near if 0 <= index < len(lines))[:_MOST_LINES]
+    top = min((lines[index].depth for index in kept), default=0)
+    shown = []
+    for previous, index in pairwise([-1, *kept, len(lines)]):
+        if left_out := index - previous - 1:
+            shown.append(
+                Line("…", 0, 0, ("…",), (0, 0), words=f"{counted(left_out, 'lines')} left out")
+            )
+        if index < len(lines):
+            lines[index].depth = min(lines[index].depth - top, _DEEPEST)
+            shown.append(lines[index])
+    return shown

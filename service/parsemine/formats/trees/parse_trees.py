@@ -15,6 +15,8 @@ TRACE = "-NONE-"
 NO_WORD = re.compile(r"<EOF>|(?:\\[nrt])+")
 # An opening bracket that may be a word, or part of one: it has no label, or it clings to a word.
 _DOUBTFUL = re.compile(r"\((?=[\s)])|\s[^\s()]++\(")
+# What NLTK prints after a tree of a probabilistic grammar.
+_PROBABILITY = re.compile(r"(?<=\)) \(p=[\d.e+-]{1,20}\)\Z")
 _PASSED_OVER = Item(word="")
 
 
@@ -31,7 +33,7 @@ def read(notation: str, sentence: Sequence[str] = ()) -> Parse:
 
     `sentence` has the tokens, or the text's pieces, if they are known. Raises ValueError, with the cause.
     """
-    notation = tree_items.with_whole_labels(notation.strip())
+    notation = tree_items.with_whole_labels(_PROBABILITY.sub("", notation.strip()))
     is_doubtful, brackets = bool(_DOUBTFUL.search(notation, 1)), _count_brackets(sentence)
     try:
         usual: Parse | ValueError = _parse(tree_items.by_brackets(notation), sentence)
@@ -43,11 +45,14 @@ def read(notation: str, sentence: Sequence[str] = ()) -> Parse:
         and (not brackets or len(usual.leaves or ()) == len(sentence))
     ):
         return usual
+    fitting = []
     for guide in [None, sentence] if brackets else [None]:
         with suppress(ValueError):
             printed = _parse(tree_items.by_spaces(notation, guide), sentence)
             if not sentence or _count_brackets(printed.leaves or ()) == brackets:
-                return printed
+                fitting.append(printed)
+    if fitting:
+        return min(fitting, key=lambda parse: "".join(parse.leaves or ()) != "".join(sentence))
     if isinstance(usual, ValueError):
         raise usual
     if is_doubtful and _count_brackets(usual.leaves or ()) < brackets:

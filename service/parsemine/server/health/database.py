@@ -55,6 +55,7 @@ def _examined(
             return [_unusable(error, setting)]
         # libpq's own message quotes the address, with its password.
         advice = "give one such as postgresql://user:password@host/name, with the password percent-encoded"
+        advice += "; or the word `embedded`" * (setting == _WORK)
         return [_check("database", f"{setting} is malformed", fail=advice)]
     except psycopg.Error as error:
         return [_unusable(error, setting)]
