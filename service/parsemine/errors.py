@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pydantic import ValidationError
+    from pydantic_core import ErrorDetails
 
 
 class Problem(Exception):
@@ -109,9 +110,48 @@ def _is_control(c: str) -> bool:
     )
 
 
+# What each pattern of the schemas asks for, by how it starts.
+_PATTERNS = {
+    "^https?:": "must be a web address that starts with http:// or https://, with no spaces",
+    "^smtps?:": "must start with smtp:// or smtps://",
+    "^[A-Za-z0-9_%+": "must be an e-mail address, such as ann@example.org",
+    '^[^"': "must be one character, and no quotation mark or line end",
+    r"^(\.": "must be a file's suffix, such as .txt",
+}
+# By pydantic's type of error, where its own words are meant for programmers.
+_CAUSES = {
+    "missing": "is missing",
+    "extra_forbidden": "is not known here",
+    "string_too_short": "must not be empty",
+    "string_too_long": "may have at most {max_length:,} characters",
+    "too_short": "needs at least {min_length:,}",
+    "too_long": "may have at most {max_length:,} entries",
+    **dict.fromkeys(("int_parsing", "int_type", "int_from_float"), "must be a whole number"),
+    **dict.fromkeys(("float_parsing", "float_type"), "must be a number"),
+    **dict.fromkeys(("bool_parsing", "bool_type"), "must be true or false"),
+    **dict.fromkeys(
+        ("uuid_parsing", "uuid_type"), "must be a whole id, with 32 digits and letters"
+    ),
+    **dict.fromkeys(
+        ("datetime_parsing", "datetime_from_date_parsing"), "must be a date, such as 2030-12-31"
+    ),
+    "string_type": "must be text",
+}
+
+
+def cause_of(fault: "ErrorDetails") -> str:
+    """Words that follow the name of a field whose value was refused."""
+    context = fault.get("ctx", {})
+    if fault["type"] == "string_pattern_mismatch":
+        meanings = (
+            said for start, said in _PATTERNS.items() if context["pattern"].startswith(start)
+        )
+        return next(meanings, "does not have the right form")
+    if fault["type"] in _CAUSES:
+        return _CAUSES[fault["type"]].format(**context)
+    return re.sub(r"^\w+ should ", "must ", fault["msg"].removeprefix("Value error, "))
+
+
 def invalid_request(error: "ValidationError") -> Invalid:
-    faults = (
-        (".".join(map(str, each["loc"])), each["msg"].removeprefix("Value error, "))
-        for each in error.errors()[:5]
-    )
+    faults = ((".".join(map(str, fault["loc"])), cause_of(fault)) for fault in error.errors()[:5])
     return Invalid(printable("; ".join(f"{at[:80]}: {why}" if at else why for at, why in faults)))

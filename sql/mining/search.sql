@@ -2,8 +2,10 @@
 -- as soon as a page is full. With `counted`: how many pass in all, by outcome.
 {% import "db/_macros.sql" as owner %}
 {% import "mining/_macros.sql" as mining %}
+{# A text that is null is its tokens with spaces between them. `letters` is `phrase` without its slow guards. #}
 {% macro has_words() -%}
-CASE WHEN tokens && (SELECT word0 FROM spellings) THEN EXISTS (
+CASE WHEN text ~ %(letters)s AND text ~ %(phrase)s THEN true
+     WHEN tokens && (SELECT word0 FROM spellings) THEN EXISTS (
     SELECT FROM spellings, generate_subscripts(tokens, 1) AS i
     WHERE {% for n in range(words) %}tokens[i + {{ n }}] = ANY (word{{ n }}){{ " AND " if not loop.last }}{% endfor %}) END
 {%- endmacro %}
@@ -36,7 +38,7 @@ FROM (SELECT * FROM verdict_blocks
                      unnest(keys) AS key, unnest(sources) AS source) AS verdict
 WHERE verdict.position > %(after)s AND {{ filters }}
 {% if words %}
-  AND (verdict.key = %(key)s OR (SELECT word0 IS NOT NULL FROM spellings) AND (
+  AND (verdict.key = %(key)s OR (
       SELECT {{ has_words() }} FROM sentences WHERE {{ owner.team() }} AND id = verdict.sentence_id))
 {% endif %}
 ORDER BY block.first_position, verdict.position

@@ -13,6 +13,7 @@ from parsemine.adapters.repairs.link_grammar_dictionary import Dictionary
 from parsemine.schemas.repairs import ParseRequest, Round
 from parsemine_worker.repairs.lexicon.classes import Classes
 from tests.support import findings, lexicons
+from tests.support.browser import chromium, downloaded
 from tests.support.service import command, data, environment, require
 
 
@@ -171,7 +172,28 @@ def test_link_grammar_learns_what_the_example_lost(team, example, tmp_path):
     assert learnt["recovered"] > 0.8 * learnt["ceiling"] > 0.6 * learnt["sentences"]
 
     team.cli("lexicon", "review", "accepted", learnt["entries"][0]["id"])
-    assert team.cli("lexicon", "export", *where).stdout.count(learnt["entries"][0]["word"]) == 1
+    exported = team.cli("lexicon", "export", *where).stdout
+    assert exported.count(learnt["entries"][0]["word"]) == 1
+
+    run = team.get(f"/repairs/{learnt['repair']}")["run"]
+    with chromium() as browser:
+        page = browser.new_page()
+        page.goto(f"{team.service.url}/sign-in?next=/runs/{run}/repairs#token={team.token}")
+        _, content = downloaded(page, "The accepted entries")
+        assert content.decode() == exported
+        with (tmp_path / "en" / "4.0.dict").open("ab") as dictionary:
+            dictionary.write(content)
+        parsed = command(
+            "link-grammar", "-", "--dictionary", tmp_path / "en", env=team.env, stdin=b"It works.\n"
+        )
+        assert json.loads(parsed.stdout)["status"] == "parsed"
+
+        team.service.sql(
+            "UPDATE proposals SET definition = NULL WHERE repair_id = %s", learnt["repair"]
+        )
+        page.reload()
+        assert "lexicon export --parser lg --dictionary" in page.inner_text("main")
+        assert page.get_by_role("link", name="The accepted entries").count() == 0
 
 
 def test_link_grammars_function_words_are_closed_and_its_listed_adverbs_are_not():

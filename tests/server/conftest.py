@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import chromium
+from tests.support.browser import Dialogs, chromium
 
 expect.set_options(timeout=30_000)
 
@@ -21,7 +21,11 @@ def page(browser, team):
     opened.on(
         "console", lambda entry: "Content Security" in entry.text and faults.append(entry.text)
     )
-    opened.on("dialog", lambda d: (d.type == "alert" and faults.append(d.message), d.accept()))
+    Dialogs(opened)
+    opened.on(
+        "dialog",
+        lambda d: (d.type == "alert" and faults.append(d.message), opened.answer_dialog(d)),
+    )
     opened.on(
         "request",
         lambda r: r.url.startswith((team.service.url, "data:", "file:")) or faults.append(r.url),

@@ -44,6 +44,7 @@ def test_an_early_annotation_is_saved_once_and_early_words_are_no_commands(page,
     with before_its_modules(page, address):
         page.keyboard.type("ajx")
     expect(page.get_by_label("Annotation")).to_be_focused()
+    expect(page.get_by_label("Annotation")).to_have_value("no entryjx")
     expect(page.locator("#ranking [aria-current] bdi")).to_have_text("x")
     expect(page.locator("#bulk")).to_be_hidden()
 

@@ -7,17 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import findings, french, lexicons, treebanks
+from tests.support.browser import drop
 from tests.support.builds import WORDS, annotate, build, compared, records
 from tests.support.service import eventually, jsonl
-
-
-def drop(page, name, content):
-    transfer = page.evaluate_handle(
-        "([name, text]) => { const t = new DataTransfer(); t.items.add(new File([text], name)); return t }",
-        [name, content.decode()],
-    )
-    page.dispatch_event(".drop", "drop", {"dataTransfer": transfer})
-    expect(page.locator(".drop")).to_have_text(name)
 
 
 def upload(page, content, version):

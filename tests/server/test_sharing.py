@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
+from playwright.sync_api import expect
 
 from tests.support.builds import annotate, build
 from tests.support.certificates import Certificates
@@ -97,3 +98,47 @@ def test_mail_is_encrypted_and_a_passing_fault_is_no_refusal(service, team, tmp_
             team.post(path, 422, json={"to": to[2:]})
     finally:
         smtp.stop()
+
+
+def test_the_page_names_refused_recipients_and_a_failed_quit_is_no_failure(
+    page, service, team, tmp_path
+):
+    certificates, received = Certificates(tmp_path), []
+
+    async def refuse(_server, _session, envelope, address, _options):
+        if address.startswith("never"):
+            return "550 unknown"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
+    async def keep(_server, session, envelope):
+        received.append((session.ssl is not None, session.authenticated, envelope.rcpt_tos))
+        return "250 OK"
+
+    async def fail(*_):
+        return "554 no goodbye"
+
+    smtp = Controller(
+        SimpleNamespace(handle_RCPT=refuse, handle_DATA=keep, handle_QUIT=fail),
+        "127.0.0.1",
+        free_port(),
+        tls_context=certificates.for_server(),
+        require_starttls=True,
+        auth_required=True,
+        authenticator=lambda *given: AuthResult(success=given[-1].password == b"secret"),
+    )
+    run, url = build(team, 1, "cloud"), f"smtp://ann:secret@127.0.0.1:{smtp.port}"
+    smtp.start()
+    try:
+        with service.front(
+            tmp_path, {"SSL_CERT_FILE": str(certificates.ca)}, smtp_url=url
+        ) as front:
+            other = page.context.new_page()
+            other.goto(f"{front.url}/sign-in?next=/runs/{run['id']}/suspects#token={team.token}")
+            other.locator("#share [name=to]").fill("ann@example.org, never@example.org")
+            other.get_by_role("button", name="Send e-mail").dblclick()
+            said = "Sent to ann@example.org. The mail server refused never@example.org."
+            expect(other.locator("#share output")).to_have_text(said)
+    finally:
+        smtp.stop()
+    assert received == [(True, True, ["ann@example.org"])]

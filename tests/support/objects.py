@@ -48,6 +48,7 @@ def one_of_everything(team):
     both = {"params": {"run": [first["id"], run["id"]]}}
     requests = {
         "save_places": {"json": {"places": []}},
+        "define_proposals": {"json": {"items": {}}},
         "save_trials": {"json": {}},
         "create_team": {"json": {"name": "new"}},
         "create_token": {"json": {"role": "read"}},

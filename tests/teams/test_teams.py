@@ -17,7 +17,7 @@ PUBLIC = {
     "/api/v1/docs/<path:name>",
 }
 PUBLIC |= {"/badges/<key>.svg"}  # it has a key of its own
-PUBLIC |= {"/sign-in", "/static/<path:filename>"}
+PUBLIC |= {"/sign-in", "/sign-out", "/static/<path:filename>"}
 OWN = {
     "/api/v1/me",
     "/api/v1/me/sign-in",
@@ -29,7 +29,6 @@ OWN = {
     "/tokens",
     "/treebanks",
     "/texts",
-    "/sign-out",
 }  # these name no team's object
 ROLES = ["read", "upload", "write", "admin"]
 ROUTES = [

@@ -3,6 +3,8 @@
 from sqlalchemy.orm import Session
 
 from parsemine.corpus import lexicons
+from parsemine.db.locks import Lock, lock
+from parsemine.errors import PreconditionFailed, quoted
 from parsemine.formats.decoding.sources import Upload
 from parsemine.jobs import limits
 from parsemine.mining import analyses
@@ -17,6 +19,15 @@ def replace(session: Session, parser: ParserRow, options: LexiconOptions, body: 
         _drop_unused(session, parser)
         limits.require_room(parser.team, limits.room(session, parser.team))
     return Lexicon.model_validate(row)
+
+
+def require_none(session: Session, parser: ParserRow) -> None:
+    lock(session, Lock.LEXICON, parser.id)
+    if row := lexicons.current(session, parser):
+        raise PreconditionFailed(
+            f"the parser {quoted(parser.name)} has a lexicon already: {quoted(row.name)},"
+            f" with {row.entries:,} entries"
+        )
 
 
 def remove(session: Session, parser: ParserRow) -> None:

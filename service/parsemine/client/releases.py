@@ -82,6 +82,10 @@ class ReleaseCalls(Calls):
             time.sleep(min(0.05 + waited / 50, 1))
         return gate
 
+    def judge_again(self, run: Id) -> Gate:
+        """Judge a run by the thresholds of its kept verdict, as annotations stand now, and keep that."""
+        return self._call(Gate, "POST", f"{self._run(run)}/gate")
+
     def gate_report(
         self, run: Id, thresholds: Thresholds, format: str = "markdown", *, early: bool = False
     ) -> bytes:

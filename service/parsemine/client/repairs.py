@@ -5,6 +5,7 @@ from parsemine.choices import Decision
 from parsemine.client.calls import Calls, Id, fields, id_of, merged
 from parsemine.schemas.repairs import (
     Answers,
+    Definitions,
     ParseRequest,
     Proposal,
     ProposalQuery,
@@ -51,6 +52,13 @@ class RepairCalls(Calls):
             Proposal, "PUT", f"/proposals/{id_of(proposal)}/decision", json={"decision": decision}
         )
 
-    def export_proposals(self, parser: str) -> Iterator[bytes]:
-        """The accepted entries as bytes, to append to the lexicon."""
-        return self._download(f"{self._parser(parser)}/proposals/export")
+    def define_proposals(self, repair: Id, definitions: Definitions) -> None:
+        """Say how the grammar's own file would write a repair's entries."""
+        self._transport.send(
+            "PUT", f"/repairs/{id_of(repair)}/definitions", json=fields(definitions)
+        )
+
+    def export_proposals(self, parser: str, *, definitions: bool = False) -> Iterator[bytes]:
+        """The accepted entries as bytes, to append to the lexicon; or their `definitions`."""
+        wanted = {"definitions": True} if definitions else {}
+        return self._download(f"{self._parser(parser)}/proposals/export", **wanted)

@@ -39,6 +39,14 @@ def required(session: Session, parser: ParserRow) -> LexiconRow:
     return row
 
 
+def is_link_grammars(lexicon: LexiconRow) -> bool:
+    """Whether it is a dictionary of Link Grammar, or the table that the built-in adapter makes of one."""
+    return bool(lexicon.layout.get("is_dictionary")) or lexicon.name in (
+        "link-grammar.tsv",
+        "4.0.dict",
+    )
+
+
 def with_morphology(session: Session, team: TeamRow) -> list[str]:
     """The names of a team's parsers whose lexicons say how words are inflected."""
     inflected = select(EntryRow.lexicon).where(
@@ -87,6 +95,7 @@ def store(session: Session, parser: ParserRow, options: LexiconOptions, body: Up
         raise Invalid(f"{name}: holds no entries")
     templates = sources[0].templates
     row.layout = {**row.layout, "templates": templates.by_type() if templates else {}}
+    row.layout["is_dictionary"] = sources[0].is_dictionary
     row.warnings = [notice.model_dump() for text in files for notice in text.warnings][:20]
     row.stored_bytes = 70 * row.entries + sum(text.source.path.stat().st_size for text in files)
     return row

@@ -23,8 +23,12 @@ OUTCOMES: dict[int, tuple[Verdict, bool | None]] = {
 CODES = {outcome: code for code, outcome in OUTCOMES.items() if code != UNDECIDED}
 
 
-def codes(verdict: Verdict | None) -> list[int]:
-    return [code for code, (stored, _) in OUTCOMES.items() if verdict in (None, stored)]
+def codes(verdict: Verdict | None, overgenerated: bool | None = None) -> list[int]:
+    return [
+        code
+        for code, (stored, has_overgenerated) in OUTCOMES.items()
+        if verdict in (None, stored) and overgenerated in (None, has_overgenerated)
+    ]
 
 
 def counted(outcomes: Iterable[tuple[int, int]]) -> Counter[str]:

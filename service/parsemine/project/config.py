@@ -14,7 +14,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ByteSize, Field
 from parsemine.adapters import kinds
 from parsemine.adapters.protocol import Parser
 from parsemine.choices import Forge
-from parsemine.errors import InputError, Invalid, quoted
+from parsemine.errors import InputError, Invalid, cause_of, quoted
 from parsemine.project import git
 from parsemine.schemas import Label, Name, Request
 from parsemine.schemas.formats import ReadOptions
@@ -225,10 +225,8 @@ class _Reader:
             return model.model_validate(given)
         except ValidationError as error:
             first = error.errors()[0]
-        cause = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
-        if first["type"] == "missing":
-            cause = "is missing"
-        elif first["loc"] == ("memory",):
+        cause = cause_of(first)
+        if first["loc"] == ("memory",):
             cause = 'must be a size of at least 10 MB, such as "4GB"'
         elif first["type"] in ("enum", "literal_error"):
             choices = re.findall(r"'([^']+)'", cause)

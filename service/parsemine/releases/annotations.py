@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from parsemine.choices import State
 from parsemine.db import paging
 from parsemine.db.locks import Lock, lock
-from parsemine.db.statements import query
+from parsemine.db.statements import Row, query
 from parsemine.errors import Invalid, NotFound, PreconditionFailed, PreconditionRequired, quoted
 from parsemine.releases.tables import AnnotationRow, EditRow
 from parsemine.schemas import Page
@@ -128,6 +128,15 @@ def unseen(session: Session, parser: ParserRow, forms: list[str]) -> list[str]:
     """Those that no run of the parser has, as a form or as a finding's key."""
     values = {"parser": parser.id, "forms": forms}
     return [row["form"] for row in query(session, "releases/annotations/unseen", values)]
+
+
+def last_found(session: Session, parser: ParserRow, forms: list[str]) -> dict[str, Row]:
+    """For each form that was a finding's key: the latest `run` that has that finding, and its `label`.
+
+    The row also has the finding's `comparison`, `change` and `fault`, where it has any.
+    """
+    values = {"parser": parser.id, "forms": forms}
+    return {row["key"]: row for row in query(session, "releases/annotations/last_found", values)}
 
 
 def warnings(session: Session, parser: ParserRow, forms: list[str]) -> list[Notice]:

@@ -9,6 +9,7 @@ from parsemine.corpus import awaited
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query
+from parsemine.errors import Conflict
 from parsemine.jobs import queue
 from parsemine.mining import analyses
 from parsemine.releases import (
@@ -176,7 +177,24 @@ def keep(run: RunRow, thresholds: Thresholds, gate: Gate) -> None:
             notice=gate.notice,
             baseline=run.baseline_id,
             judged_at=datetime.now(UTC),
+            ignored_sentences=gate.ignored_sentences,
         ).model_dump(mode="json")
+
+
+def as_of_now(session: Session, run: RunRow) -> tuple[Thresholds, Gate]:
+    """The thresholds of the run's kept verdict, and what the gate says to them today."""
+    if run.gate is None:
+        raise Conflict(f"run {run.id} was never judged; ask its gate, with thresholds")
+    thresholds = KeptVerdict.model_validate(run.gate).thresholds
+    return thresholds, judge(session, run, thresholds, early=True)
+
+
+def judge_again(session: Session, run: RunRow) -> Gate:
+    thresholds, gate = as_of_now(session, run)
+    if gate.status == "waiting":
+        raise Conflict(f"run {run.id} is being compared; try again in a moment")
+    keep(run, thresholds, gate)
+    return gate
 
 
 def _coverage_drop(summary: ComparisonSummary, ignored: int) -> float:

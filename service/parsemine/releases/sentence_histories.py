@@ -8,18 +8,14 @@ from parsemine.corpus import load, parses
 from parsemine.corpus.outcomes import OUTCOMES, PARSED
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import Row, query
-from parsemine.grammars.finding_names import names_of
-from parsemine.grammars.notation import likeness
 from parsemine.mining import search
-from parsemine.releases import edits, trends
+from parsemine.releases import edits, marked_rules, trends
 from parsemine.releases.faults import faults
 from parsemine.releases.faults.tables import FaultRow
 from parsemine.releases.findings import belonging
 from parsemine.releases.tables import ComparisonRow
-from parsemine.schemas.findings import Content
 from parsemine.schemas.histories import SentenceHistory, SentenceInBuild
-from parsemine.schemas.parses import SentenceParse
-from parsemine.schemas.sentences import Explanation, InAnalysis, Sentence
+from parsemine.schemas.sentences import InAnalysis, Sentence
 from parsemine.schemas.trends import Release
 
 _BUILDS_BEFORE, _BUILDS_AFTER = 30, 20
@@ -51,6 +47,9 @@ def of_sentence(
     elif finding and finding.fault:
         changed = faults.describe(session, session.get_one(FaultRow, finding.fault)).edits
     is_placed = parse and finding and len(parse.tokens) == len(sentence.tokens)
+    marked, parent = list[int](), None
+    if parse and content:
+        marked, parent = marked_rules.of_finding(parse, content, finding if is_placed else None)
     return SentenceHistory(
         sentence=sentence,
         finding=finding,
@@ -58,9 +57,8 @@ def of_sentence(
         parse=parse,
         parsed_in=parsed_in,
         edits=changed,
-        marked_rules=marked_rules(parse, content, finding if is_placed else None)
-        if parse and content
-        else [],
+        marked_rules=marked,
+        marked_parent=parent,
         marked_tokens=list(range(finding.start or 0, finding.end or 0))
         if finding and is_placed
         else [],
@@ -130,30 +128,3 @@ def _in_build(build: RunRow, place: Row | None) -> SentenceInBuild:
         row.position, row.message = place["position"], place["message"]
         row.verdict, row.overgenerated = OUTCOMES[place["outcome"]]
     return row
-
-
-def marked_rules(parse: SentenceParse, finding: Content, place: Explanation | None) -> list[int]:
-    """The rules that the finding names: the narrowest around its place, or else any that touch it."""
-    own = finding.model_copy(update={"alternatives": []})
-    names = [name.text for name in names_of(own) if name.role in ("rule", "parent")]
-    named = {
-        number: (rule.start or 0, rule.end or 0)
-        for number, rule in enumerate(parse.rules)
-        if any(rule.name.startswith(name) and likeness(rule.name, name) > 0.5 for name in names)
-        or rule.name in names
-    }
-    if place is None or place.start is None or place.end is None:
-        return list(named)
-    start, end = place.start, place.end
-    around = {
-        number: last - first
-        for number, (first, last) in named.items()
-        if first <= start and end <= last
-    }
-    if around:
-        return [number for number, width in around.items() if width == min(around.values())]
-    return [
-        number
-        for number, (first, last) in named.items()
-        if not last or (first < end and start < last)
-    ]

@@ -40,6 +40,9 @@ class SentenceHistory(Schema):
     marked_rules: list[int] = Field(
         description="Places in the parse's `rules` that the finding names."
     )
+    marked_parent: int | None = Field(
+        None, description="If the finding is a production: the place of the marked rules' parent."
+    )
     marked_tokens: list[int] = Field(description="The tokens at the finding's place.")
     edits: list[Edit] = Field([], description="The changed lines that name its finding or fault.")
 

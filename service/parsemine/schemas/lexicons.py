@@ -3,7 +3,7 @@ from datetime import datetime
 from pydantic import Field
 
 from parsemine.choices import LexiconFormat
-from parsemine.schemas import FormText, Label, PageQuery, Schema
+from parsemine.schemas import FormText, Label, PageQuery, Request, Schema
 from parsemine.schemas.formats import FileOptions, Notice
 
 
@@ -12,6 +12,14 @@ class LexiconOptions(FileOptions):
     form_column: Label | None = Field(None, description="A header, or a number from 1.")
     type_column: Label | None = Field(None, description="A header, or a number from 1.")
     lemma_column: Label | None = Field(None, description="A header, or a number from 1.")
+
+
+class AbsenceHeader(Request, extra="ignore"):
+    if_none_match: str | None = Field(
+        None,
+        alias="If-None-Match",
+        description="With `*`, a lexicon is not replaced: the answer is 412.",
+    )
 
 
 class Lexicon(Schema):

@@ -397,3 +397,4 @@ class KeptVerdict(Schema):
     notice: str | None
     baseline: UUID | None
     judged_at: datetime
+    ignored_sentences: int = Field(0, description="Newly failing, but ignored at that time.")

@@ -1,11 +1,11 @@
 from datetime import datetime
-from typing import Literal
+from typing import Annotated, Literal
 from uuid import UUID
 
 from pydantic import Field
 
 from parsemine.choices import Decision, JobStatus
-from parsemine.schemas import FormText, Label, PageQuery, Request, Schema
+from parsemine.schemas import FormText, Label, PageQuery, Request, Schema, Storable
 from parsemine.schemas.jobs import Job
 
 MORPHOLOGY = " + "  # joins a type to its morphology, where the lexicon has both
@@ -151,7 +151,24 @@ class Proposal(NewEntry):
     examples: list[str] = Field(description="A few of those sentences.")
     sentences: int = Field(description="The word's failed sentences on which it was tried.")
     recovered: int | None = Field(description="Those that parse with this entry alone.")
-    decision: Decision
+    decision: Decision = Field(
+        description="The same for all proposals of this entry to the parser."
+    )
+    definition: str | None = Field(
+        None, description="The entry as the grammar's own file would have it."
+    )
+
+
+class Definitions(Request):
+    items: dict[UUID, Annotated[str, Field(max_length=100_000), Storable]] = Field(
+        max_length=100_000, description="By proposal: the text to append to the grammar's file."
+    )
+
+
+class ProposalExportQuery(Request):
+    definitions: bool = Field(
+        False, description="Give the entries' definitions, and not rows of the uploaded lexicon."
+    )
 
 
 class ProposalQuery(PageQuery):

@@ -1,9 +1,10 @@
+from typing import Annotated
 from uuid import UUID
 
 from pydantic import Field
 
 from parsemine.choices import Change, Verdict
-from parsemine.schemas import PageQuery, Request, Schema, Search, excerpts
+from parsemine.schemas import PageQuery, Request, Schema, Search, Storable, excerpts
 from parsemine.schemas.excerpts import Excerpt
 from parsemine.schemas.formats import Counts
 
@@ -144,10 +145,15 @@ class InAnalysis(Request):
 
 
 class SentenceFilter(Request):
-    search: Search | None = Field(
-        None, description="Words that must stand together in this order, in any case; or an id."
+    search: Annotated[str, Field(max_length=2000), Storable] | None = Field(
+        None,
+        description="Whole words that stand together in this order, in any case: as tokens, or as the"
+        " text writes them. Or an id.",
     )
     verdict: Verdict | None = None
+    overgenerated: bool | None = Field(
+        None, description="Only the ungrammatical sentences that parse, or only those that do not."
+    )
     source: Search | None = None
 
 

@@ -25,7 +25,7 @@ from parsemine.repairs.treebank.tables import TreebankRow
 from parsemine.teams import readers, teams
 from parsemine.teams.tables import ParserRow, TeamRow, TokenRow
 
-R = TypeVar("R", AnalysisRow, EvaluationRow, RepairRow, ProposalRow)
+R = TypeVar("R", AnalysisRow, EvaluationRow, RepairRow)
 T = TypeVar("T", JobRow, TreebankRow, TextRow)
 _RUN = select(RunRow).where(RunRow.id == bindparam("id")).execution_options(**PREPARED)
 _PARSER = (
@@ -83,7 +83,10 @@ class Access:
         return self._of_run(RepairRow, repair_id, "repair")
 
     def proposal(self, proposal_id: UUID) -> ProposalRow:
-        return self._of_run(ProposalRow, proposal_id, "proposal")
+        row = self.session.get(ProposalRow, proposal_id)
+        if row is None or not self._admits(row.parser):
+            raise NotFound(f"no proposal {proposal_id}")
+        return row
 
     def _of_run(self, table: type[R], key: UUID, name: str) -> R:
         row = self.session.get(table, key)

@@ -13,7 +13,7 @@ from parsemine.settings import settings
 from parsemine.teams import tokens
 
 _OPEN_BLUEPRINTS = ("docs", "health", "badges")
-_OPEN_ENDPOINTS = (None, "pages.static", "pages.sign_in", "pages.sign_in_form")
+_OPEN_ENDPOINTS = (None, "pages.static", "pages.sign_in", "pages.sign_in_form", "pages.sign_out")
 
 
 def cookie_name() -> str:

@@ -35,8 +35,10 @@ def login(url: str) -> None:
         f"signed in to {address} as {identity.token.name} of the team {identity.team};"
         f" kept in {logins.path()}"
     )
-    for name in filter(os.environ.get, OVERRIDING):
-        display.note(f"warning: {name} goes before it, as long as that is set")
+    for name in filter(os.environ.get, (*OVERRIDING, "PARSEMINE_TOKEN")):
+        display.note(
+            f"warning: commands use {name} and not this login, as long as that variable is set"
+        )
 
 
 @click.command()

@@ -111,8 +111,9 @@ def learn(
     from parsemine.adapters.repairs.command import Command
     from parsemine.adapters.repairs.link_grammar_dictionary import Dictionary
     from parsemine.adapters.repairs.loop import Adapter, run_repair
+    from parsemine.client import ApiError
     from parsemine.schemas.formats import ReadOptions
-    from parsemine.schemas.repairs import ProposalQuery, RepairSettings
+    from parsemine.schemas.repairs import Definitions, ProposalQuery, RepairSettings
 
     how, wanted = ReadOptions(**reading), RepairSettings(**settings)
     with ExitStack() as stack:
@@ -147,6 +148,13 @@ def learn(
         client.wait(mined, watch=meter.watch)
         repair = run_repair(client, client.create_repair(mined.id, wanted), chosen, meter.show)
         entries = list(client.proposals(mined.parser, ProposalQuery(repair=repair.id)))
+        if adapter == "link-grammar" and entries:
+            texts_by_id = {entry.id: "".join(words.definitions([entry])) for entry in entries}
+            try:
+                client.define_proposals(repair.id, Definitions(items=texts_by_id))
+            except ApiError as error:
+                if error.status != 404:  # a service before 0.4.0 has no such route
+                    raise
     if output == "json":
         display.as_json({"repair": repair.id, "entries": entries, **dict(repair.summary or {})})
     elif repair.summary:

@@ -36,6 +36,7 @@ def _marked(sentence: "Sentence") -> str:
     "filters",
     search={"help": "Words that stand together in this order, in any case; or an id."},
     verdict={"type": options.one_of(Verdict)},
+    overgenerated={"is_flag": True, "help": "Only ungrammatical sentences that parse."},
     source={"help": "One sub-corpus."},
 )
 @options.top(20)
@@ -59,7 +60,7 @@ def sentences(run: str, analysis: UUID | None, filters: Given, top: int, output:
             [">position", "verdict", "main suspect", ">suspicion", "sentence", "message"],
             (
                 (
-                    *(each.position, each.verdict, each.main_suspect),
+                    *(each.position, each.shown_verdict, each.main_suspect),
                     None if each.suspicion is None else display.percent(each.suspicion),
                     *(_marked(each), each.message),
                 )

@@ -26,6 +26,7 @@ class Source(NamedTuple):
     layout: Layout
     entries: Iterator[Entry]
     templates: Templates | None = None  # of TDL, once its entries are read
+    is_dictionary: bool = False  # Link Grammar's, to which no rows can be added
 
 
 def sources(texts: list[Text], options: LexiconOptions) -> list[Source]:
@@ -34,7 +35,7 @@ def sources(texts: list[Text], options: LexiconOptions) -> list[Source]:
     formats = [(text, _format(text, options, any(given.values()))) for text in texts]
     if found := [text for text, format in formats if format is LexiconFormat.LINK_GRAMMAR]:
         main = [text for text in found if text.source.plain_name.name == "4.0.dict"] or found[:1]
-        return [Source(_TABLE, _of_link_grammar(text, texts)) for text in main]
+        return [Source(_TABLE, _of_link_grammar(text, texts), is_dictionary=True) for text in main]
     has_tdl = any(format is LexiconFormat.TDL for _, format in formats)
     read, templates = [], Templates()
     for text, format in formats:

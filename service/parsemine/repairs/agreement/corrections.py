@@ -1,4 +1,4 @@
-"""Corrects or asks, by the profile as it stands now, and takes the answers."""
+"""Corrects or asks, and takes the answers. Answers to one text change no other that is stored."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -41,8 +41,8 @@ class _Sentence:
         self._judged = [self._judge(each) for each in findings]
 
     def _judge(self, row: AgreementErrorRow) -> tuple[AgreementError, Option | None]:
-        finding, profile = Finding(**row.finding), self._text.profile
-        scores = scoring.confidences(finding, profile.weights, Majority(self._text.majority))
+        finding, learnt = Finding(**row.finding), self._text.judged_by
+        scores = scoring.confidences(finding, learnt["weights"], Majority(self._text.majority))
         order = sorted(scoring.ranking(finding, scores), key=lambda index: index != row.answer)
         if row.answered:
             status = "dismissed" if row.answer is None else "answered"
@@ -50,7 +50,7 @@ class _Sentence:
             status = "uncorrectable"
         else:
             is_predicted = self._text.trees == "predicted"
-            is_sure = scoring.is_sure(scores, profile.threshold, profile.answers, is_predicted)
+            is_sure = scoring.is_sure(scores, learnt["threshold"], learnt["answers"], is_predicted)
             status = "corrected" if is_sure else "question"
         options = [finding.options[index] for index in order]
         # The word that the sub-groups share names a candidate, where it tells them apart.
@@ -155,7 +155,7 @@ def answer(session: Session, text: TextRow, number: int, choice: Choice) -> Chec
         profile.answers += 1
     elif not row.answered:
         profile.threshold = scoring.tightened(profile.threshold)
-    row.answered, row.answer = True, choice.candidate
+    row.answered, row.answer, text.judged_by = True, choice.candidate, profile.learnt
     sentence = _load(session, text, row.position - 1, 1)[0].describe()
     if all(error.status == "dismissed" for error in sentence.errors):
         session.execute(delete(TextErrorRow).filter_by(text_id=text.id, text_position=row.position))

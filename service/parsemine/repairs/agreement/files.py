@@ -1,6 +1,7 @@
 """The sentences of a text's files, which are either CoNLL-U or plain."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from unicodedata import normalize
 
@@ -58,8 +59,14 @@ def plain(text: Text, language: Language, layout: prose.Layout | None) -> Iterat
             raise text.source.error(number, "holds a NUL character; is it a text file?")
         lines.append(normalize("NFC", line))
     abbreviations = language.plain_text.abbreviations
-    layout = layout or prose.layout_of(lines, abbreviations)
+    layout, line_end = layout or prose.layout_of(lines, abbreviations), _usual_line_end(text)
     for each in prose.sentences(lines, layout, abbreviations):
         if _is_too_long(each.text, most):
             raise text.too_large(each.line, f"{most:,} tokens in a sentence (PARSEMINE_MAX_TOKENS)")
-        yield f"# sent_id = {each.id}\n# text = {each.text}", each.written
+        yield f"# sent_id = {each.id}\n# text = {each.text}", each.written.replace("\n", line_end)
+
+
+def _usual_line_end(text: Text) -> str:
+    with text.source.path.open(encoding=text.encoding, errors="replace", newline="") as file:
+        ends = Counter(re.findall(r"\r\n?|\n", file.read(1 << 20)))
+    return max(ends, key=ends.__getitem__, default="\n")

@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 
 from parsemine.db import paging
 from parsemine.repairs.agreement import scoring
-from parsemine.repairs.agreement.tables import ProfileRow
+from parsemine.repairs.agreement.tables import ProfileRow, TextRow
 from parsemine.schemas import Page, PageQuery
 from parsemine.schemas.agreement import Profile, ProfileChange
 from parsemine.teams.tables import TeamRow
@@ -21,9 +21,13 @@ def ensure(session: Session, team_id: int, name: str) -> ProfileRow:
 
 
 def save(session: Session, team: TeamRow, name: str, change: ProfileChange) -> Profile:
-    row = ensure(session, team.id, name)
-    for field, value in change.model_dump(exclude_none=True).items():
+    """What someone sets holds for the profile's stored texts too."""
+    row, given = ensure(session, team.id, name), change.model_dump(exclude_none=True)
+    for field, value in given.items():
         setattr(row, field, value)
+    session.flush()  # the profile is locked before its texts, as for an answer
+    for text in session.scalars(select(TextRow).filter_by(profile_id=row.id)):
+        text.judged_by = {field: given.get(field, value) for field, value in text.judged_by.items()}
     return Profile.model_validate(row)
 
 

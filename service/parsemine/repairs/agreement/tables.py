@@ -22,6 +22,10 @@ class ProfileRow(Table):
     floor: Mapped[float]
     answers: Mapped[int] = mapped_column(server_default="0")
 
+    @property
+    def learnt(self) -> dict[str, Any]:
+        return {"weights": self.weights, "threshold": self.threshold, "answers": self.answers}
+
 
 class TextRow(MadeByJob, Table):
     __tablename__ = "agreement_texts"
@@ -40,6 +44,8 @@ class TextRow(MadeByJob, Table):
     stored_bytes: Mapped[int] = mapped_column(BigInteger)
     trees: Mapped[str] = mapped_column(server_default="gold")
     model: Mapped[str | None]  # the one that parses it, if it came as plain text
+    # Its profile's weights, threshold and number of answers, as they were at its upload or its last answer.
+    judged_by: Mapped[dict[str, Any]]
 
     profile: Mapped[ProfileRow] = relationship(lazy="joined", innerjoin=True)
 

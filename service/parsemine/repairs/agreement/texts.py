@@ -66,11 +66,13 @@ def create(session: Session, parser: ParserRow, options: TextOptions, body: Uplo
     work = Size(size / (_PLAIN_BYTES if plain else _BYTES_A_SENTENCE))
     size *= _GROWTH if plain else 1
     limits.require_room(parser.team, limits.room(session, parser.team) - size)
+    profile = profiles.ensure(session, parser.team_id, options.profile)
     row = TextRow(
         team_id=parser.team_id,
         parser_id=parser.id,
         run_id=options.run,
-        profile=profiles.ensure(session, parser.team_id, options.profile),
+        profile=profile,
+        judged_by=profile.learnt,
         model=models.required(rules, options.model) if plain else None,
         trees="predicted" if is_predicted else "gold",
         job=queue.admit(session, parser.team, "agreement", work),

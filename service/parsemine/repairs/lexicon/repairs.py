@@ -13,6 +13,7 @@ from parsemine.jobs import queue
 from parsemine.jobs.sizes import Size
 from parsemine.mining import analyses
 from parsemine.releases.tables import ComparisonRow
+from parsemine.repairs.lexicon import proposals
 from parsemine.repairs.lexicon.tables import ParseRequestRow, RepairRow
 from parsemine.schemas import Page, PageQuery
 from parsemine.schemas.formats import Counts
@@ -134,6 +135,7 @@ def answer(session: Session, row: RepairRow, answers: Answers) -> Repair:
 
 def remove(session: Session, row: RepairRow) -> None:
     with queue.discarding(session, row.job_id):
+        proposals.keep_decided(session, row)
         session.execute(delete(RepairRow).where(RepairRow.id == row.id))
 
 

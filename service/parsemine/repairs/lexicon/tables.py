@@ -8,6 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from parsemine.corpus.tables import RunRow
 from parsemine.db.tables import Table
 from parsemine.jobs.tables import MadeByJob
+from parsemine.teams.tables import ParserRow
 
 
 class RepairRow(MadeByJob, Table):
@@ -40,10 +41,13 @@ class ParseRequestRow(Table):
 
 
 class ProposalRow(Table):
+    """All proposals of one entry to a parser have the same decision. A decided one outlives its repair."""
+
     __tablename__ = "proposals"
 
     id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
-    repair_id: Mapped[UUID] = mapped_column(
+    parser_id: Mapped[int] = mapped_column(ForeignKey("parsers.id", ondelete="CASCADE"), index=True)
+    repair_id: Mapped[UUID | None] = mapped_column(
         ForeignKey("repairs.id", ondelete="CASCADE"), index=True
     )
     word: Mapped[str]
@@ -56,11 +60,8 @@ class ProposalRow(Table):
     examples: Mapped[list[Any]]
     sentences: Mapped[int]
     recovered: Mapped[int | None]
+    definition: Mapped[str | None]  # as the grammar's own file would have it, if the adapter said
     decision: Mapped[str] = mapped_column(server_default="pending")
     created_at: Mapped[datetime] = mapped_column(server_default=func.clock_timestamp())
 
-    repair: Mapped[RepairRow] = relationship()
-
-    @property
-    def run(self) -> RunRow:
-        return self.repair.run
+    parser: Mapped[ParserRow] = relationship()

@@ -6,7 +6,7 @@ import math
 import re
 import tarfile
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -73,8 +73,12 @@ def chunks(session: Session, treebank: TreebankRow, query: TreebankExportQuery) 
     files = (
         select(TreebankFileRow).filter_by(treebank=treebank.number).order_by(TreebankFileRow.number)
     )
+    rows = session.scalars(files).all()
+    if query.format == "text" and len(rows) > 1:
+        yield from _end_to_end(rows, edits, 2 if treebank.format == "conllu" else 1)
+        return
     with tarfile.open(fileobj=packed, mode="w") as archive:
-        for file in session.scalars(files).all():
+        for file in rows:
             own, text = edits[file.number], file.content.decode(file.encoding)
             content = _spliced(text, own).encode(file.encoding) if own else file.content
             if query.format == "diff":
@@ -89,6 +93,21 @@ def chunks(session: Session, treebank: TreebankRow, query: TreebankExportQuery) 
                 archive.addfile(member, io.BytesIO(content))
     if query.format == "tar":
         yield packed.getvalue()
+
+
+def _end_to_end(
+    files: Sequence[TreebankFileRow], edits: dict[int, list[Edit]], line_ends: int
+) -> Iterator[bytes]:
+    """Each file but the last is made to end in so many line ends. Unlike encodings become UTF-8."""
+    encodings = {file.encoding for file in files}
+    encoding = files[0].encoding if len(encodings) == 1 else "utf-8"
+    for file in files:
+        text = _spliced(file.content.decode(file.encoding), edits[file.number])
+        text = text if file is files[0] else text.removeprefix("\ufeff")
+        if text and file is not files[-1]:
+            present = text[len(text.rstrip()) :].count("\n")
+            text += ("\r\n" if "\r\n" in text else "\n") * (line_ends - present)
+        yield text.encode(encoding)
 
 
 def _diff(name: str, text: str, edits: list[Edit]) -> Iterator[str]:

@@ -16,7 +16,7 @@ from parsemine.schemas.agreement import (
     TextOptions,
 )
 from parsemine.server.api.bodies import received
-from parsemine.server.api.downloads import download, media
+from parsemine.server.api.downloads import download, media, named_after
 from parsemine.server.api.routing import Routes
 from parsemine.server.context import PARSER, access, session
 
@@ -65,9 +65,11 @@ def answer_question(text_id: UUID, number: Ordinal, body: Choice) -> CheckedSent
 @api.get(f"{_TEXT}/export", media=media("txt"))
 def export_text(text_id: UUID, query: TextExportQuery) -> Response:
     """The corrected text, a sentence a line or as CoNLL-U"""
-    return download(
-        query.format, "txt", corrections.export(session(), access().text(text_id), query)
+    text = access().text(text_id)
+    name = named_after(
+        text.name, "corrected", "", suffix=".txt" if query.format == "text" else ".conllu"
     )
+    return download(name, "txt", corrections.export(session(), text, query), has_suffix=True)
 
 
 @api.get("/teams/<team>/profiles")

@@ -2,7 +2,7 @@ from parsemine.builds import lexicon_uploads
 from parsemine.choices import Role
 from parsemine.corpus import lexicons
 from parsemine.schemas import Name, Page
-from parsemine.schemas.lexicons import Entry, EntryQuery, Lexicon, LexiconOptions
+from parsemine.schemas.lexicons import AbsenceHeader, Entry, EntryQuery, Lexicon, LexiconOptions
 from parsemine.server.api.bodies import received
 from parsemine.server.api.routing import Routes
 from parsemine.server.context import PARSER, access, session
@@ -12,7 +12,9 @@ api = Routes("lexicons")
 
 
 @api.put(f"{PARSER}/lexicon", Role.UPLOAD, files=True)
-def upload_lexicon(team: Name, parser: Name, query: LexiconOptions) -> Lexicon:
+def upload_lexicon(
+    team: Name, parser: Name, query: LexiconOptions, header: AbsenceHeader
+) -> Lexicon:
     """Give a parser its lexicon, in place of any that it has
 
     The body is .mlex, UniMorph, TDL, a Link Grammar dictionary with its word lists, or a table
@@ -20,9 +22,10 @@ def upload_lexicon(team: Name, parser: Name, query: LexiconOptions) -> Lexicon:
     """
     owner = access().team(team)
     with received() as body:
-        return lexicon_uploads.replace(
-            session(), parsers.ensure(session(), owner, parser), query, body
-        )
+        row = parsers.ensure(session(), owner, parser)
+        if header.if_none_match == "*":
+            lexicon_uploads.require_none(session(), row)
+        return lexicon_uploads.replace(session(), row, query, body)
 
 
 @api.get(f"{PARSER}/lexicon")

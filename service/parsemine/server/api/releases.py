@@ -105,6 +105,15 @@ def get_gate(run_id: UUID, query: GateQuery) -> Gate:
     return verdict
 
 
+@api.post("/runs/<uuid:run_id>/gate", Role.WRITE, audited=True)
+def judge_again(run_id: UUID) -> Gate:
+    """Judge a run again by the thresholds of its kept verdict, and keep the new verdict
+
+    Annotations and the baseline count as they stand now.
+    """
+    return gate.judge_again(session(), access().gated_run(run_id))
+
+
 @api.get("/runs/<uuid:run_id>/gate/report", media=media("md", "xml", "html", "txt", "json"))
 def get_gate_report(run_id: UUID, query: ReportQuery) -> Response:
     """The gate's result as Markdown for a pull request, as JUnit XML, or as one HTML page

@@ -3,18 +3,21 @@ from uuid import UUID
 from flask import Response
 
 from parsemine.choices import Role
+from parsemine.corpus import lexicons
 from parsemine.repairs.lexicon import proposals, repairs
 from parsemine.schemas import Name, Page, PageQuery, Review
 from parsemine.schemas.repairs import (
     Answers,
+    Definitions,
     ParseRequest,
     Proposal,
+    ProposalExportQuery,
     ProposalQuery,
     Repair,
     RepairSettings,
     Round,
 )
-from parsemine.server.api.downloads import download, media
+from parsemine.server.api.downloads import download, media, named_after
 from parsemine.server.api.routing import Routes
 from parsemine.server.context import PARSER, access, session
 
@@ -44,7 +47,7 @@ def get_repair(repair_id: UUID) -> Repair:
 
 @api.delete("/repairs/<uuid:repair_id>", Role.WRITE)
 def delete_repair(repair_id: UUID) -> None:
-    """Delete a repair with its proposals"""
+    """Delete a repair with its pending proposals. Entries that were decided on stay with the parser"""
     repairs.remove(session(), access().repair(repair_id))
 
 
@@ -66,6 +69,12 @@ def answer_parse_requests(repair_id: UUID, body: Answers) -> Repair:
     return repairs.answer(session(), access().repair(repair_id), body)
 
 
+@api.put("/repairs/<uuid:repair_id>/definitions", Role.UPLOAD, status=204)
+def define_proposals(repair_id: UUID, body: Definitions) -> None:
+    """Say how the grammar's own file would write a repair's entries, for the export"""
+    proposals.define(session(), access().repair(repair_id), body)
+
+
 @api.get(f"{PARSER}/proposals")
 def list_proposals(team: Name, parser: Name, query: ProposalQuery) -> Page[Proposal]:
     """The entries proposed for a parser, with their evidence"""
@@ -75,10 +84,19 @@ def list_proposals(team: Name, parser: Name, query: ProposalQuery) -> Page[Propo
 @api.put("/proposals/<uuid:proposal_id>/decision", Role.WRITE)
 def review_proposal(proposal_id: UUID, body: Review) -> Proposal:
     """Accept or reject a proposed entry"""
-    return proposals.review(access().proposal(proposal_id), body)
+    return proposals.review(session(), access().proposal(proposal_id), body)
 
 
 @api.get(f"{PARSER}/proposals/export", media=media("txt"))
-def export_proposals(team: Name, parser: Name) -> Response:
-    """The accepted entries, in the layout of the uploaded lexicon"""
-    return download("entries", "txt", [proposals.export(session(), access().parser(team, parser))])
+def export_proposals(team: Name, parser: Name, query: ProposalExportQuery) -> Response:
+    """The accepted entries, in the layout of the uploaded lexicon, or as their definitions"""
+    row = access().parser(team, parser)
+    if query.definitions:
+        return download(
+            f"{parser}-entries.dict",
+            "txt",
+            [proposals.export_definitions(session(), row)],
+            has_suffix=True,
+        )
+    name = named_after(lexicons.required(session(), row).name, "entries", ".txt")
+    return download(name, "txt", [proposals.export(session(), row)], has_suffix=True)

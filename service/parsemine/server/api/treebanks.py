@@ -19,7 +19,7 @@ from parsemine.schemas.treebanks import (
     TreebankOptions,
 )
 from parsemine.server.api.bodies import received
-from parsemine.server.api.downloads import download, media
+from parsemine.server.api.downloads import download, media, named_after
 from parsemine.server.api.routing import Routes
 from parsemine.server.context import access, session
 
@@ -109,5 +109,9 @@ def review_best_applications(treebank_id: UUID, body: ReviewOfBest) -> Reviewed:
 @api.get(f"{_TREEBANK}/export", media=media("txt", "tar"))
 def export_treebank(treebank_id: UUID, query: TreebankExportQuery) -> Response:
     """The treebank with the accepted corrections, or their diff"""
-    chunks = export.chunks(session(), access().treebank(treebank_id), query)
-    return download(f"treebank-{query.format}", "tar" if query.format == "tar" else "txt", chunks)
+    treebank = access().treebank(treebank_id)
+    usual_suffix = ".conllu" if treebank.format == "conllu" else ".mrg"
+    suffix = "" if query.format == "text" else f".{query.format}"
+    name = named_after(treebank.name, "corrected", usual_suffix, suffix=suffix)
+    chunks = export.chunks(session(), treebank, query)
+    return download(name, "tar" if query.format == "tar" else "txt", chunks, has_suffix=True)

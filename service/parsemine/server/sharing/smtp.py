@@ -4,7 +4,7 @@ import base64
 import smtplib
 import ssl
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from email.message import EmailMessage
 from urllib.parse import parse_qs, unquote, urlsplit
 
@@ -23,7 +23,7 @@ def deliver(url: str, message: EmailMessage, to: list[str]) -> Mailed:
             replies = [each for each in error.recipients.values() if each[0] < 500]
             if replies:
                 raise smtplib.SMTPResponseException(*replies[0]) from None
-            raise Invalid("to: the mail server refused every recipient") from None
+            raise Invalid(f"to: the mail server refused every recipient: {', '.join(to)}") from None
     return Mailed(
         accepted=[each for each in to if each not in left],
         refused=[each for each, (code, _) in left.items() if code >= 500],
@@ -48,7 +48,7 @@ def connected(url: str) -> Iterator[smtplib.SMTP]:
     if not is_strict:
         tls.check_hostname, tls.verify_mode = False, ssl.CERT_NONE
     try:
-        with (
+        with _quitting(
             smtplib.SMTP_SSL(*place, timeout=_TIMEOUT_SECONDS, context=tls)
             if is_implicit
             else smtplib.SMTP(*place, timeout=_TIMEOUT_SECONDS)
@@ -71,6 +71,17 @@ def connected(url: str) -> Iterator[smtplib.SMTP]:
         raise Unavailable(f"the mail server did not take it: {printable(reply)}") from None
     except OSError as error:
         raise Unavailable(f"the mail server did not take it: {printable(str(error))}") from None
+
+
+@contextmanager
+def _quitting(smtp: smtplib.SMTP) -> Iterator[smtplib.SMTP]:
+    """A message that the server took is sent, whatever it then says to QUIT."""
+    try:
+        yield smtp
+    finally:
+        with suppress(OSError):
+            smtp.quit()
+        smtp.close()
 
 
 def _log_in(smtp: smtplib.SMTP, user: str, password: str) -> None:

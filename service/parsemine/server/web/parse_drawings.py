@@ -1,4 +1,4 @@
-"""One parse as geometry: a tree where its rules nest, and else an arc for each rule."""
+"""One parse as geometry: a tree where its rules nest and are no links, and else an arc for each rule."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -30,6 +30,8 @@ def drawn(
     marked_rules: Collection[int],
     marked_tokens: Collection[int],
     focus: int | None = None,
+    *,
+    as_links: bool = False,
 ) -> Arcs | None:
     """None if it has nothing with a place, or too much. With a `focus`, only the part around that token."""
     first, last = (0, len(parse.tokens)) if focus is None else _part_around(parse, focus)
@@ -50,11 +52,11 @@ def drawn(
     if focus is not None:  # of the rules that cover all of the part, the lowest three are enough
         covering = [id(node) for node in nodes if node.end - node.start == last - first]
         above = set(covering[:-3])
-        nodes = [node for node in nodes if id(node) not in above]
+        nodes = [node for node in nodes if id(node) not in above or node.kind == "gone"]
     if not (nodes or parse.types) or len(parse.tokens) > _MOST_TOKENS or len(nodes) > _MOST_RULES:
         return None
     nodes, types = parents_first(nodes), [cut(name or "", _WIDEST_NAME) for name in parse.types]
-    is_tree = _nest(nodes)
+    is_tree = not (as_links and nodes) and _nest(nodes)
     widths = [_GAP + width_of(cut(token)) for token in parse.tokens]
     for place, name in enumerate(types):
         widths[place] = max(widths[place], _GAP + width_of(name, _WIDEST_NAME))
@@ -89,6 +91,11 @@ def _part_around(parse: SentenceParse, focus: int) -> tuple[int, int]:
     first = max(min(focus - _FOCUSED_TOKENS // 2, len(parse.tokens) - _FOCUSED_TOKENS), 0)
     neighbours = first, min(first + _FOCUSED_TOKENS, len(parse.tokens))
     return max(fitting, key=lambda span: span[1] - span[0], default=neighbours)
+
+
+def nests(parse: SentenceParse) -> bool:
+    placed = [_Node("", rule.start or 0, rule.end, "") for rule in parse.rules if rule.end]
+    return _nest(parents_first(placed))
 
 
 def _nest(nodes: list[_Node]) -> bool:

@@ -1,6 +1,7 @@
 """The template environment, and the filters that turn figures and sentences into something to show."""
 
 import re
+import shlex
 from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -41,8 +42,12 @@ class Shaded:
         return bisect_right(_SHADES, self.suspicion)
 
 
-def shaded(sentence: Sentence, form: str | None = None) -> list[Shaded]:
+def shaded(
+    sentence: Sentence, form: str | None = None, *, with_suspicions: bool = True
+) -> list[Shaded]:
     """A sentence's tokens as its text writes them, marking those of `form`, or else of its main suspect."""
+    if not with_suspicions:
+        sentence = sentence.model_copy(update={"occurrences": [], "main_suspect": None})
     form = form or sentence.main_suspect
     found = {index for start, end in sentence.matches for index in range(start, end)}
     totals = [0.0] * len(sentence.tokens)
@@ -70,11 +75,6 @@ def cut_around(sentence: MarkedSentence, letters: int) -> tuple[str, str, str]:
 def language(text: str) -> str:
     """Han characters are drawn differently in Japanese. The empty tag means unknown."""
     return "ja" if re.search("[\u3041-\u30ff]", text) else ""
-
-
-def is_pattern(form: str) -> bool:
-    """Whether an annotation's form is the key of a finding other than a word."""
-    return bool(re.match(r'\[\w+=".*"\]|.* \| (…|overgenerates)$', form))
 
 
 def shown(text: object, width: int = 200) -> str:
@@ -160,7 +160,6 @@ templates.filters.update(
         for each in (
             shaded,
             language,
-            is_pattern,
             shown,
             short,
             cut_around,
@@ -174,4 +173,5 @@ templates.filters.update(
         )
     }
 )
+templates.filters["shell_word"] = shlex.quote
 templates.globals.update(charts=charts, fault_charts=fault_charts, choices=choices)

@@ -1,5 +1,6 @@
 """The pages on which proposed entries and agreement errors are reviewed."""
 
+from dataclasses import dataclass
 from uuid import UUID
 
 from flask import Response
@@ -11,9 +12,31 @@ from parsemine.repairs.agreement import corrections, language, models, profiles,
 from parsemine.repairs.lexicon import proposals, repairs
 from parsemine.schemas import PageQuery
 from parsemine.schemas.agreement import CheckedSentenceQuery
-from parsemine.schemas.repairs import SET_ASIDE, ProposalQuery
+from parsemine.schemas.repairs import SET_ASIDE, Proposal, ProposalQuery
 from parsemine.server.context import access, session
 from parsemine.server.web.pages import blueprint, query, render
+from parsemine.teams.tables import ParserRow
+
+
+@dataclass(frozen=True)
+class AcceptedEntries:
+    entries: list[Proposal]
+    lexicon: str | None  # the name of the parser's
+    is_link_grammars: bool
+
+    @property
+    def are_defined(self) -> bool:
+        return all(entry.definition is not None for entry in self.entries)
+
+
+def accepted_entries(parser: ParserRow) -> AcceptedEntries:
+    entries, lexicon = proposals.accepted(session(), parser), lexicons.current(session(), parser)
+    has_definitions = any(entry.definition for entry in entries)
+    if lexicon is None:
+        return AcceptedEntries(entries, None, has_definitions)
+    return AcceptedEntries(
+        entries, lexicon.name, has_definitions or lexicons.is_link_grammars(lexicon)
+    )
 
 
 @blueprint.get("/runs/<uuid:run_id>/repairs")
@@ -31,6 +54,7 @@ def repairs_page(run_id: UUID) -> Response:
         repair=latest,
         page=page,
         reasons=SET_ASIDE,
+        accepted=accepted_entries(row.parser),
         has_lexicon=lexicon is not None,
         is_link_grammar=Format.LINK_GRAMMAR in formats,
     )

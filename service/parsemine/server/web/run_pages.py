@@ -7,14 +7,21 @@ from flask import Response
 from parsemine.builds import runs
 from parsemine.choices import Change, JobStatus, RunStatus
 from parsemine.corpus import coverage
-from parsemine.errors import NotFound
+from parsemine.corpus.tables import RunRow
+from parsemine.errors import NotFound, Problem
 from parsemine.mining import analyses, evaluations, search
-from parsemine.releases import comparisons, sentence_histories
+from parsemine.releases import comparisons, gate, sentence_histories
 from parsemine.releases.faults import faults
+from parsemine.releases.findings import belonging
 from parsemine.releases.findings.subjects import Subject
 from parsemine.schemas import PageQuery
 from parsemine.schemas.formats import Counts
-from parsemine.schemas.releases import ChangedFormQuery, ChangedSentenceQuery, ComparisonSummary
+from parsemine.schemas.releases import (
+    ChangedFormQuery,
+    ChangedSentenceQuery,
+    ComparisonSummary,
+    Gate,
+)
 from parsemine.schemas.runs import RunQuery
 from parsemine.schemas.sentences import SentenceFilter, SentenceQuery
 from parsemine.server.context import access, session
@@ -31,6 +38,7 @@ def run_page(run_id: UUID) -> Response:
         "run",
         run=runs.describe(session(), row),
         coverage=coverage.of_run(session(), row),
+        gate_now=_gate_now(row),
         standings=faults.in_run(session(), row),
         failures=overview(Subject(row), 10),
         broken=comparison and overview(Subject.of_change(comparison), 10),
@@ -44,6 +52,15 @@ def run_page(run_id: UUID) -> Response:
         comparison=comparison and comparisons.describe(comparison),
         others=runs.listed(session(), row.parser, RunQuery(status=RunStatus.DONE)).items,
     )
+
+
+def _gate_now(run: RunRow) -> Gate | None:
+    """None where the gate cannot answer: for a run that is pruned, never judged, or still compared."""
+    try:
+        _, answer = gate.as_of_now(session(), access().gated_run(run.id))
+    except Problem:
+        return None
+    return None if answer.status == "waiting" else answer
 
 
 @blueprint.get("/runs/<uuid:run_id>/methods")
@@ -61,8 +78,11 @@ def methods_page(run_id: UUID) -> Response:
 def sentences_page(run_id: UUID) -> Response:
     row = access().run(run_id)
     page = search.listed(session(), row, query(SentenceQuery, limit=30))
+    positions = [sentence.position for sentence in page.items]
+    explained = belonging.of_positions(session(), row, positions, access().own_comparison(row))
     return render(
         "sentences",
+        findings={position: finding for position, (finding, _) in explained.items()},
         views=parse_views.against_gold(row, page.items),
         run=runs.describe(session(), row),
         sources=coverage.of_run(session(), row).sources,
@@ -81,7 +101,8 @@ def sentence_page(run_id: UUID, position: int) -> Response:
         "sentence",
         run=runs.describe(session(), row),
         history=history,
-        view=parse_views.of_history(history),
+        is_on_base=row.is_on_base_branch,
+        view=parse_views.of_history(row, history),
     )
 
 
@@ -103,4 +124,5 @@ def comparison_page(comparison_id: UUID) -> Response:
         found=overview(subject, 20),
         forms=comparisons.forms(session(), row, listed) if done else None,
         sentences=sentences,
+        explained={item.position: item.finding for item in sentences.items} if sentences else {},
     )

@@ -20,14 +20,21 @@ def sign_in_form() -> Response:
     return render("sign_in", error=None)
 
 
-@blueprint.post("/sign-in")
-def sign_in() -> Response | Redirect:
-    # There is no CSRF token yet, and another site must not sign the user in as someone else.
+def _require_own_page(action: str) -> None:
+    """Another site must not sign the user in or out.
+
+    A CSRF token cannot serve: there is none before a sign-in, and a tab may be older than the last one.
+    """
     site, origin = request.headers.get("Sec-Fetch-Site"), request.origin
     if site not in (None, "same-origin") or (
         not site and origin not in (None, request.host_url[:-1])
     ):
-        raise Forbidden("sign in from this service's own page")
+        raise Forbidden(f"{action} from this service's own page")
+
+
+@blueprint.post("/sign-in")
+def sign_in() -> Response | Redirect:
+    _require_own_page("sign in")
     request.max_content_length = 4096
     secret = request.form.get("token", "").strip()
     try:
@@ -47,6 +54,7 @@ def sign_in() -> Response | Redirect:
 
 @blueprint.post("/sign-out")
 def sign_out() -> Response:
+    _require_own_page("sign out")
     response = Response(status=204)
     response.delete_cookie(cookie_name())
     return response

@@ -1,6 +1,7 @@
 """The pages about a team and its parsers."""
 
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 from flask import Response, request
 
@@ -27,8 +28,9 @@ from parsemine.schemas.trends import (
 )
 from parsemine.server.context import PARSER, access, session
 from parsemine.server.web import fault_charts
-from parsemine.server.web.pages import blueprint, query, render
-from parsemine.teams import audit, parsers, tokens
+from parsemine.server.web.pages import blueprint, may, query, render
+from parsemine.server.web.repair_pages import accepted_entries
+from parsemine.teams import audit, parsers, readers, tokens
 from parsemine.teams.tables import ParserRow
 
 
@@ -101,6 +103,10 @@ def parser_page(team: str, parser: str) -> Response:
         ),
         runs=runs.listed(session(), row, query(RunQuery, limit=15)),
         lexicon=lexicons.current(session(), row),
+        accepted=accepted_entries(row),
+        readers=readers.listed(session(), row, PageQuery(limit=1000)).items
+        if may("admin", team)
+        else None,
     )
 
 
@@ -108,11 +114,13 @@ def parser_page(team: str, parser: str) -> Response:
 def annotations_page(team: str, parser: str) -> Response:
     row = access().parser(team, parser)
     page = annotations.listed(session(), row, query(AnnotationQuery))
+    forms = [annotation.form for annotation in page.items]
     return render(
         "annotations",
         parser=parsers.describe(row),
         page=page,
-        unseen=annotations.unseen(session(), row, [each.form for each in page.items]),
+        unseen=annotations.unseen(session(), row, forms),
+        findings=annotations.last_found(session(), row, forms),
         latest=runs.listed(session(), row, RunQuery(status=RunStatus.DONE, limit=1)).items,
     )
 
@@ -144,6 +152,7 @@ def tokens_page() -> Response:
     team = access().needing(Role.ADMIN).own_team()
     return render(
         "tokens",
+        now=datetime.now(UTC),
         page=tokens.listed(session(), team, query(PageQuery)),
         events=audit.listed(session(), team, PageQuery(limit=20)).items,
     )

@@ -57,6 +57,7 @@ def workbench(run_id: UUID) -> Response | Redirect:
         run=runs.describe(session(), row),
         analyses=done,
         wanted=wanted,
+        exported=wanted.model_dump(mode="json", exclude_defaults=True, exclude={"limit", "cursor"}),
         page=page,
         form=form,
         dossier=dossier,

@@ -10,6 +10,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from parsemine.corpus import lexicons, load
+from parsemine.repairs.lexicon.proposals import add as add_proposals
 from parsemine.repairs.lexicon.tables import ParseRequestRow, ProposalRow, RepairRow
 from parsemine.schemas.repairs import (
     NewEntry,
@@ -56,7 +57,7 @@ def run(attempt: Attempt) -> None:
                 plan, round = work.plan.model_dump(mode="json"), work.round.model_dump()
         attempt.hold(session)
         repair.stage, repair.plan, repair.round = stage, plan, round
-        session.add_all(proposals)
+        add_proposals(session, repair.run.parser, proposals)
         session.add_all(
             ParseRequestRow(
                 repair_id=repair.id, id=number, purpose=purpose, position=position, word=word

@@ -28,7 +28,8 @@
     for (const event of kept.splice(0)) {
       // After a key that enters a field, the rest were meant as text, and must not act as commands.
       const strayed = event.type === "keydown" && !typing(event.target) && typing(document.activeElement);
-      if (!strayed && !event.submitter?.disabled) event.target.dispatchEvent(new event.constructor(event.type, event));
+      if (!strayed) event.target.dispatchEvent(new event.constructor(event.type, event));
+      else if (event.key.length === 1 && !event.ctrlKey && !event.metaKey) document.activeElement.value += event.key;
     }
   });
 }
