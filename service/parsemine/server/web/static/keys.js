@@ -11,10 +11,12 @@ export const inTurn = (command) => (lastCommand = lastCommand.then(sent).then(co
 const onPane = (command) => () => inTurn(async () => (await loaded()) && command());
 
 // The note's box may be yet to come. What is typed meanwhile goes into a stand-in, and moves over later.
+const standIn = Object.assign(document.createElement("textarea"), { dir: "auto", ariaLabel: "Your note, until its page has loaded" });
+standIn.dataset.guarded = "";
+
 function writeNote() {
-  const standIn = document.getElementById("stand-in");
-  if (!standIn) return;
-  standIn.hidden = false;
+  if (!document.querySelector("#annotation, #bulk")) return; // the user may not write here
+  document.getElementById("overlay").append(standIn);
   standIn.focus();
   inTurn(async () => {
     const box = (await loaded()) && document.querySelector("#annotation textarea");
@@ -26,7 +28,7 @@ function writeNote() {
       standIn.value = "";
       if (isToBeSaved) box.form.requestSubmit();
     }
-    standIn.hidden = !standIn.value; // with nowhere to go, the text stays in sight
+    if (!standIn.value) standIn.remove(); // with nowhere to go, the text stays in sight
   });
 }
 
