@@ -9,15 +9,16 @@ CASE WHEN text ~ %(letters)s AND text ~ %(phrase)s THEN true
     SELECT FROM spellings, generate_subscripts(tokens, 1) AS i
     WHERE {% for n in range(words) %}tokens[i + {{ n }}] = ANY (word{{ n }}){{ " AND " if not loop.last }}{% endfor %}) END
 {%- endmacro %}
+{% set spelling %}replace(coalesce(folded, text), '’', ''''){% endset %}
 {% set filters = "verdict.outcome = ANY (%(outcomes)s) AND (%(source)s::text IS NULL OR verdict.source = %(source)s)" %}
 {% if words %}
 WITH spellings AS MATERIALIZED (
     SELECT {% for n in range(words) %}
-           array_agg(id) FILTER (WHERE coalesce(folded, text) = %(word{{ n }})s) AS word{{ n }}{{ "," if not loop.last }}
+           array_agg(id) FILTER (WHERE {{ spelling }} = %(word{{ n }})s) AS word{{ n }}{{ "," if not loop.last }}
            {% endfor %}
     FROM words
     WHERE {{ owner.team() }}
-      AND coalesce(folded, text) IN ({% for n in range(words) %}%(word{{ n }})s{{ ", " if not loop.last }}{% endfor %})
+      AND {{ spelling }} IN ({% for n in range(words) %}%(word{{ n }})s{{ ", " if not loop.last }}{% endfor %})
 )
 {% endif %}
 {% if counted %}

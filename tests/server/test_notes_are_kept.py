@@ -35,6 +35,27 @@ def test_a_note_that_is_typed_before_its_suspect_has_loaded_goes_to_that_suspect
     expect(page.locator("#bulk")).to_be_hidden()
 
 
+def test_two_early_notes_go_each_to_its_own_suspect(page, team, suspects):
+    with delayed(page, "**/suspects?*"):
+        for note in "first", "second":
+            page.keyboard.type(f"ja{note}")
+            page.keyboard.press("Control+Enter")
+            page.keyboard.press("Escape")
+    expect(suspects).to_have_text("drum")
+    expect(page.get_by_text("Last edited by")).to_be_visible()
+    assert notes(team) == {"cloud": "first", "drum": "second"}
+
+
+def test_a_filter_that_would_drop_a_note_asks_and_is_not_shown_as_applied(page, suspects):
+    page.get_by_role("button", name="Write a note").click()
+    expect(page.locator("#annotation textarea")).to_be_focused()
+    page.keyboard.type("mine")
+    Dialogs(page, agree=False)
+    page.get_by_label("Ranking").select_option("frequent")
+    expect(page.get_by_label("Ranking")).to_have_value("balanced")
+    expect(page.locator("#annotation textarea")).to_have_value("mine")
+
+
 def test_back_asks_before_it_drops_a_note(page, suspects):
     page.keyboard.press("j")
     expect(suspects).to_have_text("cloud")
@@ -54,8 +75,8 @@ def test_what_is_typed_while_a_note_is_saved_stays(page, team, suspects):
     box = page.locator("#annotation textarea")
     box.fill("one")
     with delayed(page, "**/annotation?*"):
-        page.get_by_role("button", name="Save").click()
-        box.fill("one, two")
+        box.press("Control+Enter")
+        page.keyboard.type(", two")
     expect(page.get_by_text("Last edited by")).to_be_visible()
     expect(box).to_have_value("one, two")
     box.press("Control+Enter")
@@ -242,6 +263,10 @@ def test_a_file_that_was_mended_after_a_refusal_can_be_sent(page, tmp_path):
     page.locator(".drop input").set_input_files(results)
     page.get_by_label("Corpus", exact=True).fill("c")
     page.get_by_label("Version").fill("1")
+    page.get_by_label("Parser", exact=True).fill("a/b")
+    send()
+    expect(page.locator("main output")).to_have_text("“Parser”: must be a name, with no slash")
+    page.get_by_label("Parser", exact=True).fill("p ")
     send()
     expect(page.locator("main output")).to_contain_text("there is no verdict")
     results.write_bytes(jsonl(["a", "b"]))

@@ -19,16 +19,18 @@ def test_a_run_says_what_was_decided_and_what_holds_now_and_is_judged_again(page
     assert gate(team, run)["status"] == "failed"
     for state, then, now, ignored in (
         ("ignored", "stopped", "passed", 8),
-        ("open", "passed", "stopped", "none"),
+        ("open", "passed", "stopped", 0),
     ):
         annotate(team, "cloud", state=state)
         page.goto(f"/runs/{run['id']}")
         expect(page.locator("#gate h2 .badge")).to_have_text(then)
         expect(page.locator("#judged")).to_contain_text(re.compile(r"Judged on \d{4}-"))
-        expect(page.locator("#judged")).to_contain_text(f"it is now {now}, with {ignored} ignored")
+        expect(page.locator("#judged")).to_contain_text(
+            f"today is {now}. Ignored sentences: {ignored}."
+        )
         page.get_by_role("button", name="Judge again").click()
         expect(page.locator("#gate h2 .badge")).to_have_text(now)
-        expect(page.locator("#judged")).to_contain_text("now the same")
+        expect(page.locator("#judged")).to_contain_text("the same today")
     team.post(f"/runs/{run['baseline']['run']}/gate", 409)
 
 
@@ -57,6 +59,7 @@ def test_search_finds_what_the_page_shows(page, team):
         "I don’t know (yet).": ["I", "do", "n't", "know", "(", "yet", ")", "."],
         "Élan, DON'T go!": ["Élan", ",", "DO", "N'T", "go", "!"],
         "A donor's note.": ["A", "donor", "'s", "note", "."],
+        "We can't .": ["We", "can't", "."],
         long: [*long[:-1].split(), "."],
     }
     run = team.mine(
@@ -69,6 +72,7 @@ def test_search_finds_what_the_page_shows(page, team):
         "éLAN, don't": ["Élan, DON'T"],
         "do n't": ["don’t", "DON'T"],
         long: [long],
+        "we can’t": ["We can't"],
         "don": [],
         "[^a]*\\": [],
     }.items():

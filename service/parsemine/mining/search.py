@@ -38,7 +38,7 @@ def listed(session: Session, run: RunRow, query: SentenceQuery) -> Page[Sentence
         session, run, analyses.finished_or_none(session, run, query.analysis), page.items
     )
     for sentence in found if words else ():
-        tokens = [token.casefold() for token in sentence.tokens]
+        tokens = [token.casefold().replace("’", "'") for token in sentence.tokens]
         spans = ((start, start + len(words)) for start in range(len(tokens)))
         sentence.matches = [span for span in spans if tokens[slice(*span)] == words]
         sentence.matches = sentence.matches or _matches_in_text(sentence, _phrase(query))
@@ -54,7 +54,7 @@ def counted(session: Session, run: RunRow, query: SentenceFilter) -> SentenceCou
 
 
 def _words(query: SentenceFilter) -> list[str]:
-    return (query.search or "").replace(ERROR_MARK, "").casefold().split()
+    return (query.search or "").replace(ERROR_MARK, "").casefold().replace("’", "'").split()
 
 
 def _phrase(query: SentenceFilter, *, as_whole_words: bool = True) -> str:

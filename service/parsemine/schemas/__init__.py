@@ -34,7 +34,9 @@ def _storable(text: str) -> str:
 
 def _name(text: str) -> str:
     if "/" in text or text != text.strip() or not text.strip(".") or not text.isprintable():
-        raise ValueError("must be printable, with no slash, no outer spaces and not dots alone")
+        raise ValueError(
+            "must be a name: no slash or control character, no space at either end, and not only dots"
+        )
     return text
 
 

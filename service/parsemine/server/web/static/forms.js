@@ -129,7 +129,8 @@ async function ask(form, submitter, { api, confirm: question, etag, needs, unles
   const fields = fieldsOf(form, submitter);
   const [method, template] = api.split(" ");
   let path = template.replace(/\{(\w+)\}/g, (_, name) => {
-    const value = fields[name];
+    const value = fields[name].trim();
+    if (/\/|^\.*$/.test(value)) throw new Refusal(withLabels(form, `${name}: must be a name, with no slash`));
     delete fields[name];
     return encodeURIComponent(value);
   });

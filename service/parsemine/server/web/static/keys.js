@@ -3,6 +3,7 @@
 import { sent, submit } from "./forms.js";
 import { loaded } from "./panes.js";
 import { current, step } from "./ranking.js";
+import { unsaved } from "./unsaved.js";
 
 let lastCommand = Promise.resolve();
 export const inTurn = (command) => (lastCommand = lastCommand.then(sent).then(command).catch(console.error));
@@ -11,25 +12,29 @@ export const inTurn = (command) => (lastCommand = lastCommand.then(sent).then(co
 const onPane = (command) => () => inTurn(async () => (await loaded()) && command());
 
 // The note's box may be yet to come. What is typed meanwhile goes into a stand-in, and moves over later.
-const standIn = Object.assign(document.createElement("textarea"), { dir: "auto", ariaLabel: "Your note, until its page has loaded" });
-standIn.dataset.guarded = "";
-
-function writeNote() {
+export function writeNote() {
   if (!document.querySelector("#annotation, #bulk")) return; // the user may not write here
+  const standIn = Object.assign(document.createElement("textarea"), { dir: "auto", ariaLabel: "Your note, until its page has loaded" });
+  standIn.dataset.guarded = "";
   document.getElementById("overlay").append(standIn);
   standIn.focus();
   inTurn(async () => {
     const box = (await loaded()) && document.querySelector("#annotation textarea");
-    const [text, hasFocus, isToBeSaved] = [standIn.value, standIn.matches(":focus"), "save" in standIn.dataset];
-    delete standIn.dataset.save;
-    if (box) {
-      if (hasFocus) box.focus();
-      box.setRangeText(text, box.value.length, box.value.length, "end");
-      standIn.value = "";
-      if (isToBeSaved) box.form.requestSubmit();
-    }
-    if (!standIn.value) standIn.remove(); // with nowhere to go, the text stays in sight
+    if (!box && standIn.value) return; // with nowhere to go, the text stays in sight
+    if (box && standIn === document.activeElement) box.focus();
+    standIn.remove();
+    if (box) box.setRangeText(standIn.value, box.value.length, box.value.length, "end");
+    if (box && "save" in standIn.dataset) saveFrom(box);
   });
+}
+
+// The focus stays in a note while it is saved, so that further typing is text. It then leaves, unless there was any.
+async function saveFrom(field) {
+  if (!field.form) return (field.dataset.save = "");
+  field.form.requestSubmit();
+  await sent();
+  const note = document.activeElement.closest("#annotation");
+  if (note && !unsaved(note).length) document.activeElement.blur();
 }
 
 const cards = () => [...document.querySelectorAll("#detail [data-review]")];
@@ -61,13 +66,6 @@ const commands = {
   a: writeNote,
   ...(document.querySelector("[data-reviews]") && reviewing),
 };
-
-function saveFrom(field) {
-  if (field.form && !field.form.reportValidity()) return;
-  field.blur();
-  if (field.form) field.form.requestSubmit();
-  else field.dataset.save = "";
-}
 
 document.addEventListener("keydown", (event) => {
   const { target, key } = event;

@@ -1,9 +1,10 @@
 // What makes the server's pages live: it hands forms, filters and clicks to the other modules.
 
 import { asQuery, fieldsOf, submit } from "./forms.js";
-import { inTurn } from "./keys.js";
+import { inTurn, writeNote } from "./keys.js";
 import { announce, complain, refresh } from "./panes.js";
 import { ITEMS, current, select } from "./ranking.js";
+import { mayDrop } from "./unsaved.js";
 
 document.addEventListener("submit", (event) => {
   const { target: form, submitter } = event;
@@ -12,6 +13,7 @@ document.addEventListener("submit", (event) => {
     submit(form, submitter);
   } else if ("filter" in form.dataset) {
     event.preventDefault();
+    if (form.dataset.filter !== "manual" && !mayDrop()) return form.reset();
     location.assign(`${form.getAttribute("action") ?? location.pathname}?${asQuery(fieldsOf(form, submitter))}`);
   }
 });
@@ -48,6 +50,9 @@ document.addEventListener("click", async (event) => {
   if (link && !event.ctrlKey && !event.metaKey && !event.shiftKey) {
     event.preventDefault();
     inTurn(() => select([...document.querySelectorAll(ITEMS)].find((item) => item.href === link.href)));
+    if (matchMedia("(max-width: 50rem)").matches) document.getElementById("detail").scrollIntoView(); // it lies below the list
+  } else if (event.target.matches("[data-write-note]")) {
+    writeNote();
   } else if (event.target.matches("[data-sign-out]")) {
     const response = await fetch("/sign-out", { method: "POST" }).catch(() => null);
     if (response?.ok) location.assign("/sign-in");
