@@ -49,8 +49,11 @@ document.addEventListener("click", async (event) => {
   const link = event.target.closest(ITEMS);
   if (link && !event.ctrlKey && !event.metaKey && !event.shiftKey) {
     event.preventDefault();
-    inTurn(() => select([...document.querySelectorAll(ITEMS)].find((item) => item.href === link.href)));
-    if (matchMedia("(max-width: 50rem)").matches) document.getElementById("detail").scrollIntoView(); // it lies below the list
+    inTurn(() => {
+      select([...document.querySelectorAll(ITEMS)].find((item) => item.href === link.href));
+      // On a narrow screen the pane lies below the list.
+      if (matchMedia("(max-width: 50rem)").matches) document.getElementById("detail").scrollIntoView();
+    });
   } else if (event.target.matches("[data-write-note]")) {
     writeNote();
   } else if (event.target.matches("[data-sign-out]")) {
