@@ -59,6 +59,6 @@ $(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 $(LOWEST)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv --clear $(LOWEST)
 	sed -n '/^dependencies/,/^]/s/ *"\([a-z0-9-]*\)[^>]*>=\([0-9.]*\).*/\1==\2/p' pyproject.toml >$(LOWEST)/pins.txt
-	grep -E '^(hypothesis|pytest)' constraints.txt >>$(LOWEST)/pins.txt
-	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/pins.txt --editable . hypothesis pytest pytest-xdist
+	grep -E '^(hypothesis|nltk|pytest)' constraints.txt >>$(LOWEST)/pins.txt
+	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/pins.txt --editable . hypothesis nltk pytest pytest-xdist
 	@touch $@

@@ -56,6 +56,12 @@ def test_a_misspelt_or_missing_parameter_is_named(team):
     assert "corpus" in team.post(f"{team.parser()}/runs", 422, content=BODY)["detail"]
 
 
+def test_no_request_follows_an_unread_upload_on_its_connection(team):
+    refusal = team.request("POST", f"{team.parser()}/runs", 422, content=b"small")
+    assert refusal.headers["Connection"] == "close"
+    assert team.request("PUT", team.parser(), 200, json={}).headers["Connection"] == "keep-alive"
+
+
 def test_a_request_repeated_under_its_key_gives_the_same_run(team):
     with ThreadPoolExecutor(4) as pool:
         runs = list(

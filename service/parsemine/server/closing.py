@@ -13,9 +13,17 @@ _lingering = Semaphore(LINGERING_THREADS)
 
 
 def before(_worker: object, request: Any) -> None:
-    """gunicorn drops a connection on which much of a refused body is unread, and does not say so."""
+    """An upload may be refused unread, so its answer says that the connection ends.
+
+    gunicorn drops a connection on which much of a body is unread, and does not say so. With even a little
+    unread, it may take the next request in with that rest, and then wait for that request in vain.
+    """
     headers = dict(request.headers)
-    if "TRANSFER-ENCODING" in headers or len(headers.get("CONTENT-LENGTH", "")) > 4:
+    length, is_json = (
+        headers.get("CONTENT-LENGTH", "0"),
+        headers.get("CONTENT-TYPE") == "application/json",
+    )
+    if "TRANSFER-ENCODING" in headers or len(length) > 4 or (length != "0" and not is_json):
         request.force_close()
 
 
