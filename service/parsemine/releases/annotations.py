@@ -125,7 +125,7 @@ def save_all(session: Session, parser: ParserRow, bulk: BulkChange, author: str)
 
 
 def unseen(session: Session, parser: ParserRow, forms: list[str]) -> list[str]:
-    """Those that no run of the parser has, as a form or as a finding's key."""
+    """The given forms that no run of the parser has, either as a form or as a finding's key."""
     values = {"parser": parser.id, "forms": forms}
     return [row["form"] for row in query(session, "releases/annotations/unseen", values)]
 
@@ -198,7 +198,10 @@ def write(
 
 
 def size_of(session: Session, parser: ParserRow, form: str, moment: datetime) -> int:
-    """How many failures a form or a finding had then; or at first, if no run had it yet."""
+    """How many failures a form or a finding had at that moment.
+
+    If no run had the form by then, the answer is its size in the first run that has it.
+    """
     values = {"parser": parser.id, "form": form, "moment": moment}
     size: int = query(session, "releases/annotations/size", values)[0]["size"]
     return size

@@ -58,7 +58,7 @@ def describe_all(session: Session, runs: Sequence[RunRow]) -> dict[UUID, Baselin
 
 
 def is_hidden(session: Session, run: RunRow) -> bool:
-    """Whether its baseline is of a parser that the team which reads the run may not read."""
+    """Whether the run's baseline belongs to a parser that is not shared with the team that is reading."""
     reader = readers.reading_team(session)
     if reader in (None, run.parser.team_id) or run.baseline_rule != "given":
         return False
@@ -67,7 +67,10 @@ def is_hidden(session: Session, run: RunRow) -> bool:
 
 
 def on_sealed(session: Session, run: RunRow) -> None:
-    """Give a new run its place and its baseline. It may also be the true baseline of later builds."""
+    """Give a new run its place in the order of builds, and its baseline.
+
+    A run that arrives late may also become the baseline of builds that came after it.
+    """
     lock(session, Lock.BASELINES, run.parser_id)  # so that builds sealed together see each other
     history = History(session, run.parser, run.corpus)
     position = history.position_of(history.builds[run.id])
@@ -160,8 +163,12 @@ def replace_if_lost(session: Session, run: RunRow) -> None:
 def needed(
     session: Session, parser: ParserRow, corpus: str, leaving: set[UUID]
 ) -> set[UUID | None]:
-    """The baselines of the next build, of open runs, and of any run that stays if it is built again;
-    the runs with the verdicts that a stopped build lost; and those that would give their sentences."""
+    """The runs that retention must keep whole.
+
+    They are the baselines of the next build, of open runs, and of any kept run that might be built again;
+    the runs that hold the last verdicts on sentences that a stopped build lost; and the runs from which a
+    build of verdicts alone would take its sentences.
+    """
     history, never = History(session, parser, corpus), datetime.max.replace(tzinfo=UTC)
     staying = select(RunRow).filter_by(parser_id=parser.id, corpus=corpus, pruned_at=None)
     newest = next(iter(history.builds), None)

@@ -62,7 +62,9 @@ def ensure(session: Session, run: RunRow, baseline: RunRow) -> ComparisonRow:
 
 
 def _size(session: Session, run: RunRow, baseline: RunRow) -> Size:
-    """It mines only the sentences that changed, but makes every iteration that the run asked for."""
+    """The size of a comparison's job, which mines only the changed sentences but makes all the run's
+    iterations.
+    """
     settings = AnalysisSettings(**run.settings).for_comparison()
     whole = max(estimates.of_run(session, side, settings).sentences for side in (run, baseline))
     return Size(max(whole / _CHEAPER, estimates.of_grams(0, [0], settings).sentences))
@@ -73,7 +75,7 @@ def default_of(session: Session, run: RunRow) -> ComparisonRow | None:
 
 
 def listed(session: Session, run: RunRow, query: PageQuery, reader: int) -> Page[Comparison]:
-    """Those whose baseline the team `reader` may see."""
+    """The run's comparisons whose baseline the team `reader` may see."""
     shared = select(ReaderRow.parser_id).filter_by(team_id=reader)
     seen = select(ParserRow.id).where(or_(ParserRow.team_id == reader, ParserRow.id.in_(shared)))
     rows = select(ComparisonRow).where(
@@ -126,7 +128,7 @@ def sentences(
 
 
 def parses(session: Session, row: ComparisonRow, positions: Sequence[int]) -> list[ParsePair]:
-    """Of some of its changed sentences."""
+    """For each changed sentence at these positions, its parse in the run and in the baseline."""
     columns = select(ChangedSentenceRow.position, ChangedSentenceRow.baseline_position)
     wanted = columns.filter_by(comparison_id=row.id).where(
         ChangedSentenceRow.change.in_(list(Change)), ChangedSentenceRow.position.in_(positions)

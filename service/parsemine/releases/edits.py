@@ -30,7 +30,7 @@ _LIMITS = {
 
 
 def store(session: Session, run: RunRow, edits: Edits) -> bool:
-    """Returns whether the run had other lines, or none."""
+    """Store a run's changed lines. Returns whether they differ from what the run had before."""
     require_detail(run)
     total = b""
     for field, (name, most) in _LIMITS.items():
@@ -46,7 +46,11 @@ def store(session: Session, run: RunRow, edits: Edits) -> bool:
 
 
 def digest(run: RunRow) -> bytes | None:
-    """Findings keep that of the lines which they were made with. Release 0.3.0 stored none."""
+    """The digest of the run's changed lines. Findings keep the digest of the lines that they were made
+    with.
+
+    Release 0.3.0 stored no digest.
+    """
     return bytes.fromhex(run.edits["digest"]) if run.edits and "digest" in run.edits else None
 
 
@@ -57,7 +61,10 @@ def stored(run: RunRow) -> Edits:
 
 
 def since(run: RunRow, baseline: RunRow | None) -> Edits | None:
-    """Only edits since the baseline's commit say anything about a comparison with it."""
+    """The run's changed lines, if they are counted from the baseline's commit.
+
+    Lines that are counted from another commit say nothing about a comparison with this baseline.
+    """
     is_fit = run.edits and (baseline is None or is_same_commit(baseline.commit, run.edits["since"]))
     return stored(run) if is_fit else None
 
@@ -78,9 +85,10 @@ def described(run: RunRow, start: str, line: ChangedLine, names: list[str], prov
 def behind(
     run: RunRow, baseline: RunRow | None, findings: Sequence[Content], *, is_current: bool = True
 ) -> list[list[Edit]]:
-    """For each finding, the likeliest lines first.
+    """For each finding, the changed lines that may have caused it, the likeliest first.
 
-    A finding that was made with the run's present lines has its own. Any other gets those that name it.
+    A finding that was made with the run's present lines keeps the lines that it was given then. Any other
+    finding gets the lines that mention its rules, types or words.
     """
     found = [finding.edits if is_current else [] for finding in findings]
     if all(found) or not (edits := since(run, baseline)):

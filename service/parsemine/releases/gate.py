@@ -40,7 +40,11 @@ _SAID = 5
 
 
 def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool = False) -> Gate:
-    """`early`: wait only for what these thresholds need, and check no others that need the ranking."""
+    """The gate's answer to these thresholds, which is `waiting` until the jobs that it needs are done.
+
+    With `early` it waits only for what the given thresholds need, and leaves out the other checks that
+    would need the ranking of suspects.
+    """
     if run.sealed_at is None:
         return Gate(status="waiting", baseline=None, notice=awaited.of_run(session, run))
     require_detail(run)
@@ -168,7 +172,7 @@ def _unchecked(run: RunRow, summary: ComparisonSummary, ignored: int) -> str:
 
 
 def keep(run: RunRow, thresholds: Thresholds, gate: Gate) -> None:
-    """Put a final answer to thresholds on the run."""
+    """Store the verdict on the run, unless the gate is still waiting or was given nothing to check."""
     if gate.status != "waiting" and (thresholds.has_limit or thresholds.require_baseline):
         run.gate = KeptVerdict(
             outcome=gate.outcome,

@@ -23,7 +23,10 @@ class Ignores:
 
 
 def newly_parsing(session: Session, comparison: ComparisonRow, ignoring: Ignores) -> int:
-    """How many of these failed under an ignored key. They make up for no loss, as their failing was none."""
+    """How many newly parsing sentences had failed under an ignored form or finding.
+
+    Their failures did not count against coverage, so their parsing now must not make up for other losses.
+    """
     values = {
         "comparison": comparison.id,
         "run": comparison.run_id,

@@ -10,12 +10,12 @@ from parsemine.releases import annotations
 
 
 def brought_back(session: Session, run: RunRow) -> list[str]:
-    """What is back in this build, and was not in its baseline."""
+    """The fixed forms and findings that this build has again, and that its baseline does not have."""
     return [row["form"] for row in _returned(session, run) if not row["is_inherited"]]
 
 
 def present(session: Session, run: RunRow) -> set[str]:
-    """What is back in this build, whether or not its baseline has it too."""
+    """The fixed forms and findings that this build has again, whether or not its baseline has them too."""
     return {row["form"] for row in _returned(session, run)}
 
 

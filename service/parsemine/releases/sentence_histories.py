@@ -66,7 +66,10 @@ def of_sentence(
 
 
 def _builds_around(session: Session, run: RunRow, comparison: ComparisonRow | None) -> list[RunRow]:
-    """Oldest first. Its baseline is among them even if that is of another corpus, as after `mine`."""
+    """The builds in which to look for the sentence, oldest first.
+
+    The run's baseline is among them even if the baseline is on another corpus, as it is after `mine`.
+    """
     ids = [row["run"] for row in trends.releases_around(session, run)]
     at = ids.index(run.id) if run.id in ids else len(ids)
     near = ids[max(at - _BUILDS_BEFORE, 0) : at + _BUILDS_AFTER + 1]
@@ -79,7 +82,11 @@ def _builds_around(session: Session, run: RunRow, comparison: ComparisonRow | No
 def _places(
     session: Session, run: RunRow, sentence: Sentence, builds: list[RunRow]
 ) -> dict[UUID, Row]:
-    """A sentence with other tokens or tags has another id, and is known by its letters."""
+    """Where the sentence stands in each build that has it.
+
+    A build that gave the sentence other tokens or tags stores it under another id, so there the sentence is
+    recognized by its letters.
+    """
 
     def located(runs: list[RunRow], *, by_scan: bool, sentence_id: int = 0) -> list[Row]:
         values = {

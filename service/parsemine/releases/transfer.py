@@ -59,7 +59,7 @@ def load(
 
 
 def _checked(files: list[Text]) -> list[ImportedAnnotation]:
-    """All are read before any is written, so that a refusal comes quickly."""
+    """The file's annotations. All are read before any is written, so that a bad file is refused quickly."""
     entries: list[ImportedAnnotation] = []
     for text in files:
         lines: dict[str, int] = {}

@@ -34,7 +34,7 @@ from parsemine.teams.tables import ParserRow
 
 
 def _releases(session: Session, parser: ParserRow, query: TrendQuery) -> tuple[list[Row], Row]:
-    """And the fields that name their corpus, and the others."""
+    """The releases of the series, and the fields `corpus` and `corpora` for the answer."""
     values = {
         **query.model_dump(include={"branch", "last", "since", "until"}),
         **{"parser": parser.id, "bases": parser.base_branches},
@@ -51,7 +51,11 @@ def _releases(session: Session, parser: ParserRow, query: TrendQuery) -> tuple[l
 
 
 def around(run: RunRow) -> Row:
-    """The series in which to show a run: the base branch's has its later builds too."""
+    """The fields of a query for the series in which to show a run.
+
+    A run of the base branch is shown with later builds too. Any other run is shown with the builds that led
+    to it.
+    """
     return {"corpus": run.corpus, "leading_to": None if run.is_on_base_branch else run.id}
 
 

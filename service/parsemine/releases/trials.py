@@ -19,7 +19,10 @@ Kind = Literal["finding", "suspect"]
 
 
 def store_places(session: Session, run: RunRow, given: MendedPlaces) -> bool:
-    """Returns whether the run had other places. If so, the trials of its findings are dropped."""
+    """Store the places of a run's failures. Returns whether they differ from those that the run had.
+
+    If they differ, the trials of the run's findings are dropped.
+    """
     _require_sealed(run)
     sentences = Counts(**run.counts).sentences
     if beyond := [place.position for place in given.places if place.position > sentences]:
@@ -39,7 +42,7 @@ def store_places(session: Session, run: RunRow, given: MendedPlaces) -> bool:
 
 
 def store(session: Session, run: RunRow, given: Trials, finding_keys: set[str]) -> None:
-    """Each replaces an earlier trial of the same finding or suspect. Other trials stay."""
+    """Store trials. Each replaces an earlier trial of the same finding or suspect, and other trials stay."""
     _require_sealed(run)
     _require_room(session, run, len(given.model_dump_json().encode()))
     if unknown := given.findings.keys() - finding_keys:

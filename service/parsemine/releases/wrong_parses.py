@@ -25,7 +25,8 @@ class Measured:
 
 
 def is_ready(session: Session, comparison: ComparisonRow, thresholds: Thresholds) -> bool:
-    """An earlier release did not store what these checks need, so that is asked for now.
+    """Whether the comparison has all that these checks need. What an earlier release did not store is asked
+    for now.
 
     Findings that are being made anew are waited for, since the gate's checks and reports use them.
     """

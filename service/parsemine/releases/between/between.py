@@ -76,7 +76,10 @@ def of_releases(session: Session, parser: ParserRow, query: BetweenQuery) -> Bet
 
 
 def _series(session: Session, parser: ParserRow, query: BetweenQuery) -> tuple[list[Release], int]:
-    """The releases up to the later one, and the index of the earlier, whichever way round they were named."""
+    """The releases up to the later of the two, and the index of the earlier one in that list.
+
+    The query may name the two releases in either order.
+    """
     run_ids = [run_id for run_id in (query.later, query.earlier) if run_id]
     rows = (session.get(RunRow, run_id) for run_id in run_ids)
     named = [run for run in rows if run and run.parser_id == parser.id]
@@ -107,7 +110,10 @@ def _series(session: Session, parser: ParserRow, query: BetweenQuery) -> tuple[l
 
 
 def _with_standings(session: Session, run: RunRow) -> UUID:
-    """A run that was sent with no comparison changes no fault, so it has those of the build before."""
+    """The id of the run whose faults' standings hold for this run.
+
+    A run that was uploaded with no comparison changes no fault, so the standings of the build before hold.
+    """
     is_passed_over = run.baseline_rule == "off" and run.is_on_base_branch
     before = fault_builds.before(session, run) if is_passed_over else None
     return before.run_id if before and before.run_id else run.id
@@ -121,7 +127,10 @@ def _add_fault(
     *,
     has_verdicts: bool,
 ) -> None:
-    """What its standings alone can say. `ends` are the runs that have those of the two releases."""
+    """Add to the result what one fault's standings say, without looking at verdicts.
+
+    `ends` are the two runs whose standings hold for the earlier release and for the later one.
+    """
     sizes = [history[run]["failing"] if run in history else 0 for run in ends]
     events = [(build, history[build.run]) for build in builds[1:] if build.run in history]
 

@@ -42,7 +42,10 @@ class Differences:
 def find(
     session: Session, earlier: RunRow, later: RunRow, comparison: ComparisonRow | None
 ) -> Differences | None:
-    """None if retention has dropped the verdicts that it takes. `comparison` is that of the two runs."""
+    """What differs between two runs; None if retention has dropped the verdicts of either.
+
+    `comparison` is the stored comparison of these two runs, if there is one.
+    """
     if later.pruned_at:
         return None
     has_gold = earlier.has_gold and later.has_gold

@@ -58,7 +58,9 @@ class Naming:
         self._sentence_ids = sentence_ids
 
     def happenings(self, changed: Changed) -> Iterator[Happening]:
-        """Their sizes add up to all that changed. The last has what no fault and no finding has."""
+        """The changed sentences, grouped by fault or finding. The last group has those that belong to
+        neither.
+        """
         is_left = np.ones(len(changed.ids), bool)
         is_eligible = self._eligible(changed)
         indexes = arrays.Index(changed.ids), arrays.Index(changed.old_ids)
@@ -93,7 +95,11 @@ class Naming:
         return np.isin(changed.ids, np.concatenate([arrays.NONE, *(cause.ids for cause in causes)]))
 
     def _causes(self, changed: Changed) -> Iterator[_Cause]:
-        """The most telling first. Findings of other comparisons come last, and are read only if needed."""
+        """The faults and findings that may claim changed sentences, in the order in which they may claim
+        them.
+
+        Findings of other comparisons come last, and are read only if sentences are left for them.
+        """
         faults = list(self._faults(changed))
         yield from (cause for cause, has_finding in faults if has_finding)
         yield from self._findings(changed, [self._direct] if self._direct else [])
@@ -110,7 +116,7 @@ class Naming:
             yield from self._findings(changed, [row["id"] for row in rows], is_undone=is_undone)
 
     def _faults(self, changed: Changed) -> Iterator[tuple[_Cause, bool]]:
-        """Those open in the release that has these sentences wrong."""
+        """The faults that are open in whichever of the two releases gets these sentences wrong."""
         run = self._series[-1 if changed.is_broken else self._first].run
         values = {"run": run, "change": changed.change.value, "unit": changed.unit.value}
         for row in SessionReads(self._session).read("releases/between/faults", values):
@@ -149,7 +155,10 @@ class Naming:
                 yield _Cause(Happening(**row, size=0, build=build, comparison=comparison), ids)
 
     def _first_to_have(self, runs: set[UUID]) -> Release:
-        """Against a pinned baseline, a row of builds has the same finding. This is where that row starts."""
+        """The first of the consecutive builds that all have this finding.
+
+        Several builds have the same finding when they are all compared with one pinned baseline.
+        """
         having = [index for index, release in enumerate(self._series) if release.run in runs]
         index = having[-1] if having else -1
         while index - 1 in having:

@@ -25,7 +25,9 @@ def _on_base(run: RunRow | FollowedBuildRow) -> Select[FollowedBuildRow]:
 
 
 def before(session: Session, run: RunRow, *, if_sound: bool = False) -> FollowedBuildRow | None:
-    """The last on the base branch that is earlier than the run. `if_sound`: and that did not crash."""
+    """The last followed build of the base branch before the run. With `if_sound`, crashed builds are
+    skipped.
+    """
     earlier = _on_base(run).where(FollowedBuildRow.place < run.place)
     if if_sound:
         earlier = earlier.filter_by(has_crashed=False)
@@ -42,19 +44,26 @@ def outdate_next(session: Session, build: FollowedBuildRow) -> None:
 
 
 def first_outdated(session: Session, run: RunRow) -> FollowedBuildRow | None:
-    """Among those of the run's parser and corpus."""
+    """The earliest outdated build of the run's parser and corpus."""
     outdated = _on_base(run).filter_by(is_outdated=True)
     return session.scalar(outdated.order_by(FollowedBuildRow.place).limit(1))
 
 
 def is_before_a_pruned_one(session: Session, run: RunRow) -> bool:
-    """What such a run does to the faults could not be followed on to the latest build."""
+    """Whether a later build has been pruned.
+
+    Faults cannot be followed through a pruned build, so this run's effect on them could not reach the
+    latest build.
+    """
     later = _on_base(run).where(FollowedBuildRow.place > run.place).join(RunRow)
     return session.scalar(later.where(RunRow.pruned_at.is_not(None)).limit(1)) is not None
 
 
 def forget(session: Session, run: RunRow) -> None:
-    """For a run that is deleted or cancelled. What it did to the faults stays if a later build has it."""
+    """Take a deleted or cancelled run out of the faults' history.
+
+    What the run did to the faults stays if a later build was followed on from it.
+    """
     query(session, "releases/faults/forget", _values(run))
     drop_unseen_faults(session, run)
 
@@ -73,9 +82,10 @@ def _values(run: RunRow) -> dict[str, object]:
 
 
 def follow_without_comparison(session: Session, run: RunRow) -> None:
-    """A comparison's job follows the faults through its run. For a run with no such job, this queues one.
+    """Queue a job that follows the faults through a run which has no comparison.
 
-    A corpus's only run needs none: the next build's job takes it along.
+    Usually the comparison's job does that. A corpus's only run needs no job, since the job of the next
+    build follows both runs.
     """
     others = select(RunRow.id).filter_by(corpus=run.corpus).where(RunRow.on_base_of(run.parser))
     others = others.where(RunRow.id != run.id, RunRow.baseline_rule != "off")

@@ -59,7 +59,7 @@ def describe(session: Session, fault: FaultRow) -> Fault:
 
 
 def _lines_in(session: Session, run: RunRow, fault: FaultRow) -> list[Edit]:
-    """Those of the run's largest finding that belongs to the fault."""
+    """The changed lines of the run's largest finding that belongs to the fault."""
     rows = sql(session, "releases/faults/lines", {"run": run.id, "fault": fault.id})
     return [Edit(**line) for row in rows for line in row["edits"] or ()]
 
@@ -94,7 +94,10 @@ def _described(session: Session, parser: ParserRow, rows: Sequence[Row]) -> list
 
 
 def in_runs(session: Session, run_ids: Sequence[UUID]) -> list[Row]:
-    """Each has a `run` and the `finding_keys` that belong to the fault, and the fields of `FaultInBuild`."""
+    """A row for each fault that stands in each of these runs.
+
+    A row has the fields of `FaultInBuild`, the `run`, and the `finding_keys` that belong to the fault.
+    """
     return sql(session, "releases/faults/in_runs", {"runs": list(run_ids)})
 
 
@@ -103,7 +106,7 @@ def in_run(session: Session, run: RunRow) -> list[FaultInBuild]:
 
 
 def changes(session: Session, run: RunRow) -> FaultChanges | None:
-    """None for a run through which they were not followed."""
+    """What the run did to the faults. None if the faults were not followed through the run."""
     if not (build := builds.of_run(session, run)):
         return None
     dropped = (
@@ -121,7 +124,9 @@ def changes(session: Session, run: RunRow) -> FaultChanges | None:
 
 
 def sentences(session: Session, fault: FaultRow, query: PageQuery) -> Page[MarkedSentence]:
-    """Those that fail in the last build in which it was open. Retention may have dropped them."""
+    """The fault's failing sentences, in the last build in which it was open. Retention may have dropped
+    them.
+    """
     start = query.after() or 0
     values = {"fault": fault.id, "first": start + 1, "last": start + query.limit + 1}
     for row in sql(session, "releases/faults/places", values):
@@ -133,6 +138,6 @@ def sentences(session: Session, fault: FaultRow, query: PageQuery) -> Page[Marke
 
 
 def last_run_of(session: Session, fault: FaultRow) -> RunRow | None:
-    """The one that its sentences are from."""
+    """The run from which `sentences` takes the fault's sentences."""
     rows = sql(session, "releases/faults/places", {"fault": fault.id, "first": 1, "last": 1})
     return session.get_one(RunRow, rows[0]["run_id"]) if rows else None

@@ -19,8 +19,11 @@ def of_positions(
     comparison: ComparisonRow | None,
     change: Change | None = None,
 ) -> dict[int, tuple[Explanation, Content]]:
-    """With a `change`, among its findings alone. Otherwise what the build changed comes first, then the
-    faults that are open in it, and then its own findings."""
+    """The finding or fault of each sentence at these positions, where it has one.
+
+    With a `change`, only the findings of that change count. Otherwise a finding of what the build changed
+    comes first, then a fault that is open in the run, and then a finding of the run alone.
+    """
     values = {
         "run": run.id,
         "comparison": comparison and comparison.id,

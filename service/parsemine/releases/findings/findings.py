@@ -95,7 +95,7 @@ def listed(session: Session, subject: Subject, query: FindingQuery) -> Findings:
 def sentences(
     session: Session, subject: Subject, query: FindingSentenceQuery
 ) -> Page[MarkedSentence]:
-    """Shortest first."""
+    """The sentences of one finding, or those with no finding, the shortest first."""
     require_detail(subject.run)
     start = query.after() or 0
     values = {
@@ -114,7 +114,10 @@ def sentences(
 def of_suspect(
     session: Session, run: RunRow, comparison: ComparisonRow | None, query: ContextQuery
 ) -> list[SuspectFinding]:
-    """A finding that both have is given once, as the comparison's."""
+    """The findings that a suspect's failures belong to.
+
+    A finding that both the run and its comparison have is listed once, as the comparison's.
+    """
     values = {
         "run": run.id,
         "comparison": comparison and comparison.id,
@@ -128,7 +131,7 @@ def of_suspect(
 
 
 def shortest(session: Session, subject: Subject, count: int) -> list[Sentence]:
-    """Whatever explains them."""
+    """The subject's shortest sentences, whether or not they have a finding."""
     values = {"explanation": subject.required(session).id, "count": count}
     positions = [
         row["position"] for row in sql(session, "releases/findings/first_positions", values)

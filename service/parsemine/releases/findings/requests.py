@@ -50,7 +50,10 @@ def ask(session: Session, subject: Subject) -> Job:
 
 
 def ask_with_new_lines(session: Session, comparison: ComparisonRow) -> None:
-    """Its job comes after the comparison's, and has nothing to do if that one saw the lines in time."""
+    """Queue a job that makes the comparison's findings anew with the run's changed lines.
+
+    The job runs after the comparison's job, and does nothing if that job already saw the lines.
+    """
     if comparison.baseline.pruned_at:
         return
     lock(session, Lock.IDEMPOTENCY_KEY, str(Subject.of_change(comparison)))
@@ -61,7 +64,10 @@ def ask_with_new_lines(session: Session, comparison: ComparisonRow) -> None:
 
 
 def ask_with_new_places(session: Session, run: RunRow) -> JobRow:
-    """Its job comes after the mining, which stores the run's first findings."""
+    """Queue a job that makes the run's findings anew with its places.
+
+    The job runs after the mining, since the mining stores the run's first findings.
+    """
     mining = Subject(run).job(session)
     if earlier := pending(session, Subject(run)):
         with queue.discarding(session, earlier.id):

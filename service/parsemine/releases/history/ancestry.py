@@ -44,7 +44,7 @@ class Ancestry:
         return self._lists[build.id]
 
     def builds_of(self, commit: str | None) -> list[Build]:
-        """The last uploaded first."""
+        """The builds of one commit, the last uploaded first."""
         alike = self._by_commit.get(commit[:_LEAST_DIGITS], ()) if commit else ()
         return [build for build in alike if is_same_commit(build.commit, commit)]
 

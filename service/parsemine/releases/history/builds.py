@@ -57,7 +57,9 @@ class Build:
 
 
 def load(session: Session, parser: ParserRow, corpus: str) -> list[Build]:
-    """The latest first, after the runs that are still open."""
+    """The builds of a parser on a corpus: first the runs that are still open, then the others, the latest
+    first.
+    """
     values = {"parser": parser.id, "corpus": corpus, "bases": parser.base_branches}
     rows = query(session, "releases/history", values)
     counts = {row["id"]: row.pop("counts") for row in rows}

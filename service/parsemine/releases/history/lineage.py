@@ -41,7 +41,9 @@ class History:
         self._ancestry = Ancestry(session, loaded)
 
     def position_of(self, build: Build) -> order.Position:
-        """For a build that has no place yet, where it would go now."""
+        """The builds before this one, and those after it. A build with no place yet gets the place it would
+        take now.
+        """
         if build.place is None:
             return order.position_of(build, self._placed, self._ancestry)
         index = [other.id for other in self._placed].index(build.id)
@@ -87,7 +89,9 @@ class History:
         return self._nearest(build, lambda other: is_usable(other) and other.outcome != "failed")
 
     def _nearest(self, build: Build, is_usable: Test) -> Choice:
-        """The build that its branch started from, or a later push to that branch that was in order."""
+        """Choose the last sound push to the build's own branch, or else the build that the branch started
+        from.
+        """
         trunk = f"on {build.target_branch or 'the base branch'}"
         starts = self.before(build, lambda other: is_usable(other) and _is_on_trunk(other, build))
         if (start := next(starts, None)) is None:
@@ -101,7 +105,9 @@ class History:
         return Choice(start, self._reason(start, build, trunk), is_final)
 
     def _pushes_since(self, start: Build, build: Build, is_usable: Test) -> Iterator[Build]:
-        """The earlier builds of its own branch that have all that `start` has, the nearest first."""
+        """The earlier builds of the build's own branch that contain all the commits of `start`, the nearest
+        first.
+        """
         if build.is_on_base or build.change_request:
             return
         is_inherited = start in self._ancestry.ancestors(build)
@@ -113,7 +119,11 @@ class History:
                 yield push
 
     def _without_trunk(self, build: Build, is_usable: Test, trunk: str) -> Choice:
-        """A stopped change must not pass for having been pushed again, so a stopped build is none."""
+        """Choose a baseline where the base branch offers none: an ancestor, or an earlier push to the same
+        branch.
+
+        A build that the gate stopped is never chosen, or a stopped change would pass by being pushed again.
+        """
         ancestors = {other.id for other in self._ancestry.ancestors(build)}
 
         def may_stand_in(other: Build) -> bool:
@@ -142,7 +152,10 @@ class History:
         return [*(self.leading_to(start) if start else ()), *own, build]
 
     def sentence_source(self, build: Build) -> Build | None:
-        """The whole run whose ids are likeliest to mean what the build's do: the one that it started from."""
+        """The unpruned run in which a sentence's id most likely means the same sentence as in this build.
+
+        That is a run of the same commit or of an ancestor, if there is one.
+        """
         whole = [run for run in self.builds.values() if run.is_whole and run.id != build.id]
         sound = {run.id: run for run in whole if not run.is_abandoned}
         on_trunk = {run.id: run for run in sound.values() if _is_on_trunk(run, build)}

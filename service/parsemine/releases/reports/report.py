@@ -26,7 +26,9 @@ class Report:
     most_findings: int = 10  # of each change
 
     def findings_of(self, change: Change | None) -> Findings | None:
-        """With no change, those of the run's own failures."""
+        """The findings of one change of the comparison. With no change, the findings of the run's own
+        failures.
+        """
         subject = Subject(self.run, self.comparison if change else None, change)
         wanted = FindingQuery(limit=self.most_findings)
         return (
