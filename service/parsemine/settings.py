@@ -28,6 +28,7 @@ class Settings(BaseSettings):
     work_database_url: str | None = None
     broker_url: str | None = None
     start_wait_seconds: float = Field(10, ge=0)
+    stay_seconds: float | None = Field(None, ge=0, allow_inf_nan=False)
 
     max_body_size: ByteSize = ByteSize(8 << 30)
     max_expanded_size: ByteSize = ByteSize(32 << 30)

@@ -55,6 +55,7 @@ def environment(**settings):
         for name, value in os.environ.items()
         if not name.startswith(("PARSEMINE_", "GITHUB_", "GITLAB_", "CI_"))
     }
+    settings = {"stay_seconds": 0} | settings  # no service may outlive its test
     return inherited | {f"PARSEMINE_{name.upper()}": str(value) for name, value in settings.items()}
 
 

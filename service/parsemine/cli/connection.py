@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING
 import click
 
 from parsemine import logins
-from parsemine.errors import Invalid, Unauthorized
+from parsemine.cli import display
+from parsemine.errors import Invalid, Unauthorized, counted
 
 if TYPE_CHECKING:
     from parsemine.client import Client, File
@@ -36,7 +37,7 @@ def configured() -> tuple[str | None, str | None]:
 
 @contextmanager
 def connect(*, start: bool = True, retry_seconds: float = _RETRY_SECONDS) -> Iterator["Client"]:
-    """The configured service, else the running one, else one started for this command."""
+    """The configured service, else the running `serve`, else the local service, started if need be."""
     with ExitStack() as stack:
         (url, token), socket = configured(), None
         if url is None:
@@ -72,7 +73,12 @@ def _local(stack: ExitStack, start: bool) -> "Address":
     address = service.running()
     if address is None and not start:
         raise Invalid("set PARSEMINE_URL and PARSEMINE_TOKEN, or start `parsemine serve`")
-    return address or stack.enter_context(service.temporary())
+    return address or stack.enter_context(service.for_command(_say_it_stays))
+
+
+def _say_it_stays(seconds: float) -> None:
+    span = counted(round(seconds / 60), "minutes") if seconds >= 120 else f"{seconds:g} s"
+    display.note(f"the local service stays for {span} after its last use; `parsemine stop` ends it")
 
 
 @contextmanager

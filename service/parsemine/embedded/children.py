@@ -3,12 +3,14 @@
 import ctypes
 import os
 import signal
+import socket
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
+FOR_COMMANDS = 0  # in place of a number of web processes: one process, which serves no browser
 _PR_SET_PDEATHSIG = 1
 _PR_GET_PDEATHSIG = 2
 _libc = ctypes.CDLL(None, use_errno=True)
@@ -80,6 +82,9 @@ class Child:
         self.process.send_signal(self._stop_signal)
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(patience)
+        self.kill()
+
+    def kill(self) -> None:
         self._kill_group()
         self.process.wait()
 
@@ -100,3 +105,12 @@ def python(module: str, *arguments: str) -> list[str]:
 def start_worker() -> Child:
     # Asked politely, Celery would finish its jobs first. They are safe to interrupt at any point.
     return Child(python("parsemine_worker"), signal.SIGKILL)
+
+
+def start_web_server(
+    listener: socket.socket, processes: int, stop: signal.Signals, counters: str, **output: Any
+) -> Child:
+    """`counters` is the folder in which the server's processes pool their metrics."""
+    command = python("parsemine.server", f"fd://{listener.fileno()}", str(processes))
+    env = {**os.environ, "PROMETHEUS_MULTIPROC_DIR": counters}
+    return Child(command, stop, None, pass_fds=[listener.fileno()], env=env, **output)

@@ -27,6 +27,7 @@ class Home:
         self.log = path / "parsemine.log"
         self.state = path / "state"
         self.address = path / "address"
+        self.staying = path / "staying"
         self.token = path / "local-token"
         self.sockets = path / "sockets"
         if len(str(path)) > _LONGEST_SOCKET_FOLDER or not re.fullmatch(
@@ -36,6 +37,7 @@ class Home:
             self.sockets = Path(f"/tmp/parsemine-{os.geteuid()}-{name}")
         self.postgres_sockets = self.sockets / "postgres"
         self.valkey_socket = self.sockets / "valkey"
+        self.api_socket = self.sockets / "api"
 
     def environment(self) -> dict[str, str]:
         host = quote(str(self.postgres_sockets), safe="")

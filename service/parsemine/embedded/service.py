@@ -13,14 +13,13 @@ from pathlib import Path
 
 import httpx
 
-from parsemine.embedded.backend import backend
-from parsemine.embedded.children import Child, python
+from parsemine.embedded import staying
+from parsemine.embedded.backend import Embedded, backend, use_servers_of, wait_for_end
+from parsemine.embedded.children import FOR_COMMANDS, Child, start_web_server
 from parsemine.embedded.home import Home, write_private
 from parsemine.errors import Invalid, Unavailable
 from parsemine.server import scratch
 from parsemine.settings import settings
-
-_FOR_ONE_COMMAND = 0  # in place of a number of web processes
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,41 @@ def running() -> Address | None:
 
 
 @contextmanager
+def for_command(on_staying: Callable[[float], None]) -> Iterator[Address]:
+    """The service for a command that found no `serve`: one that stays, or else one for this command.
+
+    `on_staying` is called, with the seconds, if this command starts a service that will outlive it.
+    """
+    with ExitStack() as stack:
+        if staying.seconds() and not settings().database_url:
+            home = Home(settings().home)
+            embedded = Embedded(home, staying.current_setup())
+            stack.callback(embedded.close)
+            is_new = embedded.start(is_brief=True)
+            embedded.wait_until_ready()
+            if embedded.stays:
+                if is_new:
+                    on_staying(staying.seconds())
+                use_servers_of(home)
+                path = str(home.api_socket)
+                yield Address("http://localhost", _local_token(home, path), path)
+                return
+        yield stack.enter_context(temporary())
+
+
+def stop_staying(on_waiting: Callable[[], None]) -> bool:
+    """End the service that stayed, once the commands that use it are over. False if there is none."""
+    home = Home(settings().home)
+    if not (home.staying.exists() and home.is_locked("supervisor")):
+        return False
+    staying.ask_to_end(home)
+    if not wait_for_end(home):
+        on_waiting()
+        wait_for_end(home, even_if_used=True)
+    return True
+
+
+@contextmanager
 def temporary() -> Iterator[Address]:
     """The service for the length of one command, on a socket that no other user can reach."""
     with ExitStack() as stack:
@@ -53,17 +87,16 @@ def temporary() -> Iterator[Address]:
         home.create()
         log = stack.enter_context(home.log.open("ab"))
         stack.enter_context(
-            _serving(listener, _FOR_ONE_COMMAND, True, signal.SIGKILL, stdout=log, stderr=log)
+            _serving(listener, FOR_COMMANDS, True, signal.SIGKILL, stdout=log, stderr=log)
         )
         listener.close()  # so that requests fail, rather than wait, if the web server dies
         yield Address("http://localhost", _local_token(home, path), path)
 
 
 def _local_token(home: Home, api_socket: str) -> str:
-    """The service is asked whether the kept one holds, since importing the database's code takes long."""
-    transport = httpx.HTTPTransport(
-        uds=api_socket, verify=False
-    )  # no TLS, so no certificates to load
+    """The service is asked whether the kept token is valid, since importing the database's code is slow."""
+    # There is no TLS, so there are no certificates to load.
+    transport = httpx.HTTPTransport(uds=api_socket, verify=False)
     with (
         suppress(OSError, ValueError, httpx.HTTPError),
         httpx.Client(transport=transport, timeout=None, trust_env=False) as http,
@@ -151,17 +184,13 @@ def _serving(
         operator.require_work_database()
 
     def start_api() -> None:
-        command = python("parsemine.server", f"fd://{listener.fileno()}", str(processes))
-        env = {**os.environ, "PROMETHEUS_MULTIPROC_DIR": counters}
-        api.append(Child(command, stop, None, pass_fds=[listener.fileno()], env=env, **output))
+        api.append(start_web_server(listener, processes, stop, counters, **output))
 
     with ExitStack() as stack:
-        counters = stack.enter_context(
-            scratch.folder()
-        )  # where the web processes pool their metrics
+        counters = stack.enter_context(scratch.folder())
         try:
             revive_backend = stack.enter_context(
-                backend(worker=worker, meanwhile=start_api, is_brief=processes == _FOR_ONE_COMMAND)
+                backend(worker=worker, meanwhile=start_api, is_brief=processes == FOR_COMMANDS)
             )
 
             def revive() -> None:

@@ -1,6 +1,6 @@
 """Serves the application with gunicorn: `python -m parsemine.server ADDRESS PROCESSES`.
 
-It is for one command if PROCESSES is 0, and then has one.
+If PROCESSES is 0, the server is for this machine's commands alone, and has one process.
 """
 
 import gc

@@ -48,6 +48,25 @@ def _announce(address: "Address") -> None:
     display.line(f"API docs: {address.url}/api/v1/docs")
 
 
+@click.command()
+def stop() -> None:
+    """End the local service that stayed alive after a command.
+
+    Commands such as `test` and `mine` leave this machine's service running, so that the next one starts
+    at once. The service ends by itself 15 minutes after its last use; PARSEMINE_STAY_SECONDS sets another
+    time. It does not stay in CI. This command waits for the commands that are using the service, and
+    leaves a `parsemine serve` alone.
+    """
+    from parsemine.embedded import service
+
+    if service.stop_staying(lambda: display.note("waiting for the commands that are using the service")):
+        display.note("the local service has ended")
+    elif served := service.running():
+        display.note(f"`parsemine serve` is running at {served.url}; Ctrl-C ends it")
+    else:
+        display.note("no local service is running")
+
+
 def _require_external(*, worker: bool) -> None:
     from parsemine.embedded import operator
     from parsemine.settings import settings
@@ -123,4 +142,4 @@ def restore(file: Path) -> None:
         operator.restore_backup(file)
 
 
-COMMANDS = [serve, worker, scheduler, db, backup, restore]
+COMMANDS = [serve, stop, worker, scheduler, db, backup, restore]
