@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 
 import pytest
 
-from parsemine.formats.known_lines import digests
+from parsemine.formats.columnar.known_lines import digests
 from parsemine.schemas.formats import ReadOptions
 from parsemine.settings import Settings
 from parsemine_worker.mining import reuse
@@ -110,8 +110,10 @@ def test_a_new_lexicon_is_mined(team):
 
 def test_a_line_is_not_known_under_another_release_or_limit(monkeypatch):
     def digest(version="1", **limits):
-        monkeypatch.setattr("parsemine.formats.known_lines.__version__", version)
-        monkeypatch.setattr("parsemine.formats.known_lines.settings", lambda: Settings(**limits))
+        monkeypatch.setattr("parsemine.formats.columnar.known_lines.__version__", version)
+        monkeypatch.setattr(
+            "parsemine.formats.columnar.known_lines.settings", lambda: Settings(**limits)
+        )
         return digests([b"line"], ReadOptions(), may_name_sentences=False).tobytes()
 
     assert (

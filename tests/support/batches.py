@@ -9,9 +9,9 @@ import numpy as np
 from parsemine.corpus import batches
 from parsemine.corpus.extents import Extent
 from parsemine.errors import Problem
-from parsemine.formats import known_lines
+from parsemine.formats.columnar import known_lines
+from parsemine.formats.columnar.known import Listing
 from parsemine.formats.decoding.sources import Source, Upload
-from parsemine.formats.known import Listing
 from parsemine.schemas.formats import ReadOptions
 
 KNOWN = Listing(

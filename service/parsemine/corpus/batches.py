@@ -13,18 +13,17 @@ from parsemine.arrays import Ints, Ragged
 from parsemine.corpus import digests
 from parsemine.corpus.extents import Extent
 from parsemine.corpus.outcomes import CODES, UNDECIDED
-from parsemine.formats.columns import FACTS, VERDICTS, Columns, Facts
+from parsemine.formats.columnar.columns import FACTS, VERDICT_NUMBERS, VERDICTS, Columns, Facts
+from parsemine.formats.columnar.known import Known, Listing
+from parsemine.formats.columnar.known_lines import KnownLines
 from parsemine.formats.decoding.sources import Upload
 from parsemine.formats.intake.reading import Reading
-from parsemine.formats.known import Known, Listing
-from parsemine.formats.known_lines import KnownLines
 from parsemine.formats.record import Parse, Record, couple
 from parsemine.schemas.formats import ReadOptions, Report
 
 _SENTENCES, _TOKENS = 5000, 250_000  # in a batch of records
 _REMEMBERED_WORDS = 1_000_000
 _OUTCOMES = np.array([CODES[verdict, None] for verdict in VERDICTS])
-_VERDICT_NUMBERS = {verdict: number for number, verdict in enumerate(VERDICTS)}
 _NO_DIGEST = bytes(16)
 
 _Numbers = defaultdict[str | None, int]
@@ -194,7 +193,7 @@ def _facts(records: Sequence[Record]) -> Facts:
     facts["parse_id"] = [record.stored.parse_id if record.stored else 0 for record in records]
     facts["length"] = [record.length for record in records]
     facts["error_place"] = [0 if own.error_at is None else own.error_at + 1 for own in records]
-    facts["verdict"] = [_VERDICT_NUMBERS[record.verdict] for record in records]
+    facts["verdict"] = [VERDICT_NUMBERS[record.verdict] for record in records]
     return facts
 
 

@@ -11,7 +11,7 @@ import msgspec
 import numpy as np
 
 from parsemine.arrays import Ints, Ragged
-from parsemine.formats.columns import Columns
+from parsemine.formats.columnar.columns import Columns
 from parsemine.formats.record import Parse, Record, Word
 
 _pack = msgspec.msgpack.Encoder().encode

@@ -18,8 +18,8 @@ from parsemine.db.connections import driver
 from parsemine.db.locks import Lock, lock
 from parsemine.db.statements import execute_binary, query
 from parsemine.errors import Invalid, NotFound, quoted
+from parsemine.formats.columnar.known import Listing
 from parsemine.formats.decoding.sources import Source
-from parsemine.formats.known import Listing
 from parsemine.formats.native import jsonl
 from parsemine.schemas.formats import Counts, Notice
 from parsemine.teams.tables import ParserRow

@@ -8,8 +8,8 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db import bulk
 from parsemine.db.connections import driver
 from parsemine.db.statements import execute_binary, query
-from parsemine.formats import known_lines
-from parsemine.formats.columns import Facts
+from parsemine.formats.columnar import known_lines
+from parsemine.formats.columnar.columns import Facts
 
 # Of facts; this many are of 4 million lines. It bounds the reader's memory, and the rest are read again.
 _MOST_BYTES = 150_000_000

@@ -20,8 +20,8 @@ from pathlib import Path
 from parsemine.corpus import batches
 from parsemine.corpus.batches import Batch, Batches
 from parsemine.errors import Problem, Unavailable
+from parsemine.formats.columnar.known import Listing
 from parsemine.formats.decoding.sources import Source, Upload, unpack
-from parsemine.formats.known import Listing
 from parsemine.schemas.formats import ReadOptions
 
 _LARGE_BYTES, _COLUMNS_FROM = 8 << 20, 1 << 20
@@ -85,7 +85,16 @@ def _from_process(
     yield item
 
 
+class _WithoutPandas:
+    """pyarrow imports pandas wherever that is installed, which takes a second and serves nothing here."""
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError(name)
+
+
 def serve() -> None:
+    sys.meta_path.insert(0, _WithoutPandas())
     gc.set_threshold(200_000)  # a batch makes many lists and no cycles
     with os.fdopen(sys.stdout.fileno(), "wb", closefd=False) as pipe:
         try:

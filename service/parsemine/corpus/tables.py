@@ -148,7 +148,7 @@ class KnownLinesRow(Table):
     )
     part: Mapped[str] = mapped_column(primary_key=True)
     number: Mapped[int] = mapped_column(primary_key=True)
-    facts: Mapped[bytes]  # as formats.columns.FACTS, end to end
+    facts: Mapped[bytes]  # as formats.columnar.columns.FACTS, end to end
 
 
 class WordRow(Table):

@@ -129,7 +129,7 @@ def wait_for_end(home: Home, *, even_if_used: bool = False) -> bool:
 @contextmanager
 def backend(
     *, worker: bool, meanwhile: Callable[[], None] = lambda: None, is_brief: bool = False
-) -> Iterator[Callable[[], None]]:
+) -> Iterator[Callable[[], object]]:
     """Make this process's settings name a migrated database and a broker.
 
     `meanwhile` is called once the settings are right, while the servers still start. The function

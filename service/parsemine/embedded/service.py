@@ -1,7 +1,6 @@
 """The whole service on this machine: for `parsemine serve`, and for commands that need no set-up."""
 
 import errno
-import os
 import signal
 import socket
 import sys

@@ -20,7 +20,14 @@ from parsemine.settings import settings
 
 _USUAL_SECONDS = 15 * 60
 # Most CI systems set the first. The others are Jenkins's, Azure's, TeamCity's, Bamboo's and CodeBuild's.
-_CI_VARIABLES = "CI", "JENKINS_URL", "TF_BUILD", "TEAMCITY_VERSION", "bamboo_buildKey", "CODEBUILD_BUILD_ID"
+_CI_VARIABLES = (
+    "CI",
+    "JENKINS_URL",
+    "TF_BUILD",
+    "TEAMCITY_VERSION",
+    "bamboo_buildKey",
+    "CODEBUILD_BUILD_ID",
+)
 _SETTINGS_OF_COMMANDS = {"url", "token", "cache", "max_cache_size"}
 
 
@@ -42,14 +49,18 @@ def seconds() -> float:
 def current_setup() -> Setup:
     """The files' times count too, since an update of a checkout changes the code and not the version."""
     worker = find_spec("parsemine_worker")
-    folders = [Path(__file__).parents[1], SQL, *(worker and worker.submodule_search_locations or ())]
+    folders = [
+        Path(__file__).parents[1],
+        SQL,
+        *((worker and worker.submodule_search_locations) or ()),
+    ]
     digest = sha256(settings().model_dump_json(exclude=_SETTINGS_OF_COMMANDS).encode())
     for top in folders:
         for folder, subfolders, names in os.walk(top):
             subfolders[:] = sorted(name for name in subfolders if name != "__pycache__")
-            for path in (os.path.join(folder, name) for name in sorted(names)):
+            for path in (Path(folder, name) for name in sorted(names)):
                 with suppress(OSError):
-                    digest.update(os.fsencode(f"{path} {os.stat(path).st_mtime_ns}\n"))
+                    digest.update(os.fsencode(f"{path} {path.stat().st_mtime_ns}\n"))
     return Setup(__version__, digest.hexdigest())
 
 

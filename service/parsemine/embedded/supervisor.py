@@ -23,9 +23,9 @@ from parsemine.db.resources import MIGRATIONS
 from parsemine.embedded import servers, staying
 from parsemine.embedded.backend import use_servers_of
 from parsemine.embedded.children import FOR_COMMANDS, Child, start_web_server, start_worker
-from parsemine.server import scratch
 from parsemine.embedded.home import READY, Home, write_private
 from parsemine.errors import Problem, Unavailable
+from parsemine.server import scratch
 from parsemine.settings import settings
 
 _START_SECONDS = 600  # recovery after a crash can take minutes
@@ -89,7 +89,9 @@ def supervise(home: Home, stack: ExitStack, *, is_brief: bool, stays: bool) -> N
 def _is_home_gone(home: Home) -> bool:
     """Whether the user has deleted the home. A later command may have made a new one in its place."""
     try:
-        return not os.path.samestat(os.fstat(int(sys.argv[1])), (home.path / "supervisor.lock").stat())
+        return not os.path.samestat(
+            os.fstat(int(sys.argv[1])), (home.path / "supervisor.lock").stat()
+        )
     except OSError:
         return True
 

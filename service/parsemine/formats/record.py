@@ -1,6 +1,7 @@
 """The record that every reader yields."""
 
 from msgspec import Struct
+from xxhash import xxh3_64_intdigest
 
 from parsemine.choices import Verdict
 
@@ -138,6 +139,11 @@ class Record(Struct, gc=False):
         if self.verdict in (Verdict.PARSED, Verdict.FAILED):
             self.overgenerated = self.verdict is Verdict.PARSED
         self.verdict, self.undecided = Verdict.SKIPPED, self.overgenerated is None
+
+
+def content_hash(sentence: bytes) -> int:
+    """A record's `content`, which fits a signed 64-bit number. Known lines store it."""
+    return xxh3_64_intdigest(sentence) >> 1
 
 
 def couple(word: Word, tokens: list[str]) -> str:

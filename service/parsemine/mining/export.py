@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from parsemine.choices import ExportFormat
-from parsemine.formats import exports
+from parsemine.formats.tables import exports
 from parsemine.schemas.suspects import ExportQuery, Suspect
 from parsemine.schemas.trials import TRIAL_COLUMNS
 

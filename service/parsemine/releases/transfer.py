@@ -8,11 +8,10 @@ from sqlalchemy.orm import Session
 
 from parsemine.db.locks import Lock, lock
 from parsemine.errors import invalid_request, quoted
-from parsemine.formats import exports
 from parsemine.formats.decoding.sources import Upload
 from parsemine.formats.decoding.text import Text, texts
 from parsemine.formats.native import jsonl
-from parsemine.formats.tables import delimited
+from parsemine.formats.tables import delimited, exports
 from parsemine.releases import annotations
 from parsemine.releases.tables import AnnotationRow
 from parsemine.schemas.annotations import (

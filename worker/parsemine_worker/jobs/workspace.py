@@ -76,8 +76,8 @@ class Workspace:
     ) -> list[Row]:
         """Run a statement for every shard at once, and return their rows in the shards' order.
 
-        `presorted`: its rows lie in the order of their groups. The planner cannot know that, and
-        hashing them takes half as long again as checking their order.
+        `presorted`: the statement's rows lie in the order of their groups, or nearly so. The planner
+        cannot know that, and hashing the rows takes longer than sorting them.
         """
 
         def one(shard: int) -> list[Row]:

@@ -59,7 +59,9 @@ def stop() -> None:
     """
     from parsemine.embedded import service
 
-    if service.stop_staying(lambda: display.note("waiting for the commands that are using the service")):
+    if service.stop_staying(
+        lambda: display.note("waiting for the commands that are using the service")
+    ):
         display.note("the local service has ended")
     elif served := service.running():
         display.note(f"`parsemine serve` is running at {served.url}; Ctrl-C ends it")

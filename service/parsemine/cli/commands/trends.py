@@ -31,7 +31,7 @@ _series = options.group(
 def _show(
     output: str, kind: type["BaseModel"], items: Sequence["BaseModel"], **columns: Any
 ) -> None:
-    from parsemine.formats.exports import csv_lines
+    from parsemine.formats.tables.exports import csv_lines
 
     if output == "csv":
         display.stream(csv_lines(list(kind.model_fields), items))

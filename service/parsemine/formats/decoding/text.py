@@ -15,8 +15,8 @@ from parsemine.schemas.formats import FileOptions, Notice, ReadOptions
 from parsemine.settings import settings
 
 if TYPE_CHECKING:
-    from parsemine.formats.known import Known
-    from parsemine.formats.known_lines import KnownLines
+    from parsemine.formats.columnar.known import Known
+    from parsemine.formats.columnar.known_lines import KnownLines
 
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
@@ -34,6 +34,7 @@ class Text:
     entry_types: Callable[[], dict[str, str]] = dict  # from the TDL files that came with it
     known: "Known | None" = None  # the sentences that its records may name by id
     known_lines: "KnownLines | None" = None
+    is_large: bool = False  # the upload is, so its records get a `line_digest` for the next upload
     is_table_of_profile: bool = False
     is_corpus: bool = False  # its sentences are yet to be parsed, so they may lack a verdict
     columns: dict[str, str] = field(default_factory=dict)

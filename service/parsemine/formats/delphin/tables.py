@@ -1,7 +1,7 @@
 """The tables of one profile, as rows of named cells."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -29,8 +29,10 @@ class Tables:
         with self.texts[table].source.path.open("rb") as file:
             return bool(re.search(rb"[0-9]", file.read(1 << 16)))
 
-    def rows(self, table: str, required: str, optional: str = "") -> Iterator[tuple[int, Row]]:
-        """Each with its line."""
+    def rows(
+        self, table: str, required: str, optional: str = "", *, only: Container[int] | None = None
+    ) -> Iterator[tuple[int, Row]]:
+        """The table's rows, each with the number of its line. `only` names the lines that are wanted."""
         text, names = self.texts[table], self._schema.get(table, [])
         for name in required.split():
             if name not in names:
@@ -40,7 +42,7 @@ class Tables:
         wanted = {n: names.index(n) for n in f"{required} {optional}".split() if n in names}
         good, faults = 0, []
         for number, line in text.lines(skip_long=table == "result"):
-            if not line.strip():
+            if not line.strip() or (only is not None and number not in only):
                 continue
             cells = line.split(tsdb.FIELD_DELIMITER)
             row = {n: _unescaped(cells[at]).strip() for n, at in wanted.items() if at < len(cells)}
@@ -87,4 +89,8 @@ def _schema(relations: Text) -> dict[str, list[str]]:
 
 def _unescaped(cell: str) -> str:
     # A stray backslash stays a backslash, where PyDelphin would refuse the whole profile.
-    return re.sub(r"\\[\\sn]", lambda escape: tsdb.unescape(escape[0]), cell)
+    if "\\" not in cell:
+        return cell
+    # No line holds a CR, so one can stand in for each escaped backslash meanwhile.
+    cell = cell.replace("\\\\", "\r").replace("\\s", tsdb.FIELD_DELIMITER).replace("\\n", "\n")
+    return cell.replace("\r", "\\")

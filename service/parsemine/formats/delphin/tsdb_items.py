@@ -1,17 +1,30 @@
 """The verdict and the tokens in a row of a profile's `parse` table."""
 
 import re
-
-from delphin.tokens import YYTokenLattice
+from operator import itemgetter
 
 from parsemine.choices import Verdict
 from parsemine.formats import verdicts
 from parsemine.formats.record import Record, Word
 
-# PyDelphin's pattern takes exponential time over a long run of digits where a token's paths stand.
-_ENDLESS_PATHS = re.compile(r"\((?:\s*+-?\d++\s*+,){3}\s*+(?:<[^>]*+>\s*+,\s*+)?[-\d\s]{13}")
-# The probability of a tag, which follows the tag's quote. With a comma there, the token would be lost.
-_DECIMAL_COMMA = re.compile(r'(" ++\d),(?=\d[-+e\d]*+(?: *+\)| ++"))')
+STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
+_COMMA = r"\s*+,\s*+"
+_VERTEX = r"-?\d{1,9}+"
+# A parser writes a probability as its locale does, so the decimal mark may be a comma.
+_PROBABILITY = r"-?\d++(?:[.,]\d++)?+(?:[eE][-+]?\d++)?+"
+_TAG = re.compile(rf"({STRING})\s++({_PROBABILITY})")
+# A token in the YY format. PyDelphin's reader of the format took three quarters of a profile's upload.
+_TOKEN = re.compile(
+    rf"""
+    \(\s*+-?\d++{_COMMA}({_VERTEX}){_COMMA}({_VERTEX}){_COMMA}   # its id, start and end
+    (?:<-?\d++:-?\d++>{_COMMA})?+[-\d\s]++,\s*+                  # its characters, and its paths
+    ({STRING})\s*+({STRING})?+{_COMMA}                           # its form, and the form as it was typed
+    -?\d++{_COMMA}(?:{STRING}\s*+)++                             # its inflection
+    (?:,\s*+({STRING})\s++({_PROBABILITY})\s*+                   # its first tag
+       ((?:{STRING}\s++{_PROBABILITY}\s*+)*+))?+\)               # and its further tags
+    """,
+    re.VERBOSE,
+)
 
 
 def verdict(readings: int, error: str | None) -> Verdict:
@@ -26,19 +39,17 @@ def unescaped(quoted: str) -> str:
 
 def take_tokens(record: Record, lattice: str) -> bool:
     """Set the record's tokens and tags to the parser's: one path through its input lattice."""
-    lattice = _DECIMAL_COMMA.sub(r"\1.", lattice)
-    try:
-        found = [] if _ENDLESS_PATHS.search(lattice) else YYTokenLattice.from_string(lattice).tokens
-    except ValueError:
-        return False
+    tokens = [(int(start), int(end), rest) for start, end, *rest in _TOKEN.findall(lattice)]
     words: list[Word] = []
     reached = -1
-    for token in sorted(found, key=lambda token: (token.start, token.end)):
-        form = unescaped(token.surface or token.form)
-        if token.start >= reached and form.strip():
-            tag = max(token.pos, key=lambda pos: pos[1])[0] if token.pos else None
-            words.append(Word(form, len(words), len(words) + 1, tag=tag))
-            reached = token.end
+    for start, end, (form, typed, tag, probability, others) in sorted(tokens, key=itemgetter(0, 1)):
+        form = unescaped(typed[1:-1] or form[1:-1])
+        if start >= reached and form.strip():
+            if others:
+                tags = [(tag, probability), *_TAG.findall(others)]
+                tag, _ = max(tags, key=lambda pair: float(pair[1].replace(",", ".")))
+            words.append(Word(form, len(words), len(words) + 1, None, tag[1:-1] or None))
+            reached = end
     if words:
         record.tokens = [word.form for word in words]
         record.words = words if any(word.tag for word in words) else None

@@ -2,14 +2,12 @@
 
 from unicodedata import is_normalized, normalize
 
-from xxhash import xxh3_64_intdigest
-
 from parsemine.choices import Verdict
 from parsemine.errors import quoted
 from parsemine.formats import limits
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.decoding.tokenizers import UNSPACED, splitter
-from parsemine.formats.record import Record
+from parsemine.formats.record import Record, content_hash
 from parsemine.formats.trees import alignment
 from parsemine.formats.verdicts import LEXICAL_GAP
 from parsemine.schemas.formats import ReadOptions
@@ -27,7 +25,7 @@ class Cleaner:
 
     def clean(self, text: Text, record: Record) -> bool:
         """Change the record in place, or report it as invalid and give False."""
-        before = record.id, record.source, record.message, self.unspaced
+        before = record.id, record.source, record.message, self.unspaced, text.times_warned
         tokens = [] if record.stored else record.tokens
         is_split_here = tokens is None or bool(not tokens and record.text)
         if tokens is None or is_split_here:
@@ -66,11 +64,10 @@ class Cleaner:
         if record.stored:
             record.content = record.content or record.stored.id
         else:
-            sentence = (record.text or joined).encode(errors="surrogatepass")
-            record.content = xxh3_64_intdigest(sentence) >> 1
+            record.content = content_hash((record.text or joined).encode(errors="surrogatepass"))
         if record.text == joined:
             record.text = None
-        after = record.id, record.source, record.message, self.unspaced
+        after = record.id, record.source, record.message, self.unspaced, text.times_warned
         if record.line_digest and (before != after or not _is_told_by_facts(record)):
             record.line_digest = None
         return True

@@ -22,9 +22,9 @@ from parsemine.formats.record import Record
 from parsemine.schemas.formats import Accuracy, Counts, FileReport, Notice, ReadOptions, Report
 
 if TYPE_CHECKING:  # these need NumPy, which the light install lacks
-    from parsemine.formats.columns import Columns
-    from parsemine.formats.known import Known
-    from parsemine.formats.known_lines import KnownLines
+    from parsemine.formats.columnar.columns import Columns
+    from parsemine.formats.columnar.known import Known
+    from parsemine.formats.columnar.known_lines import KnownLines
 
 _Pieces = Iterator["Record | Columns"]
 _Reader = Callable[[Text], _Pieces]
@@ -93,6 +93,7 @@ class Reading:
                 yield from self._against_gold([text for text, _ in assigned], gold_trees)
                 return
         for text, format in assigned:
+            text.is_large = columns_from < inf
             reader: _Reader = detection.READERS[format].read
             is_large = text.source.path.stat().st_size >= columns_from
             if format is Format.JSONL and is_large and text.encoding == "utf-8":

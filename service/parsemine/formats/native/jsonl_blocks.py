@@ -15,12 +15,13 @@ import numpy as np
 
 from parsemine import arrays
 from parsemine.arrays import Flags
-from parsemine.formats import known_lines, locations
-from parsemine.formats.columns import FACTS, VERDICTS, Columns, Facts
+from parsemine.formats import locations
+from parsemine.formats.columnar import known_lines
+from parsemine.formats.columnar.columns import FACTS, Columns, Facts
+from parsemine.formats.columnar.known_lines import Digests
 from parsemine.formats.decoding.text import Text
-from parsemine.formats.known_lines import Digests
 from parsemine.formats.native import jsonl, jsonl_columns
-from parsemine.formats.record import Record, Stored
+from parsemine.formats.record import Record
 
 # A block has about this many bytes, or about this many lines if that is less.
 _BLOCK_BYTES, _BLOCK_LINES = 4 << 20, 20_000
@@ -129,20 +130,8 @@ def _one_by_one(
 
 
 def _records(recalled: Columns, rows: list[int]) -> Iterator[Record]:
-    columns = rows, recalled.facts.tolist(), recalled.ids, recalled.sources, recalled.messages
-    for row, facts, key, source, message, location in zip(
-        *columns, recalled.locations, strict=True
-    ):
-        digest, content, sentence_id, parse_id, length, error_place, verdict = facts
-        yield Record(
-            recalled.line + row,
-            VERDICTS[verdict],
-            id=key,
-            source=source,
-            message=message,
-            location=location,
-            stored=Stored(sentence_id, length, parse_id),
-            error_at=error_place - 1 if error_place else None,
-            content=content,
-            line_digest=digest.tobytes(),
-        )
+    names = recalled.ids, recalled.sources, recalled.messages, recalled.locations
+    for record, row, *named in zip(known_lines.records(recalled.facts), rows, *names, strict=True):
+        record.line = recalled.line + row
+        record.id, record.source, record.message, record.location = named
+        yield record

@@ -11,16 +11,16 @@ from unicodedata import is_normalized
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from xxhash import xxh3_64_intdigest
 
 from parsemine.arrays import Ints, Ragged
 from parsemine.choices import Tokenizer, Verdict
 from parsemine.formats import limits, locations, verdicts
-from parsemine.formats.columns import FACTS, VERDICTS, Columns, Parses, Sentences
+from parsemine.formats.columnar.columns import FACTS, VERDICT_NUMBERS, Columns, Parses, Sentences
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.decoding.tokenizers import UNSPACED
 from parsemine.formats.native import jsonl_table
 from parsemine.formats.native.jsonl_table import NotPlain, require
+from parsemine.formats.record import content_hash
 from parsemine.formats.trees import tree_columns
 from parsemine.formats.trees.tree_columns import Trees
 from parsemine.settings import settings
@@ -91,10 +91,12 @@ def _verdicts(table: Any, messages: list[str | None]) -> Ints:
     statuses = _column(table, "status").dictionary_encode()
     meant = list(map(verdicts.word_verdict, statuses.dictionary.to_pylist()))
     require(all(meant))
-    numbers: Ints = np.array(list(map(VERDICTS.index, meant)))[statuses.indices.to_numpy()]
-    for row in np.flatnonzero(numbers == VERDICTS.index(Verdict.ERROR)).tolist():
+    numbers: Ints = np.array([VERDICT_NUMBERS[verdict] for verdict in meant if verdict])[
+        statuses.indices.to_numpy()
+    ]
+    for row in np.flatnonzero(numbers == VERDICT_NUMBERS[Verdict.ERROR]).tolist():
         if verdicts.LEXICAL_GAP.search(messages[row] or ""):
-            numbers[row] = VERDICTS.index(Verdict.FAILED)
+            numbers[row] = VERDICT_NUMBERS[Verdict.FAILED]
     return numbers
 
 
@@ -162,7 +164,7 @@ def _with_sentences(
         for row in np.flatnonzero(_flags(pc.equal(given, joined).fill_null(False))).tolist():
             texts[row] = None
     encoded = contents.cast(pa.binary()).to_numpy(zero_copy_only=False)
-    columns.facts["content"] = np.fromiter(map(xxh3_64_intdigest, encoded), np.uint64) >> 1
+    columns.facts["content"] = np.fromiter(map(content_hash, encoded), np.int64)
     columns.facts["length"] = tokens.lengths
     rows = np.arange(len(table))
     return replace(

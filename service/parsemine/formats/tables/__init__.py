@@ -1,1 +1,1 @@
-"""CSV, TSV and plain lists of sentences."""
+"""CSV, TSV and plain lists of sentences, and the tables that the service exports."""

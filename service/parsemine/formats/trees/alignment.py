@@ -9,6 +9,9 @@ _LONGEST = 3000  # characters; matching unequal texts takes quadratic time
 
 def on_tokens(parse: Parse, tokens: list[str]) -> Parse:
     """Rules keep their names, and lose their places, where the two cannot be matched."""
+    if tokens and parse.leaves == tokens and len(parse.types or ()) == len(tokens):
+        types = [kind or None for kind in parse.types or ()]
+        return Parse(parse.rules, types if any(types) else None)
     spans = _spans(parse.leaves or [], tokens)
     if spans is None:
         return Parse([Rule(rule.name) for rule in parse.rules])
@@ -21,7 +24,7 @@ def on_tokens(parse: Parse, tokens: list[str]) -> Parse:
     widths = [(rule.end or 0) - (rule.start or 0) for rule in parse.rules]
     if widths and widths[-1] > widths[0]:  # children come first, which the new spans may not show
         rules = with_known_root(rules)
-    types: list[str | None] = [None] * len(tokens)
+    types = [None] * len(tokens)
     # Of several leaves in one token, such as a word and its comma, the longest gives the type.
     typed = zip(parse.leaves or (), spans, parse.types or (), strict=False)
     for _, (start, end), kind in sorted(typed, key=lambda leaf: len(leaf[0])):

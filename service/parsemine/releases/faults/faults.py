@@ -10,7 +10,7 @@ from parsemine.choices import FaultEvent, FaultState, State
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import Row
 from parsemine.db.statements import query as sql
-from parsemine.formats import exports
+from parsemine.formats.tables import exports
 from parsemine.mining.occurrences import marked
 from parsemine.releases import annotations, edits
 from parsemine.releases.faults import builds

@@ -10,7 +10,7 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import Row
 from parsemine.db.statements import query as sql
 from parsemine.errors import NotFound, quoted
-from parsemine.formats import exports
+from parsemine.formats.tables import exports
 from parsemine.mining import analyses
 from parsemine.mining.occurrences import Place, explained, marked
 from parsemine.releases import edits, trials

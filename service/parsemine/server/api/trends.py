@@ -3,7 +3,7 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from pydantic import BaseModel
 
 from parsemine.choices import Role
-from parsemine.formats import exports
+from parsemine.formats.tables import exports
 from parsemine.releases import across_parsers, badges, gauges, trends
 from parsemine.releases.between import between
 from parsemine.schemas import Name, Page

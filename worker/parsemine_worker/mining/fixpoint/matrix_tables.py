@@ -22,6 +22,8 @@ _SAMPLED_OWNERS = 10_000
 _WIDEST = 96
 # Few of an owner's cells have the same weight, so rows of one weight are narrow.
 _WIDEST_WEIGHTED = 8
+# A vector with more elements than this outgrows a processor's nearest caches.
+_CACHED_VALUES = 50_000
 
 
 @dataclass(frozen=True)
@@ -89,4 +91,8 @@ def _laid_out(cells: Cells, *, width: int, rest: int) -> _Rows:
     row_openers = others[columns == 0]
     further = np.zeros((len(row_openers), rest), np.int32)
     further[np.cumsum(columns == 0) - 1, columns] = cells.values[others]
+    if cells.values.max(initial=0) > _CACHED_VALUES:
+        # Rows that follow each other then read one stretch of the vector, which stays in the cache.
+        order = further[:, 0].argsort(kind="stable")
+        further, row_openers = further[order], row_openers[order]
     return _Rows(first, further, owners[row_openers], cells.weights[row_openers])

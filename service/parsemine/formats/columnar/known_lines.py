@@ -1,5 +1,9 @@
-"""The lines of JSON Lines that an earlier upload of the team had, so that they need not be read again."""
+"""The lines that an earlier upload of the team had, so that they need not be read again.
 
+A line is one of JSON Lines, or all the cells of a DELPH-IN profile from which one record is made.
+"""
+
+from collections.abc import Iterator
 from pathlib import Path
 from unicodedata import unidata_version
 
@@ -9,7 +13,8 @@ from xxhash import xxh3_128_digest
 
 from parsemine import __version__
 from parsemine.arrays import Flags
-from parsemine.formats.columns import FACTS, Facts
+from parsemine.formats.columnar.columns import FACTS, VERDICTS, Facts
+from parsemine.formats.record import Record, Stored
 from parsemine.schemas.formats import ReadOptions
 from parsemine.settings import settings
 
@@ -19,7 +24,7 @@ _INDEXED_AT_A_TIME = 200_000
 
 
 def digests(lines: list[bytes], options: ReadOptions, *, may_name_sentences: bool) -> Digests:
-    """Of each line, and of all else that decides how it is read."""
+    """A digest for each line, which also covers the options, limits and release that read it."""
     limits = settings().max_tokens, settings().max_line_length
     how = __version__, unidata_version, limits, options.model_dump_json(), may_name_sentences
     of_lines = np.frombuffer(b"".join(map(xxh3_128_digest, lines)), "<u8").reshape(-1, 2)
@@ -28,7 +33,7 @@ def digests(lines: list[bytes], options: ReadOptions, *, may_name_sentences: boo
 
 
 class KnownLines:
-    """Their facts stay in a file, and only the first halves of their digests are held."""
+    """The lines' facts stay in a file. Only the first halves of their digests are held in memory."""
 
     def __init__(self, path: Path) -> None:
         self._facts = np.memmap(path, FACTS, "r")
@@ -51,6 +56,19 @@ class KnownLines:
         return is_known, facts[is_same]
 
 
+def records(facts: Facts) -> Iterator[Record]:
+    """A record for each known line. The caller fills in its place, id, source and message."""
+    for digest, content, sentence_id, parse_id, length, error_place, verdict in facts.tolist():
+        yield Record(
+            0,
+            VERDICTS[verdict],
+            stored=Stored(sentence_id, length, parse_id),
+            error_at=error_place - 1 if error_place else None,
+            content=content,
+            line_digest=digest.tobytes(),
+        )
+
+
 def to_keep(facts: Facts) -> bytes:
-    """As `KnownLines` takes them, once their sentences and parses are stored."""
+    """The bytes of a file for `KnownLines`. The facts must have their sentence and parse ids by now."""
     return facts[facts["line_digest"].any(axis=1)].tobytes()

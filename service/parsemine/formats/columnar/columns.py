@@ -11,6 +11,7 @@ from parsemine.arrays import Ints, Ragged
 from parsemine.choices import Verdict
 
 VERDICTS = (Verdict.PARSED, Verdict.FAILED, Verdict.TIMEOUT, Verdict.ERROR, Verdict.SKIPPED)
+VERDICT_NUMBERS = {verdict: number for number, verdict in enumerate(VERDICTS)}
 
 # What a record comes to. It is all that is kept of a known line, and so part of the stored format.
 FACTS = np.dtype(

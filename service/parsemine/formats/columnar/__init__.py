@@ -1,0 +1,1 @@
+"""Records and what earlier uploads knew of them, as NumPy arrays. The light install has no NumPy."""
