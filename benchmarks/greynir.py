@@ -17,7 +17,7 @@ from pathlib import Path
 from parsemine.adapters.kinds.greynir import Greynir
 from parsemine.adapters.protocol import Input, Setup
 from parsemine.adapters.repairs import greynir
-from parsemine.formats.lexicons.lexicon_table import Entry
+from parsemine.formats.lexicons.lexicon_table import LexiconEntry
 from parsemine.schemas.repairs import MORPHOLOGY
 from tests.support.service import DATA, Service
 
@@ -79,7 +79,7 @@ def measure(team, folder, sound, faults, seed):
             "entries"
         ]
         added = [
-            Entry(each["word"], kind, each["lemma"], inflection)
+            LexiconEntry(each["word"], kind, each["lemma"], inflection)
             for each in proposed
             for kind, _, inflection in [each["type"].partition(MORPHOLOGY)]
         ]

@@ -98,7 +98,7 @@ def leads(change: Change, findings: Findings) -> list[Lead]:
 
 
 @dataclass(frozen=True)
-class Summary:
+class ComparisonBrief:
     figures: ComparisonSummary
     gate: Gate | None
     sections: dict[Change, Findings]  # the largest findings of each change that the build has
@@ -109,7 +109,7 @@ class Summary:
         figures: ComparisonSummary,
         gate: Gate | None,
         findings_of: Callable[[Change], Findings | None],
-    ) -> "Summary":
+    ) -> "ComparisonBrief":
         """An older service counts none of the changes that it does not know, and so is not asked for them."""
         found = {c: findings_of(c) for c in _ORDER if c.has_rates or figures.count_of(c)}
         return cls(

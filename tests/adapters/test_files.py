@@ -5,7 +5,7 @@ import json
 import pytest
 
 from parsemine.adapters.files import pieces_of
-from parsemine.adapters.inputs import Sentence
+from parsemine.adapters.inputs import CorpusSentence
 from parsemine.adapters.results import AnswerReader
 from parsemine.choices import Verdict
 from tests.support.projects import ONCE_A_FILE, lines, settings, toy, without
@@ -17,7 +17,7 @@ TREE = {"tokens": TOKENS, "rules": [{"name": n, "start": a, "end": b} for n, a, 
 
 
 def records(text=TEXT, **answer):
-    file = Sentence(
+    file = CorpusSentence(
         1, Verdict.FAILED, None, text, "x.c", is_file=True, pieces=pieces_of(text, "x.c")
     )
     return AnswerReader().records(file, json.dumps(answer).encode())

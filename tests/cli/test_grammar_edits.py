@@ -6,7 +6,7 @@ import pytest
 
 from parsemine.project import edits as grammar_edits
 from parsemine.project.hunks import ChangedFile
-from parsemine.project.snapshots import Entry
+from parsemine.project.snapshots import FileEntry
 from parsemine.releases import edits
 from parsemine.schemas.edits import MOST_BYTES, MOST_LINES
 from parsemine.schemas.findings import Content
@@ -166,7 +166,7 @@ def test_lines_are_shown_in_their_own_encoding_even_where_git_is_told_not_to_dif
 
 def test_some_of_the_edits_of_a_wide_file_give_a_wide_file(clone):
     def entry(text):
-        return Entry("100644", text, clone.path, "g", data=text.encode("utf-16"))
+        return FileEntry("100644", text, clone.path, "g", data=text.encode("utf-16"))
 
     file = ChangedFile("g", entry("a\nb\nc\n"), entry("x\nb\nz\n"))
     assert file.with_only(file.edits[1:]).content() == "a\nb\nz\n".encode("utf-16")

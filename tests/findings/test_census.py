@@ -6,7 +6,7 @@ from parsemine.arrays import Ragged
 from parsemine_worker.explaining.findings.candidates.features import AtomTable
 from parsemine_worker.explaining.findings.choosing.census import take_census
 from parsemine_worker.explaining.findings.inputs import layers
-from parsemine_worker.explaining.findings.inputs.cases import Role
+from parsemine_worker.explaining.findings.inputs.cases import CaseRole
 from parsemine_worker.explaining.findings.inputs.layers import Layer
 from parsemine_worker.explaining.findings.inputs.sample import draw
 from tests.support.memory_corpus import load
@@ -33,7 +33,7 @@ def test_an_atom_has_its_occurrences_in_the_corpus_and_its_controls():
     assert occurrences == {"owl": 5, "hoots": 3}
     keys = [candidate.key for candidate in census.candidates(np.arange(len(census.codes)))]
     controls = census.in_controls[keys.index("owl")]
-    assert (controls[Role.CONTROL], controls.sum()) == (2, 2)
+    assert (controls[CaseRole.CONTROL], controls.sum()) == (2, 2)
 
 
 def test_a_family_of_one_rule_knows_that_rule():

@@ -9,7 +9,7 @@ import pytest
 
 from parsemine.choices import Change
 from parsemine_worker.explaining.findings.candidates.atoms import Atom, Doubt
-from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import AtomPattern
 from parsemine_worker.explaining.findings.choosing import shortlist as shortlist_module
 from parsemine_worker.explaining.findings.choosing.census import take_census
 from parsemine_worker.explaining.findings.choosing.conjunctions import count_conjunctions
@@ -77,7 +77,7 @@ def test_only_a_candidate_on_the_surface_can_be_minor():
 
 def shortlisted(rows, parsed, occurrences=10, scale=1):
     words = [candidate(f"word={number}").first for number in range(len(rows))]
-    candidates = [Candidate(replace(word, occurrences=occurrences)) for word in words]
+    candidates = [AtomPattern(replace(word, occurrences=occurrences)) for word in words]
     counted = evidence(rows, parsed, failed=300, controls=5000)
     return [int(listed.key) for listed in make_shortlist(candidates, counted, scale)]
 
@@ -140,7 +140,7 @@ def test_a_candidate_costs_more_the_more_like_it_chance_could_pick_from():
 
 
 def production(piece, doubt=Doubt.NONE):
-    return Candidate(Atom("production", piece, doubt=doubt))
+    return AtomPattern(Atom("production", piece, doubt=doubt))
 
 
 def test_among_rivals_a_production_leads_unless_its_parent_is_gone():

@@ -11,7 +11,7 @@ from parsemine_worker.explaining.findings.candidates.search import search
 from parsemine_worker.explaining.findings.grouping.attribution import attribute
 from parsemine_worker.explaining.findings.inputs.reading_ahead import reading_ahead
 from parsemine_worker.explaining.findings.naming.description import describe
-from parsemine_worker.explaining.findings.naming.labels import Place
+from parsemine_worker.explaining.findings.naming.labels import Surroundings
 from parsemine_worker.explaining.findings.naming.places import read_places
 from tests.support.choices import candidate, chosen, hits
 from tests.support.memory_corpus import load
@@ -30,13 +30,13 @@ def place(words, *, placeless=0, parses=()):
 
 
 def test_a_place_has_a_main_word_if_most_are_that_and_a_sole_word_if_all_are():
-    assert place("AAA") == Place(["A"], "A", "A")
-    assert place("AAa") == Place(["A", "a"], "a", "a")
-    assert place("baa") == Place(["a", "b"], "a")
-    assert place("aabc") == Place(["a", "b", "c"])
-    assert place("aaa", placeless=1) == Place(["a"], "a")
-    assert place("...") == Place(["."])
-    assert place("aa", placeless=2) == Place([])
+    assert place("AAA") == Surroundings(["A"], "A", "A")
+    assert place("AAa") == Surroundings(["A", "a"], "a", "a")
+    assert place("baa") == Surroundings(["a", "b"], "a")
+    assert place("aabc") == Surroundings(["a", "b", "c"])
+    assert place("aaa", placeless=1) == Surroundings(["a"], "a")
+    assert place("...") == Surroundings(["."])
+    assert place("aa", placeless=2) == Surroundings([])
 
 
 def test_the_use_of_a_word_is_the_type_that_most_parses_give_it():

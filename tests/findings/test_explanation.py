@@ -10,7 +10,7 @@ from parsemine.choices import Change
 from parsemine_worker.explaining.findings.choosing import selection
 from parsemine_worker.explaining.findings.explanation import explain
 from parsemine_worker.explaining.findings.inputs import sample
-from parsemine_worker.explaining.findings.inputs.cases import Role
+from parsemine_worker.explaining.findings.inputs.cases import CaseRole
 from tests.support.findings import corpus, failing, ids, renamed, uses
 from tests.support.memory_corpus import explained, load
 
@@ -247,7 +247,7 @@ def test_in_a_run_alone_what_an_open_fault_has_counts_as_parsed():
     records = failing(BEFORE, lambda record: uses(record, "kan") or rng.random() < 0.15)
     stored, cases = load(bare(records))
     assert findings_of(stored, cases) == ["kan"]
-    cases.roles[np.flatnonzero([uses(record, "kan") for record in BEFORE])[10:]] = Role.FAILING
+    cases.roles[np.flatnonzero([uses(record, "kan") for record in BEFORE])[10:]] = CaseRole.FAILING
     assert findings_of(stored, cases) == []
 
 

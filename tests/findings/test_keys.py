@@ -7,7 +7,7 @@ from parsemine.choices import FindingKind
 from parsemine.schemas.findings import Content
 from parsemine_worker.explaining.findings.candidates.candidate import ANYWHERE
 from parsemine_worker.explaining.findings.candidates.notation import read_key
-from parsemine_worker.explaining.findings.naming.finding import Finding
+from parsemine_worker.explaining.findings.naming.finding import DraftFinding
 from parsemine_worker.explaining.findings.naming.keys import Meaning, rows_of, settle_keys
 from tests.support.choices import candidate, hits
 from tests.support.findings import corpus, failing, renamed, uses
@@ -43,7 +43,7 @@ def finding(key, kind="pattern", rows=range(10), controls=0, word=None, **senten
         parsed=controls,
         baseline_parsed=None,
     )
-    return Finding([key], content, hits(rows), [], word)
+    return DraftFinding([key], content, hits(rows), [], word)
 
 
 def test_a_finding_keeps_its_key_while_most_of_it_is_made_of_the_same_patterns():

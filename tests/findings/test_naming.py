@@ -6,9 +6,9 @@ import pytest
 
 from parsemine.choices import Change, FindingKind
 from parsemine_worker.explaining.findings.candidates.atoms import Atom, Doubt, atoms_of
-from parsemine_worker.explaining.findings.candidates.candidate import ANYWHERE, Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import ANYWHERE, AtomPattern
 from parsemine_worker.explaining.findings.naming import labels
-from parsemine_worker.explaining.findings.naming.labels import Place
+from parsemine_worker.explaining.findings.naming.labels import Surroundings
 from tests.support.choices import candidate, chosen
 
 
@@ -161,15 +161,15 @@ def test_a_name_leaves_out_minor_candidates_and_cases_of_wider_ones_and_ends_wit
 
 
 def said(*counted, place=None, change=Change.REGRESSION):
-    return labels.label_and_detail(list(counted), place or Place([]), change)
+    return labels.label_and_detail(list(counted), place or Surroundings([]), change)
 
 
 def one_word(word, use=None):
-    return Place([word], word, word, use)
+    return Surroundings([word], word, word, use)
 
 
 def test_a_group_has_the_kind_of_its_candidates_or_of_its_one_word():
-    word, rule, anywhere = candidate("word=a"), candidate("rule=r"), Place([])
+    word, rule, anywhere = candidate("word=a"), candidate("rule=r"), Surroundings([])
     assert [labels.kind(named, anywhere) for named in ([word], [word, word], [word, rule])] == [
         *(FindingKind.WORD, FindingKind.PATTERN, FindingKind.RULE)
     ]
@@ -198,9 +198,9 @@ def test_a_long_name_is_cut_to_one_line(others, ending):
 
 def test_a_class_with_few_members_names_them():
     tag = candidate("tag=N")
-    assert said(tag, place=Place(["a", "b"]))[0] == "a word tagged N (a, b)"
-    assert said(tag, place=Place(["a", "b", "c"]))[0] == said(tag)[0] == "a word tagged N"
-    assert said(candidate("rule=r"), place=Place(["a", "b"]))[0] == "the rule r"
+    assert said(tag, place=Surroundings(["a", "b"]))[0] == "a word tagged N (a, b)"
+    assert said(tag, place=Surroundings(["a", "b", "c"]))[0] == said(tag)[0] == "a word tagged N"
+    assert said(candidate("rule=r"), place=Surroundings(["a", "b"]))[0] == "the rule r"
 
 
 @pytest.mark.parametrize(
@@ -237,7 +237,7 @@ def test_a_word_that_was_mended_has_the_use_that_it_gained():
 
 
 def test_a_family_of_one_rule_is_said_as_that_rule():
-    family = Candidate(Atom("family", "r1", sole_rule="r180"))
+    family = AtomPattern(Atom("family", "r1", sole_rule="r180"))
     assert (family.label, family.key) == ("the rule r180", '[family="r1"]')
 
 
@@ -259,7 +259,7 @@ def test_a_family_of_one_rule_is_said_as_that_rule():
     ],
 )
 def test_the_detail_of_a_production_says_what_else_is_gone(children, doubt, detail):
-    production = Candidate(Atom("production", f"A -> {children}", doubt=doubt))
+    production = AtomPattern(Atom("production", f"A -> {children}", doubt=doubt))
     assert said(production)[1] == f"The parses of this build {detail}"
     assert said(production, change=Change.IMPROVEMENT)[1] == f"The parses of the baseline {detail}"
 

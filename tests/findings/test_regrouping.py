@@ -4,7 +4,7 @@ from parsemine.choices import Change
 from parsemine.grammars.guessing import Guess
 from parsemine.schemas.edits import Cause, ChangedLine, Edit, Edits, Proof, Unsettled
 from parsemine.schemas.findings import Content
-from parsemine_worker.explaining.lines.regrouping import Evidence, Group, regroup
+from parsemine_worker.explaining.lines.regrouping import Group, LineEvidence, regroup
 
 LINES = [
     ChangedLine(path="g", line=line, before=f"{head} -> {child}", definition=head, hunk=line)
@@ -33,7 +33,7 @@ def regrouped(groups, unexplained=(), causes=(), unproven=(), guesses=None, anno
     proof = Proof(causes=list(causes), unproven=list(unproven))
     edits = Edits(since="a", lines=LINES, proof=proof)
     return regroup(
-        groups, unexplained, Evidence(Change.REGRESSION, edits, describe, guess, annotated)
+        groups, unexplained, LineEvidence(Change.REGRESSION, edits, describe, guess, annotated)
     )
 
 

@@ -13,7 +13,7 @@ from parsemine_worker.explaining.findings.choosing.census import KindSize, take_
 from parsemine_worker.explaining.findings.choosing.costs import weigh
 from parsemine_worker.explaining.findings.choosing.productions import count_pieces
 from parsemine_worker.explaining.findings.inputs import sample as sampling
-from parsemine_worker.explaining.findings.inputs.cases import Role, paired
+from parsemine_worker.explaining.findings.inputs.cases import CaseRole, paired
 from tests.support.choices import candidate
 from tests.support.memory_corpus import explained, load
 
@@ -125,7 +125,7 @@ def test_two_failures_are_enough_for_a_finding():
 def test_a_failure_has_its_old_parse_and_a_control_the_only_one_that_it_has():
     flags, ids = np.array([[False, True], [True, True]]), np.array([[1, 0], [2, 3]])
     _, roles, parses = paired(np.array([1, 2]), tuple(flags), tuple(ids))
-    assert (roles.tolist(), parses.tolist()) == ([Role.REGRESSION, Role.CONTROL], [2, 3])
+    assert (roles.tolist(), parses.tolist()) == ([CaseRole.REGRESSION, CaseRole.CONTROL], [2, 3])
 
 
 @pytest.mark.parametrize(("broken", "is_candidate"), [(1, False), (2, True)])

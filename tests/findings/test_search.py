@@ -11,7 +11,7 @@ from parsemine_worker.explaining.findings.candidates.atoms import atoms_of
 from parsemine_worker.explaining.findings.candidates.search import search
 from parsemine_worker.explaining.findings.choosing.census import take_census
 from parsemine_worker.explaining.findings.inputs import sample as sampling
-from parsemine_worker.explaining.findings.inputs.cases import Role
+from parsemine_worker.explaining.findings.inputs.cases import CaseRole
 from parsemine_worker.explaining.findings.inputs.reading_ahead import reading_ahead
 from tests.support.choices import candidate
 from tests.support.memory_corpus import load
@@ -86,12 +86,12 @@ def test_the_census_counts_what_a_loop_counts(seed):
     assert len(
         {(frozenset(listed.atoms), *listed.kinds) for listed in candidates if not listed.distance}
     ) == sum(not listed.distance for listed in candidates)
-    in_failures, is_failure = census.in_failures.toarray(), cases.roles == Role.REGRESSION
+    in_failures, is_failure = census.in_failures.toarray(), cases.roles == CaseRole.REGRESSION
     for number, listed in enumerate(candidates):
         times = np.array([len(occurrences(record, listed)) for record in records])
         times = times if listed.is_pair else np.sign(times)
         assert in_failures[number].tolist() == (times * is_failure).tolist(), listed
-        assert census.in_controls[number, Role.CONTROL] == times[~is_failure].sum(), listed
+        assert census.in_controls[number, CaseRole.CONTROL] == times[~is_failure].sum(), listed
 
 
 @pytest.mark.parametrize(("seed", "chunk_tokens", "size"), [(0, 200_000, 20), (1, 30, 60)])
@@ -149,7 +149,11 @@ def test_the_sample_is_bounded_and_keeps_both_parses_of_a_sentence(monkeypatch):
     before = [{"tokens": ["a", "b"], "status": "parsed", "types": ["t", "t"]}] * 300
     after = [before[0] | {"status": "failed"}, before[0] | {"types": ["u", "u"]}] * 150
     sample = sampling.draw(*load(after, before))
-    assert Counter(sample.roles.tolist()) == {Role.REGRESSION: 7, Role.NEW: 12, Role.OLD: 12}
+    assert Counter(sample.roles.tolist()) == {
+        CaseRole.REGRESSION: 7,
+        CaseRole.NEW: 12,
+        CaseRole.OLD: 12,
+    }
     assert sample.scale == 300 / 19
     monkeypatch.setattr(sampling, "_HASHED_AT_A_TIME", 16)
     assert sampling.draw(*load(after, before)).rows.tolist() == sample.rows.tolist()

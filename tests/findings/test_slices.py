@@ -7,7 +7,7 @@ import pytest
 
 from parsemine.choices import Change
 from parsemine_worker.explaining.slices import wording
-from parsemine_worker.explaining.slices.words import Arcs, Outcome, relabelling
+from parsemine_worker.explaining.slices.words import ArcColumns, WordOutcome, relabelling
 from tests.support.gold import (
     explained,
     is_object_pronoun,
@@ -33,14 +33,14 @@ def is_adjective(own):
 @pytest.mark.parametrize(
     ("head", "relation", "outcome"),
     [
-        (3, 1, Outcome.RIGHT),
-        (4, 1, Outcome.GRANDPARENT),
-        (5, 1, Outcome.SIBLING),
-        (1, 1, Outcome.DEPENDENT),
-        (6, 1, Outcome.ELSEWHERE),
-        (0, 1, Outcome.ELSEWHERE),
-        (-1, 1, Outcome.OUTSIDE),
-        (-1, 0, Outcome.SPLIT),
+        (3, 1, WordOutcome.RIGHT),
+        (4, 1, WordOutcome.GRANDPARENT),
+        (5, 1, WordOutcome.SIBLING),
+        (1, 1, WordOutcome.DEPENDENT),
+        (6, 1, WordOutcome.ELSEWHERE),
+        (0, 1, WordOutcome.ELSEWHERE),
+        (-1, 1, WordOutcome.OUTSIDE),
+        (-1, 0, WordOutcome.SPLIT),
         (3, 9, (9, False)),
         (4, 9, (9, True)),
     ],
@@ -49,7 +49,9 @@ def test_what_a_parser_did_with_a_word(head, relation, outcome):
     """It is the second word of the second sentence."""
     gold_heads, heads, relations = np.array([[0, 2, 3, 4, 0, 3, 4]] * 2 + [[1] * 7])
     heads[2], relations[2] = head, relation
-    outcomes = Arcs(np.array([1, 6]), gold_heads, np.ones(7, int), heads, relations).outcomes()
+    outcomes = ArcColumns(
+        np.array([1, 6]), gold_heads, np.ones(7, int), heads, relations
+    ).outcomes()
     assert (relabelling(outcomes[2]) if isinstance(outcome, tuple) else outcomes[2]) == outcome
     assert not np.delete(outcomes, 2).any()
 

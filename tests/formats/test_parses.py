@@ -6,7 +6,7 @@ import re
 import pytest
 
 from parsemine.errors import InputError
-from parsemine.formats.record import Parse, Rule
+from parsemine.formats.record import Parse, RuleSpan
 from tests.support.reading import read, warnings
 from tests.support.service import data
 
@@ -14,7 +14,7 @@ DERIVATION = (
     '(root (9 sb-hd_mc_c 0 0 2 (7 dog_n1 0 0 1 ("dogs"))'
     ' (8 w_period_plr 0 1 2 (6 bark_v1 0 1 2 ("bark.")))))'
 )
-RULES = [Rule("w_period_plr", 1, 3), Rule("sb-hd_mc_c", 0, 3), Rule("root", 0, 3)]
+RULES = [RuleSpan("w_period_plr", 1, 3), RuleSpan("sb-hd_mc_c", 0, 3), RuleSpan("root", 0, 3)]
 PROFILE = {
     "p/relations": "item:\n i-id :integer :key\n i-input :string\n\n"
     "parse:\n parse-id :integer\n i-id :integer\n readings :integer\n error :string\n\n"
@@ -75,9 +75,9 @@ def test_a_relation_reaches_from_the_first_of_its_words_to_the_last():
         for n, (form, head, name) in enumerate(rows, 1)
     )
     assert read(text)[0][0].parse.rules == [
-        Rule("nsubj", 0, 3),
-        Rule("advmod", 1, 3),
-        Rule("root", 2, 3),
+        RuleSpan("nsubj", 0, 3),
+        RuleSpan("advmod", 1, 3),
+        RuleSpan("root", 2, 3),
     ]
 
 
@@ -109,7 +109,7 @@ def test_keys_of_another_kind_are_still_the_senders_own():
 
 def test_offsets_may_be_written_as_a_data_frame_writes_them():
     given = line(rules=[{"name": "r", "start": 0.0, "end": 2.0}], types=["null", None])
-    assert read(given)[0][0].parse == Parse([Rule("r", 0, 2)], ["null", None])
+    assert read(given)[0][0].parse == Parse([RuleSpan("r", 0, 2)], ["null", None])
 
 
 def only(**keys):
@@ -118,7 +118,7 @@ def only(**keys):
 
 
 TREE = "(S (NP (D the) (N cat)) (VP (V sleeps)))"
-TREE_RULES = [Rule("S", 0, 3), Rule("NP", 0, 2), Rule("VP", 2, 3)]
+TREE_RULES = [RuleSpan("S", 0, 3), RuleSpan("NP", 0, 2), RuleSpan("VP", 2, 3)]
 
 
 @pytest.mark.parametrize(
@@ -141,18 +141,18 @@ def test_a_tree_may_have_bare_words_and_escaped_brackets():
     record, _ = only(tree="(call f -LRB- (args (N x) , y) (R \\)))")
     assert record.tokens == ["f", "(", "x", ",", "y", ")"]
     types = [None, None, "N", None, None, "R"]
-    assert record.parse == Parse([Rule("call", 0, 6), Rule("args", 2, 5)], types)
+    assert record.parse == Parse([RuleSpan("call", 0, 6), RuleSpan("args", 2, 5)], types)
 
 
 def test_a_tree_of_other_tokens_is_carried_over_by_its_letters():
     record, _ = only(tree=TREE, text="thecat sleeps")
-    assert record.parse.rules == [Rule("S", 0, 2), Rule("NP", 0, 1), Rule("VP", 1, 2)]
+    assert record.parse.rules == [RuleSpan("S", 0, 2), RuleSpan("NP", 0, 1), RuleSpan("VP", 1, 2)]
     record, _ = only(tree=TREE, tokens=["thecat", "sleeps"], types=["a", "b"])
-    assert (record.parse.rules[2], record.parse.types) == (Rule("VP", 1, 2), ["a", "b"])
+    assert (record.parse.rules[2], record.parse.types) == (RuleSpan("VP", 1, 2), ["a", "b"])
 
 
 def test_rules_and_types_that_are_sent_go_before_the_trees():
-    assert only(tree=TREE, rules=["r"])[0].parse == Parse([Rule("r")])
+    assert only(tree=TREE, rules=["r"])[0].parse == Parse([RuleSpan("r")])
     assert only(tree=TREE, types=list("abc"))[0].parse == Parse(TREE_RULES, list("abc"))
 
 

@@ -1,14 +1,14 @@
 """The guess at a sentence's line, from a diff and the sentence's old parse."""
 
-from parsemine.formats.record import Rule
+from parsemine.formats.record import RuleSpan
 from parsemine.grammars.guessing import Guesser
-from parsemine.grammars.usage import Parsed, Usage
+from parsemine.grammars.usage import FeatureUsage, Parsed
 from parsemine.project import edits
 from tests.support.repositories import Repository
 
 
 def parsed(text, *rules):
-    return Parsed(text.split(), rules=[Rule(*rule) for rule in rules])
+    return Parsed(text.split(), rules=[RuleSpan(*rule) for rule in rules])
 
 
 def guessed(tmp_path, old, new, broken, working=(), error_at=None):
@@ -20,7 +20,7 @@ def guessed(tmp_path, old, new, broken, working=(), error_at=None):
     start = repository.commit("main")
     path.write_text(new)
     sent = edits.since(start, [path])
-    guesser = Guesser(sent.lines, sent.related, Usage([broken], working))
+    guesser = Guesser(sent.lines, sent.related, FeatureUsage([broken], working))
     guesses = guesser.lines(broken, error_at) or guesser.lines_for_any_sentence
     return [sent.lines[guess.line].line for guess in guesses]
 

@@ -4,7 +4,13 @@ import numpy as np
 import pytest
 
 from parsemine.choices import FaultEvent
-from parsemine_worker.releases.faults.following import Build, Known, Standing, after_crash, follow
+from parsemine_worker.releases.faults.following import (
+    BuildVerdicts,
+    KnownFault,
+    Standing,
+    after_crash,
+    follow,
+)
 
 ALL = range(1, 201)
 
@@ -14,7 +20,7 @@ def numbers(ids):
 
 
 def finding(key, sentences, covered=(), patterns=()):
-    return Known(key, frozenset([key, *patterns]), numbers(sentences), numbers(covered))
+    return KnownFault(key, frozenset([key, *patterns]), numbers(sentences), numbers(covered))
 
 
 class Series:
@@ -28,7 +34,9 @@ class Series:
         """By key: the event, and how many sentences it broke and still fail. A made-up key is "rest"."""
         ids, how = numbers(corpus), {"has_shrunk": False, "may_open": True} | how
         is_failed = np.isin(ids, list(failing))
-        build = Build(ids, ~is_failed, is_failed, *map(numbers, renamed), **how, mended_share=0.9)
+        build = BuildVerdicts(
+            ids, ~is_failed, is_failed, *map(numbers, renamed), **how, mended_share=0.9
+        )
         self.standings = follow(
             build,
             list(self.faults.values()),
@@ -39,7 +47,7 @@ class Series:
         )
         self.faults = {own.key: own for own in findings if own.key in self.standings} | self.faults
         for key, standing in self.standings.items():
-            unnamed = Known(key, frozenset(), standing.failing, numbers([]), has_finding=False)
+            unnamed = KnownFault(key, frozenset(), standing.failing, numbers([]), has_finding=False)
             self.faults.setdefault(key, unnamed)
         return {
             key if self.faults[key].has_finding else "rest": (

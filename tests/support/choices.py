@@ -4,7 +4,7 @@ import numpy as np
 
 from parsemine.choices import Change
 from parsemine_worker.explaining.findings.candidates.atoms import Atom
-from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import AtomPattern
 from parsemine_worker.explaining.findings.candidates.hits import Hits, incidence
 from parsemine_worker.explaining.findings.choosing.model import Evidence
 from parsemine_worker.explaining.findings.choosing.selection import Chosen
@@ -14,7 +14,7 @@ from parsemine_worker.explaining.findings.inputs.cases import Failures
 def candidate(*atoms, distance=1):
     """From atoms such as "word=cat"."""
     parsed = [Atom(*atom.split("=", 1)) for atom in atoms]
-    return Candidate(*parsed, distance=distance if len(parsed) == 2 else 0)
+    return AtomPattern(*parsed, distance=distance if len(parsed) == 2 else 0)
 
 
 def hits(rows, start=0, stop=1):

@@ -9,7 +9,7 @@ from udtools import udeval
 from parsemine.choices import Change
 from parsemine_worker.explaining.names import Names
 from parsemine_worker.explaining.slices.explanation import explain
-from parsemine_worker.explaining.slices.words import Arcs, described
+from parsemine_worker.explaining.slices.words import ArcColumns, described
 
 _TAGS = {"noun": "NOUN", "verb": "VERB", "pron": "PRON", "adj": "ADJ", "det": "DET", "aux": "AUX"}
 
@@ -116,7 +116,7 @@ def explained(gold, parsed, before=None, change=Change.REGRESSION, annotated=())
 
     def arcs(given):
         columns = (column(own, name) for own in (gold, given) for name in ("head", "relation"))
-        return Arcs(np.array(list(map(len, gold))), *columns)
+        return ArcColumns(np.array(list(map(len, gold))), *columns)
 
     texts = [repr(own) for own in zip(gold, parsed, before or parsed, strict=True)]
     first = {text: place for place, text in reversed(list(enumerate(texts)))}

@@ -11,7 +11,7 @@ import numpy as np
 from parsemine.arrays import Ragged
 from parsemine.choices import Change
 from parsemine_worker.explaining.findings.explanation import explain
-from parsemine_worker.explaining.findings.inputs.cases import Cases, Role, paired
+from parsemine_worker.explaining.findings.inputs.cases import CaseRole, Cases, paired
 from parsemine_worker.explaining.findings.inputs.mends import Mends
 
 _QUOTED = re.compile(r"""(?<!\S)\(?["'](.+?)["']""")
@@ -106,12 +106,12 @@ def load(records, before=None):
     if before:
         ids, roles, parse_ids = paired(positions, parsed, parses)
     else:
-        roles = np.where(parsed[0], Role.CONTROL, Role.REGRESSION).astype(np.int8)
+        roles = np.where(parsed[0], CaseRole.CONTROL, CaseRole.REGRESSION).astype(np.int8)
         ids, parse_ids = 2 * positions, parses[0]
     rows, texts = ids // 2 - 1, {"": 0}
     messages, quoted, errors = np.zeros((3, len(ids)), np.int32)
     for case, (row, role) in enumerate(zip(rows, roles, strict=True)):
-        if role in (Role.REGRESSION, Role.IMPROVEMENT):
+        if role in (CaseRole.REGRESSION, CaseRole.IMPROVEMENT):
             masked, quoted[case] = _masked(builds[role][row], records[row]["tokens"])
             messages[case] = texts.setdefault(masked, len(texts))
             errors[case] = builds[role][row].get("error_at", -1) + 1

@@ -3,12 +3,12 @@
 import re
 from types import SimpleNamespace
 
-from parsemine.adapters.inputs import Sentence
+from parsemine.adapters.inputs import CorpusSentence
 from parsemine.choices import Verdict
 from parsemine.experiments.mending.asking import Asker
-from parsemine.experiments.mending.edits import Failure
+from parsemine.experiments.mending.edits import FailedSentence
 from parsemine.experiments.mending.stand_ins import StandIns
-from parsemine.experiments.mending.trials import Blamed
+from parsemine.experiments.mending.trials import BlamedSpan
 from tests.support.projects import NOUNS, VERBS
 
 _CLAUSE = f"the ({'|'.join(NOUNS)}) ({'|'.join(VERBS)})( today)?"
@@ -23,12 +23,12 @@ def tokens_of(text):
 
 def failure(text, position=1):
     tokens = tokens_of(text)
-    return Failure(position, text, tokens, Sentence(1, Verdict.FAILED, tokens, text))
+    return FailedSentence(position, text, tokens, CorpusSentence(1, Verdict.FAILED, tokens, text))
 
 
 def blamed(texts, word):
     failures = [failure(text, position) for position, text in enumerate(texts, 1)]
-    return [Blamed(one, at := one.tokens.index(word), at + 1) for one in failures]
+    return [BlamedSpan(one, at := one.tokens.index(word), at + 1) for one in failures]
 
 
 def stand_ins(texts=PARSED):

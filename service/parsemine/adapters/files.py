@@ -9,12 +9,12 @@ import msgspec
 from xxhash import xxh3_64_hexdigest
 
 from parsemine import source_code
-from parsemine.adapters.inputs import Piece, Sentence
+from parsemine.adapters.inputs import CorpusSentence, Piece
 from parsemine.choices import Verdict
 from parsemine.formats import locations
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.native import jsonl
-from parsemine.formats.record import Parse, Record, Rule
+from parsemine.formats.record import Parse, Record, RuleSpan
 
 _LONGEST_TOKEN = 200
 _NO_PLACE = "the parser gave no place, so this stands for the whole file"
@@ -36,7 +36,7 @@ class _Extras(msgspec.Struct):
 
 
 @dataclass
-class Answer:
+class ParserAnswer:
     """What a parser said of one text, with each token's place in it."""
 
     verdict: Verdict
@@ -60,11 +60,11 @@ def pieces_of(text: str, path: str) -> list[Piece]:
     return pieces
 
 
-def piece_id(file: Sentence, piece: Piece) -> str:
+def piece_id(file: CorpusSentence, piece: Piece) -> str:
     return f"{file.id}:{piece.name}" if len(file.pieces) > 1 else file.id or ""
 
 
-def read(sentence: Sentence, line: bytes, warnings: Text) -> Answer:
+def read(sentence: CorpusSentence, line: bytes, warnings: Text) -> ParserAnswer:
     """Raises ValueError, with the cause, for a line that is no answer."""
     record, text = jsonl.answer(line, sentence, warnings), sentence.plain_text
     try:
@@ -89,12 +89,12 @@ def read(sentence: Sentence, line: bytes, warnings: Text) -> Answer:
     elif record.error_at is not None:
         errors[starts[record.error_at] if record.error_at < len(starts) else len(text)] = message
     is_failed = record.verdict is Verdict.FAILED
-    return Answer(
+    return ParserAnswer(
         record.verdict, message, tokens, starts, parse, errors if is_failed else {}, extras.unread
     )
 
 
-def records(file: Sentence, answer: Answer) -> Iterator[Record]:
+def records(file: CorpusSentence, answer: ParserAnswer) -> Iterator[Record]:
     """They are not clean yet. A piece that the parser did not judge is `skipped`."""
     text, pieces = file.plain_text, file.pieces
     ends = [piece.end for piece in pieces]
@@ -158,7 +158,7 @@ def _add_unlexed(text: str, at: int, tokens: list[str], starts: list[int]) -> No
         starts.insert(place, at)
 
 
-def _rules_by_piece(rules: list[Rule], spans: list[tuple[int, int]]) -> list[list[Rule]]:
+def _rules_by_piece(rules: list[RuleSpan], spans: list[tuple[int, int]]) -> list[list[RuleSpan]]:
     """A piece has the rules that start or end in it, cut to its tokens, under the lowest one that goes past
     it. The higher ones would tie its parse to the rest of the file."""
     placed = sorted(
@@ -169,7 +169,7 @@ def _rules_by_piece(rules: list[Rule], spans: list[tuple[int, int]]) -> list[lis
         ),
         key=lambda rule: (rule[0], -rule[1]),
     )
-    found: list[list[Rule]] = []
+    found: list[list[RuleSpan]] = []
     open_rules: list[tuple[int, int, str]] = []
     at = 0
     for first, last in spans:
@@ -184,7 +184,7 @@ def _rules_by_piece(rules: list[Rule], spans: list[tuple[int, int]]) -> list[lis
         kept = open_rules[max(around - 1, 0) :] if first < last else []
         found.append(
             [
-                Rule(name, max(start, first) - first, min(end, last) - first)
+                RuleSpan(name, max(start, first) - first, min(end, last) - first)
                 for start, end, name in kept
             ]
         )

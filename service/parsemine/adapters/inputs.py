@@ -21,7 +21,7 @@ class Piece(msgspec.Struct, array_like=True, frozen=True, gc=False):
     column: int  # from 1
 
 
-class Sentence(Record):
+class CorpusSentence(Record):
     """An input of a corpus."""
 
     is_file: bool = False  # its id is then its path
@@ -36,7 +36,7 @@ class Inputs:
     def add(self, record: Record, *, is_file: bool = False, pieces: Sequence[Piece] = ()) -> None:
         """What an earlier parser said of the sentence is dropped."""
         parse = record.parse if record.parse and record.parse.arcs else None
-        sentence = Sentence(
+        sentence = CorpusSentence(
             *(record.line, record.verdict, record.tokens, record.text, record.id, record.source),
             words=record.words,
             parse=parse,
@@ -65,7 +65,7 @@ class Inputs:
     def __len__(self) -> int:
         return self._count
 
-    def __iter__(self) -> Iterator[Sentence]:
+    def __iter__(self) -> Iterator[CorpusSentence]:
         self._flush()
         with self._path.open("rb") as file:
-            yield from map(msgspec.json.Decoder(Sentence).decode, file)
+            yield from map(msgspec.json.Decoder(CorpusSentence).decode, file)

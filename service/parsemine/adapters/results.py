@@ -5,7 +5,7 @@ from pathlib import Path
 import msgspec
 
 from parsemine.adapters import files
-from parsemine.adapters.inputs import Sentence
+from parsemine.adapters.inputs import CorpusSentence
 from parsemine.choices import Verdict
 from parsemine.errors import InputError, TooLarge
 from parsemine.formats.decoding.sources import Source
@@ -40,10 +40,10 @@ class AnswerReader:
         )
         return self._text.warnings + [Notice(code=NO_SUBTYPES, message=said)] * bool(said)
 
-    def answer(self, sentence: Sentence, line: bytes) -> files.Answer:
+    def answer(self, sentence: CorpusSentence, line: bytes) -> files.ParserAnswer:
         return files.read(sentence, line, self._text)
 
-    def records(self, sentence: Sentence, line: bytes) -> list[Record]:
+    def records(self, sentence: CorpusSentence, line: bytes) -> list[Record]:
         """One, or one for each piece. Raises ValueError, with the cause, for a line that is no answer."""
         if not sentence.pieces:
             return [self.record(sentence, line)]

@@ -11,9 +11,9 @@ from xxhash import xxh3_128_digest
 
 from parsemine.adapters import files
 from parsemine.adapters.cache import Cache, Kept
-from parsemine.adapters.inputs import Sentence
+from parsemine.adapters.inputs import CorpusSentence
 from parsemine.adapters.pool import host
-from parsemine.adapters.pool.guard import Guard
+from parsemine.adapters.pool.guard import ProcessGuard
 from parsemine.adapters.pool.pool import Failure, Limits, Pool, Task
 from parsemine.adapters.pool.process import Program
 from parsemine.adapters.protocol import Input, Parser, Setup, plain_test_case
@@ -27,7 +27,7 @@ _encode = msgspec.json.encode
 
 
 def hosted(
-    guard: Guard,
+    guard: ProcessGuard,
     kind: type[Parser],
     grammar: Sequence[Path],
     limits: Limits,
@@ -68,7 +68,7 @@ class Runner:
 
     def results(
         self,
-        sentences: Iterable[Sentence],
+        sentences: Iterable[CorpusSentence],
         *,
         alone: bool = False,
         attempt: int = 0,
@@ -81,12 +81,12 @@ class Runner:
         """
         return self._read(sentences, self.reader.records, alone, attempt, verdict_only)
 
-    def answer(self, sentence: Sentence) -> files.Answer:
+    def answer(self, sentence: CorpusSentence) -> files.ParserAnswer:
         """For the whole of its text."""
         (answer,) = self._read([sentence], self.reader.answer, False, 0)
         return answer
 
-    def test_case(self, sentence: Sentence, name: str) -> tuple[str, str]:
+    def test_case(self, sentence: CorpusSentence, name: str) -> tuple[str, str]:
         """As `Parser.test_case`."""
         given = self._input(sentence)
         given.test_name = name
@@ -99,8 +99,8 @@ class Runner:
 
     def _read(
         self,
-        sentences: Iterable[Sentence],
-        reading: Callable[[Sentence, bytes], A],
+        sentences: Iterable[CorpusSentence],
+        reading: Callable[[CorpusSentence, bytes], A],
         alone: bool,
         attempt: int,
         verdict_only: bool = False,
@@ -109,7 +109,7 @@ class Runner:
         if alone:
             self.pool.rest()
 
-        def read(subject: tuple[Sentence, _Answer], line: bytes) -> A:
+        def read(subject: tuple[CorpusSentence, _Answer], line: bytes) -> A:
             result = reading(subject[0], line)
             subject[1].line = line
             return result
@@ -145,19 +145,19 @@ class Runner:
 
     def _tasks(
         self,
-        sentences: Iterable[Sentence],
+        sentences: Iterable[CorpusSentence],
         under_way: dict[bytes, _Answer],
         alone: bool,
         attempt: int,
         verdict_only: bool,
-    ) -> Iterator[Task[tuple[Sentence, _Answer], Any]]:
+    ) -> Iterator[Task[tuple[CorpusSentence, _Answer], Any]]:
         left = iter(sentences)
         for first in left:
             batch = [first, *islice(left, _FILES_AT_ONCE if first.is_file else _LOOKED_UP_AT_ONCE)]
             inputs = [_encode(self._input(sentence, verdict_only)) for sentence in batch]
             keys = [xxh3_128_digest(given, attempt) for given in inputs]
             found = self.cache.find(keys) if self.cache else {}
-            tasks: list[Task[tuple[Sentence, _Answer], Any]] = []
+            tasks: list[Task[tuple[CorpusSentence, _Answer], Any]] = []
             for sentence, given, key in zip(batch, inputs, keys, strict=True):
                 request = None
                 if not (sentence.tokens or sentence.pieces):
@@ -174,7 +174,7 @@ class Runner:
                 tasks.append(Task((sentence, answer), request))
             yield from tasks
 
-    def _input(self, sentence: Sentence, verdict_only: bool = False) -> Input:
+    def _input(self, sentence: CorpusSentence, verdict_only: bool = False) -> Input:
         """All of a sentence that its answer may depend on."""
         name = PurePosixPath(sentence.id or "").name if sentence.is_file else None
         tokens = [] if self._is_command else sentence.tokens or []

@@ -11,7 +11,7 @@ import click
 from parsemine.cli import display, options
 
 if TYPE_CHECKING:
-    from parsemine.adapters.inputs import Sentence
+    from parsemine.adapters.inputs import CorpusSentence
     from parsemine.adapters.runner import Runner
     from parsemine.formats.record import Record
     from parsemine.project.builds import Workshop
@@ -32,7 +32,7 @@ running_options = options.group(
 
 class Sentences(Protocol):
     def __len__(self) -> int: ...
-    def __iter__(self) -> Iterator["Sentence"]: ...
+    def __iter__(self) -> Iterator["CorpusSentence"]: ...
 
 
 @contextmanager
@@ -43,14 +43,14 @@ def opened(
     jobs: int | None = None,
     no_cache: bool = False,
 ) -> Iterator[tuple["Workshop", "Corpus"]]:
-    from parsemine.adapters.pool.guard import Guard
+    from parsemine.adapters.pool.guard import ProcessGuard
     from parsemine.project import config
     from parsemine.project.builds import Workshop
     from parsemine.project.corpus import Corpus
     from parsemine.project.sources import Sources
 
     project = project or config.load()
-    with Guard() as guard:
+    with ProcessGuard() as guard:
         read = Corpus(project, guard, corpus)
         display.warn(read.warnings)
         workshop = Workshop(project, Sources(project, read.paths), guard, jobs, no_cache)
@@ -85,7 +85,7 @@ def results(
     return counted()
 
 
-class Tally:
+class VerdictTally:
     def __init__(self, records: Collection["Record"] = ()) -> None:
         self._verdicts, self._files = Counter[str](), dict[str, bool]()
         for record in records:

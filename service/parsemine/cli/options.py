@@ -49,16 +49,16 @@ def group(name: str, section: str | None = None, /, **options: dict[str, Any]) -
             flag = how.get("flag", f"--{key.replace('_', '-')}")
             rest = {"default": None} if how.get("is_flag") else {}
             settings = {name: value for name, value in how.items() if name != "flag"}
-            click.option(flag, key, cls=sections.Option, section=section, **rest, **settings)(
-                collect
-            )
+            click.option(
+                flag, key, cls=sections.SectionOption, section=section, **rest, **settings
+            )(collect)
         return collect
 
     return decorate
 
 
 def option(section: str, *declarations: str, **settings: Any) -> Decorator:
-    return click.option(*declarations, cls=sections.Option, section=section, **settings)
+    return click.option(*declarations, cls=sections.SectionOption, section=section, **settings)
 
 
 def output(*formats: str) -> Decorator:

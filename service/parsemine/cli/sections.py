@@ -27,7 +27,7 @@ class Commands(click.Group):
                 )
 
 
-class Option(click.Option):
+class SectionOption(click.Option):
     def __init__(self, *declarations: Any, section: str | None = None, **settings: Any) -> None:
         super().__init__(*declarations, **settings)
         self.section = section

@@ -21,7 +21,7 @@ from parsemine.formats.native import jsonl
 from parsemine.project import config, edits, git, revisions, snapshots
 from parsemine.project.builds import Workshop
 from parsemine.project.corpus import Corpus
-from parsemine.project.revisions import Position, Revision
+from parsemine.project.revisions import GitPosition, Revision
 from parsemine.project.snapshots import Snapshot
 from parsemine.schemas.edits import Smallest
 from parsemine.schemas.formats import ReadOptions
@@ -94,7 +94,7 @@ class Sides:
         return self._workshop.guard.folder() / "results.jsonl"
 
     def _revision(self, against: str | None, head: str, place: dict[str, Any]) -> Revision | None:
-        position = Position(
+        position = GitPosition(
             head,
             place.get("branch", ""),
             place.get("default_branch", ""),

@@ -12,7 +12,7 @@ from parsemine.cli import build_info, display, local_parser
 from parsemine.client import Client
 from parsemine.experiments.mending import places, trials
 from parsemine.experiments.mending.asking import Asker
-from parsemine.experiments.mending.edits import Failure
+from parsemine.experiments.mending.edits import FailedSentence
 from parsemine.experiments.mending.stand_ins import StandIns
 from parsemine.formats.files import File
 from parsemine.formats.native import jsonl
@@ -43,7 +43,9 @@ class Verification:
     ) -> None:
         self._workshop, self._corpus, self._runner, self._meter = workshop, corpus, runner, meter
         self.asker = Asker(runner, StandIns())
-        self.failures: dict[int, Failure] = {}  # by position; those that are short enough to edit
+        self.failures: dict[
+            int, FailedSentence
+        ] = {}  # by position; those that are short enough to edit
         self._verdicts = Counter[tuple[int, Verdict]]()  # by band of lengths
         self._results = workshop.guard.folder() / "results.jsonl"
 
@@ -64,7 +66,7 @@ class Verification:
                         and is_short
                         and len(self.failures) < MOST_PLACES
                     ):
-                        self.failures[position] = Failure(position, text, tokens, given)
+                        self.failures[position] = FailedSentence(position, text, tokens, given)
         self._runner.pool.while_waiting = lambda: None
         display.warn(self._runner.reader.warnings)
 
@@ -162,7 +164,7 @@ class Verification:
     def _trial(self, sentences: Iterable[MarkedSentence | Line], total: int) -> Trial:
         return trials.run(self.asker, self.blamed(islice(sentences, _READ)), total, self.coverage)
 
-    def blamed(self, sentences: Iterable[MarkedSentence | Line]) -> list[trials.Blamed]:
+    def blamed(self, sentences: Iterable[MarkedSentence | Line]) -> list[trials.BlamedSpan]:
         """Where a finding has no place in a sentence, the parser's error stands in for it."""
         found = []
         for sentence in sentences:
@@ -170,5 +172,5 @@ class Verification:
             start = sentence.error_at if sentence.start is None else sentence.start
             if failure and start is not None and failure.tokens == sentence.tokens:
                 start = min(start, len(failure.tokens) - 1)
-                found.append(trials.Blamed(failure, start, sentence.end or start + 1))
+                found.append(trials.BlamedSpan(failure, start, sentence.end or start + 1))
         return found

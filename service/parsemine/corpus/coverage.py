@@ -17,7 +17,7 @@ _MAX_SOURCES = 500
 _OTHER_SOURCES = "(others)"
 
 
-class Tally:
+class CoverageTally:
     def __init__(self) -> None:
         self._sources: set[str | None] = set()
         self._counts: Counter[tuple[str | None, int, int]] = Counter()

@@ -24,7 +24,7 @@ from parsemine.teams.tables import ParserRow, TeamRow
 _COLUMNS = {
     "lexicon": "int4",
     "position": "int4",
-    **dict.fromkeys(lexicon_table.Entry._fields, "text"),
+    **dict.fromkeys(lexicon_table.LexiconEntry._fields, "text"),
 }
 
 

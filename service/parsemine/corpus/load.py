@@ -9,7 +9,7 @@ from parsemine.corpus.tables import BLOCK_SIZE, RunRow
 from parsemine.db.connections import driver
 from parsemine.db.memo import Memo
 from parsemine.db.statements import Row, query, statement
-from parsemine.formats.record import Arcs, Parse, Record, Rule, Word
+from parsemine.formats.record import Arcs, Parse, Record, RuleSpan, Word
 from parsemine.schemas.formats import Counts
 
 _SPELLED = ("tokens", "forms", "lemmas", "tags", "rules", "types", "gold_relations", "relations")
@@ -88,7 +88,10 @@ def _record(row: Row, spelling: dict[int, str]) -> Record:
 def _parse(row: Row, spelling: dict[int, str]) -> Parse:
     spans = zip(row["rules"], row["rule_starts"], row["rule_ends"], strict=True)
     return Parse(
-        [Rule(spelling[r], start, end) if end else Rule(spelling[r]) for r, start, end in spans],
+        [
+            RuleSpan(spelling[r], start, end) if end else RuleSpan(spelling[r])
+            for r, start, end in spans
+        ],
         row["types"] and [spelling.get(kind) for kind in row["types"]],
         arcs=_arcs(row, spelling) if row["heads"] else None,
     )

@@ -11,7 +11,7 @@ from parsemine.db.statements import execute_binary
 _DIGEST, _FILTER_BITS = np.dtype("V16"), 24
 
 
-class Finder:
+class IdFinder:
     """For one upload. It spares most index probes, which would be much of an upload's time."""
 
     def __init__(self, connection: psycopg.Connection[Any], team_id: int, table: str) -> None:

@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from parsemine.corpus import earlier, known_lines, outcomes, reader
 from parsemine.corpus.batches import Batch
-from parsemine.corpus.coverage import Tally
+from parsemine.corpus.coverage import CoverageTally
 from parsemine.corpus.extents import Extent
 from parsemine.corpus.store import SentenceStore
 from parsemine.corpus.tables import BLOCK_SIZE, PartRow, RunRow
@@ -64,7 +64,7 @@ def store(
     gold_from: RunRow | None,
 ) -> None:
     team = run.parser.team
-    sentences, tally, extent = SentenceStore(session, team.id), Tally(), Extent()
+    sentences, tally, extent = SentenceStore(session, team.id), CoverageTally(), Extent()
     block_numbers, batch_numbers, size, room = count(1), count(1), 0, limits.room(session, team)
     named = run.sentences_from and earlier.held(session, run.parser, run.sentences_from)
     listings = earlier.listings(session, named) if named and not named.has_gold else ()

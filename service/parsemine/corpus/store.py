@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 
 from parsemine.arrays import Ints, Ragged, distinct
 from parsemine.corpus.batches import Batch, Given
-from parsemine.corpus.numbering import Finder
+from parsemine.corpus.numbering import IdFinder
 from parsemine.corpus.tables import ParseRow, SentenceRow, WordRow
 from parsemine.db import bulk
 from parsemine.db.connections import driver
@@ -37,7 +37,7 @@ class SentenceStore:
         self._words: list[str] = [""]
         self._had_no_words = False
         self._last: dict[str, int] = {}  # by table: its highest id, once the lock is held
-        self._finders = {t: Finder(self._connection, team_id, t) for t in ("sentences", "parses")}
+        self._finders = {t: IdFinder(self._connection, team_id, t) for t in ("sentences", "parses")}
         self.added_bytes = 0
         lock(session, Lock.SENTENCES_IN_USE, team_id, shared=True)
 

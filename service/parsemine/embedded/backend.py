@@ -26,7 +26,7 @@ class Embedded:
     setup gives way first.
     """
 
-    def __init__(self, home: Home, setup: staying.Setup | None = None) -> None:
+    def __init__(self, home: Home, setup: staying.ServiceSetup | None = None) -> None:
         self.home, self._setup = home, setup
         self._supervisor: subprocess.Popen[bytes] | None = None
         home.create()

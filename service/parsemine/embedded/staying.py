@@ -31,7 +31,7 @@ _CI_VARIABLES = (
 _SETTINGS_OF_COMMANDS = {"url", "token", "cache", "max_cache_size"}
 
 
-class Setup(NamedTuple):
+class ServiceSetup(NamedTuple):
     """A command uses the service that stayed only if both have the same setup."""
 
     release: str
@@ -46,7 +46,7 @@ def seconds() -> float:
     return 0 if any(value not in ("", "0", "false") for value in values) else _USUAL_SECONDS
 
 
-def current_setup() -> Setup:
+def current_setup() -> ServiceSetup:
     """The files' times count too, since an update of a checkout changes the code and not the version."""
     worker = find_spec("parsemine_worker")
     folders = [
@@ -61,19 +61,19 @@ def current_setup() -> Setup:
             for path in (Path(folder, name) for name in sorted(names)):
                 with suppress(OSError):
                     digest.update(os.fsencode(f"{path} {path.stat().st_mtime_ns}\n"))
-    return Setup(__version__, digest.hexdigest())
+    return ServiceSetup(__version__, digest.hexdigest())
 
 
-def recorded_setup(home: Home) -> Setup | None:
+def recorded_setup(home: Home) -> ServiceSetup | None:
     """None if no service is meant to stay."""
     try:
         release, _, digest = home.staying.read_text().partition(" ")
     except OSError:
         return None
-    return Setup(release, digest)
+    return ServiceSetup(release, digest)
 
 
-def record(home: Home, setup: Setup) -> None:
+def record(home: Home, setup: ServiceSetup) -> None:
     write_private(home.staying, " ".join(setup))
 
 

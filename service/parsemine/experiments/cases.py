@@ -7,10 +7,10 @@ from pathlib import Path
 
 import msgspec
 
-from parsemine.adapters.inputs import Piece, Sentence
+from parsemine.adapters.inputs import CorpusSentence, Piece
 from parsemine.choices import Change, Verdict
-from parsemine.formats.record import Record, Rule
-from parsemine.grammars.usage import SAMPLE, Parsed, Usage
+from parsemine.formats.record import Record, RuleSpan
+from parsemine.grammars.usage import SAMPLE, FeatureUsage, Parsed
 
 _CONTROLS = 3
 _Analysis = tuple[tuple[tuple[str, int | None, int | None], ...], tuple[str | None, ...]]
@@ -22,14 +22,14 @@ class Result(msgspec.Struct, gc=False):
     status: Verdict
     tokens: list[str] = []
     grammatical: bool = True
-    rules: list[str | Rule] = []
+    rules: list[str | RuleSpan] = []
     types: list[str | None] = []
     error_at: int | None = None
     message: str = ""
 
     @property
     def parsed(self) -> Parsed:
-        rules = [Rule(rule) if isinstance(rule, str) else rule for rule in self.rules]
+        rules = [RuleSpan(rule) if isinstance(rule, str) else rule for rule in self.rules]
         return Parsed(self.tokens, self.types, rules)
 
 
@@ -38,7 +38,7 @@ def results_in(path: Path) -> Iterator[Result]:
         yield from map(msgspec.json.Decoder(Result).decode, file)
 
 
-def _analysis(rules: Iterable[Rule], types: Iterable[str | None] | None) -> _Analysis:
+def _analysis(rules: Iterable[RuleSpan], types: Iterable[str | None] | None) -> _Analysis:
     return tuple((rule.name, rule.start, rule.end) for rule in rules), tuple(types or ())
 
 
@@ -48,7 +48,7 @@ class Case:
 
     position: int  # in the run, from 1
     change: Change
-    sentence: Sentence
+    sentence: CorpusSentence
     parsed: Parsed  # by the side that parses it; where both do, by the old side
     error_at: int | None
     is_timeout: bool
@@ -70,10 +70,10 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Cases:
+class ProofCases:
     changed: list[Case]
-    controls: list[Sentence]  # a few that both sides parse
-    usage: Usage
+    controls: list[CorpusSentence]  # a few that both sides parse
+    usage: FeatureUsage
 
 
 def _change(old: Result, new: Result) -> Change | None:
@@ -89,8 +89,10 @@ def _change(old: Result, new: Result) -> Change | None:
     return Change.CHANGED_ANALYSIS if is_other else None
 
 
-def read(sentences: Iterable[Sentence], old: Path, new: Path, wanted: Collection[Change]) -> Cases:
-    changed, working = list[Case](), list[Sentence]()
+def read(
+    sentences: Iterable[CorpusSentence], old: Path, new: Path, wanted: Collection[Change]
+) -> ProofCases:
+    changed, working = list[Case](), list[CorpusSentence]()
     parts = ((whole, number) for whole in sentences for number in range(len(whole.pieces) or 1))
     rows = zip(parts, results_in(old), results_in(new), strict=True)
     for position, ((sentence, number), before, after) in enumerate(rows, 1):
@@ -107,5 +109,7 @@ def read(sentences: Iterable[Sentence], old: Path, new: Path, wanted: Collection
         elif before.status is after.status is Verdict.PARSED and after.grammatical:
             working += [sentence] * (len(working) < SAMPLE and number == 0)
     parses = (result.parsed for result in results_in(new) if result.status is Verdict.PARSED)
-    usage = Usage([case.parsed for case in changed], islice(parses, SAMPLE if changed else 0))
-    return Cases(changed, working[:: len(working) // _CONTROLS or 1][:_CONTROLS], usage)
+    usage = FeatureUsage(
+        [case.parsed for case in changed], islice(parses, SAMPLE if changed else 0)
+    )
+    return ProofCases(changed, working[:: len(working) // _CONTROLS or 1][:_CONTROLS], usage)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from parsemine.experiments.cases import Case
-from parsemine.experiments.trials import Trials
+from parsemine.experiments.trials import TrialRunner
 from parsemine.project import git
 from parsemine.project.snapshots import Snapshot
 from parsemine.project.sources import Sources
@@ -22,10 +22,10 @@ class Step:
     cases: list[Case]
 
 
-class History:
+class CommitHistory:
     """From the commit `start` to the working tree."""
 
-    def __init__(self, sources: Sources, trials: Trials, start: str) -> None:
+    def __init__(self, sources: Sources, trials: TrialRunner, start: str) -> None:
         self._sources, self._trials = sources, trials
         self._of_commit = cache(sources.of_commit)
         head = git.resolve("HEAD")

@@ -15,7 +15,7 @@ from parsemine.choices import Unproven
 from parsemine.experiments.cases import Case
 from parsemine.experiments.pieces import Difference, Piece
 from parsemine.experiments.search import Outcome, minimize
-from parsemine.experiments.trials import Trials
+from parsemine.experiments.trials import TrialRunner
 from parsemine.project.hunks import LineEdit
 
 _NARROWING_TRIES = 8
@@ -25,7 +25,7 @@ _CHEAP_SHARE = 0.02
 
 
 @dataclass
-class Cause:
+class GuiltyHunks:
     """The cases that have the same guilty hunks."""
 
     cases: list[Case] = field(default_factory=list)
@@ -53,7 +53,7 @@ class LineProver:
     def __init__(
         self,
         difference: Difference,
-        trials: Trials,
+        trials: TrialRunner,
         cases: Sequence[Case],
         on_settled: Callable[[], None],
     ) -> None:
@@ -66,7 +66,7 @@ class LineProver:
         self._guilty: list[tuple[list[Piece], str]] = []
         # The sets of lines that the present case's searches found not to change it.
         self._harmless: list[frozenset[LineEdit]] = []
-        self.causes: defaultdict[frozenset[tuple[str, int]], Cause] = defaultdict(Cause)
+        self.causes: defaultdict[frozenset[tuple[str, int]], GuiltyHunks] = defaultdict(GuiltyHunks)
         self.unproven: dict[Case, Unproven] = {}
 
     def run(self) -> None:

@@ -10,7 +10,7 @@ from itertools import groupby, islice
 from parsemine.experiments.cases import Case
 from parsemine.grammars import notation
 from parsemine.grammars.guessing import Guesser
-from parsemine.grammars.usage import Usage
+from parsemine.grammars.usage import FeatureUsage
 from parsemine.project import edits, hunks
 from parsemine.project.builds import Workshop
 from parsemine.project.hunks import ChangedFile, LineEdit
@@ -48,7 +48,9 @@ class Needs:
 
 
 class Difference:
-    def __init__(self, workshop: Workshop, old: Snapshot, new: Snapshot, usage: Usage) -> None:
+    def __init__(
+        self, workshop: Workshop, old: Snapshot, new: Snapshot, usage: FeatureUsage
+    ) -> None:
         self._sources, self._usage, self._old = workshop.sources, usage, old
         self._has_build = bool(workshop.project.parser.build)
         changed = hunks.changed_files(*map(self._sources.counting, (old, new)))

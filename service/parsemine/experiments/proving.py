@@ -10,12 +10,12 @@ from functools import cached_property
 from parsemine.adapters.protocol import Unusable
 from parsemine.choices import Change, Unproven
 from parsemine.experiments import lines
-from parsemine.experiments.cases import Case, Cases
-from parsemine.experiments.commits import WORKING_TREE, History, Step
+from parsemine.experiments.cases import Case, ProofCases
+from parsemine.experiments.commits import WORKING_TREE, CommitHistory, Step
 from parsemine.experiments.lines import LineProver
 from parsemine.experiments.pieces import Difference
-from parsemine.experiments.smallest import Finder, Subject
-from parsemine.experiments.trials import OutOfTime, Trials
+from parsemine.experiments.smallest import CauseToShrink, SmallestInputFinder
+from parsemine.experiments.trials import OutOfTime, TrialRunner
 from parsemine.experiments.whole_change import WholeChange
 from parsemine.project import git
 from parsemine.project.builds import Workshop
@@ -57,19 +57,19 @@ class Prover:
         self,
         workshop: Workshop,
         start: str,
-        cases: Cases,
+        cases: ProofCases,
         seconds: float,
         progress: Callable[[int, int], None],
     ) -> None:
         self._workshop, self._start, self._cases = workshop, start, cases
         self._began, self._settled = time.monotonic(), 0
-        self._trials = Trials(
+        self._trials = TrialRunner(
             workshop, cases.controls, seconds, lambda: progress(self._settled, self._trials.loads)
         )
-        self._history = History(workshop.sources, self._trials, start)
+        self._history = CommitHistory(workshop.sources, self._trials, start)
         self._causes: dict[tuple[Change, frozenset[object]], Cause] = {}
         self._unproven = dict.fromkeys(cases.changed, Unproven.OUT_OF_TIME)
-        self._subjects: dict[int, Subject] = {}  # by the id of their cause
+        self._subjects: dict[int, CauseToShrink] = {}  # by the id of their cause
         self.on_shrinking: Callable[[int, int], None] = lambda *_: None
 
     def run(self, *, shrink: bool = False) -> tuple[Proof, Effort]:
@@ -108,7 +108,7 @@ class Prover:
         done = 0
         self._trials.on_tick = lambda: self.on_shrinking(done, len(causes))
         with ExitStack() as stack, suppress(OutOfTime):
-            finder = Finder(self._workshop, self._trials.tick, stack)
+            finder = SmallestInputFinder(self._workshop, self._trials.tick, stack)
             for done, cause in enumerate(causes):  # noqa: B007
                 with suppress(Unusable):
                     cause.smallest = finder.find(self._subjects[id(cause)])
@@ -195,11 +195,13 @@ class Prover:
                 name = f"Broken by the edit to {shown[0].definition or shown[0].path}"[
                     :_LONGEST_SUBJECT
                 ]
-                self._subjects.setdefault(id(cause), Subject(*proof.grammars, broken, name))
+                self._subjects.setdefault(id(cause), CauseToShrink(*proof.grammars, broken, name))
         for case in steady:
             del self._unproven[case]
 
-    def _shown(self, step: Step, difference: Difference, cause: lines.Cause) -> list[ChangedLine]:
+    def _shown(
+        self, step: Step, difference: Difference, cause: lines.GuiltyHunks
+    ) -> list[ChangedLine]:
         edits = cause.lines[:_LINES_OF_A_CAUSE]
         described = [difference.files[edit.path].described(edit) for edit in edits]
         for twin in difference.sources_of(edits[0])[:1]:

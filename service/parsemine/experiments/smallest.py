@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from textwrap import dedent
 
-from parsemine.adapters.files import Answer
-from parsemine.adapters.inputs import Sentence
+from parsemine.adapters.files import ParserAnswer
+from parsemine.adapters.inputs import CorpusSentence
 from parsemine.adapters.runner import Runner
 from parsemine.choices import Verdict
 from parsemine.experiments.cases import Case
@@ -21,7 +21,7 @@ _TRIED_CASES = 5
 
 
 @dataclass(frozen=True)
-class Subject:
+class CauseToShrink:
     """One cause. The working tree must fail on the input too, or it would be no test of that tree."""
 
     good: Snapshot
@@ -30,7 +30,7 @@ class Subject:
     name: str  # for its test case
 
 
-class Finder:
+class SmallestInputFinder:
     """It keeps parsers loaded from cause to cause. Only one of them runs at a time."""
 
     def __init__(self, workshop: Workshop, tick: Callable[[], None], stack: ExitStack) -> None:
@@ -45,7 +45,7 @@ class Finder:
             self._runners[key].pool.while_waiting = self._tick
         return self._runners[key]
 
-    def find(self, subject: Subject) -> Smallest | None:
+    def find(self, subject: CauseToShrink) -> Smallest | None:
         """None if no part of the cause's inputs shows it alone."""
         good, guilty, newest = map(
             self._runner, (subject.good, subject.guilty, self._workshop.sources.working_tree)
@@ -54,7 +54,7 @@ class Finder:
             runner.pool.rest()
         for case in self._worth_trying(subject.cases, good):
 
-            def attempt(text: str, like: Sentence = case.sentence) -> Example | None:
+            def attempt(text: str, like: CorpusSentence = case.sentence) -> Example | None:
                 self._tick()
                 sentence = self._sentence(text, like)
                 if (answer := good.answer(sentence)).verdict is not Verdict.PARSED:
@@ -90,14 +90,16 @@ class Finder:
                 yield case
                 return
 
-    def _sentence(self, text: str, like: Sentence) -> Sentence:
+    def _sentence(self, text: str, like: CorpusSentence) -> CorpusSentence:
         """Each gets the same name, so that kept answers serve again."""
         name = f"input{PurePosixPath(like.id or '').suffix}" if like.is_file else "input"
         text += "\n" * like.is_file
-        return Sentence(1, Verdict.FAILED, self._split(text), text, name, is_file=like.is_file)
+        return CorpusSentence(
+            1, Verdict.FAILED, self._split(text), text, name, is_file=like.is_file
+        )
 
 
-def _example(text: str, answer: Answer) -> Example:
+def _example(text: str, answer: ParserAnswer) -> Example:
     tokens = [
         (start, start + len(token) * text.startswith(token, start))
         for start, token in zip(answer.starts, answer.tokens, strict=True)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import chain
 
-from parsemine.adapters.inputs import Sentence
+from parsemine.adapters.inputs import CorpusSentence
 from parsemine.adapters.protocol import Unusable
 from parsemine.adapters.runner import Runner
 from parsemine.choices import Verdict
@@ -27,13 +27,13 @@ class OutOfTime(Exception):
     pass
 
 
-class Trials:
+class TrialRunner:
     """`on_tick` is called several times a second while a trial runs."""
 
     def __init__(
         self,
         workshop: Workshop,
-        controls: Sequence[Sentence],
+        controls: Sequence[CorpusSentence],
         seconds: float,
         on_tick: Callable[[], None],
     ) -> None:

@@ -25,7 +25,7 @@ class Word(Struct, array_like=True, gc=False):
     target: int = 0
 
 
-class Rule(Struct, omit_defaults=True, gc=False):
+class RuleSpan(Struct, omit_defaults=True, gc=False):
     """A rule that a parse used, and the tokens from `start` up to `end` that it covers, if known."""
 
     name: str
@@ -33,7 +33,7 @@ class Rule(Struct, omit_defaults=True, gc=False):
     end: int | None = None
 
 
-def with_known_root(children_first: list[Rule]) -> list[Rule]:
+def with_known_root(children_first: list[RuleSpan]) -> list[RuleSpan]:
     """Whoever reads a list of rules tells from their spans that children come first. Where all have one
     span, as in a sentence of one word, nothing shows that, and the earlier rule is taken for the parent."""
     has_one_span = len({(rule.start, rule.end) for rule in children_first}) == 1
@@ -79,7 +79,7 @@ class Parse(Struct, gc=False):
     Where the parser has tokens of its own, a reader gives them as `leaves`, and counts in those.
     """
 
-    rules: list[Rule]
+    rules: list[RuleSpan]
     types: list[str | None] | None = None
     leaves: list[str] | None = None
     arcs: Arcs | None = None

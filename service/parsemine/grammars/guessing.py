@@ -10,8 +10,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from parsemine.grammars import hunks, notation
-from parsemine.grammars.hunks import Line, Mentions
-from parsemine.grammars.usage import WORD, Feature, Parsed, Symbol, Usage
+from parsemine.grammars.hunks import CodeLine, Mentions
+from parsemine.grammars.usage import WORD, Feature, FeatureUsage, Parsed, Symbol
 from parsemine.schemas.edits import ChangedLine, RelatedDefinition
 
 # How much a feature counts, as a share of its weight.
@@ -45,7 +45,7 @@ class Guess:
 
 @dataclass
 class _Claim:
-    line: Line
+    line: CodeLine
     sites: dict[Symbol, float]
     # For each name of the line, the symbols that it may stand for.
     lost: list[dict[Symbol, float]]
@@ -56,7 +56,10 @@ class _Claim:
 
 class Guesser:
     def __init__(
-        self, lines: Sequence[ChangedLine], related: Iterable[RelatedDefinition], usage: Usage
+        self,
+        lines: Sequence[ChangedLine],
+        related: Iterable[RelatedDefinition],
+        usage: FeatureUsage,
     ) -> None:
         self._usage = usage
         self._users: defaultdict[str, list[RelatedDefinition]] = defaultdict(list)
@@ -79,7 +82,7 @@ class Guesser:
             Guess(_prior(claim.line), claim.line.number, claim.line.hunk) for claim in self._claims
         )
 
-    def _claim(self, line: Line) -> _Claim:
+    def _claim(self, line: CodeLine) -> _Claim:
         changed_words = line.head_words & {*line.removed.words, *line.added.words}
         sites = self._sites(line.changed.definition or "")
         kept = (line.before - line.removed) + (
@@ -218,7 +221,7 @@ def _summed(scored: list[tuple[float, Feature]]) -> float:
     return sum(score * _FURTHER**rank for rank, (score, _) in enumerate(scored))
 
 
-def _prior(line: Line) -> float:
+def _prior(line: CodeLine) -> float:
     """For a sentence that no line fits. It is below every score of a line that does."""
     return line.plausibility * (1 if line.removed else _ONLY_ADDS) / 1000
 

@@ -38,7 +38,7 @@ class Mentions:
 
 
 @dataclass
-class Line:
+class CodeLine:
     """A changed line of code. Its mentions are net of those that only moved within its definition."""
 
     number: int  # its place among the edit's lines
@@ -86,7 +86,7 @@ def _mentions(text: str, definition: str | None) -> tuple[Mentions, list[str]]:
     return Mentions(Counter(names), Counter(listed + quoted)), listed
 
 
-def read(lines: Sequence[ChangedLine]) -> list[Line]:
+def read(lines: Sequence[ChangedLine]) -> list[CodeLine]:
     """Those whose code changed."""
     found = []
     for number, (changed, hunk) in enumerate(zip(lines, hunk_numbers(lines), strict=True)):
@@ -96,7 +96,9 @@ def read(lines: Sequence[ChangedLine]) -> list[Line]:
                 _mentions(t, changed.definition) for t in (before, after)
             )
             found.append(
-                Line(number, changed, hunk, old, new, head_words=frozenset(old_words + new_words))
+                CodeLine(
+                    number, changed, hunk, old, new, head_words=frozenset(old_words + new_words)
+                )
             )
     for _, group in groupby(found, lambda line: (line.hunk, _definition(line))):
         _net(list(group))
@@ -104,12 +106,12 @@ def read(lines: Sequence[ChangedLine]) -> list[Line]:
     return found
 
 
-def _definition(line: Line) -> str:
+def _definition(line: CodeLine) -> str:
     """A head with a word more or less is still the same definition."""
     return (line.changed.definition or "").rpartition(" ")[2]
 
 
-def _net(lines: list[Line]) -> None:
+def _net(lines: list[CodeLine]) -> None:
     """What one line loses and the next gains was only wrapped anew."""
     lost = (
         sum((line.before - line.after for line in lines), Mentions()) if len(lines) < 500 else None
@@ -123,7 +125,7 @@ def _net(lines: list[Line]) -> None:
             line.removed, line.added = line.removed & net_lost, line.added & (gained - moved)
 
 
-def _doubt(lines: list[Line]) -> None:
+def _doubt(lines: list[CodeLine]) -> None:
     renamed = _renamings(lines)
     texts: defaultdict[tuple[str, int], set[str]] = defaultdict(set)
     removers: defaultdict[str, set[str]] = defaultdict(set)
@@ -146,7 +148,7 @@ def _doubt(lines: list[Line]) -> None:
             line.plausibility = _ORPHANED
 
 
-def _renamings(lines: list[Line]) -> dict[str, str]:
+def _renamings(lines: list[CodeLine]) -> dict[str, str]:
     """The new name of each definition whose head changed, and whose old name no changed line keeps."""
     kept = {name for line in lines for name in line.after.names}
     renamed = {}

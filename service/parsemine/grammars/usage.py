@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import log
 
-from parsemine.formats.record import Rule
+from parsemine.formats.record import RuleSpan
 from parsemine.grammars import notation
 
 WORD, NAME = "word", "name"
@@ -24,7 +24,7 @@ class Parsed:
 
     tokens: Sequence[str]
     types: Sequence[str | None] = ()
-    rules: Sequence[Rule] = ()
+    rules: Sequence[RuleSpan] = ()
 
     @cached_property
     def places(self) -> dict[Feature, list[tuple[int, int]]]:
@@ -77,7 +77,7 @@ class Parsed:
         return None
 
 
-class Usage:
+class FeatureUsage:
     """How telling the features of the changed sentences are, by a sample of the parses that still work."""
 
     def __init__(self, changed: Collection[Parsed], working: Iterable[Parsed]) -> None:

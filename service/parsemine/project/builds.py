@@ -17,7 +17,7 @@ from parsemine import __version__
 from parsemine.adapters import kinds
 from parsemine.adapters.cache import Cache
 from parsemine.adapters.kinds import command
-from parsemine.adapters.pool.guard import Guard
+from parsemine.adapters.pool.guard import ProcessGuard
 from parsemine.adapters.pool.pool import Limits, Pool
 from parsemine.adapters.pool.process import Program, ending
 from parsemine.adapters.protocol import Unusable
@@ -39,7 +39,7 @@ class Workshop:
 
     project: Project
     sources: Sources
-    guard: Guard
+    guard: ProcessGuard
     jobs: int | None = None
     is_fresh: bool = False  # kept results are replaced
     warn: Callable[[str], None] = lambda _: None

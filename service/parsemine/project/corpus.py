@@ -9,7 +9,7 @@ from pathlib import Path
 
 from parsemine.adapters.files import pieces_of
 from parsemine.adapters.inputs import Inputs
-from parsemine.adapters.pool.guard import Guard
+from parsemine.adapters.pool.guard import ProcessGuard
 from parsemine.adapters.protocol import Parser
 from parsemine.choices import Verdict
 from parsemine.errors import InputError, Invalid, quoted
@@ -32,7 +32,7 @@ _LARGEST_FILE = 8_000_000  # bytes; a parser's answer is over ten times as large
 class Corpus:
     """The named corpora, or all of them, as one run. Where there are several, each is a sub-corpus."""
 
-    def __init__(self, project: Project, guard: Guard, names: Sequence[str] = ()) -> None:
+    def __init__(self, project: Project, guard: ProcessGuard, names: Sequence[str] = ()) -> None:
         for name in names:
             if name not in project.corpora:
                 cause = config.suggestion(name, project.corpora)
@@ -61,7 +61,7 @@ class Corpus:
             raise project.error(["corpus", chosen[0], "files"], "they are all empty or excluded")
 
     def _records(
-        self, files: list[File], settings: CorpusSettings, guard: Guard
+        self, files: list[File], settings: CorpusSettings, guard: ProcessGuard
     ) -> Iterator[Record]:
         options = settings.narrowed(ReadOptions)
         sent = [

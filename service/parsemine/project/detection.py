@@ -35,7 +35,7 @@ _INSTALLING = {
 
 
 @dataclass
-class Proposal:
+class DetectedParser:
     name: str
     kind: str
     grammar: list[str]
@@ -82,15 +82,15 @@ def files_in(top: Path) -> list[Path]:
     ]
 
 
-def parsers(files: Sequence[Path], name: str, kind: str | None) -> Iterator[Proposal]:
+def parsers(files: Sequence[Path], name: str, kind: str | None) -> Iterator[DetectedParser]:
     """The likeliest first."""
     for candidate in [kind] if kind else kinds.names():
         for found in kinds.named(candidate).recognize(files):
             grammar = [Path(path).as_posix() for path in found.pop("grammar")]
-            yield Proposal(name, candidate, grammar, found)
+            yield DetectedParser(name, candidate, grammar, found)
 
 
-def corpora(files: Sequence[Path], proposal: Proposal) -> list[dict[str, Any]]:
+def corpora(files: Sequence[Path], proposal: DetectedParser) -> list[dict[str, Any]]:
     """A few choices of `files` and `unit`, the likeliest first. Only parsing can tell them apart."""
     kind = kinds.named(proposal.kind)
     if usual := list(kind.corpora(files, Path(proposal.grammar[0]))):

@@ -13,7 +13,7 @@ from parsemine.formats.decoding import encodings
 from parsemine.grammars import definitions, notation
 from parsemine.grammars.definitions import Definition, Outline
 from parsemine.project import git, snapshots
-from parsemine.project.snapshots import Entry, Snapshot
+from parsemine.project.snapshots import FileEntry, Snapshot
 from parsemine.schemas.edits import LONGEST_LINE, ChangedLine
 
 _HEADER = re.compile(rb"^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@", re.M)
@@ -71,7 +71,7 @@ def _wide_encoding(content: bytes) -> str | None:
 class ChangedFile:
     """`old` may be of another path, from which the file was renamed."""
 
-    def __init__(self, path: str, old: Entry | None, new: Entry | None) -> None:
+    def __init__(self, path: str, old: FileEntry | None, new: FileEntry | None) -> None:
         self.path = path
         # Read now, so that the user may go on editing.
         self._entries = [e and replace(e, data=e.content()) for e in (old, new)]
@@ -186,7 +186,7 @@ class ChangedFile:
             }
         )
 
-    def with_only(self, chosen: Collection[LineEdit]) -> Entry | None:
+    def with_only(self, chosen: Collection[LineEdit]) -> FileEntry | None:
         """The old file with these of its edits. None where it then does not exist."""
         if len(chosen) in (0, len(self.edits)):
             return self._entries[bool(chosen)]

@@ -10,7 +10,7 @@ _DEEPEN = "run `git fetch --unshallow`, or in CI fetch the whole history"
 
 
 @dataclass(frozen=True)
-class Position:
+class GitPosition:
     """Where the working tree stands. A field is empty where nothing is known."""
 
     head: str
@@ -36,21 +36,21 @@ def _tips(branch: str) -> list[str]:
     return list(filter(None, map(git.resolve, names)))
 
 
-def _base_branch(position: Position) -> str:
+def _base_branch(position: GitPosition) -> str:
     """A repository with one branch and no remote has that one as its base."""
     named = position.base_branch or next(filter(_tips, USUAL_BRANCHES), "")
     others = git.ask("for-each-ref", "--format=%(refname)", "refs/heads", "refs/remotes").split()
     return named or (position.branch if others == [f"refs/heads/{position.branch}"] else "")
 
 
-def named(name: str, position: Position) -> Revision:
+def named(name: str, position: GitPosition) -> Revision:
     if not (commit := git.resolve(name) or git.resolve(f"refs/remotes/origin/{name}")):
         advice = f"the clone is shallow, so {_DEEPEN}" if _is_shallow() else "check it, or fetch it"
         raise Invalid(f"--against: the clone has no commit {quoted(name)}; {advice}")
     return _revision(commit, "as --against asks", position)
 
 
-def usual(position: Position, *, has_edits: bool) -> Revision | None:
+def usual(position: GitPosition, *, has_edits: bool) -> Revision | None:
     """None for a repository's first commit. `has_edits`: the grammar differs from HEAD's."""
     base = position.target_branch or _base_branch(position)
     if position.target_branch and position.start:
@@ -80,7 +80,7 @@ def usual(position: Position, *, has_edits: bool) -> Revision | None:
     return _revision(parents[0], f"the commit before HEAD on the base branch {base}", position)
 
 
-def _revision(commit: str, reason: str, position: Position) -> Revision:
+def _revision(commit: str, reason: str, position: GitPosition) -> Revision:
     base = _base_branch(position)
     is_on_base = position.branch == base and not position.target_branch
     tips = [*_tips(base), *[position.head] * is_on_base] if base else []

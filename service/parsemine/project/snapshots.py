@@ -19,7 +19,7 @@ _A_YEAR = 365 * 86_400
 
 
 @dataclass(frozen=True)
-class Entry:
+class FileEntry:
     """One file."""
 
     mode: str
@@ -53,7 +53,7 @@ class Entry:
             raise Invalid(f"{self.path} changed while it was being read; run the command again")
 
 
-Snapshot = dict[str, Entry]  # by the path from the top of the clone
+Snapshot = dict[str, FileEntry]  # by the path from the top of the clone
 
 
 def is_within(path: str, folders: Iterable[str]) -> bool:
@@ -75,7 +75,7 @@ def of_commit(top: Path, commit: str, needed: Collection[str], prefix: str = "")
     files = {}
     for (mode, _, digest), path in _fields(git.run(top, "ls-tree", "-r", "-z", commit)):
         if mode != _SUBMODULE:
-            files[prefix + path] = Entry(mode, digest, top, path)
+            files[prefix + path] = FileEntry(mode, digest, top, path)
         elif not (top / path / ".git").exists():
             _do_without(prefix + path, needed)
         elif git.resolve(digest, top / path):
@@ -111,9 +111,9 @@ def of_working_tree(top: Path, needed: Collection[str], prefix: str = "") -> Sna
             # Git does not look at a file with another tag than H, such as one assumed unchanged.
             is_known = tag == "H" and path not in modified
             kept = (mode, digest) if is_known else (found.mode, "")
-            files[prefix + path] = Entry(*kept, top, path, found.stamp)
+            files[prefix + path] = FileEntry(*kept, top, path, found.stamp)
         elif tag == "S":  # a sparse checkout leaves it out
-            files[prefix + path] = Entry(mode, digest, top, path)
+            files[prefix + path] = FileEntry(mode, digest, top, path)
     for path in _names(git.run(top, "ls-files", "-z", "--others", "--exclude-standard")):
         files |= {prefix + name: entry for name, entry in untracked(top, path).items()}
     return files
@@ -135,7 +135,7 @@ def untracked(top: Path, path: str) -> Snapshot:
     return files
 
 
-def _on_disk(top: Path, path: str) -> Entry | None:
+def _on_disk(top: Path, path: str) -> FileEntry | None:
     try:
         status = (top / path).lstat()
     except (FileNotFoundError, NotADirectoryError):
@@ -146,12 +146,12 @@ def _on_disk(top: Path, path: str) -> Entry | None:
         mode = _PROGRAM if status.st_mode & stat.S_IXUSR else _FILE
     else:
         return None
-    return Entry(mode, "", top, path, (status.st_size, status.st_mtime_ns), is_tracked=False)
+    return FileEntry(mode, "", top, path, (status.st_size, status.st_mtime_ns), is_tracked=False)
 
 
 def with_digests(files: Snapshot) -> Snapshot:
     """A file gets the digest that it will have in a commit, so its results serve that commit too."""
-    digests: dict[Entry, str] = {}
+    digests: dict[FileEntry, str] = {}
     by_repository = defaultdict(list)
     for entry in files.values():
         if entry.digest:
@@ -174,7 +174,7 @@ def with_digests(files: Snapshot) -> Snapshot:
     }
 
 
-def differences(old: Mapping[str, Entry], new: Mapping[str, Entry]) -> list[str]:
+def differences(old: Mapping[str, FileEntry], new: Mapping[str, FileEntry]) -> list[str]:
     """The paths whose content differs, or that only one of the two has."""
     same = (path for path in old.keys() & new.keys() if old[path].digest == new[path].digest)
     return sorted((old.keys() | new.keys()) - set(same))
@@ -202,7 +202,7 @@ def check_out(files: Snapshot, top: Path, folder: Path, scratch: Path) -> None:
             _redirect(target, top / path, top, folder)
 
 
-def _write(entry: Entry, data: bytes, target: Path) -> None:
+def _write(entry: FileEntry, data: bytes, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     if entry.is_link:
         target.symlink_to(os.fsdecode(data))
@@ -214,7 +214,7 @@ def _write(entry: Entry, data: bytes, target: Path) -> None:
     os.utime(target, (moment, moment))
 
 
-def _from_git(repository: Path, entries: Sequence[Entry], folder: Path, index: Path) -> None:
+def _from_git(repository: Path, entries: Sequence[FileEntry], folder: Path, index: Path) -> None:
     """Through an index of its own, so that git's filters apply and the clone's index is left alone."""
     store = os.fsdecode(git.run(repository, "rev-parse", "--absolute-git-dir").rstrip(b"\n"))
     rows = (f"{entry.mode} {entry.digest}\t{entry.path}\0" for entry in entries)

@@ -16,7 +16,7 @@ from pathlib import Path, PurePosixPath
 from parsemine.errors import Invalid, quoted
 from parsemine.project import config, snapshots
 from parsemine.project.config import Project
-from parsemine.project.snapshots import Entry, Snapshot, is_within
+from parsemine.project.snapshots import FileEntry, Snapshot, is_within
 from parsemine.settings import settings
 
 _FOR_PEOPLE = re.compile(
@@ -91,7 +91,7 @@ class Sources:
         counting = {path: e for path, e in files.items() if e.is_tracked or self.counts(path)}
         return files | snapshots.with_digests(counting)
 
-    def _is_wanted(self, path: str, entry: Entry) -> bool:
+    def _is_wanted(self, path: str, entry: FileEntry) -> bool:
         """Of an untracked file."""
         if path in self._named:
             return True
@@ -147,7 +147,7 @@ def _folders_of_tools(top: Path, files: Snapshot) -> list[str]:
     return [*(path.rpartition("/")[0] for path in marks), *(str(f.relative_to(top)) for f in ours)]
 
 
-def _is_our_output(entry: Entry) -> bool:
+def _is_our_output(entry: FileEntry) -> bool:
     """As in `parsemine parse > results.txt`."""
     for stream in sys.stdout, sys.stderr:
         with suppress(OSError, ValueError):

@@ -16,7 +16,7 @@ from parsemine.mining import analyses
 from parsemine.releases import comparisons
 from parsemine.releases.faults import builds as fault_builds
 from parsemine.releases.history import order
-from parsemine.releases.history.builds import Build
+from parsemine.releases.history.builds import PlacedRun
 from parsemine.releases.history.lineage import History
 from parsemine.releases.tables import ComparisonRow, PinRow
 from parsemine.schemas.formats import Counts
@@ -179,7 +179,7 @@ def needed(
         if run.baseline_rule in _FOLLOWING and not _pinned(session, run)
     ]
     kinds = {False, *(build.last_passed for build in builds)}
-    builds += [Build(None, never, never, last_passed=kind) for kind in kinds]
+    builds += [PlacedRun(None, never, never, last_passed=kind) for kind in kinds]
     chosen = (history.baseline(build).baseline for build in builds)
     named = {run.baseline_id for run in runs if run.baseline_rule == "given"}
     kept = named | {build.id for build in chosen if build}
@@ -187,7 +187,7 @@ def needed(
         build.id for baseline in kept for build in history.last_to_try(baseline, if_stopped=True)
     }
     by_id = [history.builds[run.id] for run in runs if run.sentences_from]
-    sources = map(history.sentence_source, [*by_id, Build(None, never, never)])
+    sources = map(history.sentence_source, [*by_id, PlacedRun(None, never, never)])
     return kept | {source.id for source in sources if source}
 
 

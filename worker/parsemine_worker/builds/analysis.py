@@ -20,7 +20,7 @@ from parsemine.mining.tables import (
 )
 from parsemine.releases import regressions
 from parsemine.schemas.analyses import AnalysisSettings, FrequencyBand, Summary
-from parsemine_worker.corpus.selection import Selection, select_mined
+from parsemine_worker.corpus.selection import SelectedSentences, select_mined
 from parsemine_worker.explaining import explanations
 from parsemine_worker.jobs import transfer
 from parsemine_worker.jobs.attempt import Attempt
@@ -99,7 +99,7 @@ def _copied(work: Workspace, analysis: AnalysisRow, earlier: AnalysisRow) -> _Re
 
 
 def _mine(
-    work: Workspace, analysis: AnalysisRow, settings: AnalysisSettings, selection: Selection
+    work: Workspace, analysis: AnalysisRow, settings: AnalysisSettings, selection: SelectedSentences
 ) -> _Results:
     mined = pipeline.mine(
         work, selection, settings, lexicon=analysis.lexicon_id, stored_by=selection.team

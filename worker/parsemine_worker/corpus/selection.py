@@ -14,7 +14,7 @@ from parsemine_worker.jobs.workspace import Workspace
 
 
 @dataclass(frozen=True)
-class Selection:
+class SelectedSentences:
     """The sentences to mine, in the order of the run."""
 
     team: int
@@ -22,13 +22,15 @@ class Selection:
     sentence_ids: Ints
     failed: Flags
 
-    def only(self, wanted: Flags) -> "Selection":
-        return Selection(
+    def only(self, wanted: Flags) -> "SelectedSentences":
+        return SelectedSentences(
             self.team, self.positions[wanted], self.sentence_ids[wanted], self.failed[wanted]
         )
 
 
-def select_mined(work: Workspace, verdicts: Verdicts, settings: AnalysisSettings) -> Selection:
+def select_mined(
+    work: Workspace, verdicts: Verdicts, settings: AnalysisSettings
+) -> SelectedSentences:
     failed, succeeded = map(verdicts.among, TARGETS[settings.target])
     wanted = failed | succeeded
     if settings.source or settings.skip_text_errors:
@@ -40,5 +42,5 @@ def select_mined(work: Workspace, verdicts: Verdicts, settings: AnalysisSettings
         alike = arrays.packed(verdicts.sentence_ids[rows], failed[rows].astype(np.int8))
         rows = rows[np.sort(np.unique(alike, return_index=True)[1])]
     if len(rows) == len(wanted):
-        return Selection(verdicts.team, rows + 1, verdicts.sentence_ids, failed)
-    return Selection(verdicts.team, rows + 1, verdicts.sentence_ids[rows], failed[rows])
+        return SelectedSentences(verdicts.team, rows + 1, verdicts.sentence_ids, failed)
+    return SelectedSentences(verdicts.team, rows + 1, verdicts.sentence_ids[rows], failed[rows])

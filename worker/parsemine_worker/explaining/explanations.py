@@ -15,8 +15,8 @@ from parsemine.db.statements import query
 from parsemine.releases.findings.tables import FindingRow
 from parsemine_worker.explaining import of_words, stored_cases
 from parsemine_worker.explaining.findings.candidates.hits import Hits
-from parsemine_worker.explaining.findings.explanation import Explanation, explain
-from parsemine_worker.explaining.findings.inputs.cases import Cases, Role
+from parsemine_worker.explaining.findings.explanation import ExplainedFailures, explain
+from parsemine_worker.explaining.findings.inputs.cases import CaseRole, Cases
 from parsemine_worker.explaining.rows import (
     ExplanationRows,
     Owner,
@@ -84,7 +84,7 @@ def _explain(
     run: RunRow,
     earlier_findings: dict[str, Ints],
     key_ending: str = "",
-) -> list[Explanation]:
+) -> list[ExplainedFailures]:
     """The method sees only the keys of its own kind, and those without their ending."""
 
     def is_own(key: str) -> bool:
@@ -108,7 +108,7 @@ def _explain(
 
 
 def _rows(
-    explanation: Explanation, cases: Cases, owner: Owner, key_ending: str = ""
+    explanation: ExplainedFailures, cases: Cases, owner: Owner, key_ending: str = ""
 ) -> ExplanationRows:
     positions = cases.positions(explanation.failures.rows)
     is_breakage = owner.change is Change.REGRESSION
@@ -136,5 +136,5 @@ def _rows(
         findings,
         unexplained=positions[explanation.unexplained],
         evidence=explanation.evidence,
-        in_faults=0 if owner.comparison else cases.count(Role.FAILING),
+        in_faults=0 if owner.comparison else cases.count(CaseRole.FAILING),
     )

@@ -7,7 +7,7 @@ import numpy as np
 from parsemine import arrays
 from parsemine.arrays import Ints
 
-Spell = Callable[[Ints], Iterable[tuple[int, str, str]]]  # as `Corpus.spell`
+Spell = Callable[[Ints], Iterable[tuple[int, str, str]]]  # as `SentenceSource.spell`
 
 
 class Names:

@@ -14,15 +14,15 @@ from parsemine.corpus.pairs import Pairs
 from parsemine.corpus.tables import RunRow
 from parsemine.db import bulk
 from parsemine.db.connections import transaction
-from parsemine.formats.record import Rule
+from parsemine.formats.record import RuleSpan
 from parsemine.grammars.guessing import Guess, Guesser
-from parsemine.grammars.usage import SAMPLE, Parsed, Usage
+from parsemine.grammars.usage import SAMPLE, FeatureUsage, Parsed
 from parsemine.releases import edits as stored_edits
 from parsemine.releases.findings.tables import FindingRow
 from parsemine.schemas.edits import Edits
 from parsemine.schemas.findings import Content
 from parsemine_worker.corpus import sentences
-from parsemine_worker.explaining.lines.regrouping import Evidence, Group, regroup
+from parsemine_worker.explaining.lines.regrouping import Group, LineEvidence, regroup
 from parsemine_worker.explaining.rows import ExplanationRows, Owner, annotated_keys
 from parsemine_worker.explaining.stored_corpus import StoredCorpus
 from parsemine_worker.jobs.workspace import Workspace
@@ -72,7 +72,7 @@ def _regrouped(
         if open_positions := [position for position in everyone if position not in proven]:
             guesses = _guesses(work, pairs, edits, open_positions, set(unexplained))
     describe = partial(stored_edits.described, owner.run, edits.since)
-    evidence = Evidence(owner.change, edits, describe, guesses, annotated_keys(owner.run))
+    evidence = LineEvidence(owner.change, edits, describe, guesses, annotated_keys(owner.run))
     groups, left = regroup(groups, unexplained, evidence)
 
     ids = pairs.run.sentence_ids[np.array(everyone) - 1]
@@ -122,7 +122,7 @@ def _guesses(
     )
     working = np.flatnonzero(run.outcomes == PARSED)
     working = working[:: len(working) // SAMPLE + 1]
-    usage = Usage(
+    usage = FeatureUsage(
         broken.values(), _parsed(corpus, run.sentence_ids[working], run.parse_ids[working])
     )
     guesser = Guesser(edits.lines, edits.related, usage)
@@ -161,7 +161,7 @@ def _parsed(corpus: StoredCorpus, sentence_ids: Ints, parse_ids: Ints) -> Sequen
     ):
         spans = zip(starts, ends, strict=True) if ends else [(0, 0)] * len(rules)
         placed = [
-            Rule(texts[rule], start, end or None)
+            RuleSpan(texts[rule], start, end or None)
             for rule, (start, end) in zip(rules, spans, strict=True)
         ]
         parsed.append(

@@ -19,7 +19,7 @@ from parsemine_worker.corpus.selection import select_mined
 from parsemine_worker.explaining.names import Names
 from parsemine_worker.explaining.rows import ExplanationRows, Owner, annotated_keys
 from parsemine_worker.explaining.slices.explanation import explain
-from parsemine_worker.explaining.slices.words import Arcs, Words, described
+from parsemine_worker.explaining.slices.words import ArcColumns, Words, described
 from parsemine_worker.explaining.stored_corpus import StoredCorpus
 from parsemine_worker.jobs.workspace import Workspace
 
@@ -60,18 +60,18 @@ def _columns(work: Workspace, team: int, ids: Ints, table: str, *names: str) -> 
     ]
 
 
-def read_arcs(work: Workspace, run: Verdicts, rows: Ints, names: Names) -> Arcs:
+def read_arcs(work: Workspace, run: Verdicts, rows: Ints, names: Names) -> ArcColumns:
     """A sentence that came with no gold tree has no words."""
     stored = "gold_heads", "gold_relations", "heads", "relations"
     columns = _columns(work, run.team, run.parse_ids[rows], "parses", *stored)
     gold_heads, gold_relations, heads, relations = (column.values for column in columns)
     spell = StoredCorpus(work, run.team, run.team).spell
     gold_relations, relations = (names.of_stored(spell, ids) for ids in (gold_relations, relations))
-    return Arcs(columns[0].lengths, gold_heads, gold_relations, heads, relations)
+    return ArcColumns(columns[0].lengths, gold_heads, gold_relations, heads, relations)
 
 
 def _placed(
-    work: Workspace, run: Verdicts, rows: Ints, arcs: Arcs, names: Names, copies: Ints
+    work: Workspace, run: Verdicts, rows: Ints, arcs: ArcColumns, names: Names, copies: Ints
 ) -> _Placed:
     """`copies` is the same for two sentences that are, with all that the builds gave for them."""
     ids, lengths = run.sentence_ids[rows] * (arcs.lengths > 0), arcs.lengths

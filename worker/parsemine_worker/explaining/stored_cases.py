@@ -17,7 +17,7 @@ from parsemine.schemas.formats import Counts
 from parsemine_worker.corpus import sentences
 from parsemine_worker.corpus.selection import select_mined
 from parsemine_worker.explaining.findings.inputs import strata
-from parsemine_worker.explaining.findings.inputs.cases import FAILURES, Cases, Role, paired
+from parsemine_worker.explaining.findings.inputs.cases import FAILURES, CaseRole, Cases, paired
 from parsemine_worker.explaining.findings.inputs.mends import Mends
 from parsemine_worker.jobs.workspace import Workspace
 
@@ -29,17 +29,17 @@ def of_run(work: Workspace, run: RunRow) -> Cases:
     judged = verdicts.read(work, run)
     selection = select_mined(work, judged, AnalysisSettings(**run.settings))
     positions, team = selection.positions, selection.team
-    roles = np.where(selection.failed, np.int8(Role.REGRESSION), np.int8(Role.CONTROL))
+    roles = np.where(selection.failed, np.int8(CaseRole.REGRESSION), np.int8(CaseRole.CONTROL))
     (owned,) = work.read("explaining/in_faults", {"run": run.id})
     is_explained = selection.failed
     if owned["positions"]:
         is_in_fault = selection.failed & np.isin(positions, bulk.read_numbers(owned["positions"]))
-        roles[is_in_fault], is_explained = Role.FAILING, selection.failed & ~is_in_fault
+        roles[is_in_fault], is_explained = CaseRole.FAILING, selection.failed & ~is_in_fault
     has_parses = judged.parse_ids.any()
     parses = judged.parse_ids[positions - 1] if has_parses else np.zeros(len(roles), np.int32)
     columns = 2 * positions, roles, selection.sentence_ids, parses
     cases = _without_errors(work, team, *columns, is_comparison=False)
-    _add_errors(work, team, cases, Role.REGRESSION, run, positions[is_explained])
+    _add_errors(work, team, cases, CaseRole.REGRESSION, run, positions[is_explained])
     if not is_explained.any():
         return cases
     return replace(
@@ -49,7 +49,7 @@ def of_run(work: Workspace, run: RunRow) -> Cases:
 
 def _mends(work: Workspace, run: RunRow, cases: Cases, positions: Ints) -> Mends | None:
     (stored,) = work.read("explaining/mends", {"run": run.id})
-    failing = np.flatnonzero(cases.roles == Role.REGRESSION)
+    failing = np.flatnonzero(cases.roles == CaseRole.REGRESSION)
     entries, found = arrays.Index(positions[failing]).matches(
         bulk.read_numbers(stored["positions"])
     )
@@ -80,8 +80,8 @@ def of_pairs(work: Workspace, pairs: Pairs) -> Cases:
         partners = pairs.baseline_rows[pairs.rows.searchsorted(ids // 2 - 1)]
         cases = replace(cases, in_baseline=baseline.sentence_ids[partners])
     broken, mended = rows[parsed_before & ~parsed], baseline_rows[parsed & ~parsed_before]
-    _add_errors(work, run.team, cases, Role.REGRESSION, run.run, broken + 1)
-    _add_errors(work, run.team, cases, Role.IMPROVEMENT, baseline.run, mended + 1)
+    _add_errors(work, run.team, cases, CaseRole.REGRESSION, run.run, broken + 1)
+    _add_errors(work, run.team, cases, CaseRole.IMPROVEMENT, baseline.run, mended + 1)
     return cases
 
 
@@ -109,12 +109,12 @@ def _add_last_good_parses(
 ) -> None:
     """For what both builds fail on: so a finding can tell which of another fault's it breaks too."""
     run = pairs.run.run
-    if not run.is_in_series_with(pairs.baseline.run) or not (roles == Role.REGRESSION).any():
+    if not run.is_in_series_with(pairs.baseline.run) or not (roles == CaseRole.REGRESSION).any():
         return
     values = {"parser": run.parser_id, "corpus": run.corpus}
     (known,) = work.read("explaining/last_good_parses", values)
     if known["parse_ids"]:
-        rows = np.flatnonzero((roles == Role.FAILING) & (parses == 0))
+        rows = np.flatnonzero((roles == CaseRole.FAILING) & (parses == 0))
         partners = pairs.baseline_rows[pairs.rows.searchsorted(ids[rows] // 2 - 1)]
         index = arrays.Index(bulk.read_numbers(known["sentence_ids"]))
         own, entries = index.matches(pairs.baseline.sentence_ids[partners])
@@ -148,7 +148,7 @@ def _without_errors(
 
 
 def _add_errors(
-    work: Workspace, team: int, cases: Cases, role: Role, run: RunRow, positions: Ints
+    work: Workspace, team: int, cases: Cases, role: CaseRole, run: RunRow, positions: Ints
 ) -> None:
     """Gives the cases with this role their messages and error places.
 

@@ -11,7 +11,7 @@ from parsemine.jobs import limits
 from parsemine.mining import estimates
 from parsemine.schemas.analyses import RELEVANT_OCCURRENCES, AnalysisSettings
 from parsemine.teams.tables import TeamRow
-from parsemine_worker.corpus.selection import Selection
+from parsemine_worker.corpus.selection import SelectedSentences
 from parsemine_worker.jobs.process import release_memory
 from parsemine_worker.jobs.spool import spool
 from parsemine_worker.jobs.workspace import Workspace
@@ -32,7 +32,7 @@ class Mined:
 
 def mine(
     work: Workspace,
-    selection: Selection,
+    selection: SelectedSentences,
     settings: AnalysisSettings,
     *,
     lexicon: int | None = None,

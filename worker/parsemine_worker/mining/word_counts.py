@@ -16,7 +16,7 @@ from parsemine.mining.tables import WordCountsRow
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine_worker.corpus import sentences
 from parsemine_worker.corpus.chunks import chunks
-from parsemine_worker.corpus.selection import Selection
+from parsemine_worker.corpus.selection import SelectedSentences
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining.pipeline import Mined
 
@@ -35,7 +35,7 @@ def to_keep(run: RunRow, settings: AnalysisSettings, mined: Mined) -> WordCounts
 
 
 def of_parsed(
-    work: Workspace, selection: Selection, settings: AnalysisSettings, earlier: Verdicts
+    work: Workspace, selection: SelectedSentences, settings: AnalysisSettings, earlier: Verdicts
 ) -> Ints | None:
     """By word, its occurrences in the selection's parsed sentences. None where they must be counted."""
     with transaction() as session:

@@ -25,7 +25,7 @@ _RENAMINGS_KEPT = 100
 
 
 @dataclass(frozen=True)
-class Changes:
+class ExplainedChanges:
     pairs: Pairs
     summary: ComparisonSummary
     explained: list[ExplanationRows]  # one for each change
@@ -54,7 +54,7 @@ class Changes:
                 rows.store(session)
 
 
-def find(work: Workspace, pairs: Pairs, comparison: UUID) -> Changes:
+def find(work: Workspace, pairs: Pairs, comparison: UUID) -> ExplainedChanges:
     work.attempt.report("findings")
     broke, fixed = explanations.of_comparison(work, pairs, comparison)
     overgenerated = explanations.of_overgeneration(work, pairs, comparison)
@@ -71,7 +71,7 @@ def find(work: Workspace, pairs: Pairs, comparison: UUID) -> Changes:
         Change.CHANGED_ANALYSIS: analyses.is_changed,
     }
     explained = [broke, fixed, overgenerated, analyses.rows]
-    return Changes(
+    return ExplainedChanges(
         pairs, summary, of_edits.with_lines(work, pairs, comparison, explained), sentences
     )
 

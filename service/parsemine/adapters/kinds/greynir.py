@@ -14,7 +14,7 @@ from typing import Any
 
 from parsemine.adapters.protocol import Input, Option, Parser, Result, Setup
 from parsemine.formats.files import File
-from parsemine.formats.record import Parse, Rule
+from parsemine.formats.record import Parse, RuleSpan
 from parsemine.formats.trees import alignment
 
 # Greynir makes up a rule for each optional or repeated item. The grammar's author wrote none of them.
@@ -149,5 +149,5 @@ def _add_tree(parse: Parse, root: Any, offset: int) -> None:
             parse.types[offset + node.start] = str(node.terminal)
             continue
         if node.is_completed and not _MADE_UP.fullmatch(name := str(node.nonterminal)):
-            parse.rules.append(Rule(name, offset + node.start, offset + node.end))
+            parse.rules.append(RuleSpan(name, offset + node.start, offset + node.end))
         waiting += reversed(list(node.enum_child_nodes()))

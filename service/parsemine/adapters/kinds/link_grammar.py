@@ -14,7 +14,7 @@ from parsemine.adapters.kinds.link_grammar_library import Library, Pointer
 from parsemine.adapters.kinds.places import token_at
 from parsemine.adapters.protocol import Input, Option, Parser, Result, Setup
 from parsemine.formats.lexicons import link_grammar_dictionary as syntax
-from parsemine.formats.record import Parse, Rule
+from parsemine.formats.record import Parse, RuleSpan
 from parsemine.formats.trees import alignment
 
 _GUESSED = re.compile(r"\[[!?~&](?:<([^>]*)>)?\]")
@@ -83,7 +83,7 @@ class LinkGrammar(Parser):
         for name, *words in self._library.links(linkage):
             # The links inside an idiom are numbered anew whenever the dictionary changes.
             if (ends := [leaf_of[w] for w in words if w in leaf_of]) and not name.startswith("_"):
-                rules.append(Rule(name, ends[0], ends[-1] + 1))
+                rules.append(RuleSpan(name, ends[0], ends[-1] + 1))
         return Parse(rules, types, leaves)
 
     @classmethod

@@ -24,7 +24,7 @@ _WITHHELD = "GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "PARSEMINE_TOKEN"
 _SWEEPS = 20  # a process may start another while it is being looked for
 
 
-class Guard:
+class ProcessGuard:
     def __enter__(self) -> Self:
         if os.name != "posix":
             raise Invalid("running a parser takes Linux or macOS; on Windows, use WSL")

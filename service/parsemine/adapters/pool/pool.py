@@ -18,7 +18,7 @@ from math import inf
 from typing import Any, Generic, Self, TypeVar
 
 from parsemine.adapters.pool import memory
-from parsemine.adapters.pool.guard import Guard
+from parsemine.adapters.pool.guard import ProcessGuard
 from parsemine.adapters.pool.host import UNUSABLE
 from parsemine.adapters.pool.process import Process, Program, ending
 from parsemine.adapters.protocol import Unusable
@@ -81,7 +81,7 @@ class Pool:
     once `start_seconds` is known, twice that.
     """
 
-    def __init__(self, guard: Guard, prepare: Callable[[], Program], limits: Limits) -> None:
+    def __init__(self, guard: ProcessGuard, prepare: Callable[[], Program], limits: Limits) -> None:
         self._guard, self._prepare, self._limits = guard, prepare, limits
         self._jobs = limits.jobs or _usable_cores()
         self._memory = limits.memory or memory.default_limit(self._jobs)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from parsemine.adapters.pool.guard import Guard
+from parsemine.adapters.pool.guard import ProcessGuard
 from parsemine.adapters.protocol import Unusable
 
 LONGEST_LINE = 128 << 20
@@ -43,7 +43,7 @@ class Process:
     def __init__(
         self,
         program: Program,
-        guard: Guard,
+        guard: ProcessGuard,
         selector: selectors.BaseSelector,
         *,
         shows_stderr: bool = False,

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from pydantic import ValidationError
 
-from parsemine.adapters.pool.guard import Guard
+from parsemine.adapters.pool.guard import ProcessGuard
 from parsemine.adapters.pool.process import Process, Program, ending
 from parsemine.errors import InputError, Invalid, invalid_request
 from parsemine.schemas.repairs import Answer, ParseRequest, Round
@@ -21,12 +21,12 @@ _SECONDS = 300
 
 
 @dataclass(frozen=True)
-class Command:
+class CommandAdapter:
     command: str
     seconds: float | None = None  # for one request
 
     def parse(self, round: Round, requests: Sequence[ParseRequest]) -> Iterator[Answer]:
-        with Guard() as guard, selectors.DefaultSelector() as selector:
+        with ProcessGuard() as guard, selectors.DefaultSelector() as selector:
             program = Program(shlex.split(self.command))
             process = Process(program, guard, selector, shows_stderr=True)
             try:

@@ -9,7 +9,7 @@ from parsemine.adapters.pool.pool import Limits
 from parsemine.adapters.protocol import Input, Result, Setup
 from parsemine.adapters.repairs.probing import Probing
 from parsemine.errors import Unavailable
-from parsemine.formats.lexicons.lexicon_table import Entry
+from parsemine.formats.lexicons.lexicon_table import LexiconEntry
 from parsemine.schemas.repairs import MORPHOLOGY, Category, Round
 
 OPEN_TYPES: dict[str, Category] = {
@@ -35,7 +35,7 @@ def adapter(table: str = "", seconds: float | None = None, jobs: int | None = No
     return Probing(GreynirProbes, [], {"lexicon": table}, limits)
 
 
-def entries(sentences: Iterable[str], table: str = "") -> list[Entry]:
+def entries(sentences: Iterable[str], table: str = "") -> list[LexiconEntry]:
     """The table's entries, and BÍN's for the other forms of every lemma that these sentences use."""
     import reynir
     from reynir.bindb import GreynirBin
@@ -52,7 +52,8 @@ def entries(sentences: Iterable[str], table: str = "") -> list[Entry]:
     }
     found |= {(form, reading) for form, readings in listed.items() for reading in readings}
     return [
-        Entry(form, kind, lemma, inflection) for form, (lemma, kind, inflection) in sorted(found)
+        LexiconEntry(form, kind, lemma, inflection)
+        for form, (lemma, kind, inflection) in sorted(found)
     ]
 
 

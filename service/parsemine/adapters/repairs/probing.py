@@ -7,7 +7,7 @@ from typing import Any
 
 import msgspec
 
-from parsemine.adapters.pool.guard import Guard
+from parsemine.adapters.pool.guard import ProcessGuard
 from parsemine.adapters.pool.pool import Limits, Pool, Task
 from parsemine.adapters.protocol import Input, Parser
 from parsemine.adapters.runner import hosted
@@ -34,7 +34,7 @@ class Probing:
     def _answers(self, round: Round, requests: Sequence[ParseRequest]) -> Iterator[Answer]:
         options = self.options | {"round": round.model_dump()}
         tasks = (Task[int, Answer](request.id, _line(request)) for request in requests)
-        with Guard() as guard:
+        with ProcessGuard() as guard:
             program = hosted(guard, self.kind, self.grammar, self.limits, options)
             with Pool(guard, lambda: program, self.limits) as pool:
                 for task in pool.run(tasks, _read):

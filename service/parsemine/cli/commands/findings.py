@@ -261,9 +261,9 @@ def show_finding(
 
 
 def _show_parses(client: "Client", comparison: UUID, sentences: list["MarkedSentence"]) -> None:
-    from parsemine.formats.trees.outlines import Line, side_by_side
+    from parsemine.formats.trees.outlines import OutlineLine, side_by_side
 
-    def cell(line: Line | None, mark: str) -> str:
+    def cell(line: OutlineLine | None, mark: str) -> str:
         if line is None:
             return ""
         return f"{mark if line.is_changed else '·'}{' ·' * line.depth} {line.name}  {line.words}"

@@ -15,7 +15,7 @@ from parsemine.errors import Invalid, Problem, quoted
 
 if TYPE_CHECKING:
     from parsemine.formats.record import Record
-    from parsemine.project.detection import Proposal
+    from parsemine.project.detection import DetectedParser
 
 _TRIED_INPUTS, _SHOWN_INPUTS, _SHOWN_WIDTH = 20, 3, 70
 _PATH = click.Path(exists=True, resolve_path=True, path_type=Path)
@@ -80,7 +80,7 @@ def _from_top(top: Path, paths: tuple[Path, ...]) -> list[str]:
     ]
 
 
-def _proposals(top: Path, given: Given) -> Iterator["Proposal"]:
+def _proposals(top: Path, given: Given) -> Iterator["DetectedParser"]:
     """One parser, with each of its likely corpora."""
     from parsemine.adapters import kinds
     from parsemine.project import config, detection
@@ -101,7 +101,7 @@ def _proposals(top: Path, given: Given) -> Iterator["Proposal"]:
             f"found no grammar of {kind or 'a known kind'} in {top}; name it with --grammar, and its"
             f" kind with --kind ({', '.join(kinds.names())}) or its parser with --command"
         )
-    parser = found[0] if found else detection.Proposal(name, str(kind), [])
+    parser = found[0] if found else detection.DetectedParser(name, str(kind), [])
     if found and kinds.named(parser.kind).unit == "file":  # a folder only chose among the grammars
         grammar = [path for path in grammar if not Path(path).is_dir()]
     parser.grammar = list(dict.fromkeys([*parser.grammar, *grammar]))
@@ -123,11 +123,11 @@ def _proposals(top: Path, given: Given) -> Iterator["Proposal"]:
         yield replace(parser, corpus=corpus)
 
 
-def _best(top: Path, given: Given) -> tuple["Proposal", "list[Record] | Problem"]:
+def _best(top: Path, given: Given) -> tuple["DetectedParser", "list[Record] | Problem"]:
     """The first proposal with which most inputs parse; or else the one with which the most do."""
     from parsemine.adapters.protocol import Unusable
 
-    tried: list[tuple[float, Proposal, list[Record] | Problem]] = []
+    tried: list[tuple[float, DetectedParser, list[Record] | Problem]] = []
     for proposal in _proposals(top, given):
         try:
             records = _trial(top, proposal)
@@ -149,7 +149,7 @@ def _has_worked(record: "Record") -> bool:
     return bool(has_tree) or record.verdict == "parsed" or record.overgenerated is False
 
 
-def _trial(top: Path, proposal: "Proposal") -> list["Record"]:
+def _trial(top: Path, proposal: "DetectedParser") -> list["Record"]:
     from parsemine.project import config
 
     project = config.read(proposal.settings(), top)
@@ -161,7 +161,7 @@ def _trial(top: Path, proposal: "Proposal") -> list["Record"]:
 
 
 def _show_trial(records: list["Record"]) -> None:
-    display.line(f"tried {local_parser.Tally(records)}")
+    display.line(f"tried {local_parser.VerdictTally(records)}")
     for record in [
         record
         for record in records

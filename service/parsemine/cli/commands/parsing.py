@@ -25,7 +25,7 @@ _PRINTED_AT_ONCE = 1 << 16
 def _print(runner: "Runner", results: Iterator[list["Record"]]) -> None:
     from parsemine.formats.native import jsonl
 
-    tally, held = local_parser.Tally(), bytearray()
+    tally, held = local_parser.VerdictTally(), bytearray()
 
     def flush() -> None:
         display.raw(bytes(held))
@@ -70,14 +70,14 @@ def _parse_files(
     **kind_options: Any,
 ) -> None:
     from parsemine.adapters.inputs import Inputs
-    from parsemine.adapters.pool.guard import Guard
+    from parsemine.adapters.pool.guard import ProcessGuard
     from parsemine.adapters.pool.pool import Pool
     from parsemine.adapters.runner import Runner, hosted
     from parsemine.formats.intake import corpora
     from parsemine.schemas.formats import ReadOptions
 
     how = ReadOptions(**{"tokenizer": "words", **reading})
-    with Guard() as guard, inputs(files) as named:
+    with ProcessGuard() as guard, inputs(files) as named:
         # All of it is read first, so that a bad line is refused before any result is printed.
         checked, sentences = corpora.reading(named, how, guard.folder()), Inputs(guard.folder())
         for record in checked:

@@ -70,11 +70,11 @@ def with_findings(client: "Client", found: dict[str, Any]) -> dict[str, Any]:
 def show(client: "Client", found: dict[str, Any], top: int, *, brief: bool = False) -> None:
     """`brief`: it leaves out the rankings of forms, and the findings and sentences that the leads have."""
     from parsemine.schemas.releases import ComparisonSummary
-    from parsemine.summaries import Summary, leads
+    from parsemine.summaries import ComparisonBrief, leads
 
     comparison = found["comparison"]["id"]
     figures = ComparisonSummary.model_validate(found["comparison"])
-    summary = Summary.of(
+    summary = ComparisonBrief.of(
         figures, None, lambda change: findings.if_possible(client, comparison, change)
     )
     for lead in display.first(summary.leads, top):

@@ -108,7 +108,7 @@ def learn(
       parsemine lexicon learn --run RUN --adapter "python my_adapter.py"
     """
     from parsemine.adapters.repairs import greynir, link_grammar
-    from parsemine.adapters.repairs.command import Command
+    from parsemine.adapters.repairs.command import CommandAdapter
     from parsemine.adapters.repairs.link_grammar_dictionary import Dictionary
     from parsemine.adapters.repairs.loop import Adapter, run_repair
     from parsemine.client import ApiError
@@ -118,7 +118,7 @@ def learn(
     how, wanted = ReadOptions(**reading), RepairSettings(**settings)
     with ExitStack() as stack:
         sent = None if run else stack.enter_context(inputs(**files))
-        chosen: Adapter = Command(adapter, seconds)
+        chosen: Adapter = CommandAdapter(adapter, seconds)
         table = None  # a built-in adapter's own lexicon
         if adapter == "link-grammar":
             if dictionary is None:

@@ -7,10 +7,10 @@ from typing import TypeVar
 
 import msgspec
 
-from parsemine.adapters.inputs import Sentence
+from parsemine.adapters.inputs import CorpusSentence
 from parsemine.adapters.runner import Runner
 from parsemine.choices import Verdict
-from parsemine.experiments.mending.edits import Edit, Edited, Failure, applied
+from parsemine.experiments.mending.edits import Edit, Edited, FailedSentence, applied
 from parsemine.experiments.mending.stand_ins import StandIns
 
 T = TypeVar("T")
@@ -27,15 +27,15 @@ class Asker:
         self._runner, self.stand_ins, self.calls = runner, stand_ins, 0
         self.on_call: Callable[[], None] = lambda: None
 
-    def edited(self, failure: Failure, edit: Edit) -> Edited:
+    def edited(self, failure: FailedSentence, edit: Edit) -> Edited:
         return applied(failure, edit, self.stand_ins.spacing(edit[0].token if edit else ""))
 
     def run(
-        self, searches: Iterable[tuple[Failure, Search[T]]], *, until: float = float("inf")
-    ) -> Iterator[tuple[Failure, T]]:
+        self, searches: Iterable[tuple[FailedSentence, Search[T]]], *, until: float = float("inf")
+    ) -> Iterator[tuple[FailedSentence, T]]:
         """Each search's result, as it ends. A search that would take the calls past `until` gives none."""
         waiting = iter(searches)
-        under_way: list[tuple[Failure, Search[T], list[Edit] | None]] = []
+        under_way: list[tuple[FailedSentence, Search[T], list[Edit] | None]] = []
         is_spent = False
         while True:
             room = 0 if is_spent else _SIDE_BY_SIDE - len(under_way)
@@ -62,7 +62,7 @@ class Asker:
                 for failure, search, edits in asking
             ]
 
-    def _parse(self, questions: Iterable[tuple[Failure, Edit]]) -> list[bool]:
+    def _parse(self, questions: Iterable[tuple[FailedSentence, Edit]]) -> list[bool]:
         sentences = [self._sentence(*question) for question in questions]
         parses = []
         for (record,) in self._runner.results(sentences, verdict_only=True):
@@ -71,12 +71,14 @@ class Asker:
             self.on_call()
         return parses
 
-    def _sentence(self, failure: Failure, edit: Edit) -> Sentence:
+    def _sentence(self, failure: FailedSentence, edit: Edit) -> CorpusSentence:
         """A piece of a file is parsed as a file of its own."""
         edited, given = self.edited(failure, edit), failure.given
         name = f"input{PurePosixPath(given.id or '').suffix}" if given.is_file else "input"
         text = edited.text + "\n" * (given.is_file and not edited.text.endswith("\n"))
-        sentence = Sentence(1, Verdict.FAILED, edited.tokens, text, name, is_file=given.is_file)
+        sentence = CorpusSentence(
+            1, Verdict.FAILED, edited.tokens, text, name, is_file=given.is_file
+        )
         if given.parse and given.parse.arcs:
             sentence.parse = given.parse
             sentence.words = [

@@ -8,7 +8,7 @@ from parsemine.experiments.mending.edits import (
     CLOSING,
     OPENING,
     Edit,
-    Failure,
+    FailedSentence,
     Splice,
     is_mark,
 )
@@ -16,7 +16,7 @@ from parsemine.experiments.mending.stand_ins import EDGE, StandIns
 
 
 class Choices:
-    def __init__(self, failure: Failure, stand_ins: StandIns) -> None:
+    def __init__(self, failure: FailedSentence, stand_ins: StandIns) -> None:
         self._failure, self._tokens, self._stand_ins = failure, failure.tokens, stand_ins
         # Against a gold tree, an edit must leave every word its place in that tree.
         self._keeps_length = bool(failure.given.parse and failure.given.parse.arcs)

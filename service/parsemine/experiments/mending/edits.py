@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from parsemine import source_code
-from parsemine.adapters.inputs import Sentence
+from parsemine.adapters.inputs import CorpusSentence
 
 
 class Splice(NamedTuple):
@@ -29,11 +29,11 @@ def is_mark(token: str) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Failure:
+class FailedSentence:
     position: int  # in the run, from 1
     text: str
     tokens: list[str]
-    given: Sentence  # the corpus's input: this sentence, or the file that it is a piece of
+    given: CorpusSentence  # the corpus's input: this sentence, or the file that it is a piece of
 
     @cached_property
     def spans(self) -> list[tuple[int, int]]:
@@ -66,7 +66,7 @@ class Edited(NamedTuple):
     added: list[tuple[int, int]]  # characters of this one
 
 
-def applied(failure: Failure, edit: Edit, spacing: Spacing) -> Edited:
+def applied(failure: FailedSentence, edit: Edit, spacing: Spacing) -> Edited:
     """`spacing` is that of the token which it puts in, or else that of words."""
     text, tokens = failure.text, list(failure.tokens)
     removed, added = [], []

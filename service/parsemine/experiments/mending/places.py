@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from parsemine.experiments.mending.asking import Asker, Search
 from parsemine.experiments.mending.choices import Choices
-from parsemine.experiments.mending.edits import UNCHANGED, Edit, Failure
+from parsemine.experiments.mending.edits import UNCHANGED, Edit, FailedSentence
 from parsemine.schemas.trials import MendedPlace
 
 # The calls grow with a sentence's length, and so does the chance that it fails for several causes.
@@ -14,7 +14,7 @@ _MOST_TOKENS = 30
 _SHARE_OF_VOTES = 0.45
 
 
-def find(asker: Asker, failures: Iterable[Failure], calls: int) -> list[MendedPlace]:
+def find(asker: Asker, failures: Iterable[FailedSentence], calls: int) -> list[MendedPlace]:
     """The shortest failures come first, and the copies of a sentence share one search."""
     copies = defaultdict(list)
     for failure in sorted(failures, key=lambda failure: len(failure.tokens)):
@@ -31,7 +31,7 @@ def find(asker: Asker, failures: Iterable[Failure], calls: int) -> list[MendedPl
     ]
 
 
-def _search(failure: Failure, choices: Choices) -> Search[list[int]]:
+def _search(failure: FailedSentence, choices: Choices) -> Search[list[int]]:
     """Deletes and replaces each token. Only if none of that helps does it try further edits."""
     if failure.given.pieces and (yield [UNCHANGED]):
         return []  # it fails only in its file

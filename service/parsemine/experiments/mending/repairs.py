@@ -4,7 +4,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
 
-from parsemine.experiments.mending.edits import WORD, Edit, Failure, is_mark
+from parsemine.experiments.mending.edits import WORD, Edit, FailedSentence, is_mark
 
 _AGREEING = 0.6
 # Failing that, an edit of marks is worth naming for this many sentences. An edit of words is not, since
@@ -14,8 +14,8 @@ _LONGEST_TOKEN = 40
 
 
 def agreed(
-    mending: Mapping[Failure, list[Edit]], fewest: int
-) -> tuple[str | None, dict[Failure, Edit]]:
+    mending: Mapping[FailedSentence, list[Edit]], fewest: int
+) -> tuple[str | None, dict[FailedSentence, Edit]]:
     """The wording that fits most sentences, and for each sentence the edit to show, those that fit first.
 
     Of the wordings that most sentences agree on, and `fewest` at least, it takes the most exact.
@@ -33,10 +33,10 @@ def agreed(
 
 
 def _most_exact(
-    mending: Mapping[Failure, list[Edit]], fewest: float
-) -> tuple[str | None, dict[Failure, Edit]]:
+    mending: Mapping[FailedSentence, list[Edit]], fewest: float
+) -> tuple[str | None, dict[FailedSentence, Edit]]:
     """Of the wordings that fit so many sentences. With it come those sentences, each with its edit."""
-    fitting, vagueness = defaultdict[str, dict[Failure, Edit]](dict), dict[str, int]()
+    fitting, vagueness = defaultdict[str, dict[FailedSentence, Edit]](dict), dict[str, int]()
     for failure, edits in mending.items():
         for edit in edits:
             for rank, text in wordings(failure, edit):
@@ -47,7 +47,7 @@ def _most_exact(
     return best, fitting[best] if best else {}
 
 
-def wordings(failure: Failure, edit: Edit) -> list[tuple[int, str]]:
+def wordings(failure: FailedSentence, edit: Edit) -> list[tuple[int, str]]:
     """Each with how vague it is, from 0."""
     tokens, (start, end, new) = failure.tokens, edit[0]
     if len(edit) == 2:

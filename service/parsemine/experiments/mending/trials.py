@@ -12,7 +12,7 @@ from xxhash import xxh3_64_intdigest
 from parsemine.experiments.mending import repairs
 from parsemine.experiments.mending.asking import Asker, Search
 from parsemine.experiments.mending.choices import Choices
-from parsemine.experiments.mending.edits import UNCHANGED, Edit, Failure
+from parsemine.experiments.mending.edits import UNCHANGED, Edit, FailedSentence
 from parsemine.schemas.trials import Pair, Trial
 
 SAMPLE = 10  # sentences
@@ -30,10 +30,10 @@ _AS_WELL = 0.8
 _PAIRS = 3
 
 
-class Blamed(NamedTuple):
+class BlamedSpan(NamedTuple):
     """A failure, and its tokens from `start` up to `end`."""
 
-    failure: Failure
+    failure: FailedSentence
     start: int
     end: int
 
@@ -47,10 +47,10 @@ class _Outcome:
     elsewhere: list[Edit]  # only if they are smaller than those `here`
 
 
-def sample(blamed: Sequence[Blamed]) -> list[Blamed]:
+def sample(blamed: Sequence[BlamedSpan]) -> list[BlamedSpan]:
     """Different sentences, drawn by their text so that a second run draws the same."""
 
-    def priority(one: Blamed) -> tuple[int, int]:
+    def priority(one: BlamedSpan) -> tuple[int, int]:
         length = len(one.failure.tokens)
         distance = max(_SAMPLED_LENGTHS.start - length, length - _SAMPLED_LENGTHS[-1], 0)
         return distance, xxh3_64_intdigest(one.failure.text.encode())
@@ -59,7 +59,7 @@ def sample(blamed: Sequence[Blamed]) -> list[Blamed]:
 
 
 def run(
-    asker: Asker, blamed: Sequence[Blamed], total: int, coverage: Callable[[int], float]
+    asker: Asker, blamed: Sequence[BlamedSpan], total: int, coverage: Callable[[int], float]
 ) -> Trial:
     """`blamed` are some of the `total` failures that it explains. `coverage` takes a length in tokens."""
     drawn = sample(blamed)
@@ -98,12 +98,12 @@ def run(
     )
 
 
-def _pair(asker: Asker, failure: Failure, edit: Edit) -> Pair:
+def _pair(asker: Asker, failure: FailedSentence, edit: Edit) -> Pair:
     edited = asker.edited(failure, edit)
     return Pair(fails=failure.text, parses=edited.text, removed=edited.removed, added=edited.added)
 
 
-def _search(blamed: Blamed, choices: Choices) -> Search[_Outcome | None]:
+def _search(blamed: BlamedSpan, choices: Choices) -> Search[_Outcome | None]:
     """None for a sentence that parses as it stands, as a piece of a file may when it is alone."""
     failure, start, end = blamed
     if (yield [UNCHANGED]):
@@ -119,7 +119,7 @@ def _search(blamed: Blamed, choices: Choices) -> Search[_Outcome | None]:
     return _Outcome(here, control, (yield from _smallest(failure, smaller)))
 
 
-def _marks_elsewhere(blamed: Blamed, choices: Choices) -> list[Edit]:
+def _marks_elsewhere(blamed: BlamedSpan, choices: Choices) -> list[Edit]:
     """The likeliest deletions of marks away from the place, and then the likeliest insertions."""
     failure, start, end = blamed
     deletions = [
@@ -132,7 +132,7 @@ def _marks_elsewhere(blamed: Blamed, choices: Choices) -> list[Edit]:
     return deletions[:_DELETIONS_ELSEWHERE] + away[:_INSERTIONS_ELSEWHERE]
 
 
-def _control(blamed: Blamed, choices: Choices, at_place: list[Edit]) -> list[Edit]:
+def _control(blamed: BlamedSpan, choices: Choices, at_place: list[Edit]) -> list[Edit]:
     """The same kinds of edit at a random place of the same width, if possible not beside the blamed one."""
     failure, start, end = blamed
     width = min(end - start, 2)
@@ -146,7 +146,7 @@ def _control(blamed: Blamed, choices: Choices, at_place: list[Edit]) -> list[Edi
     return [edit for edit in choices.at(at, at + width) if edit not in at_place][:_EDITS]
 
 
-def _smallest(failure: Failure, edits: list[Edit]) -> Search[list[Edit]]:
+def _smallest(failure: FailedSentence, edits: list[Edit]) -> Search[list[Edit]]:
     """Those of the smallest size that mend it. `edits` are in the order of their sizes."""
     for _, of_one_size in groupby(edits, failure.size_of):
         if mending := (yield list(of_one_size)):

@@ -31,7 +31,7 @@ _NO_ROWS = Ragged(arrays.NONE, arrays.NONE)
 
 
 @dataclass(frozen=True)
-class Sentences:
+class SentenceColumns:
     """Those that are given in full. Lemmas and tags have a word for each token, or an empty row."""
 
     rows: Ints = field(default_factory=lambda: arrays.NONE)  # among the records
@@ -64,7 +64,7 @@ class Columns:
     locations: list[str | None]
     # Sentences and parses give a word by its place in this list, whose first stands for none.
     words: list[str | None] = field(default_factory=lambda: [None])
-    sentences: Sentences = Sentences()
+    sentences: SentenceColumns = SentenceColumns()
     parses: Parses = Parses()
 
     def verdict_counts(self) -> dict[str, int]:

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.delphin.tsdb_items import STRING, unescaped
-from parsemine.formats.record import Parse, Rule, with_known_root
+from parsemine.formats.record import Parse, RuleSpan, with_known_root
 
 _NAME = r'[^\s()"]{1,499}+'
 # A form, and after it either its start and end or its tokens, which are of no use here.
@@ -48,16 +48,16 @@ def _name_and_type(entity: str) -> tuple[str, str]:
 
 
 def _parse(notation: str, entry_types: Mapping[str, str]) -> Parse | None:
-    rules: list[Rule] = []
+    rules: list[RuleSpan] = []
     types: list[str | None] = []
     leaves: list[str] = []
-    open_rules: list[Rule] = []
+    open_rules: list[RuleSpan] = []
     for entity, root, form, further_forms, closing, fault in _STEP.findall(notation):
         name, lexical_type = _name_and_type(entity or root)
         if fault or not (name or form):
             return None
         if not form:
-            open_rules.append(Rule(name, len(leaves)))
+            open_rules.append(RuleSpan(name, len(leaves)))
             continue
         form = form[1:-1]
         if further_forms:

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from parsemine.formats.delphin.tsdb_items import unescaped
-from parsemine.formats.record import Parse, Rule, with_known_root
+from parsemine.formats.record import Parse, RuleSpan, with_known_root
 
 COLUMNS = "parse-id e-id e-label e-type e-daughters"
 _TOKEN, _ENTRY, _ROOT = "0", "1", "4"  # values of `e-type`; the others are rules
@@ -40,7 +40,7 @@ def roots(
 
 def _parse(root: _Edge, edges: Mapping[str, _Edge], entry_types: Mapping[str, str]) -> Parse:
     """As the derivation of this tree would be read. Edges packed into these are passed over."""
-    rules: list[Rule] = []
+    rules: list[RuleSpan] = []
     types: list[str | None] = []
     leaves: list[str] = []
 
@@ -57,7 +57,7 @@ def _parse(root: _Edge, edges: Mapping[str, _Edge], entry_types: Mapping[str, st
             visit(daughter)
         if len(leaves) == start:
             raise ValueError(edge.label)
-        rules.append(Rule(edge.label, start, len(leaves)))
+        rules.append(RuleSpan(edge.label, start, len(leaves)))
 
     visit(root)
     return Parse(with_known_root(rules), types, leaves)

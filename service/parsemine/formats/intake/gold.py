@@ -13,7 +13,7 @@ from parsemine.formats.native import jsonl
 from parsemine.formats.record import NO_HEAD, Arcs, Parse, Record
 from parsemine.formats.trees import conllu
 from parsemine.formats.trees.conllu import DEPREL, HEAD, Block
-from parsemine.formats.trees.word_alignment import PlacedWord, Sentence, aligned
+from parsemine.formats.trees.word_alignment import ConlluSentence, PlacedWord, aligned
 from parsemine.schemas.formats import NO_SUBTYPES
 
 _IS_NUMBER = re.compile("[0-9]{1,9}").fullmatch
@@ -49,7 +49,7 @@ class Subtypes:
 
 def judged(parsed: list[Text], gold: list[Text]) -> Iterator[tuple[Text, Record]]:
     """Each with its gold file. Several files count as one, end to end."""
-    sentence: Sentence | None = None
+    sentence: ConlluSentence | None = None
     partners: dict[int, PlacedWord] = {}
     parser_words, subtypes = 0, Subtypes(parsed[0].options.ignore_subtypes)
     for right, given in aligned(_sentences(gold, _gold), _sentences(parsed, _parsed)):
@@ -81,7 +81,7 @@ def judge_one(
     """
     parse = Parse([], arcs=Arcs([], [], heads, relations, len(tokens)))
     given = Record(gold.line, Verdict.FAILED, tokens, parse=parse)
-    pairs = aligned([Sentence(text, gold)], [Sentence(text, given)]) if tokens else ()
+    pairs = aligned([ConlluSentence(text, gold)], [ConlluSentence(text, given)]) if tokens else ()
     _judged(
         gold, {right.number: word for right, word in pairs if right and word}, len(tokens), subtypes
     )
@@ -110,7 +110,9 @@ def _arcs(record: Record) -> Arcs:
     return record.parse.arcs
 
 
-def _sentences(texts: list[Text], read: Callable[[Text], Iterator[Sentence]]) -> Iterator[Sentence]:
+def _sentences(
+    texts: list[Text], read: Callable[[Text], Iterator[ConlluSentence]]
+) -> Iterator[ConlluSentence]:
     for text in texts:
         is_empty = True
         for sentence in read(text):
@@ -125,9 +127,9 @@ def trees(text: Text) -> Iterator[Record]:
     return (sentence.record for sentence in _gold(text))
 
 
-def _gold(text: Text) -> Iterator[Sentence]:
+def _gold(text: Text) -> Iterator[ConlluSentence]:
     if text.source.format is Format.JSONL:  # an earlier run's
-        yield from (Sentence(text, record) for record in jsonl.read(text))
+        yield from (ConlluSentence(text, record) for record in jsonl.read(text))
         return
     for block in conllu.blocks(text):
         heads, relations = _heads(text, block), [row[DEPREL].strip() for row in block.words]
@@ -140,16 +142,16 @@ def _gold(text: Text) -> Iterator[Sentence]:
             block.line, Verdict.FAILED, tokens, said("text"), said("sent_id"), said("source"), words
         )
         record.parse = Parse([], arcs=Arcs(heads, relations, [], [], 0))
-        yield Sentence(text, record, block.ranges)
+        yield ConlluSentence(text, record, block.ranges)
 
 
-def _parsed(text: Text) -> Iterator[Sentence]:
+def _parsed(text: Text) -> Iterator[ConlluSentence]:
     """They need not be trees: a cycle or a second root is only more wrong words."""
     for block in conllu.blocks(text):
         tokens, words = conllu.tokens_and_words(block)
         relations: list[str | None] = [row[DEPREL].strip() or "_" for row in block.words]
         parse = Parse([], arcs=Arcs([], [], _heads(text, block), relations, len(words)))
-        yield Sentence(
+        yield ConlluSentence(
             text, Record(block.line, Verdict.FAILED, tokens, words=words, parse=parse), block.ranges
         )
 

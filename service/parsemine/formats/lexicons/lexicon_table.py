@@ -26,26 +26,26 @@ _ALL_QUOTED = re.compile(r'"[^\t]*"(?:\t(?:"[^\t]*")?)+')
 _MLEX = {"form": 0, "type": 1, "lemma": 2, "morphology": 3}
 
 
-class Entry(NamedTuple):
+class LexiconEntry(NamedTuple):
     form: str
     type: str
     lemma: str | None
     morphology: str | None
 
 
-class Layout(NamedTuple):
+class LexiconLayout(NamedTuple):
     delimiter: str
     header: list[str] | None  # None for .mlex, which has no header and no quoting
     columns: dict[str, int]
 
 
-def layout(text: Text, given: dict[str, str | None], format: LexiconFormat | None) -> Layout:
+def layout(text: Text, given: dict[str, str | None], format: LexiconFormat | None) -> LexiconLayout:
     """`given` names the columns that the user chose, by role."""
     if format is LexiconFormat.UNIMORPH:
-        return _unimorph(text) or Layout("\t", None, _UNIMORPH)
+        return _unimorph(text) or LexiconLayout("\t", None, _UNIMORPH)
     is_named = text.source.plain_name.suffix.lower() == ".mlex" and not any(given.values())
     if format is LexiconFormat.MLEX or (is_named and not format):
-        return Layout("\t", None, _MLEX)
+        return LexiconLayout("\t", None, _MLEX)
     for line in text.head[:10]:
         for delimiter in delimited.delimiters(text):
             cells = [cell.strip() for cell in delimited.split(line, delimiter)]
@@ -61,7 +61,7 @@ def layout(text: Text, given: dict[str, str | None], format: LexiconFormat | Non
             ):
                 numbered = all((given.get(role) or "").isdigit() for role in ("form", "type"))
                 headed = not numbered or first_named(cells, _NAMES["form"]) is not None
-                return Layout(delimiter, cells if headed else None, columns)
+                return LexiconLayout(delimiter, cells if headed else None, columns)
     if not format and not any(given.values()) and (guess := _unimorph(text) or _like_mlex(text)):
         return guess
     raise text.source.error(
@@ -71,7 +71,7 @@ def layout(text: Text, given: dict[str, str | None], format: LexiconFormat | Non
     )
 
 
-def _unimorph(text: Text) -> Layout | None:
+def _unimorph(text: Text) -> LexiconLayout | None:
     """A lemma, a form, and features such as V;PST."""
     for delimiter in delimited.DELIMITERS:
         rows = (delimited.split(line, delimiter) for line in text.head)
@@ -80,11 +80,11 @@ def _unimorph(text: Text) -> Layout | None:
             each for each in bundles if _FEATURES.fullmatch(each) and _PARTS_OF_SPEECH.search(each)
         ]
         if 2 * len(fitting) > len(text.head) and any(";" in each for each in fitting):
-            return Layout(delimiter, None, _UNIMORPH)
+            return LexiconLayout(delimiter, None, _UNIMORPH)
     return None
 
 
-def _like_mlex(text: Text) -> Layout | None:
+def _like_mlex(text: Text) -> LexiconLayout | None:
     """The second column must be the one that repeats most, as categories do."""
     rows = [line.rstrip("\t").split("\t") for line in text.head if 1 <= line.count("\t") <= 3]
     if 2 * len(rows) <= len(text.head):
@@ -96,12 +96,12 @@ def _like_mlex(text: Text) -> Layout | None:
         return None
     if 2 * sum(line.count("\t") == 3 for line in text.head) <= len(rows):
         text.warn("columns-guessed", "has no header, and was read as form, type and lemma")
-    return Layout("\t", None, _MLEX)
+    return LexiconLayout("\t", None, _MLEX)
 
 
-def read(text: Text, shape: Layout) -> Iterator[Entry]:
+def read(text: Text, shape: LexiconLayout) -> Iterator[LexiconEntry]:
     header, delimiter = shape.header, shape.delimiter
-    indexes = [shape.columns.get(role, -1) for role in Entry._fields]
+    indexes = [shape.columns.get(role, -1) for role in LexiconEntry._fields]
     width = len(header) if header else 4 if shape.columns is _MLEX else 10_000
     # In .mlex a quote is a form, unless a spreadsheet has put one around each cell.
     may_quote = shape.columns is not _MLEX or all(map(_ALL_QUOTED.fullmatch, text.head[:10]))
@@ -132,4 +132,4 @@ def read(text: Text, shape: Layout) -> Iterator[Entry]:
             raise text.source.error(number, f"expected a form and a type{within}: {quoted(joined)}")
         if shape.columns is _UNIMORPH:
             kind = found[0] if (found := _PARTS_OF_SPEECH.search(kind)) else kind.partition(";")[0]
-        yield Entry(form, kind, lemma or None, morphology or None)
+        yield LexiconEntry(form, kind, lemma or None, morphology or None)

@@ -22,7 +22,7 @@ _FAULTS_OF_THE_TEXT = (
 )
 
 
-class Definition(NamedTuple):
+class TdlDefinition(NamedTuple):
     name: str
     type: str  # its first supertype
     words: list[str]  # none, unless it is a lexical entry
@@ -34,7 +34,7 @@ def recognizes(text: Text) -> bool:
     return text.source.plain_name.suffix.lower() == ".tdl" or any(defines)
 
 
-def definitions(text: Text) -> Iterator[Definition]:
+def definitions(text: Text) -> Iterator[TdlDefinition]:
     # PyDelphin reads only from a path, and these lines have been decoded already.
     with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         path, line = Path(folder, "lexicon.tdl"), 1
@@ -45,7 +45,7 @@ def definitions(text: Text) -> Iterator[Definition]:
                 line = number
                 if event == "TypeDefinition" and found.supertypes:
                     words = _spelling(found.conjunction, False)
-                    yield Definition(
+                    yield TdlDefinition(
                         str(found.identifier),
                         str(found.supertypes[0]),
                         words,

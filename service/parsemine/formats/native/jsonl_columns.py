@@ -15,7 +15,13 @@ import pyarrow.compute as pc
 from parsemine.arrays import Ints, Ragged
 from parsemine.choices import Tokenizer, Verdict
 from parsemine.formats import limits, locations, verdicts
-from parsemine.formats.columnar.columns import FACTS, VERDICT_NUMBERS, Columns, Parses, Sentences
+from parsemine.formats.columnar.columns import (
+    FACTS,
+    VERDICT_NUMBERS,
+    Columns,
+    Parses,
+    SentenceColumns,
+)
 from parsemine.formats.decoding.text import Text
 from parsemine.formats.decoding.tokenizers import UNSPACED
 from parsemine.formats.native import jsonl_table
@@ -168,7 +174,7 @@ def _with_sentences(
     columns.facts["length"] = tokens.lengths
     rows = np.arange(len(table))
     return replace(
-        columns, sentences=Sentences(rows, texts, tokens, lists["lemmas"], lists["tags"])
+        columns, sentences=SentenceColumns(rows, texts, tokens, lists["lemmas"], lists["tags"])
     )
 
 

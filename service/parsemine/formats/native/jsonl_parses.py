@@ -11,7 +11,7 @@ import msgspec
 
 from parsemine.errors import quoted
 from parsemine.formats.decoding.text import Text
-from parsemine.formats.record import NO_HEAD, Arcs, Parse, Record, Rule
+from parsemine.formats.record import NO_HEAD, Arcs, Parse, Record, RuleSpan
 from parsemine.formats.trees import alignment, parse_trees, wordless_trees
 
 KINDS: dict[str, tuple[tuple[type, ...], str]] = {
@@ -45,7 +45,7 @@ def take(record: Record, given: dict[str, Any], text: Text) -> None:
     record.message = given["message"] or None
     if given["error_at"] is not None:
         _take_error(record, given["error_at"], count, text)
-    rules, types = _typed(given, "rules", str | Rule), _typed(given, "types", str | None)
+    rules, types = _typed(given, "rules", str | RuleSpan), _typed(given, "types", str | None)
     if rules or any(types):
         record.parse = _listed(rules, types, count)
     if given["tree"] and not rules:
@@ -105,10 +105,10 @@ def take_arcs(record: Record, given: Any, text: Text) -> None:
     record.parse = Parse([], arcs=arcs)
 
 
-def _listed(given_rules: list[str | Rule], types: list[str | None], count: int) -> Parse:
+def _listed(given_rules: list[str | RuleSpan], types: list[str | None], count: int) -> Parse:
     if types and len(types) != count:
         raise ValueError(f'"types" has {len(types)} entries for {count} tokens')
-    rules = [Rule(rule) if isinstance(rule, str) else rule for rule in given_rules]
+    rules = [RuleSpan(rule) if isinstance(rule, str) else rule for rule in given_rules]
     for rule in rules:
         if not rule.name:
             raise ValueError('"rules" has a rule with no name')

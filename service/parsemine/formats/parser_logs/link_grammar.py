@@ -14,9 +14,9 @@ from parsemine.formats.parser_logs.link_grammar_lines import (
     LIMITS,
     MARK,
     SWITCH,
-    Kind,
-    Line,
+    LineKind,
     Lines,
+    LogLine,
 )
 from parsemine.formats.record import Record
 
@@ -54,12 +54,12 @@ class _Log:
         # A log that was cut out of a longer one announces no settings.
         seen = {(line.kind, line.text[:4].lower()) for line in Lines(text)}
         self._assumed = {
-            "echo": (Kind.SETTING, "echo") not in seen,
-            "batch": (Kind.SETTING, "batc") not in seen and (Kind.MARK, "++++") in seen,
+            "echo": (LineKind.SETTING, "echo") not in seen,
+            "batch": (LineKind.SETTING, "batc") not in seen and (LineKind.MARK, "++++") in seen,
             "graphics": True,
             "verbosity": 1,
         }
-        self._before: Line | None = None  # outside a batch: what may prove to be a sentence
+        self._before: LogLine | None = None  # outside a batch: what may prove to be a sentence
         self._record: Record | None = None
         self._label = ""
         self._is_judged = self._is_shown = self._has_echoed = False
@@ -68,27 +68,27 @@ class _Log:
     def _is(self, name: str) -> int:
         return self.lines.settings.get(name, self._assumed.get(name, 0))
 
-    def take(self, line: Line) -> Iterator[Record]:
-        if line.kind is Kind.OTHER:
+    def take(self, line: LogLine) -> Iterator[Record]:
+        if line.kind is LineKind.OTHER:
             yield from self._other(line)
-        elif line.kind is Kind.SETTING:
+        elif line.kind is LineKind.SETTING:
             yield from self._setting(line)
-        elif line.kind is Kind.MARK:
+        elif line.kind is LineKind.MARK:
             self._mark(line)
-        elif line.kind is Kind.DISPLAY:
+        elif line.kind is LineKind.DISPLAY:
             self._is_shown = True
             self._require_verdicts(line)
-        elif line.kind in (Kind.VERDICT, Kind.MESSAGE):
+        elif line.kind in (LineKind.VERDICT, LineKind.MESSAGE):
             yield from self._verdict(line)
         else:
-            if line.kind is Kind.TOTAL and self._is("batch"):
+            if line.kind is LineKind.TOTAL and self._is("batch"):
                 if not self._is("echo") and self._record is None:
                     self._refuse(line)
                 logs.check_total(
                     self._text, line.number, "the errors", int(line.text.split()[0]), self._marks
                 )
             yield from self._flush()
-            self._marks *= line.kind is not Kind.END
+            self._marks *= line.kind is not LineKind.END
 
     def finish(self) -> Iterator[Record]:
         if self._record and self._is("batch") and not self._is_judged:
@@ -109,7 +109,7 @@ class _Log:
         self._before = self._record = None
         self._is_judged = self._is_shown = False
 
-    def _setting(self, line: Line) -> Iterator[Record]:
+    def _setting(self, line: LogLine) -> Iterator[Record]:
         yield from self._flush()
         if self._is("verbosity") > _MOST_VERBOSE or self._is("debug"):
             cause = "what -debug and a -verbosity over 2 write cannot be told from sentences"
@@ -119,7 +119,7 @@ class _Log:
             self._text.warn_once("echo-off", said)
         self._has_echoed |= bool(self.lines.settings.get("echo"))
 
-    def _other(self, line: Line) -> Iterator[Record]:
+    def _other(self, line: LogLine) -> Iterator[Record]:
         is_batch = self._is("batch")
         if not self._is("echo") or (is_batch and self._is_shown and not self._is_judged):
             self._unread.add(line.number, line.text)  # in a batch, a linkage ends with its mark
@@ -137,12 +137,12 @@ class _Log:
         if self._label == "*":
             self._record.verdict, self._record.overgenerated = Verdict.SKIPPED, False
 
-    def _require_verdicts(self, line: Line) -> None:
+    def _require_verdicts(self, line: LogLine) -> None:
         if not self._is("batch") and not self._is("verbosity"):
             cause = "with -verbosity=0 link-parser gives no verdicts; run it without that, or with -batch"
             raise self._text.source.error(line.number, cause)
 
-    def _mark(self, line: Line) -> None:
+    def _mark(self, line: LogLine) -> None:
         record, self._marks = self._record, self._marks + 1
         if record is None or self._is_judged:
             self._refuse(line)
@@ -156,7 +156,7 @@ class _Log:
         elif record.verdict is Verdict.PARSED:
             record.verdict = Verdict.FAILED
 
-    def _verdict(self, line: Line) -> Iterator[Record]:
+    def _verdict(self, line: LogLine) -> Iterator[Record]:
         verdict, message = _said(line)
         if verdict is None or (message and not self._before and not self._is("batch")):
             return
@@ -183,15 +183,15 @@ class _Log:
             record.message = message or line.text
             record.verdict = record.verdict if self._label == "*" else verdict
 
-    def _refuse(self, line: Line) -> NoReturn:
+    def _refuse(self, line: LogLine) -> NoReturn:
         raise self._text.source.error(
             line.number, _TOGGLED if self._has_echoed and not self._is("echo") else _NO_ECHO
         )
 
 
-def _said(line: Line) -> tuple[Verdict | None, str | None]:
+def _said(line: LogLine) -> tuple[Verdict | None, str | None]:
     """The verdict that a line gives, and the library's message if it is one."""
-    if line.kind is Kind.MESSAGE:
+    if line.kind is LineKind.MESSAGE:
         level, _, message = line.text.removeprefix("link-grammar: ").partition(": ")
         is_gap = verdicts.LEXICAL_GAP.search(message)
         # A command can be in error too, and then the sentence before it is not.

@@ -10,7 +10,7 @@ from parsemine.formats.decoding.text import Text
 from parsemine.formats.parser_logs import logs
 
 
-class Kind(Enum):
+class LineKind(Enum):
     SETTING = auto()
     MESSAGE = auto()  # of the library
     VERDICT = auto()
@@ -21,9 +21,9 @@ class Kind(Enum):
     OTHER = auto()  # a sentence, if one can stand here
 
 
-class Line(NamedTuple):
+class LogLine(NamedTuple):
     number: int
-    kind: Kind
+    kind: LineKind
     text: str
     is_indented: bool
 
@@ -101,9 +101,9 @@ class Lines:
         self._margin = self._depth = self._errors = 0
         self._until: re.Pattern[str] | None = None  # the last line of a stretch of display
         self._skips_next = self._skips_indented = False
-        self._last: Kind | None = None
+        self._last: LineKind | None = None
 
-    def __iter__(self) -> Iterator[Line]:
+    def __iter__(self) -> Iterator[LogLine]:
         whole = logs.lines(self._text, _MESSAGE, _MESSAGE_GOES_ON)
         prompted = ((n, re.sub(r"^(?:\s*linkparser> ?)+", "", line)) for n, line in whole)
         filled = chain((each for each in prompted if each[1].strip()), [(0, "")])
@@ -112,17 +112,17 @@ class Lines:
             kind = self._kind(number, raw.strip(), following.strip(), indent)
             if kind:
                 self._last = kind
-                yield Line(number, kind, raw.strip(), indent > self._margin)
-            if kind is Kind.END:
+                yield LogLine(number, kind, raw.strip(), indent > self._margin)
+            if kind is LineKind.END:
                 self.settings, self._errors = {}, 0
 
-    def _kind(self, number: int, line: str, following: str, indent: int) -> Kind | None:
+    def _kind(self, number: int, line: str, following: str, indent: int) -> LineKind | None:
         """None for what says nothing about a sentence."""
         if _MESSAGE.match(line):
-            return Kind.MESSAGE
+            return LineKind.MESSAGE
         if found := MARK.fullmatch(line):
             self._errors, self._depth, self._until, self._skips_next = int(found[1]), 0, None, False
-            return Kind.MARK
+            return LineKind.MARK
         if _MESSAGE_GOES_ON.match(line):
             self._skips_next = line.startswith("Failing")
             return None
@@ -130,27 +130,27 @@ class Lines:
             return None
         if self._take_setting(line):
             self._margin = indent
-            return Kind.SETTING
+            return LineKind.SETTING
         if line in (FAILED, *LIMITS) or FOUND.fullmatch(line):
-            return Kind.VERDICT
+            return LineKind.VERDICT
         # A sentence can read like either of these.
         total = _TOTAL.fullmatch(line)
         if total and (
             following in ("", "Bye.")
             or (self.settings.get("batch") and int(total[1]) == self._errors)
         ):
-            return Kind.TOTAL
+            return LineKind.TOTAL
         if line == "Bye." and self._is_end(following):
-            return Kind.END
+            return LineKind.END
         if _HELP.match(f"{line[:200]}\n{following[:200]}"):
             cause = "has the text of !help, which cannot be told from sentences; take that out of the input"
             raise self._text.source.error(number, cause)
         if _CHATTER.match(line) or self._starts_listing(line):
             return None
-        return Kind.DISPLAY if self._starts_display(line, following) else Kind.OTHER
+        return LineKind.DISPLAY if self._starts_display(line, following) else LineKind.OTHER
 
     def _is_end(self, following: str) -> bool:
-        if self._last is Kind.TOTAL or not following:
+        if self._last is LineKind.TOTAL or not following:
             return True
         is_judged = following in (FAILED, *LIMITS) or FOUND.fullmatch(following)
         is_timed = following.startswith(("#### ", "++++ "))
@@ -187,7 +187,9 @@ class Lines:
         return self._skips_indented or bool(self._until)
 
     def _starts_display(self, line: str, following: str) -> bool:
-        if self._is_drawing(line) and (self._is_drawing(following) or self._last is Kind.DISPLAY):
+        if self._is_drawing(line) and (
+            self._is_drawing(following) or self._last is LineKind.DISPLAY
+        ):
             self._skips_next = bool(_BARS.fullmatch(line))  # the words stand under bars
             return True
         if self.settings.get("constituents") and re.match(r"[(\[][A-Z]+ ", line):
@@ -206,7 +208,7 @@ class Lines:
         name = next(shown, None)
         self._skips_next = name == "bad"
         return bool(name) or (
-            self._last is Kind.VERDICT and bool(_UNLINKED.fullmatch(line[:_LONGEST]))
+            self._last is LineKind.VERDICT and bool(_UNLINKED.fullmatch(line[:_LONGEST]))
         )
 
     @staticmethod

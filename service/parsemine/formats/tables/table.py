@@ -16,7 +16,7 @@ _TOTAL = re.compile(r"(grand |sub)?(totale?|totaal|sum|summe|somme|gesamt|mean|a
 
 
 @dataclass(frozen=True)
-class Table:
+class TableReader:
     tabs: bool
 
     def recognizes(self, text: Text) -> bool:
@@ -95,5 +95,5 @@ def _trimmed(cells: Cells) -> Cells:
     return trimmed
 
 
-CSV = Table(tabs=False)
-TSV = Table(tabs=True)
+CSV = TableReader(tabs=False)
+TSV = TableReader(tabs=True)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from parsemine.formats.record import Parse, Rule, with_known_root
+from parsemine.formats.record import Parse, RuleSpan, with_known_root
 
 _LONGEST = 3000  # characters; matching unequal texts takes quadratic time
 
@@ -14,11 +14,11 @@ def on_tokens(parse: Parse, tokens: list[str]) -> Parse:
         return Parse(parse.rules, types if any(types) else None)
     spans = _spans(parse.leaves or [], tokens)
     if spans is None:
-        return Parse([Rule(rule.name) for rule in parse.rules])
+        return Parse([RuleSpan(rule.name) for rule in parse.rules])
     rules = [
         rule
         if rule.start is None or rule.end is None
-        else Rule(rule.name, spans[rule.start][0], spans[rule.end - 1][1])
+        else RuleSpan(rule.name, spans[rule.start][0], spans[rule.end - 1][1])
         for rule in parse.rules
     ]
     widths = [(rule.end or 0) - (rule.start or 0) for rule in parse.rules]

@@ -10,7 +10,7 @@ from conllu.parser import parse_comment_line, parse_id_value
 from parsemine.errors import counted, quoted
 from parsemine.formats import verdicts
 from parsemine.formats.decoding.text import Text
-from parsemine.formats.record import Parse, Record, Rule, Word
+from parsemine.formats.record import Parse, Record, RuleSpan, Word
 from parsemine.settings import settings
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
@@ -217,7 +217,7 @@ def _relations(block: Block, words: list[Word]) -> Parse | None:
     for row, word in zip(block.words, words, strict=True):
         if (name := row[DEPREL].strip()) not in ("_", ""):
             head = places.get(row[HEAD].strip(), word)
-            rules.append(Rule(name, min(word.start, head.start), max(word.end, head.end)))
+            rules.append(RuleSpan(name, min(word.start, head.start), max(word.end, head.end)))
     return Parse(rules) if rules else None
 
 

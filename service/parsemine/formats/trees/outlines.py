@@ -18,7 +18,7 @@ _MOST_LINES, _LINES_BESIDE, _DEEPEST = 100, 5, 30
 
 
 @dataclass
-class Line:
+class OutlineLine:
     name: str
     start: int  # both 0 where the place is unknown
     end: int
@@ -49,7 +49,7 @@ def parents_first(rules: list[S]) -> list[S]:
 
 def side_by_side(
     before: SentenceParse, after: SentenceParse, renamed: Sequence[Renaming] = ()
-) -> list[tuple[Line | None, Line | None]]:
+) -> list[tuple[OutlineLine | None, OutlineLine | None]]:
     """A name that was only renamed is not marked.
 
     Where the tokens changed, a rule that only moved is no change, as in a comparison. Of a rule that one
@@ -72,7 +72,7 @@ def side_by_side(
     return [row for _, a, b, c, d in steps for row in zip_longest(left[a:b], right[c:d])]
 
 
-def alone(parse: SentenceParse, marked_rules: Collection[int]) -> list[Line]:
+def alone(parse: SentenceParse, marked_rules: Collection[int]) -> list[OutlineLine]:
     """One parse, with its types. The lines of the rules with these indexes count as changed."""
     lines = _lines(parse, {}, _offsets(parse, by_letters=False), True, bool(parse.types))
     rules = (parse.rules[index] for index in marked_rules)
@@ -88,7 +88,7 @@ def _offsets(parse: SentenceParse, *, by_letters: bool) -> list[int]:
     return list(accumulate(widths, initial=0))
 
 
-def _mark_surplus(lines: list[Line], others: list[Line], *, by_name: bool) -> None:
+def _mark_surplus(lines: list[OutlineLine], others: list[OutlineLine], *, by_name: bool) -> None:
     surplus = Counter(line.key for line in lines) - Counter(line.key for line in others)
     of_names = Counter(line.key[:2] for line in lines) - Counter(line.key[:2] for line in others)
     for line in reversed(lines):
@@ -103,19 +103,21 @@ def _lines(
     offsets: list[int],
     has_spans: bool,
     with_types: bool,
-) -> list[Line]:
-    def line(kind: str, name: str, start: int, end: int) -> Line:
+) -> list[OutlineLine]:
+    def line(kind: str, name: str, start: int, end: int) -> OutlineLine:
         last = len(offsets) - 1
         reach = (offsets[min(start, last)], offsets[min(end, last)] + 1) if end else (0, 0)
         place = reach if has_spans or kind == "type" else None
-        return Line(name, start, end, (kind, new_names.get((kind, name), name), place), reach)
+        return OutlineLine(
+            name, start, end, (kind, new_names.get((kind, name), name), place), reach
+        )
 
     lines = [line("rule", rule.name, rule.start or 0, rule.end or 0) for rule in parse.rules]
     lines = parents_first(lines)
     if with_types:
         lines += [line("type", name, at, at + 1) for at, name in enumerate(parse.types) if name]
     lines.sort(key=_reading_order)
-    above: list[Line] = []
+    above: list[OutlineLine] = []
     for own in lines:
         while above and (above[-1].end < own.end or not own.end):
             above.pop()
@@ -129,13 +131,13 @@ def _lines(
     return lines
 
 
-def _folded(lines: list[Line], changed: set[tuple[int, int]]) -> list[Line]:
+def _folded(lines: list[OutlineLine], changed: set[tuple[int, int]]) -> list[OutlineLine]:
     """Without what lies below a line that has no change within it, nor at its own span."""
     places = sorted(place for place in changed if place[1])
     # For each of those places, the nearest end of any that starts there or later.
     nearest_ends = list(accumulate((end for _, end in reversed(places)), min))[::-1]
-    kept: list[Line] = []
-    folded_at: Line | None = None
+    kept: list[OutlineLine] = []
+    folded_at: OutlineLine | None = None
     for line in lines:
         if folded_at and line.depth > folded_at.depth:
             continue
@@ -147,7 +149,7 @@ def _folded(lines: list[Line], changed: set[tuple[int, int]]) -> list[Line]:
     return kept
 
 
-def _shortened(lines: list[Line], changed: set[tuple[int, int]]) -> list[Line]:
+def _shortened(lines: list[OutlineLine], changed: set[tuple[int, int]]) -> list[OutlineLine]:
     """Each stretch that is left out becomes one line, and the indentation is bounded.
 
     `changed` has the places of both sides' changes. They guide a side that has no changed line itself.
@@ -168,7 +170,9 @@ def _shortened(lines: list[Line], changed: set[tuple[int, int]]) -> list[Line]:
     for previous, index in pairwise([-1, *kept, len(lines)]):
         if left_out := index - previous - 1:
             shown.append(
-                Line("…", 0, 0, ("…",), (0, 0), words=f"{counted(left_out, 'lines')} left out")
+                OutlineLine(
+                    "…", 0, 0, ("…",), (0, 0), words=f"{counted(left_out, 'lines')} left out"
+                )
             )
         if index < len(lines):
             lines[index].depth = min(lines[index].depth - top, _DEEPEST)

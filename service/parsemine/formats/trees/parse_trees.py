@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from parsemine.errors import quoted
-from parsemine.formats.record import Parse, Rule
+from parsemine.formats.record import Parse, RuleSpan
 from parsemine.formats.trees import tree_items
 from parsemine.formats.trees.tree_items import CLOSING, Item
 
@@ -86,7 +86,7 @@ def _of_sentence(items: Iterable[Item], sentence: Sequence[str]) -> Iterator[Ite
 
 
 def _parse(items: Iterable[Item], sentence: Sequence[str]) -> Parse:
-    rules: list[Rule] = []
+    rules: list[RuleSpan] = []
     types: list[str | None] = []
     leaves: list[str] = []
     stack: list[_Open] = []
@@ -100,7 +100,7 @@ def _parse(items: Iterable[Item], sentence: Sequence[str]) -> Parse:
             stack[-1].has_subtree = True
         if item.label is not None:
             stack.append(_Open(item.label, len(rules), len(leaves)))
-            rules.append(Rule(item.label))
+            rules.append(RuleSpan(item.label))
         elif item == CLOSING:
             node = stack.pop()
             if len(leaves) == node.start + 1 and not node.has_subtree:

@@ -23,7 +23,7 @@ _MOST_TANGLED_WORDS = 100
 
 
 @dataclass(eq=False)
-class Sentence:
+class ConlluSentence:
     file: Text
     record: Record
     ranges: Container[
@@ -34,7 +34,7 @@ class Sentence:
 
 
 class PlacedWord(NamedTuple):
-    sentence: Sentence
+    sentence: ConlluSentence
     number: int  # its ID
     form: str
     start: int  # the letters of its token
@@ -50,7 +50,7 @@ def _letters(form: str) -> str:
     return form.replace(" ", "") if form.isascii() else normalize("NFD", _SPACES.sub("", form))
 
 
-def aligned(gold: Iterable[Sentence], parsed: Iterable[Sentence]) -> Iterator[Pair]:
+def aligned(gold: Iterable[ConlluSentence], parsed: Iterable[ConlluSentence]) -> Iterator[Pair]:
     """Every word of both, in order, with its partner or None. Raises InputError where the texts part."""
     check = _SameText()
     right, given = _Cursor(check.words(0, gold)), _Cursor(check.words(1, parsed))
@@ -132,12 +132,12 @@ class _SameText:
     """Compares the two streams as they are read. Side 0 is the gold one."""
 
     def __init__(self) -> None:
-        self._ahead: tuple[deque[Sentence], deque[Sentence]] = deque(), deque()
-        self._last: list[Sentence | None] = [None, None]
+        self._ahead: tuple[deque[ConlluSentence], deque[ConlluSentence]] = deque(), deque()
+        self._last: list[ConlluSentence | None] = [None, None]
         self._has_ended = [False, False]
         self._agreed = 0  # letters
 
-    def words(self, side: int, sentences: Iterable[Sentence]) -> Iterator[PlacedWord]:
+    def words(self, side: int, sentences: Iterable[ConlluSentence]) -> Iterator[PlacedWord]:
         start = 0
         for sentence in sentences:
             tokens = list(map(_letters, sentence.record.tokens or ()))
@@ -197,7 +197,7 @@ class _SameText:
         given = f"has {self._token_in(parsed)}" if parsed else "ends after this sentence"
         return place.file.source.error(place.record.line, f"{given}, but {expected}; {advice}")
 
-    def _token_in(self, sentence: Sentence) -> str:
+    def _token_in(self, sentence: ConlluSentence) -> str:
         tokens = sentence.record.tokens or []
         ends = accumulate(len(_letters(token)) for token in tokens)
         place = sum(sentence.start + end <= self._agreed for end in ends)

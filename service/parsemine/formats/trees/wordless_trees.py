@@ -3,7 +3,7 @@
 import re
 from itertools import accumulate, pairwise
 
-from parsemine.formats.record import Parse, Rule
+from parsemine.formats.record import Parse, RuleSpan
 
 _POINT = r"\[(\d{1,9}),\s*+(\d{1,9})\]"
 _QUOTED = r""""(?:\\.|[^"\\])++"|"\\?""|'\\?.'"""
@@ -32,7 +32,7 @@ def read(notation: str, text: str) -> Parse | None:
             has_positions &= bool(numbers[0])
     if depth or not nodes:
         return None
-    return (has_positions and _placed(nodes, text)) or Parse([Rule(name) for name, *_ in nodes])
+    return (has_positions and _placed(nodes, text)) or Parse([RuleSpan(name) for name, *_ in nodes])
 
 
 def _placed(nodes: list[tuple[str, _Point, _Point]], text: str) -> Parse | None:
@@ -56,5 +56,5 @@ def _placed(nodes: list[tuple[str, _Point, _Point]], text: str) -> Parse | None:
         if end == start + 1 and next_start >= end:
             types[start] = name
         else:
-            rules.append(Rule(name, start, end))
+            rules.append(RuleSpan(name, start, end))
     return Parse(rules, types if any(types) else None, leaves) if spans else None

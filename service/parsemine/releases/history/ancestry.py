@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query
-from parsemine.releases.history.builds import Build
+from parsemine.releases.history.builds import PlacedRun
 
 _HASH = re.compile(r"[0-9a-f]{7,64}")
 _KEPT_DIGITS, _LEAST_DIGITS = 12, 7
@@ -30,25 +30,25 @@ def is_same_commit(one: str | None, other: str | None) -> bool:
 class Ancestry:
     """A run's list of ancestors is long, so it is read only when a question needs it."""
 
-    def __init__(self, session: Session, builds: Iterable[Build]) -> None:
+    def __init__(self, session: Session, builds: Iterable[PlacedRun]) -> None:
         self._session, self._lists = session, dict[UUID | None, list[str]]({None: []})
-        self._by_commit: dict[str, list[Build]] = {}
+        self._by_commit: dict[str, list[PlacedRun]] = {}
         for build in sorted(builds, key=lambda build: build.created_at, reverse=True):
             self._by_commit.setdefault((build.commit or "")[:_LEAST_DIGITS], []).append(build)
 
-    def listed(self, build: Build) -> list[str]:
+    def listed(self, build: PlacedRun) -> list[str]:
         """The commits that the build's upload listed, the nearest first."""
         if build.id not in self._lists:
             stored = self._session.scalar(select(RunRow.ancestors).filter_by(id=build.id))
             self._lists[build.id] = stored or []
         return self._lists[build.id]
 
-    def builds_of(self, commit: str | None) -> list[Build]:
+    def builds_of(self, commit: str | None) -> list[PlacedRun]:
         """The builds of one commit, the last uploaded first."""
         alike = self._by_commit.get(commit[:_LEAST_DIGITS], ()) if commit else ()
         return [build for build in alike if is_same_commit(build.commit, commit)]
 
-    def ancestors(self, build: Build) -> list[Build]:
+    def ancestors(self, build: PlacedRun) -> list[PlacedRun]:
         """The builds of its ancestors, the nearest first.
 
         A shallow clone lists only a few commits. The run of the oldest of them lists those before it.
@@ -64,7 +64,7 @@ class Ancestry:
         found = (other for commit in commits for other in self.builds_of(commit))
         return [other for other in found if other.id != build.id]
 
-    def children(self, build: Build) -> set[UUID | None]:
+    def children(self, build: PlacedRun) -> set[UUID | None]:
         """The runs that list the build's commit among their ancestors."""
         if not build.commit:
             return set()
@@ -75,6 +75,6 @@ class Ancestry:
         rows = query(self._session, "releases/children", values, is_short=is_short)
         return {row["id"] for row in rows}
 
-    def share_an_ancestor(self, one: Build, other: Build) -> bool:
+    def share_an_ancestor(self, one: PlacedRun, other: PlacedRun) -> bool:
         ours = self.listed(one)
         return bool(ours) and not set(ours).isdisjoint(self.listed(other))

@@ -20,7 +20,7 @@ _FEWEST_EXCLUDED = 10
 
 
 @dataclass(frozen=True)
-class Build:
+class PlacedRun:
     """A run, as far as its place and its use as a baseline depend on it."""
 
     id: UUID | None  # None for the build that is yet to come
@@ -48,7 +48,7 @@ class Build:
     is_abandoned: bool | None = None  # its mining was cancelled, or failed
     is_whole: bool = False  # it has its sentences, and lost none by accident
 
-    def is_on_line_of(self, other: "Build") -> bool:
+    def is_on_line_of(self, other: "PlacedRun") -> bool:
         """Whether both are builds of the base branch, or pushes to one other branch."""
         if self.is_on_base or other.is_on_base:
             return self.is_on_base and other.is_on_base
@@ -56,7 +56,7 @@ class Build:
         return is_push and self.branch is not None and self.branch == other.branch
 
 
-def load(session: Session, parser: ParserRow, corpus: str) -> list[Build]:
+def load(session: Session, parser: ParserRow, corpus: str) -> list[PlacedRun]:
     """The builds of a parser on a corpus: first the runs that are still open, then the others, the latest
     first.
     """
@@ -68,7 +68,7 @@ def load(session: Session, parser: ParserRow, corpus: str) -> list[Build]:
         if row["is_usable"] and not is_accepted and row["baseline"] in counts:
             both = counts[row["id"]], counts[row["baseline"]]
             row["is_usable"] = not _is_crash(*both, may_shrink=not row["must_keep_sentences"])
-    return [Build(**row) for row in rows]
+    return [PlacedRun(**row) for row in rows]
 
 
 def has_crashed(run: RunRow, baseline: RunRow) -> bool:

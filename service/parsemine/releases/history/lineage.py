@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from parsemine.corpus.tables import RunRow
 from parsemine.releases.history import builds, order
 from parsemine.releases.history.ancestry import Ancestry, is_same_commit
-from parsemine.releases.history.builds import Build
+from parsemine.releases.history.builds import PlacedRun
 from parsemine.teams.tables import ParserRow
 
 # Where ancestry does not say which builds came before, this many are looked at.
@@ -20,12 +20,12 @@ _MOST_TRIED = 200
 _REMEMBERED_BUILDS = 50
 _MOST_LISTED = 1000
 
-Test = Callable[[Build], bool]
+Test = Callable[[PlacedRun], bool]
 
 
 @dataclass(frozen=True)
-class Choice:
-    baseline: Build | None
+class BaselineChoice:
+    baseline: PlacedRun | None
     reason: str
     # False while an earlier push to the build's branch is being compared: that one may prove the baseline.
     is_final: bool = True
@@ -40,7 +40,7 @@ class History:
         self._placed = [build for build in reversed(loaded) if build.place is not None]
         self._ancestry = Ancestry(session, loaded)
 
-    def position_of(self, build: Build) -> order.Position:
+    def position_of(self, build: PlacedRun) -> order.Position:
         """The builds before this one, and those after it. A build with no place yet gets the place it would
         take now.
         """
@@ -49,7 +49,7 @@ class History:
         index = [other.id for other in self._placed].index(build.id)
         return order.Position(self._placed[:index], self._placed[index + 1 :])
 
-    def before(self, build: Build, is_wanted: Test) -> Iterator[Build]:
+    def before(self, build: PlacedRun, is_wanted: Test) -> Iterator[PlacedRun]:
         """The wanted builds that came before this one, the nearest first.
 
         The builds of its ancestors come first. Then come those that merely have an earlier place, which
@@ -66,7 +66,7 @@ class History:
             ):
                 yield other
 
-    def _reason(self, baseline: Build, build: Build, where: str) -> str:
+    def _reason(self, baseline: PlacedRun, build: PlacedRun, where: str) -> str:
         if baseline in self._ancestry.ancestors(build):
             return f"{baseline.version} is the nearest ancestor with a run {where}"
         clock = "commit time" if build.has_time else "upload time"
@@ -74,8 +74,8 @@ class History:
         lacking = "; no run has one of the commits that the upload listed"
         return reason + lacking * bool(self._ancestry.listed(build))
 
-    def baseline(self, build: Build) -> Choice:
-        def is_usable(other: Build) -> bool:
+    def baseline(self, build: PlacedRun) -> BaselineChoice:
+        def is_usable(other: PlacedRun) -> bool:
             return other.is_usable and not _is_first_attempt(other, build)
 
         if not build.last_passed:
@@ -85,10 +85,10 @@ class History:
         )
         if passed.baseline:
             reason = f"{passed.reason}, of those that the gate let through"
-            return Choice(passed.baseline, reason, passed.is_final)
+            return BaselineChoice(passed.baseline, reason, passed.is_final)
         return self._nearest(build, lambda other: is_usable(other) and other.outcome != "failed")
 
-    def _nearest(self, build: Build, is_usable: Test) -> Choice:
+    def _nearest(self, build: PlacedRun, is_usable: Test) -> BaselineChoice:
         """Choose the last sound push to the build's own branch, or else the build that the branch started
         from.
         """
@@ -100,11 +100,13 @@ class History:
         for push in self._pushes_since(start, build, is_usable):
             if push.outcome == "passed" or (push.outcome != "failed" and push.only_gained):
                 reason = f"{push.version} is the last sound build before it on {build.branch}"
-                return Choice(push, reason, is_final)
+                return BaselineChoice(push, reason, is_final)
             is_final &= push.outcome is not None or not push.is_being_compared
-        return Choice(start, self._reason(start, build, trunk), is_final)
+        return BaselineChoice(start, self._reason(start, build, trunk), is_final)
 
-    def _pushes_since(self, start: Build, build: Build, is_usable: Test) -> Iterator[Build]:
+    def _pushes_since(
+        self, start: PlacedRun, build: PlacedRun, is_usable: Test
+    ) -> Iterator[PlacedRun]:
         """The earlier builds of the build's own branch that contain all the commits of `start`, the nearest
         first.
         """
@@ -118,7 +120,7 @@ class History:
             if is_inherited or (push.place or 0) > (start.place or 0):
                 yield push
 
-    def _without_trunk(self, build: Build, is_usable: Test, trunk: str) -> Choice:
+    def _without_trunk(self, build: PlacedRun, is_usable: Test, trunk: str) -> BaselineChoice:
         """Choose a baseline where the base branch offers none: an ancestor, or an earlier push to the same
         branch.
 
@@ -126,19 +128,21 @@ class History:
         """
         ancestors = {other.id for other in self._ancestry.ancestors(build)}
 
-        def may_stand_in(other: Build) -> bool:
+        def may_stand_in(other: PlacedRun) -> bool:
             is_related = other.id in ancestors or other.is_on_line_of(build)
             return is_related and is_usable(other) and other.outcome != "failed"
 
         if other := next(self.before(build, may_stand_in), None):
             reason = self._reason(other, build, f"on {other.branch or 'no branch'}")
-            return Choice(other, f"{reason}; none is {trunk}")
+            return BaselineChoice(other, f"{reason}; none is {trunk}")
         earlier = self.position_of(build).earlier
         if any(is_usable(other) and _is_on_trunk(other, build) for other in earlier):
-            return Choice(None, f"the runs of this corpus {trunk} are all past the build's start")
-        return Choice(None, f"there is no earlier run of this corpus {trunk}")
+            return BaselineChoice(
+                None, f"the runs of this corpus {trunk} are all past the build's start"
+            )
+        return BaselineChoice(None, f"there is no earlier run of this corpus {trunk}")
 
-    def leading_to(self, build: Build) -> list[Build]:
+    def leading_to(self, build: PlacedRun) -> list[PlacedRun]:
         """Oldest first: the base branch up to where the build's branch left it, and then that branch."""
         earlier = self.position_of(build).earlier
         if build.is_on_base:
@@ -151,7 +155,7 @@ class History:
         ]
         return [*(self.leading_to(start) if start else ()), *own, build]
 
-    def sentence_source(self, build: Build) -> Build | None:
+    def sentence_source(self, build: PlacedRun) -> PlacedRun | None:
         """The unpruned run in which a sentence's id most likely means the same sentence as in this build.
 
         That is a run of the same commit or of an ancestor, if there is one.
@@ -164,7 +168,7 @@ class History:
         earlier = self.before(build, lambda run: run.id in on_trunk)
         return next(chain(inherited, earlier, on_trunk.values(), sound.values(), whole), None)
 
-    def last_to_try(self, baseline: UUID | None, *, if_stopped: bool = False) -> list[Build]:
+    def last_to_try(self, baseline: UUID | None, *, if_stopped: bool = False) -> list[PlacedRun]:
         """The runs that have the last verdicts on the sentences that a baseline lost, the latest first.
 
         `if_stopped`: only where the gate stopped the build that lost them.
@@ -204,13 +208,13 @@ def runs_remembered(session: Session, run: RunRow, baseline: RunRow) -> list[Run
     return list(filter(None, rows))
 
 
-def _is_on_trunk(run: Build, build: Build) -> bool:
+def _is_on_trunk(run: PlacedRun, build: PlacedRun) -> bool:
     """Whether the run is on the base branch, or on the branch that the build is a change request for."""
     is_on_target = build.target_branch is not None and run.branch == build.target_branch
     return run.is_on_base or is_on_target
 
 
-def _is_first_attempt(earlier: Build, build: Build) -> bool:
+def _is_first_attempt(earlier: PlacedRun, build: PlacedRun) -> bool:
     """A job that is run again would always pass if it were compared with its own first attempt."""
     if build.change_request:
         return False

@@ -16,7 +16,7 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db.locks import Lock, lock
 from parsemine.db.statements import query
 from parsemine.releases.history.ancestry import Ancestry, is_same_commit
-from parsemine.releases.history.builds import Build
+from parsemine.releases.history.builds import PlacedRun
 
 # A commit that is dated this long after its own upload comes from a wrong clock.
 _CLOCK_SLACK = timedelta(minutes=5)
@@ -28,13 +28,13 @@ _STEP = 1024
 class Position:
     """Where a new build goes among those that have a place."""
 
-    earlier: Sequence[Build]  # both oldest first
-    later: Sequence[Build]
+    earlier: Sequence[PlacedRun]  # both oldest first
+    later: Sequence[PlacedRun]
     # Descendants of the new build that the clock had put too early. They move to just after it.
-    moved: Sequence[Build] = ()
+    moved: Sequence[PlacedRun] = ()
 
 
-def position_of(build: Build, placed: Sequence[Build], ancestry: Ancestry) -> Position:
+def position_of(build: PlacedRun, placed: Sequence[PlacedRun], ancestry: Ancestry) -> Position:
     """`placed` are the other builds, oldest first."""
     ancestors, children = ancestry.ancestors(build), ancestry.children(build)
     index_of = {other.id: index for index, other in enumerate(placed)}
@@ -65,7 +65,9 @@ def position_of(build: Build, placed: Sequence[Build], ancestry: Ancestry) -> Po
     )
 
 
-def _after_ancestors(ancestors: list[Build], index_of: dict[UUID | None, int], last: int) -> int:
+def _after_ancestors(
+    ancestors: list[PlacedRun], index_of: dict[UUID | None, int], last: int
+) -> int:
     """An ancestor's run beyond `last` counts only if it is the commit's first, and so no force-push."""
     by_commit: dict[str | None, list[int]] = {}
     for ancestor in ancestors:
@@ -80,8 +82,8 @@ def _after_ancestors(ancestors: list[Build], index_of: dict[UUID | None, int], l
     )
 
 
-def _by_clock(build: Build, placed: Sequence[Build], first: int, last: int) -> int:
-    def is_from_the_future(other: Build) -> bool:
+def _by_clock(build: PlacedRun, placed: Sequence[PlacedRun], first: int, last: int) -> int:
+    def is_from_the_future(other: PlacedRun) -> bool:
         return other.built_at > other.created_at + _CLOCK_SLACK
 
     found = last
@@ -96,10 +98,10 @@ def _by_clock(build: Build, placed: Sequence[Build], first: int, last: int) -> i
 
 
 def _descendants(
-    builds: Sequence[Build], children: set[UUID | None], ancestry: Ancestry
-) -> list[Build]:
+    builds: Sequence[PlacedRun], children: set[UUID | None], ancestry: Ancestry
+) -> list[PlacedRun]:
     """The children among some builds, with their own descendants."""
-    found: list[Build] = []
+    found: list[PlacedRun] = []
     for other in builds:
         if other.id in children or (
             found and any(ancestor in found for ancestor in ancestry.ancestors(other))

@@ -11,7 +11,7 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query
 from parsemine.errors import Invalid, quoted
 from parsemine.formats.decoding.sources import Upload
-from parsemine.releases.history.builds import Build
+from parsemine.releases.history.builds import PlacedRun
 from parsemine.releases.history.lineage import History
 from parsemine.schemas.formats import Counts
 
@@ -41,7 +41,7 @@ def of_gold(session: Session, run: RunRow, body: Upload) -> RunRow | None:
     return source if source and source.has_gold else None
 
 
-def _latest(session: Session, run: RunRow) -> Build | None:
+def _latest(session: Session, run: RunRow) -> PlacedRun | None:
     history = History(session, run.parser, run.corpus)
     named = history.builds.get(run.baseline_id)
     return named if named and named.is_whole else history.sentence_source(history.builds[run.id])

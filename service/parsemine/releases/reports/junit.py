@@ -5,14 +5,14 @@ from xml.etree import ElementTree
 from parsemine.choices import Change
 from parsemine.errors import printable
 from parsemine.releases.reports import markdown
-from parsemine.releases.reports.report import Report
+from parsemine.releases.reports.report import RunReport
 from parsemine.schemas.releases import Gate
 from parsemine.summaries import leads
 
 _CAUSES = 3
 
 
-def document(report: Report, gate: Gate) -> bytes:
+def document(report: RunReport, gate: Gate) -> bytes:
     name = printable(f"parsemine.{report.run.parser.name}.{report.run.corpus}")
     checked = [check for check in gate.all_checks if check.limit is not None]
     totals = {
@@ -43,7 +43,7 @@ def document(report: Report, gate: Gate) -> bytes:
     return written + b"\n"
 
 
-def _causes(report: Report, gate: Gate, change: Change) -> tuple[list[str], list[str]]:
+def _causes(report: RunReport, gate: Gate, change: Change) -> tuple[list[str], list[str]]:
     """The largest findings that count: the lines of those that have any, and all their labels."""
     if not (listed := report.summary and report.summary.sections.get(change)):
         return [], []

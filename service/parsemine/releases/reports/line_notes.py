@@ -6,12 +6,12 @@ from hashlib import sha256
 from parsemine.choices import Change, State
 from parsemine.errors import printable
 from parsemine.schemas.edits import Edit
-from parsemine.summaries import Lead, Summary
+from parsemine.summaries import ComparisonBrief, Lead
 
 _SENTENCE_CHARACTERS = 200
 
 
-def _noted(summary: Summary | None) -> list[tuple[Lead, Edit]]:
+def _noted(summary: ComparisonBrief | None) -> list[tuple[Lead, Edit]]:
     """Each finding's main line, and then the other hunks of the causes. GitHub shows only the first notes."""
     leads = summary.leads if summary else []
     leads = [lead for lead in leads if lead.finding.state is not State.IGNORED]
@@ -45,7 +45,7 @@ def _escaped(text: str, special: str = "") -> str:
     return "".join(f"%{ord(c):02X}" if c in f"%\r\n{special}" else c for c in text)
 
 
-def for_github(summary: Summary | None) -> bytes:
+def for_github(summary: ComparisonBrief | None) -> bytes:
     """Workflow commands, which a job of GitHub Actions prints."""
     commands = []
     for lead, line in _noted(summary):
@@ -64,7 +64,7 @@ def _fingerprint(lead: Lead, line: Edit) -> str:
     return sha256(f"{lead.change} {lead.finding.key}{partner}".encode()).hexdigest()[:32]
 
 
-def for_gitlab(summary: Summary | None) -> bytes:
+def for_gitlab(summary: ComparisonBrief | None) -> bytes:
     """A Code Quality report."""
     issues = [
         {

@@ -10,7 +10,7 @@ from parsemine.errors import printable
 from parsemine.releases import comparisons
 from parsemine.releases.findings import findings
 from parsemine.releases.findings.subjects import Subject
-from parsemine.releases.reports.report import Report
+from parsemine.releases.reports.report import RunReport
 from parsemine.releases.tables import ComparisonRow
 from parsemine.schemas.edits import Edit
 from parsemine.schemas.faults import FaultChanges
@@ -21,7 +21,7 @@ from parsemine.schemas.releases import (
     ChangedSentenceQuery,
 )
 from parsemine.schemas.sentences import Sentence
-from parsemine.summaries import Lead, Summary
+from parsemine.summaries import ComparisonBrief, Lead
 
 _SHOWN = 10
 _SENTENCES = 5
@@ -39,12 +39,12 @@ def _linked(title: str, url: str | None) -> str:
     return f"[{title}]({quote(url, ':/[]#%?&=+')})" if url else title
 
 
-def document(report: Report) -> str:
+def document(report: RunReport) -> str:
     return "\n".join(_Markdown(report).lines()) + "\n"
 
 
 class _Markdown:
-    def __init__(self, report: Report) -> None:
+    def __init__(self, report: RunReport) -> None:
         self.session, self.run, self.comparison = report.session, report.run, report.comparison
         self.gate, self.site, self.early = report.gate, report.site, report.early
         self.summary = report.summary
@@ -203,7 +203,7 @@ def _example(sentence: MarkedSentence, indent: str = "") -> Iterator[str]:
         yield f"{indent}- {_code(sentence.bracketed())}"
 
 
-def _figures(summary: Summary) -> Iterator[str]:
+def _figures(summary: ComparisonBrief) -> Iterator[str]:
     figures, gate = summary.figures, summary.gate
     if figures.tokens_notice:
         yield f"**{figures.tokens_notice}**"

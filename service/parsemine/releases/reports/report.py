@@ -12,11 +12,11 @@ from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import ComparisonRow
 from parsemine.schemas.findings import FindingQuery, Findings
 from parsemine.schemas.releases import ComparisonSummary, Gate
-from parsemine.summaries import Summary
+from parsemine.summaries import ComparisonBrief
 
 
 @dataclass(frozen=True)
-class Report:
+class RunReport:
     session: Session
     run: RunRow
     comparison: ComparisonRow | None
@@ -38,8 +38,8 @@ class Report:
         )
 
     @cached_property
-    def summary(self) -> Summary | None:
+    def summary(self) -> ComparisonBrief | None:
         if self.comparison is None:
             return None
         figures = ComparisonSummary.model_validate(self.comparison.summary)
-        return Summary.of(figures, self.gate, self.findings_of)
+        return ComparisonBrief.of(figures, self.gate, self.findings_of)

@@ -11,7 +11,7 @@ from parsemine.errors import Conflict, Invalid, NotFound
 from parsemine.formats.trees import conllu
 from parsemine.jobs import queue
 from parsemine.repairs.agreement import language, prose, scoring, surface
-from parsemine.repairs.agreement.scoring import Finding, Option
+from parsemine.repairs.agreement.scoring import CorrectionOption, Disagreement
 from parsemine.repairs.agreement.tables import (
     AgreementErrorRow,
     CheckedSentenceRow,
@@ -40,8 +40,8 @@ class _Sentence:
         )
         self._judged = [self._judge(each) for each in findings]
 
-    def _judge(self, row: AgreementErrorRow) -> tuple[AgreementError, Option | None]:
-        finding, learnt = Finding(**row.finding), self._text.judged_by
+    def _judge(self, row: AgreementErrorRow) -> tuple[AgreementError, CorrectionOption | None]:
+        finding, learnt = Disagreement(**row.finding), self._text.judged_by
         scores = scoring.confidences(finding, learnt["weights"], Majority(self._text.majority))
         order = sorted(scoring.ranking(finding, scores), key=lambda index: index != row.answer)
         if row.answered:
@@ -80,7 +80,7 @@ class _Sentence:
         )
         return error, options[0] if options and status != "dismissed" else None
 
-    def _write(self, options: list[Option]) -> tuple[str, str]:
+    def _write(self, options: list[CorrectionOption]) -> tuple[str, str]:
         forms = {number: form for option in options for number, form in option.forms.items()}
         values = {number: each for option in options for number, each in option.values.items()}
         return surface.corrected(self._block, forms, values, self._spelling)
@@ -142,7 +142,7 @@ def answer(session: Session, text: TextRow, number: int, choice: Choice) -> Chec
     row = session.get(AgreementErrorRow, (text.id, number))
     if row is None:
         raise NotFound(f"text {text.id} has no error {number}")
-    finding, profile = Finding(**row.finding), text.profile
+    finding, profile = Disagreement(**row.finding), text.profile
     if choice.candidate is not None and choice.candidate >= len(finding.options):
         raise Invalid(f"candidate: error {number} has no candidate {choice.candidate}")
     if row.answered and row.answer is None and choice.candidate is not None and text.run_id:

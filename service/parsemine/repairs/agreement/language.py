@@ -41,7 +41,7 @@ class Test(_Data):
     else_self: bool = False  # stay if no dependent passes
 
 
-class Rule(_Data):
+class AgreementRule(_Data):
     """From each word that passes `anchor`, the two paths lead to words that must agree."""
 
     name: str
@@ -56,7 +56,7 @@ class Rule(_Data):
     doubt: Literal["determiner", "modifier", "subject", "always", "never"] | None = None
 
 
-class Role(_Data):
+class TenseRole(_Data):
     when: Test
     tenses: Pattern
 
@@ -79,7 +79,7 @@ class Coordination(_Data):
     precedence: dict[str, list[str]]
 
 
-class Words(_Data):
+class WordTests(_Data):
     third_person: Test
     unchangeable: Test
     closed_class: Test
@@ -152,12 +152,12 @@ class Language(_Data):
     features: dict[str, dict[str, str]]  # each one's values, and their names
     lexicon: LexiconCodes
     tests: dict[str, Test]
-    role: list[Role]
+    role: list[TenseRole]
     assume: list[Assumption]
-    words: Words
+    words: WordTests
     redirect: list[Redirect]
     coordination: Coordination
-    rule: list[Rule]
+    rule: list[AgreementRule]
     spelling: Spelling
     doubts: Doubts
     plain_text: PlainText

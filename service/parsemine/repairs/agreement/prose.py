@@ -16,7 +16,7 @@ _FEWEST_LINES, _WRAPPED = 5, 50  # to tell a layout from; the letters in a line 
 
 
 @dataclass
-class Sentence:
+class ProseSentence:
     line: int
     id: str
     written: str  # with all the white space up to the next one
@@ -63,7 +63,7 @@ def _paragraphs(lines: list[str], layout: Layout) -> Iterator[tuple[int, str]]:
         yield first + 1, "".join(own)
 
 
-def sentences(lines: list[str], layout: Layout, abbreviations: Pattern) -> Iterable[Sentence]:
+def sentences(lines: list[str], layout: Layout, abbreviations: Pattern) -> Iterable[ProseSentence]:
     """End to end they are the text. Each is named by its line, and its place there after the first."""
     last, place = 0, 0
     for line, paragraph in _paragraphs(lines, layout):
@@ -72,7 +72,7 @@ def sentences(lines: list[str], layout: Layout, abbreviations: Pattern) -> Itera
             written = paragraph[start:end]
             own = line + written.removesuffix(written.lstrip()).count("\n")
             last, place = own, place + 1 if own == last else 1
-            yield Sentence(own, f"{own}.{place}" if place > 1 else str(own), written)
+            yield ProseSentence(own, f"{own}.{place}" if place > 1 else str(own), written)
             line += written.count("\n")
 
 

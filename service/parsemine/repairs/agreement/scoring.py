@@ -12,7 +12,7 @@ _LONE_LEAD = 0.05  # a lone candidate has no rival but the text as it stands
 _DISMISSAL = 5  # how many answers' easing one false alarm takes back
 
 
-class Option(BaseModel):
+class CorrectionOption(BaseModel):
     label: str
     forms: dict[int, str]  # by word number
     values: dict[int, dict[str, str]]
@@ -20,17 +20,17 @@ class Option(BaseModel):
     criteria: list[list[float]]  # for each sub-group, a to d with K = 1
 
 
-class Finding(BaseModel):
+class Disagreement(BaseModel):
     """An agreement group that does not unify."""
 
     features: list[str]
     words: list[int]
     rules: list[str]
     shared: int
-    options: list[Option]
+    options: list[CorrectionOption]
 
 
-def confidences(finding: Finding, weights: list[float], majority: Majority) -> list[float]:
+def confidences(finding: Disagreement, weights: list[float], majority: Majority) -> list[float]:
     table = [
         [
             sum(k * value for k, value in zip(weights, criteria, strict=True))
@@ -49,7 +49,7 @@ def confidences(finding: Finding, weights: list[float], majority: Majority) -> l
     return [sum(option) for option in zip(*by_group, strict=True)]
 
 
-def ranking(finding: Finding, scores: list[float]) -> list[int]:
+def ranking(finding: Disagreement, scores: list[float]) -> list[int]:
     """The options' indexes, best first. A tie goes to the one that is least heard and changes least."""
 
     def merit(index: int) -> tuple[float, float, int, bool]:
@@ -76,7 +76,7 @@ def is_sure(scores: list[float], threshold: float, answers: int, is_predicted: b
     return margin(scores) > threshold and not (is_predicted and (not answers or len(scores) == 1))
 
 
-def learn(finding: Finding, answer: int, weights: list[float]) -> list[float]:
+def learn(finding: Disagreement, answer: int, weights: list[float]) -> list[float]:
     """Strengthen the criteria that would have chosen the answer, and weaken those that chose another."""
     changed = []
     for criterion, weight in enumerate(weights):

@@ -10,7 +10,7 @@ from parsemine.choices import Decision
 from parsemine.errors import NotFound
 from parsemine.jobs import queue
 from parsemine.repairs.treebank import places, rules, treebanks
-from parsemine.repairs.treebank.kinds import Kind, Unsafe
+from parsemine.repairs.treebank.kinds import TreebankKind, Unsafe
 from parsemine.repairs.treebank.tables import (
     ApplicationDecisionRow,
     EvidenceRow,
@@ -29,7 +29,7 @@ from parsemine.schemas.treebanks import (
 )
 
 
-def _describe(session: Session, kind: Kind, rule: RuleRow, number: int) -> Application:
+def _describe(session: Session, kind: TreebankKind, rule: RuleRow, number: int) -> Application:
     width, key = kind.width(rule.source), (rule.treebank, rule.rank, number)
     tree, site = session.execute(
         select(

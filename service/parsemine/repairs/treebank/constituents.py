@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from parsemine.formats.trees import brackets
 from parsemine.formats.trees.brackets import Node
 from parsemine.repairs.treebank import patterns
-from parsemine.repairs.treebank.kinds import Pattern, Site, Unsafe, Use, View
+from parsemine.repairs.treebank.kinds import Pattern, Site, SiteView, Unsafe, Use
 from parsemine.schemas.treebanks import CellChange
 
 _TRACE = re.compile(r"\*.*-(\d+)")
@@ -57,12 +57,12 @@ class Constituents:
     def notation(self, pattern: Pattern) -> str:
         return patterns.notation(pattern)
 
-    def view(self, text: str, site: Site) -> View:
+    def view(self, text: str, site: Site) -> SiteView:
         nodes = list(self.read(text).nodes())
         node, leaves = nodes[site[0]], [each for each in nodes if each.word is not None]
         marked = [at for at, leaf in enumerate(leaves) if node.start <= leaf.start < node.end]
         tree = " ".join(text[node.start : node.end].split())
-        return View(node.start, nodes[-1].words(), marked, tree)
+        return SiteView(node.start, nodes[-1].words(), marked, tree)
 
     def _checked(self, text: str, root: Node, rewrites: patterns.Rewrites) -> str:
         result = patterns.rewrite(text, root, rewrites)

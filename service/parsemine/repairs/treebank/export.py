@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 from parsemine.choices import Decision
 from parsemine.jobs import queue
 from parsemine.repairs.treebank import treebanks
-from parsemine.repairs.treebank.kinds import Kind, Use
+from parsemine.repairs.treebank.kinds import TreebankKind, Use
 from parsemine.repairs.treebank.tables import (
     ApplicationDecisionRow,
     EvidenceRow,
@@ -29,7 +29,7 @@ from parsemine.schemas.treebanks import TreebankExportQuery
 Edit = tuple[int, int, str]  # a stretch of a file's text, and what replaces it
 
 
-def _accepted(session: Session, treebank: int, kind: Kind) -> dict[int, list[Use]]:
+def _accepted(session: Session, treebank: int, kind: TreebankKind) -> dict[int, list[Use]]:
     """By tree: its accepted applications, in the order of their evidence and then of their rules."""
     own = {
         (d.rule, d.number): d.decision

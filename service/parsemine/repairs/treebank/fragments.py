@@ -14,7 +14,7 @@ from parsemine.formats.trees import dependencies
 from parsemine.formats.trees.conllu import DEPS, FORM
 from parsemine.formats.trees.dependencies import Arc, Tree
 from parsemine.repairs.treebank import enhanced, validity
-from parsemine.repairs.treebank.kinds import Pattern, Site, Unsafe, Use, View
+from parsemine.repairs.treebank.kinds import Pattern, Site, SiteView, Unsafe, Use
 from parsemine.schemas.treebanks import CellChange, DependencyWord
 
 _PARTS_OF_A_WORD = ("fixed", "goeswith")
@@ -81,7 +81,7 @@ class Fragments:
 
         return " ".join(word(*each) for each in pattern)
 
-    def view(self, text: str, site: Site) -> View:
+    def view(self, text: str, site: Site) -> SiteView:
         tree, named = dependencies.read(text), _SENTENCE_ID.search(text)
         words = [
             DependencyWord(id=number, form=row[FORM], upos=tag, head=head + 1, deprel=relation)
@@ -89,7 +89,7 @@ class Fragments:
                 zip(tree.rows, tree.arcs, strict=True), 1
             )
         ]
-        return View(
+        return SiteView(
             tree.spans[site[0]][0],
             [word.form for word in words],
             list(site),

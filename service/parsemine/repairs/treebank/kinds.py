@@ -16,7 +16,7 @@ class Unsafe(Exception):
 
 
 @dataclass
-class View:
+class SiteView:
     """A site, as `Place` and `Application` show it."""
 
     offset: int  # in the tree's text
@@ -27,16 +27,16 @@ class View:
     arcs: list[DependencyWord] = field(default_factory=list)
 
 
-class Kind(Protocol):
+class TreebankKind(Protocol):
     def width(self, pattern: Pattern) -> int:
         """How many numbers a site of this pattern has."""
 
     def notation(self, pattern: Pattern) -> str: ...
 
-    def view(self, text: str, site: Site) -> View: ...
+    def view(self, text: str, site: Site) -> SiteView: ...
 
     def preview(self, text: str, use: Use) -> tuple[str, list[CellChange]]:
-        """What takes the place of `View.tree`. Raises `Unsafe`."""
+        """What takes the place of `SiteView.tree`. Raises `Unsafe`."""
 
     def corrected(self, text: str, uses: Sequence[Use]) -> str:
         """A tree's text after each use that is safe, and overlaps none before it."""

@@ -5,12 +5,14 @@ from itertools import accumulate
 
 from sqlalchemy.orm import Session
 
-from parsemine.repairs.treebank.kinds import Kind, Site
+from parsemine.repairs.treebank.kinds import Site, TreebankKind
 from parsemine.repairs.treebank.tables import TreebankFileRow, TreeRow
 from parsemine.schemas.treebanks import Place
 
 
-def locate(session: Session, kind: Kind, treebank: int, tree: int, site: Site) -> tuple[Place, str]:
+def locate(
+    session: Session, kind: TreebankKind, treebank: int, tree: int, site: Site
+) -> tuple[Place, str]:
     """With the text of its whole tree."""
     row = session.get_one(TreeRow, (treebank, tree))
     view = kind.view(row.text, site)

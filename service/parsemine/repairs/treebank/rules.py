@@ -6,13 +6,13 @@ from sqlalchemy.orm import Session
 from parsemine.errors import NotFound
 from parsemine.jobs import queue
 from parsemine.repairs.treebank import places, treebanks
-from parsemine.repairs.treebank.kinds import Kind
+from parsemine.repairs.treebank.kinds import TreebankKind
 from parsemine.repairs.treebank.tables import RuleRow, TreebankRow
 from parsemine.schemas import Page, Review
 from parsemine.schemas.treebanks import Rule, RuleDetail, RuleQuery
 
 
-def _describe(kind: Kind, row: RuleRow) -> Rule:
+def _describe(kind: TreebankKind, row: RuleRow) -> Rule:
     fields = {name: getattr(row, name) for name in Rule.model_fields}
     return Rule(**fields | {side: kind.notation(fields[side]) for side in ("source", "target")})
 

@@ -15,7 +15,7 @@ from parsemine.jobs.sizes import Size
 from parsemine.repairs.treebank import files
 from parsemine.repairs.treebank.constituents import Constituents
 from parsemine.repairs.treebank.fragments import Fragments
-from parsemine.repairs.treebank.kinds import Kind
+from parsemine.repairs.treebank.kinds import TreebankKind
 from parsemine.repairs.treebank.tables import TreebankFileRow, TreebankRow
 from parsemine.schemas import Page, PageQuery
 from parsemine.schemas.treebanks import Treebank, TreebankOptions
@@ -34,7 +34,7 @@ def describe(row: TreebankRow) -> Treebank:
     return Treebank.model_validate({**fields, "status": row.job.status})
 
 
-def kind(row: TreebankRow) -> Kind:
+def kind(row: TreebankRow) -> TreebankKind:
     labels = frozenset(row.labels)
     if row.format == "conllu":
         return Fragments(labels)

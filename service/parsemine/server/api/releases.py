@@ -7,7 +7,7 @@ from parsemine.errors import Conflict
 from parsemine.jobs import queue
 from parsemine.releases import baselines, comparisons, gate
 from parsemine.releases.reports import junit, line_notes, markdown
-from parsemine.releases.reports.report import Report
+from parsemine.releases.reports.report import RunReport
 from parsemine.schemas import Ordinal, Page, PageQuery
 from parsemine.schemas.parses import ParsePair
 from parsemine.schemas.releases import (
@@ -126,7 +126,7 @@ def get_gate_report(run_id: UUID, query: ReportQuery) -> Response:
     if verdict.status == "waiting":
         raise Conflict(f"run {run.id} is not compared yet; ask again when its gate has a status")
     comparison = comparisons.default_of(session(), run)
-    report = Report(session(), run, comparison, verdict, _site(query.links), query.early)
+    report = RunReport(session(), run, comparison, verdict, _site(query.links), query.early)
     if query.format == "junit":
         return download("gate", "xml", [junit.document(report, verdict)])
     if query.format == "github":
@@ -142,7 +142,7 @@ def get_comparison_report(comparison_id: UUID, query: ComparisonReportQuery) -> 
     row = access().comparison(comparison_id)
     queue.require_done(row.job, f"comparison {row.id}")
     return _report(
-        "comparison", Report(session(), row.run, row, None, _site(query.links)), query.format
+        "comparison", RunReport(session(), row.run, row, None, _site(query.links)), query.format
     )
 
 
@@ -150,7 +150,7 @@ def _site(has_links: bool) -> str | None:
     return request.url_root.rstrip("/") if has_links else None
 
 
-def _report(name: str, report: Report, format: str) -> Response:
+def _report(name: str, report: RunReport, format: str) -> Response:
     if format == "markdown":
         return download(name, "md", [markdown.document(report).encode()])
     return download(name, "html", [html_report.html(report).encode()])

@@ -10,7 +10,7 @@ from parsemine.jobs import queue
 from parsemine.releases import comparisons
 from parsemine.releases.findings import findings
 from parsemine.releases.findings.subjects import Subject
-from parsemine.releases.reports.report import Report
+from parsemine.releases.reports.report import RunReport
 from parsemine.schemas.findings import (
     Finding,
     Findings,
@@ -33,7 +33,7 @@ class _Group:
     views: list[parse_views.View]
 
 
-def html(report: Report) -> str:
+def html(report: RunReport) -> str:
     report = replace(report, most_findings=_FINDINGS)
     session, run, comparison, gate = report.session, report.run, report.comparison, report.gate
     main = Subject.of_change(comparison) if comparison else Subject(run)

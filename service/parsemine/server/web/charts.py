@@ -20,7 +20,7 @@ class Point(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Line:
+class ChartLine:
     name: str
     stretches: list[str]  # the `points` of one polyline for each unbroken stretch
     marks: list[tuple[float, float | None, str]]
@@ -39,7 +39,7 @@ class Spot(NamedTuple):
 
 @dataclass(frozen=True)
 class Chart:
-    lines: list[Line]
+    lines: list[ChartLine]
     spots: list[Spot]  # of a chart with one line
     x_ticks: list[tuple[float, str]]  # by their middles
     y_ticks: list[tuple[float, str]]
@@ -78,7 +78,7 @@ def cut_label(label: str) -> str:
     return label if len(label) <= 14 else f"{label[:4]}…{label[-9:]}"
 
 
-def _spots(points: Sequence[Point], line: Line) -> list[Spot]:
+def _spots(points: Sequence[Point], line: ChartLine) -> list[Spot]:
     edges = [LEFT, *((a[0] + b[0]) / 2 for a, b in pairwise(line.marks)), RIGHT]
     return [
         Spot(round(left, 2), round(right - left, 2), *mark, point.link)
@@ -121,7 +121,7 @@ def chart(
             list(group) for absent, group in groupby(marks, lambda m: m[1] is None) if not absent
         )
         lines.append(
-            Line(name, [" ".join(f"{x},{y}" for x, y, _ in each) for each in stretches], marks)
+            ChartLine(name, [" ".join(f"{x},{y}" for x, y, _ in each) for each in stretches], marks)
         )
     labelled = [each for each in every if not logarithmic or log10(each[0]).is_integer()]
     return Chart(

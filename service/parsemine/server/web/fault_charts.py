@@ -15,7 +15,7 @@ _WIDEST_BAR = 36
 MOST_BUILDS = 60
 
 
-class Piece(NamedTuple):
+class BarSegment(NamedTuple):
     top: float
     height: float
     colour: int
@@ -27,7 +27,7 @@ class Bar(NamedTuple):
     left: float
     width: float
     build: TrendPoint
-    pieces: list[Piece]
+    pieces: list[BarSegment]
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,9 @@ def stacked(builds: Sequence[TrendPoint], points: Sequence[FaultPoint]) -> Fault
             if size := sizes[build.run][fault]:
                 top -= size * scale
                 title = f"{short(build.version)}: {labels[fault]}, {size:,}"
-                pieces.append(Piece(round(top, 2), round(size * scale, 2), colour, title, fault))
+                pieces.append(
+                    BarSegment(round(top, 2), round(size * scale, 2), colour, title, fault)
+                )
         bars.append(
             Bar(round(LEFT + step * (place + 0.5) - width / 2, 2), round(width, 2), build, pieces)
         )

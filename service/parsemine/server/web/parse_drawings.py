@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from parsemine.formats.trees.outlines import parents_first
 from parsemine.schemas.parses import SentenceParse
-from parsemine.server.web.tree_drawings import Arcs, Text, arc_levels, cut, width_of
+from parsemine.server.web.tree_drawings import ArcDrawing, Caption, arc_levels, cut, width_of
 
 _LEVEL, _LINE, _GAP = 30, 18, 14  # pixels
 _WIDEST_NAME = 34  # letters
@@ -32,7 +32,7 @@ def drawn(
     focus: int | None = None,
     *,
     as_links: bool = False,
-) -> Arcs | None:
+) -> ArcDrawing | None:
     """None if it has nothing with a place, or too much. With a `focus`, only the part around that token."""
     first, last = (0, len(parse.tokens)) if focus is None else _part_around(parse, focus)
     parse = parse.model_copy(
@@ -69,11 +69,11 @@ def drawn(
     for place, token in enumerate(parse.tokens):
         x, is_marked = (edges[place] + edges[place + 1]) / 2, place in marked_tokens
         picture.texts.append(
-            Text(x, picture.height + _LINE / 2, cut(token), "word" + " marked" * is_marked)
+            Caption(x, picture.height + _LINE / 2, cut(token), "word" + " marked" * is_marked)
         )
         if types:
             kind = "gone" if is_marked and not marked_rules else "same"
-            picture.texts.append(Text(x, picture.height + 1.5 * _LINE, types[place], kind))
+            picture.texts.append(Caption(x, picture.height + 1.5 * _LINE, types[place], kind))
     picture.height += _LINE * (1.2 + bool(types))
     return picture
 
@@ -111,7 +111,7 @@ def _nest(nodes: list[_Node]) -> bool:
     return True
 
 
-def _tree(nodes: list[_Node], edges: list[int]) -> Arcs:
+def _tree(nodes: list[_Node], edges: list[int]) -> ArcDrawing:
     def at(node: _Node) -> tuple[float, float]:
         return (edges[node.start] + edges[node.end]) / 2, _LINE / 2 + _LEVEL * node.depth
 
@@ -119,11 +119,11 @@ def _tree(nodes: list[_Node], edges: list[int]) -> Arcs:
         left, top = at(parent)
         picture.paths.append((f"M{left} {top + 8}L{x} {y - 8}V{to - 8}", parent.kind))
 
-    picture = Arcs(edges[-1], _LEVEL * (max((node.depth for node in nodes), default=-1) + 1))
+    picture = ArcDrawing(edges[-1], _LEVEL * (max((node.depth for node in nodes), default=-1) + 1))
     lowest: dict[int, _Node] = {}
     for node in nodes:
         x, y = at(node)
-        picture.texts.append(Text(x, y, node.name, node.kind))
+        picture.texts.append(Caption(x, y, node.name, node.kind))
         lowest |= dict.fromkeys(range(node.start, node.end), node)
         if node.parent:
             hang(node.parent, x, y, y)
@@ -137,14 +137,14 @@ def _tree(nodes: list[_Node], edges: list[int]) -> Arcs:
     return picture
 
 
-def _arcs(nodes: list[_Node], edges: list[int]) -> Arcs:
+def _arcs(nodes: list[_Node], edges: list[int]) -> ArcDrawing:
     # In halves of a token, so that a rule at one token has room of its own.
     spans = {
         n: (2 * own.start + (own.end > own.start + 1), 2 * own.end - 1)
         for n, own in enumerate(nodes)
     }
     levels = arc_levels(spans)
-    picture = Arcs(edges[-1], (_LEVEL - 6) * max(levels.values()) + _LINE)
+    picture = ArcDrawing(edges[-1], (_LEVEL - 6) * max(levels.values()) + _LINE)
     for number, node in enumerate(nodes):
         left, right = (
             (edges[place] + edges[place + 1]) / 2 for place in (node.start, node.end - 1)
@@ -153,5 +153,5 @@ def _arcs(nodes: list[_Node], edges: list[int]) -> Arcs:
         picture.paths.append(
             (f"M{left + inset} {picture.height}V{top}H{right - inset}V{picture.height}", node.kind)
         )
-        picture.texts.append(Text((left + right) / 2, top - 8, node.name, node.kind))
+        picture.texts.append(Caption((left + right) / 2, top - 8, node.name, node.kind))
     return picture

@@ -10,7 +10,7 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db.memo import Memo
 from parsemine.errors import short
 from parsemine.formats.trees import outlines
-from parsemine.formats.trees.outlines import Line
+from parsemine.formats.trees.outlines import OutlineLine
 from parsemine.releases import comparisons, marked_rules
 from parsemine.releases.findings import belonging
 from parsemine.releases.findings.subjects import Subject
@@ -31,9 +31,9 @@ _runs_with_links = Memo[None, bool](10_000)
 
 @dataclass(frozen=True)
 class View:
-    arcs: tree_drawings.Arcs | None = None
-    outlines: Sequence[tuple[Line | None, Line | None]] = ()
-    parse: tree_drawings.Arcs | None = None
+    arcs: tree_drawings.ArcDrawing | None = None
+    outlines: Sequence[tuple[OutlineLine | None, OutlineLine | None]] = ()
+    parse: tree_drawings.ArcDrawing | None = None
     caption: str = ""  # of the parse
 
 

@@ -78,7 +78,7 @@ def phrases(one: str, other: str) -> Phrases:
 
 
 @dataclass
-class Text:
+class Caption:
     x: float
     y: float
     text: str
@@ -86,10 +86,10 @@ class Text:
 
 
 @dataclass
-class Arcs:
+class ArcDrawing:
     width: float
     height: float = 0
-    texts: list[Text] = field(default_factory=list)
+    texts: list[Caption] = field(default_factory=list)
     paths: list[tuple[str, str]] = field(default_factory=list)  # each with its kind
 
 
@@ -118,7 +118,7 @@ def _arcs(
     drawn: set[int],
     *,
     is_gold: bool = False,
-) -> Arcs:
+) -> ArcDrawing:
     """The arcs of the words in `drawn`. Other words shrink to an ellipsis, unless they head one.
 
     `is_gold`: the first analysis is the right one, and the tags are its alone.
@@ -150,9 +150,9 @@ def _arcs(
     for side, level in zip(sides, levels, strict=True):
         level |= {word: max(level.values(), default=0) + 1 for word in drawn if not side[word].head}
     heights = [max(each.values(), default=1) * _LEVEL + 2 * _LINE + 14 for each in levels]
-    picture, middle = Arcs(sum(widths), sum(heights)), heights[0]
+    picture, middle = ArcDrawing(sum(widths), sum(heights)), heights[0]
     for word, x in zip(columns, middles, strict=True):
-        picture.texts.append(Text(x, middle, cut(sides[0][word].form) if word else "…", "word"))
+        picture.texts.append(Caption(x, middle, cut(sides[0][word].form) if word else "…", "word"))
     changes = ("come", "gone") if is_gold else ("gone", "come")
     for side, level, away, change in zip(sides, levels, (-1, 1), changes, strict=True):
         foot = middle + away * (10 if is_gold and away > 0 else _LINE + 10)
@@ -160,7 +160,7 @@ def _arcs(
             own, (old, new), x = side[word], (each[word] for each in sides), xs[word]
             kind = change if old.upos != new.upos else "same"
             if not is_gold or away < 0:
-                picture.texts.append(Text(x, middle + away * _LINE, cut(own.upos), kind))
+                picture.texts.append(Caption(x, middle + away * _LINE, cut(own.upos), kind))
             if word not in drawn:
                 continue
             kind = change if (old.head, old.deprel) != (new.head, new.deprel) else "same"
@@ -168,7 +168,7 @@ def _arcs(
             start = xs[own.head] + (7 if own.head < word else -7) if own.head else x
             line = f"M{start} {foot if own.head else top}V{top}H{x}V{foot}"
             picture.paths.append((f"{line}m-3 {5 * away}l3 {-5 * away}l3 {5 * away}", kind))
-            picture.texts.append(Text((start + x) / 2, top + away * 9, cut(own.deprel), kind))
+            picture.texts.append(Caption((start + x) / 2, top + away * 9, cut(own.deprel), kind))
     return picture
 
 
@@ -181,7 +181,7 @@ def _marked(place: Place) -> set[int]:
     }
 
 
-def application(place: Application) -> Arcs:
+def application(place: Application) -> ArcDrawing:
     after = {word.id: word.model_dump() for word in place.words}
     changes = [each for each in place.changes if each.column != "DEPS"]
     for each in changes:
@@ -194,7 +194,7 @@ def application(place: Application) -> Arcs:
 
 def against_gold(
     words: list[JudgedWord], token: int | None, *, is_whole: bool = False
-) -> Arcs | None:
+) -> ArcDrawing | None:
     """A short sentence is drawn whole. Of a long one: the words of this token, and wrong ones near them."""
     wrong = [word for word in words if not word.is_right]
     if not (focus := [word for word in words if word.token == token] or wrong[:1]) and not is_whole:

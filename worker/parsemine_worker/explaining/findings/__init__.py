@@ -1,7 +1,7 @@
 """Explains failures with as few causes as the evidence supports. docs/findings.md has the method.
 
 This package is a library: arrays go in and values come out. `explanation.explain` is its entry. It
-reads words and parses through a `Corpus`, and knows no database; `explaining` is what reads
+reads words and parses through a `SentenceSource`, and knows no database; `explaining` is what reads
 the cases from PostgreSQL and stores the result.
 
 The stages, in the order in which they run:

@@ -17,34 +17,34 @@ from parsemine_worker.explaining.findings.grouping import same_mends
 from parsemine_worker.explaining.findings.grouping.attribution import attribute
 from parsemine_worker.explaining.findings.grouping.contexts import gather_contexts
 from parsemine_worker.explaining.findings.grouping.merging import merge
-from parsemine_worker.explaining.findings.inputs.cases import Cases, Failures, Role
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.cases import CaseRole, Cases, Failures
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.renaming import RenamedCorpus, find_new_names
 from parsemine_worker.explaining.findings.inputs.sample import Sample, draw
 from parsemine_worker.explaining.findings.naming import keys
 from parsemine_worker.explaining.findings.naming.description import describe, describe_errors
 from parsemine_worker.explaining.findings.naming.examples import with_examples
-from parsemine_worker.explaining.findings.naming.finding import Finding, unexplained
+from parsemine_worker.explaining.findings.naming.finding import DraftFinding, unexplained
 from parsemine_worker.explaining.findings.naming.splitting import split
 from parsemine_worker.jobs.process import release_memory
 
 
 @dataclass(frozen=True)
-class Explanation:
+class ExplainedFailures:
     failures: Failures
-    findings: dict[str, Finding]  # by key; those that explain most come first
+    findings: dict[str, DraftFinding]  # by key; those that explain most come first
     unexplained: Ints  # rows of the failures, shortest first
     evidence: list[str]  # what the findings were made from
 
 
 def explain(
-    corpus: Corpus,
+    corpus: SentenceSource,
     cases: Cases,
     *,
     annotated_keys: Collection[str],
     earlier_keys: Mapping[str, str],
     earlier_findings: Mapping[str, Ints],
-) -> list[Explanation]:
+) -> list[ExplainedFailures]:
     """One for a run alone, and one for each change of a comparison.
 
     The last three keep a finding's key steady: see `naming.keys`. `earlier_findings` has, by key, the
@@ -52,11 +52,11 @@ def explain(
     """
     all_failures = [cases.failures(change) for change in cases.changes]
     if not any(map(len, all_failures)):
-        return [Explanation(failures, {}, arrays.NONE, []) for failures in all_failures]
+        return [ExplainedFailures(failures, {}, arrays.NONE, []) for failures in all_failures]
     # What an open fault broke parsed before it. So the other findings stay as they were without the fault.
     modelled = cases
-    if not cases.is_comparison and cases.count(Role.FAILING):
-        roles = np.where(cases.among(Role.FAILING), np.int8(Role.CONTROL), cases.roles)
+    if not cases.is_comparison and cases.count(CaseRole.FAILING):
+        roles = np.where(cases.among(CaseRole.FAILING), np.int8(CaseRole.CONTROL), cases.roles)
         modelled = replace(cases, roles=roles)
     sample = draw(corpus, modelled)
     if new_names := find_new_names(corpus, sample):
@@ -67,7 +67,7 @@ def explain(
         sample = replace(sample, cases=replace(modelled, mends=cases.mends))
     gaps = find_gaps(corpus, sample)
     if gaps.is_settled.any():
-        roles = np.where(gaps.is_settled, np.int8(Role.FAILING), modelled.roles)
+        roles = np.where(gaps.is_settled, np.int8(CaseRole.FAILING), modelled.roles)
         sample = draw(corpus, replace(cases, roles=roles))
     all_open = [sample.cases.failures(change) for change in cases.changes]
     chosen, searched = select(corpus, sample, all_open, annotated_keys)
@@ -100,7 +100,9 @@ def explain(
         before = keys.rows_of(earlier_findings, cases.sentences[failures.rows])
         settled = keys.settle_keys(findings, annotated_keys, meanings, earlier_keys, before)
         by_key, left = dict(zip(settled, findings, strict=True)), unexplained(findings, failures)
-        explanations.append(Explanation(failures, by_key, left, _evidence(sample, bool(by_error))))
+        explanations.append(
+            ExplainedFailures(failures, by_key, left, _evidence(sample, bool(by_error)))
+        )
     return explanations
 
 

@@ -33,7 +33,7 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class LineEvidence:
     change: Change
     edits: Edits
     describe: Describe
@@ -56,7 +56,7 @@ def _is_small_site(group: Group) -> bool:
 
 
 def regroup(
-    groups: list[Group], unexplained: Sequence[int], evidence: Evidence
+    groups: list[Group], unexplained: Sequence[int], evidence: LineEvidence
 ) -> tuple[list[Group], list[int]]:
     """The new groups, and the positions that still have none."""
     proof, change = evidence.edits.proof, evidence.change
@@ -104,7 +104,7 @@ def regroup(
 
 
 def _proven(
-    cause: Cause, taken: Mapping[int, Group | None], causes: list[Cause], evidence: Evidence
+    cause: Cause, taken: Mapping[int, Group | None], causes: list[Cause], evidence: LineEvidence
 ) -> Group:
     """It takes what is still true from the statistical finding that had most of its sentences."""
     lines = [evidence.describe(line, [], line.is_proven) for line in cause.lines]
@@ -137,7 +137,7 @@ def _proven(
     return proven
 
 
-def _with_guess(group: Group, free: Mapping[int, object], evidence: Evidence) -> Group:
+def _with_guess(group: Group, free: Mapping[int, object], evidence: LineEvidence) -> Group:
     """A statistical finding, with the sentences that no proof took from it."""
     members = {position: place for position, place in group.members.items() if position in free}
     content = group.content.model_copy(update={"explains": len(members)})
@@ -160,7 +160,7 @@ def _with_guess(group: Group, free: Mapping[int, object], evidence: Evidence) ->
 
 
 def _guessed_lines(
-    votes: Mapping[int, float], names: Mapping[int, Counter[str]], evidence: Evidence
+    votes: Mapping[int, float], names: Mapping[int, Counter[str]], evidence: LineEvidence
 ) -> list[Edit]:
     best = sorted(votes, key=lambda line: (-round(votes[line], 6), line))[:_SHOWN]
     return [
@@ -172,7 +172,7 @@ def _guessed_lines(
     ]
 
 
-def _of_hunk(guesses: Mapping[int, Guess], evidence: Evidence) -> Group:
+def _of_hunk(guesses: Mapping[int, Guess], evidence: LineEvidence) -> Group:
     names: defaultdict[int, Counter[str]] = defaultdict(Counter)
     for guess in guesses.values():
         names[guess.line].update(guess.names)

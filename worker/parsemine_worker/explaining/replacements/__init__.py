@@ -1,6 +1,6 @@
 """Says what replaced what in the sentences that two builds parse differently.
 
-Like `explaining.findings` it is a library, which reads parses through a `Corpus`. `explanation.explain` is
+Like `explaining.findings` it is a library, which reads parses through a `SentenceSource`. `explanation.explain` is
 its entry, and docs/changes.md has the method.
 
     differences.py  What only one of a sentence's two parses has.

@@ -8,7 +8,7 @@ import numpy as np
 from parsemine import arrays
 from parsemine.arrays import Flags, Ints, Ragged
 from parsemine_worker.corpus.chunks import chunks
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.names import Names
 
 # A parse of which nothing is known yet is taken to have this many items, in cutting chunks.
@@ -48,7 +48,7 @@ def stretches(count: int) -> list[slice]:
 
 
 def differences(
-    corpus: Corpus, names: Names, parses: tuple[Ints, Ints], new_labels: Mapping[int, int]
+    corpus: SentenceSource, names: Names, parses: tuple[Ints, Ints], new_labels: Mapping[int, int]
 ) -> Iterator[Items]:
     """Chunk by chunk. `parses` are the run's and the baseline's, and the latter get the `new_labels`."""
 
@@ -65,7 +65,11 @@ def differences(
 
 
 def _items(
-    corpus: Corpus, names: Names, own: dict[str, Ragged], other: dict[str, Ragged], sign: int
+    corpus: SentenceSource,
+    names: Names,
+    own: dict[str, Ragged],
+    other: dict[str, Ragged],
+    sign: int,
 ) -> Items:
     """Only what both parses can say: a build that starts to send types or spans changes no analysis."""
 

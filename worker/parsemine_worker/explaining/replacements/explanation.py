@@ -13,8 +13,8 @@ from parsemine.choices import FindingKind
 from parsemine.schemas.findings import Content, Pattern
 from parsemine.schemas.releases import Renaming
 from parsemine_worker.explaining.findings.candidates.hits import Hits
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
-from parsemine_worker.explaining.findings.naming.finding import Finding
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
+from parsemine_worker.explaining.findings.naming.finding import DraftFinding
 from parsemine_worker.explaining.findings.naming.labels import LONGEST_LABEL
 from parsemine_worker.explaining.names import Names
 from parsemine_worker.explaining.replacements.candidates import NOTHING, Candidates, list_candidates
@@ -36,11 +36,11 @@ _ALTERNATIVE_SHARE = 0.5
 class Replacements:
     renamed: list[Renaming]  # the most used first
     changed: Ints  # the rows of the sentences that differ in more than that
-    findings: list[Finding]  # the largest first; their hits have such rows
+    findings: list[DraftFinding]  # the largest first; their hits have such rows
 
 
 def explain(
-    corpus: Corpus,
+    corpus: SentenceSource,
     parses: tuple[Ints, Ints],
     all_parses: tuple[Ints, Ints],
     shared: int | None = None,
@@ -69,7 +69,7 @@ def explain(
 
 
 def _candidates(
-    corpus: Corpus, names: Names, parses: tuple[Ints, Ints], renamed: list[Renamed]
+    corpus: SentenceSource, names: Names, parses: tuple[Ints, Ints], renamed: list[Renamed]
 ) -> Candidates | None:
     """None if the parses differ in nothing but those names."""
     chunks = differences(corpus, names, parses, {pair.old: pair.new for pair in renamed})
@@ -77,7 +77,7 @@ def _candidates(
     return Candidates.joined(parts) if parts else None
 
 
-def _cover(names: Names, candidates: Candidates) -> list[Finding]:
+def _cover(names: Names, candidates: Candidates) -> list[DraftFinding]:
     """Takes the replacement with the most weight in the sentences that have none yet, and repeats."""
     numbers, examples = arrays.grouped(arrays.packed(candidates.old, candidates.new))
     pairs = list(
@@ -127,7 +127,7 @@ def _pattern(names: Names, old: int, new: int, sentences: int) -> Pattern:
     return Pattern(key=key, label=" ".join(label.split()), kind=finding_kind, sentences=sentences)
 
 
-def _finding(pattern: Pattern, others: list[Pattern], own: Candidates, having: int) -> Finding:
+def _finding(pattern: Pattern, others: list[Pattern], own: Candidates, having: int) -> DraftFinding:
     is_cut = len(pattern.label) > LONGEST_LABEL
     content = Content(
         label=f"{pattern.label[: LONGEST_LABEL - 1]}…" if is_cut else pattern.label,
@@ -139,4 +139,4 @@ def _finding(pattern: Pattern, others: list[Pattern], own: Candidates, having: i
         patterns=[pattern],
         alternatives=others,
     )
-    return Finding([pattern.key], content, Hits(own.rows, own.starts, own.stops), [])
+    return DraftFinding([pattern.key], content, Hits(own.rows, own.starts, own.stops), [])

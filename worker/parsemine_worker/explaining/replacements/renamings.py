@@ -13,7 +13,7 @@ from rapidfuzz.distance import Indel
 
 from parsemine import arrays
 from parsemine.arrays import Ints
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.names import Names
 from parsemine_worker.explaining.replacements.differences import Items, label_of, said, stretches
 
@@ -51,7 +51,7 @@ class _Tally:
 
 
 def find_renamings(
-    corpus: Corpus,
+    corpus: SentenceSource,
     names: Names,
     chunks: Iterable[Items],
     all_parses: tuple[Ints, Ints],
@@ -145,7 +145,7 @@ def _in_one_place(gone: Items, come: Items) -> Iterable[tuple[int, int]]:
 
 
 def _count_uses(
-    corpus: Corpus, names: Names, unwanted: set[int], wanted: set[int], parses: Ints
+    corpus: SentenceSource, names: Names, unwanted: set[int], wanted: set[int], parses: Ints
 ) -> Counter[int]:
     """By label, how many sentences have it.
 

@@ -16,7 +16,7 @@ CONDITION_COST = 4.0
 
 
 @dataclass(frozen=True)
-class Changes:
+class WordChanges:
     """The words that count and belong to no slice yet. Each array has the shape (words,)."""
 
     is_lost: Flags
@@ -25,10 +25,10 @@ class Changes:
     was_wrong: Flags  # in the other build, whether it is won or not
     mistakes: Ints  # the other build's outcome if it has the word wrong, and else this one's
 
-    def within(self, wanted: Flags) -> "Changes":
+    def within(self, wanted: Flags) -> "WordChanges":
         all_flags = self.is_lost, self.is_won, self.is_kept, self.was_wrong
         lost, won, kept, was_wrong = (flags & wanted for flags in all_flags)
-        return Changes(lost, won, kept, was_wrong, self.mistakes)
+        return WordChanges(lost, won, kept, was_wrong, self.mistakes)
 
     @property
     def was_right(self) -> Flags:

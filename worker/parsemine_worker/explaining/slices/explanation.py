@@ -16,7 +16,7 @@ from parsemine_worker.explaining.slices import wording
 from parsemine_worker.explaining.slices.counting import Conditions, members
 from parsemine_worker.explaining.slices.selection import Selected, select
 from parsemine_worker.explaining.slices.wording import Spelled
-from parsemine_worker.explaining.slices.words import FEATURES, Outcome, Words, relabelling
+from parsemine_worker.explaining.slices.words import FEATURES, WordOutcome, Words, relabelling
 
 # How much of each list a finding shows. These are limits of the page, not of the method.
 _WORDS = 30
@@ -52,7 +52,7 @@ def explain(
     wrong, other = outcomes, before
     if before is not None and change is Change.IMPROVEMENT:
         wrong, other = before, outcomes
-    is_lost = is_open & (wrong != Outcome.RIGHT) & (other is None or other == Outcome.RIGHT)
+    is_lost = is_open & (wrong != WordOutcome.RIGHT) & (other is None or other == WordOutcome.RIGHT)
     selected = sorted(select(words, wrong, other, is_open), key=lambda own: -len(own.lost))
     keys = _keys(words, selected, is_lost, annotated_keys)
     findings = []
@@ -62,7 +62,7 @@ def explain(
         content.failed, content.parsed = _wrong_and_right(outcomes[is_member])
         if before is not None:
             content.baseline_failed, content.baseline_parsed = _wrong_and_right(before[is_member])
-        is_kept = (wrong == Outcome.RIGHT) & (other is None or other == Outcome.RIGHT)
+        is_kept = (wrong == WordOutcome.RIGHT) & (other is None or other == WordOutcome.RIGHT)
         findings.append(WordFinding(key, content, own.lost, np.flatnonzero(is_member & is_kept)))
     for own in selected:
         is_lost[own.lost] = False
@@ -157,7 +157,7 @@ def _main_mistake(words: Words, outcomes: Counter[int]) -> str:
         return wording.of_outcome(words.names, commonest)
     relations: Counter[str] = Counter()
     for outcome, count in outcomes.most_common():
-        if outcome >= Outcome.RELABELLED:
+        if outcome >= WordOutcome.RELABELLED:
             relations[words.names.texts[relabelling(outcome)[0]]] += count
     if relations.total() <= half:
         return "get a wrong head"

@@ -15,13 +15,13 @@ from parsemine.arrays import Flags, Floats, Ints
 from parsemine_worker.explaining.slices.changes import (
     CONDITION_COST,
     LEAST_EVIDENCE,
-    Changes,
+    WordChanges,
     evidence,
     excess,
 )
 from parsemine_worker.explaining.slices.counting import Conditions, Slices, list_slices, members
 from parsemine_worker.explaining.slices.shaping import shaped
-from parsemine_worker.explaining.slices.words import Outcome, Words
+from parsemine_worker.explaining.slices.words import WordOutcome, Words
 
 # Nobody reads further.
 _MOST_SLICES = 30
@@ -67,11 +67,13 @@ class _Candidates:
 
 def select(words: Words, outcomes: Ints, others: Ints | None, is_open: Flags) -> list[Selected]:
     """`others` are the other build's outcomes, or None for a run alone. Only `is_open` words count."""
-    is_right = outcomes == Outcome.RIGHT
-    was_right = np.ones_like(is_right) if others is None else others == Outcome.RIGHT
+    is_right = outcomes == WordOutcome.RIGHT
+    was_right = np.ones_like(is_right) if others is None else others == WordOutcome.RIGHT
     mistakes = outcomes if others is None else np.where(was_right, outcomes, others)
     is_lost = is_open & was_right & ~is_right
-    changes = Changes(is_lost, is_right & ~was_right, is_right & was_right, ~was_right, mistakes)
+    changes = WordChanges(
+        is_lost, is_right & ~was_right, is_right & was_right, ~was_right, mistakes
+    )
     changes = changes.within(is_open & ~words.is_repeat)
     # The more words chance moves, the more slices it tries.
     moved_by_chance = (changes.is_lost if others is None else changes.is_won).sum()
@@ -89,8 +91,8 @@ def select(words: Words, outcomes: Ints, others: Ints | None, is_open: Flags) ->
 
 
 def _choose(
-    words: Words, changes: Changes, least_evidence: float
-) -> tuple[list[Conditions], Changes]:
+    words: Words, changes: WordChanges, least_evidence: float
+) -> tuple[list[Conditions], WordChanges]:
     """The slices, and the words that are in none."""
     fewest, lost = ceil(least_evidence / evidence(1, 0)), np.flatnonzero(changes.is_lost)
     if len(lost) < fewest or not len(slices := list_slices(words, lost, fewest)):
@@ -123,7 +125,7 @@ def _choose(
     return chosen, changes
 
 
-def _is_worse_everywhere(words: Words, changes: Changes, least_evidence: float) -> bool:
+def _is_worse_everywhere(words: Words, changes: WordChanges, least_evidence: float) -> bool:
     """It loses far more than it wins; or it wins much, as any seed does, and still loses many points."""
     if _independent_evidence(words, changes, _ANY) >= least_evidence:
         return True
@@ -140,10 +142,10 @@ def _is_worse_everywhere(words: Words, changes: Changes, least_evidence: float) 
     )
 
 
-def _is_leaning_punctuation(words: Words, changes: Changes) -> bool:
+def _is_leaning_punctuation(words: Words, changes: WordChanges) -> bool:
     """Whether most of the losses are punctuation marks that only got another head, and are few."""
     is_mark = words.features["universal_relation"] == words.names.numbers.get("punct", -1)
-    is_moved = (changes.mistakes < Outcome.RELABELLED) & (changes.mistakes != Outcome.SPLIT)
+    is_moved = (changes.mistakes < WordOutcome.RELABELLED) & (changes.mistakes != WordOutcome.SPLIT)
     moved_marks, lost = (changes.is_lost & is_mark & is_moved).sum(), changes.is_lost.sum()
     return bool(
         2 * moved_marks > lost
@@ -166,7 +168,7 @@ def _list_candidates(slices: Slices, lost: Ints, mistakes: Ints, fewest: int) ->
     return _Candidates(numbers, outcomes, arrays.Index(np.concatenate(pairs)))
 
 
-def _counts(slices: Slices, candidates: _Candidates, changes: Changes) -> Ints:
+def _counts(slices: Slices, candidates: _Candidates, changes: WordChanges) -> Ints:
     """The shape is (4, candidates): its losses, what speaks against them, and its slice's lost and kept."""
     counted = np.flatnonzero(changes.is_counted)
     in_slices = np.zeros((3, len(slices)), np.int64)
@@ -196,7 +198,7 @@ def _surprise(counts: Ints, is_any: Flags, usual_loss: float) -> Floats:
     return np.where(lost >= least * (all_lost + kept), surprise, 0)
 
 
-def _independent_evidence(words: Words, changes: Changes, outcome: int) -> float:
+def _independent_evidence(words: Words, changes: WordChanges, outcome: int) -> float:
     """The mistakes in one sentence go together, and so do those on one recurring name or phrase."""
     is_lost, is_against = changes.is_lost, changes.is_won
     if outcome != _ANY:

@@ -11,7 +11,7 @@ from parsemine.arrays import Flags, Ints
 from parsemine_worker.explaining.slices.changes import (
     CONDITION_COST,
     LEAST_EVIDENCE,
-    Changes,
+    WordChanges,
     evidence,
     excess,
 )
@@ -31,7 +31,7 @@ _NEGLIGIBLE = 0.1
 _MINOR = 0.5
 
 
-def shaped(words: Words, conditions: Conditions, changes: Changes) -> Conditions:
+def shaped(words: Words, conditions: Conditions, changes: WordChanges) -> Conditions:
     is_lost, relations = members(words, conditions) & changes.is_lost, words.features["relation"]
     lost_relations = np.bincount(relations[is_lost])
     if lost_relations.max() >= _ONE_RELATION * lost_relations.sum():
@@ -47,7 +47,7 @@ def shaped(words: Words, conditions: Conditions, changes: Changes) -> Conditions
 
 
 def _narrowed(
-    words: Words, conditions: Conditions, changes: Changes, has_mistake: Flags
+    words: Words, conditions: Conditions, changes: WordChanges, has_mistake: Flags
 ) -> Conditions:
     """Adds the condition that best parts the words with the mistake from those that are mostly right."""
     own = changes.within(members(words, conditions))
@@ -73,12 +73,12 @@ def _narrowed(
 
 
 def _widened(
-    words: Words, conditions: Conditions, changes: Changes, has_mistake: Flags
+    words: Words, conditions: Conditions, changes: WordChanges, has_mistake: Flags
 ) -> Conditions:
     """Drops each condition, or lets it have more values, where the words that this adds make the mistake."""
     size = changes.is_counted[members(words, conditions)].sum()
 
-    def sharing(added: Changes, groups: Ints) -> list[int]:
+    def sharing(added: WordChanges, groups: Ints) -> list[int]:
         lost, won, right = (
             np.bincount(groups[flags], minlength=groups.max() + 1)
             for flags in (added.is_lost & has_mistake, added.is_won & has_mistake, added.was_right)
@@ -88,7 +88,7 @@ def _widened(
         )
         return np.flatnonzero(is_shared).tolist()
 
-    def is_little(added: Changes) -> bool:
+    def is_little(added: WordChanges) -> bool:
         """The simpler slice has the benefit of the doubt."""
         is_mostly_lost = added.is_lost.sum() > added.is_kept.sum() + added.is_won.sum()
         return bool(added.is_counted.sum() <= size * (_MINOR if is_mostly_lost else _NEGLIGIBLE))

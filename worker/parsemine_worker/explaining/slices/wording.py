@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from parsemine_worker.explaining.names import Names
-from parsemine_worker.explaining.slices.words import Outcome, relabelling
+from parsemine_worker.explaining.slices.words import WordOutcome, relabelling
 
 Spelled = Mapping[str, list[str]]  # a slice, with its values as texts
 
@@ -67,12 +67,12 @@ _CONTEXTS = {
     "next_relation": "before {}",
 }
 _MOVES = {
-    Outcome.SPLIT: "are split otherwise",
-    Outcome.GRANDPARENT: "attach to their head's head",
-    Outcome.SIBLING: "attach to a sibling",
-    Outcome.DEPENDENT: "attach to their own dependent",
-    Outcome.OUTSIDE: "attach to no word of their gold sentence",
-    Outcome.ELSEWHERE: "attach to another word",
+    WordOutcome.SPLIT: "are split otherwise",
+    WordOutcome.GRANDPARENT: "attach to their head's head",
+    WordOutcome.SIBLING: "attach to a sibling",
+    WordOutcome.DEPENDENT: "attach to their own dependent",
+    WordOutcome.OUTSIDE: "attach to no word of their gold sentence",
+    WordOutcome.ELSEWHERE: "attach to another word",
 }
 
 
@@ -110,7 +110,7 @@ def of_slice(spelled: Spelled) -> str:
 
 
 def of_outcome(names: Names, outcome: int) -> str:
-    if outcome < Outcome.RELABELLED:
-        return _MOVES[Outcome(outcome)]
+    if outcome < WordOutcome.RELABELLED:
+        return _MOVES[WordOutcome(outcome)]
     relation, is_moved = relabelling(outcome)
     return f"get {names.texts[relation]}{' and another head' * is_moved}"

@@ -28,7 +28,7 @@ FEATURES = (
 _MULTIPLIER = np.int64(0x1E3779B97F4A7C15)  # odd, with its bits well mixed
 
 
-class Outcome(IntEnum):
+class WordOutcome(IntEnum):
     """From RELABELLED on, an outcome also holds the parser's relation: see `relabelling`."""
 
     RIGHT = 0
@@ -44,12 +44,12 @@ class Outcome(IntEnum):
 
 def relabelling(outcome: int) -> tuple[int, bool]:
     """The parser's relation, and whether its head is wrong too."""
-    relation, is_moved = divmod(outcome - Outcome.RELABELLED, 2)
+    relation, is_moved = divmod(outcome - WordOutcome.RELABELLED, 2)
     return relation, bool(is_moved)
 
 
 @dataclass(frozen=True)
-class Arcs:
+class ArcColumns:
     """Sentences, end to end. But for `lengths`, each array has the shape (words,). Relations are `Names`."""
 
     lengths: Ints  # (sentences,), in words
@@ -79,18 +79,21 @@ class Arcs:
     def outcomes(self) -> Ints:
         is_moved = self.heads != self.gold_heads
         head_of_given = self.at(self.gold_heads, self.heads, NO_HEAD)
-        relabelled = Outcome.RELABELLED + 2 * self.relations + is_moved
+        relabelled = WordOutcome.RELABELLED + 2 * self.relations + is_moved
         cases = [
-            (self.relations == 0, Outcome.SPLIT),
-            (self.heads == NO_HEAD, Outcome.OUTSIDE),
+            (self.relations == 0, WordOutcome.SPLIT),
+            (self.heads == NO_HEAD, WordOutcome.OUTSIDE),
             (self.relations != self.gold_relations, relabelled),
-            (~is_moved, Outcome.RIGHT),
-            (self.heads == self.at(self.gold_heads, self.gold_heads, NO_HEAD), Outcome.GRANDPARENT),
-            (head_of_given == self.gold_heads, Outcome.SIBLING),
-            (head_of_given == self.numbers(), Outcome.DEPENDENT),
+            (~is_moved, WordOutcome.RIGHT),
+            (
+                self.heads == self.at(self.gold_heads, self.gold_heads, NO_HEAD),
+                WordOutcome.GRANDPARENT,
+            ),
+            (head_of_given == self.gold_heads, WordOutcome.SIBLING),
+            (head_of_given == self.numbers(), WordOutcome.DEPENDENT),
         ]
         conditions, values = zip(*cases, strict=True)
-        outcomes: Ints = np.select(conditions, values, Outcome.ELSEWHERE).astype(np.int32)
+        outcomes: Ints = np.select(conditions, values, WordOutcome.ELSEWHERE).astype(np.int32)
         return outcomes
 
 
@@ -108,7 +111,7 @@ class Words:
 
 
 def described(
-    names: Names, arcs: Arcs, *, forms: Ints, lemmas: Ints, tags: Ints, is_repeat: Flags
+    names: Names, arcs: ArcColumns, *, forms: Ints, lemmas: Ints, tags: Ints, is_repeat: Flags
 ) -> Words:
     """`is_repeat` has an entry a sentence. The forms are in lower case."""
     numbers, heads, relations = arcs.numbers(), arcs.gold_heads, arcs.gold_relations

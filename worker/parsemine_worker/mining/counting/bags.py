@@ -9,7 +9,7 @@ import numpy as np
 from parsemine import arrays
 from parsemine.arrays import Flags, Floats, Ints
 from parsemine.mining.estimates import MOST_PATHS, require_few_paths
-from parsemine_worker.mining.counting.units import Chunk, Corpus, Lattice
+from parsemine_worker.mining.counting.units import Chunk, Lattice, SpooledCorpus
 
 _PATHS_AT_A_TIME = 200_000
 
@@ -52,7 +52,7 @@ def keys(units: Ints) -> Ints:
 class Bags(Protocol):
     """What the fix-point starts from: the one thing in which the ways to n-grams differ."""
 
-    corpus: Corpus
+    corpus: SpooledCorpus
     longest: int
     counts_every_gram: bool  # or only those that a failed sentence has
 
@@ -71,7 +71,7 @@ class Ngrams:
 
     counts_every_gram = True
 
-    def __init__(self, corpus: Corpus, longest: int) -> None:
+    def __init__(self, corpus: SpooledCorpus, longest: int) -> None:
         self.corpus, self.longest = corpus, longest
 
     def size(self, length: int) -> int:

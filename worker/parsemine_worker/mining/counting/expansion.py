@@ -21,7 +21,7 @@ from parsemine.db import bulk
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining.counting.bags import Occurrences, keys
 from parsemine_worker.mining.counting.ratios import Ratios
-from parsemine_worker.mining.counting.units import Chunk, Corpus
+from parsemine_worker.mining.counting.units import Chunk, SpooledCorpus
 
 _LONGEST = 24
 _WORD = 0b10
@@ -87,7 +87,7 @@ class Expansion:
 
     counts_every_gram = False
 
-    def __init__(self, work: Workspace, corpus: Corpus) -> None:
+    def __init__(self, work: Workspace, corpus: SpooledCorpus) -> None:
         self.corpus, self.longest = corpus, 1
         self._work, self._spool = work, corpus.spool
         self._sizes: Counter[int] = Counter()

@@ -16,7 +16,7 @@ from parsemine import arrays
 from parsemine.arrays import Flags, Floats, Ints
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.mining.counting.bags import Bags, Occurrences, keys
-from parsemine_worker.mining.counting.units import Corpus
+from parsemine_worker.mining.counting.units import SpooledCorpus
 
 BANDS = (100_000, 10_000, 1000, 100, 10)  # of occurrences, as in the paper's Table 2
 EXAMPLES = 4  # parsed sentences kept for each form, one for each remainder of their position
@@ -60,7 +60,7 @@ class Blamed:
 class FormCounts:
     """The batches of a corpus, and the totals over all of its forms."""
 
-    corpus: Corpus
+    corpus: SpooledCorpus
     lengths: list[int] = field(default_factory=list)  # of each batch's forms
     forms: int = 0
     occurrences: float = 0.0

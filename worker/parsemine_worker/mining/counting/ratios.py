@@ -14,7 +14,7 @@ _AT_A_TIME = 400_000
 
 
 @dataclass(frozen=True)
-class Table:
+class NgramCounts:
     """The n-grams that one chunk has, with their counts in the whole corpus."""
 
     keys: Ints
@@ -64,6 +64,6 @@ class Ratios:
         shared = (np.split(each[groups], ends) for each in sums)
         return list(zip(chunks, zip(keys, *shared, strict=True), strict=True))
 
-    def table(self, chunk: int) -> Table:
+    def table(self, chunk: int) -> NgramCounts:
         pieces = self._spool.all((self, "chunk", chunk))
-        return Table(*map(np.concatenate, zip(*pieces, strict=True)))
+        return NgramCounts(*map(np.concatenate, zip(*pieces, strict=True)))

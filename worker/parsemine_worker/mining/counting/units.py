@@ -14,7 +14,7 @@ from parsemine.errors import Invalid, quoted
 from parsemine.schemas.analyses import AnalysisSettings
 from parsemine_worker.corpus import sentences
 from parsemine_worker.corpus.chunks import chunks
-from parsemine_worker.corpus.selection import Selection
+from parsemine_worker.corpus.selection import SelectedSentences
 from parsemine_worker.jobs import transfer
 from parsemine_worker.jobs.spool import Spool
 from parsemine_worker.jobs.workspace import Workspace
@@ -54,10 +54,10 @@ class Chunk:
         return Lattice(np.ones(len(places)), places, places + 1)
 
 
-class Corpus:
+class SpooledCorpus:
     """The selected sentences, which are numbered from 0. Their units wait on disk."""
 
-    def __init__(self, spool: Spool, selection: Selection) -> None:
+    def __init__(self, spool: Spool, selection: SelectedSentences) -> None:
         self.spool, self.selection = spool, selection
         self.lengths = np.zeros(len(selection.failed), np.int32)
         self.parallels = np.zeros(
@@ -87,10 +87,10 @@ class Corpus:
 def read(
     work: Workspace,
     spool: Spool,
-    selection: Selection,
+    selection: SelectedSentences,
     settings: AnalysisSettings,
     lexicon: int | None,
-) -> Corpus:
+) -> SpooledCorpus:
     """Also fills the table `vocabulary`, with the text of the units."""
     team, ids = selection.team, selection.sentence_ids
     stored = _COLUMNS[settings.unit]
@@ -104,7 +104,7 @@ def read(
             found = {name: each.take(np.flatnonzero(has_unit)) for name, each in found.items()}
         return _chunk(found, settings), has_unit
 
-    corpus, first, having = Corpus(spool, selection), 0, [np.zeros(0, bool)]
+    corpus, first, having = SpooledCorpus(spool, selection), 0, [np.zeros(0, bool)]
     for chunk, has_unit in work.map(some, chunks(sentences.lengths(work, team, ids))):
         corpus.add(replace(chunk, first=first))
         first += len(chunk.units.lengths)
@@ -180,8 +180,8 @@ def _merged(chunk: Chunk, edges: Lattice) -> Chunk:
 
 
 def _respelled(
-    work: Workspace, corpus: Corpus, settings: AnalysisSettings, lexicon: int | None
-) -> Corpus:
+    work: Workspace, corpus: SpooledCorpus, settings: AnalysisSettings, lexicon: int | None
+) -> SpooledCorpus:
     """With each word replaced by what it is mined as. Several lemmas become parallel edges."""
     team, from_lexicon = corpus.selection.team, settings.unit is Unit.LEXICON_LEMMA
     if from_lexicon:
@@ -213,7 +213,7 @@ def _respelled(
         weights = edges.weights[rows] * shares[spellings]
         return _merged(new, Lattice(weights, edges.origins[rows], edges.targets[rows]))
 
-    respelled = Corpus(corpus.spool, corpus.selection)
+    respelled = SpooledCorpus(corpus.spool, corpus.selection)
     for chunk in work.map(respell, corpus.chunks()):
         respelled.add(chunk)
     return respelled

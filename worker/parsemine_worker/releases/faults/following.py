@@ -25,7 +25,7 @@ CRASH_KEY = '[build="crashed"]'
 
 
 @dataclass(frozen=True)
-class Known:
+class KnownFault:
     """A fault, or a finding of what a build broke."""
 
     key: str
@@ -52,7 +52,7 @@ class Standing:
 
 
 @dataclass(frozen=True)
-class Build:
+class BuildVerdicts:
     sentence_ids: Ints  # (sentences,)
     is_parsed: Flags  # (sentences,)
     is_failed: Flags  # (sentences,): it was tried in vain
@@ -103,12 +103,12 @@ class Build:
 
 
 def follow(
-    build: Build,
-    faults: Sequence[Known],
+    build: BuildVerdicts,
+    faults: Sequence[KnownFault],
     before: Mapping[str, Standing],
     *,
     seen: Collection[str],
-    findings: Sequence[Known],
+    findings: Sequence[KnownFault],
     lost: Ints | None,
     earlier: Mapping[str, Standing] | None = None,
 ) -> dict[str, Standing]:
@@ -160,7 +160,7 @@ def follow(
         )
     if len(rest) and build.may_open:
         key = (CRASH_KEY if build.has_crashed else _key_of(rest)) + build.key_ending
-        known.setdefault(key, Known(key, frozenset(), rest, arrays.NONE, has_finding=False))
+        known.setdefault(key, KnownFault(key, frozenset(), rest, arrays.NONE, has_finding=False))
         standings = _with_broken(standings, key, rest, build, seen)
 
     standings, left = _with_mended(standings, known, build)
@@ -200,7 +200,7 @@ def _unowned(ids: Ints, standings: Mapping[str, Standing]) -> Ints:
     return np.delete(ids, arrays.Index(ids).matches(owned)[1])
 
 
-def _with_new_ids(fault: Known, build: Build) -> Known:
+def _with_new_ids(fault: KnownFault, build: BuildVerdicts) -> KnownFault:
     """A closed fault's sentences may come back under either id."""
     sentences, covered = (
         np.union1d(ids, build.renamed(ids)) for ids in (fault.sentences, fault.covered)
@@ -208,7 +208,9 @@ def _with_new_ids(fault: Known, build: Build) -> Known:
     return replace(fault, sentences=sentences, covered=covered)
 
 
-def _returning(unexplained: Ints, known: Mapping[str, Known], build: Build) -> Known | None:
+def _returning(
+    unexplained: Ints, known: Mapping[str, KnownFault], build: BuildVerdicts
+) -> KnownFault | None:
     """A fault that is back with no finding: nearly all of it fails again, or it is most of what does."""
     faults = [fault for fault in known.values() if not fault.is_crash]
     counts = _shared_counts(unexplained, [fault.sentences for fault in faults])
@@ -222,7 +224,7 @@ def _returning(unexplained: Ints, known: Mapping[str, Known], build: Build) -> K
     return None
 
 
-def _same_fault(finding: Known, known: Mapping[str, Known]) -> Known | None:
+def _same_fault(finding: KnownFault, known: Mapping[str, KnownFault]) -> KnownFault | None:
     if finding.key in known:
         return known[finding.key]
     faults = [fault for fault in known.values() if fault.has_finding and not fault.is_crash]
@@ -245,7 +247,7 @@ def _shared_counts(sentences: Ints, others: Sequence[Ints]) -> list[int]:
     return counts
 
 
-def _is_worth_opening(new: Ints, finding: Known) -> bool:
+def _is_worth_opening(new: Ints, finding: KnownFault) -> bool:
     """Against a pinned baseline, each build has findings for what the open faults have already."""
     return 2 * len(new) > len(np.unique(finding.sentences))
 
@@ -254,7 +256,7 @@ def _with_broken(
     standings: Mapping[str, Standing],
     key: str,
     new: Ints,
-    build: Build,
+    build: BuildVerdicts,
     seen: Collection[str],
     *finding_keys: str,
 ) -> dict[str, Standing]:
@@ -274,7 +276,7 @@ def _with_broken(
     return result
 
 
-def _judged(standing: Standing, build: Build) -> Standing:
+def _judged(standing: Standing, build: BuildVerdicts) -> Standing:
     """By this build's verdicts. A sentence that it did not try keeps its last."""
     ids = np.append(standing.failing, standing.parsing)
     is_tried = build.tried(ids)
@@ -287,7 +289,7 @@ def _judged(standing: Standing, build: Build) -> Standing:
 
 
 def _with_mended(
-    standings: Mapping[str, Standing], known: Mapping[str, Known], build: Build
+    standings: Mapping[str, Standing], known: Mapping[str, KnownFault], build: BuildVerdicts
 ) -> tuple[dict[str, Standing], dict[str, Ints]]:
     """What still fails of a mended fault moves to an open one that breaks it too.
 

@@ -18,7 +18,7 @@ from parsemine.db.statements import query
 from parsemine.releases.faults.tables import FollowedBuildRow, word_ids
 from parsemine.releases.findings.tables import ExplanationRow, FindingRow
 from parsemine.releases.tables import ComparisonRow
-from parsemine_worker.releases.faults.following import Known, Standing
+from parsemine_worker.releases.faults.following import KnownFault, Standing
 from parsemine_worker.releases.faults.tracks import Track
 
 # The columns of a fault that have an entry for each of its sentences.
@@ -26,10 +26,10 @@ SENTENCE_COLUMNS = "sentence_ids", "parse_ids", "starts", "ends"
 
 
 @dataclass(frozen=True)
-class Source:
+class FaultOrigin:
     """A stored fault, or a finding that may open one."""
 
-    known: Known
+    known: KnownFault
     track: Track
     sentences: Ints  # (SENTENCE_COLUMNS, sentences), the shortest first
     content: dict[str, Any]  # of a stored fault, only the label
@@ -41,12 +41,12 @@ def ids(column: list[int] | None) -> Ints:
     return np.array(column or (), np.int64)
 
 
-def faults(session: Session, run: RunRow, previous: FollowedBuildRow | None) -> list[Source]:
+def faults(session: Session, run: RunRow, previous: FollowedBuildRow | None) -> list[FaultOrigin]:
     values = {"parser": run.parser_id, "corpus": run.corpus, "previous": previous and previous.id}
     sources = []
     for row in query(session, "releases/faults/known", values):
         sentences = np.array([row[name] for name in SENTENCE_COLUMNS], np.int64)
-        known = Known(
+        known = KnownFault(
             row["key"],
             frozenset(row["patterns"]),
             sentences[0],
@@ -55,7 +55,7 @@ def faults(session: Session, run: RunRow, previous: FollowedBuildRow | None) -> 
             is_crash=row["is_crash"],
         )
         sources.append(
-            Source(
+            FaultOrigin(
                 known,
                 Track(row["change"], row["unit"]),
                 sentences,
@@ -112,7 +112,7 @@ def last_parses(run: Verdicts, baseline: Verdicts | None, comparison: Comparison
 
 def sources_of(
     findings: list[FindingRow], change: Change, run: Verdicts, old_parses: Ints
-) -> list[Source]:
+) -> list[FaultOrigin]:
     """`old_parses` is what `last_parses` gives."""
     all_rows = [ids(finding.positions) - 1 for finding in findings]
     sources = []
@@ -126,6 +126,6 @@ def sources_of(
             )
         columns = own_ids, old_parses[rows], finding.starts, finding.ends
         sentences, covered = np.array(columns, np.int64), ids(finding.covered_positions) - 1
-        known = Known(finding.key, patterns, sentences[0], run.sentence_ids[covered])
-        sources.append(Source(known, track, sentences, finding.content))
+        known = KnownFault(finding.key, patterns, sentences[0], run.sentence_ids[covered])
+        sources.append(FaultOrigin(known, track, sentences, finding.content))
     return sources

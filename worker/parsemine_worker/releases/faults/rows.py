@@ -16,27 +16,36 @@ from parsemine.corpus.verdicts import Verdicts
 from parsemine.db.connections import driver
 from parsemine.releases.faults.tables import FaultRow, FollowedBuildRow, StandingRow
 from parsemine.schemas.findings import Content
-from parsemine_worker.releases.faults.following import CRASH_KEY, Build, Known, Standing
-from parsemine_worker.releases.faults.inputs import SENTENCE_COLUMNS, Source
+from parsemine_worker.releases.faults.following import (
+    CRASH_KEY,
+    BuildVerdicts,
+    KnownFault,
+    Standing,
+)
+from parsemine_worker.releases.faults.inputs import SENTENCE_COLUMNS, FaultOrigin
 from parsemine_worker.releases.faults.tracks import Track
 
 _QUOTED = 44  # letters of a sentence, or of another fault's label, so that a label fits in 80
 
 
 @dataclass(frozen=True)
-class Step:
+class FollowedTrack:
     """One track of one build, with all that went into following it."""
 
     track: Track
-    build: Build
+    build: BuildVerdicts
     positions: Ints  # in the run, for each of the build's ids
-    faults: list[Source]
-    findings: list[Source]
+    faults: list[FaultOrigin]
+    findings: list[FaultOrigin]
     standings: dict[str, Standing]
 
 
 def store(
-    session: Session, followed: FollowedBuildRow, step: Step, run: Verdicts, old_parses: Ints
+    session: Session,
+    followed: FollowedBuildRow,
+    step: FollowedTrack,
+    run: Verdicts,
+    old_parses: Ints,
 ) -> None:
     build = step.build
     failed_rows = np.flatnonzero(build.is_failed).astype(np.int32)
@@ -92,8 +101,13 @@ def store(
 
 
 def _without_finding(
-    session: Session, key: str, step: Step, run: Verdicts, old_parses: Ints, origin: Source | None
-) -> Source:
+    session: Session,
+    key: str,
+    step: FollowedTrack,
+    run: Verdicts,
+    old_parses: Ints,
+    origin: FaultOrigin | None,
+) -> FaultOrigin:
     """A new fault that no finding names. `origin` is the mended fault that left its sentences behind."""
     ids = step.standings[key].failing
     rows = np.flatnonzero(np.isin(run.sentence_ids, ids) & step.build.is_failed)
@@ -124,8 +138,8 @@ def _without_finding(
     rows = rows[:0] if origin else rows
     no_places = np.zeros((2, len(rows)), np.int64)
     sentences = np.vstack([run.sentence_ids[rows], old_parses[rows], no_places])
-    known = Known(key, frozenset(), sentences[0], arrays.NONE, has_finding=False)
-    return Source(known, step.track, sentences, content.model_dump(mode="json"))
+    known = KnownFault(key, frozenset(), sentences[0], arrays.NONE, has_finding=False)
+    return FaultOrigin(known, step.track, sentences, content.model_dump(mode="json"))
 
 
 def _cut(text: str, most: int) -> str:
@@ -133,9 +147,13 @@ def _cut(text: str, most: int) -> str:
 
 
 def _all_sentences(
-    fault: Source, findings: list[Source], standing: Standing, build: Build, faults: list[Source]
+    fault: FaultOrigin,
+    findings: list[FaultOrigin],
+    standing: Standing,
+    build: BuildVerdicts,
+    faults: list[FaultOrigin],
 ) -> Ints:
-    """As `Source.sentences`. One that moved here, or has a new id, brings its parse and no place."""
+    """As `FaultOrigin.sentences`. One that moved here, or has a new id, brings its parse and no place."""
     parts = [
         finding.sentences[:, np.isin(finding.sentences[0], standing.failing)]
         for finding in findings
@@ -152,14 +170,14 @@ def _all_sentences(
 
 
 def _sentence_columns(
-    fault: Source, findings: list[Source], sentences: Ints, build: Build
+    fault: FaultOrigin, findings: list[FaultOrigin], sentences: Ints, build: BuildVerdicts
 ) -> dict[str, Ints]:
     covered = np.concatenate([source.known.covered for source in (fault, *findings)])
     covered = arrays.distinct(np.append(covered, build.renamed(covered)))
     return dict(zip(SENTENCE_COLUMNS, sentences, strict=True), covered_ids=covered)
 
 
-def _has_grown(fault: Source, sentences: Ints, covered: Ints) -> bool:
+def _has_grown(fault: FaultOrigin, sentences: Ints, covered: Ints) -> bool:
     return len(covered) != len(fault.known.covered) or not np.array_equal(
         sentences, fault.sentences
     )

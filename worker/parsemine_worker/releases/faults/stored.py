@@ -24,8 +24,8 @@ from parsemine.releases.history.builds import has_crashed
 from parsemine.releases.tables import ComparisonRow
 from parsemine_worker.jobs.workspace import Workspace
 from parsemine_worker.releases.faults import inputs, rows
-from parsemine_worker.releases.faults.following import Build, Standing, after_crash, follow
-from parsemine_worker.releases.faults.inputs import Source
+from parsemine_worker.releases.faults.following import BuildVerdicts, Standing, after_crash, follow
+from parsemine_worker.releases.faults.inputs import FaultOrigin
 from parsemine_worker.releases.faults.memory import Memory
 from parsemine_worker.releases.faults.tracks import FAILURES, OVERGENERATION, WORDS, Track, items_of
 
@@ -170,7 +170,7 @@ def _step(
             continue
         keys = [fault.known.key for fault in known]
         items = items_of(work, judged, track)
-        build = Build(
+        build = BuildVerdicts(
             sentence_ids=items.ids,
             is_parsed=items.is_right,
             is_failed=items.is_wrong,
@@ -198,7 +198,7 @@ def _step(
         if in_crash is not None:
             stood = after_crash(stood, {key: in_crash[key] for key in keys if key in in_crash})
         if stood:
-            step = rows.Step(track, build, items.positions, known, new, stood)
+            step = rows.FollowedTrack(track, build, items.positions, known, new, stood)
             rows.store(session, followed, step, judged, old_parses)
         standings |= stood
     return standings, memory.with_verdicts(judged)
@@ -242,7 +242,7 @@ def _with_broken(
     session: Session,
     memory: Memory,
     comparison: ComparisonRow,
-    findings: list[Source],
+    findings: list[FaultOrigin],
     run: Verdicts,
 ) -> Memory:
     """What the comparison has as broken was right before, if only in one of its copies."""
@@ -259,7 +259,7 @@ def _with_broken(
     )
 
 
-def _with_pattern(findings: list[Source]) -> Ints:
+def _with_pattern(findings: list[FaultOrigin]) -> Ints:
     """The sentences of the findings that are about the grammar, and not about a message."""
     patterned = (
         source.known.sentences
@@ -271,7 +271,7 @@ def _with_pattern(findings: list[Source]) -> Ints:
 
 
 def _doubtful_timeouts(
-    run: Verdicts, memory: Memory, build: Build, before: dict[str, Standing]
+    run: Verdicts, memory: Memory, build: BuildVerdicts, before: dict[str, Standing]
 ) -> Flags:
     """These count as not tried. A sentence that is failing already goes on failing by a timeout."""
     failing = (build.renamed(standing.failing) for standing in before.values())
@@ -282,7 +282,7 @@ def _doubtful_timeouts(
 
 
 def _lost(
-    track: Track, build: Build, memory: Memory, run: RunRow, context: _Context
+    track: Track, build: BuildVerdicts, memory: Memory, run: RunRow, context: _Context
 ) -> Ints | None:
     """As `follow` takes it. Against gold trees whole sentences fail by chance, so none is lost."""
     if track == WORDS:

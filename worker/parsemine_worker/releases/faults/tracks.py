@@ -32,7 +32,7 @@ OVERGENERATION = Track(Change.OVERGENERATION, FindingUnit.SENTENCES)
 WORDS = Track(Change.REGRESSION, FindingUnit.WORDS)
 
 
-class Items(NamedTuple):
+class TrackItems(NamedTuple):
     """A run's sentences, or its words. Each array has the shape (items,)."""
 
     ids: Ints
@@ -41,17 +41,17 @@ class Items(NamedTuple):
     is_wrong: Flags  # neither holds for one that was not tried
 
 
-def items_of(work: Workspace, run: Verdicts, track: Track) -> Items:
+def items_of(work: Workspace, run: Verdicts, track: Track) -> TrackItems:
     rows = np.arange(len(run.outcomes), dtype=np.int32)
     if track.unit == FindingUnit.WORDS:
         arcs = read_arcs(work, run, rows, Names())
         rows, is_right = arcs.sentences(), arcs.are_right()
-        return Items(
+        return TrackItems(
             word_ids(run.sentence_ids[rows], arcs.numbers()), rows + 1, is_right, ~is_right
         )
     if track.change == Change.OVERGENERATION:
-        return Items(
+        return TrackItems(
             run.sentence_ids, rows + 1, run.outcomes == REJECTED, run.outcomes == OVERGENERATED
         )
     is_parsed = run.outcomes == PARSED
-    return Items(run.sentence_ids, rows + 1, is_parsed, run.among(JUDGED) & ~is_parsed)
+    return TrackItems(run.sentence_ids, rows + 1, is_parsed, run.among(JUDGED) & ~is_parsed)

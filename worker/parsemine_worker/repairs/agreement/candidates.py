@@ -6,17 +6,17 @@ from itertools import islice, product
 
 from parsemine.formats.trees.conllu import FORM
 from parsemine.repairs.agreement.language import Language
-from parsemine.repairs.agreement.scoring import Finding, Option
+from parsemine.repairs.agreement.scoring import CorrectionOption, Disagreement
 from parsemine_worker.repairs.agreement import doubts, groups
 from parsemine_worker.repairs.agreement.groups import Chain
-from parsemine_worker.repairs.agreement.morphology import Morphology, Reading
-from parsemine_worker.repairs.agreement.tree import Tree, Word
+from parsemine_worker.repairs.agreement.morphology import Morphology, WordReading
+from parsemine_worker.repairs.agreement.tree import AgreementTree, TreeWord
 
 _MOST_COMBINATIONS = 48
 # Each candidate is checked, and later shown, as a whole sentence. So only a sentence's first errors get
 # any: at most this many, and no more than this many words' worth.
 _MOST_CORRECTED, _MOST_WORDS = 20, 4000
-SubGroup = tuple[set[Word], Word | None]  # its words, and its head if it has one
+SubGroup = tuple[set[TreeWord], TreeWord | None]  # its words, and its head if it has one
 
 
 def check(
@@ -24,19 +24,19 @@ def check(
     language: Language,
     morphology: Morphology,
     other_tags: Mapping[int, list[str]] | None = None,
-) -> list[Finding]:
+) -> list[Disagreement]:
     """`other_tags` says that a parser made the tree, and which other tags it thought likely, if it tells."""
-    tree = Tree(rows, language, morphology)
+    tree = AgreementTree(rows, language, morphology)
     if other_tags is not None and (mended := doubts.retagged(tree, rows)) != rows:
-        rows, tree = mended, Tree(mended, language, morphology)
+        rows, tree = mended, AgreementTree(mended, language, morphology)
     every = groups.chains(tree)
     doubted = set() if other_tags is None else doubts.doubted(tree, every, other_tags)
     every = groups.chains(tree, doubted) if doubted else every
-    errors, chains = groups.errors(every), defaultdict[Word, list[Chain]](list)
+    errors, chains = groups.errors(every), defaultdict[TreeWord, list[Chain]](list)
     for chain in every:
         for word in chain.words:
             chains[word].append(chain)
-    findings: list[Finding] = []
+    findings: list[Disagreement] = []
     corrected = min(_MOST_CORRECTED, _MOST_WORDS / max(len(rows), 1))
     for error in errors:
         sub_groups = _sub_groups(error)
@@ -48,7 +48,7 @@ def check(
         )
         memberships = Counter(word for each, _ in sub_groups for word in each)
         shared = max(words, key=lambda word: (memberships[word], shares[word]))
-        options: dict[tuple[tuple[int, str], ...], Option] = {}
+        options: dict[tuple[tuple[int, str], ...], CorrectionOption] = {}
         tried = _MOST_COMBINATIONS if len(findings) < corrected else 0
         for values in islice(product(*(language.features[c.feature] for c in error)), tried):
             chosen = dict(zip(error, values, strict=True))
@@ -57,7 +57,7 @@ def check(
                 option = _option(tree, chosen, changes, sub_groups, shared)
                 options.setdefault(tuple(sorted(option.forms.items())), option)
         findings.append(
-            Finding(
+            Disagreement(
                 features=list(dict.fromkeys(chain.feature for chain in error)),
                 words=[word.number for word in words],
                 rules=list(
@@ -71,7 +71,7 @@ def check(
 
 
 def _sub_groups(error: list[Chain]) -> list[SubGroup]:
-    found: dict[tuple[str, Word], SubGroup] = {}
+    found: dict[tuple[str, TreeWord], SubGroup] = {}
     for link in (link for chain in error for link in chain.links):
         head = link.controller if link.rule.headed else None
         found.setdefault((link.rule.group, link.controller), ({link.controller}, head))[0].add(
@@ -81,8 +81,8 @@ def _sub_groups(error: list[Chain]) -> list[SubGroup]:
 
 
 def _changes(
-    chosen: dict[Chain, str], chains: dict[Word, list[Chain]], morphology: Morphology
-) -> dict[Word, Reading] | None:
+    chosen: dict[Chain, str], chains: dict[TreeWord, list[Chain]], morphology: Morphology
+) -> dict[TreeWord, WordReading] | None:
     """The new form of each word that lacks a chosen value; None if one of them has no such form."""
     changes = {}
     for word in {
@@ -109,28 +109,28 @@ def _changes(
 
 def _errors_left(
     rows: Sequence[Sequence[str]],
-    changes: dict[Word, Reading],
-    tree: Tree,
+    changes: dict[TreeWord, WordReading],
+    tree: AgreementTree,
     doubted: set[groups.Key],
 ) -> int:
     """Checking the corrected sentence again shows whether a correction makes a new error elsewhere."""
     corrected = [list(row) for row in rows]
     for word, reading in changes.items():
         corrected[word.number - 1][FORM] = reading.form
-    again = Tree(corrected, tree.language, tree.morphology)
+    again = AgreementTree(corrected, tree.language, tree.morphology)
     return len(groups.errors(groups.chains(again, doubted)))
 
 
 def _option(
-    tree: Tree,
+    tree: AgreementTree,
     chosen: dict[Chain, str],
-    changes: dict[Word, Reading],
+    changes: dict[TreeWord, WordReading],
     sub_groups: list[SubGroup],
-    shared: Word,
-) -> Option:
+    shared: TreeWord,
+) -> CorrectionOption:
     language = tree.language
 
-    def is_heard(word: Word) -> bool:
+    def is_heard(word: TreeWord) -> bool:
         finite = (
             word.upos in ("VERB", "AUX") and changes[word].values["person"] != tree.open["person"]
         )
@@ -139,7 +139,7 @@ def _option(
         )
         return old != new
 
-    def adds_ending(word: Word) -> bool:
+    def adds_ending(word: TreeWord) -> bool:
         is_other_word = tree.passes(word, language.words.closed_class) and is_heard(word)
         return changes[word].form.startswith(word.form) and not is_other_word
 
@@ -158,7 +158,7 @@ def _option(
                 float(head is not None and head not in changed),
             ]
         )
-    return Option(
+    return CorrectionOption(
         label=", ".join(
             dict.fromkeys(language.features[chain.feature][v] for chain, v in chosen.items())
         ),

@@ -23,7 +23,7 @@ from parsemine.teams.tables import ParserRow
 from parsemine_worker.jobs.attempt import Attempt
 from parsemine_worker.repairs.agreement import candidates
 from parsemine_worker.repairs.agreement.morphology import Morphology
-from parsemine_worker.repairs.agreement.parsing import Parser
+from parsemine_worker.repairs.agreement.parsing import SpacyParser
 
 _HELD_AT_ONCE = 64  # sentences, each of which may be long
 
@@ -41,7 +41,7 @@ def _parse(
 ) -> dict[int, dict[int, list[str]]]:
     """Give each sentence its tree. The result is the other likely tags, by position and word."""
     attempt.report("parsing")
-    parser = Parser(models.required(rules, model), text.language, rules)
+    parser = SpacyParser(models.required(rules, model), text.language, rules)
     other_tags = {}
     own = select(CheckedSentenceRow).filter_by(text_id=text.id)
     for after in range(0, text.sentences, _HELD_AT_ONCE):

@@ -5,14 +5,14 @@ from itertools import islice, takewhile
 
 from parsemine.formats.trees.conllu import DEPREL, UPOS
 from parsemine.repairs.agreement.language import Test
-from parsemine_worker.repairs.agreement.groups import Chain, Key, Link
+from parsemine_worker.repairs.agreement.groups import AgreementLink, Chain, Key
 from parsemine_worker.repairs.agreement.morphology import Values
-from parsemine_worker.repairs.agreement.tree import Tree, Word
+from parsemine_worker.repairs.agreement.tree import AgreementTree, TreeWord
 
 _REACH = 40  # words, within which a rival is looked for
 
 
-def retagged(tree: Tree, rows: Sequence[Sequence[str]]) -> list[list[str]]:
+def retagged(tree: AgreementTree, rows: Sequence[Sequence[str]]) -> list[list[str]]:
     """An error can mislead the tagger, which then hides it. The lexicon knows better."""
     mended = [list(row) for row in rows]
     for word, row in zip(tree.words, mended, strict=True):
@@ -23,35 +23,37 @@ def retagged(tree: Tree, rows: Sequence[Sequence[str]]) -> list[list[str]]:
     return mended
 
 
-def doubted(tree: Tree, chains: list[Chain], other_tags: Mapping[int, list[str]]) -> set[Key]:
+def doubted(
+    tree: AgreementTree, chains: list[Chain], other_tags: Mapping[int, list[str]]
+) -> set[Key]:
     doubter = _Doubter(tree, other_tags)
     links = {link.key: link for chain in chains if not chain.values for link in chain.links}
     return {key for key, link in links.items() if doubter.doubts(link)}
 
 
-def _agree(one: Values, other: Values, link: Link) -> bool:
+def _agree(one: Values, other: Values, link: AgreementLink) -> bool:
     return all(one[feature] & other[feature] for feature in link.rule.features)
 
 
 class _Doubter:
-    def __init__(self, tree: Tree, other_tags: Mapping[int, list[str]]) -> None:
+    def __init__(self, tree: AgreementTree, other_tags: Mapping[int, list[str]]) -> None:
         self._tree, self._tests, self._other_tags = tree, tree.language.doubts, other_tags
 
-    def _is(self, word: Word, test: Test) -> bool:
+    def _is(self, word: TreeWord, test: Test) -> bool:
         return self._tree.passes(word, test)
 
-    def _before(self, word: Word) -> list[Word]:
+    def _before(self, word: TreeWord) -> list[TreeWord]:
         """The nearest first."""
         return self._tree.words[max(word.number - 1 - _REACH, 0) : word.number - 1][::-1]
 
-    def _between(self, one: Word, other: Word) -> list[Word]:
+    def _between(self, one: TreeWord, other: TreeWord) -> list[TreeWord]:
         low, high = sorted((one.number, other.number))
         return self._tree.words[low : min(high - 1, low + 2 * _REACH)]
 
-    def _are_near(self, one: Word, other: Word) -> bool:
+    def _are_near(self, one: TreeWord, other: TreeWord) -> bool:
         return all(self._is(each, self._tests.inside_phrase) for each in self._between(one, other))
 
-    def _values(self, noun: Word) -> Values:
+    def _values(self, noun: TreeWord) -> Values:
         """As its nearest determiner narrows them. A name alone can be anything."""
         near = [each for each in self._before(noun)[:4] if each.head is noun]
         article = next((each for each in near if self._is(each, self._tests.determiner)), None)
@@ -59,7 +61,7 @@ class _Doubter:
             return noun.values
         return {name: own & article.values[name] or own for name, own in noun.values.items()}
 
-    def doubts(self, link: Link) -> bool:
+    def doubts(self, link: AgreementLink) -> bool:
         kind = link.rule.doubt
         own = link.controller.values if kind == "determiner" else self._values(link.controller)
         if kind == "never" or _agree(own, link.target.values, link):
@@ -74,7 +76,7 @@ class _Doubter:
         rivals = {"modifier": self._described, "subject": self._subjects}.get(kind or "")
         return bool(rivals and any(_agree(each, link.target.values, link) for each in rivals(link)))
 
-    def _is_mistagged(self, link: Link) -> bool:
+    def _is_mistagged(self, link: AgreementLink) -> bool:
         """Whether one of the two is half of a compound, or has another likely tag that ends the conflict."""
         words, analyse = self._tree.words, self._tree.morphology.analyse
         for word, other in link.words, link.words[::-1]:
@@ -96,7 +98,7 @@ class _Doubter:
                     return True
         return False
 
-    def _may_be_verb(self, link: Link) -> bool:
+    def _may_be_verb(self, link: AgreementLink) -> bool:
         previous = self._before(link.target)[:1]
         return (
             self._is(link.target, self._tests.object_pronoun)
@@ -105,13 +107,13 @@ class _Doubter:
             and bool(self._tree.morphology.analyse(link.controller.form, "VERB"))
         )
 
-    def _together(self, words: list[Word], noun: Word) -> Iterator[Values]:
+    def _together(self, words: list[TreeWord], noun: TreeWord) -> Iterator[Values]:
         """A coordination that the parser may have missed."""
         if any(self._is(each, self._tests.joiner) for each in words):
             plural = self._tree.fixed({"number": self._tree.language.coordination.number})
             yield {**plural, "person": plural["person"] | noun.values["person"]}
 
-    def _frontier(self, word: Word) -> Iterator[Word]:
+    def _frontier(self, word: TreeWord) -> Iterator[TreeWord]:
         """The words that it could hang from without crossing an arc, the nearest first."""
         at = next((each for each in self._before(word) if not self._leans_on(each, word)), None)
         for _ in range(_REACH):
@@ -121,12 +123,12 @@ class _Doubter:
                 yield at
             at = at.head
 
-    def _leans_on(self, word: Word, head: Word) -> bool:
+    def _leans_on(self, word: TreeWord, head: TreeWord) -> bool:
         return (
             word.upos == "PUNCT" or word.head is head or bool(word.head and word.head.head is head)
         )
 
-    def _described(self, link: Link) -> Iterator[Values]:
+    def _described(self, link: AgreementLink) -> Iterator[Values]:
         """What else a word could describe: a noun whose phrase ends before it, or the clause's subject."""
         word, noun, tests = link.target, link.controller, self._tests
         between, is_near = self._between(word, noun), self._are_near(word, noun)
@@ -144,7 +146,7 @@ class _Doubter:
         stretch = takewhile(lambda each: not self._is(each, tests.verb), self._before(start)[:12])
         yield from self._together(list(stretch), noun)
 
-    def _subjects(self, link: Link) -> Iterator[Values]:
+    def _subjects(self, link: AgreementLink) -> Iterator[Values]:
         """What else could be the subject, or the antecedent of a relative pronoun."""
         tests, subject, verb = self._tests, link.origin, link.anchor
         is_relative = self._is(subject, tests.relative)
@@ -156,7 +158,7 @@ class _Doubter:
         )
         if link.controller is not subject and not is_relative and is_plain and subject.rel != "obj":
             return  # a coordination that nothing interrupts
-        stretch: list[Word] = []
+        stretch: list[TreeWord] = []
         for each in self._before(subject if is_relative else verb):
             is_own = each.head is verb or each is link.target
             if (

@@ -7,23 +7,23 @@ from typing import TypeVar
 
 from scipy.cluster.hierarchy import DisjointSet
 
-from parsemine.repairs.agreement.language import Rule
-from parsemine_worker.repairs.agreement.tree import Tree, Word
+from parsemine.repairs.agreement.language import AgreementRule
+from parsemine_worker.repairs.agreement.tree import AgreementTree, TreeWord
 
 T = TypeVar("T")
 Key = tuple[str, int, int]
 
 
 @dataclass(frozen=True)
-class Link:
-    rule: Rule
-    controller: Word
-    target: Word
-    anchor: Word
-    origin: Word  # the word that `controller` stands for
+class AgreementLink:
+    rule: AgreementRule
+    controller: TreeWord
+    target: TreeWord
+    anchor: TreeWord
+    origin: TreeWord  # the word that `controller` stands for
 
     @property
-    def words(self) -> tuple[Word, Word]:
+    def words(self) -> tuple[TreeWord, TreeWord]:
         return self.controller, self.target
 
     @property
@@ -37,20 +37,20 @@ class Chain:
     """The words that must share one value of a feature."""
 
     feature: str
-    words: set[Word]
-    links: list[Link]
+    words: set[TreeWord]
+    links: list[AgreementLink]
 
     @cached_property
     def values(self) -> frozenset[str]:
         return frozenset.intersection(*(word.values[self.feature] for word in self.words))
 
 
-def links(tree: Tree) -> Iterator[Link]:
-    standing_in: dict[Word, Word | None] = {}
+def links(tree: AgreementTree) -> Iterator[AgreementLink]:
+    standing_in: dict[TreeWord, TreeWord | None] = {}
     for rule in tree.language.rule:
         for anchor in (word for word in tree.words if tree.passes(word, rule.anchor)):
             found = (
-                [Word(0, tree.fixed(rule.values))]
+                [TreeWord(0, tree.fixed(rule.values))]
                 if rule.values
                 else tree.follow(anchor, rule.controller)
             )
@@ -59,12 +59,12 @@ def links(tree: Tree) -> Iterator[Link]:
                     standing_in[word] = _controller(tree, word)
                 if controller := standing_in[word] if rule.controller else word:
                     yield from (
-                        Link(rule, controller, target, anchor, word)
+                        AgreementLink(rule, controller, target, anchor, word)
                         for target in tree.follow(anchor, rule.target)
                     )
 
 
-def _controller(tree: Tree, word: Word) -> Word | None:
+def _controller(tree: AgreementTree, word: TreeWord) -> TreeWord | None:
     """What a subject or an object stands for: itself, its antecedent, or a whole coordination."""
     for redirect in tree.language.redirect:
         if tree.passes(word, redirect.when):
@@ -82,7 +82,7 @@ def _controller(tree: Tree, word: Word) -> Word | None:
         )
         if any(each.values[feature] == {strongest} for each in conjuncts):
             values[feature] = str(strongest)
-    return Word(0, tree.fixed(values), written=word.written)
+    return TreeWord(0, tree.fixed(values), written=word.written)
 
 
 def _connected(items: Sequence[T], keys: Callable[[T], Iterable[Hashable]]) -> list[list[T]]:
@@ -95,7 +95,7 @@ def _connected(items: Sequence[T], keys: Callable[[T], Iterable[Hashable]]) -> l
     return [[items[each] for each in sorted(group)] for group in sorted(sets.subsets(), key=max)]
 
 
-def chains(tree: Tree, doubted: Container[Key] = ()) -> list[Chain]:
+def chains(tree: AgreementTree, doubted: Container[Key] = ()) -> list[Chain]:
     kept = (link for link in links(tree) if link.key not in doubted)
     every = [(link, feature) for link in kept for feature in link.rule.features]
     found = []

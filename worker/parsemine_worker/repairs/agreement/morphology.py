@@ -11,7 +11,7 @@ Values = Mapping[str, frozenset[str]]
 
 
 @dataclass(frozen=True)
-class Reading:
+class WordReading:
     form: str
     category: str
     lemma: str
@@ -26,8 +26,8 @@ class Morphology:
     ) -> None:
         self._genders = frozenset(language.features.get("gender", ()))
         self._codes = codes = language.lexicon
-        self._by_form: defaultdict[str, list[Reading]] = defaultdict(list)
-        self._by_lemma: defaultdict[tuple[str, str], list[Reading]] = defaultdict(list)
+        self._by_form: defaultdict[str, list[WordReading]] = defaultdict(list)
+        self._by_lemma: defaultdict[tuple[str, str], list[WordReading]] = defaultdict(list)
         replaced = {entry[:2] for entry in codes.corrections}
         parsed: dict[str, tuple[str, str, Values]] = {}
         for form, category, lemma, code in (
@@ -42,11 +42,11 @@ class Morphology:
                     for name, every in language.features.items()
                 }
                 parsed[code] = groups.get("tenses", ""), groups.get("rest", code), values
-            reading = Reading(form, category, lemma or form, *parsed[code])
+            reading = WordReading(form, category, lemma or form, *parsed[code])
             self._by_form[form].append(reading)
             self._by_lemma[reading.lemma, category].append(reading)
 
-    def analyse(self, form: str, upos: str) -> list[Reading]:
+    def analyse(self, form: str, upos: str) -> list[WordReading]:
         """The readings in the first category that has any; for a pronoun, in all of them."""
         by_category = (
             [each for each in self._by_form.get(form, ()) if each.category == category]
@@ -55,7 +55,7 @@ class Morphology:
         found = list(filter(None, by_category))
         return [each for readings in (found if upos == "PRON" else found[:1]) for each in readings]
 
-    def widened(self, values: Values, readings: list[Reading], form: str, upos: str) -> Values:
+    def widened(self, values: Values, readings: list[WordReading], form: str, upos: str) -> Values:
         """With what a word may have beyond its own entries."""
         category, either = self._codes.borrowed.get(upos), self._codes.either_gender
         more = [each.values for each in self._by_form.get(form, ()) if each.category == category]
@@ -64,7 +64,7 @@ class Morphology:
             found["gender"] = self._genders
         return found
 
-    def generate(self, readings: list[Reading], wanted: Values) -> Reading | None:
+    def generate(self, readings: list[WordReading], wanted: Values) -> WordReading | None:
         """The form nearest to one of these readings that has the wanted values, and is otherwise the same."""
         for reading in readings:
             fitting = [
@@ -83,7 +83,7 @@ class Morphology:
         return None
 
 
-def _nearness(reading: Reading, other: Reading) -> tuple[bool, float, str]:
+def _nearness(reading: WordReading, other: WordReading) -> tuple[bool, float, str]:
     return (
         reading.tenses[:1] in other.tenses,
         SequenceMatcher(None, reading.form, other.form).ratio(),

@@ -19,12 +19,12 @@ T = TypeVar("T", bound=Sized)
 
 
 @dataclass
-class Parsed:
+class ParsedText:
     rows: list[list[str]]
     other_tags: dict[int, list[str]]  # by word number: those that the tagger also thought likely
 
 
-class Parser:
+class SpacyParser:
     def __init__(self, model: str, code: str, language: Language) -> None:
         import spacy
 
@@ -58,11 +58,11 @@ class Parser:
                     own[tags[at]] += float(chances[at])
         return found
 
-    def parse(self, texts: Iterable[str]) -> Iterator[Parsed]:
+    def parse(self, texts: Iterable[str]) -> Iterator[ParsedText]:
         for batch in _batches(map(self._document, texts)):
             yield from map(self._converted, self._nlp.pipe(batch, batch_size=len(batch)))
 
-    def _converted(self, document: Any) -> Parsed:
+    def _converted(self, document: Any) -> ParsedText:
         """A contraction such as "aux" becomes its preposition and its article."""
         parts = [
             self._words.get(plain(token.text), []) if token.dep_ in ("case", "det") else []
@@ -73,7 +73,7 @@ class Parser:
         for own in parts:
             numbers.append(numbers[-1] + (len(own) or 1))
         root = next(token.i for token in document if token.head.i == token.i)
-        parsed, chances = Parsed([], {}), self._chances(document)
+        parsed, chances = ParsedText([], {}), self._chances(document)
         for token, written, own in zip(document, document.user_data["written"], parts, strict=True):
             number, head, relation = numbers[token.i], numbers[token.head.i], token.dep_
             if token.head.i == token.i:

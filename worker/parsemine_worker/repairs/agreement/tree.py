@@ -6,37 +6,37 @@ from itertools import chain, islice
 
 from parsemine.formats.trees.conllu import DEPREL, FORM, HEAD, LEMMA, UPOS
 from parsemine.repairs.agreement.language import Language, Test, plain
-from parsemine_worker.repairs.agreement.morphology import Morphology, Reading, Values
+from parsemine_worker.repairs.agreement.morphology import Morphology, Values, WordReading
 
 
 @dataclass(eq=False)
-class Word:
+class TreeWord:
     number: int  # 0 for one that stands for a coordination, or for a rule's own values
     values: Values
     written: str = ""
     upos: str = ""
     rel: str = ""
     lemma: str = ""
-    readings: list[Reading] = field(default_factory=list)
+    readings: list[WordReading] = field(default_factory=list)
     changeable: bool = False
-    head: "Word | None" = None
-    dependents: list["Word"] = field(default_factory=list)
+    head: "TreeWord | None" = None
+    dependents: list["TreeWord"] = field(default_factory=list)
 
     @property
     def form(self) -> str:
         return plain(self.written)
 
 
-class Tree:
+class AgreementTree:
     def __init__(
         self, rows: Sequence[Sequence[str]], language: Language, morphology: Morphology
     ) -> None:
         self.language, self.morphology = language, morphology
         # A head with n dependents is asked about them by each of them, so it keeps its answers.
-        self._passing: dict[tuple[Word, int, bool], list[Word]] = {}
+        self._passing: dict[tuple[TreeWord, int, bool], list[TreeWord]] = {}
         self.open = {name: frozenset(values) for name, values in language.features.items()}
         self.words = [
-            Word(number, self.open, row[FORM], row[UPOS], row[DEPREL], plain(row[LEMMA]))
+            TreeWord(number, self.open, row[FORM], row[UPOS], row[DEPREL], plain(row[LEMMA]))
             for number, row in enumerate(rows, 1)
         ]
         for word, row in zip(self.words, rows, strict=True):
@@ -56,7 +56,7 @@ class Tree:
             self._settle(word)
         self._passing.clear()
 
-    def _settle(self, word: Word) -> None:
+    def _settle(self, word: TreeWord) -> None:
         for assumption in self.language.assume:
             if self.passes(word, assumption.when):
                 word.values = self.fixed(assumption.model_extra or {})
@@ -79,7 +79,7 @@ class Tree:
     def fixed(self, values: dict[str, str]) -> Values:
         return {**self.open, **{name: frozenset([value]) for name, value in values.items()}}
 
-    def passes(self, word: Word, test: Test, *, with_tenses: bool = True) -> bool:
+    def passes(self, word: TreeWord, test: Test, *, with_tenses: bool = True) -> bool:
         for pattern, value in (
             *((test.upos, word.upos), (test.rel, word.rel), (test.lemma, word.lemma)),
             *((test.form, word.form), (test.written, word.written)),
@@ -99,7 +99,7 @@ class Tree:
             and not any(any(self.follow(word, path)) for path in test.lacks)
         )
 
-    def _dependents(self, word: Word, test: Test, with_tenses: bool) -> list[Word]:
+    def _dependents(self, word: TreeWord, test: Test, with_tenses: bool) -> list[TreeWord]:
         if not word.dependents:
             return []
         key = word, id(test), with_tenses
@@ -109,18 +109,18 @@ class Tree:
             ]
         return self._passing[key]
 
-    def _comes_after(self, word: Word, test: Test) -> bool:
+    def _comes_after(self, word: TreeWord, test: Test) -> bool:
         siblings = self._dependents(word.head, test, True) if word.head else []
         return bool(siblings) and siblings[0].number < word.number
 
-    def _comes_before(self, word: Word, test: Test) -> bool:
+    def _comes_before(self, word: TreeWord, test: Test) -> bool:
         siblings = self._dependents(word.head, test, True) if word.head else []
         return bool(siblings) and siblings[-1].number > word.number
 
-    def _has_tense(self, word: Word, test: Test) -> bool:
+    def _has_tense(self, word: TreeWord, test: Test) -> bool:
         return not test.tenses or any(test.tenses.search(each.tenses) for each in word.readings)
 
-    def follow(self, word: Word, path: Sequence[Test]) -> Iterator[Word]:
+    def follow(self, word: TreeWord, path: Sequence[Test]) -> Iterator[TreeWord]:
         if not path:
             yield word
             return

@@ -27,7 +27,7 @@ Entry = tuple[str, str, str | None]  # form, type and lemma
 
 
 @dataclass(frozen=True)
-class Pattern:
+class EndingSwap:
     """Forms of one type become forms of another by swapping an ending."""
 
     old: str
@@ -104,7 +104,7 @@ class Knowledge:
                 found.append(((form[shared:], other[shared:]), other))
         return found
 
-    def _patterns(self, kind: str, forms: list[str]) -> list[Pattern]:
+    def _patterns(self, kind: str, forms: list[str]) -> list[EndingSwap]:
         sample = random.Random(0).sample(forms, min(len(forms), _SAMPLE))
         regular, by_endings = max(_REGULAR * len(sample), 3), defaultdict(list)
         for form in sample:
@@ -122,7 +122,7 @@ class Knowledge:
             if target in family
         )
         return [
-            Pattern(*key, count / len(sample))
+            EndingSwap(*key, count / len(sample))
             for key, count in counts.most_common()
             if count >= regular
         ]

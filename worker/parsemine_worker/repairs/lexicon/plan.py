@@ -7,7 +7,7 @@ from parsemine.schemas.repairs import Category, SelectedWord, SetAsideWord, Unkn
 Request = tuple[str, int, str | None]  # purpose, position, the word that gets every type
 
 
-class Candidate(BaseModel):
+class TrialEntry(BaseModel):
     """An entry that is tried alone before it is proposed."""
 
     type: str
@@ -29,5 +29,5 @@ class Plan(BaseModel):
     open_types: dict[str, Category] = {}
     set_aside: list[SetAsideWord] = []
     lemmas: dict[str, dict[str, str]] = {}  # by word and type
-    candidates: dict[str, list[Candidate]] = {}
+    candidates: dict[str, list[TrialEntry]] = {}
     trial: int = 0  # the place, from 1, of the candidates that are being tried; 0 once all were

@@ -7,7 +7,7 @@ from parsemine.repairs.lexicon.tables import ParseRequestRow
 from parsemine.schemas.repairs import NewEntry, RepairSettings
 from parsemine_worker.repairs.lexicon.classifier import Classifier
 from parsemine_worker.repairs.lexicon.knowledge import Knowledge
-from parsemine_worker.repairs.lexicon.plan import Candidate, Plan, Request
+from parsemine_worker.repairs.lexicon.plan import Plan, Request, TrialEntry
 
 _ENOUGH = 0.5  # of a word's failures, for its entries together
 _WORTH_HAVING = 0.1  # of them, for what one more entry adds
@@ -41,7 +41,7 @@ def candidates(
         }
         most, lemmas = settings.max_entries, plan.lemmas.get(word, {})
         plan.candidates[word] = [
-            Candidate(
+            TrialEntry(
                 type=kind,
                 lemma=lemmas.get(kind, word)
                 if knowledge.lemmas.are_known
@@ -75,7 +75,7 @@ def trial(plan: Plan) -> tuple[list[NewEntry], list[Request]]:
 
 
 def chosen(
-    own: list[Candidate], mended: list[set[int]], failures: int, settings: RepairSettings
+    own: list[TrialEntry], mended: list[set[int]], failures: int, settings: RepairSettings
 ) -> list[int]:
     """The places of the candidates to propose, given what each mends: a few that together mend enough."""
     places: list[int] = []

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from parsemine.repairs.treebank.kinds import Kind, Pattern, Use
+from parsemine.repairs.treebank.kinds import Pattern, TreebankKind, Use
 
 MOST_ANALYSES = 30  # of one phrase; pairs grow with the square of this number
 
@@ -36,7 +36,7 @@ class Contrast:
 
 @dataclass
 class Grammar:
-    kind: Kind
+    kind: TreebankKind
     labels: frozenset[str]
     rules: list[Induced]
     sites: dict[Pattern, Sites]

@@ -13,13 +13,13 @@ _TINY = 1e-12
 
 
 @dataclass
-class Standing:
+class RuleRank:
     rule: int  # its place in `Grammar.rules`
     evidence: float | None
     likely: int
 
 
-def rules(grammar: Grammar, weighed: list[Weighed]) -> list[Standing]:
+def rules(grammar: Grammar, weighed: list[Weighed]) -> list[RuleRank]:
     """By the mean chance of their safe applications, in which one that was not weighed has none.
 
     So a rule with a few errors among many sound sites comes late, though those errors come early.
@@ -33,9 +33,9 @@ def rules(grammar: Grammar, weighed: list[Weighed]) -> list[Standing]:
         unweighed = len(grammar.sites[rule.source]) - len(by_rule[number])
         right, wrong = sum(expit(safe)), unweighed + sum(expit([-each for each in safe]))
         evidence = math.log((right + _TINY) / (wrong + _TINY)) if safe or unweighed else None
-        found.append(Standing(number, evidence, sum(each > 0 for each in safe)))
+        found.append(RuleRank(number, evidence, sum(each > 0 for each in safe)))
 
-    def order(each: Standing) -> tuple[float, float, str, str]:
+    def order(each: RuleRank) -> tuple[float, float, str, str]:
         rule, notation = grammar.rules[each.rule], grammar.kind.notation
         evidence = -math.inf if each.evidence is None else each.evidence
         return -evidence, -grammar.score(rule), notation(rule.source), notation(rule.target)

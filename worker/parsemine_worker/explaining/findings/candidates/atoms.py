@@ -11,39 +11,39 @@ from parsemine_worker.explaining.findings.candidates import pieces
 AtomName = tuple[str, str]  # an atom's kind and name
 
 
-class Kind(NamedTuple):
+class AtomKind(NamedTuple):
     layer: str
     phrase: str  # how an atom of this kind is said, with {} for its name
 
 
 # The most telling first: among candidates that fit alike, the earlier kind is shown.
 KINDS = {
-    "message": Kind("messages", "the message: {}"),
-    "error_at": Kind("errors", "the parser gives up at “{}”"),
-    "error_type": Kind("errors", "the parser gives up at a word of the type {}"),
-    "error_shape": Kind("errors", "the parser gives up at a word like {}"),
-    "error_in": Kind("errors", "the parser gives up where it used to find {}"),
-    "error_after": Kind("errors", "the parser gives up where it used to find {}"),
-    "error_split": Kind("errors", "the token {} is no longer cut as before"),
-    "production": Kind("productions", "the rule {}"),
-    "rule": Kind("rules", "the rule {}"),
-    "word": Kind("tokens", "the word “{}”"),
-    "any_case": Kind("tokens", "“{}”"),
-    "family": Kind("rules", "a rule of the family {}"),
-    "lemma": Kind("lemmas", "the lemma “{}”"),
-    "form": Kind("forms", "the form “{}”"),
-    "type": Kind("types", "a word of the type {}"),
-    "tag": Kind("tags", "a word tagged {}"),
-    "ending": Kind("tokens", "a word in -{}"),
-    "rule_start": Kind("rules", "the rule {} starting"),
-    "rule_end": Kind("rules", "the rule {} ending"),
-    "family_start": Kind("rules", "a rule of the family {} starting"),
-    "family_end": Kind("rules", "a rule of the family {} ending"),
-    "edge": Kind("edges", "the {} of the sentence"),
+    "message": AtomKind("messages", "the message: {}"),
+    "error_at": AtomKind("errors", "the parser gives up at “{}”"),
+    "error_type": AtomKind("errors", "the parser gives up at a word of the type {}"),
+    "error_shape": AtomKind("errors", "the parser gives up at a word like {}"),
+    "error_in": AtomKind("errors", "the parser gives up where it used to find {}"),
+    "error_after": AtomKind("errors", "the parser gives up where it used to find {}"),
+    "error_split": AtomKind("errors", "the token {} is no longer cut as before"),
+    "production": AtomKind("productions", "the rule {}"),
+    "rule": AtomKind("rules", "the rule {}"),
+    "word": AtomKind("tokens", "the word “{}”"),
+    "any_case": AtomKind("tokens", "“{}”"),
+    "family": AtomKind("rules", "a rule of the family {}"),
+    "lemma": AtomKind("lemmas", "the lemma “{}”"),
+    "form": AtomKind("forms", "the form “{}”"),
+    "type": AtomKind("types", "a word of the type {}"),
+    "tag": AtomKind("tags", "a word tagged {}"),
+    "ending": AtomKind("tokens", "a word in -{}"),
+    "rule_start": AtomKind("rules", "the rule {} starting"),
+    "rule_end": AtomKind("rules", "the rule {} ending"),
+    "family_start": AtomKind("rules", "a rule of the family {} starting"),
+    "family_end": AtomKind("rules", "a rule of the family {} ending"),
+    "edge": AtomKind("edges", "the {} of the sentence"),
     # Only in the keys of annotations: see `notation`.
-    "loose_family": Kind("rules", "{}"),
-    "loose_family_start": Kind("rules", "{}"),
-    "loose_family_end": Kind("rules", "{}"),
+    "loose_family": AtomKind("rules", "{}"),
+    "loose_family_start": AtomKind("rules", "{}"),
+    "loose_family_end": AtomKind("rules", "{}"),
 }
 # These cover a stretch of tokens. Every other atom stands at one token.
 SPANNING = ("production", "rule", "family", "loose_family")

@@ -15,7 +15,7 @@ BETWEEN = (" & ", "] [", "] [] [", "] ... [")
 
 
 @dataclass(frozen=True)
-class Candidate:
+class AtomPattern:
     """One atom, or two with the second at a distance of 0 to 2 tokens after the first, or ANYWHERE."""
 
     first: Atom

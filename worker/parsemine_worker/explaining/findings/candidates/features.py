@@ -17,7 +17,7 @@ from parsemine_worker.explaining.findings.candidates.atoms import (
     atoms_of,
 )
 from parsemine_worker.explaining.findings.candidates.pieces import pieces
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus, Spellings, Word
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource, Spellings, Word
 from parsemine_worker.explaining.findings.inputs.hashing import hash_texts
 from parsemine_worker.explaining.findings.inputs.layers import EDGES, NOWHERE, Layer
 
@@ -71,7 +71,11 @@ class AtomTable:
     """Numbers atoms from 0, and learns which words stand for them as the words turn up."""
 
     def __init__(
-        self, corpus: Corpus, only: Iterable[AtomName] | None = None, *, has_endings: bool = True
+        self,
+        corpus: SentenceSource,
+        only: Iterable[AtomName] | None = None,
+        *,
+        has_endings: bool = True,
     ) -> None:
         """With `only`, it ignores every other atom."""
         self._corpus, self._unwanted_kind = corpus, None if has_endings else "ending"

@@ -4,7 +4,7 @@ import json
 import re
 
 from parsemine_worker.explaining.findings.candidates.atoms import KINDS, Atom
-from parsemine_worker.explaining.findings.candidates.candidate import BETWEEN, Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import BETWEEN, AtomPattern
 
 SEVERAL = " | …"  # ends the key of a finding with several patterns
 
@@ -12,7 +12,7 @@ _ATOM = r'(\w+)=("(?:[^"\\]|\\.)*+")'
 _KEY = re.compile(rf"\[{_ATOM}(?:({'|'.join(map(re.escape, BETWEEN))}){_ATOM})?\]")
 
 
-def read_key(key: str) -> Candidate | None:
+def read_key(key: str) -> AtomPattern | None:
     """None for a plain word, and for any other text that a user may have annotated."""
     if not (match := _KEY.fullmatch(key.removesuffix(SEVERAL))):
         return None
@@ -20,8 +20,8 @@ def read_key(key: str) -> Candidate | None:
     try:
         first = _atom(first_kind, first_name)
         if between is None:
-            return Candidate(first)
-        return Candidate(first, _atom(second_kind, second_name), BETWEEN.index(between))
+            return AtomPattern(first)
+        return AtomPattern(first, _atom(second_kind, second_name), BETWEEN.index(between))
     except ValueError:
         return None
 

@@ -9,12 +9,12 @@ from parsemine import arrays
 from parsemine.arrays import Flags, Ints
 from parsemine.choices import Change
 from parsemine_worker.explaining.findings.candidates.atoms import Atom
-from parsemine_worker.explaining.findings.candidates.candidate import ANYWHERE, Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import ANYWHERE, AtomPattern
 from parsemine_worker.explaining.findings.candidates.features import AtomTable, Features
 from parsemine_worker.explaining.findings.candidates.hits import Hits
 from parsemine_worker.explaining.findings.candidates.wanted_productions import WantedProductions
-from parsemine_worker.explaining.findings.inputs.cases import FAILURES, Cases, Role
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.cases import FAILURES, CaseRole, Cases
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.layers import NOWHERE, Layer, stored_for
 from parsemine_worker.explaining.findings.inputs.reading_ahead import ReadAll
 
@@ -24,7 +24,7 @@ class SearchResult:
     """Every candidate's hits, end to end. A candidate has at most one hit in a case."""
 
     cases: Cases
-    candidates: Sequence[Candidate]
+    candidates: Sequence[AtomPattern]
     hits: Hits
     bounds: Ints  # (candidates + 1,): where each candidate's hits start
 
@@ -49,7 +49,7 @@ class SearchResult:
             )
         return [replace(hits, rows=failures_so_far[hits.rows] - 1) for hits in failing]
 
-    def counts(self, roles: list[Role]) -> Ints:
+    def counts(self, roles: list[CaseRole]) -> Ints:
         """How many cases with these roles have each candidate. The shape is (candidates,)."""
         is_wanted = self.cases.among(*roles)
         return np.array([np.count_nonzero(is_wanted[hits.rows]) for hits in self.by_candidate()])
@@ -60,7 +60,7 @@ class SearchResult:
 
 
 def search(
-    corpus: Corpus, cases: Cases, shortlist: Sequence[Candidate], read_all: ReadAll
+    corpus: SentenceSource, cases: Cases, shortlist: Sequence[AtomPattern], read_all: ReadAll
 ) -> SearchResult:
     """The hits come chunk by chunk, and wait in scratch until each candidate's room is known."""
     matcher = _matcher(corpus, cases, shortlist)
@@ -163,7 +163,7 @@ def _is_among(wanted: Ints, present: Ints) -> Flags:
     return is_among
 
 
-def _matcher(corpus: Corpus, cases: Cases, shortlist: Sequence[Candidate]) -> _Matcher:
+def _matcher(corpus: SentenceSource, cases: Cases, shortlist: Sequence[AtomPattern]) -> _Matcher:
     anchor_atoms, partner_atoms, shifts = [], [], []
     for candidate in shortlist:
         is_forward = candidate.anchor is candidate.first
@@ -178,7 +178,7 @@ def _matcher(corpus: Corpus, cases: Cases, shortlist: Sequence[Candidate]) -> _M
     return _Matcher(anchors, partners, arrays.Index(anchors.atoms), np.array(shifts), is_anywhere)
 
 
-def _side(corpus: Corpus, atoms: Sequence[Atom | None]) -> _Side:
+def _side(corpus: SentenceSource, atoms: Sequence[Atom | None]) -> _Side:
     table = AtomTable(corpus, only=((atom.kind, atom.name) for atom in atoms if atom))
     numbers = np.array([table.numbers[atom.kind, atom.name] if atom else -1 for atom in atoms])
     return _Side(table, numbers, {atom.layer for atom in atoms if atom})

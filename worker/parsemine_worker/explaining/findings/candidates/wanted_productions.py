@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from parsemine.arrays import Flags, Ints, Ragged
 from parsemine_worker.explaining.findings.candidates import pieces
 from parsemine_worker.explaining.findings.inputs import layers, trees
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.layers import Layer
 
 Masks = NDArray[np.uint64]
@@ -26,7 +26,7 @@ _TESTED_STEMS = 3
 
 
 class WantedProductions:
-    def __init__(self, corpus: Corpus, wanted: Iterable[str]) -> None:
+    def __init__(self, corpus: SentenceSource, wanted: Iterable[str]) -> None:
         self._corpus = corpus
         # By stem: the pieces that have it at all, and those that have it in each tested place.
         self._by_stem: defaultdict[str, list[int]] = defaultdict(lambda: [0] * (1 + _TESTED_STEMS))

@@ -12,10 +12,10 @@ from parsemine import arrays
 from parsemine.arrays import Flags, Floats, Ints
 from parsemine_worker.explaining.findings.candidates import listing
 from parsemine_worker.explaining.findings.candidates.atoms import Atom, AtomName, families
-from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import AtomPattern
 from parsemine_worker.explaining.findings.candidates.features import AtomTable
-from parsemine_worker.explaining.findings.inputs.cases import FAILURES, Role
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.cases import FAILURES, CaseRole
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.sample import Sample, are_names
 
 # A case with more rules than this is thinned. With fewer, no token has enough of them to matter.
@@ -34,7 +34,7 @@ class KindSize(NamedTuple):
 class Extras:
     """Candidates of a kind that is too numerous to list, and is counted in a way of its own."""
 
-    candidates: list[Candidate]
+    candidates: list[AtomPattern]
     has: sparse.csr_array  # (candidates, sampled cases): 1 where the case has it
     kind_size: KindSize
 
@@ -51,10 +51,10 @@ class Census:
     atoms_by_kind: Counter[str]  # how many there are in the sample
     density_by_kind: dict[str, float]  # features for each token of the failures
 
-    def candidates(self, rows: Ints) -> list[Candidate]:
+    def candidates(self, rows: Ints) -> list[AtomPattern]:
         columns = listing.decoded(self.codes[rows], len(self.atom_hashes))
         return [
-            Candidate(self.atoms[first], self.atoms.get(second), distance)
+            AtomPattern(self.atoms[first], self.atoms.get(second), distance)
             for first, second, distance in zip(
                 *(column.tolist() for column in columns), strict=True
             )
@@ -68,7 +68,7 @@ class Census:
         return order
 
 
-def take_census(corpus: Corpus, sample: Sample) -> Census:
+def take_census(corpus: SentenceSource, sample: Sample) -> Census:
     table = AtomTable(corpus, has_endings=not are_names(corpus, sample))
     features = table.features(
         {name: own for name, own in sample.layers.items() if name != "productions"}
@@ -96,12 +96,12 @@ def take_census(corpus: Corpus, sample: Sample) -> Census:
 
     batches = listing.list_candidates(failed, sample.lengths, table, hashes)
     codes, in_failures = _repeated(batches, sample)
-    in_controls, index = np.zeros((len(codes), len(Role))), arrays.Index(codes)
+    in_controls, index = np.zeros((len(codes), len(CaseRole))), arrays.Index(codes)
 
     def cells_of(batch: tuple[Ints, Ints]) -> Ints:
         batch_codes, rows = batch
         listed, candidates = index.matches(batch_codes)
-        return candidates * len(Role) + sample.roles[rows[listed]]
+        return candidates * len(CaseRole) + sample.roles[rows[listed]]
 
     totals = occurrences.copy()
     for rows in arrays.cut(np.bincount(parsed.rows), _FEATURES_AT_A_TIME):

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from parsemine_worker.explaining.findings.candidates.atoms import Atom
-from parsemine_worker.explaining.findings.candidates.candidate import ANYWHERE, Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import ANYWHERE, AtomPattern
 from parsemine_worker.explaining.findings.candidates.features import AtomTable
 from parsemine_worker.explaining.findings.choosing.census import Census, Extras, KindSize
 from parsemine_worker.explaining.findings.inputs.cases import CONTROLS, FAILURES, Failures
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 
 # How many rules and words are paired. A word that marks a kind of sentence is a frequent one.
 _RULES = 200
@@ -23,7 +23,7 @@ _SHARE_OF_FAILURES = 0.9
 _SHARE_OF_CONTROLS = 0.2
 
 
-def count_conjunctions(corpus: Corpus, census: Census, failures: Failures) -> Extras:
+def count_conjunctions(corpus: SentenceSource, census: Census, failures: Failures) -> Extras:
     sample = census.sample
     rules, words = _commonest(census, "rule", _RULES), _commonest(census, "any_case", _WORDS)
     table = AtomTable(corpus, only=[(atom.kind, atom.name) for atom in (*rules, *words)])
@@ -42,7 +42,7 @@ def count_conjunctions(corpus: Corpus, census: Census, failures: Failures) -> Ex
     is_telling &= parsed < _SHARE_OF_CONTROLS * (has_rule @ is_control)[:, None]
     firsts, seconds = np.nonzero(is_telling)
     candidates = [
-        Candidate(rules[rule], words[word], ANYWHERE)
+        AtomPattern(rules[rule], words[word], ANYWHERE)
         for rule, word in zip(firsts, seconds, strict=True)
     ]
     both = sparse.csr_array(has_rule[firsts] * has_word[seconds])

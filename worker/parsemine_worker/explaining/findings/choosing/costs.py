@@ -8,12 +8,12 @@ import numpy as np
 from scipy import sparse
 
 from parsemine.arrays import Floats, Ints
-from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import AtomPattern
 from parsemine_worker.explaining.findings.choosing.census import Census, KindSize
 from parsemine_worker.explaining.findings.choosing.model import Evidence
 from parsemine_worker.explaining.findings.inputs import strata
-from parsemine_worker.explaining.findings.inputs.cases import IN_RUN, Role
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.cases import IN_RUN, CaseRole
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 
 # What a candidate must gain beyond the best that chance would give. With 1, a fifth of the runs that
 # fail at random get a finding.
@@ -25,16 +25,16 @@ _FEWEST_COMPETITORS = 20
 
 
 def weigh(
-    corpus: Corpus,
+    corpus: SentenceSource,
     census: Census,
-    candidates: Sequence[Candidate],
+    candidates: Sequence[AtomPattern],
     has: sparse.csr_array,
     *,
     parsed: Floats,
     parsed_otherwise: Floats,
     failure_rows: Ints,
     share: float,
-    kind_sizes: Mapping[Candidate, KindSize],
+    kind_sizes: Mapping[AtomPattern, KindSize],
 ) -> Evidence:
     """The arrays are those of `Evidence`. `share` is how much of the corpus they were counted in.
 
@@ -63,10 +63,10 @@ def weigh(
 
 def _costs(
     census: Census,
-    candidates: Sequence[Candidate],
+    candidates: Sequence[AtomPattern],
     sentences: Floats,
     share: float,
-    kind_sizes: Mapping[Candidate, KindSize],
+    kind_sizes: Mapping[AtomPattern, KindSize],
 ) -> Floats:
     """The log of how many such candidates chance could have chosen from, and a margin.
 
@@ -74,7 +74,7 @@ def _costs(
     T/m of them stand in m sentences. `sentences` is each candidate's m.
     """
     sample = census.sample
-    tokens = sample.lengths[sample.roles != Role.OLD].sum()
+    tokens = sample.lengths[sample.roles != CaseRole.OLD].sum()
 
     @cache
     def size_of(kinds: tuple[str, ...]) -> tuple[float, float]:

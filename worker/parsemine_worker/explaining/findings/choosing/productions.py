@@ -14,7 +14,7 @@ from scipy import sparse
 
 from parsemine.arrays import Flags, Floats, Ints
 from parsemine_worker.explaining.findings.candidates.atoms import Atom, Doubt
-from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import AtomPattern
 from parsemine_worker.explaining.findings.candidates.pieces import pieces
 from parsemine_worker.explaining.findings.choosing.census import Extras, KindSize
 from parsemine_worker.explaining.findings.inputs.cases import CONTROLS, FAILURES, Failures
@@ -59,7 +59,7 @@ def count_pieces(sample: Sample, failures: Failures) -> Extras:
 
     occurrences: Ints = counts.sum(axis=1) * sample.scale
     candidates = [
-        Candidate(Atom("production", names[piece], float(total), doubt=_doubt(parent, children)))
+        AtomPattern(Atom("production", names[piece], float(total), doubt=_doubt(parent, children)))
         for piece, total, parent, children in zip(
             repeated, occurrences, mostly(parent_in_use), mostly(children_in_use), strict=True
         )

@@ -10,7 +10,7 @@ from parsemine import arrays
 from parsemine.arrays import Floats, Ints
 from parsemine_worker.corpus.chunks import chunks
 from parsemine_worker.explaining.findings.candidates.atoms import Atom
-from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import AtomPattern
 from parsemine_worker.explaining.findings.choosing.census import Census, Extras, KindSize
 from parsemine_worker.explaining.findings.choosing.costs import weigh
 from parsemine_worker.explaining.findings.choosing.model import Evidence
@@ -18,11 +18,11 @@ from parsemine_worker.explaining.findings.inputs.cases import (
     CONTROLS,
     FAILURES,
     IN_RUN,
+    CaseRole,
     Cases,
     Failures,
-    Role,
 )
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 
 # The model's time grows with the number of candidates. With this many it takes about a second.
@@ -49,12 +49,12 @@ class _Counts(NamedTuple):
 
 
 def promising_candidates(
-    corpus: Corpus,
+    corpus: SentenceSource,
     census: Census,
     failures: Failures,
     extras: list[Extras],
-    kind_sizes: Mapping[Candidate, KindSize],
-) -> tuple[list[Candidate], Evidence]:
+    kind_sizes: Mapping[AtomPattern, KindSize],
+) -> tuple[list[AtomPattern], Evidence]:
     """By the sample, whose controls are weighed so that they stand to its failures as in the corpus."""
     sample, cases = census.sample, census.sample.cases
     sampled = np.flatnonzero(sample.roles == FAILURES[failures.change])
@@ -82,7 +82,7 @@ def promising_candidates(
         census.in_failures[:, sampled], census.in_controls, census.tie_breakers()
     )
     candidates, parts = census.candidates(best), [counts]
-    has_role = (sample.roles[:, None] == np.arange(len(Role))).astype(float)
+    has_role = (sample.roles[:, None] == np.arange(len(CaseRole))).astype(float)
     for extra in extras:
         best, counts = screened(
             extra.has[:, sampled], extra.has @ has_role, np.arange(len(extra.candidates))
@@ -102,7 +102,9 @@ def promising_candidates(
     )
 
 
-def promising_words(corpus: Corpus, sample: Sample, failures: Failures) -> list[Candidate]:
+def promising_words(
+    corpus: SentenceSource, sample: Sample, failures: Failures
+) -> list[AtomPattern]:
     """The words that stand out in all of the failures, where the sample has only some of those."""
     if sample.count(FAILURES[failures.change]) == len(failures):
         return []
@@ -119,7 +121,7 @@ def promising_words(corpus: Corpus, sample: Sample, failures: Failures) -> list[
         failed, parsed, words, usual_rate=rate, lowest_rate=rate + (1 - rate) * _WORD_EXCESS
     )[:_MOST_WORDS]
     texts = {word: text for word, text, _ in corpus.spell(words[best])}
-    return [Candidate(Atom("word", texts[words[row]], failed[row] + parsed[row])) for row in best]
+    return [AtomPattern(Atom("word", texts[words[row]], failed[row] + parsed[row])) for row in best]
 
 
 def most_promising(

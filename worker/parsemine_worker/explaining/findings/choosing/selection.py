@@ -8,7 +8,7 @@ import numpy as np
 from parsemine.arrays import Floats
 from parsemine.choices import Change
 from parsemine_worker.explaining.findings.candidates.atoms import Doubt
-from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import AtomPattern
 from parsemine_worker.explaining.findings.candidates.hits import Hits, incidence
 from parsemine_worker.explaining.findings.candidates.notation import read_key
 from parsemine_worker.explaining.findings.candidates.pieces import names_in
@@ -28,7 +28,7 @@ from parsemine_worker.explaining.findings.choosing.shortlist import (
     make_shortlist,
 )
 from parsemine_worker.explaining.findings.inputs.cases import CONTROLS, IN_RUN, Failures
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.layers import stored_for
 from parsemine_worker.explaining.findings.inputs.reading_ahead import reading_ahead
 from parsemine_worker.explaining.findings.inputs.sample import Sample
@@ -56,16 +56,19 @@ _FAILURES_AN_ALTERNATIVE_CONTROL = 3
 @dataclass(frozen=True)
 class Chosen:
     number: int  # in the shortlist
-    candidate: Candidate
+    candidate: AtomPattern
     hits: Hits  # among the change's failures
     strength: float  # see `Model.strengths`
     is_minor: bool
-    alternatives: list[tuple[Candidate, Hits]]  # the close rivals, the most telling first
+    alternatives: list[tuple[AtomPattern, Hits]]  # the close rivals, the most telling first
     key: str
 
 
 def select(
-    corpus: Corpus, sample: Sample, all_failures: list[Failures], annotated_keys: Collection[str]
+    corpus: SentenceSource,
+    sample: Sample,
+    all_failures: list[Failures],
+    annotated_keys: Collection[str],
 ) -> tuple[dict[Change, list[Chosen]], SearchResult | None]:
     """The chosen candidates, and where the shortlist stands in the cases, if there is one."""
     explicable = [failures for failures in all_failures if len(failures) >= FEWEST_FAILURES]
@@ -75,7 +78,7 @@ def select(
     with reading_ahead(corpus, sample.cases, stored_for(sample.layers)) as read_all:
         census, listed = take_census(corpus, sample), []
         release_memory()
-        kind_sizes: dict[Candidate, KindSize] = {}
+        kind_sizes: dict[AtomPattern, KindSize] = {}
         for failures in explicable:
             extras = [count_pieces(sample, failures)] if "productions" in sample.layers else []
             if "rules" in sample.layers:
@@ -100,7 +103,7 @@ def select(
     return chosen, searched
 
 
-def _annotated(census: Census, keys: Collection[str]) -> list[Candidate]:
+def _annotated(census: Census, keys: Collection[str]) -> list[AtomPattern]:
     """What the keys stand for, unless the sample shows that the failures lack it."""
     in_failures = {atom: atom for atom in census.atoms.values()}
     candidates = []
@@ -111,18 +114,18 @@ def _annotated(census: Census, keys: Collection[str]) -> list[Candidate]:
             for atom in candidate.atoms
         ):
             first, *second = (in_failures.get(atom, atom) for atom in candidate.atoms)
-            candidates.append(Candidate(first, next(iter(second), None), candidate.distance))
+            candidates.append(AtomPattern(first, next(iter(second), None), candidate.distance))
     return candidates[:_MOST_ANNOTATED]
 
 
 def _exact_evidence(
-    corpus: Corpus,
+    corpus: SentenceSource,
     census: Census,
-    shortlist: list[Candidate],
+    shortlist: list[AtomPattern],
     searched: SearchResult,
     hits: list[Hits],
     failures: Failures,
-    kind_sizes: Mapping[Candidate, KindSize],
+    kind_sizes: Mapping[AtomPattern, KindSize],
 ) -> Evidence:
     step = len(failures) // _MOST_FITTED + 1
     rows = failures.rows[::step]
@@ -143,7 +146,7 @@ def _exact_evidence(
     )
 
 
-def choose(shortlist: list[Candidate], hits: list[Hits], evidence: Evidence) -> list[Chosen]:
+def choose(shortlist: list[AtomPattern], hits: list[Hits], evidence: Evidence) -> list[Chosen]:
     """What the model chooses, each in the most telling form that fits as well.
 
     `hits` has an entry for each candidate.
@@ -195,7 +198,7 @@ def choose(shortlist: list[Candidate], hits: list[Hits], evidence: Evidence) -> 
 
 
 def _enclosing_rule(
-    equals: list[int], shortlist: list[Candidate], hits: list[Hits], parsed: Floats
+    equals: list[int], shortlist: list[AtomPattern], hits: list[Hits], parsed: Floats
 ) -> int:
     """The first of the equals, unless that is a production of sound rules within a rule that is gone.
 
@@ -210,7 +213,7 @@ def _enclosing_rule(
     return first
 
 
-def _key(shown: Candidate, equals: list[Candidate]) -> str:
+def _key(shown: AtomPattern, equals: list[AtomPattern]) -> str:
     """Where one rule of a production says as much, it is the steadier name."""
     if not shown.is_production:
         return shown.key

@@ -4,7 +4,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import AtomPattern
 from parsemine_worker.explaining.findings.choosing.model import Evidence, Model
 
 # The most candidates that a change gets. Nobody reads further, and each takes a pass over the gains.
@@ -23,8 +23,8 @@ _ANCHOR_OCCURRENCES = 250_000
 
 
 def make_shortlist(
-    candidates: list[Candidate], evidence: Evidence, scale: float
-) -> list[Candidate]:
+    candidates: list[AtomPattern], evidence: Evidence, scale: float
+) -> list[AtomPattern]:
     """`evidence` is the sample's, and `scale` is how many cases there are for each of its cases."""
     model = Model(evidence)
     model.select(MOST_CHOSEN)
@@ -46,7 +46,7 @@ def make_shortlist(
     return shortlist
 
 
-def _likeliest(rivals: list[tuple[int, float]], candidates: list[Candidate]) -> list[int]:
+def _likeliest(rivals: list[tuple[int, float]], candidates: list[AtomPattern]) -> list[int]:
     """By turns, the rivals that fit best and the most telling of those that fit about as well."""
     best_fitting = [rival for rival, _ in rivals]
     close = {rival: candidates[rival].preference(fit) for rival, fit in rivals if fit > CLOSE_FIT}

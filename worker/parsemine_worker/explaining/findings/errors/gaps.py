@@ -14,7 +14,7 @@ from parsemine.arrays import Flags, Floats, Ints
 from parsemine_worker.corpus.chunks import chunks
 from parsemine_worker.explaining.findings.choosing.selection import Chosen
 from parsemine_worker.explaining.findings.inputs.cases import IN_RUN, Cases, Failures
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 
 # This share of a gap's failures have a word that no control has. A guesser may save a few words.
@@ -41,7 +41,7 @@ class Gaps:
     is_settled: Flags  # no candidate could say more of it, so the model need not see it
 
 
-def find_gaps(corpus: Corpus, sample: Sample) -> Gaps:
+def find_gaps(corpus: SentenceSource, sample: Sample) -> Gaps:
     cases = sample.cases
     gaps = Gaps(np.zeros(len(cases.ids), np.int16), *np.zeros((3, len(cases.ids)), bool))
     told = np.flatnonzero(cases.messages)
@@ -66,7 +66,9 @@ def find_gaps(corpus: Corpus, sample: Sample) -> Gaps:
     return gaps
 
 
-def _unseen_words(corpus: Corpus, cases: Cases, rows: Ints, seen: Ints) -> tuple[Ints, Ints]:
+def _unseen_words(
+    corpus: SentenceSource, cases: Cases, rows: Ints, seen: Ints
+) -> tuple[Ints, Ints]:
     """For each row: the place of a word that is not `seen`, from 1, and how often the rows have that word.
 
     It is the quoted word, if the message quotes one, and else the most frequent. Both are 0 for none.

@@ -6,7 +6,7 @@ import numpy as np
 
 from parsemine.arrays import Ints
 from parsemine_worker.explaining.findings.candidates.atoms import Atom
-from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import AtomPattern
 from parsemine_worker.explaining.findings.candidates.hits import Hits
 from parsemine_worker.explaining.findings.choosing.selection import FEWEST_FAILURES
 from parsemine_worker.explaining.findings.errors.gaps import Gaps
@@ -36,7 +36,7 @@ def group_by_message(cases: Cases, failures: Failures, left: Ints, gaps: Gaps) -
         is_generic = is_spread or points_at_token[message] >= _NEARLY_ALL * len(failures)
         if len(own) >= FEWEST_FAILURES and (gaps.is_gap[rows[0]] or not is_generic):
             places = np.where(gaps.is_gap[rows], gaps.places[rows], cases.quoted[rows])
-            candidate = Candidate(Atom("message", cases.message_texts[message]))
+            candidate = AtomPattern(Atom("message", cases.message_texts[message]))
             hits = Hits(np.array(own), (places - 1).clip(0), places)
             groups.append(ErrorGroup(candidate, hits, int(totals[message])))
     return groups[:_MOST_MESSAGES]

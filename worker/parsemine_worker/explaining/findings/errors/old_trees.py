@@ -9,13 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from parsemine_worker.explaining.findings.candidates.atoms import Atom
-from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import AtomPattern
 from parsemine_worker.explaining.findings.candidates.hits import Hits
 from parsemine_worker.explaining.findings.errors.places import STRONG, TRUSTED, ErrorGroup, without
 from parsemine_worker.explaining.findings.errors.sites import Site, read_sites
 from parsemine_worker.explaining.findings.grouping.attribution import Group, owned_by
 from parsemine_worker.explaining.findings.inputs.cases import Failures
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 
 # A parser may take so many more tokens after the cause before it gives up.
@@ -24,7 +24,7 @@ _MOST_GROUPS = 50
 
 
 def regroup_by_site(
-    corpus: Corpus, sample: Sample, failures: Failures, groups: list[Group]
+    corpus: SentenceSource, sample: Sample, failures: Failures, groups: list[Group]
 ) -> tuple[list[Group], list[ErrorGroup]]:
     """The groups that the sites leave standing, and groups of the other failures by their sites."""
     sites = read_sites(corpus, sample.cases, failures)
@@ -47,7 +47,7 @@ def regroup_by_site(
     ]:
         tokens = np.array([sites[row].token for row in rows_by_site[atom]])
         hits = Hits(np.array(rows_by_site[atom]), tokens, tokens + 1)
-        by_site.append(ErrorGroup(Candidate(atom), hits, totals[atom]))
+        by_site.append(ErrorGroup(AtomPattern(atom), hits, totals[atom]))
     return without(groups, by_site, len(failures)), by_site
 
 

@@ -13,13 +13,13 @@ from parsemine import arrays
 from parsemine.arrays import Flags, Ints
 from parsemine_worker.corpus.chunks import chunks
 from parsemine_worker.explaining.findings.candidates.atoms import Atom
-from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import AtomPattern
 from parsemine_worker.explaining.findings.candidates.hits import Hits
 from parsemine_worker.explaining.findings.choosing.selection import FEWEST_FAILURES
 from parsemine_worker.explaining.findings.errors.token_classes import classify
 from parsemine_worker.explaining.findings.grouping.attribution import Group, Member, owned_by
 from parsemine_worker.explaining.findings.inputs.cases import Failures
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 
 # A candidate that breaks this share of its sentences is taken for a true cause.
@@ -39,7 +39,7 @@ _MOST_GROUPS = 20
 class ErrorGroup:
     """Failures that go together by what the parser says of them. No control can have that."""
 
-    candidate: Candidate
+    candidate: AtomPattern
     hits: Hits  # among the change's failures
     failed: int  # all the failures of which it says so
 
@@ -61,7 +61,7 @@ class _Errors:
 
 
 def regroup_by_error(
-    corpus: Corpus, sample: Sample, failures: Failures, groups: list[Group]
+    corpus: SentenceSource, sample: Sample, failures: Failures, groups: list[Group]
 ) -> tuple[list[Group], list[ErrorGroup]]:
     """The groups that the errors leave standing, and groups of the other failures by their errors."""
     strong = [group for group in groups if group[0].choice.strength >= STRONG]
@@ -91,7 +91,7 @@ def without(groups: list[Group], by_error: list[ErrorGroup], failure_count: int)
     return standing
 
 
-def _read_errors(corpus: Corpus, sample: Sample, failures: Failures) -> _Errors | None:
+def _read_errors(corpus: SentenceSource, sample: Sample, failures: Failures) -> _Errors | None:
     """Where no place is given, a word that the message quotes will do."""
     cases, rows = sample.cases, failures.rows
     tokens = np.where(cases.errors[rows] > 0, cases.errors[rows], cases.quoted[rows]) - 1
@@ -138,5 +138,5 @@ def _by_class(errors: _Errors, is_free: Flags) -> list[ErrorGroup]:
             has_class = errors.classes == number
             rows = np.flatnonzero(has_class & is_free)
             hits = Hits(rows, errors.tokens[rows], errors.tokens[rows] + 1)
-            groups.append(ErrorGroup(Candidate(errors.atoms[number]), hits, int(has_class.sum())))
+            groups.append(ErrorGroup(AtomPattern(errors.atoms[number]), hits, int(has_class.sum())))
     return groups

@@ -15,7 +15,7 @@ from parsemine.choices import Change
 from parsemine_worker.corpus.chunks import chunks
 from parsemine_worker.explaining.findings.candidates.atoms import Atom
 from parsemine_worker.explaining.findings.inputs.cases import Cases, Failures
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 
 # The parses are read one by one, so further failures get no site.
 _MOST_READ = 20_000
@@ -48,7 +48,7 @@ class _Pair:
     nodes: list[_Node]  # parents first
 
 
-def read_sites(corpus: Corpus, cases: Cases, failures: Failures) -> dict[int, Site]:
+def read_sites(corpus: SentenceSource, cases: Cases, failures: Failures) -> dict[int, Site]:
     """By row of the failures, for those that have both an error's place and a parse."""
     rows = np.flatnonzero((cases.errors * (cases.parses != 0))[failures.rows])[:_MOST_READ]
     sites = {}
@@ -68,7 +68,7 @@ def _lists(column: Ragged) -> Iterator[list[int]]:
 
 
 def _read(
-    corpus: Corpus, cases: Cases, rows: Ints, change: Change
+    corpus: SentenceSource, cases: Cases, rows: Ints, change: Change
 ) -> tuple[list[_Pair | None], Ints]:
     """The pairs, with None where a parse is of other tokens than those known; and all their words."""
     in_run = cases.sentences[rows]

@@ -9,7 +9,7 @@ import numpy as np
 from parsemine_worker.explaining.findings.candidates.atoms import Atom
 from parsemine_worker.explaining.findings.inputs import layers
 from parsemine_worker.explaining.findings.inputs.cases import IN_RUN
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus, Word
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource, Word
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 
 # A type with more words than this is open. A closed type's words stand for themselves.
@@ -18,7 +18,7 @@ _CLOSED_TYPE_WORDS = 3
 _FREQUENT_SHARE = 0.001
 
 
-def classify(corpus: Corpus, sample: Sample, words: Iterable[Word]) -> dict[int, Atom]:
+def classify(corpus: SentenceSource, sample: Sample, words: Iterable[Word]) -> dict[int, Atom]:
     """By id. A word has the type that the controls give it, or else that of their words of its shape."""
     controls = sample.rows[sample.among(*IN_RUN)]
     columns = layers.read(corpus, sample.cases, controls, ["tokens", "types"])

@@ -7,8 +7,8 @@ from scipy import sparse
 
 from parsemine import arrays
 from parsemine.arrays import Floats, Ints
-from parsemine_worker.explaining.findings.inputs.cases import Role
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.cases import CaseRole
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 
 # As neighbours, this many words stand for themselves: about the function words of a language.
@@ -70,8 +70,8 @@ class Contexts:
         return unit
 
 
-def gather_contexts(corpus: Corpus, sample: Sample) -> Contexts:
-    once = np.flatnonzero(sample.roles != Role.OLD)
+def gather_contexts(corpus: SentenceSource, sample: Sample) -> Contexts:
+    once = np.flatnonzero(sample.roles != CaseRole.OLD)
     tokens = sample.layers["tokens"].words.take(once)
     ids, token_ids = np.unique(tokens.values, return_inverse=True)
     folded = {word: text for word, _, text in corpus.spell(ids)}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import combinations
 
 from parsemine_worker.explaining.findings.candidates.atoms import Atom
-from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import AtomPattern
 from parsemine_worker.explaining.findings.choosing.selection import Chosen
 from parsemine_worker.explaining.findings.grouping.contexts import Contexts, Slot
 from parsemine_worker.explaining.findings.inputs.cases import Failures
@@ -55,7 +55,7 @@ def _slots(choice: Chosen, failures: Failures, contexts: Contexts) -> Slots:
     return {offset: contexts.slot(places + offset) for offset in offsets}
 
 
-def _of_pairs(one: Candidate, other: Candidate, ours: Slots, theirs: Slots) -> float:
+def _of_pairs(one: AtomPattern, other: AtomPattern, ours: Slots, theirs: Slots) -> float:
     """The first words are alike in what follows them, and the second in what goes before."""
     has_open_slot = any(slot.is_open for slot in (*ours.values(), *theirs.values()))
     if one.distance != other.distance or not has_open_slot:

@@ -10,7 +10,7 @@ from parsemine.choices import Change
 from parsemine_worker.explaining.findings.inputs.mends import Mends
 
 
-class Role(IntEnum):
+class CaseRole(IntEnum):
     REGRESSION = 0  # it fails, and the baseline parsed it; in a run alone, it fails
     IMPROVEMENT = 1  # it parses, and the baseline failed on it
     CONTROL = 2  # both builds parse it alike; in a run alone, it parses
@@ -19,9 +19,9 @@ class Role(IntEnum):
     FAILING = 5  # both builds fail on it; in a run alone, an open fault has it
 
 
-FAILURES = {Change.REGRESSION: Role.REGRESSION, Change.IMPROVEMENT: Role.IMPROVEMENT}
-IN_RUN = [Role.CONTROL, Role.NEW]
-IN_BASELINE = [Role.CONTROL, Role.OLD]
+FAILURES = {Change.REGRESSION: CaseRole.REGRESSION, Change.IMPROVEMENT: CaseRole.IMPROVEMENT}
+IN_RUN = [CaseRole.CONTROL, CaseRole.NEW]
+IN_BASELINE = [CaseRole.CONTROL, CaseRole.OLD]
 # For each change: the controls as the build that fails parses them, and as the other build does.
 CONTROLS = {Change.REGRESSION: (IN_RUN, IN_BASELINE), Change.IMPROVEMENT: (IN_BASELINE, IN_RUN)}
 
@@ -48,8 +48,8 @@ class Cases:
 
     ids: Ints  # twice the sentence's position in the run, plus one for the role OLD
     roles: Ints
-    sentences: Ints  # ids for `Corpus.sentences`
-    parses: Ints  # ids for `Corpus.parses`; 0 for none
+    sentences: Ints  # ids for `SentenceSource.sentences`
+    parses: Ints  # ids for `SentenceSource.parses`; 0 for none
     lengths: Ints  # in tokens
     messages: Ints  # places in `message_texts`; 0 for none
     quoted: Ints  # the token that the message quotes, from 1; 0 for none
@@ -66,10 +66,10 @@ class Cases:
     def changes(self) -> list[Change]:
         return list(FAILURES) if self.is_comparison else [Change.REGRESSION]
 
-    def among(self, *roles: Role) -> Flags:
+    def among(self, *roles: CaseRole) -> Flags:
         return np.isin(self.roles, roles, kind="sort")
 
-    def count(self, *roles: Role) -> int:
+    def count(self, *roles: CaseRole) -> int:
         return int(self.among(*roles).sum())
 
     def positions(self, rows: Ints) -> Ints:
@@ -98,15 +98,15 @@ def paired(
     the run's and the second the baseline's.
     """
     role_by_verdicts = np.array(
-        [[Role.FAILING, Role.REGRESSION], [Role.IMPROVEMENT, Role.CONTROL]], np.int8
+        [[CaseRole.FAILING, CaseRole.REGRESSION], [CaseRole.IMPROVEMENT, CaseRole.CONTROL]], np.int8
     )
     roles = role_by_verdicts[parsed[0].view(np.int8), parsed[1].view(np.int8)]
     new, old = parses
-    kept = np.where((old != 0) & ((roles == Role.REGRESSION) | (new == 0)), old, new)
-    twice = np.flatnonzero((roles == Role.CONTROL) & (new != old) & (new != 0) & (old != 0))
-    roles[twice] = Role.NEW
+    kept = np.where((old != 0) & ((roles == CaseRole.REGRESSION) | (new == 0)), old, new)
+    twice = np.flatnonzero((roles == CaseRole.CONTROL) & (new != old) & (new != 0) & (old != 0))
+    roles[twice] = CaseRole.NEW
     return (
         np.insert(2 * positions, twice + 1, 2 * positions[twice] + 1),
-        np.insert(roles, twice + 1, Role.OLD),
+        np.insert(roles, twice + 1, CaseRole.OLD),
         np.insert(kept, twice + 1, old[twice]),
     )

@@ -29,7 +29,7 @@ class Scratch(Protocol):
     def all(self, key: Hashable) -> Iterator[Any]: ...
 
 
-class Corpus(Protocol):
+class SentenceSource(Protocol):
     """Tokens, tags, rules and types are all *words*, and go by their ids. The id 0 stands for none.
 
     A column has a row for each id that was asked for, which is empty where there is nothing.

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from parsemine.arrays import Ints, Ragged, distinct
 from parsemine_worker.explaining.findings.inputs import trees
 from parsemine_worker.explaining.findings.inputs.cases import Cases
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 
 NOWHERE = -9  # the place of a rule that has none; no neighbour of a token lies that far out
 EDGES = {1: "start", 2: "end"}
@@ -53,7 +53,9 @@ def stored_for(names: Collection[str]) -> set[str]:
     return {*names, *(["tokens", *OF_PARSES] if "productions" in names else [])} - {"productions"}
 
 
-def read(corpus: Corpus, cases: Cases, rows: Ints, names: Collection[str]) -> dict[str, Layer]:
+def read(
+    corpus: SentenceSource, cases: Cases, rows: Ints, names: Collection[str]
+) -> dict[str, Layer]:
     """The layers with these names, for these rows of the cases."""
     lengths = cases.lengths[rows]
     layers: dict[str, Layer] = {}
@@ -79,14 +81,16 @@ def nodes(layers: dict[str, Layer]) -> trees.Nodes:
 
 
 def of_productions(
-    corpus: Corpus, nested: trees.Nodes, masks: NDArray[np.uint64] | None = None
+    corpus: SentenceSource, nested: trees.Nodes, masks: NDArray[np.uint64] | None = None
 ) -> Layer:
     listed = trees.productions(corpus, nested, masks)
     words = Ragged(np.bincount(listed.rows, minlength=len(nested.is_tree)), listed.numbers)
     return Layer(words, listed.starts, listed.stops, listed.distinct)
 
 
-def _of_sentences(corpus: Corpus, ids: Ints, lengths: Ints, names: list[str]) -> dict[str, Layer]:
+def _of_sentences(
+    corpus: SentenceSource, ids: Ints, lengths: Ints, names: list[str]
+) -> dict[str, Layer]:
     columns = corpus.sentences(ids, *names, *([] if names == ["tokens"] else ["starts"]))
     layers = {}
     for name in names:
@@ -115,7 +119,7 @@ def _token_tags(tags: Ragged, starts: Ragged, lengths: Ints) -> Ragged:
     return by_token.otherwise(tags)
 
 
-def _of_parses(corpus: Corpus, ids: Ints, lengths: Ints) -> dict[str, Layer]:
+def _of_parses(corpus: SentenceSource, ids: Ints, lengths: Ints) -> dict[str, Layer]:
     """A parse of other tokens than the run's keeps its rules, but has no places and no types."""
     columns = corpus.parses(ids)
     fits = columns["length"].filled(np.ones_like(lengths), -1) == lengths

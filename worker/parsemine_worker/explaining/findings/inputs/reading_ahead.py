@@ -10,7 +10,7 @@ import numpy as np
 from parsemine_worker.corpus.chunks import chunks
 from parsemine_worker.explaining.findings.inputs import layers
 from parsemine_worker.explaining.findings.inputs.cases import Cases
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.layers import Layer
 
 Chunk = tuple[slice, dict[str, Layer]]  # some rows of the cases, and their layers
@@ -18,7 +18,9 @@ ReadAll = Callable[[Collection[str]], Iterator[Chunk]]  # all cases in order, wi
 
 
 @contextmanager
-def reading_ahead(corpus: Corpus, cases: Cases, names: Collection[str]) -> Iterator[ReadAll]:
+def reading_ahead(
+    corpus: SentenceSource, cases: Cases, names: Collection[str]
+) -> Iterator[ReadAll]:
     """Reads these layers in the background, until the caller knows which of them it needs."""
     stretches, stop = chunks(cases.lengths), Event()
 

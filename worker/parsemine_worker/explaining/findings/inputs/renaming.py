@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from parsemine.arrays import Ints, Ragged
-from parsemine_worker.explaining.findings.inputs.cases import IN_BASELINE, IN_RUN, Role
+from parsemine_worker.explaining.findings.inputs.cases import IN_BASELINE, IN_RUN, CaseRole
 from parsemine_worker.explaining.findings.inputs.corpus import (
     A,
     B,
-    Corpus,
     Scratch,
+    SentenceSource,
     Spellings,
     Word,
 )
@@ -32,7 +32,7 @@ _SURVIVING = 0.8
 class RenamedCorpus:
     """A corpus whose parses have the new names in place of the old."""
 
-    corpus: Corpus
+    corpus: SentenceSource
     new_names: dict[str, dict[int, int]]  # by column and old id
 
     def parses(self, ids: Ints) -> dict[str, Ragged]:
@@ -59,32 +59,32 @@ class RenamedCorpus:
         return self.corpus.scratch()
 
 
-def find_new_names(corpus: Corpus, sample: Sample) -> dict[str, dict[int, int]]:
+def find_new_names(corpus: SentenceSource, sample: Sample) -> dict[str, dict[int, int]]:
     """For `RenamedCorpus`. It is empty if nothing was renamed."""
-    if not sample.count(Role.NEW):
+    if not sample.count(CaseRole.NEW):
         return {}
     layers = (name for name in OF_PARSES if name in sample.layers)
     by_layer = {name: _new_names(corpus, sample, sample.layers[name].words) for name in layers}
     return {name: new_names for name, new_names in by_layer.items() if new_names}
 
 
-def _new_names(corpus: Corpus, sample: Sample, words: Ragged) -> dict[int, int]:
+def _new_names(corpus: SentenceSource, sample: Sample, words: Ragged) -> dict[int, int]:
     """A name that is gone, and one that is new, which parses that are otherwise equal have in one place."""
     # Names are compared by their text, since a baseline of another team has other ids.
     ids = np.unique(words.values[words.values != 0])
     texts = {0: ""} | {word: text for word, text, _ in corpus.spell(ids)}
 
-    def names_of(*roles: Role) -> Counter[str]:
+    def names_of(*roles: CaseRole) -> Counter[str]:
         return Counter(map(texts.__getitem__, words.only(sample.among(*roles)).values.tolist()))
 
     in_run, in_baseline = names_of(*IN_RUN), names_of(*IN_BASELINE)
     gone = in_baseline.keys() - in_run.keys() - {""}
-    novel = in_run.keys() - in_baseline.keys() - names_of(Role.REGRESSION).keys() - {""}
+    novel = in_run.keys() - in_baseline.keys() - names_of(CaseRole.REGRESSION).keys() - {""}
     if not gone or not novel:
         return {}
     votes: Counter[tuple[int, int]] = Counter()
     # A sentence's old parse is the case after its new one.
-    for row in np.flatnonzero(sample.roles[1:] == Role.OLD).tolist():
+    for row in np.flatnonzero(sample.roles[1:] == CaseRole.OLD).tolist():
         new, old = (words.take(np.array([case])).values.tolist() for case in (row, row + 1))
         if len(new) == len(old):
             changes = [
@@ -92,7 +92,7 @@ def _new_names(corpus: Corpus, sample: Sample, words: Ragged) -> dict[int, int]:
             ]
             if all(texts[before] in gone and texts[after] in novel for before, after in changes):
                 votes.update(changes)
-    broken = names_of(Role.REGRESSION)
+    broken = names_of(CaseRole.REGRESSION)
     usual = in_baseline.total() / (in_baseline.total() + broken.total())
     return {
         old: new

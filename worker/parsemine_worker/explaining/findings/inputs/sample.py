@@ -7,8 +7,8 @@ import numpy as np
 
 from parsemine.arrays import Flags, Ints, distinct
 from parsemine_worker.explaining.findings.inputs import layers
-from parsemine_worker.explaining.findings.inputs.cases import FAILURES, IN_RUN, Cases, Role
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.cases import FAILURES, IN_RUN, CaseRole, Cases
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.hashing import hash_numbers
 from parsemine_worker.explaining.findings.inputs.layers import Layer
 from parsemine_worker.explaining.findings.inputs.trees import Nodes
@@ -46,10 +46,10 @@ class Sample:
         False  # whether they cross; known only where the rules or the errors are evidence
     )
 
-    def among(self, *roles: Role) -> Flags:
+    def among(self, *roles: CaseRole) -> Flags:
         return np.isin(self.roles, roles)
 
-    def count(self, *roles: Role) -> int:
+    def count(self, *roles: CaseRole) -> int:
         return int(self.among(*roles).sum())
 
     @property
@@ -59,9 +59,13 @@ class Sample:
         return self.cases.count(*roles) / max(self.count(*roles), 1)
 
 
-def draw(corpus: Corpus, cases: Cases) -> Sample:
+def draw(corpus: SentenceSource, cases: Cases) -> Sample:
     parts = [_drawn(cases, [role], _FAILURE_CASES, _FAILURE_TOKENS) for role in FAILURES.values()]
-    parts.append(_drawn(cases, [Role.CONTROL, Role.NEW, Role.OLD], _CONTROL_CASES, _CONTROL_TOKENS))
+    parts.append(
+        _drawn(
+            cases, [CaseRole.CONTROL, CaseRole.NEW, CaseRole.OLD], _CONTROL_CASES, _CONTROL_TOKENS
+        )
+    )
     rows = np.sort(np.concatenate(parts))
     roles, names = cases.roles[rows], ["tokens", "edges", "tags", "lemmas", "forms"]
     if cases.parses.any():
@@ -82,7 +86,7 @@ def draw(corpus: Corpus, cases: Cases) -> Sample:
     return Sample(cases, rows, roles, cases.lengths[rows], usable, has_trees, has_links)
 
 
-def are_names(corpus: Corpus, sample: Sample) -> bool:
+def are_names(corpus: SentenceSource, sample: Sample) -> bool:
     """Whether the words are names that programmers made up, such as max_size. Their endings mean nothing."""
     ids = distinct(sample.layers["tokens"].words.values)
     spelled = corpus.spell(ids[:: len(ids) // _SPELLED_WORDS + 1])
@@ -90,7 +94,7 @@ def are_names(corpus: Corpus, sample: Sample) -> bool:
     return sum(bool(_MADE_UP_NAME.search(word)) for word in words) > _SHARE_OF_NAMES * len(words)
 
 
-def _drawn(cases: Cases, roles: list[Role], most_cases: int, most_tokens: int) -> Ints:
+def _drawn(cases: Cases, roles: list[CaseRole], most_cases: int, most_tokens: int) -> Ints:
     """Rows with these roles, by a hash of their position, so that the next build draws the same."""
     eligible = cases.among(*roles)
     rows, hashes = np.zeros(0, np.int64), np.zeros(0, np.int32)
@@ -110,7 +114,7 @@ def _drawn(cases: Cases, roles: list[Role], most_cases: int, most_tokens: int) -
 def _is_evidence(layer: Layer, roles: Ints) -> bool:
     """Failures must have the layer, and controls too, or having it at all would explain them."""
 
-    def share_having(wanted: list[Role]) -> float:
+    def share_having(wanted: list[CaseRole]) -> float:
         has_layer = layer.words.lengths[np.isin(roles, wanted)] > 0
         return int(has_layer.sum()) / max(len(has_layer), 1)
 

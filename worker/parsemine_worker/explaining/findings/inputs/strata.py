@@ -8,7 +8,7 @@ import numpy as np
 
 from parsemine.arrays import Flags, Ints
 from parsemine_worker.corpus.chunks import chunks
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 
 # Where each band of lengths but the first starts. Each is about half as long again as the last.
@@ -18,7 +18,7 @@ MOST_SOURCES = 15  # the largest; the other sub-corpora count as one
 COUNT = _BANDS * 2 * (MOST_SOURCES + 1)
 
 
-def of_cases(corpus: Corpus, sample: Sample, rows: Ints) -> Ints:
+def of_cases(corpus: SentenceSource, sample: Sample, rows: Ints) -> Ints:
     """For each of these rows of the cases, a number below `COUNT`."""
     cases = sample.cases
     strata: Ints = _BAND_STARTS.searchsorted(cases.lengths[rows], "right").astype(np.int16)
@@ -31,7 +31,7 @@ def of_cases(corpus: Corpus, sample: Sample, rows: Ints) -> Ints:
     return strata
 
 
-def _have_tags(corpus: Corpus, sentences: Ints, lengths: Ints) -> Flags:
+def _have_tags(corpus: SentenceSource, sentences: Ints, lengths: Ints) -> Flags:
     def of_chunk(chunk: slice) -> Flags:
         return corpus.sentences(sentences[chunk], "tags")["tags"].lengths > 0
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from parsemine import arrays
 from parsemine.arrays import Flags, Ints, Ragged
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 
 # A node with more children is most often a list, whose length says nothing of the grammar.
 _MOST_CHILDREN = 6
@@ -139,7 +139,7 @@ def _has_children_first(rows: Ints, starts: Ints, stops: Ints, row_count: int) -
 
 
 def productions(
-    corpus: Corpus, nodes: Nodes, masks: NDArray[np.uint64] | None = None
+    corpus: SentenceSource, nodes: Nodes, masks: NDArray[np.uint64] | None = None
 ) -> Productions:
     """Those of the cases that are trees. With a mask for each node, only those whose nodes share a bit."""
     children = np.flatnonzero((nodes.parents >= 0) & nodes.is_tree[nodes.rows])
@@ -180,7 +180,7 @@ def productions(
     )
 
 
-def spelled(corpus: Corpus, symbols: Ints) -> dict[int, Symbol]:
+def spelled(corpus: SentenceSource, symbols: Ints) -> dict[int, Symbol]:
     words, kinds = np.divmod(symbols, 3)
     texts = {word: (text, folded) for word, text, folded in corpus.spell(words.astype(np.int32))}
     return {

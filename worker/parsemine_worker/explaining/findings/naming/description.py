@@ -16,13 +16,13 @@ from parsemine_worker.explaining.findings.inputs.cases import (
     FAILURES,
     IN_BASELINE,
     IN_RUN,
+    CaseRole,
     Cases,
     Failures,
-    Role,
 )
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.naming import labels
-from parsemine_worker.explaining.findings.naming.finding import Finding, verdict_counts
+from parsemine_worker.explaining.findings.naming.finding import DraftFinding, verdict_counts
 from parsemine_worker.explaining.findings.naming.places import read_places
 
 # How much of each list a finding shows. These are limits of the page, not of the method.
@@ -48,8 +48,8 @@ def members_of(group: Group, hits: Hits) -> Members:
 
 
 def describe(
-    corpus: Corpus, searched: SearchResult, failures: Failures, groups: list[Group]
-) -> list[Finding]:
+    corpus: SentenceSource, searched: SearchResult, failures: Failures, groups: list[Group]
+) -> list[DraftFinding]:
     all_hits = [_shortest_first(owned_by(group), failures) for group in groups]
     places = read_places(corpus, searched.cases, failures, all_hits)
     return [
@@ -59,8 +59,8 @@ def describe(
 
 
 def _finding(
-    searched: SearchResult, failures: Failures, group: Group, hits: Hits, place: labels.Place
-) -> Finding:
+    searched: SearchResult, failures: Failures, group: Group, hits: Hits, place: labels.Surroundings
+) -> DraftFinding:
     cases = searched.cases
     choices, named, counted = members_of(group, hits)
     candidates = [choice.candidate for choice in named]
@@ -82,15 +82,21 @@ def _finding(
     own_key = named[0].key if len(named) == 1 else named[0].key + SEVERAL
     is_word = labels.is_of_one_word(candidates, place) and not candidates[0].is_word
     keys = [place.sole_word, own_key] if is_word and place.sole_word else [own_key]
-    failing = having.rows[np.isin(cases.roles[having.rows], [Role.REGRESSION, Role.FAILING])]
+    failing = having.rows[
+        np.isin(cases.roles[having.rows], [CaseRole.REGRESSION, CaseRole.FAILING])
+    ]
     covered = np.setdiff1d(failing, failures.rows[hits.rows], assume_unique=True)
-    return Finding(keys, content, hits, _contrast(cases, having), place.main_word, covered)
+    return DraftFinding(keys, content, hits, _contrast(cases, having), place.main_word, covered)
 
 
-def describe_errors(corpus: Corpus, cases: Cases, failures: Failures, group: ErrorGroup) -> Finding:
+def describe_errors(
+    corpus: SentenceSource, cases: Cases, failures: Failures, group: ErrorGroup
+) -> DraftFinding:
     candidate, hits = group.candidate, _shortest_first(group.hits, failures)
     words = read_places(corpus, cases, failures, [hits])[0].words
-    label, detail = labels.label_and_detail([candidate], labels.Place(words), failures.change)
+    label, detail = labels.label_and_detail(
+        [candidate], labels.Surroundings(words), failures.change
+    )
     if failures.change is not Change.REGRESSION:
         label = label.replace("the parser gives up", "the parser gave up", 1)
     roles = np.full(group.failed, FAILURES[failures.change])
@@ -104,7 +110,7 @@ def describe_errors(corpus: Corpus, cases: Cases, failures: Failures, group: Err
         patterns=[candidate.pattern(len(hits))],
         alternatives=[],
     )
-    return Finding([candidate.key], content, hits, [])
+    return DraftFinding([candidate.key], content, hits, [])
 
 
 def _shortest_first(hits: Hits, failures: Failures) -> Hits:

@@ -7,8 +7,8 @@ import numpy as np
 from parsemine.arrays import Ints
 from parsemine_worker.explaining.findings.candidates.hits import Hits
 from parsemine_worker.explaining.findings.inputs.cases import Cases, Failures
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
-from parsemine_worker.explaining.findings.naming.finding import Finding
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
+from parsemine_worker.explaining.findings.naming.finding import DraftFinding
 
 _EXAMPLES = 3
 # A sentence of about this many tokens is read at a glance, and shows the construction.
@@ -19,8 +19,8 @@ _TOO_ALIKE = 0.5
 
 
 def with_examples(
-    corpus: Corpus, cases: Cases, failures: Failures, findings: list[Finding]
-) -> list[Finding]:
+    corpus: SentenceSource, cases: Cases, failures: Failures, findings: list[DraftFinding]
+) -> list[DraftFinding]:
     if not findings:
         return []
     considered = [_most_ordinary(finding.hits, cases, failures) for finding in findings]

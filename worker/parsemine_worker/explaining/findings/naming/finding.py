@@ -8,11 +8,16 @@ from parsemine import arrays
 from parsemine.arrays import Ints
 from parsemine.schemas.findings import Content
 from parsemine_worker.explaining.findings.candidates.hits import Hits
-from parsemine_worker.explaining.findings.inputs.cases import IN_BASELINE, IN_RUN, Failures, Role
+from parsemine_worker.explaining.findings.inputs.cases import (
+    IN_BASELINE,
+    IN_RUN,
+    CaseRole,
+    Failures,
+)
 
 
 @dataclass(frozen=True)
-class Finding:
+class DraftFinding:
     keys: list[str]  # what it would be called, best first; no other finding has the last
     content: Content
     hits: Hits  # the failures that it explains, shortest first
@@ -23,13 +28,13 @@ class Finding:
     )  # the other failing cases that have it
     examples: Hits | None = None  # some of `hits`; with None, the shortest serve
 
-    def among(self, failures: Failures, subset: Failures) -> "Finding":
+    def among(self, failures: Failures, subset: Failures) -> "DraftFinding":
         """With its hits as rows of `failures`, where they were rows of that subset of them."""
         rows = failures.rows.searchsorted(subset.rows[self.hits.rows])
         return replace(self, hits=replace(self.hits, rows=rows))
 
 
-def unexplained(findings: list[Finding], failures: Failures) -> Ints:
+def unexplained(findings: list[DraftFinding], failures: Failures) -> Ints:
     """The failures that belong to none of the findings, shortest first."""
     is_left = np.ones(len(failures), bool)
     for finding in findings:
@@ -40,14 +45,14 @@ def unexplained(findings: list[Finding], failures: Failures) -> Ints:
 
 def verdict_counts(roles: Ints, *, is_comparison: bool) -> dict[str, int | None]:
     """The four counts of `Content`, from the roles of the cases that have a finding."""
-    by_role = np.bincount(roles, minlength=len(Role))
+    by_role = np.bincount(roles, minlength=len(CaseRole))
 
-    def total(*wanted: Role) -> int:
+    def total(*wanted: CaseRole) -> int:
         return int(by_role[list(wanted)].sum())
 
     return {
-        "failed": total(Role.REGRESSION, Role.FAILING),
-        "parsed": total(Role.IMPROVEMENT, *IN_RUN),
-        "baseline_failed": total(Role.IMPROVEMENT, Role.FAILING) if is_comparison else None,
-        "baseline_parsed": total(Role.REGRESSION, *IN_BASELINE) if is_comparison else None,
+        "failed": total(CaseRole.REGRESSION, CaseRole.FAILING),
+        "parsed": total(CaseRole.IMPROVEMENT, *IN_RUN),
+        "baseline_failed": total(CaseRole.IMPROVEMENT, CaseRole.FAILING) if is_comparison else None,
+        "baseline_parsed": total(CaseRole.REGRESSION, *IN_BASELINE) if is_comparison else None,
     }

@@ -17,7 +17,7 @@ from parsemine.schemas.findings import Content
 from parsemine_worker.explaining.findings.candidates.notation import SEVERAL, read_key
 from parsemine_worker.explaining.findings.candidates.search import SearchResult
 from parsemine_worker.explaining.findings.inputs.cases import CONTROLS, Cases, Failures
-from parsemine_worker.explaining.findings.naming.finding import Finding
+from parsemine_worker.explaining.findings.naming.finding import DraftFinding
 
 # A key names a cause only if it fails at least this share as often as the finding does. Otherwise the
 # key of a common rule would fit any finding that is large enough.
@@ -66,7 +66,7 @@ def rows_of(earlier_findings: Mapping[str, Ints], sentences: Ints) -> dict[str, 
 
 
 def settle_keys(
-    findings: list[Finding],
+    findings: list[DraftFinding],
     annotated_keys: Collection[str],
     annotated_meanings: Mapping[str, Meaning],
     earlier_keys: Mapping[str, str],
@@ -88,7 +88,7 @@ def settle_keys(
     return keys
 
 
-def _other_names(finding: Finding) -> list[str]:
+def _other_names(finding: DraftFinding) -> list[str]:
     """Its own keys, and the words that stand for most of it."""
     content = finding.content
     words = [
@@ -100,7 +100,7 @@ def _other_names(finding: Finding) -> list[str]:
     return [*finding.keys, *words, *([finding.main_word] if finding.main_word else [])]
 
 
-def _with_same_failures(finding: Finding, annotated: Mapping[str, Meaning]) -> list[str]:
+def _with_same_failures(finding: DraftFinding, annotated: Mapping[str, Meaning]) -> list[str]:
     """The annotated keys that share most of their failures with it, the closest first."""
     content, closeness = finding.content, {}
     controls = min(
@@ -119,7 +119,7 @@ def _with_same_failures(finding: Finding, annotated: Mapping[str, Meaning]) -> l
     return sorted(closeness, key=lambda key: (-closeness[key], key))
 
 
-def _mostly_the_same(finding: Finding, earlier: Mapping[str, Meaning]) -> list[str]:
+def _mostly_the_same(finding: DraftFinding, earlier: Mapping[str, Meaning]) -> list[str]:
     size, rows = len(finding.hits), finding.hits.rows
     return [
         key

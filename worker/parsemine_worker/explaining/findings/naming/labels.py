@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from parsemine.choices import Change, FindingKind
 from parsemine_worker.explaining.findings.candidates import pieces
 from parsemine_worker.explaining.findings.candidates.atoms import Doubt
-from parsemine_worker.explaining.findings.candidates.candidate import Candidate
+from parsemine_worker.explaining.findings.candidates.candidate import AtomPattern
 from parsemine_worker.explaining.findings.choosing.selection import Chosen
 
 # A label fits on one line of a terminal.
@@ -19,7 +19,7 @@ _DETAILED_PATTERNS = 6
 
 
 @dataclass(frozen=True)
-class Place:
+class Surroundings:
     """What stands at a finding's places."""
 
     words: list[str]  # the most frequent first
@@ -42,13 +42,13 @@ def _is_case_of(narrow: Chosen, wide: Chosen) -> bool:
     return not wide.is_minor and narrow.hits.share_within(wide.hits) >= _CASE_OF
 
 
-def is_of_one_word(named: list[Candidate], place: Place) -> bool:
+def is_of_one_word(named: list[AtomPattern], place: Surroundings) -> bool:
     """Whether it is a fault of one word. A rule that so far shows at one word is still a rule."""
     is_rule = len(named) == 1 and not named[0].is_pair and named[0].kind is FindingKind.RULE
     return place.sole_word is not None and not is_rule and named[0].distance == 0
 
 
-def kind(named: list[Candidate], place: Place) -> FindingKind:
+def kind(named: list[AtomPattern], place: Surroundings) -> FindingKind:
     if is_of_one_word(named, place):
         return FindingKind.WORD
     if len(named) == 1:
@@ -58,7 +58,7 @@ def kind(named: list[Candidate], place: Place) -> FindingKind:
 
 
 def label_and_detail(
-    counted: list[Candidate], place: Place, change: Change, *, is_comparison: bool = True
+    counted: list[AtomPattern], place: Surroundings, change: Change, *, is_comparison: bool = True
 ) -> tuple[str, str | None]:
     """`counted` has every candidate whose sentences the finding counts, the most telling first."""
     lead, parts = counted[0], [candidate.label for candidate in counted]
@@ -92,12 +92,12 @@ def label_and_detail(
     return label, " ".join(filter(None, details)) or None
 
 
-def count_shown(counted: list[Candidate]) -> int:
+def count_shown(counted: list[AtomPattern]) -> int:
     """How many of these the label of a run's own finding names."""
     return max(_brief_listing(counted)[0], 1)
 
 
-def _brief_listing(counted: list[Candidate]) -> tuple[int, str]:
+def _brief_listing(counted: list[AtomPattern]) -> tuple[int, str]:
     """As many candidates as fit, in few words each, and how many those are.
 
     Candidates that differ only in their first word are said together: “is”/“are” at the start.
@@ -125,7 +125,7 @@ def _listed(parts: list[str], count: int) -> str:
     return ", or ".join([*parts[:count], *more])
 
 
-def _led_by_word(candidate: Candidate, word: str) -> str:
+def _led_by_word(candidate: AtomPattern, word: str) -> str:
     atom = candidate.first
     if {"word", "any_case", "form"} & set(candidate.kinds):
         return candidate.label
@@ -138,7 +138,7 @@ def _led_by_word(candidate: Candidate, word: str) -> str:
     return f"the word “{word}”, {atom.said()}"
 
 
-def _what_is_gone(candidate: Candidate, change: Change) -> str | None:
+def _what_is_gone(candidate: AtomPattern, change: Change) -> str | None:
     """Where else in the grammar the edit may lie."""
     if candidate.kinds != ("production",):
         return None

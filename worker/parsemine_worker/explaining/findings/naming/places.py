@@ -11,8 +11,8 @@ from parsemine_worker.corpus.chunks import chunks
 from parsemine_worker.explaining.findings.candidates.hits import Hits
 from parsemine_worker.explaining.findings.inputs import layers
 from parsemine_worker.explaining.findings.inputs.cases import Cases, Failures
-from parsemine_worker.explaining.findings.inputs.corpus import Corpus
-from parsemine_worker.explaining.findings.naming.labels import Place
+from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
+from parsemine_worker.explaining.findings.naming.labels import Surroundings
 
 # How many words a finding shows. This is a limit of the page, not of the method.
 _WORDS = 30
@@ -28,12 +28,12 @@ _WordCounts = Counter[tuple[int, ...]]
 
 
 def read_places(
-    corpus: Corpus, cases: Cases, failures: Failures, all_hits: list[Hits]
-) -> list[Place]:
+    corpus: SentenceSource, cases: Cases, failures: Failures, all_hits: list[Hits]
+) -> list[Surroundings]:
     """One for each finding's hits. They are read together, as each question to the corpus is slow."""
     all_placed = [hits.take(np.flatnonzero(hits.stops)[:_PLACES]) for hits in all_hits]
     if not any(map(len, all_placed)):
-        return [Place([]) for _ in all_hits]
+        return [Surroundings([]) for _ in all_hits]
     words = iter(_words_at(corpus, cases, failures, Hits.joined(all_placed)))
     all_counts = [Counter(islice(words, len(placed))) for placed in all_placed]
     shown = (own for counts in all_counts for own, _ in counts.most_common(_WORDS))
@@ -51,7 +51,7 @@ def read_places(
 
 
 def _words_at(
-    corpus: Corpus, cases: Cases, failures: Failures, hits: Hits
+    corpus: SentenceSource, cases: Cases, failures: Failures, hits: Hits
 ) -> list[tuple[int, ...]]:
     def words_in(chunk: slice) -> list[tuple[int, ...]]:
         own = hits.take(chunk)
@@ -68,9 +68,9 @@ def _words_at(
     return list(chain.from_iterable(corpus.map(words_in, chunks(failures.lengths[hits.rows]))))
 
 
-def _place(counts: _WordCounts, texts: dict[int, str], *, are_all_placed: bool) -> Place:
+def _place(counts: _WordCounts, texts: dict[int, str], *, are_all_placed: bool) -> Surroundings:
     if not counts:
-        return Place([])
+        return Surroundings([])
     commonest = [words for words, _ in counts.most_common(_WORDS)]
     shown = [" ".join(texts[word] for word in words) for words in commonest]
 
@@ -80,14 +80,14 @@ def _place(counts: _WordCounts, texts: dict[int, str], *, are_all_placed: bool) 
     ]
     times = sum(counts[words] for words in spellings)
     if len(commonest[0]) > 1 or 2 * times <= counts.total() or not any(map(str.isalpha, lead)):
-        return Place(shown)
+        return Surroundings(shown)
     word = shown[0] if len(spellings) == 1 else lead
     if times < counts.total() or not are_all_placed:
-        return Place(shown, word)
-    return Place(shown, word, word)
+        return Surroundings(shown, word)
+    return Surroundings(shown, word, word)
 
 
-def _use(corpus: Corpus, cases: Cases, rows: Ints, tokens: Ints) -> str | None:
+def _use(corpus: SentenceSource, cases: Cases, rows: Ints, tokens: Ints) -> str | None:
     """The type that these tokens have in their parses, or else the narrowest rule over them."""
     if not cases.parses[rows].any():
         return None
