@@ -79,7 +79,7 @@ def cut(sizes: Ints, most: int) -> list[slice]:
         sums = np.cumsum(sizes[first : first + _AT_A_TIME], dtype=np.int64) + before
         starts += (np.flatnonzero(firsts(sums // most)) + first).tolist()
         before = int(sums[-1])
-    return [slice(*each) for each in pairwise([*starts, len(sizes)])]
+    return [slice(*bounds) for bounds in pairwise([*starts, len(sizes)])]
 
 
 @dataclass(frozen=True)

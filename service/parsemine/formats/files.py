@@ -28,13 +28,17 @@ def gather(paths: Iterable[str | os.PathLike[str] | File]) -> list[File]:
             files += _inside(file.path, "member" if file.field == "file" else file.field)
         else:
             files.append(File(file.path, file.name or file.path.as_posix(), file.field))
-    have = {each.path.resolve() for each in files}
-    for virtual in [each.path for each in files if each.path.name == VIRTUAL]:
+    have = {gathered.path.resolve() for gathered in files}
+    for virtual in [gathered.path for gathered in files if gathered.path.name == VIRTUAL]:
         for folder in _named_by(virtual):
-            new = [each for each in _inside(folder, "member") if each.path.resolve() not in have]
-            have.update(each.path.resolve() for each in new)
+            new = [
+                gathered
+                for gathered in _inside(folder, "member")
+                if gathered.path.resolve() not in have
+            ]
+            have.update(gathered.path.resolve() for gathered in new)
             files += new
-    return [each for each in files if not _is_superseded(each.path, have)]
+    return [gathered for gathered in files if not _is_superseded(gathered.path, have)]
 
 
 def _inside(folder: Path, field: str) -> list[File]:
@@ -78,7 +82,7 @@ def _is_superseded(path: Path, among: set[Path]) -> bool:
     """An upload does not tell the files' times, so the choice is made here."""
     plain = path.with_name(path.name.removesuffix(".gz") or path.name)
     both = plain, plain.with_name(f"{plain.name}.gz")
-    if not all(each.resolve() in among for each in (*both, path.with_name("relations"))):
+    if not all(required.resolve() in among for required in (*both, path.with_name("relations"))):
         return False
-    first, second = ((each.stat().st_size, each.stat().st_mtime) for each in both)
+    first, second = ((version.stat().st_size, version.stat().st_mtime) for version in both)
     return takes_packed(first, second) == (path == plain)

@@ -90,7 +90,7 @@ def true_means(header: str) -> TrueMeans | None:
 
 def likeliest(headers: Sequence[str]) -> list[int]:
     """The indexes of the headers that name a verdict best. More than one is a tie."""
-    named = [[word for word in _words(each[:100]) if word not in _FILLERS] for each in headers]
+    named = [[word for word in _words(header[:100]) if word not in _FILLERS] for header in headers]
     known = f"{_NEUTRAL}|{_SUCCESS}|{_FAILURE}"
     possible = [
         (index, words)

@@ -75,9 +75,11 @@ def of_baseline(session: Session, analysis: AnalysisRow) -> int | None:
     """The number of the analysis that tells what is new in a run's default one, once that is done."""
     if not analysis.is_default or analysis.run.baseline_id is None:
         return None
-    own = RunRow.parser.has(ParserRow.team_id == analysis.run.parser.team_id)
+    of_same_team = RunRow.parser.has(ParserRow.team_id == analysis.run.parser.team_id)
     wanted = select(AnalysisRow.number).filter_by(run_id=analysis.run.baseline_id, is_default=True)
-    return session.scalar(wanted.where(AnalysisRow.summary.is_not(None), AnalysisRow.run.has(own)))
+    return session.scalar(
+        wanted.where(AnalysisRow.summary.is_not(None), AnalysisRow.run.has(of_same_team))
+    )
 
 
 def lexicons_in_use(session: Session, parser: ParserRow) -> set[int]:

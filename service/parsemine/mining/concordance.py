@@ -36,8 +36,12 @@ def of_form(session: Session, run: RunRow, query: ConcordanceQuery) -> Concordan
 
 
 def _line(sentence: Sentence, form: str, start: int | None) -> Line:
-    own = [each for each in sentence.occurrences if each.form == form]
-    places = [(each.start, each.end) for each in own if start in (None, each.start)]
+    matching = [occurrence for occurrence in sentence.occurrences if occurrence.form == form]
+    places = [
+        (occurrence.start, occurrence.end)
+        for occurrence in matching
+        if start in (None, occurrence.start)
+    ]
     # A pattern of tags is no occurrence of a parsed sentence, so nothing is marked there.
     start, end = places[0] if places else (0, 0) if start is None else (start, start + 1)
     left, match, right = sentence.around(start, end)

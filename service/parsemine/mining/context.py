@@ -47,11 +47,13 @@ def of_form(session: Session, run: RunRow, query: ContextQuery) -> Context:
     said = sql(session, "mining/suspects/messages", {**values, "limit": _SHOWN})
     rate = suspect.failed_occurrences / suspect.occurrences
 
-    def lift(each: Neighbour) -> float:
-        return (each.failed_occurrences + _PRIOR * rate) / (each.occurrences + _PRIOR) - rate
+    def lift(neighbour: Neighbour) -> float:
+        return (neighbour.failed_occurrences + _PRIOR * rate) / (
+            neighbour.occurrences + _PRIOR
+        ) - rate
 
     neighbours = sorted(
-        (Neighbour(**row) for row in rows if row["side"]), key=lambda each: each.form
+        (Neighbour(**row) for row in rows if row["side"]), key=lambda neighbour: neighbour.form
     )
     return Context(
         fails_most=sorted((n for n in neighbours if lift(n) > 1e-9), key=lambda n: -lift(n))[

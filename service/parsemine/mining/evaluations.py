@@ -26,7 +26,7 @@ def create(session: Session, run: RunRow, request: EvaluationRequest) -> Evaluat
         AnalysisRow.run_id == run.id, AnalysisRow.summary.is_not(None)
     )
     ids = request.analyses or session.scalars(done.order_by(AnalysisRow.created_at).limit(8)).all()
-    chosen = [analyses.finished(session, run, each).id for each in dict.fromkeys(ids)]
+    chosen = [analyses.finished(session, run, analysis_id).id for analysis_id in dict.fromkeys(ids)]
     chosen = chosen or [analyses.finished(session, run, None).id]
     passes = len(chosen) * len(request.rankings)
     size = Size(passes * Counts(**run.counts).sentences, advice="evaluate fewer rankings at a time")

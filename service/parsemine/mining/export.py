@@ -21,7 +21,7 @@ def lines(found: Iterable[Suspect], query: ExportQuery) -> Iterator[bytes]:
 
 def _de_kok(found: Iterable[Suspect]) -> Iterator[bytes]:
     """`n-gram suspicion frequency failed-frequency`, as de Kok's miner prints them."""
-    for each in found:
-        form = " ".join(each.form.split()) or "_"
-        counts = f"{each.occurrences:.12g} {each.failed_occurrences:.12g}"
-        yield f"{form} {each.suspicion:.6g} {counts}\n".encode()
+    for suspect in found:
+        form = " ".join(suspect.form.split()) or "_"
+        counts = f"{suspect.occurrences:.12g} {suspect.failed_occurrences:.12g}"
+        yield f"{form} {suspect.suspicion:.6g} {counts}\n".encode()

@@ -68,11 +68,15 @@ def explained(
         return found
 
     known = _rates.get(
-        analysis.id, {s.form for each in compress(spans, blamed) for s in each}, read
+        analysis.id,
+        {s.form for sentence_spans in compress(spans, blamed) for s in sentence_spans},
+        read,
     )
-    rates = {(form, length): rate for form, each in known.items() for length, rate in each}
-    for sentence, each, failed in zip(sentences, spans, blamed, strict=True):
-        _blame(sentence, each, rates if failed else {})
+    rates = {
+        (form, length): rate for form, form_rates in known.items() for length, rate in form_rates
+    }
+    for sentence, sentence_spans, failed in zip(sentences, spans, blamed, strict=True):
+        _blame(sentence, sentence_spans, rates if failed else {})
     return sentences
 
 
@@ -111,7 +115,7 @@ def _blame(
     )
     if most := max(shares, default=0):
         sentence.main_suspect = min(
-            s.form for s, each in zip(spans, shares, strict=True) if each == most
+            s.form for s, share in zip(spans, shares, strict=True) if share == most
         )
         sentence.suspicion = most / total
 

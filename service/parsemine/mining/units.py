@@ -51,7 +51,10 @@ def lexicon_lemmas(session: Session, lexicon_id: int | None, records: Iterable[R
     forms = {word.form for record in records for word in _words(record)}
     found = lexicons.lookup(session, lexicon_id, forms | set(map(str.casefold, forms)))
     entries = ((form, found.get(form) or found.get(form.casefold(), [])) for form in forms)
-    return {form: [entry.lemma or entry.form for entry in each] for form, each in entries}
+    return {
+        form: [entry.lemma or entry.form for entry in form_entries]
+        for form, form_entries in entries
+    }
 
 
 def _words(record: Record) -> list[Word]:
@@ -104,7 +107,7 @@ def ngrams(spans: Sequence[Span], max_n: int) -> Iterator[Span]:
     if max_n == 1:
         return
     leaving, level = following(spans), list(spans)
-    totals = {node: sum(span.weight for span in each) for node, each in leaving.items()}
+    totals = {node: sum(span.weight for span in outgoing) for node, outgoing in leaving.items()}
     for length in range(2, max_n + 1):
         level = [
             gram._replace(

@@ -33,7 +33,9 @@ class _Tally:
         self.label = self.settings.describe() + f", {ranking}" * name_ranking
         wanted = SuspectFilter(analysis=analysis.id, ranking=ranking)
         self.best = list(suspects.streamed(session, analysis.run, wanted, top))
-        self.ranks = {each.form: rank for rank, each in reversed(list(enumerate(self.best, 1)))}
+        self.ranks = {
+            suspect.form: rank for rank, suspect in reversed(list(enumerate(self.best, 1)))
+        }
         self.prefixes = {f[:at] for f in self.ranks for at, c in enumerate(f) if c == " "}
         self.reached: Counter[tuple[bool, int]] = Counter()
 
@@ -54,7 +56,7 @@ class _Tally:
                 if part
             }
             yield from (form for form, _ in longer)
-            growing = {each for each in longer if each[0] in self.prefixes}
+            growing = {path for path in longer if path[0] in self.prefixes}
 
     def result(self) -> RankingResult:
         tops = range(1, len(self.best) + 1)
@@ -85,12 +87,12 @@ def run(attempt: Attempt) -> None:
         tallies = [
             _Tally(
                 session,
-                analyses.finished(session, evaluation.run, each),
+                analyses.finished(session, evaluation.run, analysis_id),
                 ranking,
                 request.top,
                 len(rankings) > 1,
             )
-            for each in request.analyses
+            for analysis_id in request.analyses
             for ranking in rankings
         ]
         for records in load.batches(session, evaluation.run):

@@ -99,6 +99,6 @@ def _error_rates(variables: Variables) -> Floats:
 
 def _parsed_words(counts: FormCounts) -> Ints:
     words = map(counts.batch, range(counts.lengths.count(1)))
-    parts = [[each.units[:, 0], each.occurrences - each.failed_occurrences] for each in words]
-    both = np.hstack([np.array(each, np.int32) for each in parts])
+    parts = [[batch.units[:, 0], batch.occurrences - batch.failed_occurrences] for batch in words]
+    both = np.hstack([np.array(part, np.int32) for part in parts])
     return both[:, both[1] > 0]

@@ -30,7 +30,7 @@ def to_keep(run: RunRow, settings: AnalysisSettings, mined: Mined) -> WordCounts
     )
     if not (is_whole and _is_plain(settings)) or mined.variables.counts.corpus.is_weighted:
         return None
-    ids, counts = (each.astype(_STORED).tobytes() for each in mined.parsed_words)
+    ids, counts = (column.astype(_STORED).tobytes() for column in mined.parsed_words)
     return WordCountsRow(run_id=run.id, unit=settings.unit, words=ids, counts=counts)
 
 
@@ -55,7 +55,7 @@ def of_parsed(
     changed = np.flatnonzero(change)
     if len(changed) > len(now):
         return None
-    stored = (np.frombuffer(each, _STORED) for each in (row.words, row.counts))
+    stored = (np.frombuffer(packed, _STORED) for packed in (row.words, row.counts))
     counts = arrays.added(np.zeros(1, np.int64), *stored)
     names = ["tokens", *["couples", "weights"] * (settings.unit is Unit.COUPLE)]
     for rows in chunks(sentences.lengths(work, selection.team, changed)):

@@ -36,10 +36,10 @@ def _suffixes(grammar: Path) -> list[str]:
         for folder in grammar.parents:
             with suppress(ValueError, LookupError, TypeError, AttributeError):
                 entries = json.loads(text_of(folder / name))[key]
-                own = [
+                matching = [
                     e for e in entries if folder / e.get("path", ".") == grammar.parent
                 ] or entries
-                return [f".{suffix}" for suffix in own[0]["file-types"]]
+                return [f".{suffix}" for suffix in matching[0]["file-types"]]
     return []
 
 

@@ -33,7 +33,7 @@ class Known:
 
     def __init__(self, listings: Iterable[Listing]) -> None:
         self._sources: dict[str | None, int] = {None: 0}
-        parts = [self._columns(each) for each in listings]
+        parts = [self._columns(listing) for listing in listings]
         hashes, *others = map(np.concatenate, zip(*parts, strict=True))
         del parts
         order = hashes.argsort(kind="quicksort")
@@ -52,8 +52,10 @@ class Known:
         numbers, start = np.zeros(len(listing.lengths), np.int32), 0
         for names, size in zip(msgspec.json.decode(listing.sources), listing.sizes, strict=True):
             if names:
-                own = [self._sources.setdefault(name, len(self._sources)) for name in names]
-                numbers[start : start + size] = own
+                source_numbers = [
+                    self._sources.setdefault(name, len(self._sources)) for name in names
+                ]
+                numbers[start : start + size] = source_numbers
             start += size
         hashes, lengths = np.fromiter(map(hash, keys), np.int64), listing.lengths.astype(np.int16)
         return hashes, listing.sentence_ids, lengths, listing.is_ungrammatical, numbers

@@ -182,7 +182,9 @@ def _western(sample: bytes) -> str | None:
         window = text[match.start() - 1 : match.end() + 1]
         before, c, after = tuple(window)
         if c.isalpha() and c not in "ºªµ":
-            foreign_run = all(each.isalpha() and not each.isascii() for each in window)
+            foreign_run = all(
+                character.isalpha() and not character.isascii() for character in window
+            )
             if foreign_run or (c.isupper() and before.islower()):
                 odd += 1
             else:
@@ -197,7 +199,9 @@ def _western(sample: bytes) -> str | None:
             fitting += 1
     if letters["õ"] > letters["ã"]:
         return None  # Hungarian ő, in cp1250
-    native = max(sum(letters[c] for c in {*each, *_IN_LOANWORDS}) for each in _WESTERN_ALPHABETS)
+    native = max(
+        sum(letters[c] for c in {*alphabet, *_IN_LOANWORDS}) for alphabet in _WESTERN_ALPHABETS
+    )
     total = letters.total() + fitting + odd
     return "cp1252" if native + fitting >= _WESTERN_SHARE * total and odd * 50 <= total else None
 

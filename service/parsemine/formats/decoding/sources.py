@@ -126,8 +126,8 @@ class _Unpacker:
                 raise  # the disk's fault, not the file's
             cause = f"cannot be unpacked as {packing} ({printable(str(error))}); is it complete?"
             raise source.error(None, cause) from None
-        for each in sorted(inner, key=lambda each: each.name):
-            yield from self.unpack(each)
+        for member in sorted(inner, key=lambda member: member.name):
+            yield from self.unpack(member)
 
     def _contents(self, source: Source, packing: Compression) -> Iterator[Source]:
         if packing in _STREAMS:

@@ -164,4 +164,6 @@ def _is_encodable(line: str) -> bool:
 def texts(upload: Upload, options: FileOptions) -> list[Text]:
     """The plain files of an upload that holds something other than results."""
     how = ReadOptions(encoding=options.encoding)
-    return [Text(each, how) for each in unpack(upload.sources, upload.folder, options.compression)]
+    return [
+        Text(source, how) for source in unpack(upload.sources, upload.folder, options.compression)
+    ]

@@ -27,9 +27,10 @@ def roots(
 
     Forests can be very large, so only one is held at a time. Its rows stand together in the table.
     """
-    for parse_id, own in groupby(rows, lambda row: row["parse-id"]):
+    for parse_id, edge_rows in groupby(rows, lambda row: row["parse-id"]):
         edges = {
-            row["e-id"]: _Edge(row["e-label"], row["e-type"], row["e-daughters"]) for row in own
+            row["e-id"]: _Edge(row["e-label"], row["e-type"], row["e-daughters"])
+            for row in edge_rows
         }
         if root := next((edge for edge in edges.values() if edge.kind == _ROOT), None):
             try:

@@ -22,7 +22,7 @@ def joined(texts: list[Text]) -> Iterator[Text]:
             )
         if other is not text and other.source.name != text.source.name:
             tables[name.name] = _one_of(
-                *sorted([other, text], key=lambda each: len(each.source.name))
+                *sorted([other, text], key=lambda copy: len(copy.source.name))
             )
     present = {folder.name for folder, tables in folders.items() if "relations" in tables}
     for text in texts:
@@ -45,11 +45,11 @@ def joined(texts: list[Text]) -> Iterator[Text]:
 
 
 def _one_of(plain: Text, packed: Text) -> Text:
-    sizes = [each.source.path.stat().st_size for each in (plain, packed)]
+    sizes = [table.source.path.stat().st_size for table in (plain, packed)]
     if all(sizes) and None in (plain.source.modified, packed.source.modified):
         said = "was taken rather than its packed copy, since the upload does not say which is newer"
         plain.warn("table-twice", said)
-    times = [each.source.modified or 0 for each in (plain, packed)]
+    times = [table.source.modified or 0 for table in (plain, packed)]
     return packed if takes_packed(*zip(sizes, times, strict=True)) else plain
 
 

@@ -22,7 +22,7 @@ def reading(files: list[File], options: ReadOptions, folder: Path) -> Reading:
 
 def _with_lists(sources: list[Source], options: ReadOptions) -> Iterator[Source]:
     """A file that no reader knows is a list of sentences, unless it is part of a profile."""
-    profiles = {each.plain_name.parent for each in sources if each.plain_name.name == "relations"}
+    profiles = {file.plain_name.parent for file in sources if file.plain_name.name == "relations"}
     for source in sources:
         text = Text(source, options)
         is_list = (

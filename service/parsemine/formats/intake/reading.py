@@ -107,7 +107,11 @@ class Reading:
             text.on_invalid = refuse  # with a sentence left out, the two texts would differ
         for text, judged in groupby(gold.judged(parsed, right), itemgetter(0)):
             records = map(itemgetter(1), judged)
-            text.columns = {"gold for": ", ".join(printable(own.source.name) for own in parsed[:3])}
+            text.columns = {
+                "gold for": ", ".join(
+                    printable(parsed_text.source.name) for parsed_text in parsed[:3]
+                )
+            }
             yield from self._file(text, Format.CONLLU, lambda _: records)  # noqa: B023
 
     def _file(self, text: Text, format: Format, reader: _Reader) -> _Pieces:
@@ -137,7 +141,7 @@ class Reading:
         if (
             is_refused_row
             or not text.companions
-            or len({each.source.plain_name.parent for each in self._texts}) < 2
+            or len({other.source.plain_name.parent for other in self._texts}) < 2
         ):
             raise error
         profile = quoted(text.source.plain_name.parent, 200)
@@ -215,7 +219,7 @@ class Reading:
             names = ", ".join(
                 printable(text.source.name) for text in (self._texts or self._gold)[:3]
             )
-            reasons = self._skipped or [each.message for each in self._warnings(0)]
+            reasons = self._skipped or [notice.message for notice in self._warnings(0)]
             because = "".join(f" ({reason})" for reason in reasons[:1])
             raise Invalid(f"{names or 'the upload'}: holds no sentences{because}")
         report.warnings = list(self._warnings(report.sentences))
@@ -229,7 +233,7 @@ class Reading:
                 yield notice
         if self._invalid:
             yield Notice(code="invalid-skipped", message=f"bad records skipped: {self._invalid:,}")
-            yield from (Notice(code="invalid-record", message=each) for each in self._skipped)
+            yield from (Notice(code="invalid-record", message=reason) for reason in self._skipped)
         if self._cleaner.empty:
             yield Notice(
                 code="empty-input",

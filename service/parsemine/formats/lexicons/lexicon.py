@@ -57,7 +57,7 @@ def sources(texts: list[Text], options: LexiconOptions) -> list[OpenLexicon]:
 def local_entries(files: Iterable[File]) -> list[LexiconEntry]:
     sent = [Sent.sent_as(file.field, file.name, file.path) for file in gather(files)]
     with TemporaryDirectory(prefix="parsemine-") as folder:
-        plain = [Text(each, ReadOptions()) for each in unpack(sent, Path(folder), None)]
+        plain = [Text(unpacked, ReadOptions()) for unpacked in unpack(sent, Path(folder), None)]
         return [entry for source in sources(plain, LexiconOptions()) for entry in source.entries]
 
 
@@ -74,9 +74,9 @@ def _format(text: Text, options: LexiconOptions, has_columns: bool) -> LexiconFo
 
 def _of_link_grammar(text: Text, texts: list[Text]) -> Iterator[LexiconEntry]:
     folder = text.source.plain_name.parent
-    near = sorted(texts, key=lambda each: each.source.plain_name.is_relative_to(folder))
+    near = sorted(texts, key=lambda other: other.source.plain_name.is_relative_to(folder))
     found = link_grammar_dictionary.entries(
-        text, {each.source.plain_name.name: each for each in near}
+        text, {other.source.plain_name.name: other for other in near}
     )
     return _storable(
         text, (LexiconEntry(word, kind, None, subscript) for word, kind, subscript in found)
@@ -103,4 +103,4 @@ def _storable(text: Text, entries: Iterable[LexiconEntry]) -> Iterator[LexiconEn
     for entry in entries:
         if "\x00" in "".join(filter(None, entry)):
             raise text.source.error(None, "holds a NUL character, which cannot be stored")
-        yield LexiconEntry._make(each and normalize("NFC", each) for each in entry)
+        yield LexiconEntry._make(field and normalize("NFC", field) for field in entry)

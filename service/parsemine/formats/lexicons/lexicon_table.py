@@ -77,9 +77,11 @@ def _unimorph(text: Text) -> LexiconLayout | None:
         rows = (delimited.split(line, delimiter) for line in text.head)
         bundles = [row[2].strip() for row in rows if len(row) >= 3]
         fitting = [
-            each for each in bundles if _FEATURES.fullmatch(each) and _PARTS_OF_SPEECH.search(each)
+            bundle
+            for bundle in bundles
+            if _FEATURES.fullmatch(bundle) and _PARTS_OF_SPEECH.search(bundle)
         ]
-        if 2 * len(fitting) > len(text.head) and any(";" in each for each in fitting):
+        if 2 * len(fitting) > len(text.head) and any(";" in bundle for bundle in fitting):
             return LexiconLayout(delimiter, None, _UNIMORPH)
     return None
 

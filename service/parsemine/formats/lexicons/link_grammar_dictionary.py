@@ -39,12 +39,14 @@ def word_classes(text: str, listed: Callable[[str], list[str]]) -> dict[str, str
     """
     found = definitions(text)
     macros = [dict.fromkeys(re.findall(r"<([^<>\s]+)>", expression)) for _, expression in found]
-    uses = Counter(name for each in macros for name in each)
+    uses = Counter(name for used_macros in macros for name in used_macros)
     classes = {}
-    for (heads, _), own in zip(found, macros, strict=True):
+    for (heads, _), used_macros in zip(found, macros, strict=True):
         names = [head.strip('"') for head in heads.split()]
         for name in names:
-            kind = min(own, key=uses.__getitem__, default=names[0].rpartition("/")[2] or names[0])
+            kind = min(
+                used_macros, key=uses.__getitem__, default=names[0].rpartition("/")[2] or names[0]
+            )
             for entry in listed(name.rpartition("/")[2]) if is_list(name) else [name]:
                 classes[entry] = kind
     return classes

@@ -39,7 +39,7 @@ def definitions(text: Text) -> Iterator[TdlDefinition]:
     with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         path, line = Path(folder, "lexicon.tdl"), 1
         with path.open("w", encoding="utf-8") as file:
-            file.writelines(f"{each}\n" for _, each in text.lines())
+            file.writelines(f"{content}\n" for _, content in text.lines())
         try:
             for event, found, number in tdl.iterparse(path):
                 line = number
@@ -80,22 +80,22 @@ def _spelling(term: object, is_inside: bool) -> list[str]:
     if isinstance(term, tdl.String):
         return [re.sub(r"\\(.)", r"\1", str(term))] if is_inside else []
     if isinstance(term, tdl.Conjunction):
-        parts = [(each, is_inside) for each in term.terms]
+        parts = [(conjunct, is_inside) for conjunct in term.terms]
     elif isinstance(term, tdl.ConsList | tdl.DiffList):
-        return [word for each in term.values() for word in _spelling(each, is_inside)]
+        return [word for item in term.values() for word in _spelling(item, is_inside)]
     elif isinstance(term, tdl.AVM):
         paths = ((set(path.upper().split(".")), value) for path, value in term.features())
         parts = [(value, is_inside or not names.isdisjoint(_SPELLING)) for names, value in paths]
-        parts.sort(key=lambda each: not isinstance(each[0], tdl.ConsList | tdl.DiffList))
+        parts.sort(key=lambda part: not isinstance(part[0], tdl.ConsList | tdl.DiffList))
     else:
         return []
-    return next(filter(None, (_spelling(*each) for each in parts)), [])
+    return next(filter(None, (_spelling(*part) for part in parts)), [])
 
 
 def entry_types(lexicon: Text) -> dict[str, str]:
     """Each definition's type, by its name in lower case."""
     try:
-        return {each.name.lower(): each.type for each in definitions(lexicon)}
+        return {definition.name.lower(): definition.type for definition in definitions(lexicon)}
     except InputError as error:
         if not lexicon.source.member:
             raise

@@ -28,7 +28,9 @@ class Templates:
             self._shapes[kind][_STRING.sub(general, text)] += 1
 
     def by_type(self) -> dict[str, str]:
-        return {kind: own.most_common(1)[0][0] for kind, own in self._shapes.items() if own}
+        return {
+            kind: shapes.most_common(1)[0][0] for kind, shapes in self._shapes.items() if shapes
+        }
 
 
 def written(templates: Mapping[str, str], entries: Iterable[tuple[str, str]]) -> Iterator[str]:

@@ -123,8 +123,8 @@ def _numbered(table: Any) -> tuple[list[str | None], _Lists]:
     numbers = encoded.indices.fill_null(-1).to_numpy() + 1
     values = np.split(numbers, np.cumsum(list(map(len, strings.values()))))
     return [None, *encoded.dictionary.to_numpy(zero_copy_only=False).tolist()], {
-        name: Ragged(pc.list_value_length(column).fill_null(0).to_numpy(), own)
-        for (name, column), own in zip(lists.items(), values, strict=False)
+        name: Ragged(pc.list_value_length(column).fill_null(0).to_numpy(), column_values)
+        for (name, column), column_values in zip(lists.items(), values, strict=False)
     }
 
 
@@ -138,7 +138,9 @@ def _with_named_sentences(text: Text, columns: Columns) -> Columns:
     facts["sentence_id"] = facts["content"] = known.sentence_ids[rows]
     facts["length"], sources = known.lengths[rows], known.sources(rows)
     if any(columns.sources):
-        sources = [own or earlier for own, earlier in zip(columns.sources, sources, strict=True)]
+        sources = [
+            given or earlier for given, earlier in zip(columns.sources, sources, strict=True)
+        ]
     return replace(columns, sources=sources)
 
 

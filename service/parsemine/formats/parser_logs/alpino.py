@@ -69,7 +69,9 @@ def record(text: Text, number: int, line: str) -> Record | None:
     if match["status"]:
         # A sentence that was tried twice has both outcomes, as in time_out/failure.
         parts = match["status"].split("/")
-        verdict = next((each for name, each in _STATUSES.items() if name in parts), Verdict.ERROR)
+        verdict = next(
+            (meaning for name, meaning in _STATUSES.items() if name in parts), Verdict.ERROR
+        )
     else:
         whole = match["found"] != "0" and match["fragments"] in ("0", "1")
         verdict = Verdict.PARSED if whole else Verdict.FAILED

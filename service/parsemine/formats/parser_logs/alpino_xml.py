@@ -59,8 +59,8 @@ def _documents(text: Text) -> Iterator[tuple[int, str]]:
 
 
 def _record(text: Text, number: int, root: ElementTree.Element) -> Record | None:
-    comments = ((each.text or "").strip() for each in root.iter("comment"))
-    status = next((each for each in comments if each.startswith("Q#")), None)
+    comments = ((element.text or "").strip() for element in root.iter("comment"))
+    status = next((comment for comment in comments if comment.startswith("Q#")), None)
     parser, sentence = root.find("parser"), root.find("sentence")
     if status:
         record = alpino.record(text, number, status)

@@ -33,7 +33,7 @@ def recognizes(text: Text) -> bool:
     return any(
         line == FAILED
         or line.startswith("link-grammar: Info: ")
-        or any(each.fullmatch(line) for each in (FOUND, MARK, SWITCH))
+        or any(pattern.fullmatch(line) for pattern in (FOUND, MARK, SWITCH))
         for line in logs.head(text)
     )
 

@@ -106,7 +106,7 @@ class Lines:
     def __iter__(self) -> Iterator[LogLine]:
         whole = logs.lines(self._text, _MESSAGE, _MESSAGE_GOES_ON)
         prompted = ((n, re.sub(r"^(?:\s*linkparser> ?)+", "", line)) for n, line in whole)
-        filled = chain((each for each in prompted if each[1].strip()), [(0, "")])
+        filled = chain((numbered for numbered in prompted if numbered[1].strip()), [(0, "")])
         for (number, raw), (_, following) in pairwise(filled):
             indent = len(raw) - len(raw.lstrip())
             kind = self._kind(number, raw.strip(), following.strip(), indent)
@@ -202,8 +202,8 @@ class Lines:
             return True
         shown = (
             name
-            for name, each in _DISPLAYS.items()
-            if self.settings.get(name) and each.fullmatch(line[:_LONGEST])
+            for name, pattern in _DISPLAYS.items()
+            if self.settings.get(name) and pattern.fullmatch(line[:_LONGEST])
         )
         name = next(shown, None)
         self._skips_next = name == "bad"

@@ -88,10 +88,12 @@ def _judged(record: Record, parses: int, message: str) -> Record:
     if parses:
         record.verdict = Verdict.PARSED
     elif message:
-        own = message.partition(" caused by ")[0]
-        otherwise = Verdict.ERROR if own.startswith("Error") else Verdict.FAILED
+        outer_message = message.partition(" caused by ")[0]
+        otherwise = Verdict.ERROR if outer_message.startswith("Error") else Verdict.FAILED
         record.verdict = (
-            Verdict.TIMEOUT if _RUNAWAY.search(own) else verdicts.of_message(own, otherwise)
+            Verdict.TIMEOUT
+            if _RUNAWAY.search(outer_message)
+            else verdicts.of_message(outer_message, otherwise)
         )
         record.message = message
     if (record.text or "").startswith("*"):

@@ -79,7 +79,7 @@ def rows(
         cells = split(line, delimiter) if quoting else line.split(delimiter)
         if quoting and '"' in line and _strict([line], delimiter) is None:
             ahead.extend(islice(lines, _LONGEST_CELL_LINES - len(ahead)))
-            following = [each for _, each in ahead]
+            following = [next_line for _, next_line in ahead]
             next_row = split(next(filter(str.strip, following), line), delimiter)
             if not (is_whole(cells) and is_whole(next_row)):
                 joined = _strict([line, *following], delimiter)
@@ -97,7 +97,9 @@ def named_rows(text: Text, required: str) -> Iterator[tuple[int, dict[str, str]]
         return [cell.strip().lower() for cell in cells]
 
     candidates = ((names(split(line, d)), d) for line in text.head[:20] for d in delimiters(text))
-    header, delimiter = next((each for each in candidates if required in each[0]), ([], ""))
+    header, delimiter = next(
+        (candidate for candidate in candidates if required in candidate[0]), ([], "")
+    )
     if not header:
         raise text.source.error(1, f'found no header with a column "{required}"')
     started = False

@@ -108,7 +108,7 @@ def _headless(text: Text, delimiter: str) -> Layout | None:
 
 def find(text: Text) -> Layout | None:
     tried = delimited.delimiters(text)
-    layouts = (finder(text, each) for finder in (_headed, _headless) for each in tried)
+    layouts = (finder(text, delimiter) for finder in (_headed, _headless) for delimiter in tried)
     return next(filter(None, layouts), None)
 
 

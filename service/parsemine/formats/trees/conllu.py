@@ -97,7 +97,7 @@ class _Columns:
         self._names = [name.upper() for name in names]
         if not {"ID", "FORM"} <= set(self._names):
             raise text.source.error(line, "global.columns must have ID and FORM")
-        if not are_results and (others := [each for each in self._names if each not in STANDARD]):
+        if not are_results and (others := [name for name in self._names if name not in STANDARD]):
             text.warn(
                 "columns-dropped",
                 f"only the standard columns are kept, not {quoted(' '.join(others))}",
@@ -117,8 +117,8 @@ class _Columns:
 
 def _repeats_key(block: Block, comment: str) -> bool:
     found = _USUAL_COMMENT.match(comment.strip())
-    earlier = (_USUAL_COMMENT.match(each) for each in block.comments[-20:])
-    return not block.rows and any(found and each and each[1] == found[1] for each in earlier)
+    earlier = (_USUAL_COMMENT.match(line) for line in block.comments[-20:])
+    return not block.rows and any(found and match and match[1] == found[1] for match in earlier)
 
 
 def stored_block(text: str) -> Block:
@@ -182,8 +182,8 @@ def read(text: Text) -> Iterator[Record]:
         elif key not in metadata:
             example = f"`# {key or 'parsed'} = no`"
             others = any(
-                verdicts.is_verdict(each)
-                for name, each in metadata.items()
+                verdicts.is_verdict(value)
+                for name, value in metadata.items()
                 if not name.endswith("id")
             )
             remedy = (

@@ -118,16 +118,20 @@ def _lines(
         lines += [line("type", name, at, at + 1) for at, name in enumerate(parse.types) if name]
     lines.sort(key=_reading_order)
     above: list[OutlineLine] = []
-    for own in lines:
-        while above and (above[-1].end < own.end or not own.end):
+    for current in lines:
+        while above and (above[-1].end < current.end or not current.end):
             above.pop()
         half, tokens = _WORDS_SHOWN // 2, parse.tokens
-        if own.end - own.start <= _WORDS_SHOWN:
-            shown = tokens[own.start : own.end]
+        if current.end - current.start <= _WORDS_SHOWN:
+            shown = tokens[current.start : current.end]
         else:
-            shown = [*tokens[own.start : own.start + half], "…", *tokens[own.end - half : own.end]]
-        own.depth, own.words = len(above), " ".join(shown)
-        above.append(own)
+            shown = [
+                *tokens[current.start : current.start + half],
+                "…",
+                *tokens[current.end - half : current.end],
+            ]
+        current.depth, current.words = len(above), " ".join(shown)
+        above.append(current)
     return lines
 
 

@@ -166,7 +166,9 @@ class _SameText:
 
     def _compare(self) -> None:
         while all(self._ahead):
-            gold, parsed = (own[0].letters[self._agreed - own[0].start :] for own in self._ahead)
+            gold, parsed = (
+                waiting[0].letters[self._agreed - waiting[0].start :] for waiting in self._ahead
+            )
             size = min(len(gold), len(parsed))
             if gold[:size] != parsed[:size]:
                 self._agreed += next(at for at in range(size) if gold[at] != parsed[at])

@@ -38,7 +38,7 @@ class _Sentence:
             conllu.stored_block(row.conllu),
             language.load(text.language).spelling,
         )
-        self._judged = [self._judge(each) for each in findings]
+        self._judged = [self._judge(finding) for finding in findings]
 
     def _judge(self, row: AgreementErrorRow) -> tuple[AgreementError, CorrectionOption | None]:
         finding, learnt = Disagreement(**row.finding), self._text.judged_by
@@ -82,7 +82,9 @@ class _Sentence:
 
     def _write(self, options: list[CorrectionOption]) -> tuple[str, str]:
         forms = {number: form for option in options for number, form in option.forms.items()}
-        values = {number: each for option in options for number, each in option.values.items()}
+        values = {
+            number: features for option in options for number, features in option.values.items()
+        }
         return surface.corrected(self._block, forms, values, self._spelling)
 
     def written(self, *, unsure: bool) -> tuple[str, str]:
@@ -110,7 +112,7 @@ def _load(
     session: Session, text: TextRow, after: int, limit: int, flagged: bool = False
 ) -> list[_Sentence]:
     queue.require_done(text.job, f"text {text.id}")
-    own = select(AgreementErrorRow).filter_by(text_id=text.id)
+    of_text = select(AgreementErrorRow).filter_by(text_id=text.id)
     wanted = (
         select(CheckedSentenceRow)
         .filter_by(text_id=text.id)
@@ -118,22 +120,22 @@ def _load(
     )
     if flagged:
         wanted = wanted.where(
-            own.where(AgreementErrorRow.position == CheckedSentenceRow.position).exists()
+            of_text.where(AgreementErrorRow.position == CheckedSentenceRow.position).exists()
         )
     rows = session.scalars(wanted.order_by(CheckedSentenceRow.position).limit(limit)).all()
     findings = defaultdict(list)
-    for each in session.scalars(
-        own.where(AgreementErrorRow.position.in_([r.position for r in rows])).order_by(
+    for finding in session.scalars(
+        of_text.where(AgreementErrorRow.position.in_([r.position for r in rows])).order_by(
             AgreementErrorRow.number
         )
     ):
-        findings[each.position].append(each)
+        findings[finding.position].append(finding)
     return [_Sentence(text, row, findings[row.position]) for row in rows]
 
 
 def listed(session: Session, text: TextRow, query: CheckedSentenceQuery) -> Page[CheckedSentence]:
     found = _load(session, text, query.after() or 0, query.limit + 1, query.flagged)
-    return query.page(found, lambda each: each.position, _Sentence.describe)
+    return query.page(found, lambda sentence: sentence.position, _Sentence.describe)
 
 
 def answer(session: Session, text: TextRow, number: int, choice: Choice) -> CheckedSentence:

@@ -60,10 +60,15 @@ def plain(text: Text, language: Language, layout: prose.Layout | None) -> Iterat
         lines.append(normalize("NFC", line))
     abbreviations = language.plain_text.abbreviations
     layout, line_end = layout or prose.layout_of(lines, abbreviations), _usual_line_end(text)
-    for each in prose.sentences(lines, layout, abbreviations):
-        if _is_too_long(each.text, most):
-            raise text.too_large(each.line, f"{most:,} tokens in a sentence (PARSEMINE_MAX_TOKENS)")
-        yield f"# sent_id = {each.id}\n# text = {each.text}", each.written.replace("\n", line_end)
+    for sentence in prose.sentences(lines, layout, abbreviations):
+        if _is_too_long(sentence.text, most):
+            raise text.too_large(
+                sentence.line, f"{most:,} tokens in a sentence (PARSEMINE_MAX_TOKENS)"
+            )
+        yield (
+            f"# sent_id = {sentence.id}\n# text = {sentence.text}",
+            sentence.written.replace("\n", line_end),
+        )
 
 
 def _usual_line_end(text: Text) -> str:

@@ -107,7 +107,11 @@ class Spelling(_Data):
     def underlying(self, form: str, upos: str) -> list[str]:
         """The forms that become this one before a vowel."""
         plain = (key.partition("/")[0] for key in self.before_vowel)
-        return [each for each in dict.fromkeys(plain) if self.prevocalic(each, upos) == form]
+        return [
+            candidate
+            for candidate in dict.fromkeys(plain)
+            if self.prevocalic(candidate, upos) == form
+        ]
 
     def sound(self, form: str, finite: bool) -> str:
         key = form + "#" * finite

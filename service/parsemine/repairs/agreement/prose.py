@@ -50,17 +50,17 @@ def layout_of(lines: list[str], abbreviations: Pattern) -> Layout:
 
 
 def _paragraphs(lines: list[str], layout: Layout) -> Iterator[tuple[int, str]]:
-    own: list[str] = []
+    paragraph: list[str] = []
     first, is_filled = 0, False
     for number, line in enumerate(lines):
         runs_on = layout == "prose" and _runs_on(lines[number - 1], line)
         if is_filled and line.strip() and not runs_on:
-            yield first + 1, "".join(own)
-            first, own = number, []
-        own.append(f"{line}\n")
+            yield first + 1, "".join(paragraph)
+            first, paragraph = number, []
+        paragraph.append(f"{line}\n")
         is_filled = is_filled or bool(line.strip())
     if is_filled:
-        yield first + 1, "".join(own)
+        yield first + 1, "".join(paragraph)
 
 
 def sentences(lines: list[str], layout: Layout, abbreviations: Pattern) -> Iterable[ProseSentence]:
@@ -70,9 +70,11 @@ def sentences(lines: list[str], layout: Layout, abbreviations: Pattern) -> Itera
         starts = _starts(paragraph, abbreviations) if layout == "prose" else ()
         for start, end in pairwise([0, *starts, len(paragraph)]):
             written = paragraph[start:end]
-            own = line + written.removesuffix(written.lstrip()).count("\n")
-            last, place = own, place + 1 if own == last else 1
-            yield ProseSentence(own, f"{own}.{place}" if place > 1 else str(own), written)
+            first_line = line + written.removesuffix(written.lstrip()).count("\n")
+            last, place = first_line, place + 1 if first_line == last else 1
+            yield ProseSentence(
+                first_line, f"{first_line}.{place}" if place > 1 else str(first_line), written
+            )
             line += written.count("\n")
 
 

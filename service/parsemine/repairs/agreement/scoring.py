@@ -41,11 +41,11 @@ def confidences(finding: Disagreement, weights: list[float], majority: Majority)
     by_group = list(zip(*table, strict=True))
     if majority is Majority.SIMPLE:
         by_group = [
-            tuple(float(each == max(group) and group.count(each) == 1) for each in group)
+            tuple(float(score == max(group) and group.count(score) == 1) for score in group)
             for group in by_group
         ]
     elif majority is Majority.WEIGHTED:
-        by_group = [tuple(100 * each / sum(group) for each in group) for group in by_group]
+        by_group = [tuple(100 * score / sum(group) for score in group) for group in by_group]
     return [sum(option) for option in zip(*by_group, strict=True)]
 
 

@@ -25,7 +25,7 @@ def _tokens(block: Block) -> list[_Token]:
     number = 1
     while number <= len(block.words):
         last, row = block.ranges.get(number, (number, block.words[number - 1]))
-        words = [list(each) for each in block.words[number - 1 : last]]
+        words = [list(word) for word in block.words[number - 1 : last]]
         gap = "" if "SpaceAfter=No" in row[MISC] else " "
         tokens.append(_Token(row[FORM], words, gap, list(row) if number in block.ranges else None))
         number = last + 1
@@ -158,7 +158,7 @@ def _place(row: list[str]) -> tuple[int, int]:
 
 def _conllu(block: Block, new_text: str, rows: list[list[str]]) -> str:
     comments = (
-        f"# text = {new_text}" if re.match(r"#\s*text\s*=", each) else each
-        for each in block.comments
+        f"# text = {new_text}" if re.match(r"#\s*text\s*=", comment) else comment
+        for comment in block.comments
     )
     return "\n".join([*comments, *map("\t".join, rows), "", ""])

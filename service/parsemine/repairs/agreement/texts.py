@@ -85,9 +85,11 @@ def create(session: Session, parser: ParserRow, options: TextOptions, body: Uplo
 
     def rows() -> Iterator[tuple[object, ...]]:
         for text in sent:
-            for each in files.plain(text, rules, options.layout) if plain else files.trees(text):
+            for sentence in (
+                files.plain(text, rules, options.layout) if plain else files.trees(text)
+            ):
                 row.sentences += 1
-                yield row.id, row.sentences, *each
+                yield row.id, row.sentences, *sentence
 
     bulk.copy(
         driver(session),

@@ -110,13 +110,13 @@ def export(session: Session, parser: ParserRow) -> bytes:
     """The accepted entries, as rows or as TDL, to append to the lexicon's own file."""
     lexicon, entries = lexicons.required(session, parser), list(_accepted(session, parser))
     if templates := lexicon.layout.get("templates"):
-        return "".join(tdl_entries.written(templates, {each[:2] for each in entries})).encode()
+        return "".join(tdl_entries.written(templates, {entry[:2] for entry in entries})).encode()
     columns, header, delimiter = (lexicon.layout[key] for key in ("columns", "header", "delimiter"))
     if not header:  # such a file may end its lines after any column
-        own = select(func.count(EntryRow.lemma), func.count(EntryRow.morphology)).filter_by(
+        counting = select(func.count(EntryRow.lemma), func.count(EntryRow.morphology)).filter_by(
             lexicon=lexicon.id
         )
-        used = dict(zip(("lemma", "morphology"), session.execute(own).one(), strict=True))
+        used = dict(zip(("lemma", "morphology"), session.execute(counting).one(), strict=True))
         columns = {role: index for role, index in columns.items() if used.get(role, True)}
     text = io.StringIO()
     for word, kind, lemma in entries:

@@ -86,23 +86,24 @@ def requests(session: Session, row: RepairRow, query: PageQuery) -> Page[ParseRe
     if found:
         require_detail(row.run)
     records = {
-        each.line: each for each in load.records(session, row.run, {r.position for r in found})
+        record.line: record
+        for record in load.records(session, row.run, {r.position for r in found})
     }
 
-    def request(each: ParseRequestRow) -> ParseRequest:
-        tokens = records[each.position].tokens or []
-        text = records[each.position].text or " ".join(tokens)
-        with_entries = each.purpose.startswith(WITH_ENTRIES)
+    def request(request_row: ParseRequestRow) -> ParseRequest:
+        tokens = records[request_row.position].tokens or []
+        text = records[request_row.position].text or " ".join(tokens)
+        with_entries = request_row.purpose.startswith(WITH_ENTRIES)
         return ParseRequest(
-            id=each.id,
+            id=request_row.id,
             text=text,
             tokens=tokens,
-            word=each.word,
+            word=request_row.word,
             with_entries=with_entries,
-            lemmas=row.plan.get("lemmas", {}).get(each.word, {}),
+            lemmas=row.plan.get("lemmas", {}).get(request_row.word, {}),
         )
 
-    return query.page(found, lambda each: each.id, request)
+    return query.page(found, lambda request_row: request_row.id, request)
 
 
 def answer(session: Session, row: RepairRow, answers: Answers) -> Repair:
@@ -111,20 +112,20 @@ def answer(session: Session, row: RepairRow, answers: Answers) -> Repair:
     session.refresh(row)
     if row.job.status in (JobStatus.FAILED, JobStatus.CANCELLED):
         raise Conflict(f"the repair is {row.job.status}")
-    own = select(ParseRequestRow.id, ParseRequestRow.parsed).filter_by(repair_id=row.id)
-    states = {number: parsed for number, parsed in session.execute(own)}  # noqa: C416
+    of_repair = select(ParseRequestRow.id, ParseRequestRow.parsed).filter_by(repair_id=row.id)
+    states = {number: parsed for number, parsed in session.execute(of_repair)}  # noqa: C416
     offered = set(current_round(row).open_types)
     fresh = []
-    for each in answers.items:
-        if each.id not in states:
-            raise Invalid(f"id {each.id}: the repair has no such request")
-        if strange := set(each.types) - offered:
-            raise Invalid(f"id {each.id}: {quoted(min(strange))} is not one of the open types")
-        if states[each.id] is None:
-            states[each.id] = each.parsed
-            types = sorted(set(each.types)) if each.parsed else []
+    for reply in answers.items:
+        if reply.id not in states:
+            raise Invalid(f"id {reply.id}: the repair has no such request")
+        if strange := set(reply.types) - offered:
+            raise Invalid(f"id {reply.id}: {quoted(min(strange))} is not one of the open types")
+        if states[reply.id] is None:
+            states[reply.id] = reply.parsed
+            types = sorted(set(reply.types)) if reply.parsed else []
             fresh.append(
-                {"repair_id": row.id, "id": each.id, "parsed": each.parsed, "types": types}
+                {"repair_id": row.id, "id": reply.id, "parsed": reply.parsed, "types": types}
             )
     if fresh:
         session.execute(update(ParseRequestRow), fresh)

@@ -43,12 +43,12 @@ def _describe(session: Session, kind: TreebankKind, rule: RuleRow, number: int) 
         corrected, changes = kind.preview(text, (site, rule.source, rule.target))
     except Unsafe as error:
         obstacle = f"it would {error}"
-    own, weighed = session.get(ApplicationDecisionRow, key), session.get(EvidenceRow, key)
+    decided, weighed = session.get(ApplicationDecisionRow, key), session.get(EvidenceRow, key)
     return Application(
         **dict(place),
         number=number,
         corrected=corrected,
-        decision=Decision((own or rule).decision),
+        decision=Decision((decided or rule).decision),
         rule=rule.rank,
         rank=weighed.rank if weighed else None,
         evidence=weighed.evidence if weighed else None,
@@ -67,12 +67,14 @@ def listed(
         best = best.order_by(EvidenceRow.evidence.desc(), EvidenceRow.number)
         numbers = list(dict.fromkeys([*session.scalars(best), *numbers]))
     page = query.slice(numbers)
-    return Page(items=[_describe(session, kind, rule, each) for each in page.items], next=page.next)
+    return Page(
+        items=[_describe(session, kind, rule, number) for number in page.items], next=page.next
+    )
 
 
 def likely(session: Session, treebank: TreebankRow, query: LikelyQuery) -> Page[Application]:
     queue.require_done(treebank.job, f"treebank {treebank.id}")
-    own, kind = ApplicationDecisionRow, treebanks.kind(treebank)
+    decisions, kind = ApplicationDecisionRow, treebanks.kind(treebank)
     rows = (
         select(EvidenceRow.rank, RuleRow, EvidenceRow.number)
         .select_from(EvidenceRow)
@@ -81,9 +83,9 @@ def likely(session: Session, treebank: TreebankRow, query: LikelyQuery) -> Page[
         .where(EvidenceRow.rank > (query.after() or 0))
     )
     if query.decision:
-        is_own = (own.rule == EvidenceRow.rule) & (own.number == EvidenceRow.number)
-        rows = rows.outerjoin(own, (own.treebank == treebank.number) & is_own).where(
-            func.coalesce(own.decision, RuleRow.decision) == query.decision
+        is_own = (decisions.rule == EvidenceRow.rule) & (decisions.number == EvidenceRow.number)
+        rows = rows.outerjoin(decisions, (decisions.treebank == treebank.number) & is_own).where(
+            func.coalesce(decisions.decision, RuleRow.decision) == query.decision
         )
     found = session.execute(rows.order_by(EvidenceRow.rank).limit(query.limit + 1)).all()
     return query.page(found, lambda row: row[0], lambda row: _describe(session, kind, *row[1:]))
@@ -91,15 +93,15 @@ def likely(session: Session, treebank: TreebankRow, query: LikelyQuery) -> Page[
 
 def _decide(session: Session, treebank: int, keys: list[tuple[int, int]], verdict: Review) -> None:
     """`pending` takes back an application's own decision, so that its rule's holds."""
-    own = ApplicationDecisionRow
+    decisions = ApplicationDecisionRow
     if verdict.decision is Decision.PENDING:
         for start in range(0, len(keys), 1000):
-            named = tuple_(own.rule, own.number).in_(keys[start : start + 1000])
-            session.execute(delete(own).filter_by(treebank=treebank).where(named))
+            named = tuple_(decisions.rule, decisions.number).in_(keys[start : start + 1000])
+            session.execute(delete(decisions).filter_by(treebank=treebank).where(named))
     elif keys:
         decision = {"decision": verdict.decision}
         session.execute(
-            insert(own).on_conflict_do_update(
+            insert(decisions).on_conflict_do_update(
                 index_elements=["treebank", "rule", "number"], set_=decision
             ),
             [{"treebank": treebank, "rule": r, "number": n, **decision} for r, n in keys],
@@ -125,7 +127,7 @@ def review(
 def review_best(session: Session, treebank: TreebankRow, verdict: ReviewOfBest) -> Reviewed:
     """Accepting or rejecting many spares those that have a decision of their own or their rule's."""
     queue.require_done(treebank.job, f"treebank {treebank.id}")
-    own = ApplicationDecisionRow
+    decisions = ApplicationDecisionRow
     best = (
         select(EvidenceRow.rule, EvidenceRow.number)
         .filter_by(treebank=treebank.number)
@@ -133,7 +135,7 @@ def review_best(session: Session, treebank: TreebankRow, verdict: ReviewOfBest) 
         .order_by(EvidenceRow.rule, EvidenceRow.number)
     )
     if verdict.decision is not Decision.PENDING:
-        decided = select(own.rule, own.number).filter_by(treebank=treebank.number)
+        decided = select(decisions.rule, decisions.number).filter_by(treebank=treebank.number)
         pending = select(RuleRow.rank).filter_by(
             treebank=treebank.number, decision=Decision.PENDING
         )

@@ -22,11 +22,11 @@ def _chains(root: Node) -> dict[str, list[str]]:
     for node in root.nodes():
         indices = _INDEX.findall(node.label)
         traces = (
-            [each for each in node.children if each.label == "-NONE-"]
+            [child for child in node.children if child.label == "-NONE-"]
             if node.label == "-NONE-" or node.children
             else [node]
         )
-        indices += [trace[1] for each in traces if (trace := _TRACE.fullmatch(each.word or ""))]
+        indices += [trace[1] for leaf in traces if (trace := _TRACE.fullmatch(leaf.word or ""))]
         for index in indices:
             found[index].append(_INTERROGATIVE.sub("", brackets.bare(node.label)))
     return {index: sorted(categories) for index, categories in found.items()}
@@ -59,7 +59,10 @@ class Constituents:
 
     def view(self, text: str, site: Site) -> SiteView:
         nodes = list(self.read(text).nodes())
-        node, leaves = nodes[site[0]], [each for each in nodes if each.word is not None]
+        node, leaves = (
+            nodes[site[0]],
+            [descendant for descendant in nodes if descendant.word is not None],
+        )
         marked = [at for at, leaf in enumerate(leaves) if node.start <= leaf.start < node.end]
         tree = " ".join(text[node.start : node.end].split())
         return SiteView(node.start, nodes[-1].words(), marked, tree)

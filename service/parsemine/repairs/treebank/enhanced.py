@@ -83,14 +83,14 @@ def _new_label(before: Tree, after: Tree, word: int, old: str, known: frozenset[
 
 def _handed_over(before: Tree, after: Tree, old: int, new: int) -> dict[int, str]:
     """The DEPS of the new top of a phrase, and of what it now governs, from those of the old top."""
-    own, heir = str(old + 1), str(new + 1)
+    old_top, heir = str(old + 1), str(new + 1)
     found = {new: before.rows[old][DEPS]} if _markers(before, old) == _markers(after, new) else {}
     for word, row in enumerate(before.rows):
         was, now = before.arcs[word], after.arcs[word]
         follows = was[1:] == (old, now.relation) and now.head == new
         is_alike = word not in (old, new) and _markers(before, word) == _markers(after, word)
         if is_alike and (follows or (was[1:] == now[1:] and was.head != old)):
-            edges = [(heir if to == own else to, label) for to, label in _edges(row)]
+            edges = [(heir if to == old_top else to, label) for to, label in _edges(row)]
             if edges != list(_edges(row)):
                 edges.sort(
                     key=lambda edge: [int(part) for part in re.findall("[0-9]{1,9}", edge[0])]

@@ -31,25 +31,27 @@ Edit = tuple[int, int, str]  # a stretch of a file's text, and what replaces it
 
 def _accepted(session: Session, treebank: int, kind: TreebankKind) -> dict[int, list[Use]]:
     """By tree: its accepted applications, in the order of their evidence and then of their rules."""
-    own = {
+    decisions = {
         (d.rule, d.number): d.decision
         for d in session.scalars(select(ApplicationDecisionRow).filter_by(treebank=treebank))
     }
     weighed = select(EvidenceRow.rule, EvidenceRow.number, EvidenceRow.evidence)
     evidence = {(r, n): e for r, n, e in session.execute(weighed.filter_by(treebank=treebank))}
-    wanted = (RuleRow.decision == Decision.ACCEPTED) | RuleRow.rank.in_({rule for rule, _ in own})
+    wanted = (RuleRow.decision == Decision.ACCEPTED) | RuleRow.rank.in_(
+        {rule for rule, _ in decisions}
+    )
     found = defaultdict(list)
     for rule in session.scalars(
         select(RuleRow).filter_by(treebank=treebank).where(wanted).order_by(RuleRow.rank)
     ).all():
         sites, width = session.get_one(SitesRow, (treebank, rule.sites)), kind.width(rule.source)
         for number, tree in enumerate(sites.trees, 1):
-            if own.get((rule.rank, number), rule.decision) == Decision.ACCEPTED:
+            if decisions.get((rule.rank, number), rule.decision) == Decision.ACCEPTED:
                 site = sites.nodes[(number - 1) * width : number * width]
                 weight = evidence.get((rule.rank, number), -math.inf)
                 found[tree].append((weight, (site, rule.source, rule.target)))
     return {
-        tree: [use for _, use in sorted(uses, key=lambda each: -each[0])]
+        tree: [use for _, use in sorted(uses, key=lambda weighted_use: -weighted_use[0])]
         for tree, uses in found.items()
     }
 
@@ -79,10 +81,12 @@ def chunks(session: Session, treebank: TreebankRow, query: TreebankExportQuery) 
         return
     with tarfile.open(fileobj=packed, mode="w") as archive:
         for file in rows:
-            own, text = edits[file.number], file.content.decode(file.encoding)
-            content = _spliced(text, own).encode(file.encoding) if own else file.content
+            file_edits, text = edits[file.number], file.content.decode(file.encoding)
+            content = (
+                _spliced(text, file_edits).encode(file.encoding) if file_edits else file.content
+            )
             if query.format == "diff":
-                yield "".join(_diff(file.name, text, own)).encode(
+                yield "".join(_diff(file.name, text, file_edits)).encode(
                     "utf-8" if file.encoding.startswith("utf") else file.encoding, "replace"
                 )
             elif query.format == "text":
@@ -121,17 +125,21 @@ def _diff(name: str, text: str, edits: list[Edit]) -> Iterator[str]:
     if stretches:
         yield f"--- a/{name}\n+++ b/{name}\n"
     line = counted = grown = 0
-    for start, end, own in stretches:
+    for start, end, stretch_edits in stretches:
         line, counted = line + text.count("\n", counted, start), start
         old, new = (
-            re.findall(r"[^\n]*\n|[^\n]+", each)
-            for each in (text[start:end], _spliced(text, own, start, end))
+            re.findall(r"[^\n]*\n|[^\n]+", version)
+            for version in (text[start:end], _spliced(text, stretch_edits, start, end))
         )
         for tag, a, b, c, d in difflib.SequenceMatcher(
             None, old, new, autojunk=False
         ).get_opcodes():
             if tag != "equal":
                 yield f"@@ -{line + a + (b > a)},{b - a} +{line + grown + c + (d > c)},{d - c} @@\n"
-                for each in (*(f"-{x}" for x in old[a:b]), *(f"+{x}" for x in new[c:d])):
-                    yield each if each.endswith("\n") else f"{each}\n\\ No newline at end of file\n"
+                for diff_line in (*(f"-{x}" for x in old[a:b]), *(f"+{x}" for x in new[c:d])):
+                    yield (
+                        diff_line
+                        if diff_line.endswith("\n")
+                        else f"{diff_line}\n\\ No newline at end of file\n"
+                    )
         grown += len(new) - len(old)

@@ -23,7 +23,14 @@ Found = tuple[int, int, str]  # a tree's line, its offset and its text
 
 def is_conllu(text: Text) -> bool:
     try:
-        line = next((each for each in text.head if _ROW.match(each) or each.lstrip()[0] == "("), "")
+        line = next(
+            (
+                head_line
+                for head_line in text.head
+                if _ROW.match(head_line) or head_line.lstrip()[0] == "("
+            ),
+            "",
+        )
     except InputError:  # a line too long for CoNLL-U, which brackets may have
         return False
     if not line or line.lstrip()[0] == "(":
@@ -113,7 +120,7 @@ def sentences(text: Text, whole: str) -> Iterator[Found]:
         cause = "global.columns must start with the ten columns of CoNLL-U, in their order"
         raise text.source.error(_line_at(whole[: declared.start()]), cause)
     firsts = {block.line for block in conllu.blocks(text)}
-    text.warnings[:] = [each for each in text.warnings if each.code != "columns-dropped"]
+    text.warnings[:] = [notice for notice in text.warnings if notice.code != "columns-dropped"]
     ends = re.finditer(text.line_end or _LINE_END, whole)
     starts = [(1, 0)] if 1 in firsts else []
     starts += [(line, end.end()) for line, end in enumerate(ends, 2) if line in firsts]

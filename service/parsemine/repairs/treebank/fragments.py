@@ -35,7 +35,7 @@ def analysis(tree: Tree, site: Site) -> tuple[tuple[str, int | None, str | None]
 
 
 def _tops(site: Site, source: Pattern, target: Pattern) -> tuple[int, int]:
-    old, new = (site[[each[2] for each in side].index(None)] for side in (source, target))
+    old, new = (site[[word[2] for word in side].index(None)] for side in (source, target))
     return old, new
 
 
@@ -79,7 +79,7 @@ class Fragments:
             parts = form is not None and json.dumps(form, ensure_ascii=False), tag, arc
             return f"[{' '.join(filter(None, parts))}]"  # type: ignore[arg-type]
 
-        return " ".join(word(*each) for each in pattern)
+        return " ".join(word(*fields) for fields in pattern)
 
     def view(self, text: str, site: Site) -> SiteView:
         tree, named = dependencies.read(text), _SENTENCE_ID.search(text)
@@ -133,7 +133,7 @@ class Fragments:
         tree = dependencies.read(text)
         taken: set[int] = set()
         for site, source, target in uses:
-            if analysis(tree, site) != tuple(tuple(each[1:]) for each in source):
+            if analysis(tree, site) != tuple(tuple(word[1:]) for word in source):
                 continue
             if taken.isdisjoint(arcs := changes(tree, site, source, target)):
                 try:

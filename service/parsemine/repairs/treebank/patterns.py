@@ -16,7 +16,7 @@ Rewrites = Mapping[Node, tuple[Pattern, Pattern]]
 
 def notation(pattern: Pattern) -> str:
     label, *rest = pattern
-    parts = (each if isinstance(each, str) else notation(each) for each in rest)
+    parts = (child if isinstance(child, str) else notation(child) for child in rest)
     return f"({label} {' '.join(parts)})" if rest else str(label)
 
 
@@ -88,30 +88,30 @@ def _build(pattern: Pattern, tips: list[Node], first: int) -> _Built:
 
 def _merged(heir: _Built, gone: Node) -> str:
     """Function tags first, then indices, as the treebank writes them."""
-    own, other = (re.findall(r"[-=][^-=]*", each) for each in (heir.suffix, gone.suffix))
-    tags = [{part for part in each if not part[1:].isdigit()} for each in (own, other)]
-    parts = dict.fromkeys(own + other)
+    heir_parts, other = (re.findall(r"[-=][^-=]*", suffix) for suffix in (heir.suffix, gone.suffix))
+    tags = [{part for part in side if not part[1:].isdigit()} for side in (heir_parts, other)]
+    parts = dict.fromkeys(heir_parts + other)
     indices = [part[0] for part in parts if part[1:].isdigit()]
     if (all(tags) and tags[0] != tags[1]) or len(indices) > len(set(indices)):
         raise Unsafe(f"merge the tags of {heir.label}{heir.suffix} and {gone.label}")
-    if not own or not other:
+    if not heir_parts or not other:
         return heir.suffix + gone.suffix
     return "".join(sorted(parts, key=lambda part: part[1:].isdigit()))
 
 
 def _hand_on(node: Node, span: tuple[int, int], built: _Built) -> None:
     """Give a deleted phrase's tags to the phrase that plays its part."""
-    phrases = [each for each in built.nodes() if not each.is_leaf]
-    same_words = [each for each in phrases if each.span == span]
+    phrases = [phrase for phrase in built.nodes() if not phrase.is_leaf]
+    same_words = [phrase for phrase in phrases if phrase.span == span]
     moved = [
-        each
-        for each in phrases[1:]
-        if each.label == node.category
-        and not each.kept
-        and each.span[0] < span[1]
-        and span[0] < each.span[1]
+        phrase
+        for phrase in phrases[1:]
+        if phrase.label == node.category
+        and not phrase.kept
+        and phrase.span[0] < span[1]
+        and span[0] < phrase.span[1]
     ]
-    heirs = sorted(same_words, key=lambda each: each.label != node.category) + moved
+    heirs = sorted(same_words, key=lambda phrase: phrase.label != node.category) + moved
     if heirs:
         heirs[0].suffix = _merged(heirs[0], node)
     else:
@@ -142,16 +142,16 @@ def rewrite(text: str, node: Node, rewrites: Rewrites, suffix: str | None = None
             _hand_on(old, span, built)
     line_break = re.search(r"\r?\n[ \t]*", text[node.start : node.end])
 
-    def write(each: _Built, depth: int) -> str:
-        if each.kept:
-            return rewrite(text, each.kept, rewrites, each.suffix)
-        is_flat = all(child.is_leaf for child in each.children)
+    def write(part: _Built, depth: int) -> str:
+        if part.kept:
+            return rewrite(text, part.kept, rewrites, part.suffix)
+        is_flat = all(child.is_leaf for child in part.children)
         gap = line_break[0] + "  " * depth if line_break and not is_flat else " "
         inside = (
-            f" {each.inside}"
-            if each.word
-            else "".join(gap + write(c, depth + 1) for c in each.children)
+            f" {part.inside}"
+            if part.word
+            else "".join(gap + write(c, depth + 1) for c in part.children)
         )
-        return f"({each.label}{each.suffix}{inside})"
+        return f"({part.label}{part.suffix}{inside})"
 
     return write(built, 0)

@@ -45,7 +45,7 @@ def _mail() -> list[HealthCheck]:
 
 
 def _failed(checks: Iterable[HealthCheck]) -> list[HealthCheck]:
-    return [each for each in checks if each.status == "failed"]
+    return [check for check in checks if check.status == "failed"]
 
 
 def wait_while(is_late: Callable[[], bool]) -> None:
@@ -80,4 +80,4 @@ def require_work_database() -> None:
 
 def _require(checks: Iterable[HealthCheck]) -> None:
     if failed := _failed(checks):
-        raise Unavailable("; ".join(f"{each.found}; {each.advice}" for each in failed))
+        raise Unavailable("; ".join(f"{check.found}; {check.advice}" for check in failed))

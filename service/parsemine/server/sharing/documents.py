@@ -23,7 +23,7 @@ def _title(run: RunRow, selection: Selection) -> str:
 
 def _gather(session: Session, run: RunRow, selection: Selection) -> list[dossiers.Dossier]:
     best = suspects.streamed(session, run, selection, selection.top)
-    forms = [selection.form] if selection.form else [each.form for each in best]
+    forms = [selection.form] if selection.form else [suspect.form for suspect in best]
     ranking = dict(selection.narrowed(RankingQuery))
     lines = {"analysis": selection.analysis, "limit": 50 if selection.form else 5}
     return [
@@ -63,11 +63,15 @@ def message(
     mail["Date"] = formatdate(usegmt=True)
     mail["Message-ID"] = make_msgid(domain="parsemine.invalid")
     lines = [selection.note, ""] if selection.note else []
-    for each in found:
+    for dossier in found:
         note = (
-            f" ({each.annotation.state}: {shown(each.annotation.text)})" if each.annotation else ""
+            f" ({dossier.annotation.state}: {shown(dossier.annotation.text)})"
+            if dossier.annotation
+            else ""
         )
-        lines.append(f"{shown(each.suspect.form)}: suspicion {each.suspect.suspicion:.1%}{note}")
+        lines.append(
+            f"{shown(dossier.suspect.form)}: suspicion {dossier.suspect.suspicion:.1%}{note}"
+        )
     lines += ["", f"The attached page has the sentences. Sent from parsemine by {shown(by)}."]
     mail.set_content("\n".join(lines), cte="quoted-printable")
     page = _html(session, run, selection, found)

@@ -20,14 +20,14 @@ def deliver(url: str, message: EmailMessage, to: list[str]) -> Mailed:
             left = smtp.send_message(message)
         except smtplib.SMTPRecipientsRefused as error:
             # 421 ends the exchange, so those after it were never asked about.
-            replies = [each for each in error.recipients.values() if each[0] < 500]
+            replies = [reply for reply in error.recipients.values() if reply[0] < 500]
             if replies:
                 raise smtplib.SMTPResponseException(*replies[0]) from None
             raise Invalid(f"to: the mail server refused every recipient: {', '.join(to)}") from None
     return Mailed(
-        accepted=[each for each in to if each not in left],
-        refused=[each for each, (code, _) in left.items() if code >= 500],
-        deferred=[each for each, (code, _) in left.items() if code < 500],
+        accepted=[address for address in to if address not in left],
+        refused=[address for address, (code, _) in left.items() if code >= 500],
+        deferred=[address for address, (code, _) in left.items() if code < 500],
     )
 
 

@@ -29,10 +29,10 @@ class Occurrences:
     @classmethod
     def joined(cls, parts: "list[Occurrences]") -> "Occurrences":
         weights = None
-        if any(each.weights is not None for each in parts):
-            weights = np.concatenate([each.every_weight() for each in parts])
-        sentences = np.concatenate([each.sentences for each in parts])
-        return cls(sentences, np.concatenate([each.units for each in parts]), weights)
+        if any(part.weights is not None for part in parts):
+            weights = np.concatenate([part.every_weight() for part in parts])
+        sentences = np.concatenate([part.sentences for part in parts])
+        return cls(sentences, np.concatenate([part.units for part in parts]), weights)
 
     def every_weight(self) -> Floats:
         return np.ones(len(self.sentences)) if self.weights is None else self.weights
@@ -77,7 +77,7 @@ class Ngrams:
     def size(self, length: int) -> int:
         if not self.corpus.is_weighted:
             return int((self.corpus.lengths - length + 1).clip(0).sum())
-        return sum(int(self._paths(each, length).sum()) for each in self.corpus.chunks())
+        return sum(int(self._paths(chunk, length).sum()) for chunk in self.corpus.chunks())
 
     def occurrences(self, length: int) -> Iterator[Occurrences]:
         for chunk in self.corpus.chunks():
@@ -110,7 +110,7 @@ class Ngrams:
         owners = chunk.units.owners()
         nodes = np.cumsum(arrays.firsts(owners, edges.origins)) - 1
         shares = edges.weights / np.bincount(nodes, edges.weights)[nodes]
-        sizes = sum(self._paths(chunk, each) for each in range(2, length + 1))
+        sizes = sum(self._paths(chunk, path_length) for path_length in range(2, length + 1))
         for rows in arrays.cut(np.asarray(sizes), _PATHS_AT_A_TIME):
             paths = arrays.spans(chunk.units.starts[rows], chunk.units.lengths[rows])[:, None]
             weights = edges.weights[paths[:, 0]]

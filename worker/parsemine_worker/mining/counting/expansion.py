@@ -115,10 +115,12 @@ class Expansion:
         """Fill the table `choices` with each failed position's shape, which the rates do not tell."""
         self._work.run("mining/naming/create_choices")
         for text in self._texts():
-            own, units = arrays.distinct(text.sentences[text.failed]), text.chunk.units
-            shapes = Ragged(units.lengths, self._choices(text)).take(own - text.chunk.first)
+            failed_sentences, units = arrays.distinct(text.sentences[text.failed]), text.chunk.units
+            shapes = Ragged(units.lengths, self._choices(text)).take(
+                failed_sentences - text.chunk.first
+            )
             fields = {
-                "position": bulk.int_fields(self.corpus.selection.positions[own]),
+                "position": bulk.int_fields(self.corpus.selection.positions[failed_sentences]),
                 "shapes": bulk.array_fields(shapes),
             }
             with self._work.tables.ready() as connection:

@@ -41,12 +41,19 @@ class Ratios:
 
     def add(self, chunk: int, keys: Ints, failed: Flags) -> None:
         groups, rows = arrays.grouped(keys)
-        own = keys[rows]
-        counts = (np.bincount(each, minlength=len(own)) for each in (groups, groups[failed]))
-        totals, failures = (each.astype(np.int32) for each in counts)
-        for part, ends in enumerate(pairwise([*own.searchsorted(self._bounds), len(own)])):
+        distinct_keys = keys[rows]
+        counts = (
+            np.bincount(members, minlength=len(distinct_keys))
+            for members in (groups, groups[failed])
+        )
+        totals, failures = (count.astype(np.int32) for count in counts)
+        for part, ends in enumerate(
+            pairwise([*distinct_keys.searchsorted(self._bounds), len(distinct_keys)])
+        ):
             some = slice(*ends)
-            self._spool.put((self, part), (chunk, own[some], totals[some], failures[some]))
+            self._spool.put(
+                (self, part), (chunk, distinct_keys[some], totals[some], failures[some])
+            )
 
     def sum_up(self, work: Workspace) -> None:
         for part in work.map(self._summed, range(len(self._bounds))):
@@ -60,8 +67,8 @@ class Ratios:
         chunks, keys, *counts = zip(*pieces, strict=True)
         groups, _ = arrays.grouped(np.concatenate(keys))
         ends = np.cumsum(list(map(len, keys)))[:-1]
-        sums = (np.bincount(groups, np.concatenate(each)).astype(np.int32) for each in counts)
-        shared = (np.split(each[groups], ends) for each in sums)
+        sums = (np.bincount(groups, np.concatenate(column)).astype(np.int32) for column in counts)
+        shared = (np.split(summed[groups], ends) for summed in sums)
         return list(zip(chunks, zip(keys, *shared, strict=True), strict=True))
 
     def table(self, chunk: int) -> NgramCounts:

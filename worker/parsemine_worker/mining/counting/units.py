@@ -68,12 +68,12 @@ class SpooledCorpus:
         self._key = object()
 
     def add(self, chunk: Chunk) -> None:
-        own = slice(chunk.first, chunk.first + len(chunk.units.lengths))
-        self.lengths[own] = chunk.units.lengths
+        rows = slice(chunk.first, chunk.first + len(chunk.units.lengths))
+        self.lengths[rows] = chunk.units.lengths
         if chunk.lattice:
             ends = arrays.distinct(arrays.packed(chunk.units.owners(), chunk.lattice.targets))
-            nodes = np.bincount(ends >> 32, minlength=own.stop - own.start)
-            self.parallels[own] = chunk.units.lengths - nodes
+            nodes = np.bincount(ends >> 32, minlength=rows.stop - rows.start)
+            self.parallels[rows] = chunk.units.lengths - nodes
             self.is_weighted = True
         self.used.add(chunk.units.values)
         if chunk.tags is not None:
@@ -101,7 +101,7 @@ def read(
         found = sentences.read(work, team, ids[rows], *names, keep_tokens=True)
         has_unit = found[stored].lengths > 0
         if settings.unit is Unit.TAG:
-            found = {name: each.take(np.flatnonzero(has_unit)) for name, each in found.items()}
+            found = {name: column.take(np.flatnonzero(has_unit)) for name, column in found.items()}
         return _chunk(found, settings), has_unit
 
     corpus, first, having = SpooledCorpus(spool, selection), 0, [np.zeros(0, bool)]

@@ -25,7 +25,7 @@ def name(work: Workspace, matrix: Matrix, rates: Floats) -> None:
 
     def copy(columns: list[NDArray[Any]]) -> None:
         for shard, table in enumerate(work.sharded("unnamed")):
-            work.copy(table, *(each[shard :: work.shards] for each in columns))
+            work.copy(table, *(column[shard :: work.shards] for column in columns))
 
     numbered = _Numbered(variables, rates)
     for length in lengths:
@@ -65,11 +65,11 @@ def _claim(work: Workspace, matrix: Matrix, rates: Floats, shard: int) -> None:
     positions = variables.counts.corpus.selection.positions
     for cells in matrix.by_sentence.cells(shard):
         starts, owners = np.flatnonzero(arrays.firsts(cells.owners)), cells.owners - cells.after - 1
-        own = rates[cells.values]
-        shares = cells.weights * own
+        cell_rates = rates[cells.values]
+        shares = cells.weights * cell_rates
         totals = np.add.reduceat(shares * variables.sizes[cells.values - 1], starts)
-        own[shares < np.maximum.reduceat(shares, starts)[owners]] = -1
-        best = own == np.maximum.reduceat(own, starts)[owners]
+        cell_rates[shares < np.maximum.reduceat(shares, starts)[owners]] = -1
+        best = cell_rates == np.maximum.reduceat(cell_rates, starts)[owners]
         suspicions = shares[best] / np.maximum(totals[owners[best]], 1e-300)
         where = positions[variables.blamed[cells.owners[best] - 1]]
         work.copy(f"claims_{shard}", suspicions, where, cells.values[best])
