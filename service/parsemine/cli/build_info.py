@@ -1,4 +1,4 @@
-"""Where the build at hand stands in its repository: from GitHub Actions, GitLab CI or git."""
+"""Finds the current build's commit, branch and ancestors, from GitHub Actions, GitLab CI or git."""
 
 import json
 import os
@@ -10,8 +10,9 @@ from typing import Any
 from parsemine.choices import Forge
 from parsemine.project import git, remotes
 
-_DIGITS = 12  # of an ancestor's hash, so that 200 of them fit in the address that a proxy allows
-_LONGEST_SUBJECT, _LONGEST_ADDRESS = 200, 500  # as the service takes them
+# An ancestor's hash is cut to this many digits, so that 200 hashes fit in a URL that proxies accept.
+_DIGITS = 12
+_LONGEST_SUBJECT, _LONGEST_ADDRESS = 200, 500  # the longest that the service accepts
 
 
 @dataclass
@@ -19,11 +20,11 @@ class _Place:
     commit: str
     branch: str
     default_branch: str
-    target: str = ""  # of a change request
+    target: str = ""  # the branch that a change request is to be merged into
     start: str = ""  # the commit of the target that a change request builds on
     before: str = ""  # where the branch stood before this push
     time: str = ""
-    forced: bool | None = None  # None where nothing says
+    forced: bool | None = None  # whether the push was forced; None if that is not known
 
 
 def _env(name: str) -> str:
@@ -33,7 +34,10 @@ def _env(name: str) -> str:
 def detect(
     commit: str | None, branch: str | None = None, target: str | None = None
 ) -> dict[str, Any]:
-    """What can be found out, as fields of a `Build`. The arguments are what the user named."""
+    """The fields of a `Build` that CI or git can supply.
+
+    The arguments are the values that the user gave on the command line.
+    """
     place = _place()
     if commit and place.commit not in (commit, git.resolve(commit) or commit):
         place = _Place(commit, place.branch, place.default_branch, place.target)
@@ -43,18 +47,21 @@ def detect(
 
 
 def of_commit(commit: str) -> dict[str, Any]:
-    """The fields of a `Build` for another commit of this repository than the one being built."""
+    """The fields of a `Build` for a commit of this repository other than the one being built."""
     return _described(_Place(commit, "", "", forced=False), commit, None)
 
 
 def start_of_request(commit: str) -> str:
-    """The commit that CI says this change request builds on. Empty if it is none, or CI does not say."""
+    """The commit that the change request builds on, according to CI.
+
+    It is empty if `commit` is not being built as a change request, or if CI does not say.
+    """
     place = _place()
     return place.start if place.target and git.resolve(place.commit) == commit else ""
 
 
 def refusal() -> str | None:
-    """Why git will not answer in this clone, as when another user owns it."""
+    """Why git refuses to work in this clone, as when another user owns it. None if git works."""
     try:
         git.top(Path.cwd())
     except git.GitError as error:
@@ -87,7 +94,7 @@ def _described(place: _Place, commit: str | None, branch: str | None) -> dict[st
         "target_branch": place.target,
         # A user who names the branch may well be speaking of another repository than this one.
         "default_branch": "" if branch else place.default_branch,
-        "ancestors": [each[:_DIGITS] for each in _ancestors(place)] if place.commit else [],
+        "ancestors": [ancestor[:_DIGITS] for ancestor in _ancestors(place)] if place.commit else [],
     }
     said = {name: value for name, value in found.items() if value}
     return said if place.forced is None or place.target else said | {"forced": place.forced}
@@ -127,10 +134,10 @@ def _github() -> _Place:
     )
     if target := _env("GITHUB_BASE_REF"):
         place.target, head = target, event("pull_request", "head", "sha")
-        # A fork's branch may have the target's name, and must not pass for it.
+        # A fork's branch may have the target's name, and must not be mistaken for the target.
         if _env("GITHUB_HEAD_REF") not in ("", target):
             place.branch = _env("GITHUB_HEAD_REF")
-        # The job has GitHub's merge of the head into the target, unless it asked for something else.
+        # By default the job checks out GitHub's merge of the head into the target.
         checked_out = git.resolve("HEAD")
         if head and head in (checked_out, *git.parents(checked_out)[1:]):
             place.commit = checked_out
@@ -151,7 +158,7 @@ def _github() -> _Place:
 
 
 def _event() -> Callable[..., str]:
-    """A reader of the webhook's payload, by a path of keys."""
+    """A function that reads a value from GitHub's event payload, given a path of keys."""
     try:
         payload = json.loads(Path(_env("GITHUB_EVENT_PATH")).read_bytes())
     except (OSError, ValueError):
@@ -169,14 +176,15 @@ def _event() -> Callable[..., str]:
 def _gitlab() -> _Place:
     place = _Place(_env("CI_COMMIT_SHA"), _env("CI_COMMIT_REF_NAME"), _env("CI_DEFAULT_BRANCH"))
     place.time, place.before = _env("CI_COMMIT_TIMESTAMP"), _env("CI_COMMIT_BEFORE_SHA")
-    # GitLab does not say which pushes are forced. A shallow clone cannot tell either, but the service
-    # sees it if `before`, which is sent as an ancestor, has a run that descends from this commit.
+    # GitLab does not say which pushes are forced. A shallow clone cannot tell either. Then `before` is
+    # sent as an ancestor, and the service detects the force-push if the run of `before` descends from
+    # this commit.
     place.forced = bool(place.before.strip("0")) and git.lacks(place.commit, place.before)
     place.before = "" if place.forced else place.before
     place.target = _env("CI_MERGE_REQUEST_TARGET_BRANCH_NAME")
     if place.target and place.branch == place.target:
         place.branch = f"merge-requests/{_env('CI_MERGE_REQUEST_IID')}"
-    # The first is set only where the pipeline runs on the result of the merge.
+    # The first variable is set only where the pipeline runs on the result of the merge.
     place.start = _env("CI_MERGE_REQUEST_TARGET_BRANCH_SHA") or _env(
         "CI_MERGE_REQUEST_DIFF_BASE_SHA"
     )

@@ -13,7 +13,10 @@ _OF_EVERY_RELEASE = {"path", "line", "before", "after", "definition"}
 
 
 def send(client: "Client", run: "Run", edits: "Edits") -> None:
-    """A service before 0.4.0 refuses all but the bare lines, and then gets those."""
+    """Send the changed lines of a run.
+
+    A service older than 0.4.0 refuses the newer fields, so the lines are then sent again without them.
+    """
     from parsemine.client import ApiError
     from parsemine.schemas.edits import ChangedLine, Edits
 

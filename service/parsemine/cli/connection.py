@@ -21,12 +21,12 @@ if TYPE_CHECKING:
     from parsemine.embedded.service import Address
 
 _RETRY_SECONDS = 5
-# Whoever sets one of these means that service, whatever `login` kept.
+# If one of these variables is set, it overrides the service that `login` saved.
 OVERRIDING = "PARSEMINE_URL", "PARSEMINE_DATABASE_URL"
 
 
 def configured() -> tuple[str | None, str | None]:
-    """The address, or None for this machine's own service; and the token."""
+    """The service's URL and the token. The URL is None for the local service."""
     from parsemine.settings import settings
 
     url, token = settings().url, settings().token
@@ -37,7 +37,10 @@ def configured() -> tuple[str | None, str | None]:
 
 @contextmanager
 def connect(*, start: bool = True, retry_seconds: float = _RETRY_SECONDS) -> Iterator["Client"]:
-    """The configured service, else the running `serve`, else the local service, started if need be."""
+    """A client of the configured service, or else of a running `parsemine serve`.
+
+    If there is neither and `start` is true, the local service is started.
+    """
     with ExitStack() as stack:
         (url, token), socket = configured(), None
         if url is None:
@@ -53,7 +56,7 @@ def connect(*, start: bool = True, retry_seconds: float = _RETRY_SECONDS) -> Ite
 
 
 def is_served() -> bool:
-    """Whether a command would find a service, and not start one of its own."""
+    """Whether a command would find a service, and so would not have to start one."""
     from parsemine.settings import settings
 
     if configured()[0] or settings().database_url or not find_spec("parsemine.embedded"):

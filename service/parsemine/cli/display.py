@@ -1,4 +1,4 @@
-"""Results on stdout; progress and warnings on stderr. Users' text is never markup."""
+"""Prints results on stdout, and progress and warnings on stderr. Users' text is never read as markup."""
 
 import json
 import shutil
@@ -29,9 +29,11 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 _WIDEST_CELL = 400
-_WIDEST_MESSAGE = 100  # above a few lines of code; ANTLR lists every token that it expected
+_WIDEST_MESSAGE = (
+    100  # of a parser's message above a code excerpt; ANTLR lists every expected token
+)
 _NOTED_EVERY_SECONDS = 10
-# These columns are left out where they say nothing.
+# These columns are left out of a table when all their cells are empty.
 _IF_FILLED = ("message", "trial", "state", "since", "line", "back in", "mended in", "marked")
 
 
@@ -63,7 +65,10 @@ def smallest(finding: "Content") -> list[str]:
 
 
 def trial(tried: "Trial", most_pairs: int = 5) -> list[str]:
-    """The outcome and the pairs. What differs stands in brackets, and of code only those lines are shown."""
+    """A trial's outcome, and its pairs of a failing input and the edited input that parses.
+
+    The parts that differ stand in brackets. For code, only the lines that differ are shown.
+    """
     gain = f"; mending it would gain about {counted(tried.gain, 'sentences')}" if tried.gain else ""
     lines = [f"{tried.outcome}: {tried.figures}{gain}"]
     for pair in tried.pairs[:most_pairs]:
@@ -80,7 +85,7 @@ def trial(tried: "Trial", most_pairs: int = 5) -> list[str]:
 
 
 def outcome(item: "Suspect | Finding") -> str | None:
-    """Of its trial, for a table."""
+    """The outcome of the item's trial, as a table cell."""
     if not item.trial:
         return None
     return item.trial.outcome + (f", gains {item.trial.gain:,}" if item.trial.gain else "")
@@ -93,7 +98,10 @@ def cut(text: str, place: int = 0, width: int = _WIDEST_CELL - 2) -> str:
 
 
 def bracketed(sentence: "MarkedSentence", width: int = _WIDEST_CELL - 2) -> str:
-    """Its text around the finding's place. Of a place that is too long, the part with the parser's error."""
+    """The sentence's text, cut to `width` around the place that the finding marks.
+
+    If that place is itself too long, the text is cut around the parser's error within it.
+    """
     from parsemine.schemas.sentences import ERROR_MARK
 
     text = sentence.bracketed()
@@ -105,7 +113,7 @@ def bracketed(sentence: "MarkedSentence", width: int = _WIDEST_CELL - 2) -> str:
 
 
 def example(sentence: "MarkedSentence", around: int = 2) -> list[str]:
-    """A line for a sentence. Code gets its place, and a few numbered lines."""
+    """The lines that show an example: one for a sentence, or for code its location and an excerpt."""
     if not sentence.is_code:
         return [f"{sentence.name}: {bracketed(sentence)}"]
     excerpt = sentence.excerpt(sentence.start, sentence.end, around)
@@ -177,13 +185,16 @@ def amount(count: float) -> str:
 
 
 def page(client: "Client", path: str, **query: Any) -> None:
-    """Say where the page is, if a browser can reach the service."""
+    """Print the address of a web page, if a browser can reach the service."""
     if address := client.page(path, **query):
         note(f"page: {address}")
 
 
 def standing(item: "Suspect | ChangedForm | Finding") -> str:
-    """Its state, unless that is open, and whether it is new. What is back is not called fixed."""
+    """The item's state (omitted if it is `open`), and whether the item is new.
+
+    An item that was marked as fixed and fails again is called `back`.
+    """
     state = "back" if item.is_back else "" if item.state == "open" else item.state
     return ", ".join(filter(None, [state, "new" * bool(item.is_new and not item.is_back)]))
 
@@ -199,7 +210,7 @@ def points(change: float | None) -> str:
 
 
 def counts(of: "Counts") -> str:
-    more = (getattr(of, name, None) for name in ("accuracy", "in_files"))  # as a run has them
+    more = (getattr(of, name, None) for name in ("accuracy", "in_files"))  # only a run has these
     return (
         f"{of.sentences:,} sentence{'s' * (of.sentences != 1)}: {of.parsed:,} parsed, {of.failed:,} failed,"
         f" {of.excluded:,} excluded; coverage {percent(of.coverage, 2)}"
@@ -208,15 +219,18 @@ def counts(of: "Counts") -> str:
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]], empty: str = "none") -> None:
-    """A header that starts with > is aligned to the right. The light install has no rich, and uses tabs."""
+    """Print a table. A column whose header starts with > is aligned to the right.
+
+    The light install lacks the library `rich`, so there the cells are separated by tabs.
+    """
     lines = [[_cell(cell) for cell in row] for row in rows]
     idle = {
         at
         for at, name in enumerate(headers)
-        if name in _IF_FILLED and not any(c[at] for c in lines)
+        if name in _IF_FILLED and not any(cells[at] for cells in lines)
     }
     headers, *lines = (
-        [c for at, c in enumerate(row) if at not in idle] for row in [headers, *lines]
+        [cell for at, cell in enumerate(row) if at not in idle] for row in [headers, *lines]
     )
     if not lines:
         note(empty)
@@ -256,7 +270,7 @@ def _draw(headers: Sequence[str], lines: list[list[str]]) -> None:
 
 
 def listing(output: str, items: Sequence[Any], **columns: Any) -> None:
-    """Items as JSON, or as a table with a function for each column."""
+    """Print items as JSON or as a table. Each keyword is a column: a function from an item to its cell."""
     if output == "json":
         as_json(items)
     else:
@@ -265,7 +279,10 @@ def listing(output: str, items: Sequence[Any], **columns: Any) -> None:
 
 
 class Meter:
-    """A progress bar on a terminal. Elsewhere a line for each stage, and more while a stage is long."""
+    """Shows progress: as a bar on a terminal, and otherwise as lines.
+
+    One line is printed when a stage begins, and more while a long stage lasts.
+    """
 
     def __init__(self, bar: "Progress | None") -> None:
         self._bar = bar

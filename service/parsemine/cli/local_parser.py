@@ -24,9 +24,12 @@ _SHOWN_EVERY_SECONDS, _SILENT_SECONDS = 0.1, 10
 running_options = options.group(
     "running",
     "Running the parser",
-    corpus={"multiple": True, "help": "Only this corpus of parsemine.toml; may be repeated."},
+    corpus={
+        "multiple": True,
+        "help": "Use only this corpus from parsemine.toml. This option may be repeated.",
+    },
     jobs={"type": click.IntRange(1), "metavar": "N", "help": options.JOBS},
-    no_cache={"is_flag": True, "help": "Parse everything again, and replace the kept results."},
+    no_cache={"is_flag": True, "help": "Parse everything again, and replace the cached results."},
 )
 
 

@@ -54,16 +54,21 @@ def cli() -> None:
     \b
     Examples:
       parsemine init                   describe this repository's parser, once
-      parsemine test                   parse with the last commit and with your edit: what broke?
-      parsemine verify                 try one build's findings with the parser: what to add next?
-      parsemine mine results.jsonl     from a file to findings and suspects, with no set-up
-      parsemine serve                  the service, for CI and for a team
+      parsemine test                   show what your edit of the grammar broke
+      parsemine verify                 find what to add to the grammar next
+      parsemine mine results.jsonl     explain the failures in a file of results
+      parsemine serve                  run the service for CI and for a team
 
-    Commands use the service at PARSEMINE_URL with the token in PARSEMINE_TOKEN, or the one that
-    `login` kept. Without those they use this machine's own, whose data is in PARSEMINE_HOME.
+    Commands use the service at PARSEMINE_URL with the token in PARSEMINE_TOKEN, or else the service that
+    `login` saved. Without either, they use a local service, which keeps its data in PARSEMINE_HOME.
 
-    A RUN is an id, a version, the start of either or of a commit, or `latest`. Where that fits several
-    parsers or corpora, put PARSER@ or PARSER:CORPUS@ before it.
+    A run is one build's results on one corpus. Name a RUN by its id, its version or its commit, or by the
+    first characters of one of those, or as `latest`. If the name fits runs of several parsers or corpora,
+    put PARSER@ or PARSER:CORPUS@ before it, as in erg@latest.
+
+    A finding is one cause of a group of failures, such as a rule or a word class. A suspect is a form,
+    usually a word, that is likely to make its sentences fail. The gate is the check that stops a build
+    which is worse than an earlier one, its baseline.
 
     \b
     Exit codes:
@@ -107,7 +112,7 @@ for _module in (
 
 
 def _fail(message: object, code: int, output: str = "") -> NoReturn:
-    """`output` is what a tool of the team's printed."""
+    """Print an error and exit. `output` is what the team's parser or build command printed."""
     click.echo(f"error: {printable(str(message))}", err=True)
     for line in output.splitlines():
         click.echo(f"  {printable(line.expandtabs())}", err=True)
@@ -115,7 +120,7 @@ def _fail(message: object, code: int, output: str = "") -> NoReturn:
 
 
 def main() -> None:
-    # Most of a command's objects are its libraries, and searching those for cycles frees nothing.
+    # Collect garbage rarely: most objects belong to imported libraries, and can never be freed.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
     for number in (signal.SIGTERM, signal.SIGINT):

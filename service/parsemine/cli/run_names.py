@@ -1,4 +1,4 @@
-"""Wherever a command takes a run, it takes any of its names."""
+"""Finds a run by any of its names: an id, a version, a commit or `latest`."""
 
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -30,7 +30,7 @@ class _RunName(click.types.StringParamType):
                 names += [run.version] * (run.version.isprintable() and " " not in run.version)
                 names += [str(run.id)] * bool(incomplete)
         return [
-            CompletionItem(each) for each in dict.fromkeys(names) if each.startswith(incomplete)
+            CompletionItem(name) for name in dict.fromkeys(names) if name.startswith(incomplete)
         ]
 
 
@@ -38,9 +38,9 @@ RUN = _RunName()
 
 
 def found(client: "Client", name: str, *, or_open: bool = False, **how: Any) -> "Run":
-    """It says which run it took, unless that was named by its id.
+    """Find the run with this name, and tell the user which run it is unless the name was its id.
 
-    `or_open`: `latest` is the last run that was begun, even if it still lacks parts.
+    With `or_open`, `latest` means the run that was begun last, even if it still waits for parts.
     """
     from parsemine.client import ApiError
 
@@ -60,5 +60,5 @@ def id_of(client: "Client", name: str, **how: Any) -> UUID:
 
 
 def beside(client: "Client", name: str, run: "Run") -> UUID:
-    """A second run is looked for among the first one's parser and corpus first."""
+    """The id of a second run. Runs with the same parser and corpus as `run` are preferred."""
     return id_of(client, name, parser=run.parser, corpus=run.corpus)

@@ -1,4 +1,4 @@
-"""Help in sections: the commands by what they are for, and a command's options by what they are about."""
+"""Divides the help into sections: commands by their purpose, and a command's options by their topic."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -20,10 +20,12 @@ class Commands(click.Group):
         left = {name: command for name, command in self.commands.items() if not command.hidden}
         width = formatter.width - 6 - max(map(len, left))
         for title, names in *_COMMANDS.items(), (_OTHER_COMMANDS, None):
-            own = [(name, left.pop(name)) for name in (names.split() if names else list(left))]
+            in_section = [
+                (name, left.pop(name)) for name in (names.split() if names else list(left))
+            ]
             with formatter.section(title):
                 formatter.write_dl(
-                    [(name, command.get_short_help_str(width)) for name, command in own]
+                    [(name, command.get_short_help_str(width)) for name, command in in_section]
                 )
 
 

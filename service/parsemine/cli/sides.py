@@ -1,4 +1,8 @@
-"""The two sides of `parsemine test`: it parses the corpus with each, proves what changed, and stores both."""
+"""The steps of `parsemine test`.
+
+It has two sides: the working tree and an earlier commit. It parses the corpus with each side, proves which
+lines changed the results, and stores both runs.
+"""
 
 from collections.abc import Callable, Collection, Iterable
 from contextlib import ExitStack
@@ -37,7 +41,7 @@ class _Side:
     files: Snapshot
     build: dict[str, Any]  # fields of a `Build`
     results: Path
-    run: Run | None = None  # if the service has it already
+    run: Run | None = None  # set if the service already has a run of this side
 
 
 def _listed(paths: Iterable[str]) -> str:
@@ -87,7 +91,7 @@ class Sides:
             )
 
     def _is_input(self, path: str) -> bool:
-        """Both sides get the working tree's settings and corpus."""
+        """Whether this is the settings file or a corpus file. Both sides use the working tree's copy."""
         return path == config.FILE or path in self._corpus.paths
 
     def _results_file(self) -> Path:
@@ -120,7 +124,10 @@ class Sides:
         return _Side(version, sources.of_commit(revision.commit), build, self._results_file())
 
     def parse(self, connect: Callable[[], Client]) -> None:
-        """Gives both sides their results. It connects only once the working tree's grammar has loaded."""
+        """Get the results of both sides, by parsing or from a run that the service already has.
+
+        `connect` is called only after the working tree's grammar has loaded.
+        """
         old, new = self.old, self.new
         with self._workshop.runner(new.files, new.name) as runner:
             timeouts = self._parse(new, runner)
@@ -144,9 +151,14 @@ class Sides:
                 self._try_alone(timeouts, runner)
 
     def _require_a_parse(self, old: _Side) -> None:
-        """A command that cannot work at all fails alike on both sides, and the gate would let that pass."""
+        """Raise an error if no input parses on either side.
+
+        A parser command that cannot work at all fails alike on both sides, so the gate would let it pass.
+        """
         results = (result for side in (self.new, old) for result in cases.results_in(side.results))
-        if self._workshop.project.has_gold or any(r.status is Verdict.PARSED for r in results):
+        if self._workshop.project.has_gold or any(
+            result.status is Verdict.PARSED for result in results
+        ):
             return
         first = next(cases.results_in(self.new.results))
         if any(result.grammatical for result in cases.results_in(self.new.results)):
@@ -156,7 +168,7 @@ class Sides:
             )
 
     def prove(self, changes: Collection[Change], seconds: float, *, shrink: bool) -> Effort | None:
-        """Asks the parser for the lines behind these changes. None if there is nothing to prove."""
+        """Use the parser to prove which lines cause these changes. None if there is nothing to prove."""
         if not (self.old and self._edits and changes) or self._workshop.project.has_gold:
             return None
         found = cases.read(self._corpus.inputs, self.old.results, self.new.results, changes)
@@ -182,7 +194,7 @@ class Sides:
         return [cause.smallest for cause in causes if cause.smallest]
 
     def upload(self) -> Run:
-        """The working tree's run."""
+        """Store the runs of both sides, and return the working tree's run."""
         if old := self.old:
             self.new.build["baseline"] = (old.run or self._upload(old)).id
         run = self._upload(self.new)
@@ -195,7 +207,10 @@ class Sides:
         return {path: entry for path, entry in side.files.items() if is_grammar(path)}
 
     def _parse(self, side: _Side, runner: Runner) -> set[int]:
-        """Returns the positions of its timeouts. That of a file is the position of its first piece."""
+        """Parse the corpus into the side's results file, and return the positions of the timeouts.
+
+        A file of code that times out has the position of its first piece.
+        """
         stage, timeouts = f"parsing with {side.name}", set()
         records = chain.from_iterable(
             local_parser.results(runner, self._corpus.inputs, self._meter, stage)
@@ -209,7 +224,10 @@ class Sides:
         return timeouts
 
     def _try_alone(self, positions: set[int], runner: Runner) -> None:
-        """An input may have run out of time only because the other processes kept the machine busy."""
+        """Parse the inputs at these positions again, one at a time.
+
+        An input may have run out of time only because the other processes kept the machine busy.
+        """
         sentences, at = [], 0
         for sentence in self._corpus.inputs:
             if at in positions:
@@ -227,13 +245,16 @@ class Sides:
                 file.write(jsonl.write(next(retried)) if position in positions else line)
 
     def _inputs(self, side: _Side) -> str:
-        """A label for all that produced the run, by which another machine knows it without parsing."""
+        """A label with a digest of the parser and the corpus that produce the side's run.
+
+        Another machine can find the stored run by this label, and need not parse the corpus again.
+        """
         both = self._workshop.key(side.files) + self._corpus.inputs.digest
         both += "without subtypes" * self._workshop.project.ignores_subtypes
         return f"inputs:{sha256(both.encode()).hexdigest()[:16]}"
 
     def _stored(self, side: _Side, *labels: str) -> Run | None:
-        """A sound run of this side that the service has already."""
+        """A stored run of this side that has these labels, and is not failed, cancelled or pruned."""
         build = side.build
         is_request = bool(build.get("change_request") or build.get("target_branch"))
         name = self._workshop.project.parser.name
@@ -274,5 +295,9 @@ class Sides:
 
 
 def _draft() -> dict[str, Any]:
-    """The service takes no change request for a baseline, and opens no fault for one."""
+    """The fields of a `Build` for a draft, such as a build with uncommitted edits.
+
+    A draft is marked as a change request, so the service never uses it as a baseline and opens no fault for
+    it.
+    """
     return {"change_request": True, "labels": [UNCOMMITTED], "baseline": "none"}

@@ -1,4 +1,8 @@
-"""The steps of `parsemine verify`: parse, store the run, find the failures' places, and try the findings."""
+"""The steps of `parsemine verify`.
+
+It parses the corpus, stores the run, finds where an edit makes each failed sentence parse, and then tests
+the best findings and suspects with such edits.
+"""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -34,7 +38,7 @@ from parsemine.schemas.trials import (
 
 _SHORT = 7  # the digits of a commit in a version
 _READ = 1000  # how many of a finding's sentences the sample is drawn from, the shortest first
-_BAND = 5  # coverage is counted for bands of this many lengths
+_BAND = 5  # coverage is counted by bands of sentence length: 0 to 4 tokens, 5 to 9, and so on
 
 
 class Verification:
@@ -43,9 +47,8 @@ class Verification:
     ) -> None:
         self._workshop, self._corpus, self._runner, self._meter = workshop, corpus, runner, meter
         self.asker = Asker(runner, StandIns())
-        self.failures: dict[
-            int, FailedSentence
-        ] = {}  # by position; those that are short enough to edit
+        # The failed sentences that are short enough to edit, by their position in the run.
+        self.failures: dict[int, FailedSentence] = {}
         self._verdicts = Counter[tuple[int, Verdict]]()  # by band of lengths
         self._results = workshop.guard.folder() / "results.jsonl"
 
@@ -71,14 +74,17 @@ class Verification:
         display.warn(self._runner.reader.warnings)
 
     def coverage(self, length: int) -> float:
-        """The share of such sentences that parse, kept away from 0."""
+        """The share of the sentences of about this length that parse, smoothed so that it is never 0."""
         parsed, failed = (
             self._verdicts[length // _BAND, verdict] for verdict in (Verdict.PARSED, Verdict.FAILED)
         )
         return (parsed + 1) / (parsed + failed + 2)
 
     def upload(self, client: Client, top: int, calls: int) -> Run:
-        """The run is compared with no other. The same results, with the same budget, are stored once."""
+        """Store the results as a run with no baseline.
+
+        A stored run with the same results, `top` and `calls` is reused.
+        """
         with self._results.open("rb") as file:
             label = f"verify:{file_digest(file, 'sha256').hexdigest()[:16]}:{top}:{calls}"
         name, corpus = self._workshop.project.parser.name, self._corpus.name
@@ -131,7 +137,10 @@ class Verification:
         return places.find(asker, self.failures.values(), calls)
 
     def try_best(self, client: Client, run: Run, top: int, calls: int) -> tuple[Trials, int]:
-        """Findings and suspects take turns, the best first. Also returns how many were left untried."""
+        """Try findings and suspects in turn, the best first, within `calls` calls of the parser.
+
+        Returns the trials, and how many findings and suspects were left untried.
+        """
         findings = display.first(client.findings(run.id).items, top)
         suspects = display.first(client.suspects(run.id), top)
         turns = sorted(
@@ -165,7 +174,9 @@ class Verification:
         return trials.run(self.asker, self.blamed(islice(sentences, _READ)), total, self.coverage)
 
     def blamed(self, sentences: Iterable[MarkedSentence | Line]) -> list[trials.BlamedSpan]:
-        """Where a finding has no place in a sentence, the parser's error stands in for it."""
+        """The tokens to edit in each sentence: those that are marked, or else the one at the parser's
+        error.
+        """
         found = []
         for sentence in sentences:
             failure = self.failures.get(sentence.position)

@@ -121,7 +121,9 @@ class Client(
     TreebankCalls,
     AgreementCalls,
 ):
-    """A token's view of a service. A `parser` is one of the team's, or `TEAM/PARSER`.
+    """A client of a parsemine service, which acts with the rights of one token.
 
-    An object may stand for its id, and a run's name for the run, as in `find_run`.
+    A `parser` argument is the name of one of the team's parsers, or `TEAM/PARSER` for another team's.
+    Wherever a method takes an id, it also takes the object that has the id. Wherever it takes a run, it
+    also takes any name that `find_run` accepts.
     """

@@ -17,7 +17,7 @@ class AgreementCalls(Calls):
     def check_agreement(
         self, parser: str, *files: Input, options: TextOptions | None = None
     ) -> CheckedText:
-        """Check plain text or CoNLL-U trees against a parser's lexicon."""
+        """Check plain text or CoNLL-U trees for agreement errors, using a parser's lexicon."""
         path = f"{self._parser(parser)}/texts"
         return self._call(CheckedText, "POST", path, params=fields(options), files=gather(files))
 
@@ -38,7 +38,10 @@ class AgreementCalls(Calls):
         return self._list(CheckedSentence, f"/texts/{id_of(text)}/sentences", flagged=flagged)
 
     def answer_question(self, text: Id, error: int, candidate: int | None) -> CheckedSentence:
-        """Choose a candidate by its number; None says that the text is right as it is."""
+        """Answer the question about an error with the number of the right candidate correction.
+
+        None says that the text is right as it is.
+        """
         path = f"/texts/{id_of(text)}/errors/{error}/answer"
         return self._call(CheckedSentence, "PUT", path, json={"candidate": candidate})
 
@@ -53,7 +56,7 @@ class AgreementCalls(Calls):
         return self._download(f"/texts/{id_of(text)}/export", query)
 
     def profiles(self) -> Iterator[Profile]:
-        """The team's profiles: the weights and threshold that each writer's answers have taught."""
+        """The team's profiles. Each has the weights and threshold learned from one writer's answers."""
         return self._list(Profile, f"{self._team()}/profiles")
 
     def save_profile(self, name: str, change: ProfileChange) -> Profile:

@@ -43,7 +43,10 @@ class AnnotationCalls(Calls):
     def annotate(
         self, parser: str, form: str, change: AnnotationChange, *, etag: str | None = None
     ) -> Annotation:
-        """Annotate a form or a finding. An edit needs the `etag` of the version that it started from."""
+        """Annotate a form, or a finding by its key.
+
+        To change an existing annotation, pass the `etag` of the version that you read.
+        """
         return self._call(
             Annotation,
             "PUT",
@@ -54,7 +57,10 @@ class AnnotationCalls(Calls):
         )
 
     def annotate_all(self, parser: str, forms: Iterable[str], **change: Any) -> list[Annotation]:
-        """Set some fields of `AnnotationChange` for many forms and findings, all or none."""
+        """Annotate many forms and findings at once. Either all of them change, or none does.
+
+        Keywords are the fields of `AnnotationChange`.
+        """
         body = fields(
             BulkChange(forms=[forms] if isinstance(forms, str) else list(forms), **change)
         )
@@ -74,6 +80,6 @@ class AnnotationCalls(Calls):
     def import_annotations(
         self, parser: str, *files: Input, options: ImportOptions | None = None
     ) -> Imported:
-        """Load annotations from JSON Lines or CSV, all or none."""
+        """Load annotations from JSON Lines or CSV. If any record is invalid, nothing is loaded."""
         path = f"{self._parser(parser)}/annotations/import"
         return self._call(Imported, "POST", path, params=fields(options), files=gather(files))

@@ -1,4 +1,4 @@
-"""What each feature's part of the client builds on."""
+"""The base class and the functions that the client's feature modules share."""
 
 import os
 from collections.abc import Iterator
@@ -29,16 +29,21 @@ Input = str | os.PathLike[str] | File
 
 
 def fields(*requests: Request | None, **more: Any) -> dict[str, Any]:
-    given = [each.model_dump(mode="json", exclude_unset=True) for each in requests if each]
+    given = [request.model_dump(mode="json", exclude_unset=True) for request in requests if request]
     return {key: value for fields in (*given, more) for key, value in fields.items()}
 
 
 def merged(kind: type[Q], query: Q | None, keywords: dict[str, Any]) -> Q | None:
-    """A request with these of its fields set by keyword. One value may stand for a list of it."""
+    """A copy of `query`, or a new request of this `kind`, with `keywords` set as its fields.
+
+    For a field that is a list, a single string stands for a list of that string.
+    """
     if not keywords:
         return query
     kind = type(query) if query else kind
-    lists = [n for n, field in kind.model_fields.items() if get_origin(field.annotation) is list]
+    lists = [
+        name for name, field in kind.model_fields.items() if get_origin(field.annotation) is list
+    ]
     single = {name: [keywords[name]] for name in lists if isinstance(keywords.get(name), str)}
     given = query.model_dump(exclude_unset=True) if query else {}
     return kind.model_validate(given | keywords | single)
@@ -53,7 +58,10 @@ def id_of(thing: Id) -> str:
 
 
 def is_name(run: Id) -> bool:
-    """Rather than an id, or something that has one. 32 digits alone may be a version."""
+    """Whether `run` is a name to look up, rather than an id or an object that has one.
+
+    A UUID without hyphens counts as a name, because 32 digits may be a version.
+    """
     try:
         return isinstance(run, str) and len(run) != len(str(UUID(run)))
     except ValueError:
@@ -69,10 +77,11 @@ class Calls:
         retry_seconds: float = 60,
         socket: str | None = None,
     ) -> None:
-        """By default the service is that in PARSEMINE_URL, and the token that in PARSEMINE_TOKEN;
-        or else those that `parsemine login` kept.
+        """Make a client of the service at `url`.
 
-        Requests that are safe to repeat are tried again for `retry_seconds` through an outage.
+        `url` and `token` default to PARSEMINE_URL and PARSEMINE_TOKEN, or else to the values that
+        `parsemine login` saved. During an outage, requests that are safe to repeat are retried for
+        `retry_seconds`.
         """
         url = os.environ.get("PARSEMINE_URL") or None if url is None else url
         token = os.environ.get("PARSEMINE_TOKEN") or None if token is None else token
@@ -101,7 +110,7 @@ class Calls:
         return f"{self.url}{path}{'?' * bool(filled)}{filled}" if self._has_pages else None
 
     def sign_in_link(self, path: str = "/") -> str:
-        """An address that signs a browser in and leads to that page, once and within five minutes."""
+        """A link that signs a browser in and opens the page at `path`. It works once, for five minutes."""
         code = self._call(SignInCode, "POST", "/me/sign-in").code
         return f"{self.url}/sign-in?{urlencode({'next': path})}#token={code}"
 

@@ -22,7 +22,10 @@ class FaultCalls(Calls):
         )
 
     def wait_for_faults(self, parser: str, timeout: float = 60) -> bool:
-        """After an upgrade, a job works out the faults of earlier runs. Returns whether it has ended."""
+        """Wait until a parser's faults are up to date. Returns False if `timeout` seconds pass first.
+
+        After an upgrade of the service, a job has to work out the faults of earlier runs.
+        """
         deadline = time.monotonic() + timeout
         while not self._get(Faults, f"{self._parser(parser)}/faults", limit=1).is_current:
             if time.monotonic() > deadline:
@@ -35,7 +38,7 @@ class FaultCalls(Calls):
         return self._get(Fault, f"/faults/{id_of(fault)}")
 
     def fault_sentences(self, fault: Id) -> Iterator[MarkedSentence]:
-        """Its sentences that fail, in the last build in which it was open."""
+        """A fault's failing sentences, as of the last build in which the fault was open."""
         return self._list(MarkedSentence, f"/faults/{id_of(fault)}/sentences")
 
     def run_faults(self, run: Id) -> Iterator[FaultInBuild]:

@@ -17,9 +17,11 @@ from parsemine.schemas.trials import MendedPlace, MendedPlaces, Trials
 
 
 class FindingCalls(Calls):
-    """A `subject` is a run, or with a `change` a comparison.
+    """The methods for findings. Their `subject` is a run or a comparison.
 
-    A run that is given by its name or as an object stands for its comparison with its baseline.
+    Without a `change`, the findings explain a run's failures. With a `change`, they explain that kind of
+    change in a comparison. You may then pass a run's name or a `Run` in place of the comparison with its
+    baseline, but a bare id must be that of a comparison.
     """
 
     def findings(
@@ -29,7 +31,7 @@ class FindingCalls(Calls):
         query: FindingQuery | None = None,
         **filters: Any,
     ) -> Findings:
-        """The findings, largest first, with the totals. With a `query`, just that page of them.
+        """The findings, largest first, with their totals. A `query` selects one page of them.
 
         Keywords are the fields of `FindingQuery`.
         """
@@ -64,17 +66,20 @@ class FindingCalls(Calls):
         return list(map(ExportedFinding.model_validate_json, lines))
 
     def request_findings(self, subject: Id, change: Change | None = None) -> Job:
-        """For a run or a comparison that was stored without findings. Wait for the job."""
+        """Work out the findings of a run or comparison that was stored without them. Wait for the job."""
         return self._call(Job, "POST", self._where(subject, change)[0])
 
     def save_places(self, run: Id, places: list[MendedPlace]) -> Job:
-        """Say where a run's failures can be mended. Wait for the job, which makes its findings anew."""
+        """Store the places at which an edit makes a run's failed sentences parse.
+
+        Wait for the returned job, which works out the run's findings again.
+        """
         return self._call(
             Job, "PUT", f"{self._run(run)}/places", json=fields(MendedPlaces(places=places))
         )
 
     def save_trials(self, run: Id, trials: Trials) -> None:
-        """Say what the parser made of edits at the places of a run's findings and suspects."""
+        """Store trials: whether the sentences of a run's findings and suspects parsed after small edits."""
         self._transport.send(
             "POST", f"{self._run(run)}/trials", json=trials.model_dump(mode="json")
         )

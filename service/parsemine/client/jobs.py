@@ -42,7 +42,10 @@ class JobCalls(Calls):
     def wait_for_job(
         self, job: Job, *, timeout: float | None = None, watch: Callable[[Job], None] | None = None
     ) -> Job:
-        """Return when the job is done, telling `watch` how it goes. Raises JobFailed otherwise."""
+        """Wait until a job is done, and call `watch` with the job after each poll.
+
+        Raises `JobFailed` if the job fails, is cancelled, or outlasts `timeout` seconds.
+        """
         began = time.monotonic()
         while job.status is not JobStatus.DONE:
             waited = time.monotonic() - began

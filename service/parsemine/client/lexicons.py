@@ -14,7 +14,7 @@ class LexiconCalls(Calls):
         options: LexiconOptions | None = None,
         progress: Progress | None = None,
     ) -> Lexicon:
-        """Give a parser its lexicon, in place of any that it has."""
+        """Upload a parser's lexicon, replacing the stored one."""
         path = f"{self._parser(parser)}/lexicon"
         return self._call(
             Lexicon, "PUT", path, params=fields(options), files=gather(files), progress=progress

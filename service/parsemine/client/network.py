@@ -1,4 +1,4 @@
-"""The way to the service: its address, the proxy that the environment names, and whom to trust."""
+"""How the client reaches the service: its URL, the environment's proxy, and the trusted certificates."""
 
 import os
 import ssl
@@ -15,7 +15,7 @@ _PROXIES = ("http", "https", "socks5", "socks5h")
 
 
 def address(url: str) -> httpx.URL:
-    """Without any `user:password@`, which httpx would send in place of the token."""
+    """The parsed URL, without any `user:password@`, which httpx would send in place of the token."""
     try:
         found = httpx.URL(url.strip().rstrip("/")).copy_with(userinfo=b"")
     except httpx.InvalidURL:
@@ -39,9 +39,8 @@ def _trust() -> ssl.SSLContext:
     except OSError as error:
         raise ClientError(f"SSL_CERT_FILE: cannot use {file}: {error.strerror}") from None
     if not (file or folder):
-        context.load_verify_locations(
-            certifi.where()
-        )  # besides the system's, if Python finds those
+        # Trust certifi's certificates besides the system's, which Python may not find.
+        context.load_verify_locations(certifi.where())
     return context
 
 
@@ -62,7 +61,10 @@ def _proxy(url: httpx.URL) -> httpx.Proxy | None:
 
 
 def _covers(entry: str, url: httpx.URL) -> bool:
-    """An entry of NO_PROXY: *, a domain, an address or a range, perhaps with a port."""
+    """Whether an entry of NO_PROXY covers the URL.
+
+    An entry is *, a domain, an IP address or a range of addresses, perhaps with a port.
+    """
     port = url.port or {"http": 80, "https": 443}[url.scheme]
     entry = entry.removeprefix(f"{url.scheme}://")
     for name in entry, entry.removesuffix(f":{port}"):

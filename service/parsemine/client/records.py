@@ -1,4 +1,4 @@
-"""Lets records in memory stand where a file does."""
+"""Lets records in memory be uploaded like files."""
 
 import json
 import os
@@ -17,13 +17,13 @@ Results = Input | Iterable[Mapping[str, Any]]
 
 @contextmanager
 def as_files(given: Sequence[Results]) -> Iterator[list[File]]:
-    """Records are written out first, since a retry reads them again."""
+    """The results as files. Records in memory go to temporary files, since a retry reads them again."""
     with TemporaryDirectory(prefix="parsemine-") as folder:
         yield gather(
-            each
-            if isinstance(each, str | os.PathLike | File)
-            else _written(each, Path(folder, str(number)))
-            for number, each in enumerate(given)
+            results
+            if isinstance(results, str | os.PathLike | File)
+            else _written(results, Path(folder, str(number)))
+            for number, results in enumerate(given)
         )
 
 
@@ -35,9 +35,13 @@ def _written(records: Any, path: Path) -> File:
             if not isinstance(record, Mapping):
                 raise ClientError(f"record {number} is a {type(record).__name__}, not a dict")
             # A table marks what is missing with NaN, the one value that differs from itself.
-            own = {k: v for k, v in record.items() if not (isinstance(v, float) and v != v)}
+            present = {
+                key: value
+                for key, value in record.items()
+                if not (isinstance(value, float) and value != value)
+            }
             try:
-                file.write(json.dumps(own, default=_plain) + "\n")
+                file.write(json.dumps(present, default=_plain) + "\n")
             except (TypeError, ValueError) as error:
                 raise ClientError(f"record {number}: {error}") from None
     return File(path, "records.jsonl")

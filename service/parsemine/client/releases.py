@@ -17,7 +17,7 @@ from parsemine.schemas.releases import (
 
 class ReleaseCalls(Calls):
     def compare(self, run: Id, baseline: Id) -> Comparison:
-        """Compare a run with any other, unless that is done already. Wait for its `job`."""
+        """Compare a run with any other run, or get that comparison if it exists. Wait for its `job`."""
         body = {"baseline": self._run_id(baseline)}
         return self._call(Comparison, "POST", f"{self._run(run)}/comparisons", json=body)
 
@@ -36,14 +36,14 @@ class ReleaseCalls(Calls):
     def changed_forms(
         self, comparison: Id, change: Change = Change.REGRESSION, **filters: Any
     ) -> Iterator[ChangedForm]:
-        """The forms that a build broke, or fixed, best first. `state` filters them."""
+        """The forms that a build broke or fixed, best first. The keyword `state` filters them."""
         query = merged(ChangedFormQuery, None, {"change": change, **filters})
         return self._list(ChangedForm, f"/comparisons/{id_of(comparison)}/forms", query)
 
     def changed_sentences(
         self, comparison: Id, change: Change = Change.REGRESSION, *, form: str | None = None
     ) -> Iterator[ChangedSentence]:
-        """The sentences of one kind of change; with `form`, those whose main suspect it is."""
+        """The sentences with one kind of change. With `form`, only those whose main suspect is that form."""
         path = f"/comparisons/{id_of(comparison)}/sentences"
         return self._list(ChangedSentence, path, change=Change(change).value, form=form)
 
@@ -68,10 +68,11 @@ class ReleaseCalls(Calls):
         keep: bool = True,
         early: bool = False,
     ) -> Gate:
-        """Wait for the gate's verdict. After `timeout` seconds its status is still `waiting`.
+        """Wait for the gate's verdict. If `timeout` seconds pass first, the result's status is `waiting`.
 
-        The verdict is kept on the run, if the token may do that and `keep` is true. With `early`
-        it comes as soon as these thresholds allow, while the run may still be mined.
+        The verdict is stored on the run if `keep` is true and the token has the right to store it. With
+        `early`, the verdict comes as soon as the thresholds can be checked, even if the run is still being
+        mined.
         """
         began = time.monotonic()
         path, more = f"{self._run(run)}/gate", _set(early=early) | ({} if keep else {"keep": False})
@@ -83,7 +84,10 @@ class ReleaseCalls(Calls):
         return gate
 
     def judge_again(self, run: Id) -> Gate:
-        """Judge a run by the thresholds of its kept verdict, as annotations stand now, and keep that."""
+        """Judge a run again, and store the new verdict.
+
+        The thresholds are those of the stored verdict, and the annotations count as they are now.
+        """
         return self._call(Gate, "POST", f"{self._run(run)}/gate")
 
     def gate_report(
@@ -103,5 +107,5 @@ class ReleaseCalls(Calls):
 
 
 def _set(**flags: bool) -> dict[str, bool]:
-    """A flag that is off is not sent, so that a service that does not know it answers."""
+    """Only the flags that are on. An older service would refuse a flag that it does not know."""
     return {name: True for name, value in flags.items() if value}

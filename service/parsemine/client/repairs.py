@@ -25,15 +25,15 @@ class RepairCalls(Calls):
         return self._get(Repair, f"/repairs/{id_of(repair)}")
 
     def repair_round(self, repair: Id) -> Round:
-        """The open types and the new entries that an adapter needs for the waiting requests."""
+        """The open types and the new entries that an adapter needs to answer the waiting requests."""
         return self._get(Round, f"/repairs/{id_of(repair)}/round")
 
     def parse_requests(self, repair: Id) -> Iterator[ParseRequest]:
-        """The sentences that wait for an adapter."""
+        """The sentences that a repair is waiting for an adapter to parse."""
         return self._list(ParseRequest, f"/repairs/{id_of(repair)}/requests", limit=1000)
 
     def answer_requests(self, repair: Id, answers: Answers) -> Repair:
-        """Send an adapter's answers. The last of a round sends the repair on."""
+        """Send an adapter's answers. Once all requests of a round are answered, the repair continues."""
         return self._call(Repair, "PUT", f"/repairs/{id_of(repair)}/answers", json=fields(answers))
 
     def proposals(
@@ -53,12 +53,15 @@ class RepairCalls(Calls):
         )
 
     def define_proposals(self, repair: Id, definitions: Definitions) -> None:
-        """Say how the grammar's own file would write a repair's entries."""
+        """Store the text of each of a repair's entries, in the syntax of the grammar's own file."""
         self._transport.send(
             "PUT", f"/repairs/{id_of(repair)}/definitions", json=fields(definitions)
         )
 
     def export_proposals(self, parser: str, *, definitions: bool = False) -> Iterator[bytes]:
-        """The accepted entries as bytes, to append to the lexicon; or their `definitions`."""
+        """The accepted entries as bytes, to append to the lexicon.
+
+        With `definitions`, the entries come as the texts that `define_proposals` stored.
+        """
         wanted = {"definitions": True} if definitions else {}
         return self._download(f"{self._parser(parser)}/proposals/export", **wanted)

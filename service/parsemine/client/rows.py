@@ -7,9 +7,10 @@ from pydantic import BaseModel
 
 
 def rows(answer: Iterable[Any]) -> list[dict[str, Any]]:
-    """Of any list that the client gives, or of a page such as `findings`: `pd.DataFrame(rows(answer))`.
+    """Turn an answer into flat dicts, as in `pd.DataFrame(rows(answer))`.
 
-    An object within an item gives a column for each of its fields, such as `since.version`.
+    The answer may be any list that the client returns, or a page such as that of `findings`. An object
+    within an item gives a column for each of its fields, such as `since.version`.
     """
     items = getattr(answer, "items", [answer]) if isinstance(answer, BaseModel) else answer
     return [_flat(item.model_dump(mode="json")) for item in items]

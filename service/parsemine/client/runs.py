@@ -32,10 +32,11 @@ class RunCalls(JobCalls):
         gold: str | PathLike[str] | None = None,
         **keywords: Any,
     ) -> Run:
-        """Send files, folders or iterables of dicts as one run. A dict is a line of JSON Lines.
+        """Send files, folders or iterables of dicts as one run.
 
-        Keywords are the fields of `build`, `options` and `settings`, such as `corpus` and `version`.
-        `progress` is told the bytes sent and the total. `gold` has the trees that judge a parser's CoNLL-U.
+        Each dict has the fields of one JSON Lines record. Keywords are the fields of `build`, `options` and
+        `settings`, such as `corpus` and `version`. `progress` is called with the bytes sent and the total.
+        `gold` is a file of correct trees, against which a parser's CoNLL-U is scored.
         """
         given = fields(build, options, settings)
         if keywords or build is None:
@@ -60,7 +61,10 @@ class RunCalls(JobCalls):
         parts: int | None = None,
         idempotency_key: str | None = None,
     ) -> Run:
-        """Open a run, or join the one opened under this key. It seals itself at `parts` parts."""
+        """Open a run that is sent in parts, or join the run opened with the same `idempotency_key`.
+
+        The run is sealed automatically once `parts` parts have arrived.
+        """
         return self._call(
             Run,
             "POST",
@@ -85,7 +89,7 @@ class RunCalls(JobCalls):
             )
 
     def seal_run(self, run: Id) -> Run:
-        """Seal an open run, and queue its mining."""
+        """Close an open run to further parts, and queue its mining."""
         # Sealing twice is harmless; the header says so to the transport, which then retries.
         return self._call(
             Run, "POST", f"{self._run(run)}/seal", headers={"Idempotency-Key": "seal"}
@@ -98,9 +102,9 @@ class RunCalls(JobCalls):
     def find_run(
         self, name: Id, *, parser: str | None = None, corpus: str | None = None, open: bool = False
     ) -> Run:
-        """The run with this id or version, or the start of one or of a commit; or the `latest`.
+        """Find a run by its id, version or commit, by the first characters of one of those, or as `latest`.
 
-        `PARSER@` or `PARSER:CORPUS@` may come first. Runs of `parser` and `corpus` are preferred.
+        The name may begin with `PARSER@` or `PARSER:CORPUS@`. Runs of `parser` and `corpus` are preferred.
         """
         if not is_name(name):
             return self.run(name)
@@ -133,7 +137,7 @@ class RunCalls(JobCalls):
         return self._get(SentenceHistory, f"{self._run(run)}/sentences/{position}/history")
 
     def save_edits(self, run: Id, edits: Edits) -> None:
-        """Say which lines of the grammar changed since the baseline's commit."""
+        """Store the lines of the grammar that changed since the baseline's commit."""
         self._transport.send("PUT", f"{self._run(run)}/edits", json=fields(edits))
 
     def edits(self, run: Id) -> Edits:
@@ -141,7 +145,7 @@ class RunCalls(JobCalls):
         return self._get(Edits, f"{self._run(run)}/edits")
 
     def export_run(self, run: Id) -> Iterator[bytes]:
-        """A whole run as the bytes of JSON Lines, which upload again to the same result."""
+        """A whole run as the bytes of JSON Lines. Uploading them again gives the same result."""
         return self._download(f"{self._run(run)}/export")
 
     def cancel_run(self, run: Id) -> Run:

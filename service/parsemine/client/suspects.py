@@ -60,7 +60,7 @@ class SuspectCalls(Calls):
     def suspect(
         self, run: Id, form: str, query: RankingQuery | None = None, **filters: Any
     ) -> SuspectDetail:
-        """One form, relevant or not, with its rate after each iteration.
+        """One form, whether or not it is a relevant suspect, with its suspicion after each iteration.
 
         Keywords are the fields of `RankingQuery`.
         """
@@ -70,7 +70,10 @@ class SuspectCalls(Calls):
     def suspect_sentences(
         self, run: Id, form: str, *, analysis: Id | None = None, parsed: bool = False
     ) -> Iterator[Sentence]:
-        """The sentences whose main suspect a form is, most suspicious first; or a few `parsed` ones."""
+        """The sentences that have this form as their main suspect, most suspicious first.
+
+        With `parsed`, a few parsed sentences that contain the form instead.
+        """
         path = f"{self._run(run)}/suspect/sentences"
         return self._list(
             Sentence,
@@ -82,7 +85,11 @@ class SuspectCalls(Calls):
         )
 
     def suspect_context(self, run: Id, form: str, *, analysis: Id | None = None) -> Context:
-        """Beside what a word fails most and least, its companions, and the parser's messages."""
+        """The context of a word's failures.
+
+        It has the neighbours beside which the word fails most and least, the forms that nearly always occur
+        with the word, and the parser's messages.
+        """
         return self._get(
             Context,
             f"{self._run(run)}/suspect/context",
@@ -102,7 +109,10 @@ class SuspectCalls(Calls):
         )
 
     def concordance(self, run: Id, form: str, **filters: Any) -> Iterator[Line]:
-        """A form's sentences, shortest first, cut around it. Keywords are those of `ConcordanceQuery`."""
+        """A form's sentences, shortest first, each split into the form and the text on either side.
+
+        Keywords are the fields of `ConcordanceQuery`.
+        """
         query = ConcordanceQuery(**{"limit": 50, **filters}, form=form)
         return self._list(Line, f"{self._run(run)}/suspect/concordance", query)
 

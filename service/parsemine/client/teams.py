@@ -33,7 +33,7 @@ class TeamCalls(Calls):
         return self._list(Token, f"{self._team(team)}/tokens")
 
     def create_token(self, request: TokenRequest, *, team: str | None = None) -> NewToken:
-        """Create a token. Its `secret` is given this once."""
+        """Create a token. Its `secret` cannot be read again later."""
         return self._call(NewToken, "POST", f"{self._team(team)}/tokens", json=fields(request))
 
     def revoke_token(self, token: Id, *, team: str | None = None) -> None:

@@ -115,7 +115,7 @@ class Transport:
         self._http.close()
 
     def name_front(self, front: str) -> None:
-        """The service words its advice for that front."""
+        """Name the front end, such as `cli`, so that the service's error messages give advice for it."""
         self._http.headers["Parsemine-Front"] = front
 
     def download(self, path: str, params: dict[str, Any]) -> Iterator[bytes]:
@@ -139,7 +139,7 @@ class Transport:
         progress: Progress | None = None,
         stream: bool = False,
     ) -> httpx.Response:
-        """Send a request, and again through an outage unless that could do something twice."""
+        """Send a request. Retry it during an outage, unless a retry could repeat its effect."""
         body = None if files is None else _Multipart(files, progress)
         headers = {**(headers or {}), **(body.headers if body else {})}
         repeatable = method in ("GET", "PUT") or "Idempotency-Key" in headers
@@ -174,7 +174,10 @@ class Transport:
 
 
 def _refusal(response: httpx.Response) -> ApiError:
-    """A gateway may answer in the service's place, with a document of its own or with none."""
+    """The error for an unsuccessful response.
+
+    A gateway may answer in the service's place, with a problem document of its own or with none.
+    """
     problem = {}
     if response.headers.get("Content-Type", "").startswith("application/problem+json"):
         with suppress(ValueError):

@@ -58,7 +58,7 @@ class TreebankCalls(Calls):
     def applications(
         self, treebank: Id, rank: int, query: ApplicationQuery | None = None, **filters: Any
     ) -> Iterator[Application]:
-        """The places where a rule applies, before and after.
+        """The places where a rule applies, each as it is before and after the correction.
 
         Keywords are the fields of `ApplicationQuery`.
         """
@@ -78,7 +78,10 @@ class TreebankCalls(Calls):
         return self._list(Application, f"/treebanks/{id_of(treebank)}/applications", query)
 
     def review_best(self, treebank: Id, best: int, decision: Decision) -> Reviewed:
-        """Accept or reject those of the `best` likely applications that are pending, or undo all."""
+        """Decide on the `best` likeliest applications.
+
+        Accepting or rejecting changes only those that are pending. The decision `pending` resets them all.
+        """
         path = f"/treebanks/{id_of(treebank)}/applications/decision"
         return self._call(Reviewed, "PUT", path, json={"decision": decision, "best": best})
 

@@ -37,7 +37,9 @@ class TrendCalls(Calls):
         return self._get(Trend, f"{self._parser(parser)}/trend", query, format="json").items
 
     def corpora(self, parser: str, query: TrendQuery | None = None, **filters: Any) -> list[str]:
-        """A parser's corpora, the latest built first. A trend is about the first unless it names another.
+        """A parser's corpora, the most recently built first.
+
+        A trend uses the first corpus unless its query names another.
 
         Keywords are the fields of `TrendQuery`.
         """
@@ -61,7 +63,8 @@ class TrendCalls(Calls):
     def finding_trend(
         self, parser: str, query: FindingTrendQuery | None = None, **filters: Any
     ) -> list[FindingPoint]:
-        """The sentences that a finding explains, broke and gave back, by build.
+        """For each build, how many sentences a finding explains, how many it broke, and how many parse
+        again.
 
         Keywords are the fields of `FindingTrendQuery`.
         """
@@ -119,7 +122,7 @@ class TrendCalls(Calls):
         return self._list(CrossSuspect, "/suspects", query)
 
     def enable_badge(self, parser: str) -> str:
-        """Draw a new key for the parser's coverage badge, and return the image's URL."""
+        """Make a new key for the parser's coverage badge, and return the image's URL."""
         return self._transport.url + self._call(Badge, "POST", f"{self._parser(parser)}/badge").path
 
     def disable_badge(self, parser: str) -> None:

@@ -1,1 +1,1 @@
-"""The commands, a module for each group. Each lists its own in `COMMANDS`."""
+"""The commands, with a module for each group. Each module lists its commands in `COMMANDS`."""

@@ -18,30 +18,55 @@ _text = click.argument("text", type=click.UUID)
 
 @click.group()
 def agreement() -> None:
-    """Find and correct agreement errors, to tell a text's faults from a parser's."""
+    """Find and correct agreement errors in French text.
+
+    This shows which sentences fail because the text is wrong, and not because the parser is.
+    """
 
 
 @agreement.command()
 @options.files_argument
 @click.option(
-    "--lexicon", type=options.EXISTING, help="Such as the Lefff; or else the parser's own."
+    "--lexicon",
+    type=options.EXISTING,
+    help="Upload this morphological lexicon, such as the Lefff. By default the lexicon stored"
+    " for --parser is used.",
 )
 @options.scratch_parser_option
 @options.group(
     "how",
-    run={"type": run_names.RUN, "help": "Mark this run's failed sentences that hold an error."},
-    profile={"help": "Whose weights and threshold to use [default]."},
-    majority={"type": options.one_of(Majority), "help": "How sub-groups decide [proportional]."},
-    language={"help": "Only French has rules [fr]."},
-    format={"type": click.Choice(["text", "conllu"]), "help": "Detected by default."},
+    run={
+        "type": run_names.RUN,
+        "help": "Mark this run's failed sentences that contain an agreement error.",
+    },
+    profile={
+        "help": "Use the weights and threshold of this profile, which learns from one writer's"
+        " answers. The default is the profile named 'default'."
+    },
+    majority={
+        "type": options.one_of(Majority),
+        "help": "Choose how the sub-groups of words that must agree decide on a correction: simple"
+        " counts their votes, weighted adds their percentages, and proportional (the default)"
+        " adds their confidences.",
+    },
+    language={"help": "Check the text in this language. Only French (fr, the default) has rules."},
+    format={
+        "type": click.Choice(["text", "conllu"]),
+        "help": "Read the files in this format. By default it is detected.",
+    },
     layout={
         "type": click.Choice(["lines", "prose"]),
-        "help": "Of plain text: a sentence a line, or paragraphs. Detected by default.",
+        "help": "Read plain text as one sentence on each line (lines), or as paragraphs (prose). By"
+        " default the layout is detected.",
     },
-    model={"help": "An installed spaCy model to parse plain text with [fr_core_news_md]."},
+    model={
+        "help": "Parse plain text with this installed spaCy model. The default is fr_core_news_md."
+    },
     trees={
         "type": click.Choice(["gold", "predicted"]),
-        "help": "Say that a parser made the CoNLL-U, so that it is doubted.",
+        "help": "Say whether people checked the CoNLL-U trees (gold) or a parser made them"
+        " (predicted). In a predicted tree, a disagreement is not reported if another likely"
+        " reading agrees.",
     },
     encoding=options.ENCODING,
 )
@@ -49,9 +74,10 @@ def agreement() -> None:
 def check(
     files: tuple[str, ...], lexicon: str | None, parser: str, how: Given, output: str
 ) -> None:
-    """Check French text, plain or as dependency trees in CoNLL-U. Needs no set-up.
+    """Check French text for agreement errors.
 
-    Plain text needs the extra parsemine[french]. The Lefff is among Inria's Alexina lexicons, at
+    FILE holds plain text, or dependency trees in CoNLL-U. No service has to be set up first. Plain text
+    needs the extra parsemine[french]. The Lefff, a lexicon of French, is among Inria's Alexina lexicons, at
     https://almanach.inria.fr/software_and_resources/Alexina-en.html
 
     Example: parsemine agreement check letter.txt --lexicon lefff-3.4.mlex.gz
@@ -93,7 +119,7 @@ def check(
             display.line(
                 f"  {error.number}. {' '.join(error.words)}: {error.question or error.status}"
             )
-    if asked := sum(bool(error.question) for each in found for error in each.errors):
+    if asked := sum(bool(error.question) for sentence in found for error in sentence.errors):
         display.note(
             f"open questions: {asked:,}, which the export leaves as written;"
             f" `parsemine agreement ask {text.id}` puts them to you"
@@ -106,20 +132,24 @@ def check(
 
 def _exists(client: "Client", parser: str) -> bool:
     whole = parser if "/" in parser else f"{client.identity.team}/{parser}"
-    return any(f"{each.team}/{each.name}" == whole for each in client.parsers())
+    return any(f"{stored.team}/{stored.name}" == whole for stored in client.parsers())
 
 
 @agreement.command()
 @_text
 def ask(text: UUID) -> None:
-    """Put a text's open questions to you, one by one. Each answer may settle later ones."""
+    """Answer the open questions about a text, one by one.
+
+    TEXT is the id that `agreement check` printed. A question asks which correction of an error is right.
+    Each answer may also settle later questions.
+    """
     with connect() as client:
         while asked := next(
             (
-                (s, e)
-                for s in client.checked_sentences(text, flagged=True)
-                for e in s.errors
-                if e.question
+                (sentence, error)
+                for sentence in client.checked_sentences(text, flagged=True)
+                for error in sentence.errors
+                if error.question
             ),
             None,
         ):
@@ -136,8 +166,18 @@ def ask(text: UUID) -> None:
 
 @agreement.command()
 @_text
-@click.option("--output", "-o", type=click.Choice(["text", "conllu"]), default="text")
-@click.option("--unsure", is_flag=True, help="Also apply the best candidate of open questions.")
+@click.option(
+    "--output",
+    "-o",
+    type=click.Choice(["text", "conllu"]),
+    default="text",
+    help="Print the text in this format. The default is plain text.",
+)
+@click.option(
+    "--unsure",
+    is_flag=True,
+    help="Also correct the errors whose question is still open, each with its best candidate.",
+)
 def export(text: UUID, output: str, unsure: bool) -> None:
     """Print the corrected text."""
     from parsemine.schemas.agreement import TextExportQuery
@@ -159,18 +199,21 @@ def list_texts(output: str) -> None:
     display.listing(
         output,
         found,
-        text=lambda each: each.id,
-        name=lambda each: each.name,
-        status=lambda each: each.status,
-        flagged=lambda each: each.flagged,
-        profile=lambda each: each.profile,
+        text=lambda text: text.id,
+        name=lambda text: text.name,
+        status=lambda text: text.status,
+        flagged=lambda text: text.flagged,
+        profile=lambda text: text.profile,
     )
 
 
 @agreement.command()
 @_text
 def delete(text: UUID) -> None:
-    """Delete a text, its answers, and the marks that it put on a run."""
+    """Delete a checked text.
+
+    This also deletes your answers about the text, and the marks that its check put on a run's sentences.
+    """
     with connect() as client:
         client.delete_text(text)
 
@@ -182,15 +225,24 @@ def delete(text: UUID) -> None:
     weights={
         "type": float,
         "nargs": 4,
-        "help": "How much it counts that a correction changes few words, sounds the same, only adds endings,"
-        " and keeps the head.",
+        "help": "Set the weights of the four criteria that rank corrections. In order, they favour a"
+        " correction that changes few words, sounds the same, only adds endings, and keeps the"
+        " head.",
     },
-    threshold={"type": float, "help": "The lead above which an error is corrected unasked."},
-    floor={"type": float, "help": "The least that answers lower the threshold to."},
+    threshold={
+        "type": float,
+        "help": "Correct an error without asking if its best candidate leads the second by more than"
+        " this share.",
+    },
+    floor={"type": float, "help": "Do not let answers lower the threshold below this value."},
 )
 @options.output()
 def profiles(name: str | None, change: Given, output: str) -> None:
-    """List the team's profiles; with NAME, create or change that one first."""
+    """List the team's profiles, or create or change one.
+
+    A profile holds the weights and the threshold that were learned from one writer's answers. With NAME,
+    that profile is created or changed before the list is printed.
+    """
     from parsemine.schemas.agreement import ProfileChange
 
     with connect() as client:
@@ -200,13 +252,13 @@ def profiles(name: str | None, change: Given, output: str) -> None:
     display.listing(
         output,
         found,
-        profile=lambda each: each.name,
-        few_changes=lambda each: f"{each.weights[0]:.2f}",
-        sounds_the_same=lambda each: f"{each.weights[1]:.2f}",
-        only_adds_endings=lambda each: f"{each.weights[2]:.2f}",
-        keeps_the_head=lambda each: f"{each.weights[3]:.2f}",
-        threshold=lambda each: display.percent(each.threshold),
-        answers=lambda each: each.answers,
+        profile=lambda profile: profile.name,
+        few_changes=lambda profile: f"{profile.weights[0]:.2f}",
+        sounds_the_same=lambda profile: f"{profile.weights[1]:.2f}",
+        only_adds_endings=lambda profile: f"{profile.weights[2]:.2f}",
+        keeps_the_head=lambda profile: f"{profile.weights[3]:.2f}",
+        threshold=lambda profile: display.percent(profile.threshold),
+        answers=lambda profile: profile.answers,
     )
 
 

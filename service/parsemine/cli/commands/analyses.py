@@ -12,7 +12,10 @@ from parsemine.cli.options import Given
 
 @click.group()
 def analyses() -> None:
-    """Mine a stored run again with other settings."""
+    """Mine a stored run again with other settings.
+
+    An analysis is one mining of a run, with its settings. Every run has a default analysis.
+    """
 
 
 @analyses.command()
@@ -20,7 +23,9 @@ def analyses() -> None:
 @options.analysis_settings
 @options.output()
 def create(run: str, settings: Given, output: str) -> None:
-    """Mine a run, wait for the result, and print the analysis's id.
+    """Mine a run again, and print the new analysis's id.
+
+    The command waits until the mining is done.
 
     Example: parsemine analyses create RUN --iterations 50
     """
@@ -47,10 +52,10 @@ def list_analyses(run: str, output: str) -> None:
     display.listing(
         output,
         found,
-        analysis=lambda each: each.id,
-        default=lambda each: "yes" if each.is_default else "",
-        status=lambda each: each.status,
-        settings=lambda each: each.settings.describe(),
+        analysis=lambda analysis: analysis.id,
+        default=lambda analysis: "yes" if analysis.is_default else "",
+        status=lambda analysis: analysis.status,
+        settings=lambda analysis: analysis.settings.describe(),
     )
 
 
@@ -66,14 +71,29 @@ def delete(analysis: UUID) -> None:
 @options.run_argument
 @click.argument("chosen", nargs=-1, type=click.UUID, metavar="[ANALYSIS]...")
 @click.option(
-    "--ranking", "rankings", multiple=True, type=options.one_of(Ranking), default=["balanced"]
+    "--ranking",
+    "rankings",
+    multiple=True,
+    type=options.one_of(Ranking),
+    default=["balanced"],
+    help="Evaluate the suspects in the order of this ranking. The default is balanced. This"
+    " option may be repeated.",
 )
-@click.option("--top", default=1000, show_default=True, help="How far down each ranking to go.")
+@click.option(
+    "--top",
+    default=1000,
+    show_default=True,
+    help="Evaluate this many suspects from the top of each ranking.",
+)
 @options.output()
 def evaluate(
     run: str, chosen: tuple[UUID, ...], rankings: tuple[str, ...], top: int, output: str
 ) -> None:
-    """Set a run's analyses side by side: their best ten, and F0.5 down their rankings.
+    """Compare a run's analyses side by side.
+
+    It prints the ten best suspects of each analysis. It then prints the F0.5 score at several depths of
+    each ranking, which measures how well the suspects down to that depth tell failed sentences from parsed
+    ones. With no ANALYSIS, it compares the run's eight oldest analyses.
 
     Example: parsemine analyses create RUN --method maxent && parsemine analyses evaluate RUN
     """
@@ -91,12 +111,12 @@ def evaluate(
         return
     display.page(client, f"/runs/{evaluation.run}/methods")
     results = evaluation.results or []
-    labels = [each.label for each in results]
-    best = zip_longest(*([suspect.form for suspect in each.best] for each in results))
+    labels = [result.label for result in results]
+    best = zip_longest(*([suspect.form for suspect in result.best] for result in results))
     display.table([">rank", *labels], ((rank, *forms) for rank, forms in enumerate(best, 1)))
     display.line()
     curves = [
-        {point.top: display.percent(point.f_half) for point in each.curve} for each in results
+        {point.top: display.percent(point.f_half) for point in result.curve} for result in results
     ]
     tops = [
         n for n in (1, 10, 20, 50, 100, 200, 500, 1000, 5000) if any(n in curve for curve in curves)
@@ -110,7 +130,10 @@ def jobs() -> None:
 
 
 @jobs.command("list")
-@options.group("filters", status={"type": options.one_of(JobStatus)})
+@options.group(
+    "filters",
+    status={"type": options.one_of(JobStatus), "help": "List only the jobs with this status."},
+)
 @options.top(30)
 @options.output()
 def list_jobs(filters: Given, top: int, output: str) -> None:

@@ -9,7 +9,11 @@ from parsemine.errors import NotFound, quoted
 
 @click.group()
 def annotations() -> None:
-    """Note what is known about a parser's forms. Notes carry over to later runs."""
+    """Record what you know about forms and findings.
+
+    An annotation is your state, cause and note for a form (usually a word) or a finding. It belongs to the
+    parser, so later runs show it too.
+    """
 
 
 @annotations.command("set")
@@ -18,23 +22,31 @@ def annotations() -> None:
 @options.parser_option
 @options.group(
     "change",
-    text={"help": "The note."},
-    state={"type": click.Choice([each.value for each in State if each is not State.REGRESSED])},
-    cause={"type": options.one_of(Cause)},
-    link={"help": "An http or https address; '' to clear it."},
+    text={"help": "Set the note to this text."},
+    state={
+        "type": click.Choice([state.value for state in State if state is not State.REGRESSED]),
+        "help": "Set the state. The gate does not count the sentences of an ignored form or finding.",
+    },
+    cause={"type": options.one_of(Cause), "help": "Record where the cause of the failures lies."},
+    link={"help": "Attach this http or https address. Pass '' to remove the link."},
     max_sentences={
         "type": int,
-        "help": "An ignore lapses past this many sentences; 0 to clear it.",
+        "help": "Stop ignoring the form or finding once it has more than this many sentences. Pass 0"
+        " to remove your limit.",
     },
 )
 def annotate(form: str, more: tuple[str, ...], parser: str, change: Given) -> None:
-    """Annotate forms, or findings by their keys. What is not given keeps its value.
+    """Annotate forms or findings.
+
+    FORM is a form, or the key of a finding. A field whose option you leave out keeps its value.
 
     Example: parsemine annotations set meet --parser erg --state confirmed --cause lexicon
     """
     from parsemine.schemas.annotations import AnnotationChange
 
-    edit = AnnotationChange(**{k: v if v or k == "text" else None for k, v in change.items()})
+    edit = AnnotationChange(
+        **{field: value if value or field == "text" else None for field, value in change.items()}
+    )
     with connect() as client:
         if more:
             saved = client.annotate_all(
@@ -43,21 +55,25 @@ def annotate(form: str, more: tuple[str, ...], parser: str, change: Given) -> No
         else:
             current = client.annotation(parser, form)
             saved = [client.annotate(parser, form, edit, etag=current.etag if current else None)]
-    display.warn(notice for each in saved for notice in each.warnings)
+    display.warn(notice for annotation in saved for notice in annotation.warnings)
 
 
 _COLUMNS = {
-    "state": lambda each: each.state,
-    "cause": lambda each: each.cause,
-    "author": lambda each: each.author,
-    "updated": lambda each: f"{each.updated_at:%Y-%m-%d %H:%M}",
-    "text": lambda each: each.text,
+    "state": lambda annotation: annotation.state,
+    "cause": lambda annotation: annotation.cause,
+    "author": lambda annotation: annotation.author,
+    "updated": lambda annotation: f"{annotation.updated_at:%Y-%m-%d %H:%M}",
+    "text": lambda annotation: annotation.text,
 }
 
 
 @annotations.command("list")
 @options.parser_option
-@options.group("filters", **options.ANNOTATED, search={"help": "Text in the form or the note."})
+@options.group(
+    "filters",
+    **options.ANNOTATED,
+    search={"help": "List only annotations whose form or note contains this text."},
+)
 @options.top(50)
 @options.output()
 def list_annotations(parser: str, filters: Given, top: int, output: str) -> None:
@@ -66,7 +82,7 @@ def list_annotations(parser: str, filters: Given, top: int, output: str) -> None
 
     with connect() as client:
         found = display.first(client.annotations(parser, AnnotationQuery(**filters)), top)
-    display.listing(output, found, form=lambda each: each.form, **_COLUMNS)
+    display.listing(output, found, form=lambda annotation: annotation.form, **_COLUMNS)
 
 
 @annotations.command()
@@ -77,7 +93,7 @@ def history(form: str, parser: str, output: str) -> None:
     """Show every version of a form's annotation."""
     with connect() as client:
         found = list(client.annotation_history(parser, form))
-    display.listing(output, found, revision=lambda each: each.revision, **_COLUMNS)
+    display.listing(output, found, revision=lambda annotation: annotation.revision, **_COLUMNS)
 
 
 @annotations.command()
@@ -94,9 +110,15 @@ def delete(form: str, parser: str) -> None:
 
 @annotations.command()
 @options.parser_option
-@click.option("--output", "-o", type=click.Choice(["jsonl", "csv"]), default="jsonl")
+@click.option(
+    "--output",
+    "-o",
+    type=click.Choice(["jsonl", "csv"]),
+    default="jsonl",
+    help="Print the annotations in this format. The default is jsonl.",
+)
 def export(parser: str, output: str) -> None:
-    """Print a parser's annotations, in a form that `import` reads."""
+    """Print a parser's annotations for `annotations import`."""
     with connect() as client:
         display.stream(client.export_annotations(parser, output))
 
@@ -106,11 +128,17 @@ def export(parser: str, output: str) -> None:
 @options.parser_option
 @options.group(
     "how",
-    replace={"is_flag": True, "help": "Overwrite annotations that differ."},
+    replace={
+        "is_flag": True,
+        "help": "Overwrite stored annotations that differ from those in the files.",
+    },
     encoding=options.ENCODING,
 )
 def load(files: tuple[str, ...], parser: str, how: Given) -> None:
-    """Load annotations from JSON Lines or CSV, all or none."""
+    """Load annotations from JSON Lines or CSV.
+
+    If any record is invalid, nothing is loaded.
+    """
     from parsemine.schemas.annotations import ImportOptions
 
     with inputs(files) as sent, connect() as client:

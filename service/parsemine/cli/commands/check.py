@@ -21,7 +21,9 @@ _FILES, _LONGEST_LINE = 50, 2000
 @options.reading
 @options.output()
 def check(files: Given, gold: tuple[str, ...], show: int, reading: Given, output: str) -> None:
-    """Say how files would be read, and what is wrong with them. Needs no server.
+    """Show how files would be read, and what is wrong in them.
+
+    FILE holds parse results. Nothing is uploaded, and no service is needed.
 
     \b
     Examples:
@@ -39,7 +41,7 @@ def check(files: Given, gold: tuple[str, ...], show: int, reading: Given, output
         display.as_json(report)
         return
     for file in report.files[:_FILES]:
-        packing = "".join(f", {each}" for each in file.compression)
+        packing = "".join(f", {method}" for method in file.compression)
         display.line(f"{file.name}: {file.format}, {file.encoding}{packing}")
         if file.columns:
             display.line("  " + ", ".join(f"{role}: {name}" for role, name in file.columns.items()))
@@ -64,7 +66,7 @@ def _print(record: "ReadRecord") -> None:
     display.line(f"{record.file}:{record.line}: {verdict}: {tokens}")
     for name in "id", "source", "lemmas", "tags", "rules", "types", "message":
         if value := getattr(record, name):
-            said = " | ".join(each or "_" for each in value) if isinstance(value, list) else value
+            said = " | ".join(part or "_" for part in value) if isinstance(value, list) else value
             display.line(f"  {name}: {display.cut(said, width=_LONGEST_LINE)}")
     if record.error_at is not None:
         at = record.tokens[record.error_at : record.error_at + 1] or ["the end"]

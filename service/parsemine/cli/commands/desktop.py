@@ -21,9 +21,10 @@ if TYPE_CHECKING:
 @click.argument("run", type=run_names.RUN, required=False)
 @click.option("--print", "only_print", is_flag=True, help="Print the link, and start no browser.")
 def open_page(run: str | None, only_print: bool) -> None:
-    """Open a run's page, or the home page, signed in.
+    """Open a run's page or the home page in a browser.
 
-    If no service is running, this machine's own is started, and runs until Ctrl-C.
+    The link signs you in. If no service is running, a local one is started, and runs until you press
+    Ctrl-C.
 
     Example: parsemine open latest
     """
@@ -56,7 +57,7 @@ def _browse(link: str) -> None:
 
 
 def _port() -> int:
-    """The usual one if it is free, so that bookmarks keep working."""
+    """The default port if it is free, so that bookmarks keep working. Otherwise 0, for any free port."""
     with suppress(OSError), socket.create_server(("127.0.0.1", PORT)):
         return PORT
     return 0
@@ -66,7 +67,9 @@ def _port() -> int:
 @click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
 @click.pass_context
 def completion(context: click.Context, shell: str) -> None:
-    """Print the script that completes commands, options and runs.
+    """Print a script for tab completion in your shell.
+
+    The script completes commands, options and the names of runs.
 
     \b
     Examples:

@@ -21,21 +21,24 @@ _SOON = timedelta(days=14)
 @click.command()
 @options.output()
 def doctor(output: str) -> None:
-    """Check the database, its privileges, the broker, the workers, the disks and TLS.
+    """Check an installation, and say what to fix.
 
-    Run it with the settings and as the user of the service. With PARSEMINE_URL alone it checks the way
-    to that service, and the rest too if the token is an operator's. Exits with 1 if a check fails.
+    It checks the database and its privileges, the broker, the workers, the disks and TLS. Run it as the
+    service's user, with the service's settings. It exits with 1 if a check fails.
+
+    If only PARSEMINE_URL is set, it checks the connection to that service. With an operator's token it also
+    gets the other checks from the service.
     """
     from parsemine.settings import settings
 
     checks = _from_afar() if configured()[0] and not settings().database_url else _here()
     if output == "json":
         display.as_json(checks)
-    for each in checks if output != "json" else ():
-        display.line(f"{each.status:8}{each.area:11}{each.found}")
-        if each.advice:
-            display.line(f"{'':19}to do: {each.advice}")
-    if any(each.status == "failed" for each in checks):
+    for check in checks if output != "json" else ():
+        display.line(f"{check.status:8}{check.area:11}{check.found}")
+        if check.advice:
+            display.line(f"{'':19}to do: {check.advice}")
+    if any(check.status == "failed" for check in checks):
         raise SystemExit(Exit.REFUSED)
 
 
@@ -46,7 +49,7 @@ def _here() -> list["HealthCheck"]:
     from parsemine.settings import settings
 
     if settings().database_url:
-        return operator.diagnose(is_starting=False).items  # and nothing is migrated
+        return operator.diagnose(is_starting=False).items  # without migrating the database
     try:
         with backend(worker=False):
             return operator.diagnose(is_starting=True).items

@@ -30,15 +30,27 @@ def _marked(fault: "Fault") -> str | None:
 
 @click.group()
 def faults() -> None:
-    """Follow what builds broke, until it is mended."""
+    """Follow what builds broke, until it is mended.
+
+    A fault is a group of sentences that one build broke. It stays open until they parse again.
+    """
 
 
 @faults.command("list")
 @options.parser_option
-@options.group("filters", corpus={}, state={"type": options.one_of(FaultState)})
+@options.group(
+    "filters",
+    corpus={"help": "Look only at the faults in this corpus."},
+    state={
+        "type": options.one_of(FaultState),
+        "help": "List only the open faults, or only the closed ones.",
+    },
+)
 @options.output("csv", "jsonl")
 def list_faults(parser: str, filters: Given, output: str) -> None:
-    """List the open faults by their size, and then the closed ones.
+    """List a parser's faults.
+
+    The open faults come first, sorted by size, and then the closed ones.
 
     Example: parsemine faults list --parser english --state open
     """
@@ -83,11 +95,13 @@ def list_faults(parser: str, filters: Given, output: str) -> None:
 @faults.command("show")
 @click.argument("fault")
 @options.parser_option
-@options.group("filters", corpus={})
+@options.group("filters", corpus={"help": "Look only at the faults in this corpus."})
 @options.top(10)
 @options.output()
 def show_fault(fault: str, parser: str, filters: Given, top: int, output: str) -> None:
-    """Show a FAULT, given by its key or the start of its id, with its history and sentences.
+    """Show a fault with its history and sentences.
+
+    FAULT is the fault's key, or at least the first four characters of its id.
 
     Example: parsemine faults show '[rule="Bs"]' --parser english
     """
@@ -137,14 +151,19 @@ def show_fault(fault: str, parser: str, filters: Given, top: int, output: str) -
 @click.argument("earlier", type=run_names.RUN, required=False)
 @click.argument("later", type=run_names.RUN, required=False)
 @options.parser_option
-@options.group("filters", corpus={}, branch={})
+@options.group(
+    "filters",
+    corpus={"help": "Look only at the faults in this corpus."},
+    branch={"help": "Look at the builds of this branch. The default is the base branch."},
+)
 @options.output()
 def between(
     earlier: str | None, later: str | None, parser: str, filters: Given, output: str
 ) -> None:
-    """Say what broke and what was mended between two releases; by default the last two.
+    """Show what broke and was mended between two releases.
 
-    The two may be named in either order; the answer goes from the older to the newer.
+    EARLIER and LATER are runs, by default the last two. You may name them in either order: the answer
+    always goes from the older run to the newer.
 
     Example: parsemine faults between 2.0 2.4 --parser english
     """
@@ -180,10 +199,14 @@ def between(
 
 
 def _named(listed: list["Fault"], name: str) -> "Fault":
-    by_id = [own for own in listed if len(name) >= _SHORTEST_ID and str(own.id).startswith(name)]
-    fitting = [own for own in listed if own.key == name] or by_id
+    by_id = [
+        fault for fault in listed if len(name) >= _SHORTEST_ID and str(fault.id).startswith(name)
+    ]
+    fitting = [fault for fault in listed if fault.key == name] or by_id
     if len(fitting) > 1:
-        rivals = ", ".join(f"{str(own.id)[:8]} (on {quoted(own.corpus)})" for own in fitting[:5])
+        rivals = ", ".join(
+            f"{str(fault.id)[:8]} (on {quoted(fault.corpus)})" for fault in fitting[:5]
+        )
         raise click.UsageError(f"{quoted(name)} could be any of {rivals}; name one of them")
     if not fitting:
         raise NotFound(f"no fault has the key {quoted(name)}, or an id that begins so")

@@ -17,7 +17,10 @@ _UNEXPLAINED, _EXAMPLE_WIDTH = 5, 80
 
 
 def _fetch(client: "Client", subject: UUID, change: Change | None) -> "Findings":
-    """What was stored without findings is asked for them first."""
+    """Get the findings of a run or a comparison, and wait until they are up to date.
+
+    If the subject was stored without findings, the service is first asked to work them out.
+    """
     from parsemine.client import ApiError
 
     try:
@@ -33,7 +36,10 @@ def _fetch(client: "Client", subject: UUID, change: Change | None) -> "Findings"
 
 
 def if_possible(client: "Client", subject: UUID, change: Change | None) -> "Findings | None":
-    """For commands that have more to show, and must go on where findings cannot be asked for."""
+    """Like `_fetch`, but print a note and return None if the service refuses.
+
+    This is for commands that have more to show than findings.
+    """
     from parsemine.client import ApiError
 
     try:
@@ -125,7 +131,10 @@ def _show_faults(client: "Client", run: UUID, left_out: str, top: int) -> None:
     ]
     display.table(
         ["open fault", ">failing", "since"],
-        ((f.label, f"{f.failing:,}", short(f.since.version)) for f in display.first(faults, top)),
+        (
+            (fault.label, f"{fault.failing:,}", short(fault.since.version))
+            for fault in display.first(faults, top)
+        ),
     )
     display.line(f"open faults: {len(faults):,}, for {left_out} that findings leave out")
 
@@ -147,21 +156,26 @@ _of_change = options.group(
     "which",
     change={
         "type": options.one_of(Change),
-        "help": "What the run changed against its baseline, rather than all its failures.",
+        "help": "Explain this kind of change between the run and its baseline, instead of all the"
+        " run's failures.",
     },
-    baseline={"type": run_names.RUN, "help": "Against this run."},
+    baseline={
+        "type": run_names.RUN,
+        "help": "Compare with this run instead of the run's own baseline. --change then defaults to"
+        " regression.",
+    },
 )
 
 
 def _chosen(client: "Client", run: str, which: options.Given) -> tuple[UUID, Change | None]:
     change = Change(which["change"]) if "change" in which else None
-    own = run_names.found(client, run)
+    named_run = run_names.found(client, run)
     if "baseline" in which:
-        baseline = run_names.beside(client, which["baseline"], own)
-        return client.compare(own.id, baseline).id, change or Change.REGRESSION
+        baseline = run_names.beside(client, which["baseline"], named_run)
+        return client.compare(named_run.id, baseline).id, change or Change.REGRESSION
     if change is None:
-        return own.id, None
-    chosen = own.baseline
+        return named_run.id, None
+    chosen = named_run.baseline
     if chosen is None or chosen.comparison is None:
         raise NotFound(f"name a --baseline: {chosen.reason if chosen else 'the run is open'}")
     return chosen.comparison, change
@@ -174,7 +188,10 @@ def _page(client: "Client", subject: UUID, change: Change | None, **query: objec
 
 @click.group()
 def findings() -> None:
-    """Read the rules, word classes, patterns and words that explain failures."""
+    """Show the causes that explain a run's failures.
+
+    A finding is one cause of a group of failures, such as a rule, a word class, a pattern or a word.
+    """
 
 
 @findings.command("list")
@@ -186,7 +203,9 @@ def findings() -> None:
 def list_findings(
     run: str, which: options.Given, confirmed: bool | None, top: int, output: str
 ) -> None:
-    """List findings, the largest first. Except in a table, all come, with their sentences' ids.
+    """List a run's findings, the largest first.
+
+    --top applies only to the table. The other formats give every finding, with the ids of its sentences.
 
     Example: parsemine findings list RUN --change regression
     """
@@ -219,7 +238,10 @@ def list_findings(
 def show_finding(
     run: str, finding: str | None, which: options.Given, top: int, output: str
 ) -> None:
-    """Show a FINDING, given by its key or rank; or with none, the failures that have no finding.
+    """Show a finding with its sentences.
+
+    FINDING is the finding's key or rank. Without it, the command shows the failures that no finding
+    explains.
 
     Example: parsemine findings show RUN 1 --change regression
     """

@@ -29,32 +29,43 @@ SECTION = "The gate"
 threshold_options = options.group(
     "thresholds",
     SECTION,
-    max_coverage_drop={"type": float, "help": "Fail past this drop, in percentage points."},
-    max_newly_failing={"type": int, "help": "Fail past this many newly failing sentences."},
-    max_new_suspects={"type": int, "help": "Fail past this many new suspects."},
+    max_coverage_drop={
+        "type": float,
+        "help": "Fail if coverage drops by more than this many percentage points.",
+    },
+    max_newly_failing={"type": int, "help": "Fail if more than this many sentences newly fail."},
+    max_new_suspects={"type": int, "help": "Fail if there are more than this many new suspects."},
     max_regressed={
         "type": int,
-        "help": "Fail past this many forms and findings that someone marked as fixed, and that fail again.",
+        "help": "Fail if more than this many forms and findings that were marked as fixed fail again.",
     },
     max_overgenerated={
         "type": int,
-        "help": "Fail past this many ungrammatical sentences that newly parse.",
+        "help": "Fail if more than this many ungrammatical sentences newly parse.",
     },
-    max_changed={"type": int, "help": "Fail past this many sentences with another analysis."},
-    max_findings={"type": int, "help": "Fail past this many findings of what broke."},
+    max_changed={
+        "type": int,
+        "help": "Fail if more than this many sentences still parse, but with a different analysis.",
+    },
+    max_findings={"type": int, "help": "Fail if what broke has more than this many findings."},
     max_accuracy_drop={
         "type": float,
         "metavar": "POINTS",
-        "help": "Against gold trees: fail past this drop in LAS.",
+        "help": "Fail if the labelled attachment score (LAS) against gold trees drops by more than"
+        " this many points.",
     },
     max_missing={
         "type": int,
-        "help": "Fail past this many sentences lost or skipped. Default: 0 if any other threshold is set.",
+        "help": "Fail if the run lacks or skips more than this many of the baseline's sentences. The"
+        " default is 0 if any other threshold is set.",
     },
-    require_baseline={"is_flag": True, "help": "Fail if there is no baseline to judge by."},
+    require_baseline={
+        "is_flag": True,
+        "help": "Fail if the run has no baseline to be compared with.",
+    },
     allow_first={
         "is_flag": True,
-        "help": "With --require-baseline: let the parser's very first run pass.",
+        "help": "With --require-baseline, let the parser's very first run pass.",
     },
 )
 early_option = options.option(
@@ -67,7 +78,7 @@ REPORTS = {
     "markdown": {"type": _REPORT, "help": "Write a summary for a pull request to this file."},
     "html": {
         "type": _REPORT,
-        "help": "Write a page that needs no server, with sentences and parses.",
+        "help": "Write a self-contained HTML report, with sentences and parses, to this file.",
     },
 }
 report_options = options.group(
@@ -77,7 +88,7 @@ report_options = options.group(
     junit={"type": _REPORT, "help": "Write JUnit XML to this file."},
     code_quality={
         "type": _REPORT,
-        "help": "Write GitLab's Code Quality report, with the lines to blame.",
+        "help": "Write a GitLab Code Quality report, with the grammar lines to blame, to this file.",
     },
 )
 
@@ -96,7 +107,7 @@ def pass_gate(
     keep: bool = True,
     early: bool = False,
 ) -> "Gate":
-    """Wait for the gate, write the reports, and say how it went."""
+    """Wait for the gate's verdict, write the reports, and explain the verdict to the user."""
     gate = wait_for(client, run, thresholds, reports, timeout, keep, early)
     explain(client, gate)
     return gate
@@ -111,12 +122,12 @@ def wait_for(
     keep: bool = True,
     early: bool = False,
 ) -> "Gate":
-    """It also writes the reports."""
+    """Wait for the gate's verdict, and write the reports unless the wait timed out."""
     gate = client.gate(run, thresholds, timeout=timeout, keep=keep, early=early)
     if gate.status == "waiting":
         return gate
     compared = gate.baseline and gate.baseline.comparison
-    if early and "html" in reports:  # it shows more than an early answer has
+    if early and "html" in reports:  # the HTML report needs results that an early verdict lacks
         shown = client.comparison(compared) if compared else client.run(run).analysis
         assert shown is not None
         client.wait_for_job(shown.job, timeout=timeout)
@@ -131,7 +142,11 @@ def wait_for(
 def _note_lines_on_github(
     client: "Client", run: UUID, thresholds: "Thresholds", early: bool
 ) -> None:
-    """Its runner reads commands on both streams, and stdout is for results. An older service has none."""
+    """Print the workflow commands with which GitHub Actions annotates the lines to blame.
+
+    They go to stderr: the runner reads both streams, and stdout is for results. An older service lacks this
+    report, and then nothing is printed.
+    """
     from parsemine.client import ApiError
 
     with suppress(ApiError):
@@ -139,7 +154,11 @@ def _note_lines_on_github(
 
 
 def explain(client: "Client", gate: "Gate", *, is_brief: bool = False) -> None:
-    """`is_brief`: the findings have been printed, so it gives only the checks that tell something."""
+    """Print the reasons for the gate's verdict.
+
+    Pass `is_brief` if the findings have been printed already. They are then left out, as are the checks
+    that have no limit.
+    """
     from parsemine.summaries import leads
 
     if gate.status == "waiting":
@@ -185,7 +204,10 @@ def describe(check: "Guard") -> str:
 
 
 def _say_more(client: "Client", comparison: UUID, stopping: list[Change]) -> None:
-    """`stopping` has the changes whose checks failed."""
+    """Print the comparison's notices, and the findings of each kind of change in `stopping`.
+
+    `stopping` has the kinds of change whose checks failed.
+    """
     if summary := client.comparison(comparison).summary:
         if stopping and summary.tokens_notice:
             display.note(summary.tokens_notice)
@@ -203,8 +225,8 @@ def _say_more(client: "Client", comparison: UUID, stopping: list[Change]) -> Non
         if causes:
             display.note(f"{_CAUSES[change]}: {'; '.join(causes)}")
         if found.unexplained and found.unit is FindingUnit.SENTENCES:
-            for own in display.first(client.finding_sentences(comparison, change), 5):
-                display.note(f"now {own.shown_verdict}: {own.in_one_line[:200]}")
+            for sentence in display.first(client.finding_sentences(comparison, change), 5):
+                display.note(f"now {sentence.shown_verdict}: {sentence.in_one_line[:200]}")
 
 
 def exit_code(gate: "Gate") -> int:
@@ -216,16 +238,18 @@ def exit_code(gate: "Gate") -> int:
 @threshold_options
 @early_option
 @report_options
-@click.option("--timeout", type=float, help="Give up waiting after this many seconds.")
+@click.option("--timeout", type=float, help="Stop waiting after this many seconds.")
 @options.output()
 def gate(
     run: str, thresholds: Given, early: bool, reports: Given, timeout: float | None, output: str
 ) -> int:
-    """Hold a stored run to thresholds; exit with 3 if it fails.
+    """Check a stored run against thresholds.
 
-    A run that still lacks parts is waited for, and `latest` may be such a run.
-    With no threshold given, those of its kept verdict apply. If it has none, no sentence may newly fail;
-    or against gold trees, there may be no finding of what broke.
+    The run is compared with its baseline, and the command exits with 3 if a threshold is exceeded. If parts
+    of the run have yet to be uploaded, the command waits for them. `latest` may name such a run.
+
+    If you give no threshold, those of the run's stored verdict apply. If there are none either, no sentence
+    may newly fail. For a run that is scored against gold trees, the default is --max-findings 0 instead.
 
     Example: parsemine gate RUN --max-newly-failing 0 --markdown summary.md
     """
@@ -233,18 +257,18 @@ def gate(
 
     limits, keep = Thresholds(**thresholds), True
     with connect() as client:
-        own = run_names.found(client, run, or_open=True)
-        if own.awaited:
-            display.note(f"waiting: {own.awaited}")
+        judged_run = run_names.found(client, run, or_open=True)
+        if judged_run.awaited:
+            display.note(f"waiting: {judged_run.awaited}")
         if not limits.has_limit:
-            kept = own.gate
+            kept = judged_run.gate
             earlier = kept.thresholds.model_dump(exclude_defaults=True) if kept else {}
             limits = Thresholds(**earlier | thresholds)
         if not limits.has_limit:
-            strictest = "max_findings" if own.accuracy else "max_newly_failing"
+            strictest = "max_findings" if judged_run.accuracy else "max_newly_failing"
             limits, keep = Thresholds(**thresholds | {strictest: 0}), False
-        result = pass_gate(client, own.id, limits, reports, timeout, keep, early)
-        display.page(client, f"/runs/{own.id}")
+        result = pass_gate(client, judged_run.id, limits, reports, timeout, keep, early)
+        display.page(client, f"/runs/{judged_run.id}")
     display.as_json(result) if output == "json" else display.line(result.outcome)
     return exit_code(result)
 

@@ -25,23 +25,36 @@ _PATH = click.Path(exists=True, resolve_path=True, path_type=Path)
 @options.group(
     "given",
     kind={
-        "help": "The kind of parser. By default it is found from the files, as are the next two."
+        "help": "Say what kind of parser this is, such as lark or tree-sitter. By default the kind is"
+        " detected from the repository's files."
     },
-    grammar={"multiple": True, "type": _PATH, "help": "A file or folder; may be repeated."},
+    grammar={
+        "multiple": True,
+        "type": _PATH,
+        "help": "Use this file or folder as the grammar. By default the grammar is detected. This"
+        " option may be repeated.",
+    },
     corpus={
         "multiple": True,
         "type": click.Path(resolve_path=True, path_type=Path),
-        "help": "A file, a folder, or a pattern with * and ** in quotes; may be repeated.",
+        "help": "Use this file, folder or quoted pattern (with * and **) as the corpus. By default the"
+        " corpus is detected. This option may be repeated.",
     },
-    command={"help": "For any other parser: the command that runs it."},
-    build={"help": "The command that must run before the parser can be loaded."},
+    command={
+        "help": "Run the parser with this command. Use it for a parser of a kind that parsemine does"
+        " not know."
+    },
+    build={"help": "Run this command to build the parser before it is loaded."},
 )
 @click.option(
-    "--ci", type=click.Choice(["github", "gitlab"]), help="Also write a job for this system."
+    "--ci", type=click.Choice(["github", "gitlab"]), help="Also write a job for this CI system."
 )
-@click.option("--force", is_flag=True, help="Replace the files that are there already.")
+@click.option("--force", is_flag=True, help="Overwrite files that exist already.")
 def init(given: Given, ci: str | None, force: bool) -> None:
-    """Write parsemine.toml from what the repository holds, and try it on a few inputs.
+    """Write parsemine.toml for this repository's parser.
+
+    It detects the parser, its grammar and a corpus from the repository's files, and tries those settings on
+    a few inputs.
 
     \b
     Examples:
@@ -81,7 +94,7 @@ def _from_top(top: Path, paths: tuple[Path, ...]) -> list[str]:
 
 
 def _proposals(top: Path, given: Given) -> Iterator["DetectedParser"]:
-    """One parser, with each of its likely corpora."""
+    """The settings to try: the detected parser, once with each of its likely corpora."""
     from parsemine.adapters import kinds
     from parsemine.project import config, detection
 
@@ -102,7 +115,7 @@ def _proposals(top: Path, given: Given) -> Iterator["DetectedParser"]:
             f" kind with --kind ({', '.join(kinds.names())}) or its parser with --command"
         )
     parser = found[0] if found else detection.DetectedParser(name, str(kind), [])
-    if found and kinds.named(parser.kind).unit == "file":  # a folder only chose among the grammars
+    if found and kinds.named(parser.kind).unit == "file":  # a folder only selects a grammar
         grammar = [path for path in grammar if not Path(path).is_dir()]
     parser.grammar = list(dict.fromkeys([*parser.grammar, *grammar]))
     parser.options |= {key: given[key] for key in ("command", "build") if key in given}
@@ -124,7 +137,10 @@ def _proposals(top: Path, given: Given) -> Iterator["DetectedParser"]:
 
 
 def _best(top: Path, given: Given) -> tuple["DetectedParser", "list[Record] | Problem"]:
-    """The first proposal with which most inputs parse; or else the one with which the most do."""
+    """The first proposal with which over half of the inputs parse, or else the one that parses most.
+
+    It comes with the results of its trial, or with the error that the trial raised.
+    """
     from parsemine.adapters.protocol import Unusable
 
     tried: list[tuple[float, DetectedParser, list[Record] | Problem]] = []
@@ -144,7 +160,11 @@ def _best(top: Path, given: Given) -> tuple["DetectedParser", "list[Record] | Pr
 
 
 def _has_worked(record: "Record") -> bool:
-    """Against gold trees any tree will do, and an ungrammatical sentence should fail."""
+    """Whether the parser did its job on this input.
+
+    Besides a parse, that is any tree where there are gold trees, or the failure of an ungrammatical
+    sentence.
+    """
     has_tree = record.parse and record.parse.arcs and record.parse.arcs.parser_words
     return bool(has_tree) or record.verdict == "parsed" or record.overgenerated is False
 

@@ -8,7 +8,7 @@ from parsemine.cli.options import Given
 
 @click.group()
 def lexicon() -> None:
-    """Keep a parser's lexicon beside its suspects, and repair it."""
+    """Store a parser's lexicon, and find entries that it lacks."""
 
 
 @lexicon.command()
@@ -16,14 +16,20 @@ def lexicon() -> None:
 @options.parser_option
 @options.group(
     "reading",
-    format={"type": options.one_of(LexiconFormat), "help": "Detected unless it is given."},
-    form_column={"help": "A header, or a number from 1."},
-    type_column={"help": "A header, or a number from 1."},
-    lemma_column={"help": "A header, or a number from 1."},
+    format={
+        "type": options.one_of(LexiconFormat),
+        "help": "Read the lexicon in this format. By default it is detected.",
+    },
+    form_column={
+        "help": "Read the word forms from this column, given by its header or by its number, counted"
+        " from 1."
+    },
+    type_column={"help": "Read the lexical types from this column, given by its header or number."},
+    lemma_column={"help": "Read the lemmas from this column, given by its header or number."},
     encoding=options.ENCODING,
 )
 def upload(files: tuple[str, ...], parser: str, reading: Given) -> None:
-    """Give a parser its lexicon, in place of any that it has.
+    """Upload a parser's lexicon, replacing the stored one.
 
     Example: parsemine lexicon upload lefff-3.4.mlex.gz --parser frmg
     """
@@ -41,7 +47,7 @@ def upload(files: tuple[str, ...], parser: str, reading: Given) -> None:
 @options.parser_option
 @options.output()
 def show(form: str, parser: str, output: str) -> None:
-    """Show a form's entries."""
+    """Show the lexicon's entries for a word form."""
     with connect() as client:
         found = list(client.lexicon_entries(parser, form))
     display.listing(

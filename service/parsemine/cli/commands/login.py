@@ -11,9 +11,10 @@ from parsemine.cli.connection import OVERRIDING
 @click.command()
 @click.argument("url")
 def login(url: str) -> None:
-    """Keep a service's address and your token for later commands.
+    """Save a service's address and your token.
 
-    The token is asked for, or read from standard input. The file is readable by you alone.
+    Later commands then use that service. The token is asked for, or read from standard input. It is saved
+    in a file that only you can read.
 
     Example: parsemine login https://parsemine.example.org
     """
@@ -43,7 +44,10 @@ def login(url: str) -> None:
 
 @click.command()
 def logout() -> None:
-    """Forget what `login` kept. The token stays valid until it is revoked."""
+    """Forget the address and token that `login` saved.
+
+    The token stays valid until it is revoked.
+    """
 
     was_kept = logins.path().exists()
     logins.path().unlink(missing_ok=True)

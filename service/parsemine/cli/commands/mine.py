@@ -27,7 +27,8 @@ if TYPE_CHECKING:
     "--baseline",
     multiple=True,
     type=options.EXISTING,
-    help="An earlier build's results, to find what this one broke; may be repeated.",
+    help="Compare with an earlier build's results in this file, to find what the new build"
+    " broke. This option may be repeated.",
 )
 @options.top(30)
 @options.output("csv", "jsonl", "dekok")
@@ -50,9 +51,13 @@ def mine(
     reading: Given,
     parser: str,
 ) -> int:
-    """Explain the failures in a file of parse results, and rank its suspects. Needs no set-up.
+    """Explain the failures in a file of parse results.
 
-    With --baseline and a threshold, it exits with 3 if the build is worse by more.
+    It prints the findings, which are the causes of groups of failures, and ranks the suspect words. No
+    service has to be set up first.
+
+    With --baseline and a threshold, it exits with 3 if the build is worse than the baseline by more than
+    the threshold allows.
 
     \b
     Examples:
@@ -75,17 +80,17 @@ def mine(
         raise click.UsageError("thresholds, --markdown and --junit go with --baseline")
     limits, verdict = Thresholds(**thresholds), None
     with ExitStack() as stack:
-        own = stack.enter_context(inputs(**files, gold=gold))
-        uploads = [own]
-        if baseline:  # a pipe can be read once, so both get the same copy of the gold trees
-            trees = [file for file in own if file.field == "gold"]
+        build_files = stack.enter_context(inputs(**files, gold=gold))
+        uploads = [build_files]
+        if baseline:  # a pipe can be read once, so both runs get the same copy of the gold trees
+            trees = [file for file in build_files if file.field == "gold"]
             uploads.insert(0, stack.enter_context(inputs(baseline)) + trees)
         client = stack.enter_context(connect())
         runs: list[Run] = []
         with display.meter() as meter, _all_or_nothing(client, runs):
             for sent in uploads:
                 runs.append(upload_scratch(client, sent, parser, meter, how, what, *runs))
-            run = [client.wait(each, watch=meter.watch) for each in runs][-1]
+            run = [client.wait(uploaded, watch=meter.watch) for uploaded in runs][-1]
         display.warn(run.warnings)
         compared = run.baseline and run.baseline.comparison
         show(client, run, top, output, query)
@@ -114,9 +119,9 @@ def show(
     brief: bool = False,
     **more: Any,
 ) -> None:
-    """What a run changed, or with no baseline what fails in it. `more` goes into the JSON.
+    """Print what a run changed against its baseline, or what fails in the run if it has no baseline.
 
-    `brief`: a table leaves out the rankings of forms.
+    The keywords in `more` are added to JSON output. With `brief`, table output omits the rankings of forms.
     """
     from parsemine.schemas.suspects import SuspectQuery
 
@@ -149,7 +154,7 @@ def upload_scratch(
     what: "AnalysisSettings | None" = None,
     baseline: "Run | None" = None,
 ) -> "Run":
-    """Upload a run that is no release: it is named after its file and the time."""
+    """Upload a one-off run. Its corpus is named after its first file, and its version is the current time."""
     from parsemine.schemas.runs import Build
 
     build = Build(

@@ -15,16 +15,16 @@ def parsers() -> None:
 @parsers.command("list")
 @options.output()
 def list_parsers(output: str) -> None:
-    """List the team's parsers, and those that other teams let it read."""
+    """List the team's parsers, and those shared with it."""
     with connect() as client:
         found = list(client.parsers())
     display.listing(
         output,
         found,
-        team=lambda each: each.team,
-        parser=lambda each: each.name,
-        base_branch=lambda each: each.base_branch,
-        description=lambda each: each.description,
+        team=lambda parser: parser.team,
+        parser=lambda parser: parser.name,
+        base_branch=lambda parser: parser.base_branch,
+        description=lambda parser: parser.description,
     )
 
 
@@ -32,12 +32,20 @@ def list_parsers(output: str) -> None:
 @_parser
 @options.group(
     "change",
-    description={},
-    base_branch={"help": "The branch that baselines come from; '' for the default one."},
-    keep_days={"type": int, "help": "Drop the detail of runs older than this; 0 never to."},
+    description={"help": "Describe the parser with this text."},
+    base_branch={
+        "help": "Take baselines from this branch. Pass '' to go back to the repository's default"
+        " branch."
+    },
+    keep_days={
+        "type": int,
+        "help": "Prune the runs that are older than this many days. A pruned run loses its sentences,"
+        " but keeps its trend points and findings. Pass 0 to remove this rule.",
+    },
     keep_runs={
         "type": int,
-        "help": "Drop the detail of all but this many runs a corpus; 0 never to.",
+        "help": "Prune all but this many of the latest runs of each corpus. If --keep-days is set too,"
+        " a run must be past both limits. Pass 0 to remove this rule.",
     },
 )
 def save(parser: str, change: Given) -> None:
@@ -47,7 +55,12 @@ def save(parser: str, change: Given) -> None:
     """
     from parsemine.schemas.teams import ParserChange
 
-    edit = ParserChange(**{k: v if v or k == "description" else None for k, v in change.items()})
+    edit = ParserChange(
+        **{
+            field: value if value or field == "description" else None
+            for field, value in change.items()
+        }
+    )
     with connect() as client:
         client.save_parser(parser, edit)
 
@@ -55,9 +68,13 @@ def save(parser: str, change: Given) -> None:
 @parsers.command()
 @_parser
 @click.argument("team", required=False)
-@click.option("--revoke", is_flag=True, help="Take the right away.")
+@click.option("--revoke", is_flag=True, help="Stop sharing the parser with TEAM.")
 def share(parser: str, team: str | None, revoke: bool) -> None:
-    """Let another team read a parser's runs, sentences and annotations; list the teams that may."""
+    """Let another team read a parser's data.
+
+    TEAM may then read the parser's runs, sentences and annotations. With or without TEAM, the command lists
+    the teams that may read them.
+    """
     with connect() as client:
         if team:
             (client.remove_reader if revoke else client.add_reader)(parser, team)
@@ -69,7 +86,10 @@ def share(parser: str, team: str | None, revoke: bool) -> None:
 @_parser
 @click.option("--off", is_flag=True, help="Turn the badge off.")
 def badge(parser: str, off: bool) -> None:
-    """Turn the coverage badge on under a new key, and print its address."""
+    """Turn on the coverage badge, and print its address.
+
+    Each call makes a new key for the address.
+    """
     with connect(start=False) as client:
         client.disable_badge(parser) if off else display.line(client.enable_badge(parser))
 

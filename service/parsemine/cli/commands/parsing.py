@@ -46,10 +46,10 @@ def _print(runner: "Runner", results: Iterator[list["Record"]]) -> None:
 @click.command()
 @local_parser.running_options
 def parse(running: Given) -> None:
-    """Parse the corpus with the working tree's grammar, and print the results as JSON Lines.
+    """Parse the corpus, and print the results as JSON Lines.
 
-    It reads parsemine.toml, and needs no server. Inputs that this grammar has parsed before are not
-    parsed again.
+    It reads parsemine.toml, uses the grammar in the working tree, and needs no service. Inputs that the
+    same grammar has parsed before are not parsed again.
 
     \b
     Example:
@@ -78,7 +78,7 @@ def _parse_files(
 
     how = ReadOptions(**{"tokenizer": "words", **reading})
     with ProcessGuard() as guard, inputs(files) as named:
-        # All of it is read first, so that a bad line is refused before any result is printed.
+        # All the input is read first, so that a bad line is refused before any result is printed.
         checked, sentences = corpora.reading(named, how, guard.folder()), Inputs(guard.folder())
         for record in checked:
             record.parse = None
@@ -97,7 +97,7 @@ def _seconds_option(default: int) -> options.Decorator:
         default=default,
         type=click.IntRange(1, 86_400),
         show_default=True,
-        help="A sentence's time limit.",
+        help="Give up on a sentence after this many seconds.",
     )
 
 
@@ -107,7 +107,7 @@ def _seconds_option(default: int) -> options.Decorator:
     "--dictionary",
     required=True,
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="Such as /usr/share/link-grammar/en.",
+    help="Use the Link Grammar dictionary in this folder, such as /usr/share/link-grammar/en.",
 )
 @_seconds_option(5)
 @options.jobs_option
@@ -115,10 +115,11 @@ def _seconds_option(default: int) -> options.Decorator:
 def link_grammar(
     files: tuple[str, ...], dictionary: Path, seconds: int, jobs: int | None, reading: Given
 ) -> None:
-    """Parse files with Link Grammar, and print results with links and word classes.
+    """Parse files with Link Grammar, and print the results.
 
-    FILE has a sentence on each line, or holds earlier results in any format. Text is split by the
-    tokenizer `words` unless you name another. Needs no server, and no parsemine.toml.
+    The results include links and word classes. FILE has a sentence on each line, or holds earlier results
+    in any format. Text is split by the tokenizer `words` unless you name another. The command needs neither
+    a service nor parsemine.toml.
 
     \b
     Example:
@@ -132,7 +133,10 @@ def link_grammar(
 
 
 def greynir_table(stack: ExitStack, table: str | None) -> str:
-    """The path of a table of entries, which lasts as long as the stack. Empty for no table."""
+    """Check a table of lexicon entries, and return its path, or "" if there is no table.
+
+    The path may be that of a temporary copy, which exists until `stack` is closed.
+    """
     from parsemine.adapters.repairs import greynir
     from parsemine.formats.lexicons import lexicon
 
@@ -149,12 +153,14 @@ def greynir_table(stack: ExitStack, table: str | None) -> str:
 @click.option(
     "--grammar",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="A grammar file, in place of the installed one.",
+    help="Use this grammar file instead of the installed one.",
 )
 @click.option(
     "--lexicon",
     type=options.EXISTING,
-    help="Entries that replace BÍN's for their forms: form, type, lemma, morphology.",
+    help="Read lexicon entries from this table, with the columns form, type, lemma and"
+    " morphology. For each form in the table, they replace the entries of BÍN, Greynir's"
+    " own lexicon.",
 )
 @_seconds_option(300)
 @options.jobs_option
@@ -167,9 +173,10 @@ def greynir(
     jobs: int | None,
     reading: Given,
 ) -> None:
-    """Parse Icelandic with Greynir, and print results. Needs parsemine[icelandic], and no server.
+    """Parse Icelandic with Greynir, and print the results.
 
-    FILE has a sentence on each line, or holds earlier results in any format.
+    FILE has a sentence on each line, or holds earlier results in any format. The command needs the extra
+    parsemine[icelandic], but no service.
 
     \b
     Example:

@@ -23,7 +23,11 @@ _FINDINGS_IN_JSON = {
 
 
 def _changes_in(summary: "ComparisonSummary | None") -> list[Change]:
-    """The first two always. A service of an earlier release knows no others, and counts none."""
+    """The kinds of change to ask the service about.
+
+    Regressions and improvements are always included, and another kind only if the summary counts some of
+    it. So an older service is never asked about a kind that it does not know.
+    """
     return [
         change for change in Change if change.has_rates or (summary and summary.count_of(change))
     ]
@@ -35,7 +39,9 @@ def results(client: "Client", comparison: "Comparison", top: int) -> dict[str, A
         client.wait_for_job(comparison.job, watch=meter.watch)
     comparison = client.comparison(comparison.id)
     forms = {
-        c: display.first(client.changed_forms(comparison.id, c), top) for c in Change if c.has_rates
+        change: display.first(client.changed_forms(comparison.id, change), top)
+        for change in Change
+        if change.has_rates
     }
     sentences = {
         change: display.first(client.changed_sentences(comparison.id, change), top)
@@ -68,7 +74,11 @@ def with_findings(client: "Client", found: dict[str, Any]) -> dict[str, Any]:
 
 
 def show(client: "Client", found: dict[str, Any], top: int, *, brief: bool = False) -> None:
-    """`brief`: it leaves out the rankings of forms, and the findings and sentences that the leads have."""
+    """Print a comparison. `found` is what `results` returned.
+
+    With `brief`, it omits the rankings of forms and the sample sentences. It also omits a table of findings
+    if the leads (the blamed lines, which are printed first) cover all of that table.
+    """
     from parsemine.schemas.releases import ComparisonSummary
     from parsemine.summaries import ComparisonBrief, leads
 
@@ -100,7 +110,7 @@ def show(client: "Client", found: dict[str, Any], top: int, *, brief: bool = Fal
         if not (brief and is_told):
             findings.show_listed(client, comparison, change, listed, top)
     if brief or figures.newly_wrong_words is not None:
-        return  # which sentences a trained parser gets all right is mostly chance
+        return  # it is mostly chance whether a trained parser gets a whole sentence right
     for title, forms, sentences in (
         ("broke", found["regressions"], found["newly_failing_sentences"]),
         ("fixed", found["improvements"], found["newly_parsing_sentences"]),
@@ -111,14 +121,14 @@ def show(client: "Client", found: dict[str, Any], top: int, *, brief: bool = Fal
                 [">rank", title, ">sentences, estimated", ">suspicion", ">occurrences", "state"],
                 (
                     (
-                        f.rank,
-                        f.form,
-                        f"{f.score:,.0f}" if f.score > 0.5 else "under 1",
-                        display.percent(f.suspicion),
-                        display.amount(f.occurrences),
-                        display.standing(f),
+                        form.rank,
+                        form.form,
+                        f"{form.score:,.0f}" if form.score > 0.5 else "under 1",
+                        display.percent(form.suspicion),
+                        display.amount(form.occurrences),
+                        display.standing(form),
                     )
-                    for f in forms
+                    for form in forms
                 ),
             )
         if sentences:
@@ -127,13 +137,13 @@ def show(client: "Client", found: dict[str, Any], top: int, *, brief: bool = Fal
                 ["id", "was", "is", "finding", "sentence"],
                 (
                     (
-                        s.name,
-                        s.baseline_verdict,
-                        s.verdict,
-                        s.finding and s.finding.label,
-                        s.in_one_line,
+                        sentence.name,
+                        sentence.baseline_verdict,
+                        sentence.verdict,
+                        sentence.finding and sentence.finding.label,
+                        sentence.in_one_line,
                     )
-                    for s in sentences[:5]
+                    for sentence in sentences[:5]
                 ),
             )
 
@@ -150,15 +160,17 @@ def write_reports(client: "Client", comparison: UUID, reports: options.Given) ->
 @options.output()
 @options.group("reports", **gate.REPORTS)
 def compare(run: str, baseline: str | None, top: int, output: str, reports: options.Given) -> None:
-    """Show what a run broke, fixed and changed, against its baseline or any other run.
+    """Show what a run broke, fixed and changed.
+
+    RUN is compared with the run BASELINE, or by default with its own baseline.
 
     Example: parsemine compare 2.1 2.0 --html report.html
     """
     with connect() as client:
-        own = run_names.found(client, run)
-        chosen = own.baseline
+        named_run = run_names.found(client, run)
+        chosen = named_run.baseline
         if baseline:
-            comparison = client.compare(own.id, run_names.beside(client, baseline, own))
+            comparison = client.compare(named_run.id, run_names.beside(client, baseline, named_run))
         elif chosen and chosen.comparison:
             display.note(f"baseline: {chosen.reason}")
             comparison = client.comparison(chosen.comparison)

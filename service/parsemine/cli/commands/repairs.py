@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _dictionary_option = click.option(
     "--dictionary",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="Link Grammar's dictionary, such as /usr/share/link-grammar/en.",
+    help="Use the Link Grammar dictionary in this folder, such as /usr/share/link-grammar/en.",
 )
 
 
@@ -30,58 +30,79 @@ def _open_types(
     _context: click.Context, _option: click.Parameter, given: tuple[str, ...]
 ) -> Given | None:
     found = {}
-    for each in (part.strip() for text in given for part in text.split(",") if part.strip()):
-        kind, _, category = each.rpartition("=")
+    for item in (part.strip() for text in given for part in text.split(",") if part.strip()):
+        kind, _, category = item.rpartition("=")
         is_category = kind and category in ("noun", "verb", "adjective", "other")
-        found[kind if is_category else each] = category if is_category else "other"
+        found[kind if is_category else item] = category if is_category else "other"
     return found or None
 
 
 def _table_of(entries: Iterable[Iterable[str | None]]) -> str:
-    rows = ("\t".join(cell or "" for cell in each) for each in entries)
+    rows = ("\t".join(cell or "" for cell in entry) for entry in entries)
     return "\n".join(["form\ttype\tlemma\tmorphology", *rows, ""])
 
 
 @lexicon.command()
 @options.results_files
-@click.option("--run", type=run_names.RUN, help="A stored run, in place of FILE.")
+@click.option("--run", type=run_names.RUN, help="Learn from this stored run instead of FILE.")
 @click.option(
-    "--adapter", required=True, help="link-grammar, greynir, or a command that speaks the protocol."
+    "--adapter",
+    required=True,
+    help="Run the parser through this adapter: link-grammar, greynir, or a command of your own"
+    " that follows the protocol in docs/repairs.md.",
 )
 @_dictionary_option
 @click.option(
     "--lexicon",
     "lexicon_file",
     type=options.EXISTING,
-    help="With a command: its lexicon. With greynir: the entries that replace BÍN's.",
+    help="Read the parser's lexicon from this file. With the adapter greynir, the file holds"
+    " entries that replace those of BÍN, Greynir's own lexicon.",
 )
 @click.option(
     "--seconds",
     type=click.FloatRange(0, 86_400, min_open=True),
-    help="A sentence's time limit [5 for link-grammar, else 300].",
+    help="Give up on a sentence after this many seconds. The default is 5 for link-grammar, and"
+    " 300 otherwise.",
 )
 @options.jobs_option
 @options.scratch_parser_option
 @options.group(
     "settings",
-    suspicion_above={"type": float, "help": "Select words more suspicious than this [0.2]."},
-    failed_sentences_above={"type": int, "help": "...in more failed sentences than this [5]."},
+    suspicion_above={
+        "type": float,
+        "help": "Select words whose suspicion is above this value. The default is 0.2.",
+    },
+    failed_sentences_above={
+        "type": int,
+        "help": "Select only words that occur in more than this many failed sentences. The default is"
+        " 5.",
+    },
     comparison={
         "type": click.UUID,
-        "help": "With --run: select from this comparison's regressions.",
+        "help": "With --run, select the words from the regressions of the comparison with this id.",
     },
-    max_words={"type": int, "help": "Select at most this many [300]."},
-    max_entries={"type": int, "help": "Propose at most this many for a word [3]."},
-    training_words={"type": int, "help": "Known words to train on [400]."},
+    max_words={"type": int, "help": "Select at most this many words. The default is 300."},
+    max_entries={
+        "type": int,
+        "help": "Propose at most this many entries for each word. The default is 3.",
+    },
+    training_words={
+        "type": int,
+        "help": "Train the classifier of lexical types on this many known words. The default is 400.",
+    },
     open_types={
         "multiple": True,
         "callback": _open_types,
         "metavar": "TYPE[=CATEGORY],...",
-        "help": "The types that words may gain, such as nc=noun,v=verb. By default the lexicon's large ones.",
+        "help": "Let words gain only these lexical types, such as nc=noun,v=verb. CATEGORY is noun,"
+        " verb, adjective or other. By default, the types that hold many of the lexicon's words"
+        " are used.",
     },
     every_word={
         "is_flag": True,
-        "help": "Set no word aside, and keep each entry that helps at all.",
+        "help": "Also try the words that are normally set aside, such as function words, and keep"
+        " every entry that makes a sentence parse.",
     },
 )
 @options.reading
@@ -99,7 +120,9 @@ def learn(
     reading: Given,
     output: str,
 ) -> None:
-    """Propose the entries that suspect words lack, by parsing their sentences again on this machine.
+    """Propose the lexicon entries that suspect words lack.
+
+    It finds the entries by parsing the words' sentences again, with your parser on this machine.
 
     \b
     Examples:
@@ -176,12 +199,16 @@ def _verification(summary: "RepairSummary") -> None:
         f" {len(summary.lost)} of {summary.checked:,} parsed ones are lost"
     )
     for reason, title in SET_ASIDE.items():
-        if own := [f"{e.word} ({e.detail})" for e in summary.set_aside if e.reason == reason]:
-            more = f", and {len(own) - 10} more" if len(own) > 10 else ""
-            display.line(f"set aside, as {title}: {', '.join(own[:10])}{more}")
+        if set_aside := [
+            f"{entry.word} ({entry.detail})"
+            for entry in summary.set_aside
+            if entry.reason == reason
+        ]:
+            more = f", and {len(set_aside) - 10} more" if len(set_aside) > 10 else ""
+            display.line(f"set aside, as {title}: {', '.join(set_aside[:10])}{more}")
     unknown = [
-        each.word + (f" ({each.kind}: {each.suggestion})" if each.suggestion else "")
-        for each in summary.unknown_words[:20]
+        entry.word + (f" ({entry.kind}: {entry.suggestion})" if entry.suggestion else "")
+        for entry in summary.unknown_words[:20]
     ]
     if unknown:
         display.line(f"not in the lexicon: {', '.join(unknown)}")
@@ -191,20 +218,27 @@ def _table(output: str, found: list["Proposal"]) -> None:
     display.listing(
         output,
         found,
-        word=lambda each: each.word,
-        type=lambda each: each.type,
-        lemma=lambda each: None if each.lemma == each.word else each.lemma,
-        probability=lambda each: display.percent(each.probability, 0),
-        used_in_probes=lambda each: f"{each.used} of {each.probed}",
-        now_parse=lambda each: f"{each.recovered} of {each.sentences}",
-        decision=lambda each: each.decision,
-        proposal=lambda each: each.id,
+        word=lambda proposal: proposal.word,
+        type=lambda proposal: proposal.type,
+        lemma=lambda proposal: None if proposal.lemma == proposal.word else proposal.lemma,
+        probability=lambda proposal: display.percent(proposal.probability, 0),
+        used_in_probes=lambda proposal: f"{proposal.used} of {proposal.probed}",
+        now_parse=lambda proposal: f"{proposal.recovered} of {proposal.sentences}",
+        decision=lambda proposal: proposal.decision,
+        proposal=lambda proposal: proposal.id,
     )
 
 
 @lexicon.command()
 @options.parser_option
-@options.group("filters", word={}, decision={"type": options.one_of(Decision)})
+@options.group(
+    "filters",
+    word={"help": "List only the entries proposed for this word."},
+    decision={
+        "type": options.one_of(Decision),
+        "help": "List only the entries with this decision.",
+    },
+)
 @options.top(100)
 @options.output()
 def proposals(parser: str, filters: Given, top: int, output: str) -> None:
@@ -221,18 +255,23 @@ def proposals(parser: str, filters: Given, top: int, output: str) -> None:
 def review(decision: str, proposal: tuple[UUID, ...]) -> None:
     """Accept or reject proposed entries.
 
+    PROPOSAL is an id that `lexicon proposals` shows.
+
     Example: parsemine lexicon review accepted PROPOSAL...
     """
     with connect() as client:
-        for each in proposal:
-            client.review_proposal(each, Decision(decision))
+        for proposal_id in proposal:
+            client.review_proposal(proposal_id, Decision(decision))
 
 
 @lexicon.command()
 @options.parser_option
 @_dictionary_option
 def export(parser: str, dictionary: Path | None) -> None:
-    """Print the accepted entries, to append to the lexicon; with --dictionary, to its 4.0.dict."""
+    """Print the accepted entries, to append to the lexicon.
+
+    With --dictionary, they are printed as lines for that Link Grammar dictionary's file 4.0.dict.
+    """
     from parsemine.adapters.repairs.link_grammar_dictionary import Dictionary
     from parsemine.schemas.repairs import ProposalQuery
 

@@ -16,26 +16,31 @@ if TYPE_CHECKING:
 
 @click.group()
 def runs() -> None:
-    """List, inspect, export, seal, pin, cancel and delete runs."""
+    """List, inspect and manage stored runs.
+
+    A run is one build's results on one corpus.
+    """
 
 
 @runs.command("list")
-@click.option("--parser", help="One parser's runs; TEAM/PARSER for another team's.")
+@click.option(
+    "--parser", help="List only this parser's runs. Write TEAM/PARSER for another team's parser."
+)
 @options.group(
     "filters",
-    corpus={},
-    version={},
-    branch={},
-    commit={},
-    label={},
-    status={"type": options.one_of(RunStatus)},
+    corpus={"help": "List only the runs on this corpus."},
+    version={"help": "List only the runs of this version."},
+    branch={"help": "List only the runs of this branch."},
+    commit={"help": "List only the runs of this commit."},
+    label={"help": "List only the runs with this label."},
+    status={"type": options.one_of(RunStatus), "help": "List only the runs with this status."},
     on_base={
         "flag": "--on-base/--off-base",
         "is_flag": True,
-        "help": "The base branch's, or others.",
+        "help": "List only the runs of the base branch, or only the other runs.",
     },
-    since={"help": "Uploaded at or after this time, as ISO 8601."},
-    until={"help": "Uploaded before this time."},
+    since={"help": "List only the runs uploaded at or after this time, given in ISO 8601."},
+    until={"help": "List only the runs uploaded before this time."},
 )
 @options.top(30)
 @options.output()
@@ -82,7 +87,10 @@ def describe_mining(summary: "Summary") -> str:
 @options.run_argument
 @options.output()
 def show(run: str, output: str) -> None:
-    """Show what a run broke, the gate's verdict, its counts and its mining."""
+    """Show a summary of a run.
+
+    It has the gate's verdict, what the run broke, the counts of sentences, and the figures of the mining.
+    """
     with connect() as client:
         found = run_names.found(client, run)
         if output == "json":
@@ -108,8 +116,8 @@ def show(run: str, output: str) -> None:
         display.table(
             [">occurrences above", ">forms", ">suspects"],
             (
-                (f"{b.occurrences_above:,}", f"{b.forms:,}", f"{b.suspects:,}")
-                for b in summary.distribution
+                (f"{band.occurrences_above:,}", f"{band.forms:,}", f"{band.suspects:,}")
+                for band in summary.distribution
             ),
         )
 
@@ -117,7 +125,10 @@ def show(run: str, output: str) -> None:
 @runs.command()
 @options.run_argument
 def export(run: str) -> None:
-    """Print a whole run as JSON Lines, which upload again to the same result."""
+    """Print a whole run as JSON Lines.
+
+    Uploading that output again gives the same result.
+    """
     with connect() as client:
         display.stream(client.export_run(run_names.id_of(client, run)))
 
@@ -125,7 +136,7 @@ def export(run: str) -> None:
 @runs.command()
 @options.run_argument
 def seal(run: str) -> None:
-    """Seal a run that was sent in parts, and queue its mining."""
+    """Close a run that was sent in parts, and queue its mining."""
     with connect() as client:
         sealed = client.seal_run(run_names.id_of(client, run, open=True))
     display.warn(sealed.warnings)
@@ -134,9 +145,16 @@ def seal(run: str) -> None:
 
 @runs.command()
 @options.run_argument
-@click.option("--off", is_flag=True, help="Go back to the preceding run as the baseline.")
+@click.option(
+    "--off",
+    is_flag=True,
+    help="Unpin the run, so that baselines are chosen in the usual way again.",
+)
 def pin(run: str, off: bool) -> None:
-    """Make a run the baseline of all new runs of its parser and corpus."""
+    """Make a run the baseline of all new runs.
+
+    This applies to the new runs of the same parser and corpus.
+    """
     with connect() as client:
         (client.unpin if off else client.pin)(run_names.id_of(client, run))
 

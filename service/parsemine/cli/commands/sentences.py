@@ -16,7 +16,11 @@ if TYPE_CHECKING:
 
 
 def _marked(sentence: "Sentence") -> str:
-    blamed = {(o.start, o.end) for o in sentence.occurrences if o.form == sentence.main_suspect}
+    blamed = {
+        (occurrence.start, occurrence.end)
+        for occurrence in sentence.occurrences
+        if occurrence.form == sentence.main_suspect
+    }
     if sentence.is_code:
         return f"{sentence.name}: {sentence.in_one_line}"
     pieces = sentence.pieces(mark_error=True)
@@ -34,15 +38,21 @@ def _marked(sentence: "Sentence") -> str:
 @options.analysis_option
 @options.group(
     "filters",
-    search={"help": "Words that stand together in this order, in any case; or an id."},
-    verdict={"type": options.one_of(Verdict)},
-    overgenerated={"is_flag": True, "help": "Only ungrammatical sentences that parse."},
-    source={"help": "One sub-corpus."},
+    search={
+        "help": "List only sentences that contain these words side by side and in this order, ignoring"
+        " case. You can also give a sentence's id."
+    },
+    verdict={"type": options.one_of(Verdict), "help": "List only the sentences with this verdict."},
+    overgenerated={"is_flag": True, "help": "List only the ungrammatical sentences that parse."},
+    source={"help": "List only the sentences of this sub-corpus."},
 )
 @options.top(20)
 @options.output()
 def sentences(run: str, analysis: UUID | None, filters: Given, top: int, output: str) -> None:
-    """List or search a run's sentences, with the matches or else the main suspect in brackets.
+    """List or search a run's sentences.
+
+    Brackets mark the words that match the search, or else the sentence's main suspect: its most suspicious
+    form.
 
     Example: parsemine sentences latest --search "the change" --verdict failed
     """
@@ -60,11 +70,11 @@ def sentences(run: str, analysis: UUID | None, filters: Given, top: int, output:
             [">position", "verdict", "main suspect", ">suspicion", "sentence", "message"],
             (
                 (
-                    *(each.position, each.shown_verdict, each.main_suspect),
-                    None if each.suspicion is None else display.percent(each.suspicion),
-                    *(_marked(each), each.message),
+                    *(sentence.position, sentence.shown_verdict, sentence.main_suspect),
+                    None if sentence.suspicion is None else display.percent(sentence.suspicion),
+                    *(_marked(sentence), sentence.message),
                 )
-                for each in found
+                for sentence in found
             ),
         )
     display.note(
@@ -79,9 +89,10 @@ def sentences(run: str, analysis: UUID | None, filters: Given, top: int, output:
 @click.argument("name", metavar="SENTENCE")
 @options.output()
 def sentence(run: str, name: str, output: str) -> None:
-    """Show a sentence's verdict in each build, and its last good parse.
+    """Show one sentence's history across builds.
 
-    SENTENCE is its id, or else its position. In the parse, * marks what its finding names.
+    It prints the sentence's verdict in each build, and its last good parse. In the parse, * marks the parts
+    that the sentence's finding blames. SENTENCE is the sentence's id, or else its position in the run.
 
     Example: parsemine sentence latest wsj-0412
     """
@@ -111,9 +122,9 @@ def sentence(run: str, name: str, output: str) -> None:
 
 
 def _position(client: "Client", run: UUID, name: str) -> int:
-    for own in client.sentences(run, search=name) if name.strip() else ():
-        if own.id == name:
-            return own.position
+    for sentence in client.sentences(run, search=name) if name.strip() else ():
+        if sentence.id == name:
+            return sentence.position
     if name.isascii() and name.isdigit():
         return int(name)
     raise NotFound(f"run {run} has no sentence with the id {quoted(name)}")
@@ -134,15 +145,15 @@ def _show_parse(history: "SentenceHistory") -> None:
             [">id", "word", ">gold head", "gold relation", ">head", "relation", "wrong"],
             (
                 (
-                    w.id,
-                    w.form,
-                    w.gold_head,
-                    w.gold_relation,
-                    w.head,
-                    w.relation,
-                    None if w.is_right else "*",
+                    word.id,
+                    word.form,
+                    word.gold_head,
+                    word.gold_relation,
+                    word.head,
+                    word.relation,
+                    None if word.is_right else "*",
                 )
-                for w in parse.words
+                for word in parse.words
             ),
         )
     for line in outlines.alone(parse, history.marked_rules):

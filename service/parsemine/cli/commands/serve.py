@@ -18,15 +18,30 @@ PORT = 8470
 
 
 @click.command()
-@click.option("--port", default=PORT, type=click.IntRange(0, 65535), show_default=True)
-@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option(
-    "--processes", default=2, type=click.IntRange(1), show_default=True, help="Of the web server."
+    "--port",
+    default=PORT,
+    type=click.IntRange(0, 65535),
+    show_default=True,
+    help="Listen on this port.",
+)
+@click.option("--host", default="127.0.0.1", show_default=True, help="Listen on this address.")
+@click.option(
+    "--processes",
+    default=2,
+    type=click.IntRange(1),
+    show_default=True,
+    help="Run this many web server processes.",
 )
 @click.option(
-    "--no-worker", is_flag=True, help="With a database URL: leave out the worker and scheduler."
+    "--no-worker",
+    is_flag=True,
+    help="Do not start the worker and the scheduler, so that you can run them separately. This"
+    " applies only if PARSEMINE_DATABASE_URL is set.",
 )
-@click.option("--link", is_flag=True, help="Print the sign-in link even if this is no terminal.")
+@click.option(
+    "--link", is_flag=True, help="Print the sign-in link even if the output is not a terminal."
+)
 def serve(port: int, host: str, processes: int, no_worker: bool, link: bool) -> None:
     """Run the service until Ctrl-C.
 
@@ -50,12 +65,14 @@ def _announce(address: "Address") -> None:
 
 @click.command()
 def stop() -> None:
-    """End the local service that stayed alive after a command.
+    """Stop the local service that a command left running.
 
-    Commands such as `test` and `mine` leave this machine's service running, so that the next one starts
-    at once. The service ends by itself 15 minutes after its last use; PARSEMINE_STAY_SECONDS sets another
-    time. It does not stay in CI. This command waits for the commands that are using the service, and
-    leaves a `parsemine serve` alone.
+    Commands such as `test` and `mine` leave the local service running, so that the next command starts at
+    once. The service ends by itself 15 minutes after its last use; PARSEMINE_STAY_SECONDS sets another
+    time. In CI the service is not left running.
+
+    This command first waits for the commands that are using the service. It does not stop `parsemine
+    serve`.
     """
     from parsemine.embedded import service
 
@@ -81,7 +98,10 @@ def _require_external(*, worker: bool) -> None:
 
 @click.command()
 def worker() -> None:
-    """Run a worker against PARSEMINE_DATABASE_URL and PARSEMINE_BROKER_URL."""
+    """Run a worker, which carries out the service's jobs.
+
+    It uses the servers at PARSEMINE_DATABASE_URL and PARSEMINE_BROKER_URL.
+    """
     from parsemine.embedded.children import python
 
     _require_external(worker=True)
@@ -90,7 +110,10 @@ def worker() -> None:
 
 @click.command()
 def scheduler() -> None:
-    """Requeue lost jobs and start retention; needed with `serve --no-worker`."""
+    """Run the scheduler for `serve --no-worker`.
+
+    The scheduler queues lost jobs again, and starts the pruning of old runs.
+    """
     from parsemine.embedded import operator
 
     _require_external(worker=False)
@@ -100,12 +123,12 @@ def scheduler() -> None:
 
 @click.group()
 def db() -> None:
-    """Look after the database."""
+    """Maintain the service's database."""
 
 
 @db.command()
 def upgrade() -> None:
-    """Bring the database to this release's schema."""
+    """Upgrade the database to this release's schema."""
     from parsemine.embedded import operator
     from parsemine.embedded.backend import backend
     from parsemine.settings import settings
@@ -119,7 +142,9 @@ def upgrade() -> None:
 @click.command()
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 def backup(file: Path) -> None:
-    """Write every team's data to a file, from the server's own machine. The service may be running.
+    """Write every team's data to a backup file.
+
+    Run it on the server's own machine. The service may keep running meanwhile.
 
     Example: parsemine backup nightly.zip
     """
@@ -133,7 +158,7 @@ def backup(file: Path) -> None:
 @click.command()
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 def restore(file: Path) -> None:
-    """Load a backup into a new database, or a new PARSEMINE_HOME.
+    """Load a backup into a new database or PARSEMINE_HOME.
 
     Example: PARSEMINE_DATABASE_URL=postgresql://host/parsemine parsemine restore nightly.zip
     """

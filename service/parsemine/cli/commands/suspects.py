@@ -20,7 +20,7 @@ _CONTRAST, _AROUND = 4, 60
 def show(
     client: "Client", run: "Run", query: "SuspectQuery", top: int, output: str, **more: Any
 ) -> None:
-    """Print a ranking. `more` goes into the JSON beside it."""
+    """Print a run's ranked suspects. The keywords in `more` are added to JSON output."""
     if output not in ("table", "json"):
         display.stream(client.export_suspects(run.id, output, query, top=top))
         return
@@ -59,20 +59,20 @@ def show_table(client: "Client", run: "Run", query: "SuspectQuery", top: int) ->
         (
             (
                 *(
-                    each.rank,
-                    each.form,
-                    display.percent(each.suspicion),
-                    display.amount(each.occurrences),
+                    suspect.rank,
+                    suspect.form,
+                    display.percent(suspect.suspicion),
+                    display.amount(suspect.occurrences),
                 ),
-                *(display.amount(each.failed_occurrences), display.percent(each.error_rate)),
+                *(display.amount(suspect.failed_occurrences), display.percent(suspect.error_rate)),
                 *(
-                    f"{each.score:.3f}",
-                    display.outcome(each),
-                    display.standing(each),
-                    display.since(each),
+                    f"{suspect.score:.3f}",
+                    display.outcome(suspect),
+                    display.standing(suspect),
+                    display.since(suspect),
                 ),
             )
-            for each in found
+            for suspect in found
         ),
         empty="no suspect passes the filters; in a small corpus try --occurrences-above 0",
     )
@@ -80,7 +80,11 @@ def show_table(client: "Client", run: "Run", query: "SuspectQuery", top: int) ->
 
 @click.group()
 def suspects() -> None:
-    """Read a run's ranked suspects, and the sentences behind one."""
+    """Show the words most likely to make sentences fail.
+
+    A suspect is a form, usually a word, that gets some of the blame for a run's failures. Its suspicion is
+    the probability that an occurrence of it makes a sentence fail.
+    """
 
 
 @suspects.command("list")
@@ -89,16 +93,16 @@ def suspects() -> None:
 @options.ranking
 @options.group(
     "filters",
-    search={"help": "Text that the form holds, in any case."},
+    search={"help": "List only forms that contain this text, ignoring case."},
     **options.ANNOTATED,
-    length={"type": int, "help": "Only n-grams of this many words."},
-    containing={"help": "Only longer forms with this word in them."},
-    new={"is_flag": True, "help": "Only those that are new in this build."},
+    length={"type": int, "help": "List only n-grams of this many words."},
+    containing={"help": "List only n-grams that contain this word, and not the word alone."},
+    new={"is_flag": True, "help": "List only the suspects that are new in this build."},
     confirmed={"flag": "--confirmed/--not-confirmed", "is_flag": True, "help": options.CONFIRMED},
     in_lexicon={
         "flag": "--in-lexicon/--not-in-lexicon",
         "is_flag": True,
-        "help": "By the parser's lexicon.",
+        "help": "List only words that the parser's stored lexicon has, or only words that it lacks.",
     },
 )
 @options.top(30)
@@ -114,8 +118,8 @@ def list_suspects(
 
     query = SuspectQuery(analysis=analysis, **ranking, **filters)
     with connect() as client:
-        show(client, own := run_names.found(client, run), query, top, output)
-        display.page(client, f"/runs/{own.id}/suspects", analysis=analysis, **ranking)
+        show(client, named_run := run_names.found(client, run), query, top, output)
+        display.page(client, f"/runs/{named_run.id}/suspects", analysis=analysis, **ranking)
 
 
 @suspects.command("show")
@@ -125,9 +129,12 @@ def list_suspects(
 @options.ranking
 @options.group(
     "filters",
-    before={"help": "Only sentences in which this word stands before it."},
-    after={"help": "Only those in which this one stands after it."},
-    every={"is_flag": True, "help": "All that hold it, whatever their main suspect."},
+    before={"help": "Show only sentences in which this word comes just before the form."},
+    after={"help": "Show only sentences in which this word comes just after the form."},
+    every={
+        "is_flag": True,
+        "help": "Also show the failed sentences that contain the form but have another main suspect.",
+    },
 )
 @options.top(10)
 @options.output()
@@ -140,7 +147,9 @@ def show_suspect(
     top: int,
     output: str,
 ) -> None:
-    """Show why a form is suspect, its shortest failed sentences, and a few that parse.
+    """Show why a form is a suspect.
+
+    It prints the form's figures, its shortest failed sentences, and a few of its sentences that parse.
 
     Example: parsemine suspects show latest meet --before the
     """
@@ -193,16 +202,20 @@ def _describe(suspect: "Suspect", context: "Context", findings: list["SuspectFin
         for text in *filter(None, [trial.repair]), *display.trial(trial):
             display.line(text)
 
-    def beside(each: "Neighbour") -> str:
-        place = f"{each.form} _" if each.side == "before" else f"_ {each.form}"
-        return f"{place} ({each.failed_occurrences} of {each.occurrences} fail)"
+    def beside(neighbour: "Neighbour") -> str:
+        place = f"{neighbour.form} _" if neighbour.side == "before" else f"_ {neighbour.form}"
+        return f"{place} ({neighbour.failed_occurrences} of {neighbour.occurrences} fail)"
 
     for title, parts in {
-        "belongs to": [f"{each.label} ({each.sentences:,} sentences)" for each in findings],
-        "the parser says": [f"{m.example} ({m.sentences:,} like it)" for m in context.messages],
+        "belongs to": [
+            f"{finding.label} ({finding.sentences:,} sentences)" for finding in findings
+        ],
+        "the parser says": [
+            f"{message.example} ({message.sentences:,} like it)" for message in context.messages
+        ],
         "fails most": list(map(beside, context.fails_most)),
         "fails least": list(map(beside, context.fails_least)),
-        "nearly always with": [each.form for each in context.companions],
+        "nearly always with": [companion.form for companion in context.companions],
     }.items():
         if parts:
             display.line(f"{title}: {'; '.join(parts)}")
@@ -213,12 +226,12 @@ def _concordance(lines: list["Line"]) -> None:
         [">position", "verdict", ">", "", "message"],
         (
             (
-                *(each.position, each.verdict),
-                "…" * (len(each.left) > _AROUND) + each.left[-_AROUND:].rstrip(),
-                f"[{each.match}]{each.right[:_AROUND]}" + "…" * (len(each.right) > _AROUND),
-                each.message,
+                *(line.position, line.verdict),
+                "…" * (len(line.left) > _AROUND) + line.left[-_AROUND:].rstrip(),
+                f"[{line.match}]{line.right[:_AROUND]}" + "…" * (len(line.right) > _AROUND),
+                line.message,
             )
-            for each in lines
+            for line in lines
         ),
     )
 
@@ -230,12 +243,18 @@ def _concordance(lines: list["Line"]) -> None:
 @options.ranking
 @options.group(
     "selection",
-    top={"type": int, "help": "With no FORM: how many of the best [20]."},
-    note={"help": "A few words to put at the top."},
-    to={"multiple": True, "help": "Mail it to this address; may be repeated."},
+    top={
+        "type": int,
+        "help": "Without FORM, share this many of the best suspects. The default is 20.",
+    },
+    note={"help": "Put this short note at the top."},
+    to={"multiple": True, "help": "Mail the report to this address. This option may be repeated."},
 )
 @click.option(
-    "--output", "-o", type=click.Choice(["html", "eml"]), help="Print it rather than mail it."
+    "--output",
+    "-o",
+    type=click.Choice(["html", "eml"]),
+    help="Print the report as HTML or as an e-mail draft (eml), and do not mail it even with --to.",
 )
 def share(
     run: str,
@@ -245,7 +264,9 @@ def share(
     selection: Given,
     output: str | None,
 ) -> None:
-    """Print a suspect, or the best few, as one HTML file; or mail it.
+    """Print or mail an HTML report on suspects.
+
+    The report is one self-contained file. It covers FORM, or the best suspects if you name no form.
 
     Example: parsemine suspects share RUN meet > meet.html
     """

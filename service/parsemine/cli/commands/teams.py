@@ -1,4 +1,7 @@
-"""Teams and tokens: through the database on the server's own machine, through the API elsewhere."""
+"""The commands for teams and tokens.
+
+On the server's own machine they use the database directly. Elsewhere they use the API.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +21,7 @@ if TYPE_CHECKING:
     from parsemine.client import Client
     from parsemine.embedded.operator import Operator
 
-_team_option = click.option("--team", required=True, help="The team's name.")
+_team_option = click.option("--team", required=True, help="Use the team with this name.")
 
 
 @contextmanager
@@ -42,7 +45,7 @@ def administration() -> Iterator["Client | Operator"]:
 
 @click.group()
 def team() -> None:
-    """Create and list teams."""
+    """Create and list teams, and see their limits and activity."""
 
 
 @team.command("create")
@@ -50,8 +53,8 @@ def team() -> None:
 def create_team(name: str) -> None:
     """Create a team.
 
-    On the server's own machine this needs no token. Elsewhere it needs an operator's, and prints
-    the new team's first admin token.
+    On the server's own machine this needs no token. Elsewhere it needs an operator's token, and prints the
+    new team's first admin token.
 
     Example: parsemine team create grammar-lab
     """
@@ -70,22 +73,39 @@ def list_teams(output: str) -> None:
     """List teams."""
     with administration() as service:
         found = list(service.teams())
-    display.listing(output, found, team=lambda t: t.name, created=lambda t: t.created_at.date())
+    display.listing(
+        output,
+        found,
+        team=lambda stored: stored.name,
+        created=lambda stored: stored.created_at.date(),
+    )
 
 
 @team.command()
 @click.argument("name")
 @options.group(
     "change",
-    max_stored_bytes={"type": int, "help": "0 for the service's default, as in the others."},
-    max_queued_jobs={"type": int},
-    requests_per_minute={"type": int},
-    max_job_seconds={"type": int},
-    max_scratch_bytes={"type": int},
+    max_stored_bytes={"type": int, "help": "Let the team store at most this many bytes."},
+    max_queued_jobs={"type": int, "help": "Let the team have at most this many queued jobs."},
+    requests_per_minute={
+        "type": int,
+        "help": "Let the team make at most this many requests a minute.",
+    },
+    max_job_seconds={
+        "type": int,
+        "help": "Let each of the team's jobs run for at most this many seconds.",
+    },
+    max_scratch_bytes={
+        "type": int,
+        "help": "Let each of the team's jobs use at most this many bytes of disk while it runs.",
+    },
 )
 @options.output()
 def limits(name: str, change: Given, output: str) -> None:
-    """Show a team's limits and usage; as the operator, change them."""
+    """Show a team's limits and usage, or change its limits.
+
+    Only the service's operator can change a limit. Set a limit to 0 to go back to the service's default.
+    """
     from parsemine.schemas.limits import LimitChange
 
     edit = LimitChange(**{key: value or None for key, value in change.items()})
@@ -103,7 +123,10 @@ def limits(name: str, change: Given, output: str) -> None:
 @options.top(50)
 @options.output()
 def audit(top: int, output: str) -> None:
-    """List the team's deletions, token changes and sharing. Takes an admin token."""
+    """List the team's deletions, token changes and sharing.
+
+    This needs an admin token.
+    """
     with connect() as client:
         found = display.first(client.audit_events(), top)
     display.listing(
@@ -118,21 +141,38 @@ def audit(top: int, output: str) -> None:
 
 @click.group()
 def token() -> None:
-    """Create, list and revoke tokens."""
+    """Create, list and revoke access tokens."""
 
 
 @token.command("create")
 @_team_option
 @click.option(
-    "--role", type=options.one_of(Role), required=True, help="Each includes those before."
+    "--role",
+    type=options.one_of(Role),
+    required=True,
+    help="Give the token this role. Each role has the rights of the roles listed before it.",
 )
-@click.option("--name", help="Who or what will hold it.")
-@click.option("--expires-in-days", type=click.FloatRange(0, 36500, min_open=True))
-@click.option("--operator", is_flag=True, help="Let it create teams over the API.")
+@click.option(
+    "--name",
+    help="Name the person or system that will hold the token. The default is the role's name.",
+)
+@click.option(
+    "--expires-in-days",
+    type=click.FloatRange(0, 36500, min_open=True),
+    help="Make the token expire after this many days. By default it never expires.",
+)
+@click.option(
+    "--operator",
+    is_flag=True,
+    help="Make it an operator's token, which can also create teams and change their limits over"
+    " the API.",
+)
 def create_token(
     team: str, role: str, name: str | None, expires_in_days: float | None, operator: bool
 ) -> None:
-    """Create a token and print it. It is shown this once.
+    """Create a token and print it.
+
+    The token cannot be shown again later.
 
     Example: export PARSEMINE_TOKEN=$(parsemine token create --team grammar-lab --role upload)
     """
@@ -154,12 +194,12 @@ def list_tokens(team: str, output: str) -> None:
     display.listing(
         output,
         found,
-        token=lambda each: each.id,
-        name=lambda each: each.name,
-        role=lambda each: each.role,
-        begins=lambda each: each.prefix,
-        expires=lambda each: each.expires_at and each.expires_at.date(),
-        revoked=lambda each: each.revoked_at and each.revoked_at.date(),
+        token=lambda stored: stored.id,
+        name=lambda stored: stored.name,
+        role=lambda stored: stored.role,
+        begins=lambda stored: stored.prefix,
+        expires=lambda stored: stored.expires_at and stored.expires_at.date(),
+        revoked=lambda stored: stored.revoked_at and stored.revoked_at.date(),
     )
 
 

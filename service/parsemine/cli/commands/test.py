@@ -23,18 +23,24 @@ _PROOF, _SERVICE = "Proving the lines", "Sending and waiting"
 @click.option(
     "--against",
     metavar="REV",
-    help="The commit to compare with. By default: where the branch left the base branch. On the base"
-    " branch: HEAD if the grammar has uncommitted edits, and else HEAD's parent.",
+    help="Compare with this commit. The default is the commit at which the branch left the base"
+    " branch. On the base branch itself, the default is HEAD if the grammar has uncommitted"
+    " edits, and otherwise HEAD's parent.",
 )
 @options.option(
-    _PROOF, "--no-prove", is_flag=True, help="Only guess the lines, with no more parsing."
+    _PROOF,
+    "--no-prove",
+    is_flag=True,
+    help="Only guess the lines to blame from the diff, without running the parser again to"
+    " prove them.",
 )
 @options.option(
     _PROOF,
     "--prove",
     multiple=True,
     type=click.Choice([change.value for change in Change if change is not Change.REGRESSION]),
-    help="Also prove the lines behind this change; may be repeated.",
+    help="Also prove which lines cause this kind of change, besides regressions. This option"
+    " may be repeated.",
 )
 @options.option(
     _PROOF,
@@ -42,16 +48,21 @@ _PROOF, _SERVICE = "Proving the lines", "Sending and waiting"
     type=click.FloatRange(0),
     default=300,
     show_default=True,
-    help="The time for proofs, and then for shrinking. What is not proven by then keeps its guess.",
+    help="Spend at most this many seconds on proving lines and then shrinking inputs. A"
+    " sentence that is not proven in time keeps the line that was guessed for it.",
 )
 @options.option(
-    _PROOF, "--no-shrink", is_flag=True, help="Do not look for each cause's smallest input."
+    _PROOF,
+    "--no-shrink",
+    is_flag=True,
+    help="Do not look for the smallest input that each cause breaks.",
 )
 @options.option(
     _PROOF,
     "--test-cases",
     type=click.Path(file_okay=False, writable=True, path_type=Path),
-    help="Write each smallest input to this folder, as a test in the format of the parser's own tool.",
+    help="Write the smallest input that each cause breaks to this folder, as a test case in the"
+    " format of the parser's own tool.",
 )
 @options.top(10)
 @options.output()
@@ -59,13 +70,13 @@ _PROOF, _SERVICE = "Proving the lines", "Sending and waiting"
 @gate.threshold_options
 @gate.early_option
 @gate.report_options
-@options.option(_SERVICE, "--timeout", type=float, help="Give up waiting after this many seconds.")
+@options.option(_SERVICE, "--timeout", type=float, help="Stop waiting after this many seconds.")
 @options.option(
     _SERVICE,
     "--retry-seconds",
     default=120.0,
     show_default=True,
-    help="Keep trying through an outage.",
+    help="Keep retrying for this many seconds while the service is unavailable.",
 )
 def test(
     against: str | None,
@@ -83,11 +94,15 @@ def test(
     timeout: float | None,
     retry_seconds: float,
 ) -> int:
-    """Parse the corpus with an earlier commit and with the working tree, and prove which lines broke what.
+    """Show what your edits broke, and which lines did it.
 
-    It reads parsemine.toml, and exits with 3 if the gate stops the change. The runs go to the
-    configured service, or else to this machine's own. The thresholds are those under [gate]; one that is
-    given here replaces the same one there. With none, no sentence may newly fail.
+    It reads parsemine.toml, and parses the corpus with an earlier commit and with the working tree. It then
+    runs the parser again to prove which changed lines broke which sentences. Both runs are stored in the
+    configured service, or else in a local one.
+
+    It exits with 3 if the gate stops the change. The thresholds come from [gate] in parsemine.toml, and an
+    option given here overrides the same threshold there. With no threshold at all, no sentence may newly
+    fail; against gold trees, the default is --max-findings 0 instead.
 
     \b
     Examples:

@@ -20,17 +20,26 @@ _treebank = click.argument("treebank_id", metavar="TREEBANK", type=click.UUID)
 
 @click.group()
 def treebank() -> None:
-    """Find and correct inconsistent annotation in a treebank."""
+    """Find and correct inconsistent annotation in a treebank.
+
+    Where a treebank analyses the same words in two ways, the difference becomes a correction rule. An
+    application is one rule at one place. TREEBANK is the id of a stored treebank.
+    """
 
 
 def _files_or_stored(command: options.Command) -> options.Command:
     command = options.group(
         "reading",
-        name={"help": "Keep the treebank under this name."},
+        name={
+            "help": "Store the treebank under this name. The default is the name of its first file."
+        },
         encoding=options.ENCODING,
-        function_tags={"is_flag": True, "help": "Compare and correct function tags too."},
+        function_tags={
+            "is_flag": True,
+            "help": "In bracketed trees, also compare and correct function tags.",
+        },
     )(command)
-    stored = "A stored treebank, in place of FILE."
+    stored = "Use the stored treebank with this id instead of FILE."
     return options.files_argument(
         click.option("--treebank", "stored", type=click.UUID, help=stored)(command)
     )
@@ -73,8 +82,12 @@ def _print(place: "Application", heading: str) -> None:
         display.line(f"  {place.tree}")
         display.line(f"  not applied: {place.obstacle}")
     elif place.changes:
-        for (number, form), cells in groupby(place.changes, lambda each: (each.id, each.form)):
-            changes = ", ".join(f"{each.column} {each.before} → {each.after}" for each in cells)
+        for (number, form), cells in groupby(
+            place.changes, lambda change: (change.id, change.form)
+        ):
+            changes = ", ".join(
+                f"{change.column} {change.before} → {change.after}" for change in cells
+            )
             display.line(f"  word {number}, {form}: {changes}")
     else:
         display.line(f"  - {place.tree}")
@@ -88,9 +101,12 @@ def _print(place: "Application", heading: str) -> None:
 def rules(
     files: tuple[str, ...], stored: UUID | None, reading: Given, top: int, output: str
 ) -> None:
-    """Induce correction rules from CoNLL-U or bracketed trees, and print the best. Needs no set-up.
+    """Print the best correction rules for a treebank.
 
-    Evidence is the log-odds that a rule's application is a correction, and likely ones have it above 0.
+    FILE holds CoNLL-U or bracketed trees. No service has to be set up first.
+
+    The evidence is the log-odds that applying a rule at a place corrects an error. An application is called
+    likely if its evidence is above 0.
 
     Example: parsemine treebank rules wsj/ --top 20
     """
@@ -104,10 +120,10 @@ def rules(
                 [">rule", "source", "target", *figures, "decision"],
                 (
                     (
-                        *(r.rank, r.source, r.target, _evidence(r), r.likely),
-                        *(r.source_count, r.target_count, f"{r.score:.4f}", r.decision),
+                        *(rule.rank, rule.source, rule.target, _evidence(rule), rule.likely),
+                        *(rule.source_count, rule.target_count, f"{rule.score:.4f}", rule.decision),
                     )
-                    for r in best
+                    for rule in best
                 ),
             )
     display.page(client, f"/treebanks/{found.id}")
@@ -115,7 +131,11 @@ def rules(
 
 @treebank.command()
 @_files_or_stored
-@click.option("--decision", type=options.one_of(Decision), help="Only those with this decision.")
+@click.option(
+    "--decision",
+    type=options.one_of(Decision),
+    help="Show only the applications with this decision.",
+)
 @options.top(20)
 @options.output()
 def applications(
@@ -126,7 +146,9 @@ def applications(
     top: int,
     output: str,
 ) -> None:
-    """Print the likeliest corrections of all rules, each in its sentence. Needs no set-up.
+    """Print the likeliest corrections, each in its sentence.
+
+    The corrections of all rules are ranked together. No service has to be set up first.
 
     Example: parsemine treebank applications en_ewt-ud-dev.conllu
     """
@@ -135,8 +157,11 @@ def applications(
         if output == "json":
             display.as_json({"treebank": found, "applications": best})
         else:
-            for each in best:
-                _print(each, f"{each.rank}. rule {each.rule}, application {each.number},")
+            for application in best:
+                _print(
+                    application,
+                    f"{application.rank}. rule {application.rule}, application {application.number},",
+                )
                 display.line()
             if not best:
                 display.line("no likely correction")
@@ -152,11 +177,11 @@ def list_treebanks(output: str) -> None:
     display.listing(
         output,
         found,
-        treebank=lambda each: each.id,
-        name=lambda each: each.name,
-        status=lambda each: each.status,
-        trees=lambda each: each.trees,
-        rules=lambda each: each.rules,
+        treebank=lambda stored: stored.id,
+        name=lambda stored: stored.name,
+        status=lambda stored: stored.status,
+        trees=lambda stored: stored.trees,
+        rules=lambda stored: stored.rules,
     )
 
 
@@ -164,12 +189,20 @@ def list_treebanks(output: str) -> None:
 @_treebank
 @click.argument("rule", type=int)
 @click.option(
-    "--order", type=click.Choice(["position", "evidence"]), default="position", show_default=True
+    "--order",
+    type=click.Choice(["position", "evidence"]),
+    default="position",
+    show_default=True,
+    help="Sort the places by their position in the treebank, or by the evidence for correcting"
+    " them.",
 )
 @options.top(20)
 @options.output()
 def show(treebank_id: UUID, rule: int, order: str, top: int, output: str) -> None:
-    """Show where a rule came from, and each place where it applies."""
+    """Show where a rule came from, and where it applies.
+
+    RULE is the rule's number in the output of `treebank rules`.
+    """
     with connect() as client:
         found, places = (
             client.rule(treebank_id, rule),
@@ -179,8 +212,8 @@ def show(treebank_id: UUID, rule: int, order: str, top: int, output: str) -> Non
         display.as_json({"rule": found, "applications": places})
         return
     display.line(f"{found.source} → {found.target}")
-    for each in found.attested:
-        display.line(f"  attested at {each.file}:{each.line}: {each.tree}")
+    for example in found.attested:
+        display.line(f"  attested at {example.file}:{example.line}: {example.tree}")
     for place in places:
         display.line()
         _print(place, f"{place.number}.")
@@ -190,11 +223,16 @@ def show(treebank_id: UUID, rule: int, order: str, top: int, output: str) -> Non
 @options.decision_argument
 @_treebank
 @click.argument("rule", nargs=-1, type=int)
-@click.option("--application", type=int, help="Decide on this application of the rule alone.")
+@click.option(
+    "--application",
+    type=int,
+    help="Decide only on the application with this number, and not on the whole rule.",
+)
 @click.option(
     "--best",
     type=click.IntRange(1),
-    help="In place of RULE: this many of the likeliest applications.",
+    help="Instead of naming a RULE, decide on this many of the likeliest applications."
+    " Accepting or rejecting skips those that have a decision already.",
 )
 def review(
     decision: str,
@@ -203,7 +241,9 @@ def review(
     application: int | None,
     best: int | None,
 ) -> None:
-    """Accept or reject rules, one application, or the likeliest ones.
+    """Accept or reject rules or their applications.
+
+    RULE is a rule's number. The decision `pending` undoes an earlier decision.
 
     Example: parsemine treebank review accepted TREEBANK 1 2 5
     """
@@ -222,9 +262,15 @@ def review(
 
 @treebank.command()
 @_treebank
-@click.option("--output", "-o", type=click.Choice(["text", "tar", "diff"]), default="text")
+@click.option(
+    "--output",
+    "-o",
+    type=click.Choice(["text", "tar", "diff"]),
+    default="text",
+    help="Print the corrected text (the default), a tar archive of the corrected files, or a diff.",
+)
 def export(treebank_id: UUID, output: str) -> None:
-    """Print the treebank with the accepted corrections: its text, its files as a tar, or a diff."""
+    """Print the treebank with the accepted corrections."""
     with connect() as client:
         display.stream(client.export_treebank(treebank_id, output))
 

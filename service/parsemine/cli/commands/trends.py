@@ -20,11 +20,11 @@ if TYPE_CHECKING:
 
 _series = options.group(
     "series",
-    corpus={"help": "That of the newest run by default."},
-    branch={"help": "The base branch by default."},
-    last={"type": int, "help": "How many of the latest runs."},
-    since={"help": "Built at or after this time, as ISO 8601."},
-    until={"help": "Built before this time."},
+    corpus={"help": "Follow the runs on this corpus. The default is the corpus of the newest run."},
+    branch={"help": "Follow the runs of this branch. The default is the base branch."},
+    last={"type": int, "help": "Use only this many of the latest runs."},
+    since={"help": "Use only the runs built at or after this time, given in ISO 8601."},
+    until={"help": "Use only the runs built before this time."},
 )
 
 
@@ -40,13 +40,15 @@ def _show(
 
 
 def _if_any(points: Sequence["BaseModel"], **formats: Callable[[Any], str]) -> dict[str, Any]:
-    """Columns for those of these fields that some point has."""
+    """Table columns for the fields in `formats`, except those for which no point has a value."""
 
     def cell(name: str, point: "BaseModel") -> str | None:
         return None if (value := getattr(point, name)) is None else formats[name](value)
 
     return {
-        name: partial(cell, name) for name in formats if any(getattr(own, name) for own in points)
+        name: partial(cell, name)
+        for name in formats
+        if any(getattr(point, name) for point in points)
     }
 
 
@@ -56,7 +58,7 @@ def _percentage(share: float) -> str:
 
 @contextmanager
 def _connect(parser: str, series: Given) -> Iterator["Client"]:
-    """Says which corpus is meant, where that is open."""
+    """Connect, and afterwards say which corpus was used if there are several and the user named none."""
     with connect() as client:
         yield client
         corpora = [] if "corpus" in series else client.corpora(parser, **series)
@@ -71,7 +73,7 @@ def _connect(parser: str, series: Given) -> Iterator["Client"]:
 
 @click.group()
 def trends() -> None:
-    """Follow a parser, its forms, findings or faults, from release to release."""
+    """Follow a parser's results from release to release."""
 
 
 @trends.command()
@@ -79,7 +81,10 @@ def trends() -> None:
 @_series
 @options.output("csv")
 def coverage(parser: str, series: Given, output: str) -> None:
-    """Coverage, accuracy, overgeneration, mean suspicion and the number of suspects.
+    """Show coverage and other figures for each build.
+
+    The other figures are accuracy, overgeneration, mean suspicion, and the numbers of suspects and open
+    faults.
 
     Example: parsemine trends coverage --parser erg --corpus wsj --output csv
     """
@@ -107,7 +112,9 @@ def coverage(parser: str, series: Given, output: str) -> None:
 @_series
 @options.output("csv")
 def forms(form: tuple[str, ...], parser: str, series: Given, output: str) -> None:
-    """Some forms' suspicion, rank and occurrences.
+    """Show the suspicion of some forms in each build.
+
+    It prints the suspicion, rank and occurrences of each FORM.
 
     Example: parsemine trends forms meet values --parser erg
     """
@@ -134,7 +141,10 @@ def forms(form: tuple[str, ...], parser: str, series: Given, output: str) -> Non
 @_series
 @options.output("csv")
 def finding(key: str, parser: str, series: Given, output: str) -> None:
-    """The failures that a finding explains, and the sentences that it broke and gave back.
+    """Show the size of a finding in each build.
+
+    KEY is the finding's key. The table counts the failures that the finding explains, the sentences that it
+    broke, and the sentences that parse again.
 
     Example: parsemine trends finding '[rule="Pv"]' --parser english
     """
@@ -157,7 +167,7 @@ def finding(key: str, parser: str, series: Given, output: str) -> None:
 @_series
 @options.output("csv")
 def faults(parser: str, series: Given, output: str) -> None:
-    """How many sentences of each fault fail.
+    """Show how many sentences of each fault fail in each build.
 
     Example: parsemine trends faults --parser english --output csv
     """
@@ -177,10 +187,19 @@ def faults(parser: str, series: Given, output: str) -> None:
 @trends.command()
 @options.parser_option
 @_series
-@click.option("--top", type=int, default=10, show_default=True, help="How many of each.")
+@click.option(
+    "--top",
+    type=int,
+    default=10,
+    show_default=True,
+    help="Show this many of the forms that rose most, and as many of those that fell most.",
+)
 @options.output("csv")
 def movers(parser: str, series: Given, top: int, output: str) -> None:
-    """The biggest risers and fallers, over the last two runs by default."""
+    """Show the forms whose blame rose or fell most.
+
+    It compares the first and the last of the selected runs, which by default are the last two runs.
+    """
     from parsemine.schemas.trends import Mover, MoverQuery
 
     with _connect(parser, series) as client:
@@ -199,11 +218,18 @@ def _in_run(form: "InRun") -> str:
 
 @click.command()
 @click.argument("runs", nargs=-1, required=True, type=run_names.RUN, metavar="RUN RUN...")
-@click.option("--kind", type=options.one_of(FaultKind), help="Faults they share, or of one alone.")
+@click.option(
+    "--kind",
+    type=options.one_of(FaultKind),
+    help="List only the suspects of several parsers (shared), those of one parser alone"
+    " (specific), or those too rare in the other runs to tell (unknown).",
+)
 @options.top(30)
 @options.output()
 def across(runs: tuple[str, ...], kind: str | None, top: int, output: str) -> None:
-    """Rank suspects over the runs of several parsers, by the harmonic mean of their scores.
+    """Rank suspects across the runs of several parsers.
+
+    Each form is ranked by the harmonic mean of its scores in the runs.
 
     Example: parsemine across RUN1 RUN2 --kind shared
     """
@@ -219,7 +245,16 @@ def across(runs: tuple[str, ...], kind: str | None, top: int, output: str) -> No
         return
     display.table(
         [">rank", "form", "kind", ">mean score", *names],
-        ((f.rank, f.form, f.kind, f"{f.score:.3f}", *map(_in_run, f.runs)) for f in found),
+        (
+            (
+                suspect.rank,
+                suspect.form,
+                suspect.kind,
+                f"{suspect.score:.3f}",
+                *map(_in_run, suspect.runs),
+            )
+            for suspect in found
+        ),
     )
 
 

@@ -20,41 +20,63 @@ _COMMIT, _SENDING = "The commit (by default from CI or git)", "Sending and waiti
 _DISPENSABLE = {"commit_subject", "repository", "forge", "forced"}
 _names = options.group(
     "names",
-    corpus={"required": True, "help": "The name of what was parsed."},
-    version={"required": True, "help": "The version of the parser or grammar."},
-    labels={"flag": "--label", "multiple": True, "help": "A label; may be repeated."},
+    corpus={"required": True, "help": "Name the corpus that was parsed."},
+    version={"required": True, "help": "Name the version of the parser or grammar."},
+    labels={
+        "flag": "--label",
+        "multiple": True,
+        "help": "Attach this label to the run. This option may be repeated.",
+    },
 )
 _commit = options.group(
     "commit",
     _COMMIT,
-    branch={"help": "The branch that was built."},
-    commit={"help": "The commit that was built."},
-    committed_at={"help": "Its time, as ISO 8601."},
-    commit_subject={"help": "The first line of its message."},
-    repository={"help": "The repository's web page, for links to commits and lines."},
-    forge={"type": options.one_of(Forge), "help": "What serves that page."},
-    target_branch={"help": "For a change request: the branch that it is to go into."},
-    change_request={"is_flag": True, "help": "It is a pull or merge request, so never a baseline."},
+    branch={"help": "Name the branch that was built."},
+    commit={"help": "Name the commit that was built."},
+    committed_at={"help": "Give the time of the commit, in ISO 8601."},
+    commit_subject={"help": "Give the first line of the commit message."},
+    repository={
+        "help": "Give the repository's web address, which is used for links to commits and lines."
+    },
+    forge={
+        "type": options.one_of(Forge),
+        "help": "Say which software hosts the repository. By default it is guessed from the address.",
+    },
+    target_branch={
+        "help": "For a pull or merge request, name the branch that it is to be merged into."
+    },
+    change_request={
+        "is_flag": True,
+        "help": "Mark the build as a pull or merge request, which is never used as a baseline.",
+    },
     ancestors={
         "flag": "--ancestor",
         "multiple": True,
-        "help": "A commit that it builds on; may be repeated, nearest first.",
+        "help": "Name a commit that this build descends from. Repeat the option for more commits,"
+        " nearest first.",
     },
-    default_branch={"help": "That of the repository."},
+    default_branch={"help": "Name the repository's default branch."},
     forced={
         "flag": "--forced/--not-forced",
         "is_flag": True,
-        "help": "Whether a force-push moved the branch back to this commit.",
+        "help": "Say whether a force-push moved the branch back to this commit.",
     },
 )
 _earlier = options.group(
     "earlier",
     "Earlier builds",
-    baseline={"help": "The run to compare with, if not the usual one; or 'none'."},
+    baseline={
+        "help": "Compare with this run instead of the usual baseline. Pass 'none' for no comparison."
+    },
     last_passed={"is_flag": True, "help": "Compare with the last build that the gate let through."},
-    allow_missing={"is_flag": True, "help": "The corpus shrank on purpose."},
+    allow_missing={
+        "is_flag": True,
+        "help": "Say that the corpus shrank on purpose, so that by default the gate accepts missing"
+        " sentences.",
+    },
     sentences_from={
-        "help": "Send verdicts alone, by the ids of this earlier run; or of the 'latest' one."
+        "help": "Take the sentences from this earlier run, or from the 'latest' one, so that the files"
+        " need only ids and verdicts."
     },
 )
 
@@ -62,15 +84,19 @@ _earlier = options.group(
 @click.command(cls=sections.Command)
 @options.results_files
 @options.gold_option
-@click.option("--parser", required=True, help="The parser's name. It is created if it is new.")
+@click.option(
+    "--parser",
+    required=True,
+    help="Store the run under the parser with this name. A new parser is created if necessary.",
+)
 @_names
 @click.option(
     "--grammar",
     multiple=True,
     type=click.Path(exists=True, path_type=Path),
-    help="A file or folder in git. Its lines that changed since the baseline are sent, with the"
-    " names in related definitions. Each newly failing sentence then gets its likeliest line."
-    " May be repeated.",
+    help="Send the lines of this file or folder that changed in git since the baseline, with"
+    " the names in related definitions. Each newly failing sentence is then matched with"
+    " the line that most likely broke it. This option may be repeated.",
 )
 @gate.threshold_options
 @gate.early_option
@@ -78,24 +104,31 @@ _earlier = options.group(
 @_commit
 @_earlier
 @options.option(_SENDING, "--wait", is_flag=True, help="Wait until the run is mined and compared.")
-@options.option(_SENDING, "--timeout", type=float, help="Give up waiting after this many seconds.")
+@options.option(_SENDING, "--timeout", type=float, help="Stop waiting after this many seconds.")
 @options.option(
-    _SENDING, "--part", help="Send one part, under this name, of a run that several jobs fill."
+    _SENDING,
+    "--part",
+    help="Send the files as one part of a run, under this name. Use it when several CI jobs"
+    " each parse a part of the corpus.",
 )
 @options.option(
-    _SENDING, "--parts", type=int, help="With --part: seal the run when this many have arrived."
+    _SENDING,
+    "--parts",
+    type=int,
+    help="With --part, close the run and mine it once this many parts have arrived.",
 )
 @options.option(
     _SENDING,
     "--idempotency-key",
-    help="Uploads under one key make one run. With --part, it is made from the build by default.",
+    help="Treat all uploads with this key as one run. With --part, the default key is derived"
+    " from the build's details.",
 )
 @options.option(
     _SENDING,
     "--retry-seconds",
     default=120.0,
     show_default=True,
-    help="Keep trying through an outage.",
+    help="Keep retrying for this many seconds while the service is unavailable.",
 )
 @options.output()
 @options.analysis_settings
@@ -121,9 +154,10 @@ def upload(
     settings: Given,
     reading: Given,
 ) -> int:
-    """Send a build's results to the service, and print the run's id.
+    """Send a build's results to the service.
 
-    With a threshold it waits, and exits with 3 if the run is worse than its baseline by more.
+    It prints the id of the new run. If you give a threshold, it waits for the comparison with the baseline,
+    and exits with 3 if the run is worse by more than the threshold allows.
 
     \b
     Examples:
@@ -149,11 +183,10 @@ def upload(
     if "repository" in commit:
         detected.pop("forge", None)
     if part is not None and not build_info.is_in_ci():
-        detected.pop(
-            "forced", None
-        )  # each job's clone has its own past, and all must send one build
+        # Each job's clone has its own reflog, but all parts must describe the same build.
+        detected.pop("forced", None)
     build = detected | names | commit | earlier
-    words = {"baseline": "none", "sentences_from": "latest"}  # which the service knows
+    words = {"baseline": "none", "sentences_from": "latest"}  # the service resolves these words
     named = {key: build.pop(key) for key, word in words.items() if build.get(key, word) != word}
     built, how, what = Build(**build), ReadOptions(**reading), AnalysisSettings(**settings)
     with (
@@ -204,7 +237,10 @@ def upload(
 def _even_to_an_older_service(
     send: Callable[["Build"], "Run"], built: "Build", dispensable: set[str]
 ) -> "Run":
-    """An earlier release refuses some fields. Those that the user did not ask for are then left out."""
+    """Send the build, and send it again without the `dispensable` fields if the service refuses one.
+
+    An older service does not know those fields, and the user did not ask for them.
+    """
     from parsemine.client import ApiError
 
     try:
@@ -217,12 +253,15 @@ def _even_to_an_older_service(
 
 
 def _send_edits(client: "Client", run: "Run", grammar: tuple[Path, ...]) -> None:
-    """The run is stored by now, and its gate must not depend on this."""
+    """Send the grammar's changed lines.
+
+    A failure is only a warning: the run is stored by now, and its gate must not depend on these lines.
+    """
     from parsemine.client import ApiError
     from parsemine.project import edits as grammar_edits
 
     if run.baseline is None:
-        return  # the job whose part seals it sends them
+        return  # the run is still open; the job that uploads its last part sends the lines
     try:
         if run.baseline.run is None:
             raise grammar_edits.NoHistory("the run has no baseline")

@@ -23,23 +23,27 @@ _MOST_TOP = 1000
     type=click.IntRange(0, _MOST_TOP),
     default=20,
     show_default=True,
-    help="How many findings to try, and how many suspects; 0 for as many as the calls last for.",
+    help="Try this many findings, and as many suspects. With 0, try as many as --calls allows.",
 )
 @click.option(
     "--calls",
     type=click.IntRange(1),
     default=50_000,
     show_default=True,
-    help="How often the parser may be asked, besides parsing the corpus: 250 or more. Kept answers count.",
+    help="Call the parser at most this many times, apart from parsing the corpus. The minimum"
+    " is 250. A call that is answered from the cache counts too.",
 )
 @options.output()
 @local_parser.running_options
 def verify(top: int, calls: int, output: str, running: Given) -> None:
-    """Find what to add to the grammar next: mine one build, and try its findings with the parser.
+    """Find what to add to the grammar next.
 
-    It reads parsemine.toml, and parses the corpus with the working tree. For each of the best findings and
-    suspects it looks for the smallest edits that make its sentences parse. The run goes to the configured
-    service, or else to this machine's own. A second run repeats no call.
+    It reads parsemine.toml, parses the corpus with the working tree, and mines the failures. It then tests
+    each of the best findings and suspects: it looks for the smallest edits that make their failed sentences
+    parse.
+
+    The run is stored in the configured service, or else in a local one. The parser's answers are cached, so
+    running the command again repeats no call.
 
     \b
     Examples:
@@ -61,7 +65,8 @@ def verify(top: int, calls: int, output: str, running: Given) -> None:
             steps.parse()
             client = stack.enter_context(connect())
             run = steps.upload(client, top, calls)
-            # The places come first, so that the findings that are tried are those made with them.
+            # First find the places where an edit mends each failure. The service makes the findings
+            # again from those places, and the trials must test the new findings.
             for_trials = 2 * top * MOST_CALLS if top else calls // 2
             found = (
                 [] if workshop.project.has_gold else steps.find_places(max(calls - for_trials, 0))
@@ -91,7 +96,14 @@ def _show(client: "Client", run: "Run", top: int) -> None:
     display.line(display.counts(run))
     findings = display.first(client.findings(run.id).items, top)
     suspects = display.first(client.suspects(run.id), top)
-    _show_trials("Findings", [(f.rank, f.label, f.explains, f.trial) for f in findings if f.trial])
+    _show_trials(
+        "Findings",
+        [
+            (finding.rank, finding.label, finding.explains, finding.trial)
+            for finding in findings
+            if finding.trial
+        ],
+    )
     _show_trials(
         "Suspects",
         [
@@ -108,7 +120,7 @@ def _show(client: "Client", run: "Run", top: int) -> None:
 
 
 def _show_trials(title: str, tried: list[tuple[int, str, int, "Trial"]]) -> None:
-    """Each with its rank, its label and its failures."""
+    """Print trials. Each item of `tried` has a rank, a label, a number of failures and a trial."""
     display.line()
     display.line(
         f"{title}: {len(tried)} tried, {sum(trial.confirmed for *_, trial in tried)} confirmed"
