@@ -32,9 +32,9 @@ from parsemine_worker.jobs.process import release_memory
 @dataclass(frozen=True)
 class ExplainedFailures:
     failures: Failures
-    findings: dict[str, DraftFinding]  # by key; those that explain most come first
-    unexplained: Ints  # rows of the failures, shortest first
-    evidence: list[str]  # what the findings were made from
+    findings: dict[str, DraftFinding]  # by key; the largest findings come first
+    unexplained: Ints  # rows of the failures with no finding, shortest first
+    evidence: list[str]  # the sorts of data that were used, such as "tokens" or "messages"
 
 
 def explain(
@@ -45,15 +45,16 @@ def explain(
     earlier_keys: Mapping[str, str],
     earlier_findings: Mapping[str, Ints],
 ) -> list[ExplainedFailures]:
-    """One for a run alone, and one for each change of a comparison.
+    """Returns one explanation for a run alone, and one for each change of a comparison.
 
-    The last three keep a finding's key steady: see `naming.keys`. `earlier_findings` has, by key, the
-    sentences of the findings of the build before.
+    The keyword arguments keep a finding's key the same from build to build: see `naming.keys`.
+    `earlier_findings` gives the sentences of each finding of the build before, by the finding's key.
     """
     all_failures = [cases.failures(change) for change in cases.changes]
     if not any(map(len, all_failures)):
         return [ExplainedFailures(failures, {}, arrays.NONE, []) for failures in all_failures]
-    # What an open fault broke parsed before it. So the other findings stay as they were without the fault.
+    # An open fault's sentences parsed before the fault, so they count as controls here. The other findings
+    # then stay as they were without the fault.
     modelled = cases
     if not cases.is_comparison and cases.count(CaseRole.FAILING):
         roles = np.where(cases.among(CaseRole.FAILING), np.int8(CaseRole.CONTROL), cases.roles)
@@ -71,14 +72,15 @@ def explain(
         sample = draw(corpus, replace(cases, roles=roles))
     all_open = [sample.cases.failures(change) for change in cases.changes]
     chosen, searched = select(corpus, sample, all_open, annotated_keys)
-    searched = searched and replace(searched, cases=cases)  # what is shown has the true verdicts
+    # The counts that are shown must use the true verdicts.
+    searched = searched and replace(searched, cases=cases)
     release_memory()
     contexts = cache(partial(gather_contexts, corpus, sample))
 
     explanations = []
     for failures, unsettled in zip(all_failures, all_open, strict=True):
         choices = without_bystanders(chosen.get(failures.change, []), unsettled, gaps)
-        # Where the mends are known, they tell better than the contexts which candidates are alike.
+        # Where mends are known, they show which candidates are alike better than the contexts do.
         merged = merge(choices, unsettled, None if sample.cases.mends else contexts)
         merged = same_mends.join(merged, unsettled, sample, contexts)
         groups = attribute(merged, len(unsettled))

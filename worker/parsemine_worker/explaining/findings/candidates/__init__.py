@@ -1,1 +1,1 @@
-"""What a finding can be made of, and where in the cases those things stand."""
+"""Defines atoms and candidates, and finds where they stand in the cases."""

@@ -16,7 +16,8 @@ class AtomKind(NamedTuple):
     phrase: str  # how an atom of this kind is said, with {} for its name
 
 
-# The most telling first: among candidates that fit alike, the earlier kind is shown.
+# The kinds that tell a reader most come first. Of candidates that fit equally well, the one of the earlier
+# kind is shown.
 KINDS = {
     "message": AtomKind("messages", "the message: {}"),
     "error_at": AtomKind("errors", "the parser gives up at “{}”"),
@@ -40,26 +41,31 @@ KINDS = {
     "family_start": AtomKind("rules", "a rule of the family {} starting"),
     "family_end": AtomKind("rules", "a rule of the family {} ending"),
     "edge": AtomKind("edges", "the {} of the sentence"),
-    # Only in the keys of annotations: see `notation`.
+    # These kinds occur only in the keys of annotations: see `notation`.
     "loose_family": AtomKind("rules", "{}"),
     "loose_family_start": AtomKind("rules", "{}"),
     "loose_family_end": AtomKind("rules", "{}"),
 }
-# These cover a stretch of tokens. Every other atom stands at one token.
+# Atoms of these kinds cover a span of tokens. Every other atom stands at one token.
 SPANNING = ("production", "rule", "family", "loose_family")
 AT_END = ("rule_end", "family_end", "loose_family_end")
 
 _ENDING_LETTERS = (1, 2, 3)  # enough for most inflections; spell.sql has the same numbers
-# A rule's families are its name up to a first and a second separator (hd-cmp, hd-cmp_u), or else its
-# leading capitals, alone and with the next letter (MV, MVp).
+# A rule has a wide family and may have a narrow one. They are its name up to the first and the second
+# separator: hd-cmp and hd-cmp_u for hd-cmp_u_c. With no separator, they are its leading capitals, alone and
+# with the next letter: MV and MVp for MVpn.
 _WIDE_FAMILY = re.compile(r"[^_:./]+(?=[_:./])|[A-Z]+")
 _NARROW_FAMILY = re.compile(r"[^_:./]+[_:./][^_:./]+|[A-Z]+[a-z]")
-# Capitals are a family only before a few subscripts, as in MVpn or Ds**c, and not where they start a word.
+# Leading capitals are a family only if a few subscripts at most follow them, as in MVpn or Ds**c. They are
+# no family where they start a word, as in Sentence.
 _CAPITALIZED_WORD = re.compile(r"[A-Z]++(?!(?:\**[a-z]){0,4}+(?![^\W\d_]))[^_:./]*")
 
 
 class Doubt(IntEnum):
-    """How far a production is from showing that its parent is the rule that was edited."""
+    """How doubtful it is that a production's parent is the rule that was edited.
+
+    A name is *gone* if the parses of the failing build mostly lack it. The edit may then lie elsewhere.
+    """
 
     NONE = 0  # the failing build uses the parent and the children elsewhere
     CHILD_GONE = 1
@@ -71,10 +77,11 @@ class Doubt(IntEnum):
 class Atom:
     kind: str
     name: str
-    # The sample tells the rest.
-    occurrences: float = field(default=0, compare=False)  # in all cases, by estimate
+    # The fields below are learned from the sample, and do not count when atoms are compared.
+    occurrences: float = field(default=0, compare=False)  # estimated for all cases
     doubt: Doubt = field(default=Doubt.NONE, compare=False)  # of a production
-    sole_rule: str | None = field(default=None, compare=False)  # of a family that has no other
+    # If the atom is a family with only one rule, the name of that rule.
+    sole_rule: str | None = field(default=None, compare=False)
 
     @property
     def layer(self) -> str:
@@ -93,7 +100,7 @@ class Atom:
 def atoms_of(layer: str, text: str, folded: str, *, loose: bool = False) -> list[AtomName]:
     """The atoms that a word of this layer stands for. `folded` is its text without case.
 
-    `loose`: also the kinds that only the keys of annotations have.
+    With `loose`, the result also has the "loose" kinds, which occur only in the keys of annotations.
     """
     if layer == "tokens":
         endings = [("ending", folded[-size:]) for size in _ENDING_LETTERS if size < len(folded)]

@@ -1,4 +1,4 @@
-"""A possible cause of failures, and how it is written as a key and in plain words."""
+"""A candidate, which is a possible cause of failures, and how it is written as a key and in plain words."""
 
 from dataclasses import dataclass, replace
 
@@ -10,13 +10,16 @@ from parsemine_worker.explaining.findings.candidates.atoms import AT_END, KINDS,
 _OBSCURITY = {kind: place for place, kind in enumerate(KINDS)}
 _LEXICAL = ("word", "any_case", "lemma", "form")
 ANYWHERE = 3  # as a distance: the second atom stands somewhere in the same sentence
-# What parts the two atoms in a key, by their distance.
+# The separator between the two atoms in a key, indexed by their distance.
 BETWEEN = (" & ", "] [", "] [] [", "] ... [")
 
 
 @dataclass(frozen=True)
 class AtomPattern:
-    """One atom, or two with the second at a distance of 0 to 2 tokens after the first, or ANYWHERE."""
+    """A candidate: one atom, or a pair of atoms.
+
+    The second atom stands `distance` tokens (0 to 2) after the first, or ANYWHERE in the same sentence.
+    """
 
     first: Atom
     second: Atom | None = None
@@ -38,7 +41,7 @@ class AtomPattern:
     def anchor(self) -> Atom:
         """The rarer atom. An edge is never the anchor, since every case has both edges."""
         if self.distance == ANYWHERE:
-            return self.first  # it gives the place
+            return self.first  # the first atom gives such a pair its place
         return min(self.atoms, key=lambda atom: (atom.kind == "edge", atom.occurrences))
 
     @property
@@ -57,12 +60,12 @@ class AtomPattern:
 
     @property
     def is_of_words(self) -> bool:
-        """Whether it names its words, and no class of them."""
+        """Whether the candidate names particular words, rather than a class of words."""
         return {"word", "any_case", "edge"}.issuperset(self.kinds)
 
     @property
     def is_on_surface(self) -> bool:
-        """Whether it needs no parse and no message."""
+        """Whether the candidate can be seen in the tokens and tags, with no parse and no message."""
         return all(atom.layer in ("tokens", "tags", "edges") for atom in self.atoms)
 
     @property
@@ -79,14 +82,17 @@ class AtomPattern:
 
     @property
     def obscurity(self) -> tuple[int, int, int, int, str]:
-        """Among candidates that fit alike, the one with the lowest tells the reader most."""
+        """A sort key for candidates that fit equally well. The lowest tells the reader most."""
         of_kinds = sum(_OBSCURITY[kind] for kind in self.kinds)
         letters = sum(len(atom.name) for atom in self.atoms)
         return len(self.atoms), self.distance, of_kinds, -letters, self.key
 
     def preference(self, fit: float) -> tuple[object, ...]:
-        """Like `obscurity`, among rivals with these fits. A production names the edit, unless its
-        parent is gone: then a single atom says the same more simply."""
+        """A sort key for rivals, lowest first. `fit` is this rival's share of the chosen candidate's gain.
+
+        A production comes first, since it names the edit. But if its parent is gone, a single atom says the
+        same more simply, and comes before it. Pairs come last.
+        """
         if not self.is_production:
             return 3 if self.is_pair else 1, self.obscurity
         children = pieces.names_in(self.first.name)[1]
@@ -96,15 +102,21 @@ class AtomPattern:
 
     @property
     def spelling(self) -> tuple[object, ...]:
-        """The same for a word in one case and in any, for a rule and the family of that name, and for
-        the pieces of one parent."""
+        """A value that is equal for candidates which only write the same thing differently.
+
+        Examples are a word with and without regard to capitals, a rule and the family of the same name, and
+        all pieces whose parents have the same stem.
+        """
         if self.is_production:
             return "production", pieces.cut(pieces.names_in(self.first.name)[0], 1)
         return self.kind, self.distance, *(atom.name.casefold() for atom in self.atoms)
 
     @property
     def key(self) -> str:
-        """A word is its own key, so that it shares its annotation with the suspect."""
+        """The candidate's name across builds.
+
+        A word is its own key, so that it shares its annotation with the suspect of that name.
+        """
         if self.is_word:
             return self.first.name
         return f"[{BETWEEN[self.distance].join(atom.written() for atom in self.atoms)}]"
@@ -133,7 +145,7 @@ class AtomPattern:
 
     @property
     def in_brief(self) -> tuple[str, str]:
-        """A shorter label, in two parts: what it is, and where that stands."""
+        """A shorter label in two parts, a subject and where it stands, such as “is” and " at the start"."""
         if not all(atom.kind in (*_LEXICAL, "ending", "tag", "edge") for atom in self.atoms):
             return self.label, ""
         first, *others = (

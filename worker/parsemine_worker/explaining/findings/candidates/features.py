@@ -21,10 +21,11 @@ from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource, S
 from parsemine_worker.explaining.findings.inputs.hashing import hash_texts
 from parsemine_worker.explaining.findings.inputs.layers import EDGES, NOWHERE, Layer
 
-# Free slots on either side of a case: one for its edge, two for looking further, and one to spare.
+# How many slots stay free on either side of a case (see `Features.slots`): one for its edge, two for a
+# partner that is looked for beyond the sentence, and one to spare.
 _MARGIN = 4
-# With this many tokens for each word of the corpus, spelling every word once is quicker than looking
-# for new words in each chunk.
+# If the cases have more than this many tokens for each distinct word of the corpus, it is quicker to spell
+# every word once than to look for new words in each chunk.
 _TOKENS_A_WORD = 10
 _KIND_NUMBERS = {kind: number for number, kind in enumerate(KINDS)}
 _VOCABULARY_PARTS = 4  # enough to keep the corpus's connections busy
@@ -48,7 +49,11 @@ class Features:
         return self.take(self.places != NOWHERE)
 
     def slots(self, lengths: Ints) -> Ints:
-        """Each feature's place when the cases, of these lengths, are laid end to end with margins."""
+        """Each feature's *slot*: one number for its case and its token.
+
+        It is the token's index when the cases, of these lengths, are laid end to end with margins between
+        them. The margins keep a look at a neighbouring slot from reaching into the next case.
+        """
         first_slots = np.cumsum(lengths + 2 * _MARGIN) - lengths - _MARGIN
         slots: Ints = first_slots[self.rows] + self.places
         return slots
@@ -77,15 +82,16 @@ class AtomTable:
         *,
         has_endings: bool = True,
     ) -> None:
-        """With `only`, it ignores every other atom."""
+        """With `only`, the table holds just those atoms, and ignores every other."""
         self._corpus, self._unwanted_kind = corpus, None if has_endings else "ending"
         self.numbers = {name: number for number, name in enumerate(dict.fromkeys(only or ()))}
         self._is_closed = only is not None
         self._knows_all_tokens = False
-        self._kinds = bytearray()  # of each atom, as far as they have been asked for
+        self._kinds = bytearray()  # each atom's kind; `of_kind` extends it when needed
         self._flags_by_kinds: dict[tuple[str, ...], Flags] = {}
         self._meanings: dict[str, _Meanings] = {}
-        # By layer and sign, since a corpus may give words negative ids.
+        # The ids of the words seen so far, by layer and by sign, since a corpus may give words negative
+        # ids.
         self._seen: defaultdict[tuple[str, int], arrays.IdSet] = defaultdict(arrays.IdSet)
 
     def of_kind(self, *kinds: str) -> Flags:
@@ -99,7 +105,7 @@ class AtomTable:
         return flags
 
     def hashes(self, atoms: Ints) -> Ints:
-        """An order of these atoms that does not depend on which turned up first."""
+        """A hash of each atom's kind and name. Unlike its number, it is the same in any order of cases."""
         names = list(self.numbers)
         return hash_texts([":".join(names[atom]) for atom in atoms.tolist()])
 
@@ -113,12 +119,17 @@ class AtomTable:
 
     def features(self, layers: dict[str, Layer]) -> Features:
         parts = [self._of_layer(name, layer) for name, layer in layers.items()]
-        return Features(*(np.concatenate(own, dtype=np.int32) for own in zip(*parts, strict=True)))
+        return Features(
+            *(np.concatenate(column, dtype=np.int32) for column in zip(*parts, strict=True))
+        )
 
     def _of_layer(self, name: str, layer: Layer) -> tuple[Ints, Ints, Ints, Ints]:
         if layer.productions is not None:
             self._meanings.pop(name, None)  # each chunk numbers its productions anew
-            named = ([("production", piece) for piece in pieces(own)] for own in layer.productions)
+            named = (
+                [("production", piece) for piece in pieces(production)]
+                for production in layer.productions
+            )
             self._note(name, enumerate(named))
         elif not (name == "tokens" and self._knows_all_tokens):
             self._learn(name, self._spell(name, self._new_words(name, layer.words.values)))

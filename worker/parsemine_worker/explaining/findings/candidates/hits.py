@@ -1,4 +1,4 @@
-"""The cases that have a candidate, and its place in each."""
+"""Hits: the cases that have a candidate, with the candidate's span of tokens in each case."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -33,18 +33,18 @@ class Hits:
         return self.take(is_wanted_row[self.rows])
 
     def shared_with(self, other: "Hits") -> int:
-        """How many of these rows the other has too."""
+        """How many of these hits are in a row in which `other` has a hit too."""
         return int(np.isin(self.rows, other.rows).sum())
 
     def share_within(self, other: "Hits") -> float:
-        """The share of these places that overlap the other's place in the same row."""
+        """The share of these hits whose span overlaps the span of `other` in the same row."""
         _, ours, theirs = np.intersect1d(self.rows, other.rows, return_indices=True)
         starts_before_stop = self.starts[ours] < other.stops[theirs]
         stops_after_start = other.starts[theirs] < self.stops[ours]
         return float((starts_before_stop & stops_after_start).sum() / len(self))
 
     def share_enclosed_by(self, other: "Hits") -> float:
-        """The share of these places that are a proper part of the other's place in the same row."""
+        """The share of these hits whose span lies inside a wider span of `other` in the same row."""
         _, ours, theirs = np.intersect1d(self.rows, other.rows, return_indices=True)
         before, after = (
             self.starts[ours] - other.starts[theirs],
@@ -53,7 +53,11 @@ class Hits:
         return float(((before >= 0) & (after >= 0) & (before + after > 0)).sum() / len(self))
 
     def narrowest(self, groups: Ints | None = None, is_last_resort: Flags | None = None) -> Ints:
-        """Picks one hit for each row of each group: the narrowest, and of those the first."""
+        """The index of one hit for each row of each group: the narrowest, and of those the leftmost.
+
+        Both arguments have the shape (hits,). A hit that is a last resort is picked only if its row and
+        group have no other hit. The indexes are sorted by group and then by row.
+        """
         keys = self.rows if groups is None else arrays.packed(groups, self.rows)
         last_resorts = [] if is_last_resort is None else [is_last_resort]
         order = np.lexsort(

@@ -1,4 +1,4 @@
-"""Lists every candidate at every place of some cases. Here a candidate is one number, its *code*."""
+"""Lists every candidate that occurs in some cases. Here a candidate is one integer, its *code*."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -32,8 +32,9 @@ _PAIRINGS = (
 )
 _DISTANCES = 3
 _PAIRS_AT_A_TIME = 100_000  # it only bounds memory
-# In a crowded case, a token keeps this many atoms of each kind. A token's pairs grow with the square
-# of its rules, and a whole spine of a deep tree can end at one token.
+# In a *crowded* case, which is one with many rules, a token keeps this many atoms of each kind. The number
+# of pairs at a token grows with the square of its rules, and a whole spine of a deep tree can end at one
+# token.
 _ATOMS_AT_A_TOKEN = 16
 
 
@@ -50,9 +51,10 @@ def decoded(codes: Ints, atom_count: int) -> tuple[Ints, Ints, Ints]:
 
 
 def thinned(features: Features, is_crowded: Flags, table: AtomTable, hashes: Ints) -> Features:
-    """Without the surplus atoms at the tokens of crowded cases.
+    """The features, with at most `_ATOMS_AT_A_TOKEN` atoms of each kind at a token of a crowded case.
 
-    `is_crowded` has the shape (cases,). `hashes` has the shape (atoms,); the lowest are kept.
+    The atoms with the lowest hashes are kept, and so are all atoms of the `SPANNING` kinds. `is_crowded`
+    has the shape (cases,), and `hashes` has the shape (atoms,).
     """
     of_crowded = np.flatnonzero(is_crowded[features.rows])
     if not len(of_crowded):
@@ -74,9 +76,10 @@ def thinned(features: Features, is_crowded: Flags, table: AtomTable, hashes: Int
 def list_candidates(
     features: Features, lengths: Ints, table: AtomTable, hashes: Ints
 ) -> Iterator[tuple[Ints, Ints]]:
-    """Batches of codes, each with the row of its case. An atom alone counts once in a case.
+    """Yields batches of two arrays: the codes of candidates, and the row of the case that has each.
 
-    `lengths` has the shape (cases,), and `hashes` has the shape (atoms,).
+    A single atom is listed once for a case, and a pair once for each occurrence. `lengths` has the shape
+    (cases,), and `hashes` has the shape (atoms,).
     """
     atom_count = len(table.numbers)
     alone = features.take(~table.of_kind(*_ONLY_IN_PAIRS)[features.atoms])
@@ -93,7 +96,10 @@ def list_candidates(
 def _pairs(
     features: Features, lengths: Ints, table: AtomTable, pairing: Pairing
 ) -> Iterator[tuple[Ints, Ints, Ints]]:
-    """Batches of first atoms, second atoms and rows: a join of the features on their slots."""
+    """Yields the pairs of one pairing, in batches of three arrays: first atoms, second atoms and rows.
+
+    It joins the features with themselves on their slots: see `Features.slots`.
+    """
     slots = features.slots(lengths)
     firsts = np.flatnonzero(table.of_kind(*pairing.first)[features.atoms])
     seconds = np.flatnonzero(table.of_kind(*pairing.second)[features.atoms])

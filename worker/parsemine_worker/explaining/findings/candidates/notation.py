@@ -1,4 +1,4 @@
-"""Reads a key back as the candidate that it stands for, as this release or an earlier one wrote it."""
+"""Turns a finding's key back into its candidate. Keys that earlier releases wrote are understood too."""
 
 import json
 import re
@@ -13,7 +13,7 @@ _KEY = re.compile(rf"\[{_ATOM}(?:({'|'.join(map(re.escape, BETWEEN))}){_ATOM})?\
 
 
 def read_key(key: str) -> AtomPattern | None:
-    """None for a plain word, and for any other text that a user may have annotated."""
+    """Returns None for a plain word, and for any other annotated text that is not in the keys' notation."""
     if not (match := _KEY.fullmatch(key.removesuffix(SEVERAL))):
         return None
     first_kind, first_name, between, second_kind, second_name = match.groups()
@@ -29,5 +29,6 @@ def read_key(key: str) -> AtomPattern | None:
 def _atom(kind: str, written_name: str) -> Atom:
     if kind not in KINDS:
         raise ValueError(kind)
-    # Release 0.2.0 saw a family in any leading capitals, and its keys still mean that.
+    # Release 0.2.0 took any leading capitals of a rule's name for a family. The "loose" kinds keep that
+    # meaning, so that its keys still match.
     return Atom(f"loose_{kind}" if kind.startswith("family") else kind, json.loads(written_name))

@@ -1,7 +1,7 @@
 """The atoms that a production stands for: its *pieces*.
 
 A grammar often spells one rule out in variants, such as NP_sg_nom and NP_pl_acc, and one edit breaks many
-of them. So a piece may have its names cut short: NP_sg, or the *stem* NP.
+of the variants. So a piece may have its names cut short: to NP_sg, or to the *stem* NP.
 """
 
 import re
@@ -16,8 +16,9 @@ _FEATURE = re.compile(r"(?<=[^_])[_\[]|(?<=[A-Z])-(?=[A-Z])")
 _MAY_HAVE_FEATURE = re.compile(r"[_\[]|-[A-Z]")
 _WITH_FEATURES = re.compile(r"\w+\[")  # such a name may have spaces: NP[CASE=nom, NUM=sg]
 _WHOLE_NAME = 99
-# How many parts of the parent's name, and of each child's, a piece keeps. Variants differ on one side
-# at a time, and seldom need more than two features to tell the broken from the sound.
+# How many parts of the parent's name, and of each child's name, a piece keeps; NP_sg_nom has three parts.
+# Variants differ in the parent or in the children, seldom in both. More than two features are seldom needed
+# to tell the broken variants from the sound ones.
 _CUTS = (
     (1, 1),
     (2, 1),
@@ -33,7 +34,10 @@ _REMEMBERED = 50_000  # names; a few megabytes
 
 
 def pieces(production: Production) -> tuple[str, ...]:
-    """Such as "NP -> Det N" for a whole production, and "NP -> ... Det ..." for a part of one."""
+    """The production as text, once for each way to cut its names short.
+
+    A whole production reads "NP -> Det N". One with only some of its children reads "NP -> ... Det ...".
+    """
     parent, names = production.parent, [child.name for child in production.children]
     if not production.is_whole:
         names = [OTHERS, *names, OTHERS]
@@ -47,18 +51,19 @@ def pieces(production: Production) -> tuple[str, ...]:
 
 @lru_cache(_REMEMBERED)
 def cut(name: str, parts: int) -> str:
+    """The first parts of a name: two parts of NP_sg_nom are NP_sg."""
     features = [feature.start() for feature in _FEATURE.finditer(name)]
     return name[: features[parts - 1]] if parts <= len(features) else name
 
 
 def stems(text: str) -> list[str]:
-    """Of the words of a piece, or of a name, which may have spaces too."""
+    """The distinct stems in a piece, or in a single name, which may contain spaces too."""
     words = (cut(word, 1) for word in text.split(" "))
     return [stem for stem in dict.fromkeys(words) if stem not in ("", ARROW.strip(), OTHERS)]
 
 
 def names_in(piece: str) -> tuple[str, list[str]]:
-    """The parent, and the children."""
+    """The name of a piece's parent, and the names of its children."""
     parent, _, body = piece.partition(ARROW)
     children: list[str] = []
     for word in body.split(" "):

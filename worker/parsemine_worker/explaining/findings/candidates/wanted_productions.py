@@ -1,8 +1,11 @@
-"""Lists the productions that may be among some pieces, without building the trees of all cases.
+"""Lists the productions that may match some wanted pieces, without building the trees of all cases.
 
-However a piece cuts a name, what is left has the name's *stem*. So a case can have a piece only if it has
-each of the piece's stems, and a production can be that piece only if each of its names has one of them.
-Both are tested with masks, in which each piece has a bit. Pieces that share a bit only let more through.
+A piece may cut a name short, but always keeps the name's *stem*, such as NP of NP_sg. That gives two quick
+filters. A case can have a piece only if the case has every stem of the piece. A production can match a
+piece only if each name in the production has one of the piece's stems.
+
+Both filters use masks of 64 bits, in which each piece has a bit. With more than 64 pieces, some share a
+bit. That lets more productions through, but never loses one.
 """
 
 from collections import defaultdict
@@ -28,7 +31,8 @@ _TESTED_STEMS = 3
 class WantedProductions:
     def __init__(self, corpus: SentenceSource, wanted: Iterable[str]) -> None:
         self._corpus = corpus
-        # By stem: the pieces that have it at all, and those that have it in each tested place.
+        # Masks by stem. Mask 0 has the pieces that contain the stem at all. Mask n has the pieces whose nth
+        # stem it is; a piece with too few stems repeats them.
         self._by_stem: defaultdict[str, list[int]] = defaultdict(lambda: [0] * (1 + _TESTED_STEMS))
         self._by_symbol: dict[int, list[int]] = {}
         self._without_stems = 0
@@ -41,7 +45,7 @@ class WantedProductions:
                 self._by_stem[stem][place] |= bit
 
     def layer(self, given: dict[str, Layer]) -> Layer:
-        """From the layers of tokens, rules and types."""
+        """The layer of productions, built from the given layers of tokens, rules and types."""
         rules, types, tokens = (given[name] for name in ("rules", "types", "tokens"))
         assert rules.starts is not None and rules.stops is not None
         may_have = self._may_have(rules.words, types.words, tokens.words)
@@ -57,6 +61,7 @@ class WantedProductions:
         return layers.of_productions(self._corpus, nodes, masks)
 
     def _may_have(self, rules: Ragged, types: Ragged, tokens: Ragged) -> Flags:
+        """Which cases have all the tested stems of some wanted piece. The shape is (cases,)."""
         has_rules, places = rules.lengths > 0, list(range(1, _TESTED_STEMS + 1))
         leaves = trees.leaf_symbols(types.only(has_rules), tokens.only(has_rules))
         in_case = np.zeros((_TESTED_STEMS, len(has_rules)), np.uint64)
@@ -69,7 +74,7 @@ class WantedProductions:
         return may_have
 
     def _masks(self, symbols: Ints, places: list[int]) -> Masks:
-        """The shape is (places, symbols)."""
+        """The masks of each symbol. `places` says which, as in `_by_stem`. The shape is (places, symbols)."""
         lowest = symbols.min(initial=0)  # a corpus may give words negative ids
         is_present = np.zeros(symbols.max(initial=0) - lowest + 1, bool)
         is_present[offsets := symbols - lowest] = True
@@ -89,6 +94,7 @@ class WantedProductions:
         masks = [0] * (1 + _TESTED_STEMS)
         for stem in filter(self._by_stem.__contains__, pieces.stems(name)):
             masks = [mask | more for mask, more in zip(masks, self._by_stem[stem], strict=True)]
-        if not pieces.stems(pieces.cut(name, 1)):  # a piece may have nothing of it
+        # Cut short, this name has no stem, so any piece may match it.
+        if not pieces.stems(pieces.cut(name, 1)):
             masks[0] = _ALL
         return masks

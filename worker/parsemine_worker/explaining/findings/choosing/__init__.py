@@ -1,1 +1,1 @@
-"""Which few candidates explain the failures."""
+"""Chooses the few candidates that explain the failures."""

@@ -1,4 +1,4 @@
-"""Counts every candidate in the sample. Only what the sample's failures have twice is a candidate."""
+"""Counts every candidate in the sample. A candidate must occur at least twice in the sample's failures."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -18,13 +18,17 @@ from parsemine_worker.explaining.findings.inputs.cases import FAILURES, CaseRole
 from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.sample import Sample, are_names
 
-# A case with more rules than this is thinned. With fewer, no token has enough of them to matter.
+# A case with more rules than this is *crowded*, and `listing.thinned` drops some of its atoms. With fewer
+# rules, no token has enough of them to matter.
 _CROWDED_RULES = 30
 _FEATURES_AT_A_TIME = 300_000  # of the controls; it only bounds memory
 
 
 class KindSize(NamedTuple):
-    """How much of one kind of candidate the sample has, for chance to choose from."""
+    """How many distinct candidates of one kind the sample has, and how often they occur in all.
+
+    The more there are for chance to choose from, the higher is their cost.
+    """
 
     members: int
     occurrences: int
@@ -45,10 +49,10 @@ class Census:
     codes: Ints  # (candidates,): see `listing`
     in_failures: sparse.csr_array  # (candidates, sampled cases): how often a failure has it
     in_controls: Floats  # (candidates, roles): how often the controls of each role have it
-    atoms: dict[int, Atom]  # by number, those that candidates are made of
+    atoms: dict[int, Atom]  # the atoms that candidates are made of, by number
     atom_hashes: Ints  # (atoms,)
     atom_failures: Ints  # (atoms,): how often the failures have it
-    atoms_by_kind: Counter[str]  # how many there are in the sample
+    atoms_by_kind: Counter[str]  # how many distinct atoms of each kind the sample has
     density_by_kind: dict[str, float]  # features for each token of the failures
 
     def candidates(self, rows: Ints) -> list[AtomPattern]:
@@ -71,13 +75,13 @@ class Census:
 def take_census(corpus: SentenceSource, sample: Sample) -> Census:
     table = AtomTable(corpus, has_endings=not are_names(corpus, sample))
     features = table.features(
-        {name: own for name, own in sample.layers.items() if name != "productions"}
+        {name: layer for name, layer in sample.layers.items() if name != "productions"}
     )
     names = list(table.numbers)
     is_failure, is_crowded = sample.among(*FAILURES.values()), _crowded(sample)
 
     failed = features.take(is_failure[features.rows])
-    # Thinning needs the hash of every atom in a failure; pairing, only of those that repeat.
+    # Thinning needs the hash of every atom in a failure. Pairing needs only the hashes of repeated atoms.
     occurrences = np.bincount(failed.atoms, minlength=len(names))
     hashed = np.flatnonzero(occurrences > (0 if is_crowded.any() else 1))
     hashes = np.zeros(len(names), np.int64)
@@ -140,7 +144,7 @@ def take_census(corpus: SentenceSource, sample: Sample) -> Census:
 
 
 def _sole_rules(names: list[AtomName]) -> dict[AtomName, str]:
-    """For the atoms of each family that has one rule, that rule."""
+    """Maps each atom of a family that has only one rule to the name of that rule."""
     members = defaultdict(list)
     for rule in (name for kind, name in names if kind == "rule"):
         for family in families(rule):

@@ -17,9 +17,9 @@ from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 # How many rules and words are paired. A word that marks a kind of sentence is a frequent one.
 _RULES = 200
 _WORDS = 50
-# The pair must stand in this share of the rule's failures, or the word only picks out some of them.
+# The pair must stand in this share of the rule's failures. Otherwise the word only picks out some of them.
 _SHARE_OF_FAILURES = 0.9
-# And in no more than this share of the rule's controls, or the word adds nothing.
+# The pair must stand in less than this share of the rule's controls. Otherwise the word adds nothing.
 _SHARE_OF_CONTROLS = 0.2
 
 
@@ -46,7 +46,7 @@ def count_conjunctions(corpus: SentenceSource, census: Census, failures: Failure
         for rule, word in zip(firsts, seconds, strict=True)
     ]
     both = sparse.csr_array(has_rule[firsts] * has_word[seconds])
-    # The failures chose which to pair, so chance has had all rules and all words.
+    # The rules and words were picked by looking at the failures, so the cost must count all possible pairs.
     members = census.atoms_by_kind["rule"] * census.atoms_by_kind["any_case"]
     occurrences = sample.layers["rules"].words.lengths.astype(np.int64) @ sample.lengths
     return Extras(candidates, both, KindSize(members, int(occurrences)))

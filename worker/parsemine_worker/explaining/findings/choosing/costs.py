@@ -15,12 +15,12 @@ from parsemine_worker.explaining.findings.inputs import strata
 from parsemine_worker.explaining.findings.inputs.cases import IN_RUN, CaseRole
 from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 
-# What a candidate must gain beyond the best that chance would give. With 1, a fifth of the runs that
-# fail at random get a finding.
+# How much a candidate must gain beyond the best gain that chance would give. With a margin of 1, a fifth of
+# the runs whose sentences fail at random get a finding.
 _MARGIN = 3.5
-# Places are evidence of their own, and findings that were made with them are then tried with the parser.
+# Mends need no margin: they are evidence themselves, and the parser then tests the findings made with them.
 _MARGIN_WITH_PLACES = 0
-# However few candidates of a kind there are, chance has the other kinds to pick from.
+# Even if a kind has few candidates, chance can also pick from the other kinds.
 _FEWEST_COMPETITORS = 20
 
 
@@ -36,9 +36,10 @@ def weigh(
     share: float,
     kind_sizes: Mapping[AtomPattern, KindSize],
 ) -> Evidence:
-    """The arrays are those of `Evidence`. `share` is how much of the corpus they were counted in.
+    """Builds the model's `Evidence`, whose fields explain `has`, `parsed` and `parsed_otherwise`.
 
-    `kind_sizes` has those of the candidates that were counted as `Extras`.
+    `share` is the share of the corpus in which those were counted. `kind_sizes` has an entry for each
+    candidate that was counted among `Extras`.
     """
     sample, mends = census.sample, census.sample.cases.mends
     control_bands = strata.of_cases(corpus, sample, sample.rows[sample.among(*IN_RUN)])
@@ -68,10 +69,11 @@ def _costs(
     share: float,
     kind_sizes: Mapping[AtomPattern, KindSize],
 ) -> Floats:
-    """The log of how many such candidates chance could have chosen from, and a margin.
+    """Each candidate's cost: a margin, plus the log of how many like candidates chance could choose from.
 
-    There are no more of them than their atoms can form. And if their kind occurs T times, at most
-    T/m of them stand in m sentences. `sentences` is each candidate's m.
+    That number has two bounds. There are no more candidates of a kind than its atoms can form. And if the
+    kind occurs T times in all, at most T/m of its candidates can each stand in m sentences. `sentences`
+    gives m for each candidate.
     """
     sample = census.sample
     tokens = sample.lengths[sample.roles != CaseRole.OLD].sum()

@@ -1,7 +1,11 @@
-"""A noisy-OR: P(fails) = 1 − (1 − leak)·Π_k (1 − p_k), over the chosen candidates k in a sentence.
+"""The model by which candidates are chosen. It is a noisy-OR:
 
-p_k is the candidate's *rate*. Longer sentences fail more whatever they hold, so each band of lengths
-has a leak of its own. A candidate's *gain* is what it would add to the log-likelihood.
+P(fails) = 1 − (1 − leak)·Π_k (1 − p_k), over the chosen candidates k in a sentence.
+
+p_k is the candidate's *rate*: the chance that it breaks a sentence that has it. The *leak* is the chance of
+failing for no named cause. Longer sentences fail more whatever they hold, so each band of lengths has its
+own leak. A candidate's *gain* is what it would add to the log-likelihood. It *pays* if its gain exceeds its
+cost.
 """
 
 from dataclasses import dataclass, replace
@@ -13,21 +17,23 @@ from parsemine.arrays import Flags, Floats, Ints, spans
 
 # Gains are kept for these rates alone. A chosen candidate's rate is then fitted exactly.
 _RATES = np.array([0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9, 0.99])
-# Where much fails anyway, common candidates soak up the leak at any rate below 0.3.
+# Rates from 0.3 on are *strong*. Where many sentences fail anyway, a common candidate with a lower rate
+# would only take over failures from the leak.
 _IS_STRONG = _RATES >= 0.3
-# From this leak on, much fails anyway, and every candidate must have a strong rate.
+# With a leak this high, every candidate must have a strong rate, unless mends are known.
 _HIGH_LEAK = 0.25
-# A rule that left the new parses is tried at these, since its old sentences may have found other ways.
+# The rates that are tried for a rule which is gone from the new parses. They start lower, since most
+# sentences that used the rule may have found another parse.
 _RATES_OF_GONE = np.array([0.01, 0.03, *_RATES])
-# Such a rule must earn this share of its cost among the sentences that used it.
+# Such a rule must gain this share of its cost among the sentences that used it.
 _COST_SHARE_OF_GONE = 0.5
-# A minor candidate earns this share of its cost. Chosen on the planted faults, from tokens alone.
+# A minor candidate must gain this share of its cost. Tuned on planted faults, with tokens alone.
 _COST_SHARE_OF_MINOR = 0.36
 # A rival's gain rises by at least this share of the chosen candidate's, once that one is taken out.
 _RIVAL_SHARE = 0.5
 # Each band's leak leans toward the overall one, as if the band had this many more sentences.
 _BAND_PRIOR = 10
-# Rates are refitted often, and each time from where they were, so few steps are enough.
+# Rates are refitted often, and each fit starts from the last rates, so few steps are enough.
 _EM_STEPS = 12
 # The choice seldom changes after the second pass.
 _PASSES = 3
@@ -41,16 +47,20 @@ _LEAST_GAIN = 1e-9
 
 @dataclass(frozen=True)
 class Evidence:
-    """A control adds ln(1 − p_k) for each of its candidates, so controls are only counted."""
+    """The counts that the model is fitted to.
+
+    A control adds ln(1 − p_k) to the log-likelihood for each of its candidates, whatever else it has. So
+    the model needs only the number of controls, while it needs to know each failure's candidates.
+    """
 
     has: sparse.csr_array  # (candidates, failures): 1 where the failure has the candidate
     parsed: Floats  # (candidates,): the controls that have it, as the build that fails parses them
-    parsed_otherwise: Floats  # (candidates,): and as the other build does
-    costs: Floats  # (candidates,): the gain that it must exceed
+    parsed_otherwise: Floats  # (candidates,): the same count in the other build's parses
+    costs: Floats  # (candidates,): the gain that the candidate must exceed
     is_vague: Flags  # (candidates,): such a candidate must have a strong rate
-    bands: Ints  # (failures,): its stratum, which is mostly the band of its length
-    controls: Floats  # (bands,)
-    # (failures,): where a failure's place is known, the share of its leak that falls on that place.
+    bands: Ints  # (failures,): the failure's stratum, which is mostly the band of its length
+    controls: Floats  # (bands,): how many controls each stratum has
+    # (failures,): the share of the failure's leak that falls on its mends. None if no mends are known.
     reach: Floats | None = None
 
     def failures_of(self, candidate: int) -> Ints:
@@ -63,11 +73,12 @@ class Evidence:
 
 
 class Model:
-    """Starts with no candidate chosen. `rates` holds those that are, in the order of choosing."""
+    """Starts with no candidate chosen. `rates` has the chosen candidates' rates, in the order of choosing."""
 
     def __init__(self, evidence: Evidence) -> None:
         band_count = len(evidence.controls)
-        # A failure with no candidate is the leak's whatever is chosen, so those are only counted.
+        # A failure with no candidate is put down to the leak whatever is chosen, so such failures are only
+        # counted.
         covered = np.flatnonzero(np.bincount(evidence.has.indices, minlength=len(evidence.bands)))
         has, bands = evidence.has[:, covered], evidence.bands[covered]
         self._failed = np.bincount(evidence.bands, minlength=band_count)  # (bands,)
@@ -82,7 +93,8 @@ class Model:
         self._needs_strong_rates = leak >= _HIGH_LEAK and evidence.reach is None
         self._is_barred = np.zeros(len(evidence.costs), bool)
         self._cost_share = 1.0
-        # (failures,): the probability that it would have parsed; and (_RATES, candidates).
+        # `_spared` has the shape (failures,): the probability that the failure would have parsed. `_gains`
+        # has the shape (_RATES, candidates): the gain of adding the candidate with that rate.
         self._spared, self._gains = self._computed_gains()
 
     def select(self, most: int) -> None:
@@ -111,7 +123,10 @@ class Model:
         return net
 
     def rivals(self, candidate: int) -> list[tuple[int, float]]:
-        """The stand-ins for a chosen candidate, best first, each with its share of that one's gain."""
+        """The candidates that could stand in for a chosen one, best first.
+
+        Each comes with its *fit*: its gain as a share of the chosen candidate's gain.
+        """
         rate, gains_with = self.rates[candidate], self._best_gains()
         self._set_rate(candidate, 0)
         gains = self._best_gains()
@@ -124,9 +139,10 @@ class Model:
         return [(rival, gains[rival] / own_gain) for rival in unchosen]
 
     def strengths(self) -> dict[int, float]:
-        """Each chosen candidate's rate among the sentences that had it when they still parsed.
+        """Each chosen candidate's rate, fitted with its controls in whichever build has more of them.
 
-        A broken rule leaves the new parses, so by those alone every such rule would seem certain.
+        A broken rule is gone from the new parses. Judged by those alone, it would have no controls, and
+        would seem to break every sentence that used it.
         """
         return self._fitted(np.maximum(self._evidence.parsed, self._evidence.parsed_otherwise))[0]
 
@@ -147,7 +163,7 @@ class Model:
                 self._refit()
 
     def _add_best(self) -> bool:
-        """Returns whether any candidate paid."""
+        """Adds the candidate with the highest net gain, if any candidate pays. Returns whether one did."""
         while (net := self.net_gains()).max(initial=0) > 0:
             best = int(net.argmax())
             if self._is_merely_gone(best):
@@ -158,7 +174,10 @@ class Model:
         return False
 
     def _is_merely_gone(self, candidate: int) -> bool:
-        """A renamed rule leaves the new parses too, but its sentences fail no more than others."""
+        """Whether the candidate only left the new parses, without breaking the sentences that had it.
+
+        A renamed rule is an example: it has no controls now, but its sentences fail no more than others.
+        """
         evidence = self._evidence
         parsed_before = evidence.parsed_otherwise[candidate]
         if parsed_before <= evidence.parsed[candidate]:
@@ -168,7 +187,7 @@ class Model:
         return bool(gain < evidence.costs[candidate] * _COST_SHARE_OF_GONE)
 
     def _set_rate(self, candidate: int, rate: float) -> None:
-        """A rate of 0 takes it out. Only the candidates that share its failures get new gains."""
+        """Sets a candidate's rate; 0 removes it. Only candidates that share its failures get new gains."""
         failures = self._evidence.failures_of(candidate)
         rises_before = _rises(self._spared[failures], _RATES)
         self._spared[failures] *= (1 - rate) / (1 - self.rates.pop(candidate, 0))
@@ -193,7 +212,7 @@ class Model:
         """`_spared` and `_gains`, from the rates and the leaks alone."""
         has, rates = self._evidence.has, np.array(list(self.rates.values()))
         spared = self._sparing(has[list(self.rates)], rates, self._leaks)
-        # As in `_rises`, but a rate at a time, to spare memory.
+        # As in `_rises`, but for one rate at a time, to save memory.
         capped = np.minimum(spared, _NEARLY_ONE)
         log_failing = np.log1p(-capped)
         rises = [has @ (np.log1p(capped * (rate - 1)) - log_failing) for rate in _RATES]
@@ -218,7 +237,7 @@ class Model:
         return dict(zip(chosen, rates.tolist(), strict=True)), leaks
 
     def _smoothed_leaks(self, leaked: Floats | Ints) -> Floats:
-        """From the failures that are the leak's in each band. Both have the shape (bands,)."""
+        """Each band's leak, from the number of failures put down to it. Both have the shape (bands,)."""
         sentences = self._failed + self._evidence.controls
         overall = (leaked.sum() + 0.5) / (sentences.sum() + 1)  # never 0 or 1
         leaks: Floats = (leaked + _BAND_PRIOR * overall) / (sentences + _BAND_PRIOR)

@@ -1,8 +1,9 @@
 """Counts the pieces of the sample's productions, and judges which of them point at an edit.
 
-An edit to one rule takes a whole chain out of the parses: the rules above it that had no other way, and
-those below it that had no other use. All fit the failures alike. The likeliest to have been edited is
-a parent that is still in use; failing that, the one whose children are.
+An edit to one rule takes a whole chain of rules out of the parses: the rules above it that had no other
+expansion, and the rules below it that had no other use. All of them fit the failures equally well. The
+production most likely to have been edited is one whose parent is still in use. The next most likely is one
+whose children are still in use.
 """
 
 from array import array
@@ -20,13 +21,13 @@ from parsemine_worker.explaining.findings.choosing.census import Extras, KindSiz
 from parsemine_worker.explaining.findings.inputs.cases import CONTROLS, FAILURES, Failures
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 
-# A parent, or its children, count as in use if they are so in this share of the piece's occurrences
-# in failures. The rest may be rare variants that no control happens to have.
+# A piece's parent counts as in use if it is in use for this share of the piece's occurrences in failures,
+# and likewise its children. The other occurrences may be rare variants that no control happens to have.
 _IN_USE = 0.5
 
 
 def count_pieces(sample: Sample, failures: Failures) -> Extras:
-    """Those that two of the change's sampled failures have."""
+    """Counts the pieces that at least two of the change's sampled failures have."""
     layer = sample.layers["productions"]
     assert layer.productions is not None
     # A cell for each piece of each production. Pieces are numbered as they turn up.

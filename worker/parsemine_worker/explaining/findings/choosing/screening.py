@@ -1,4 +1,4 @@
-"""Picks the candidates that fail so much more than the rest that the model should look at them."""
+"""Picks the candidates whose sentences fail so often that the model should look at them."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -27,7 +27,8 @@ from parsemine_worker.explaining.findings.inputs.sample import Sample
 
 # The model's time grows with the number of candidates. With this many it takes about a second.
 _MOST_CANDIDATES = 20_000
-# The lowest rates that the model tries. A candidate that fails less often cannot gain.
+# A candidate whose sentences fail less often than this is dropped. The first is the model's lowest rate,
+# below which a candidate cannot gain. The second applies where mends are known.
 _LOWEST_RATE, _LOWEST_RATE_WITH_PLACES = 0.1, 0.02
 # How many of the failures' most frequent words are looked at; rarer ones broke too little to show.
 _FREQUENT_WORDS = 30_000
@@ -35,13 +36,13 @@ _FREQUENT_WORDS = 30_000
 _MOST_WORDS = 600
 # A word that the sample's controls lack counts as standing in them this often.
 _UNSEEN_COUNT = 0.1
-# Failures are longer than controls, so every common word fails a little more often than sentences
-# do. A word must go this share of the way from the rate of sentences to certain failure.
+# Failures are longer than controls, so the sentences of any common word fail a little more often than
+# sentences overall. A word's failure rate must lie this share of the way from the overall rate to 1.
 _WORD_EXCESS = 0.25
 
 
 class _Counts(NamedTuple):
-    """As in `Evidence`."""
+    """The fields of the same names in `Evidence`."""
 
     has: sparse.csr_array
     parsed: Floats
@@ -55,14 +56,17 @@ def promising_candidates(
     extras: list[Extras],
     kind_sizes: Mapping[AtomPattern, KindSize],
 ) -> tuple[list[AtomPattern], Evidence]:
-    """By the sample, whose controls are weighed so that they stand to its failures as in the corpus."""
+    """The most promising candidates of the sample, and the evidence for them.
+
+    The sampled controls are weighted, so that the ratio of controls to failures is that of the corpus.
+    """
     sample, cases = census.sample, census.sample.cases
     sampled = np.flatnonzero(sample.roles == FAILURES[failures.change])
     share = len(sampled) / len(failures)
     weight = share * cases.count(*IN_RUN) / sample.count(*IN_RUN)
     rate = _failure_rate(cases, failures)
     lowest_rate = max(rate, _LOWEST_RATE)
-    if cases.mends:  # only a failure at its own place counts for a candidate
+    if cases.mends:  # a failure counts for a candidate only if the candidate stands at a mend
         rate = lowest_rate = _LOWEST_RATE_WITH_PLACES
 
     def screened(
@@ -105,7 +109,10 @@ def promising_candidates(
 def promising_words(
     corpus: SentenceSource, sample: Sample, failures: Failures
 ) -> list[AtomPattern]:
-    """The words that stand out in all of the failures, where the sample has only some of those."""
+    """The words that stand out when all failures are counted.
+
+    The sample may miss such words. If it has every failure, it misses none, and the result is empty.
+    """
     if sample.count(FAILURES[failures.change]) == len(failures):
         return []
     cases, counts = sample.cases, np.zeros(1, np.int64)

@@ -1,4 +1,8 @@
-"""From a sample to the chosen candidates of each change, by way of a shortlist and exact counts."""
+"""Chooses the candidates of each change.
+
+It makes a shortlist from the sample, counts the shortlist in all cases, and chooses again by those exact
+counts.
+"""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
@@ -36,20 +40,20 @@ from parsemine_worker.jobs.process import release_memory
 
 # One failure shows no pattern.
 FEWEST_FAILURES = 2
-# Of more failures than this, every second, or every third and so on, is enough to choose by.
+# With more failures than this, the model is fitted to every second failure, or every third, and so on.
 _MOST_FITTED = 400_000
-# An ending is better said as a word that stands in this share of its failures.
+# A rival, such as a word, may be shown in place of an ending if it has this share of the ending's failures.
 _WORD_FOR_ENDING = 0.9
-# A production names the edit, so it is shown if it has this share of the best candidate's gain;
+# A production names the edit, so it is shown if it has this share of the best candidate's gain.
 _PRODUCTION_FIT = 0.9
-# but if the best is a whole rule, which may be gone from under several parents, it needs this share.
+# It needs this higher share if the best candidate is a whole rule, which may be gone under several parents.
 _PRODUCTION_FIT_FOR_RULE = 0.98
 # The search looks for at most this many annotated keys.
 _MOST_ANNOTATED = 500
-# Against a small leak, anything that covers the failures gains much, however often it parses. So an
-# alternative may have only this many controls for each control of the chosen candidate,
+# If the leak is small, any candidate that covers the failures gains much, however often it parses. So an
+# alternative may have only this many controls for each control of the chosen candidate.
 _ALTERNATIVE_CONTROLS_A_CONTROL = 1.5
-# and one more for this many of its failures.
+# In addition, it may have one control for every so many failures of the chosen candidate.
 _FAILURES_AN_ALTERNATIVE_CONTROL = 3
 
 
@@ -70,7 +74,10 @@ def select(
     all_failures: list[Failures],
     annotated_keys: Collection[str],
 ) -> tuple[dict[Change, list[Chosen]], SearchResult | None]:
-    """The chosen candidates, and where the shortlist stands in the cases, if there is one."""
+    """The chosen candidates of each change, and the hits of the search.
+
+    The hits are None if there was no shortlist to search for.
+    """
     explicable = [failures for failures in all_failures if len(failures) >= FEWEST_FAILURES]
     if not explicable or not sample.count(*IN_RUN):
         return {}, None
@@ -83,7 +90,9 @@ def select(
             extras = [count_pieces(sample, failures)] if "productions" in sample.layers else []
             if "rules" in sample.layers:
                 extras.append(count_conjunctions(corpus, census, failures))
-            kind_sizes |= {own: extra.kind_size for extra in extras for own in extra.candidates}
+            kind_sizes |= {
+                candidate: extra.kind_size for extra in extras for candidate in extra.candidates
+            }
             listed += make_shortlist(
                 *promising_candidates(corpus, census, failures, extras, kind_sizes), sample.scale
             )
@@ -104,7 +113,7 @@ def select(
 
 
 def _annotated(census: Census, keys: Collection[str]) -> list[AtomPattern]:
-    """What the keys stand for, unless the sample shows that the failures lack it."""
+    """The candidates that annotated keys stand for, except those that the sample's failures lack."""
     in_failures = {atom: atom for atom in census.atoms.values()}
     candidates = []
     for candidate in filter(None, map(read_key, sorted(keys))):
@@ -129,7 +138,9 @@ def _exact_evidence(
 ) -> Evidence:
     step = len(failures) // _MOST_FITTED + 1
     rows = failures.rows[::step]
-    fitted_rows = [own.rows[own.rows % step == 0] // step for own in hits]
+    fitted_rows = [
+        candidate_hits.rows[candidate_hits.rows % step == 0] // step for candidate_hits in hits
+    ]
     parsed, parsed_otherwise = (
         searched.counts(roles) / step for roles in CONTROLS[failures.change]
     )
@@ -147,9 +158,9 @@ def _exact_evidence(
 
 
 def choose(shortlist: list[AtomPattern], hits: list[Hits], evidence: Evidence) -> list[Chosen]:
-    """What the model chooses, each in the most telling form that fits as well.
+    """Lets the model choose from the shortlist. `hits` has an entry for each candidate.
 
-    `hits` has an entry for each candidate.
+    Where a rival fits as well as a chosen candidate and tells the reader more, the rival takes its place.
     """
     failure_counts, parsed = evidence.failure_counts(), evidence.parsed
     costs = np.where(failure_counts < FEWEST_FAILURES, np.inf, evidence.costs)
@@ -200,9 +211,11 @@ def choose(shortlist: list[AtomPattern], hits: list[Hits], evidence: Evidence) -
 def _enclosing_rule(
     equals: list[int], shortlist: list[AtomPattern], hits: list[Hits], parsed: Floats
 ) -> int:
-    """The first of the equals, unless that is a production of sound rules within a rule that is gone.
+    """Which of these equally good candidates to show. It is the first, with one exception.
 
-    If the parent took those children only there, then the rule around it is what asked for them.
+    The first may be a production whose parent and children are all still in use, and which lies inside a
+    rule that is gone. The parent then took those children only because that enclosing rule asked for them,
+    so the enclosing rule is shown.
     """
     first = equals[0]
     if shortlist[first].is_production and shortlist[first].first.doubt is Doubt.NONE:
@@ -214,7 +227,11 @@ def _enclosing_rule(
 
 
 def _key(shown: AtomPattern, equals: list[AtomPattern]) -> str:
-    """Where one rule of a production says as much, it is the steadier name."""
+    """The key of the shown candidate.
+
+    If that is a production, and its parent or a child fits equally well as a rule alone, then the rule's
+    key is used, since it changes less from build to build.
+    """
     if not shown.is_production:
         return shown.key
     parent, children = names_in(shown.first.name)

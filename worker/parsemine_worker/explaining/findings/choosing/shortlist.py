@@ -1,4 +1,7 @@
-"""The candidates that are counted in every case: what the sample would choose, and the spares."""
+"""Makes the shortlist, whose candidates are then counted in every case.
+
+It has the candidates that the model chooses in the sample, and *spares* that exact counts might prefer.
+"""
 
 from itertools import zip_longest
 
@@ -17,8 +20,8 @@ _RIVALS = 12
 _RUNNERS_UP = 100
 # A runner-up may fall short by this share of its cost.
 _RUNNER_UP_SHORTFALL = 0.5
-# How often the anchors of one change's spares may occur in the corpus, all together. The time of the
-# search grows with that.
+# A limit on the total occurrences in the corpus of the anchors of one change's spares. The time that the
+# search takes grows with that total.
 _ANCHOR_OCCURRENCES = 250_000
 
 
@@ -31,7 +34,12 @@ def make_shortlist(
     shortlist = [candidates[chosen] for chosen in model.rates]
     rivals = [_likeliest(model.rivals(chosen), candidates) for chosen in sorted(model.rates)]
     # Every chosen candidate gets its first rival before any gets its second.
-    spares = [own[place] for place in range(_RIVALS) for own in rivals if place < len(own)]
+    spares = [
+        rivals_of_one[place]
+        for place in range(_RIVALS)
+        for rivals_of_one in rivals
+        if place < len(rivals_of_one)
+    ]
     spares += model.add_minor(MOST_CHOSEN)
     gains = model.net_gains()
     best = np.argsort(-gains, kind="stable")[:_RUNNERS_UP]
@@ -47,7 +55,7 @@ def make_shortlist(
 
 
 def _likeliest(rivals: list[tuple[int, float]], candidates: list[AtomPattern]) -> list[int]:
-    """By turns, the rivals that fit best and the most telling of those that fit about as well."""
+    """Orders rivals by taking turns from two lists: those that fit best, and the most telling close fits."""
     best_fitting = [rival for rival, _ in rivals]
     close = {rival: candidates[rival].preference(fit) for rival, fit in rivals if fit > CLOSE_FIT}
     most_telling = sorted(close, key=close.__getitem__)

@@ -1,7 +1,9 @@
 """Tells the messages that name a gap in the lexicon from those that only say that the parser failed.
 
-Only failures have a message, so no control ever speaks against one, and no wording is known in advance.
-But a word in a true gap parses nowhere in that build, and a word at a syntax error parses elsewhere.
+The model cannot judge a message: only failures have one, so no control ever speaks against it. Nor is the
+wording of a parser's messages known in advance. So the test uses the words. A word in a true gap parses
+nowhere in that build, while a word at a syntax error parses in other sentences. A word that no sampled
+control has is called *unseen*.
 """
 
 from dataclasses import dataclass, replace
@@ -17,17 +19,20 @@ from parsemine_worker.explaining.findings.inputs.cases import IN_RUN, Cases, Fai
 from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 
-# This share of a gap's failures have a word that no control has. A guesser may save a few words.
+# A message names a gap only if this share of its failures have an unseen word. It is less than all, since a
+# parser's guesser may let a few unknown words parse.
 _UNSEEN_SHARE = 0.9
-# Chance, at the rate at which controls have a word that no other control has, must make that this rare.
+# So many unseen words must also be less likely than this by chance. Their usual rate is estimated from the
+# words that occur only once in the controls.
 _BY_CHANCE = 0.01
-# Where more than this share of all sentences have such a word, having one shows nothing.
+# If more than this share of sentences have an unseen word anyway, having one shows nothing.
 _HIGHEST_USUAL_SHARE = 0.5
 # A word in this many gaps may be a finding of its own, which says more than the message.
 _REPEATED = 3
-# A message that quotes its words lists them well enough, so there the word must also have this share.
+# A message that quotes its word already lists the missing words well enough. To be a finding of its own
+# there, a word must also have this share of the message's failures.
 _OUTSTANDING = 0.1
-# A part of the old parses that is this strong says more than the message, too.
+# A candidate from the old parses, such as a rule, also says more than the message if it has this strength.
 _STRONG = 0.8
 
 
@@ -36,9 +41,9 @@ class Gaps:
     """Each array has the shape (cases,)."""
 
     places: Ints  # the token in the gap, from 1; 0 for none
-    is_gap: Flags  # its message names a gap
+    is_gap: Flags  # the case's message names a gap
     is_sure: Flags  # the gap is at that token, and not at another word that no control has
-    is_settled: Flags  # no candidate could say more of it, so the model need not see it
+    is_settled: Flags  # no candidate could add to the message, so the model skips the case
 
 
 def find_gaps(corpus: SentenceSource, sample: Sample) -> Gaps:
@@ -69,9 +74,10 @@ def find_gaps(corpus: SentenceSource, sample: Sample) -> Gaps:
 def _unseen_words(
     corpus: SentenceSource, cases: Cases, rows: Ints, seen: Ints
 ) -> tuple[Ints, Ints]:
-    """For each row: the place of a word that is not `seen`, from 1, and how often the rows have that word.
+    """For each row: the place of an unseen word, from 1, and how often that word is found in the rows.
 
-    It is the quoted word, if the message quotes one, and else the most frequent. Both are 0 for none.
+    If the message quotes a word, only that word is considered. Otherwise the row's most frequent unseen
+    word is taken. Both numbers are 0 if there is no such word.
     """
 
     def unseen_in(chunk: slice) -> Ints:
@@ -91,7 +97,10 @@ def _unseen_words(
 
 
 def _names_gap(messages: Ints, has_unseen: Flags, usual: Floats) -> Flags:
-    """By message. `usual` is each failure's chance of having an unseen word anyway."""
+    """For each message, whether it names a gap.
+
+    The arguments have an entry for each failure. `usual` is its chance of having an unseen word anyway.
+    """
     totals, unseen = np.bincount(messages).clip(1), np.bincount(messages, has_unseen)
     usual_share = np.bincount(messages, usual) / totals
     is_gap: Flags = (unseen >= _UNSEEN_SHARE * totals) & (usual_share <= _HIGHEST_USUAL_SHARE)
@@ -100,9 +109,11 @@ def _names_gap(messages: Ints, has_unseen: Flags, usual: Floats) -> Flags:
 
 
 def without_bystanders(chosen: list[Chosen], failures: Failures, gaps: Gaps) -> list[Chosen]:
-    """A failure in a gap stays only with a candidate that tells what was lost at that very word.
+    """Takes the failures that surely have a gap away from the chosen candidates.
 
-    A candidate that so loses most of its failures was a bystander, and is dropped.
+    A candidate keeps such a failure only if it stands at the missing word and tells what was lost: it is
+    the word itself, or a strong candidate from the parses. A candidate that loses half of its failures or
+    more was only a bystander, and is dropped.
     """
     kept = []
     for choice in chosen:
@@ -112,7 +123,7 @@ def without_bystanders(chosen: list[Chosen], failures: Failures, gaps: Gaps) -> 
         is_telling = candidate.is_word or (
             not candidate.is_on_surface and choice.strength >= _STRONG
         )
-        own = hits.take(~gaps.is_sure[rows] | (is_at_gap & is_telling))
-        if 2 * len(own) > len(hits):
-            kept.append(replace(choice, hits=own))
+        kept_hits = hits.take(~gaps.is_sure[rows] | (is_at_gap & is_telling))
+        if 2 * len(kept_hits) > len(hits):
+            kept.append(replace(choice, hits=kept_hits))
     return kept

@@ -1,6 +1,7 @@
-"""Groups the failures of a comparison by the site of their errors, down to groups of one.
+"""Groups the failures of a comparison by the site of their errors. A group may have a single failure.
 
-A few failures show no pattern, but the other build's parse says what the parser could not take.
+A *site* is what the other build's parse has at the error: see `sites`. A few failures are too few to show a
+pattern, but their site still says what the parser could not accept.
 """
 
 from collections import Counter, defaultdict
@@ -18,7 +19,7 @@ from parsemine_worker.explaining.findings.inputs.cases import Failures
 from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 
-# A parser may take so many more tokens after the cause before it gives up.
+# A parser may accept this many more tokens after the cause before it gives up.
 _LOOKAHEAD = 2
 _MOST_GROUPS = 50
 
@@ -26,7 +27,11 @@ _MOST_GROUPS = 50
 def regroup_by_site(
     corpus: SentenceSource, sample: Sample, failures: Failures, groups: list[Group]
 ) -> tuple[list[Group], list[ErrorGroup]]:
-    """The groups that the sites leave standing, and groups of the other failures by their sites."""
+    """Returns the candidates' groups that remain, and new groups of failures with the same site.
+
+    A failure is grouped by its site if it has no group, or if the builds cut its tokens differently at the
+    error. So is a failure whose group is led by a surface candidate that is weak or far from the error.
+    """
     sites = read_sites(corpus, sample.cases, failures)
     if not sites or not _are_trusted(sites, groups, sample):
         return groups, []
@@ -52,7 +57,10 @@ def regroup_by_site(
 
 
 def _nearness(sites: dict[int, Site], hits: Hits) -> Iterator[tuple[int, bool | None]]:
-    """For each hit that has a site: whether that lies at or just after it. None for a hit with no place."""
+    """For each hit in a failure with a site: its row, and whether the site is in or just after the hit.
+
+    The second value is None for a hit with no place.
+    """
     for row, start, stop in zip(
         hits.rows.tolist(), hits.starts.tolist(), hits.stops.tolist(), strict=True
     ):
@@ -61,9 +69,11 @@ def _nearness(sites: dict[int, Site], hits: Hits) -> Iterator[tuple[int, bool | 
 
 
 def _are_trusted(sites: dict[int, Site], groups: list[Group], sample: Sample) -> bool:
-    """The strong candidates were chosen without the errors, and so tell whether errors lie at their causes.
+    """Whether this parser's errors lie at their causes, so that sites can be used.
 
-    Links between words have no node in which a parser could have stopped.
+    The strong candidates were chosen without the errors, so they are an independent test of that. Sites are
+    never used if the parses are links between words, which have no node in which a parser could have
+    stopped.
     """
     rules = sample.layers.get("rules")
     if rules and rules.stops is not None and rules.stops.any() and not sample.has_trees:

@@ -1,7 +1,9 @@
-"""Groups failures by the token at which the parser gave up, where that proves to be at the cause.
+"""Groups failures by the token at which the parser gave up, if that token proves to lie at the cause.
 
-A parser that reads from left to right stops at the first token that it cannot take. A chart parser gives
-up far from the cause. Which it is shows in the strong candidates, which were chosen without the errors.
+A parser that reads from left to right stops at the first token that it cannot accept. A chart parser gives
+up far from the cause. To tell the two apart, the errors are compared with the places of the strong
+candidates, which were chosen without the errors. Errors are grouped by the *class* of their token: see
+`token_classes`.
 """
 
 from collections import Counter
@@ -24,24 +26,27 @@ from parsemine_worker.explaining.findings.inputs.sample import Sample
 
 # A candidate that breaks this share of its sentences is taken for a true cause.
 STRONG = 0.8
-# The errors are trusted if this share of the strong groups' failures have theirs at the candidate's
-# place, and at one class of token for each group. Lark has over 0.8 there, and Greynir under 0.3.
+# The errors are trusted if this share of the strong groups' failures agree with their group: the error is
+# at the candidate's place, and at the group's commonest class of token. The share is over 0.8 for Lark, and
+# under 0.3 for Greynir.
 TRUSTED = 0.6
-# A group with this share of a class's errors is that class, and its candidate is the better name.
+# A group with this share of all errors at a class stands for that class, and its candidate is the better
+# name.
 _WHOLE_CLASS = 0.8
-# Errors at an open class, such as names, have many causes. A group keeps its own if it has this many.
+# Errors at an open class, such as names, have many causes. So a group keeps its failures if this many of
+# its errors are at such a class.
 _OWN_CAUSE = 5
-# More than a page of these would bury the other findings.
+# More than a page of groups of errors would bury the other findings.
 _MOST_GROUPS = 20
 
 
 @dataclass(frozen=True)
 class ErrorGroup:
-    """Failures that go together by what the parser says of them. No control can have that."""
+    """Failures of which the parser says the same thing. It has no controls, since those have no errors."""
 
     candidate: AtomPattern
     hits: Hits  # among the change's failures
-    failed: int  # all the failures of which it says so
+    failed: int  # how many failures the parser says this of, including those in other groups
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,7 @@ class _Errors:
     atoms: list[Atom]
 
     def agreeing(self, hits: Hits) -> tuple[int, int]:
-        """The commonest class of the errors at or just after these hits, and how many it has."""
+        """Among the errors in or just after these hits: the commonest class, and how many errors have it."""
         tokens = self.tokens[hits.rows]
         is_near = (hits.stops > 0) & (hits.starts <= tokens) & (tokens <= hits.stops)
         counts = np.bincount(self.classes[hits.rows[is_near]], minlength=1)
@@ -63,7 +68,7 @@ class _Errors:
 def regroup_by_error(
     corpus: SentenceSource, sample: Sample, failures: Failures, groups: list[Group]
 ) -> tuple[list[Group], list[ErrorGroup]]:
-    """The groups that the errors leave standing, and groups of the other failures by their errors."""
+    """Returns the candidates' groups that remain, and new groups of failures by their error's class."""
     strong = [group for group in groups if group[0].choice.strength >= STRONG]
     # A failure's old parse says more than its error does.
     is_wanted = strong and "rules" not in sample.layers
@@ -79,7 +84,7 @@ def regroup_by_error(
 
 
 def without(groups: list[Group], by_error: list[ErrorGroup], failure_count: int) -> list[Group]:
-    """A group stands if it keeps most of its failures."""
+    """The groups without the failures that `by_error` took. A group that loses half or more is dropped."""
     is_taken = np.zeros(failure_count, bool)
     for error_group in by_error:
         is_taken[error_group.hits.rows] = True
@@ -92,7 +97,7 @@ def without(groups: list[Group], by_error: list[ErrorGroup], failure_count: int)
 
 
 def _read_errors(corpus: SentenceSource, sample: Sample, failures: Failures) -> _Errors | None:
-    """Where no place is given, a word that the message quotes will do."""
+    """The token and class of each failure's error. If an error has no place, the quoted word is used."""
     cases, rows = sample.cases, failures.rows
     tokens = np.where(cases.errors[rows] > 0, cases.errors[rows], cases.quoted[rows]) - 1
     tokens[tokens >= failures.lengths] = -1
@@ -120,6 +125,7 @@ def _is_trusted(errors: _Errors, strong: list[Group]) -> bool:
 
 
 def _stands(errors: _Errors, group: Group) -> bool:
+    """Whether a strong group keeps its failures, rather than losing them to the groups of errors."""
     hits, lead = owned_by(group), group[0].choice.candidate
     commonest, count = errors.agreeing(hits)
     if count < TRUSTED * len(hits):

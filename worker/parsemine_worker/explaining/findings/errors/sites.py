@@ -1,4 +1,7 @@
-"""Finds each error of a comparison in the other build's parse, and names what stands there: its *site*."""
+"""Looks up each error of a comparison in the parse of the build that did not fail.
+
+What that parse has at the error is the error's *site*, such as the child "spread" in the parent "call".
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -17,7 +20,7 @@ from parsemine_worker.explaining.findings.candidates.atoms import Atom
 from parsemine_worker.explaining.findings.inputs.cases import Cases, Failures
 from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 
-# The parses are read one by one, so further failures get no site.
+# The parses are examined one by one, which is slow. So only this many failures get a site.
 _MOST_READ = 20_000
 _LONGEST_MATCHED = 400  # tokens; matching two lists of them takes quadratic time
 
@@ -42,14 +45,14 @@ class _Pair:
     """One sentence in both builds. Tokens, types and rules are words' ids."""
 
     failing: list[int]  # the tokens of the build that fails
-    error: int  # among those
+    error: int  # the error's index in `failing`
     parsing: list[int]  # the tokens of the other build
     types: list[int]
     nodes: list[_Node]  # parents first
 
 
 def read_sites(corpus: SentenceSource, cases: Cases, failures: Failures) -> dict[int, Site]:
-    """By row of the failures, for those that have both an error's place and a parse."""
+    """The sites by row among the failures. Only a failure with an error's place and a parse has one."""
     rows = np.flatnonzero((cases.errors * (cases.parses != 0))[failures.rows])[:_MOST_READ]
     sites = {}
     for chunk in chunks(failures.lengths[rows]) if cases.is_comparison and len(rows) else ():
@@ -70,7 +73,10 @@ def _lists(column: Ragged) -> Iterator[list[int]]:
 def _read(
     corpus: SentenceSource, cases: Cases, rows: Ints, change: Change
 ) -> tuple[list[_Pair | None], Ints]:
-    """The pairs, with None where a parse is of other tokens than those known; and all their words."""
+    """A pair for each row, and the ids of all words that naming the sites may need.
+
+    A pair is None if the parse was made for another number of tokens than the stored sentence has.
+    """
     in_run = cases.sentences[rows]
     in_baseline = in_run if cases.in_baseline is None else cases.in_baseline[rows]
     sides = [corpus.sentences(ids, "tokens")["tokens"] for ids in (in_run, in_baseline)]
@@ -94,9 +100,9 @@ def _read(
 def _in_other_tokens(
     ours: Sequence[int], place: int, theirs: Sequence[int]
 ) -> tuple[int, int, bool]:
-    """The same place in both lists of tokens, and whether they differ there.
+    """Maps a place in `ours` to `theirs`. Returns both places, and whether the tokens differ there.
 
-    Where they do differ, the place moves back to the first token of that difference.
+    If the tokens do differ, both places move back to the first token of that difference.
     """
     if ours == theirs:
         return place, place, False
@@ -113,7 +119,7 @@ def _in_other_tokens(
 
 
 def _site(pair: _Pair, texts: dict[int, str]) -> tuple[Atom, int, int] | None:
-    """With its token in the build that fails, and in the other."""
+    """The site's atom, its token in the build that fails, and its token in the other build."""
     in_failing, at, differs = _in_other_tokens(pair.failing, pair.error, pair.parsing)
     last = len(pair.parsing) - 1
 

@@ -1,4 +1,7 @@
-"""The class of a token in a failure, which has no parse to give it a type."""
+"""Gives a class to the token at an error: its type, its shape, or the word itself.
+
+A failure has no parse that could give the token's type, so the type is inferred from the controls.
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -14,12 +17,16 @@ from parsemine_worker.explaining.findings.inputs.sample import Sample
 
 # A type with more words than this is open. A closed type's words stand for themselves.
 _CLOSED_TYPE_WORDS = 3
-# With no types to go by, so does a word with this share of all tokens, as a keyword has.
+# Without types, a word stands for itself if it makes up this share of all tokens, as a keyword does.
 _FREQUENT_SHARE = 0.001
 
 
 def classify(corpus: SentenceSource, sample: Sample, words: Iterable[Word]) -> dict[int, Atom]:
-    """By id. A word has the type that the controls give it, or else that of their words of its shape."""
+    """The class of each word, by its id.
+
+    A word has the type that it most often has in the controls. If the controls lack the word, it has the
+    commonest type of their words with the same shape.
+    """
     controls = sample.rows[sample.among(*IN_RUN)]
     columns = layers.read(corpus, sample.cases, controls, ["tokens", "types"])
     tokens = columns["tokens"].words
@@ -28,7 +35,8 @@ def classify(corpus: SentenceSource, sample: Sample, words: Iterable[Word]) -> d
     ids = np.unique(np.append(tokens.values, types[types != 0]))
     texts = {word: text for word, text, _ in corpus.spell(ids)}
 
-    commonest_type: dict[int, tuple[int, int]] = {}  # by word: the type, and how often it has it
+    # By word: its commonest type, and how often the word has that type.
+    commonest_type: dict[int, tuple[int, int]] = {}
     types_by_shape: defaultdict[str, Counter[int]] = defaultdict(Counter)
     for (word, word_type), count in typings.most_common():
         commonest_type.setdefault(word, (word_type, count))
@@ -50,7 +58,7 @@ def classify(corpus: SentenceSource, sample: Sample, words: Iterable[Word]) -> d
 
 
 def _shape(text: str) -> str:
-    """A mark is its own shape. Other tokens are like x, 9 or "x"."""
+    """A punctuation mark is its own shape. A word has the shape x, a number 9, and a string "x"."""
     if re.search(r"""^\w{0,3}["'].*(["']$|\s|_)""", text, re.S):
         return '"x"'
     if not re.search(r"\w", text):

@@ -1,1 +1,1 @@
-"""Which chosen candidates are one fault, and which failures belong to it."""
+"""Decides which chosen candidates are one fault, and which failures belong to each fault."""

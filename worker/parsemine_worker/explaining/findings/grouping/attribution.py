@@ -26,7 +26,8 @@ def owned_by(group: Group) -> Hits:
 def attribute(groups: list[list[Chosen]], failure_count: int) -> list[Group]:
     """Each failure goes to the group of the strongest candidate that it has.
 
-    A candidate that would get a single failure leaves it to the next, and a group with none is dropped.
+    A candidate that would get only one failure leaves that failure to the next strongest candidate.
+    A group that gets no failures is dropped.
     """
     owners = np.full(failure_count, _NOBODY, np.int16)
     claims = [(choice, owner) for owner, group in enumerate(groups) for choice in group]
@@ -40,9 +41,10 @@ def attribute(groups: list[list[Chosen]], failure_count: int) -> list[Group]:
 
 
 def placed(choices: list[Chosen], is_unplaced: Flags) -> Group:
-    """A failure takes its place from the candidate with the most failures, of those that it has.
+    """Makes a group, in which each failure that `is_unplaced` marks takes its place from one candidate.
 
-    The failures that get a place are struck from `is_unplaced`.
+    Of the candidates that the failure has, that is the one with the most failures; minor candidates come
+    last. The failures that get a place are cleared in `is_unplaced`.
     """
     group = []
     for choice in sorted(choices, key=lambda choice: (choice.is_minor, -len(choice.hits))):

@@ -1,4 +1,7 @@
-"""What stands at and around a candidate's places, and how alike two such sets of words behave."""
+"""Describes the words at a candidate's places by their neighbours, so that sets of words can be compared.
+
+For example, “is” and “was” have similar neighbours throughout the sample, and so count as alike.
+"""
 
 from dataclasses import dataclass
 
@@ -11,9 +14,10 @@ from parsemine_worker.explaining.findings.inputs.cases import CaseRole
 from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 
-# As neighbours, this many words stand for themselves: about the function words of a language.
+# As neighbours, this many of the most frequent words stand for themselves. That is about the number of
+# function words in a language.
 _FREQUENT_WORDS = 100
-# The other neighbours go by this many last letters, which hint at their class.
+# Any other neighbour is reduced to this many last letters, which hint at its class.
 _ENDING_LETTERS = 2
 # A slot is open if at least this many different words fill it,
 _OPEN_WORDS = 5
@@ -25,9 +29,10 @@ _PADDING = 2
 
 @dataclass(frozen=True)
 class Slot:
-    """The words at one offset from a candidate's places, by the neighbours that they have anywhere.
+    """The words at one offset from a candidate's places, described by their neighbours in the whole sample.
 
-    The dot product of two `before`s, or of two `after`s, is a cosine.
+    `before` and `after` are unit vectors. So the dot product of two slots' `before`, or of their `after`,
+    is a cosine.
     """
 
     before: Floats  # (neighbours,)
@@ -40,15 +45,17 @@ class Contexts:
     """The sample as one text of words without case, with a 0 between sentences."""
 
     text: Ints
-    classes: Ints  # as `text`: a frequent word stands for itself, and another for its ending
+    # The class at each place of `text`: a frequent word is its own class, and any other word has the class
+    # of its ending.
+    classes: Ints
     by_case: arrays.Index  # finds the sentence of a case
     sentence_starts: Ints  # (sentences,): places in the text
     before: sparse.csr_array  # (words, neighbours): the shares of what stands before each word
     after: sparse.csr_array  # (words, neighbours)
-    usual: Floats  # (neighbours,): the square root of each one's share in the whole text
+    usual: Floats  # (neighbours,): the square root of each neighbour's share of the text
 
     def places(self, case_rows: Ints, tokens: Ints) -> Ints:
-        """Where these tokens of these cases lie in the text, as far as the sample has them."""
+        """Where these tokens of these cases lie in `text`. Cases that are not in the sample are skipped."""
         given, sentences = self.by_case.matches(case_rows)
         places: Ints = self.sentence_starts[sentences] + tokens[given]
         return places
@@ -63,7 +70,10 @@ class Contexts:
         )
 
     def _unusual(self, shares: Floats) -> Floats:
-        """A unit vector: the square roots of the shares, less what they have in common with any word's."""
+        """What is unusual about these shares of neighbours, as a unit vector.
+
+        It is the square roots of the shares, with their component along `usual` removed.
+        """
         roots = np.sqrt(shares)
         roots -= (roots @ self.usual) * self.usual
         unit: Floats = roots / (np.linalg.norm(roots) or 1)

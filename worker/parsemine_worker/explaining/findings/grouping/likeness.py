@@ -1,4 +1,4 @@
-"""Which candidates fill one frame with words that behave alike, as “is” and “was” do before -ed."""
+"""Finds candidates that fill one frame with words that behave alike, as “is” and “was” do before -ed."""
 
 from collections.abc import Callable, Iterator
 from itertools import combinations
@@ -9,7 +9,7 @@ from parsemine_worker.explaining.findings.choosing.selection import Chosen
 from parsemine_worker.explaining.findings.grouping.contexts import Contexts, Slot
 from parsemine_worker.explaining.findings.inputs.cases import Failures
 
-# The least cosines that count as alike. All were chosen on the planted faults, from tokens alone.
+# The lowest cosines that count as alike. All were tuned on planted faults, with tokens alone.
 _PAIR_AND_PAIR = 0.55  # between the slots of two pairs
 _PAIRS_SHARING_AN_ATOM = 0.4  # the same, where the pairs have an atom in common
 _WORD_AND_OPEN_SLOT = 0.3  # between a word and the open slot of a pair
@@ -21,7 +21,7 @@ Slots = dict[int, Slot]  # by offset from the first atom
 def alike(
     chosen: list[Chosen], failures: Failures, contexts: Callable[[], Contexts]
 ) -> Iterator[tuple[float, int, int]]:
-    """The margin by which two of the chosen are alike, and their places in the list.
+    """For each two alike candidates: by how much they pass the threshold, and their indexes in `chosen`.
 
     `contexts` is called only if it is needed.
     """
@@ -46,7 +46,7 @@ def alike(
 
 
 def _slots(choice: Chosen, failures: Failures, contexts: Contexts) -> Slots:
-    """A pair's two slots; or a single atom's own, and its neighbours'."""
+    """The two slots of a pair. For a single atom, its own slot and the slot on either side."""
     candidate = choice.candidate
     places = contexts.places(failures.rows[choice.hits.rows], choice.hits.starts)
     if candidate.first.kind == "edge":
@@ -56,7 +56,10 @@ def _slots(choice: Chosen, failures: Failures, contexts: Contexts) -> Slots:
 
 
 def _of_pairs(one: AtomPattern, other: AtomPattern, ours: Slots, theirs: Slots) -> float:
-    """The first words are alike in what follows them, and the second in what goes before."""
+    """The margin by which two pairs are alike; 0 or less if they are not.
+
+    Their first words must be alike in what follows them, and their second words in what precedes them.
+    """
     has_open_slot = any(slot.is_open for slot in (*ours.values(), *theirs.values()))
     if one.distance != other.distance or not has_open_slot:
         return 0
@@ -69,7 +72,11 @@ def _of_pairs(one: AtomPattern, other: AtomPattern, ours: Slots, theirs: Slots) 
 
 
 def _of_pair_and_word(pair: Slots, word: Slots) -> float:
-    """The word could fill the pair's open slot, and it fails beside the same kind of neighbour."""
+    """The margin by which a pair and a single word are alike; 0 or less if they are not.
+
+    The word must be like the words in the pair's open slot. And its neighbours in the failures must be like
+    the words in the pair's other slot.
+    """
     frame_cosines = {0: pair[1].before @ word[1].before, 1: pair[0].after @ word[-1].after}
     margins = (
         min(

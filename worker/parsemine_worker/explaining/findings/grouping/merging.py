@@ -21,19 +21,25 @@ from parsemine_worker.explaining.findings.inputs.cases import Failures
 
 # One candidate lies within another if this share of its places overlap the other's: most of them.
 _SAME_PLACE = 0.5
-# With no parse to go by, one construction shows at several places. Then this share of the failures
-# must have the other anywhere. Chosen on the planted faults, from tokens alone.
+# Without parses, one construction shows at several places of a sentence. So two surface candidates are also
+# joined if this share of the smaller one's failures have the larger one anywhere. Tuned on planted faults,
+# with tokens alone.
 _SAME_SENTENCE = 0.6
-# And chance must make that no likelier than this, since 200 candidates make 20,000 pairs.
+# That overlap must also be less likely than this by chance, since 200 candidates make 20,000 pairs.
 _BY_CHANCE = 1e-5
-# With a parse to go by, it takes this share: a rule that goes with a broken one only seems to be broken.
+# Two candidates from the parses are joined if this share of the smaller one's failures have the larger one.
+# A rule that always comes with a broken rule only seems to be broken itself.
 _SAME_PARSE = 0.9
-# The strength of a link that does not rest on likeness. No margin of a cosine reaches it.
+# The strength of a *sure* link, which is one that does not rest on likeness. A link by likeness has the
+# margin of a cosine as its strength, which is always lower.
 _SURE = 1.0
 
 
 class Link(NamedTuple):
-    """Between two places in the list of the chosen. In a sure link, `one` lies within `other`."""
+    """A reason to join two candidates, which are given by their indexes in the list of chosen candidates.
+
+    In a sure link, `one` counts as lying within `other`.
+    """
 
     strength: float
     one: int
@@ -43,9 +49,10 @@ class Link(NamedTuple):
 def merge(
     chosen: list[Chosen], failures: Failures, contexts: Callable[[], Contexts] | None
 ) -> list[list[Chosen]]:
-    """A minor candidate is kept only where it joins a group, and it joins no two groups.
+    """Sorts the chosen candidates into groups.
 
-    With no `contexts`, nothing is joined for being alike.
+    A minor candidate is kept only if it joins a group, and it never connects two groups. Without
+    `contexts`, no candidates are joined for being alike.
     """
     if not chosen:
         return []
@@ -65,8 +72,8 @@ def merge(
     group_of = _group_major(chosen, links)
     for link in links:
         minor, major = link[1:] if chosen[link.one].is_minor else (link.other, link.one)
-        # One word is no sign of a class, so it takes in only what lies within it. And where a
-        # parse names the cause, no more of it is to be found on the surface.
+        # A single word is no sign of a class, so it takes in only the minor candidates that lie within it.
+        # A candidate from the parses already names the cause, so it takes in none.
         lies_within = link.strength == _SURE and minor == link.one
         host = chosen[major].candidate
         is_welcome = host.is_on_surface and (host.is_pair or lies_within)
@@ -79,7 +86,7 @@ def merge(
 
 
 def _group_major(chosen: list[Chosen], links: list[Link]) -> dict[int, int]:
-    """The group of each candidate that is not minor. The strongest links come first."""
+    """The group of each candidate that is not minor, by its index. `links` has the strongest first."""
     group_of = {place: place for place, choice in enumerate(chosen) if not choice.is_minor}
     placed_words: set[int] = set()
     for strength, one, other in links:
@@ -94,7 +101,10 @@ def _group_major(chosen: list[Chosen], links: list[Link]) -> dict[int, int]:
 
 
 def _nested(chosen: list[Chosen], failure_count: int) -> Iterator[Link]:
-    """Most failures of the smaller have the larger: at the same place, or else anywhere."""
+    """Links a candidate to a larger one that most of its failures have too.
+
+    The larger one must stand at the same place, or pass a stricter test for standing in the same sentences.
+    """
     sizes = np.array([len(choice.hits) for choice in chosen])
     has = incidence([choice.hits.rows for choice in chosen], failure_count)
     shared = (has @ has.T).toarray().astype(float)  # (chosen, chosen): failures that have both
@@ -119,7 +129,7 @@ def _nested(chosen: list[Chosen], failure_count: int) -> Iterator[Link]:
 
 
 def _twins(chosen: list[Chosen]) -> Iterator[Link]:
-    """A mark alone, and a word that starts with it, such as ' and 's."""
+    """Links a punctuation mark to a word that starts with it, such as ' to 's."""
     words = {
         place: choice.candidate.key
         for place, choice in enumerate(chosen)
@@ -133,7 +143,10 @@ def _twins(chosen: list[Chosen]) -> Iterator[Link]:
 
 
 def _of_one_rule(chosen: list[Chosen]) -> Iterator[Link]:
-    """Productions of one parent with a child in common, as an alternative with optional parts gives."""
+    """Links productions with the same parent and a child in common.
+
+    One alternative of a rule gives several such productions if it has optional parts.
+    """
     stems = {}
     for place, choice in enumerate(chosen):
         if choice.candidate.is_production:
@@ -145,7 +158,7 @@ def _of_one_rule(chosen: list[Chosen]) -> Iterator[Link]:
 
 
 def _at_one_tag(chosen: list[Chosen]) -> Iterator[Link]:
-    """One rule at a tag, and at a finer one whose name starts with that, such as VB and VBD."""
+    """Links a rule at a fine tag, such as VBD, to the same rule at a prefix of that tag, such as VB."""
     at_tags = {
         place: (choice.candidate.first, choice.candidate.second.name)
         for place, choice in enumerate(chosen)

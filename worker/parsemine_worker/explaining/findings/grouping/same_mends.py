@@ -1,7 +1,7 @@
-"""Joins the groups whose failures are mended at like words, between like neighbours.
+"""Joins the groups whose failures are mended at similar words, between similar neighbours.
 
-With places, one gap of a grammar shows as several narrow candidates: “is”, “are” and “does” at the start
-of a sentence, or “'s” after each of several words.
+Where mends are known, one construction that a grammar lacks shows as several narrow candidates: “is”, “are”
+and “does” at the start of a sentence, or “'s” after each of several words.
 """
 
 from collections.abc import Callable
@@ -17,7 +17,7 @@ from parsemine_worker.explaining.findings.grouping.contexts import Contexts
 from parsemine_worker.explaining.findings.inputs.cases import Failures
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 
-# The least mean cosine between the parts of a joined group. Chosen on the planted faults.
+# The lowest mean cosine between the parts of a joined group. Tuned on planted faults.
 _ALIKE = 0.4
 
 
@@ -60,10 +60,11 @@ def join(
 
 
 def _traits(places: Ints, sample: Sample, contexts: Contexts) -> sparse.csr_array:
-    """For each of these places in the contexts' text, a 1 at each of its traits.
+    """A matrix with a row for each of these places in the contexts' text, and a 1 for each of its traits.
 
-    The traits are its word, its class, and the class of each neighbour, alone and together with its class.
-    A token's class is its tag, if it has one.
+    A place has six traits: its word, its class, the class of either neighbour, and the class of either
+    neighbour paired with its own class. A token's class is its tag if it has one, and otherwise is as in
+    `Contexts.classes`.
     """
     classes = contexts.classes.copy()
     if "tags" in sample.layers:

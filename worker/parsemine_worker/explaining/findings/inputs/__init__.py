@@ -1,1 +1,1 @@
-"""What the method is given: the cases, and the corpus that holds their words and parses."""
+"""The method's inputs: the cases, and the `SentenceSource` that holds their words and parses."""

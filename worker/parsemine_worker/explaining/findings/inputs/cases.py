@@ -15,14 +15,15 @@ class CaseRole(IntEnum):
     IMPROVEMENT = 1  # it parses, and the baseline failed on it
     CONTROL = 2  # both builds parse it alike; in a run alone, it parses
     NEW = 3  # both builds parse it, differently: this case has the run's parse
-    OLD = 4  # and this one has the baseline's
-    FAILING = 5  # both builds fail on it; in a run alone, an open fault has it
+    OLD = 4  # the same sentence as a NEW case, with the baseline's parse
+    FAILING = 5  # both builds fail on it; in a run alone, it belongs to an open fault
 
 
 FAILURES = {Change.REGRESSION: CaseRole.REGRESSION, Change.IMPROVEMENT: CaseRole.IMPROVEMENT}
 IN_RUN = [CaseRole.CONTROL, CaseRole.NEW]
 IN_BASELINE = [CaseRole.CONTROL, CaseRole.OLD]
-# For each change: the controls as the build that fails parses them, and as the other build does.
+# For each change, two lists of roles: the controls with the parses of the build that fails, and the
+# controls with the parses of the other build.
 CONTROLS = {Change.REGRESSION: (IN_RUN, IN_BASELINE), Change.IMPROVEMENT: (IN_BASELINE, IN_RUN)}
 
 
@@ -56,11 +57,11 @@ class Cases:
     errors: Ints  # the token at which the parser gave up, from 1; 0 for none
     message_texts: list[str]  # with quotations and numbers masked; the first is empty
     is_comparison: bool
-    in_baseline: Ints | None = None  # as `sentences`, where the baseline may have other tokens
+    # The baseline's ids for `sentences`, if the baseline may have other tokens.
+    in_baseline: Ints | None = None
     mends: Mends | None = None  # only in a run alone
-    sources: Ints | None = (
-        None  # likewise: the rank of its sub-corpus, up to `strata.MOST_SOURCES`; or 0
-    )
+    # Only in a run alone: the rank of the case's sub-corpus, up to `strata.MOST_SOURCES`; 0 for the rest.
+    sources: Ints | None = None
 
     @property
     def changes(self) -> list[Change]:
@@ -77,7 +78,10 @@ class Cases:
         return self.ids[rows] // 2
 
     def with_errors_as_mends(self) -> "Cases":
-        """A parser of links gives a word that it could not link as its error. That is mostly the cause."""
+        """The cases, with the token of each error added to the mends.
+
+        A link parser reports a word that it could not link as its error, and that word is mostly the cause.
+        """
         rows = np.flatnonzero(self.errors)
         tokens = self.errors[rows].astype(np.int32) - 1
         if self.mends:

@@ -1,4 +1,4 @@
-"""Where the method gets words and parses from. They are too many to be passed in at once."""
+"""`SentenceSource`, from which the method reads words and parses. They are too many to pass in at once."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import AbstractContextManager
@@ -30,23 +30,27 @@ class Scratch(Protocol):
 
 
 class SentenceSource(Protocol):
-    """Tokens, tags, rules and types are all *words*, and go by their ids. The id 0 stands for none.
+    """Reads sentences and parses by their ids.
 
-    A column has a row for each id that was asked for, which is empty where there is nothing.
+    Tokens, tags, rules and types are all *words*, and are given as ids. The id 0 stands for no word. A
+    column has a row for each sentence or parse that was asked for. The row is empty if there is no data.
     """
 
     def sentences(self, ids: Ints, *columns: str) -> dict[str, Ragged]:
-        """Of the columns "tokens", "tags", "lemmas", "forms" and "starts".
+        """Reads the named columns, out of "tokens", "tags", "lemmas", "forms" and "starts".
 
-        Tags, lemmas and forms have an entry a token, unless "starts" gives the token of each entry.
+        Tags, lemmas and forms have one entry for each token, unless "starts" gives the token of each entry.
         """
 
     def parses(self, ids: Ints) -> dict[str, Ragged]:
-        """The columns "rules", "starts" and "ends", with an entry a rule; "types", with an entry a
-        token; and "length", whose one entry is the number of tokens that the parse was made for."""
+        """Reads all columns of these parses.
+
+        "rules", "starts" and "ends" have an entry for each rule, and "types" has one for each token.
+        "length" has a single entry: the number of tokens that the parse was made for.
+        """
 
     def spell(self, ids: Ints, like: Spellings | None = None) -> Iterable[Word]:
-        """These words, in any order. Those that are not `like` the spellings may be left out."""
+        """The texts of these words, in any order. Words that do not match `like` may be left out."""
 
     def highest_word(self) -> int:
         """No token has a higher id."""

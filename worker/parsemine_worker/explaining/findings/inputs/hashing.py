@@ -1,7 +1,8 @@
-"""Orders that look random, but are the same in every build and every release.
+"""Hashes that give orders which look random, but are the same in every build and every release.
 
-The sample is drawn by one hash. The other settles which of two rules comes first in a key, so neither
-may change. Both are Bob Jenkins's lookup3, as PostgreSQL's `hashint4` and `hashtextextended` apply it.
+`hash_numbers` decides which sentences the sample has. `hash_texts` decides which of two rules comes first
+in a key. So neither may change. Both are Bob Jenkins's lookup3, as PostgreSQL's `hashint4` and
+`hashtextextended` apply it.
 """
 
 from collections.abc import Sequence
@@ -20,7 +21,7 @@ _FINAL_ROTATIONS = 14, 11, 25, 16, 4, 14, 24
 
 
 def hash_numbers(numbers: Ints) -> Ints:
-    """32 bits for each."""
+    """A hash of 32 bits for each number."""
     state = np.full((3, len(numbers)), _START + 4, np.uint32)
     state[0] += numbers.astype(np.uint32)
     hashes: Ints = _finished(state)[2].view(np.int32)
@@ -28,7 +29,7 @@ def hash_numbers(numbers: Ints) -> Ints:
 
 
 def hash_texts(texts: Sequence[str]) -> Ints:
-    """64 bits for each."""
+    """A hash of 64 bits for each text."""
     encoded = [text.encode() for text in texts]
     sizes = np.array([len(text) for text in encoded], np.int64)
     hashes = np.zeros(len(texts), np.int64)

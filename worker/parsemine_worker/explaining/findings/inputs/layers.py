@@ -1,4 +1,4 @@
-"""What some cases have at their tokens, layer by layer: tokens, tags, rules and so on."""
+"""Reads the layers of some cases. A layer is one sort of data at the tokens, such as tags or rules."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from parsemine_worker.explaining.findings.inputs import trees
 from parsemine_worker.explaining.findings.inputs.cases import Cases
 from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 
-NOWHERE = -9  # the place of a rule that has none; no neighbour of a token lies that far out
+NOWHERE = -9  # the place of a rule without a span; too far out to be a token's neighbour
 EDGES = {1: "start", 2: "end"}
 OF_SENTENCES = ("tokens", "tags", "lemmas", "forms")
 OF_PARSES = ("types", "rules")
@@ -27,7 +27,8 @@ class Layer:
     words: Ragged
     starts: Ints | None = None  # (entries,), in tokens; None where a row has one word a token
     stops: Ints | None = None  # (entries,), for rules and productions
-    productions: trees.DistinctProductions | None = None  # what that layer's numbers stand for
+    # In the layer of productions, what the numbers in `words` stand for.
+    productions: trees.DistinctProductions | None = None
 
     def places(self, entries: Ints) -> tuple[Ints, Ints]:
         """The row of each of these entries, and the token at which it starts."""
@@ -38,7 +39,10 @@ class Layer:
         return rows, self.starts[entries]
 
     def only_at(self, rows: Ints, places: Ints) -> "Layer":
-        """The layer with just the words at these tokens, or the whole of it where that is cheaper."""
+        """The layer with only the words at these tokens.
+
+        A layer that has `starts` is returned whole, since that is cheaper than filtering it.
+        """
         if self.starts is not None:
             return self
         is_inside = (places >= 0) & (places < self.words.lengths[rows])
@@ -49,7 +53,7 @@ class Layer:
 
 
 def stored_for(names: Collection[str]) -> set[str]:
-    """With the layers that productions are made from, in place of those."""
+    """The stored layers to read for these names. Productions are built from tokens, types and rules."""
     return {*names, *(["tokens", *OF_PARSES] if "productions" in names else [])} - {"productions"}
 
 
@@ -73,7 +77,7 @@ def read(
 
 
 def nodes(layers: dict[str, Layer]) -> trees.Nodes:
-    """From the layers of tokens, rules and types."""
+    """The nodes of the cases' trees, built from the layers of tokens, rules and types."""
     rules = layers["rules"]
     assert rules.starts is not None and rules.stops is not None
     leaves = layers["types"].words, layers["tokens"].words
@@ -108,7 +112,7 @@ def _of_sentences(
 
 
 def _token_tags(tags: Ragged, starts: Ragged, lengths: Ints) -> Ragged:
-    """Where words are not the tokens, a token has the tag of the first word that starts at it."""
+    """One tag for each token. If a token is split into words, it takes the tag of its first word."""
     is_split = (tags.lengths > 0) & (starts.lengths > 0)
     if not is_split.any():
         return tags
@@ -120,7 +124,11 @@ def _token_tags(tags: Ragged, starts: Ragged, lengths: Ints) -> Ragged:
 
 
 def _of_parses(corpus: SentenceSource, ids: Ints, lengths: Ints) -> dict[str, Layer]:
-    """A parse of other tokens than the run's keeps its rules, but has no places and no types."""
+    """The layers of rules and types.
+
+    A parse that was made for another number of tokens than the case has keeps its rules. But those rules
+    have no places, and the case has no types.
+    """
     columns = corpus.parses(ids)
     fits = columns["length"].filled(np.ones_like(lengths), -1) == lengths
     rules, stops = columns["rules"], columns["ends"].values

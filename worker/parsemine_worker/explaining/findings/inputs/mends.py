@@ -1,4 +1,4 @@
-"""Where the cause of a failure lies, as far as the parser was asked. docs/verify.md has the method."""
+"""The tokens at which the parser showed the cause of a failure to lie. docs/verify.md has the method."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,7 +21,10 @@ class Mends:
 
     @classmethod
     def of(cls, rows: Ints, tokens: Ints, lengths: Ints) -> "Mends | None":
-        """Each once, and without those that lie outside their case. `lengths` are those of all cases."""
+        """Drops repeated mends, and mends outside their case. Returns None if no mend is left.
+
+        `lengths` has the lengths of all cases.
+        """
         is_inside = (tokens >= 0) & (tokens < lengths[rows])
         pairs = arrays.distinct(arrays.packed(rows[is_inside], tokens[is_inside]))
         return cls(*arrays.unpacked(pairs)) if len(pairs) else None
@@ -31,7 +34,7 @@ class Mends:
         return arrays.Index(self.rows)
 
     def allow(self, rows: Ints, starts: Ints, stops: Ints) -> Flags:
-        """For each stretch of tokens in a case, whether the cause may lie there."""
+        """For each span, whether the cause may lie there: the span covers a mend, or its case has none."""
         stretches, mends = self.by_case.matches(rows)
         is_inside = (starts[stretches] <= self.tokens[mends]) & (
             self.tokens[mends] < stops[stretches]

@@ -1,4 +1,8 @@
-"""Reads the layers of all cases, and starts while the model keeps Python busy and the corpus idle."""
+"""Reads the layers of all cases for the search.
+
+Reading starts in the background while the model works on the sample, since the `SentenceSource` would
+otherwise be idle then.
+"""
 
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -21,7 +25,11 @@ ReadAll = Callable[[Collection[str]], Iterator[Chunk]]  # all cases in order, wi
 def reading_ahead(
     corpus: SentenceSource, cases: Cases, names: Collection[str]
 ) -> Iterator[ReadAll]:
-    """Reads these layers in the background, until the caller knows which of them it needs."""
+    """Reads the named layers in the background, and yields a function that gives all chunks.
+
+    The caller passes that function the layers that it turned out to need. The function stops the background
+    reading, gives the chunks that were read so far, and then reads the rest.
+    """
     stretches, stop = chunks(cases.lengths), Event()
 
     def read(rows: slice, wanted: Collection[str]) -> Chunk:

@@ -20,20 +20,20 @@ from parsemine_worker.explaining.findings.inputs.corpus import (
 from parsemine_worker.explaining.findings.inputs.layers import OF_PARSES
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 
-# A new name must stand in for more than this share of the old name's occurrences in the controls.
-# The others may be in parses that changed for another reason too.
+# A new name must replace more than this share of the old name's occurrences in the controls. The other
+# occurrences may be in parses that also changed for another reason.
 _STANDING_IN = 0.5
-# The sentences of a rule that was taken out mostly fail, even if a few get another rule in its place.
-# Those of a renamed rule survive at least this often, compared with all sentences.
+# If a rule was removed, its sentences mostly fail, even if a few get another rule in its place. If it was
+# only renamed, they still parse. So they must still parse at this share of the overall rate.
 _SURVIVING = 0.8
 
 
 @dataclass(frozen=True)
 class RenamedCorpus:
-    """A corpus whose parses have the new names in place of the old."""
+    """A `SentenceSource` whose parses have the new names in place of the old."""
 
     corpus: SentenceSource
-    new_names: dict[str, dict[int, int]]  # by column and old id
+    new_names: dict[str, dict[int, int]]  # the new id, by column and old id
 
     def parses(self, ids: Ints) -> dict[str, Ragged]:
         columns = self.corpus.parses(ids)
@@ -60,7 +60,7 @@ class RenamedCorpus:
 
 
 def find_new_names(corpus: SentenceSource, sample: Sample) -> dict[str, dict[int, int]]:
-    """For `RenamedCorpus`. It is empty if nothing was renamed."""
+    """The `new_names` of a `RenamedCorpus`. The result is empty if nothing was renamed."""
     if not sample.count(CaseRole.NEW):
         return {}
     layers = (name for name in OF_PARSES if name in sample.layers)
@@ -69,7 +69,11 @@ def find_new_names(corpus: SentenceSource, sample: Sample) -> dict[str, dict[int
 
 
 def _new_names(corpus: SentenceSource, sample: Sample, words: Ragged) -> dict[int, int]:
-    """A name that is gone, and one that is new, which parses that are otherwise equal have in one place."""
+    """Maps the id of each renamed rule or type of one layer to its new id.
+
+    The old name must be gone from the run, and the new name must be absent from the baseline. A sentence
+    votes for the pair if its two parses differ only by such names, at the same places.
+    """
     # Names are compared by their text, since a baseline of another team has other ids.
     ids = np.unique(words.values[words.values != 0])
     texts = {0: ""} | {word: text for word, text, _ in corpus.spell(ids)}

@@ -13,18 +13,19 @@ from parsemine_worker.explaining.findings.inputs.hashing import hash_numbers
 from parsemine_worker.explaining.findings.inputs.layers import Layer
 from parsemine_worker.explaining.findings.inputs.trees import Nodes
 
-# These sizes keep the listing of all candidates to about a second. A cause of one in two hundred
-# failures still stands several times in the sample.
+# These sizes keep the listing of all candidates to about a second. A cause of one failure in two hundred
+# still occurs several times in the sample.
 _FAILURE_CASES = 5_000  # of each change
 _FAILURE_TOKENS = 30_000
 _CONTROL_CASES = 15_000
 _CONTROL_TOKENS = 120_000
 _HASHED_AT_A_TIME = 100_000  # cases; it only bounds memory
-# The rules are constituents if they nest in this share of the parses. Links and dependencies cross in
-# nearly all; constituents do only where the parser's tokens are not the sentence's.
+# The rules are taken for constituents if their spans nest in this share of the parses. Links and
+# dependencies cross in nearly all parses. Constituents cross only where the parser's tokens differ from the
+# sentence's.
 _NESTING_SHARE = 0.8
 
-# Of the distinct words of prose, under 1% are spelled so; and of code, 40% or more.
+# Names such as max_size or maxSize are under 1% of the distinct words in prose, and 40% or more in code.
 _MADE_UP_NAME, _SHARE_OF_NAMES = re.compile(r"[^\W\d_]_|_[^\W\d_]|[a-z][A-Z]"), 0.2
 _SPELLED_WORDS = 2000
 
@@ -40,11 +41,10 @@ class Sample:
     rows: Ints  # among the cases, in order
     roles: Ints
     lengths: Ints
-    layers: dict[str, Layer]  # those that candidates are made from
+    layers: dict[str, Layer]  # the layers that candidates are made from
     has_trees: bool = False  # whether the rules nest
-    has_links: bool = (
-        False  # whether they cross; known only where the rules or the errors are evidence
-    )
+    # Whether the rules cross, as links do. It is tested only if the rules are usable or there are errors.
+    has_links: bool = False
 
     def among(self, *roles: CaseRole) -> Flags:
         return np.isin(self.roles, roles)
@@ -87,7 +87,7 @@ def draw(corpus: SentenceSource, cases: Cases) -> Sample:
 
 
 def are_names(corpus: SentenceSource, sample: Sample) -> bool:
-    """Whether the words are names that programmers made up, such as max_size. Their endings mean nothing."""
+    """Whether the words are programmers' names, such as max_size. The endings of those mean nothing."""
     ids = distinct(sample.layers["tokens"].words.values)
     spelled = corpus.spell(ids[:: len(ids) // _SPELLED_WORDS + 1])
     words = [text for _, text, _ in spelled if text.isidentifier()]
@@ -95,7 +95,10 @@ def are_names(corpus: SentenceSource, sample: Sample) -> bool:
 
 
 def _drawn(cases: Cases, roles: list[CaseRole], most_cases: int, most_tokens: int) -> Ints:
-    """Rows with these roles, by a hash of their position, so that the next build draws the same."""
+    """Draws rows with these roles, up to the limits on cases and tokens.
+
+    It takes the sentences whose positions have the lowest hashes, so the next build draws the same ones.
+    """
     eligible = cases.among(*roles)
     rows, hashes = np.zeros(0, np.int64), np.zeros(0, np.int32)
     for start in range(0, len(eligible), _HASHED_AT_A_TIME):
@@ -112,7 +115,10 @@ def _drawn(cases: Cases, roles: list[CaseRole], most_cases: int, most_tokens: in
 
 
 def _is_evidence(layer: Layer, roles: Ints) -> bool:
-    """Failures must have the layer, and controls too, or having it at all would explain them."""
+    """Whether some failures have the layer, and controls have it at least half as often.
+
+    If mostly failures had the layer, then merely having it would seem to explain them.
+    """
 
     def share_having(wanted: list[CaseRole]) -> float:
         has_layer = layer.words.lengths[np.isin(roles, wanted)] > 0

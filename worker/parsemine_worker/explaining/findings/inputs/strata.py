@@ -1,7 +1,7 @@
-"""Sorts the cases into *strata*, each of which has a leak of its own.
+"""Sorts the cases into *strata*. Each stratum has its own leak, or chance of failing for no named cause.
 
-Longer sentences fail more, whatever they hold. So do the sentences of a harder sub-corpus, and where only
-that sub-corpus has tags, or has a tag set of its own, its tags would seem to be the cause.
+Longer sentences fail more, whatever they hold. So do the sentences of a harder sub-corpus. If only that
+sub-corpus has tags, or it has its own tag set, then with a single leak its tags would seem to be the cause.
 """
 
 import numpy as np
@@ -11,15 +11,15 @@ from parsemine_worker.corpus.chunks import chunks
 from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.findings.inputs.sample import Sample
 
-# Where each band of lengths but the first starts. Each is about half as long again as the last.
+# The lengths at which the second and later bands start. Each is about 1.5 times the one before.
 _BAND_STARTS = np.array([5, 9, 14, 21, 31, 46, 71])
 _BANDS = len(_BAND_STARTS) + 1
-MOST_SOURCES = 15  # the largest; the other sub-corpora count as one
+MOST_SOURCES = 15  # the largest sub-corpora get their own strata; the others count as one
 COUNT = _BANDS * 2 * (MOST_SOURCES + 1)
 
 
 def of_cases(corpus: SentenceSource, sample: Sample, rows: Ints) -> Ints:
-    """For each of these rows of the cases, a number below `COUNT`."""
+    """The stratum of each of these rows of the cases, as a number below `COUNT`."""
     cases = sample.cases
     strata: Ints = _BAND_STARTS.searchsorted(cases.lengths[rows], "right").astype(np.int16)
     if cases.is_comparison or "tags" not in sample.layers:

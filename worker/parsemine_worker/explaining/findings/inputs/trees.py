@@ -1,6 +1,6 @@
 """Reads rules whose spans nest as a tree, and lists the productions of that tree.
 
-A *node* is a rule, or a token as a leaf. A leaf goes by its lexical type, or else by its own text.
+A *node* is a rule, or a token as a leaf. A leaf is named by its lexical type, or else by its text.
 """
 
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)  # odd, with its bits well mixed
 
 
 class Symbol(NamedTuple):
-    name: str  # a token's stands in quotes
+    name: str  # a token's text stands in quotes
     is_leaf: bool
 
 
@@ -44,15 +44,18 @@ class Nodes:
     stops: Ints
     symbols: Ints
     parents: Ints  # places in these arrays; -1 for none
-    is_tree: Flags  # (cases,): whether no two of its rules cross
+    is_tree: Flags  # (cases,): whether no two rules of the case cross
 
 
 @dataclass(frozen=True)
 class DistinctProductions:
-    """A list of them, numbered from 0. As objects, a sample's could take a hundred megabytes."""
+    """The distinct productions of some cases, numbered from 0.
+
+    They are kept as arrays, since as objects a sample's productions could take a hundred megabytes.
+    """
 
     parents: Ints  # symbols
-    children: Ragged  # likewise
+    children: Ragged  # symbols, with a row for each production
     is_whole: Flags
     spellings: dict[int, Symbol]
 
@@ -66,9 +69,14 @@ class DistinctProductions:
             yield Production(self.spellings[parent].name, tuple(islice(in_turn, size)), is_whole)
 
     def in_use(self, is_used: Flags) -> tuple[Flags, Flags]:
-        """Which have a parent, and which have only children, that are leaves or parents of used ones."""
+        """Two flags for each production: whether its parent is in use, and whether all its children are.
+
+        A name is in use if it is a leaf, or the parent of a production that `is_used` marks.
+        """
         used = {self.spellings[parent].name for parent in set(self.parents[is_used].tolist())}
-        sound = [key for key, own in self.spellings.items() if own.is_leaf or own.name in used]
+        sound = [
+            key for key, symbol in self.spellings.items() if symbol.is_leaf or symbol.name in used
+        ]
         lacking = self.children.owners()[~np.isin(self.children.values, sound)]
         return np.isin(self.parents, sound), np.bincount(lacking, minlength=len(self)) == 0
 
@@ -80,7 +88,7 @@ class Productions:
     distinct: DistinctProductions
     numbers: Ints  # places in `distinct`
     rows: Ints
-    starts: Ints  # of its children
+    starts: Ints  # the first token of the production's children
     stops: Ints
 
 
@@ -95,9 +103,11 @@ def leaf_symbols(types: Ragged, tokens: Ragged) -> Ragged:
 
 
 def nest(rules: Ragged, starts: Ints, stops: Ints, types: Ragged, tokens: Ragged) -> Nodes:
-    """`starts` and `stops` have an entry a rule. A rule whose start is negative has no place.
+    """Arranges each case's rules and tokens as a tree, by their spans.
 
-    Of two rules with one span the earlier is the parent, unless the whole list has children first.
+    `starts` and `stops` have an entry for each rule. A rule whose start is negative has no place, and is
+    left out. Of two rules with the same span, the earlier is the parent. But in a case that lists children
+    before their parents, the later is the parent.
     """
     placed = np.flatnonzero(starts >= 0)
     rule_rows, starts, stops = rules.owners()[placed], starts[placed], stops[placed]
@@ -126,7 +136,11 @@ def nest(rules: Ragged, starts: Ints, stops: Ints, types: Ragged, tokens: Ragged
 
 
 def _has_children_first(rows: Ints, starts: Ints, stops: Ints, row_count: int) -> Flags:
-    """For each case: every rule follows those within it, and at least one is wider than the last."""
+    """Which cases list children before their parents.
+
+    In such a case every rule comes after the rules within it, and at least one rule encloses the rule just
+    before it and is wider.
+    """
     is_same_row = rows[1:] == rows[:-1]
     holds_last = (starts[1:] <= starts[:-1]) & (stops[1:] >= stops[:-1])
     is_wider = holds_last & (stops[1:] - starts[1:] > stops[:-1] - starts[:-1])
@@ -141,7 +155,10 @@ def _has_children_first(rows: Ints, starts: Ints, stops: Ints, row_count: int) -
 def productions(
     corpus: SentenceSource, nodes: Nodes, masks: NDArray[np.uint64] | None = None
 ) -> Productions:
-    """Those of the cases that are trees. With a mask for each node, only those whose nodes share a bit."""
+    """Lists the productions of the cases whose rules form trees.
+
+    `masks` has a mask for each node. With it, a production is listed only if all its nodes share a bit.
+    """
     children = np.flatnonzero((nodes.parents >= 0) & nodes.is_tree[nodes.rows])
     children = children[nodes.parents[children].argsort(kind="stable")]
     parents, symbols = nodes.parents[children], nodes.symbols[children]
@@ -169,10 +186,12 @@ def productions(
         )
     numbers, examples = arrays.grouped(hashes.view(np.int64))
 
-    own = Ragged(sizes[examples], symbols[arrays.spans(firsts[examples], sizes[examples])])
+    child_symbols = Ragged(
+        sizes[examples], symbols[arrays.spans(firsts[examples], sizes[examples])]
+    )
     heads = nodes.symbols[parents[firsts[examples]]]
-    spellings = spelled(corpus, arrays.distinct(np.append(own.values, heads)))
-    distinct = DistinctProductions(heads, own, is_whole[examples], spellings)
+    spellings = spelled(corpus, arrays.distinct(np.append(child_symbols.values, heads)))
+    distinct = DistinctProductions(heads, child_symbols, is_whole[examples], spellings)
     order = nodes.rows[children[firsts]].argsort(kind="stable")
     first, last = children[firsts[order]], children[(firsts + sizes - 1)[order]]
     return Productions(

@@ -1,1 +1,1 @@
-"""What each group is called, and what else a finding says of it."""
+"""Describes each group as a finding, with a label, a key, counts and examples."""

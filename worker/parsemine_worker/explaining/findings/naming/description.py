@@ -34,8 +34,8 @@ class Members(NamedTuple):
     """A group's candidates. Each list starts with the most telling."""
 
     all: list[Chosen]
-    named: list[Chosen]  # those that are no mere case of another
-    counted: list[Chosen]  # those, and what else it takes to cover the group's failures
+    named: list[Chosen]  # those that are neither minor nor a special case of another
+    counted: list[Chosen]  # the named, and any others needed to cover the group's failures
 
 
 def members_of(group: Group, hits: Hits) -> Members:
@@ -66,7 +66,10 @@ def _finding(
     candidates = [choice.candidate for choice in named]
     is_plain_word = len(group) == 1 and candidates[0].is_word
     label, detail = labels.label_and_detail(
-        [c.candidate for c in counted], place, failures.change, is_comparison=cases.is_comparison
+        [choice.candidate for choice in counted],
+        place,
+        failures.change,
+        is_comparison=cases.is_comparison,
     )
     having = searched.any_of([choice.number for choice in counted])
     content = Content(
@@ -118,7 +121,10 @@ def _shortest_first(hits: Hits, failures: Failures) -> Hits:
 
 
 def _with_those_needed(named: list[Chosen], choices: list[Chosen], hits: Hits) -> list[Chosen]:
-    """The label and the counts must cover every sentence that the finding explains."""
+    """The named candidates, and as many others as it takes to cover all the hits.
+
+    The label and the counts must cover every sentence that the finding explains.
+    """
     counted = list(named)
     left = np.setdiff1d(hits.rows, np.concatenate([choice.hits.rows for choice in named]))
     for choice in choices:
@@ -129,7 +135,11 @@ def _with_those_needed(named: list[Chosen], choices: list[Chosen], hits: Hits) -
 
 
 def _alternatives(lead: Chosen, choices: list[Chosen], hits: Hits) -> list[Pattern]:
-    """The lead's, but for those that only spell a pattern or another alternative differently."""
+    """The lead candidate's alternatives.
+
+    An alternative is skipped if it has the `spelling` of one of the finding's patterns, or of an earlier
+    alternative.
+    """
     spellings = {choice.candidate.spelling for choice in choices}
     alternatives: list[Pattern] = []
     for other, other_hits in lead.alternatives:
@@ -140,7 +150,7 @@ def _alternatives(lead: Chosen, choices: list[Chosen], hits: Hits) -> list[Patte
 
 
 def _contrast(cases: Cases, having: Hits) -> list[list[int]]:
-    """The shortest controls that have it, in either build's parse."""
+    """The shortest controls that have the finding's patterns, in either build's parse."""
     controls = having.take(np.isin(cases.roles[having.rows], [*IN_RUN, *IN_BASELINE]))
     # A sentence can stand here twice, once for each parse.
     controls = controls.take(cases.lengths[controls.rows].argsort(kind="stable")[: 2 * _CONTRAST])

@@ -1,4 +1,7 @@
-"""Chooses the examples of a run's own findings. The shortest failures are often copies of a lone mark."""
+"""Chooses the examples for the findings of a run alone.
+
+The shortest failures would be poor examples, since they are often copies of a lone punctuation mark.
+"""
 
 from dataclasses import replace
 
@@ -34,14 +37,21 @@ def with_examples(
 
 
 def _most_ordinary(hits: Hits, cases: Cases, failures: Failures) -> Hits:
-    """Each sentence once. Half the ordinary length is as far from it as twice that length."""
+    """The hits in the distinct sentences whose length is nearest to `_ORDINARY_LENGTH`.
+
+    Nearness is a ratio: half that length is as far from it as twice that length.
+    """
     once = np.sort(np.unique(cases.sentences[failures.rows[hits.rows]], return_index=True)[1])
     oddness = np.abs(np.log(failures.lengths[hits.rows[once]].clip(1) / _ORDINARY_LENGTH))
     return hits.take(once[oddness.argsort(kind="stable")[:_CONSIDERED]])
 
 
 def _different(hits: Hits, sentences: list[list[int]]) -> Ints:
-    """Which to show: in turn the first that is unlike those before it, and has other words at the place."""
+    """The indexes of the hits to show.
+
+    Each pick prefers a sentence that is unlike those already picked, and then one with other words at the
+    hit's place. Among equals, it takes the first.
+    """
     at_places = [
         sentence[start:stop]
         for sentence, start, stop in zip(sentences, hits.starts, hits.stops, strict=True)

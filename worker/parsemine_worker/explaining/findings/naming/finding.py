@@ -1,4 +1,4 @@
-"""What the method gives back."""
+"""`DraftFinding`: a finding as the method returns it, before it is stored."""
 
 from dataclasses import dataclass, field, replace
 
@@ -18,18 +18,17 @@ from parsemine_worker.explaining.findings.inputs.cases import (
 
 @dataclass(frozen=True)
 class DraftFinding:
-    keys: list[str]  # what it would be called, best first; no other finding has the last
+    keys: list[str]  # its possible keys, best first; the last is unique to this finding
     content: Content
     hits: Hits  # the failures that it explains, shortest first
     contrast: list[list[int]]  # a few controls that have it, each as its position, start and stop
-    main_word: str | None = None  # what stands at most of its places
-    covered: Ints = field(
-        default_factory=lambda: arrays.NONE
-    )  # the other failing cases that have it
-    examples: Hits | None = None  # some of `hits`; with None, the shortest serve
+    main_word: str | None = None  # the word that stands at most of its places
+    # The rows of the failing cases that have the finding's patterns, but are not among its hits.
+    covered: Ints = field(default_factory=lambda: arrays.NONE)
+    examples: Hits | None = None  # some of `hits`; if None, the shortest are the examples
 
     def among(self, failures: Failures, subset: Failures) -> "DraftFinding":
-        """With its hits as rows of `failures`, where they were rows of that subset of them."""
+        """The finding with its hits renumbered, from rows of `subset` to rows of `failures`."""
         rows = failures.rows.searchsorted(subset.rows[self.hits.rows])
         return replace(self, hits=replace(self.hits, rows=rows))
 

@@ -1,7 +1,8 @@
-"""A finding's key is its name across builds, and what its annotation hangs on.
+"""Settles each finding's key, which is its name across builds. Annotations are attached to keys.
 
-The same fault may be described otherwise in the next build, or by the next release. So a finding takes
-over a key that has an annotation, or that its patterns went by, where that key means the same fault.
+The next build, or the next release, may describe the same fault differently. So a finding takes over an
+existing key if that key means the same fault. The existing key is one with an annotation, one of a finding
+of the build before, or one that the finding's patterns had earlier.
 """
 
 from collections import Counter
@@ -19,10 +20,11 @@ from parsemine_worker.explaining.findings.candidates.search import SearchResult
 from parsemine_worker.explaining.findings.inputs.cases import CONTROLS, Cases, Failures
 from parsemine_worker.explaining.findings.naming.finding import DraftFinding
 
-# A key names a cause only if it fails at least this share as often as the finding does. Otherwise the
-# key of a common rule would fit any finding that is large enough.
+# An annotated key fits a finding only if its failure rate is at least this share of the finding's rate.
+# Otherwise the key of a common rule would fit any finding that is large enough.
 _AS_OFTEN = 0.5
-# A key of several patterns names only the main one, which need not have more of the finding than this.
+# A key of several patterns names only the main pattern. So that pattern needs only this share of the
+# finding's failures, where another key needs half.
 _MAIN_PATTERN_SHARE = 0.1
 
 
@@ -37,7 +39,10 @@ class Meaning:
 def meanings(
     annotated_keys: Collection[str], cases: Cases, failures: Failures, searched: SearchResult | None
 ) -> dict[str, Meaning]:
-    """Of the keys that are more than a word, as far as the failures have them."""
+    """The cases that each annotated key stands for.
+
+    Only the keys of messages and of candidates that were searched for get an entry. Plain words get none.
+    """
     numbers = {
         wanted: number for number, wanted in enumerate(searched.candidates if searched else ())
     }
@@ -56,11 +61,14 @@ def meanings(
 
 
 def rows_of(earlier_findings: Mapping[str, Ints], sentences: Ints) -> dict[str, Meaning]:
-    """The failures, given as their sentences, that each finding of the build before had."""
+    """For each finding of the build before, the rows of the present failures that it had.
+
+    `sentences` has the sentence id of each present failure.
+    """
     index = arrays.Index(sentences) if earlier_findings else None
     return {
-        key: Meaning(index.matches(np.unique(own))[1], 0)
-        for key, own in earlier_findings.items()
+        key: Meaning(index.matches(np.unique(earlier_sentences))[1], 0)
+        for key, earlier_sentences in earlier_findings.items()
         if index
     }
 
@@ -72,7 +80,7 @@ def settle_keys(
     earlier_keys: Mapping[str, str],
     earlier_findings: Mapping[str, Meaning],
 ) -> list[str]:
-    """A key for each finding, and no two the same. Of two that want one, the first in the list has it.
+    """A different key for each finding. If two findings want the same key, the earlier one gets it.
 
     `earlier_keys` gives, for a pattern's key, the key of the finding that it was last part of.
     """
@@ -89,7 +97,7 @@ def settle_keys(
 
 
 def _other_names(finding: DraftFinding) -> list[str]:
-    """Its own keys, and the words that stand for most of it."""
+    """The finding's own keys, and the keys of words that stand in most of its failures."""
     content = finding.content
     words = [
         pattern.key + ending
@@ -101,7 +109,7 @@ def _other_names(finding: DraftFinding) -> list[str]:
 
 
 def _with_same_failures(finding: DraftFinding, annotated: Mapping[str, Meaning]) -> list[str]:
-    """The annotated keys that share most of their failures with it, the closest first."""
+    """The annotated keys that share most of their failures with the finding, the closest first."""
     content, closeness = finding.content, {}
     controls = min(
         count for count in (content.parsed, content.baseline_parsed) if count is not None
@@ -120,17 +128,19 @@ def _with_same_failures(finding: DraftFinding, annotated: Mapping[str, Meaning])
 
 
 def _mostly_the_same(finding: DraftFinding, earlier: Mapping[str, Meaning]) -> list[str]:
+    """The keys of earlier findings that share most failures with this one, counted from either side."""
     size, rows = len(finding.hits), finding.hits.rows
     return [
         key
         for key, meaning in earlier.items()
-        if size < 2 * len(meaning.failures) < 4 * size  # or else they cannot be, and this is quick
+        # A quick test first: if one is twice the size of the other, they cannot be mostly the same.
+        if size < 2 * len(meaning.failures) < 4 * size
         and 2 * np.isin(rows, meaning.failures).sum() > max(size, len(meaning.failures))
     ]
 
 
 def _earlier_key(content: Content, earlier_keys: Mapping[str, str]) -> list[str]:
-    """A fault keeps its key while most of its sentences fall to patterns that it had."""
+    """The key of an earlier finding, if its patterns have most of this finding's sentences."""
     if content.kind is FindingKind.WORD:
         return []
     votes: Counter[str] = Counter()

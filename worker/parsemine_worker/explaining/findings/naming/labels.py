@@ -10,9 +10,10 @@ from parsemine_worker.explaining.findings.choosing.selection import Chosen
 
 # A label fits on one line of a terminal.
 LONGEST_LABEL = 80
-# A candidate with this share of its places within a wider one is only a case of that one.
+# A candidate is only a special case of one with more failures if this share of its places overlap that
+# one's.
 _CASE_OF = 0.8
-# A class with so few members in these sentences may well be a fault of just those words.
+# If a class shows as so few words, the fault may well lie with just those words, so the label lists them.
 _FEW_MEMBERS = 2
 # The detail names this many patterns. A finding's `patterns` has all of them.
 _DETAILED_PATTERNS = 6
@@ -23,13 +24,17 @@ class Surroundings:
     """What stands at a finding's places."""
 
     words: list[str]  # the most frequent first
-    main_word: str | None = None  # if more than half of them are this word, in any case
-    sole_word: str | None = None  # if it is always this one word, in any case
-    use: str | None = None  # what that word is in the parses that the other build has
+    main_word: str | None = None  # the word at over half of the places, ignoring capitals
+    sole_word: str | None = None  # the word at all of the places, ignoring capitals
+    use: str | None = None  # the sole word's type or rule in the parses, such as "as noun"
 
 
 def worth_naming(choices: list[Chosen]) -> list[Chosen]:
-    """Those that add to the name, with the vague ones last. `choices` has the widest first."""
+    """The candidates that the finding's name should mention, with the vague ones last.
+
+    Minor candidates are left out, and so are special cases of an earlier candidate. `choices` has the
+    candidates with the most failures first.
+    """
     named = [
         choice
         for place, choice in enumerate(choices)
@@ -43,7 +48,7 @@ def _is_case_of(narrow: Chosen, wide: Chosen) -> bool:
 
 
 def is_of_one_word(named: list[AtomPattern], place: Surroundings) -> bool:
-    """Whether it is a fault of one word. A rule that so far shows at one word is still a rule."""
+    """Whether the finding is a fault of one word. A rule seen at only one word so far is still a rule."""
     is_rule = len(named) == 1 and not named[0].is_pair and named[0].kind is FindingKind.RULE
     return place.sole_word is not None and not is_rule and named[0].distance == 0
 
@@ -93,12 +98,12 @@ def label_and_detail(
 
 
 def count_shown(counted: list[AtomPattern]) -> int:
-    """How many of these the label of a run's own finding names."""
+    """How many of these candidates the label names, in a finding of a run alone."""
     return max(_brief_listing(counted)[0], 1)
 
 
 def _brief_listing(counted: list[AtomPattern]) -> tuple[int, str]:
-    """As many candidates as fit, in few words each, and how many those are.
+    """How many of the candidates fit in a label when each is said briefly, and that label.
 
     Candidates that differ only in their first word are said together: “is”/“are” at the start.
     """
@@ -139,7 +144,7 @@ def _led_by_word(candidate: AtomPattern, word: str) -> str:
 
 
 def _what_is_gone(candidate: AtomPattern, change: Change) -> str | None:
-    """Where else in the grammar the edit may lie."""
+    """For a production, a sentence that tells the reader where else in the grammar the edit may lie."""
     if candidate.kinds != ("production",):
         return None
     parent, children = pieces.names_in(candidate.first.name)

@@ -1,4 +1,4 @@
-"""What stands at a finding's places."""
+"""Reads the words that stand at a finding's places, which are the spans of its hits."""
 
 from collections import Counter
 from dataclasses import replace
@@ -20,7 +20,8 @@ _WORDS = 30
 _PLACES = 500
 # Of a wider place, only the first and the last token are shown.
 _WIDEST_SHOWN = 3
-# A word's use is known if this share of its parses agree on it. A few will have been wrong.
+# A word's *use* is its type, or the rule over it. The use is known if this share of the parses agree on it,
+# since a few parses will have been wrong.
 _AGREEING = 0.8
 _GAP = 0  # stands for the tokens that are left out; no word has this id
 
@@ -30,14 +31,17 @@ _WordCounts = Counter[tuple[int, ...]]
 def read_places(
     corpus: SentenceSource, cases: Cases, failures: Failures, all_hits: list[Hits]
 ) -> list[Surroundings]:
-    """One for each finding's hits. They are read together, as each question to the corpus is slow."""
+    """The surroundings of each finding, given the hits of each.
+
+    The words of all findings are read together, since each query to the `SentenceSource` is slow.
+    """
     all_placed = [hits.take(np.flatnonzero(hits.stops)[:_PLACES]) for hits in all_hits]
     if not any(map(len, all_placed)):
         return [Surroundings([]) for _ in all_hits]
     words = iter(_words_at(corpus, cases, failures, Hits.joined(all_placed)))
     all_counts = [Counter(islice(words, len(placed))) for placed in all_placed]
-    shown = (own for counts in all_counts for own, _ in counts.most_common(_WORDS))
-    ids = np.array(sorted({word for own in shown for word in own} - {_GAP}), np.int32)
+    shown = (phrase for counts in all_counts for phrase, _ in counts.most_common(_WORDS))
+    ids = np.array(sorted({word for phrase in shown for word in phrase} - {_GAP}), np.int32)
     texts = {_GAP: "…"} | {word: text for word, text, _ in corpus.spell(ids)}
     places = []
     for hits, placed, counts in zip(all_hits, all_placed, all_counts, strict=True):
@@ -54,10 +58,13 @@ def _words_at(
     corpus: SentenceSource, cases: Cases, failures: Failures, hits: Hits
 ) -> list[tuple[int, ...]]:
     def words_in(chunk: slice) -> list[tuple[int, ...]]:
-        own = hits.take(chunk)
-        tokens = corpus.sentences(cases.sentences[failures.rows[own.rows]], "tokens")["tokens"]
+        chunk_hits = hits.take(chunk)
+        sentence_ids = cases.sentences[failures.rows[chunk_hits.rows]]
+        tokens = corpus.sentences(sentence_ids, "tokens")["tokens"]
         spans = zip(
-            (tokens.starts + own.starts).tolist(), (tokens.starts + own.stops).tolist(), strict=True
+            (tokens.starts + chunk_hits.starts).tolist(),
+            (tokens.starts + chunk_hits.stops).tolist(),
+            strict=True,
         )
         at_places = (tokens.values[start:stop].tolist() for start, stop in spans)
         return [

@@ -1,5 +1,8 @@
-"""Splits a group whose label would hide most of its members. Only a run's own findings are split: those
-of a comparison are faults, and one edit of a grammar should stay one fault."""
+"""Splits a group whose label would hide most of its members.
+
+Only the findings of a run alone are split. A comparison's findings become faults, and one edit of a grammar
+should stay one fault.
+"""
 
 import numpy as np
 
@@ -10,7 +13,11 @@ from parsemine_worker.explaining.findings.naming.description import members_of
 
 
 def split(group: Group, failure_count: int) -> list[Group]:
-    """The first part keeps as many members as its label can name. The other members make further parts."""
+    """Splits a group into parts. The first part keeps as many members as its label can stand for.
+
+    A label stands for its members if it names most of them, and those explain most of the failures. The
+    other members are split again in the same way.
+    """
     hits = owned_by(group)
     if len(hits) < FEWEST_FAILURES or all(choice.is_minor for choice, _ in group):
         return []
