@@ -6,7 +6,7 @@ USUAL_BRANCHES = ("main", "master", "trunk")  # the base branch, where nothing s
 
 
 class Role(StrEnum):
-    """Each role includes the ones before it."""
+    """The roles are `read`, `upload`, `write` and `admin`. Each includes the ones before it."""
 
     READ = "read"
     UPLOAD = "upload"
@@ -44,7 +44,11 @@ class RunStatus(StrEnum):
 
 
 class Ranking(StrEnum):
-    """balanced is S_f·ln|O_f|, certain is S_f, frequent is S_f·|O_f|."""
+    """The ranking says which score the suspects are sorted by.
+
+    `balanced` is suspicion × ln(occurrences), `certain` is the suspicion alone, and `frequent` is
+    suspicion × occurrences.
+    """
 
     BALANCED = "balanced"
     CERTAIN = "certain"
@@ -103,7 +107,11 @@ class ExportFormat(StrEnum):
 
 
 class State(StrEnum):
-    """Only the service sets `regressed`: a fixed form came back in a later build."""
+    """This is the state of an annotation.
+
+    Only the service sets `regressed`. It does so when something that was marked `fixed` comes back in a
+    later build.
+    """
 
     OPEN = "open"
     CONFIRMED = "confirmed"
@@ -121,7 +129,12 @@ class Cause(StrEnum):
 
 
 class Change(StrEnum):
-    """What a build does to a sentence."""
+    """This says what a build does to a sentence, compared with its baseline.
+
+    In a `regression` the sentence newly fails, and in an `improvement` it newly parses. In
+    `overgeneration` an ungrammatical sentence newly parses. In a `changed-analysis` the sentence parses
+    with other rules, types or spans.
+    """
 
     REGRESSION = "regression"
     IMPROVEMENT = "improvement"
@@ -134,11 +147,11 @@ class Change(StrEnum):
 
     @property
     def has_rates(self) -> bool:
-        """Whether it helps to say how many of the sentences that have a finding fail."""
+        """Whether it helps to say what share of the sentences that match a finding fail."""
         return self in (Change.REGRESSION, Change.IMPROVEMENT)
 
     def subjects(self, unit: str = "sentences") -> str:
-        """What its findings explain."""
+        """Name the sentences or words that the findings of this kind of change explain."""
         if unit == FindingUnit.WORDS:
             return "newly right words" if self is Change.IMPROVEMENT else "newly wrong words"
         return _CHANGE_WORDING[self][1]
@@ -150,12 +163,13 @@ _CHANGE_WORDING = {
     Change.OVERGENERATION: ("What overgenerates", "newly parsing ungrammatical sentences"),
     Change.CHANGED_ANALYSIS: ("Changed analyses", "sentences with another analysis"),
 }
-# It ends the key of a finding of overgeneration, which shares no annotation with what the same rule broke.
+# The key of a finding of overgeneration ends with this. So ignoring what a rule lets through does not also
+# ignore what the same rule broke.
 OVERGENERATES = " | overgenerates"
 
 
 class Unproven(StrEnum):
-    """Why the parser did not show which lines change a sentence."""
+    """This says why running the parser did not prove which changed lines change a sentence."""
 
     OUT_OF_TIME = "out-of-time"
     FLAKY = "flaky"
@@ -173,14 +187,14 @@ class Unproven(StrEnum):
 
 
 class FindingUnit(StrEnum):
-    """What a finding or a fault counts. Against gold trees it is words."""
+    """This says what a finding or a fault counts: words against gold trees, and otherwise sentences."""
 
     SENTENCES = "sentences"
     WORDS = "words"
 
 
 class Forge(StrEnum):
-    """The software that shows a repository on the web. Forgejo and Codeberg are like Gitea."""
+    """A forge is the software that shows a repository on the web. Use `gitea` for Forgejo and Codeberg."""
 
     GITHUB = "github"
     GITLAB = "gitlab"
@@ -202,7 +216,11 @@ class FaultState(StrEnum):
 
 
 class FaultEvent(StrEnum):
-    """What one build does to a fault."""
+    """This says what one build does to a fault.
+
+    The build opens the fault for the first time (`opened`), opens it again (`back`), leaves it open
+    (`stays`), or closes it (`mended`).
+    """
 
     OPENED = "opened"
     BACK = "back"
@@ -211,7 +229,11 @@ class FaultEvent(StrEnum):
 
 
 class FaultKind(StrEnum):
-    """Of a form across parsers: a suspect of several, of one alone, or too rare elsewhere to tell."""
+    """This says whether a form is a suspect for several parsers, or for only one.
+
+    A `shared` form is a relevant suspect in several of the runs, and a `specific` form in only one. A
+    form is `unknown` if it is too rare in the other runs to tell.
+    """
 
     SHARED = "shared"
     SPECIFIC = "specific"
@@ -219,7 +241,11 @@ class FaultKind(StrEnum):
 
 
 class Unit(StrEnum):
-    """A couple is `token/form`, or just the token where the input gives no other form."""
+    """The unit says what is mined and can be blamed.
+
+    A `couple` is a token with the form that the parser read it as, such as `du/de`. It is just the token
+    if the input gives no other form.
+    """
 
     COUPLE = "couple"
     TOKEN = "token"
@@ -242,7 +268,7 @@ class Method(StrEnum):
 
 
 class Decision(StrEnum):
-    """A reviewer's word on something that the service proposes."""
+    """A decision accepts or rejects something that the service proposes. It starts as `pending`."""
 
     PENDING = "pending"
     ACCEPTED = "accepted"
@@ -250,7 +276,11 @@ class Decision(StrEnum):
 
 
 class Majority(StrEnum):
-    """How sub-groups decide together: by votes, by summed confidence, or by summed percentages."""
+    """This says how the sub-groups of words that must agree choose a correction together.
+
+    `simple` counts their votes, `proportional` adds their confidences, and `weighted` adds their
+    percentages.
+    """
 
     SIMPLE = "simple"
     PROPORTIONAL = "proportional"

@@ -64,13 +64,13 @@ Amount = Annotated[
 
 
 class Schema(BaseModel):
-    """An answer. Unknown keys are ignored, so that an older client can read a newer server."""
+    """The base of every answer. Unknown keys are ignored, so that an older client can read a newer server."""
 
     model_config = ConfigDict(from_attributes=True, defer_build=True)
 
 
 class Request(BaseModel):
-    """A query or a body. Unknown keys are refused, so that a misspelt option is noticed."""
+    """The base of every query and body. Unknown keys are refused, so that a misspelt option is noticed."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
 
@@ -81,7 +81,7 @@ class Request(BaseModel):
         return super().model_json_schema(*args, **kwargs)
 
     def narrowed(self, kind: type["Q"]) -> "Q":
-        """The fields of this request that make up one of its bases."""
+        """Copy into `kind`, which is a base class of this request, the fields that `kind` declares."""
         return kind.model_validate(self.model_dump(include=set(kind.model_fields)))
 
 
@@ -93,22 +93,30 @@ class Review(Request):
 
 
 class ProblemDocument(Schema):
-    """An error, after RFC 9457."""
+    """This is the body of every error. It follows RFC 9457."""
 
     type: str = "about:blank"
     title: str
     status: int
     detail: str
-    file: str | None = Field(None, description="The uploaded file at fault.")
-    line: int | None = Field(None, description="The line at fault, from 1.")
+    file: str | None = Field(
+        None, description="The name of the uploaded file that caused the error."
+    )
+    line: int | None = Field(
+        None, description="The number of the line that caused the error, counted from 1."
+    )
     job_status: str | None = Field(
-        None, description="That of the job whose results were asked for."
+        None,
+        description="If the request asked for the results of a job that is not done, this is the job's"
+        " status.",
     )
 
 
 class Page(Schema, Generic[T]):
     items: list[T]
-    next: str | None = Field(None, description="The cursor of the next page; null on the last.")
+    next: str | None = Field(
+        None, description="Send this as `cursor` to get the next page. It is null on the last page."
+    )
 
 
 Place = Annotated[int, Field(ge=0, lt=2**31 - 2000)]
@@ -116,8 +124,12 @@ _adapter = cache(TypeAdapter)
 
 
 class PageQuery(Request):
-    limit: int = Field(50, ge=1, le=1000, description="The most items on one page.")
-    cursor: str | None = Field(None, max_length=2000, description="`next` of the page before.")
+    limit: int = Field(50, ge=1, le=1000, description="A page has at most this many items.")
+    cursor: str | None = Field(
+        None,
+        max_length=2000,
+        description="To get the next page, send the `next` of the previous page here.",
+    )
 
     def after(self, kind: Any = Place) -> Any:
         """The sort key at which the page before ended, or None on the first page."""
@@ -153,9 +165,12 @@ def every_item(fetch: Callable[[str | None], Page[T]]) -> Iterator[T]:
 
 
 def plain(value: Any) -> Any:
-    """As JSON's types. Before 2.14, pydantic cannot do that for a model whose building was put off."""
+    """Convert a value to JSON's types.
+
+    Before version 2.14, pydantic cannot do this for a nested model that has `defer_build` set.
+    """
     if isinstance(value, BaseModel):
         return value.model_dump(mode="json", by_alias=True)
     if isinstance(value, dict):
-        return {key: plain(each) for key, each in value.items()}
+        return {key: plain(member) for key, member in value.items()}
     return list(map(plain, value)) if isinstance(value, list | tuple) else to_jsonable_python(value)

@@ -14,25 +14,42 @@ RELEVANT_OCCURRENCES = 5
 
 
 class AnalysisSettings(Request):
-    method: Method = Field(Method.FIXPOINT, description="The paper's, or one of its two rivals.")
+    method: Method = Field(
+        Method.FIXPOINT,
+        description="The mining method. `fixpoint` is that of Sagot and de la Clergerie (2006). The"
+        " other two are the methods that their paper compares it with.",
+    )
     iterations: int | None = Field(
         None,
         ge=1,
         le=10_000,
-        description="Run exactly this many of the paper's iterations, rather than to convergence.",
+        description="Run exactly this many iterations of the fix-point. By default it runs until it"
+        " converges.",
     )
     beta: float | None = Field(
-        None, ge=1e-6, le=1000, description="Smooth rates toward S̄ with this β; the paper's is 0.1."
+        None,
+        ge=1e-6,
+        le=1000,
+        description="Smooth the suspicion of rare forms toward the mean suspicion, with this β. Sagot"
+        " and de la Clergerie (2006) use 0.1.",
     )
     unit: Unit = Unit.COUPLE
     fold_case: bool = False
     max_n: int = Field(1, ge=1, le=5, description="Also mine n-grams up to this length.")
-    expand: bool = Field(False, description="Grow each word into the n-gram that explains most.")
-    patterns: bool = Field(False, description="With `expand`: a tag may stand for a word.")
-    target: Target = Field(Target.FAILURES, description="What counts as a failure.")
-    source: Label | None = Field(None, description="Mine this sub-corpus alone.")
-    unique: bool = Field(False, description="Count a repeated sentence once.")
-    skip_text_errors: bool = Field(False, description="Leave out sentences with agreement errors.")
+    expand: bool = Field(
+        False,
+        description="If true, each word is grown into the n-gram that best explains the failures.",
+    )
+    patterns: bool = Field(
+        False, description="If true, a tag may stand for a word in an n-gram. This needs `expand`."
+    )
+    target: Target = Field(Target.FAILURES, description="Says which sentences count as failures.")
+    source: Label | None = Field(None, description="Mine only the sentences of this sub-corpus.")
+    unique: bool = Field(False, description="If true, a repeated sentence counts only once.")
+    skip_text_errors: bool = Field(
+        False,
+        description="If true, sentences that an agreement check has marked as having an error are left out.",
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -45,14 +62,17 @@ class AnalysisSettings(Request):
         return self
 
     def for_comparison(self) -> "AnalysisSettings":
-        """The settings that also make sense for what a build broke, whatever the other run holds."""
+        """Keep only the settings that can also be used to mine what a build broke.
+
+        These settings work whatever the other run of the comparison holds.
+        """
         unit = Unit.TOKEN if self.unit is Unit.TOKEN else Unit.COUPLE
         kept = self.model_dump(include={"iterations", "fold_case", "max_n"})
         return AnalysisSettings(unit=unit, **kept)
 
 
 class UsedSettings(AnalysisSettings, extra="ignore"):
-    """The settings of an analysis, as an answer gives them."""
+    """These are the settings with which an analysis was made."""
 
     def describe(self) -> str:
         changed = self.model_dump(mode="json", exclude_defaults=True)
@@ -61,26 +81,41 @@ class UsedSettings(AnalysisSettings, extra="ignore"):
 
 
 class FrequencyBand(Schema):
-    """A column of Table 2 in Sagot and de la Clergerie (2006)."""
+    """A band counts the forms that have more than `occurrences_above` occurrences.
+
+    It is a column of Table 2 in Sagot and de la Clergerie (2006).
+    """
 
     occurrences_above: int
     forms: int
-    suspects: int = Field(description="The relevant suspects among these forms.")
+    suspects: int = Field(
+        description="The number of relevant suspects among the forms of this band."
+    )
 
 
 class Summary(Schema):
-    sentences: int = Field(description="The sentences that were mined.")
-    failed: int = Field(description="Those among them that count as failures.")
+    sentences: int = Field(description="The number of sentences that were mined.")
+    failed: int = Field(description="The number of mined sentences that count as failures.")
     forms: int
     occurrences: Amount
-    global_suspicion: float = Field(description="S̄: failed sentences / occurrences.")
-    suspects: int = Field(description="The relevant ones: S_f > 1.5·S̄ and |O_f| > 5.")
+    global_suspicion: float = Field(
+        description="The mean suspicion, S̄. It is the number of failed sentences divided by the"
+        " number of occurrences."
+    )
+    suspects: int = Field(
+        description="The number of relevant suspects. A form is relevant if it has over 1.5 times the"
+        " mean suspicion and over 5 occurrences."
+    )
     iterations: int
     convergence: float | None = Field(
-        description="Mean relative change of the 1,000 best-ranked rates in the last step."
+        description="The mean relative change, in the last iteration, of the suspicions of the 1,000"
+        " best-ranked forms."
     )
-    converged: bool = Field(description="Whether that change is below 0.01%.")
-    has_couples: bool = Field(description="Whether any form is a token/form couple.")
+    converged: bool = Field(description="True if `convergence` is below 0.01%.")
+    has_couples: bool = Field(
+        description="True if any form is a couple of a token and the form that the parser read it as,"
+        " such as `du/de`."
+    )
     distribution: list[FrequencyBand]
 
 
@@ -90,6 +125,8 @@ class Analysis(Schema):
     is_default: bool
     status: JobStatus
     settings: UsedSettings
-    summary: Summary | None = Field(description="Null until it is done.")
+    summary: Summary | None = Field(
+        description="The figures of the analysis. It is null until the analysis is done."
+    )
     job: Job
     created_at: datetime

@@ -22,13 +22,19 @@ class Edit(Schema):
 
 class Annotation(Edit):
     form: str
-    etag: str = Field(description="Send it as If-Match with the next edit.")
-    regressed_in: UUID | None = Field(description="The run in which it came back.")
-    warnings: list[Notice] = Field([], description="Of the edit that this answers.")
+    etag: str = Field(
+        description="Send this value in the `If-Match` header of the next edit of the annotation."
+    )
+    regressed_in: UUID | None = Field(
+        description="The run in which the form or finding came back after it was marked as fixed."
+    )
+    warnings: list[Notice] = Field(
+        [], description="In the answer to an edit, this lists the warnings about that edit."
+    )
 
 
 class AnnotationChange(Request):
-    """Fields that are left out keep their value; a null cause, link or size clears it."""
+    """Fields that are left out keep their value. Send null to clear `cause`, `link` or `max_sentences`."""
 
     text: Annotated[str, Field(max_length=20_000), Storable] = ""
     state: State = State.OPEN
@@ -38,12 +44,14 @@ class AnnotationChange(Request):
         None,
         ge=1,
         le=2**31 - 1,
-        description="An ignore lapses past this many. If null, far past the size that it had.",
+        description="If the state is `ignored`, the gate counts the form or finding again once it has"
+        " more than this many sentences. If this is null, that happens once it has grown to over three"
+        " times the size that it had when it was ignored, and by over ten sentences.",
     )
 
 
 class BulkChange(AnnotationChange):
-    """The fields that are given replace those of each form's annotation. Its history is kept."""
+    """The given fields replace those of each form's annotation. Each annotation's history is kept."""
 
     forms: list[FormText] = Field(min_length=1, max_length=1000)
 
@@ -67,14 +75,18 @@ class HistoryQuery(OneForm, PageQuery):
 
 class MatchHeader(Request, extra="ignore"):
     etag: str | None = Field(
-        None, alias="If-Match", description="The annotation's ETag, once it exists."
+        None,
+        alias="If-Match",
+        description="The current ETag of the annotation. It is not needed to create an annotation.",
     )
 
 
 class AnnotationQuery(PageQuery):
     state: list[State] = []
     cause: list[Cause] = []
-    search: Search | None = Field(None, description="Text that the form or the note holds.")
+    search: Search | None = Field(
+        None, description="List only annotations whose form or note contains this text."
+    )
 
 
 class AnnotationExportQuery(Request):
@@ -82,12 +94,20 @@ class AnnotationExportQuery(Request):
 
 
 class ImportOptions(FileOptions):
-    replace: bool = Field(False, description="Overwrite annotations that differ; history is kept.")
+    replace: bool = Field(
+        False,
+        description="If true, stored annotations that differ from the file's are overwritten. Their"
+        " history is kept.",
+    )
 
 
 class Imported(Schema):
     created: int = 0
     replaced: int = 0
     unchanged: int = 0
-    kept: int = Field(0, description="They differ from the file's, and `replace` was not given.")
+    kept: int = Field(
+        0,
+        description="The number of stored annotations that differ from the file's, and were kept"
+        " because `replace` was not given.",
+    )
     warnings: list[Notice] = []

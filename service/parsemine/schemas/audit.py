@@ -8,8 +8,13 @@ from parsemine.schemas import Schema
 
 
 class Event(Schema):
-    action: str = Field(description="The id of the API's operation, such as delete_run.")
-    actor: str = Field(description="The token's name; or `operator`, or `retention`.")
+    action: str = Field(
+        description="The id of the API operation, such as `delete_run`. Retention records `prune_run`."
+    )
+    actor: str = Field(
+        description="The name of the token that acted. Where no token did, it is `operator` for an"
+        " operator's command, or `retention` for the pruning of old runs."
+    )
     token: UUID | None
     details: dict[str, Any]
     created_at: datetime

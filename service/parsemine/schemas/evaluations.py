@@ -12,23 +12,39 @@ from parsemine.schemas.suspects import Suspect
 class EvaluationRequest(Request):
     """Each analysis is evaluated under each ranking."""
 
-    analyses: list[UUID] = Field([], max_length=8, description="The eight oldest by default.")
+    analyses: list[UUID] = Field(
+        [],
+        max_length=8,
+        description="The analyses to evaluate. By default they are the run's eight oldest.",
+    )
     rankings: list[Ranking] = Field([Ranking.BALANCED], min_length=1, max_length=3)
-    top: int = Field(1000, ge=1, le=20_000, description="How far down each ranking to go.")
+    top: int = Field(
+        1000, ge=1, le=20_000, description="Each ranking is evaluated down to this many forms."
+    )
 
 
 class CurvePoint(Schema):
-    top: int = Field(description="n: how many of the best forms are taken.")
-    precision: float = Field(description="The share of failures among the sentences that hold one.")
-    recall: float = Field(description="The share of the failed sentences that hold one.")
-    f_half: float = Field(description="F0.5")
+    top: int = Field(description="The number of best-ranked forms that this point takes.")
+    precision: float = Field(
+        description="Among the sentences that contain one of the `top` forms, this is the share that"
+        " failed."
+    )
+    recall: float = Field(
+        description="Among the failed sentences, this is the share that contain one of the `top` forms."
+    )
+    f_half: float = Field(
+        description="The F0.5 score, which combines precision and recall and gives precision more weight."
+    )
 
 
 class RankingResult(Schema):
     analysis: UUID
     ranking: Ranking
     label: str
-    best: list[Suspect] = Field(description="The best ten: a column of the paper's Table 4.")
+    best: list[Suspect] = Field(
+        description="The ten best suspects. They make a column of Table 4 in Sagot and de la Clergerie"
+        " (2006)."
+    )
     curve: list[CurvePoint]
 
 
@@ -36,6 +52,8 @@ class Evaluation(Schema):
     id: UUID
     run: UUID
     status: JobStatus
-    results: list[RankingResult] | None = Field(description="Null until it is done.")
+    results: list[RankingResult] | None = Field(
+        description="One result for each analysis and ranking. It is null until the evaluation is done."
+    )
     job: Job
     created_at: datetime

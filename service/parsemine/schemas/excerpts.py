@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 from parsemine import source_code
 
-_WIDTH = 120  # characters of a line
+_WIDTH = 120  # the most characters of a line that are shown
 
 
 class _Code(Protocol):
@@ -34,10 +34,10 @@ class Row(NamedTuple):
 class Excerpt(NamedTuple):
     place: str  # such as `path:line`
     rows: list[Row]
-    main_row: Row  # that has the place
+    main_row: Row  # the row that `place` names
 
     def lines(self) -> list[str]:
-        """For a fixed font, with ^ under what is marked."""
+        """Lay out the rows for a fixed-width font, with ^ under the marked text."""
         width, lines = len(str(self.rows[-1].number)), []
         for row in self.rows:
             lines.append(f"{row.number:>{width}} | {row.text}".rstrip())
@@ -47,7 +47,11 @@ class Excerpt(NamedTuple):
 
 
 def of_tokens(sentence: _Code, start: int | None, end: int | None, around: int) -> Excerpt:
-    """These tokens are marked, or else the one at which the parser gave up. `around` counts lines."""
+    """Cut an excerpt in which the tokens from `start` up to `end` are marked.
+
+    If no tokens are given, the token at which the parser gave up is marked. `around` is the number of
+    lines to show on each side.
+    """
     text = sentence.text
     spans = source_code.located(text, sentence.tokens, sentence.path or "")
     first = last = len(text) - len(text.lstrip())

@@ -14,7 +14,9 @@ _BUILDS = "since", "back_in", "mended_in", "dropped_in"
 
 
 class FaultBuild(Schema):
-    run: UUID | None = Field(description="Null if the run was deleted.")
+    run: UUID | None = Field(
+        description="The id of the build's run. It is null if the run was deleted."
+    )
     version: str
     commit: str | None
     built_at: datetime
@@ -24,18 +26,33 @@ class FaultBuild(Schema):
 
 class _Counted(Schema):
     id: UUID
-    key: str = Field(description="The `form` of its annotation.")
+    key: str = Field(
+        description="The key of the finding that opened the fault. Use it as `form` to annotate the fault."
+    )
     label: str
     change: Change = Field(
-        Change.REGRESSION, description="Of an `overgeneration`, the sentences fail by parsing."
+        Change.REGRESSION,
+        description="The kind of change that opened the fault. In an `overgeneration` fault, a"
+        " sentence counts as failing when it parses.",
     )
-    unit: FindingUnit = Field(FindingUnit.SENTENCES, description="What its counts are of.")
-    broke: int = Field(description="The sentences that it has broken since it last opened.")
-    failing: int = Field(description="Those that still fail, by the last verdict known for each.")
-    untried: int = Field(description="Among those, the ones that the build lacks or skips.")
-    since: FaultBuild = Field(description="The build that first brought it.")
+    unit: FindingUnit = Field(
+        FindingUnit.SENTENCES,
+        description="Says whether the fault's counts are of sentences or of words.",
+    )
+    broke: int = Field(
+        description="The number of sentences that the fault has broken since it last opened."
+    )
+    failing: int = Field(
+        description="The number of the fault's sentences that still fail, by the last verdict known"
+        " for each."
+    )
+    untried: int = Field(
+        description="The number of the `failing` sentences that the build lacks or skips."
+    )
+    since: FaultBuild = Field(description="The build in which the fault first opened.")
     has_finding: bool = Field(
-        True, description="False if it holds the failures of a build that no finding explains."
+        True,
+        description="False if the fault holds those of a build's new failures that no finding explains.",
     )
 
     @property
@@ -44,14 +61,17 @@ class _Counted(Schema):
 
     @property
     def symptom(self) -> str:
-        """What those do while it is open."""
+        """The verb for what the fault's sentences or words do while the fault is open."""
         if self.unit is FindingUnit.WORDS:
             return "go wrong"
         return "parse" if self.change is Change.OVERGENERATION else "fail"
 
 
 class Fault(_Counted):
-    """As it stands after the last build of the base branch."""
+    """A fault is a group of sentences that a build broke, which is followed until they parse again.
+
+    The fields describe the fault as it stands after the last build of the base branch.
+    """
 
     team: str
     parser: str
@@ -60,26 +80,35 @@ class Fault(_Counted):
     detail: str | None = None
     kind: FindingKind
     words: list[str]
-    back_in: FaultBuild | None = Field(description="The last build that brought it back.")
-    mended_in: FaultBuild | None = Field(description="Null while it is open, or if it was dropped.")
+    back_in: FaultBuild | None = Field(
+        description="The last build that opened the fault again after it had closed."
+    )
+    mended_in: FaultBuild | None = Field(
+        description="The build that mended the fault. It is null while the fault is open, and if"
+        " `dropped_in` closed it."
+    )
     dropped_in: FaultBuild | None = Field(
-        None, description="The build that closed it by removing its sentences from the corpus."
+        None,
+        description="The build that closed the fault by removing its sentences from the corpus.",
     )
     annotation: Annotation | None
     edits: list[Edit] = Field(
         [],
-        description="The changed lines that may have brought it, the likeliest first. Lists leave them out.",
+        description="The changed lines of the grammar that may have caused the fault, the likeliest"
+        " first. It is empty in a list of faults.",
     )
 
     @property
     def brought_by(self) -> FaultBuild:
-        """The build whose commit its `edits` are from: the last that opened it."""
+        """The last build that opened the fault. The fault's `edits` come from that build's commit."""
         return self.back_in or self.since
 
 
 class Faults(Page[Fault]):
     total: int
-    is_current: bool = Field(description="False while a job works them out for earlier runs.")
+    is_current: bool = Field(
+        description="False while a job is still working out the faults of runs that were stored earlier."
+    )
 
 
 class FaultLine(Schema):
@@ -116,10 +145,10 @@ class FaultLine(Schema):
 
 
 class FaultInBuild(_Counted):
-    """A fault that is open in a build, or that the build mended."""
+    """This is a fault that is open in a build, or that the build mended."""
 
     event: FaultEvent
-    marked: State = Field(description="The state of its annotation.")
+    marked: State = Field(description="The state of the fault's annotation.")
 
     @property
     def history(self) -> str:
@@ -127,14 +156,17 @@ class FaultInBuild(_Counted):
 
 
 class FaultChanges(Schema):
-    """What a build does to the faults. Only one of the base branch opens any."""
+    """This says what a build does to the faults. Only a build of the base branch opens faults."""
 
     opened: list[FaultInBuild]
     back: list[FaultInBuild]
     mended: list[FaultInBuild]
-    still_open: int = Field(description="Open before the build, and after it.")
+    still_open: int = Field(
+        description="The number of faults that were open before the build and are still open after it."
+    )
     dropped: int = Field(
-        0, description="Closed, since the build removed their sentences on purpose."
+        0,
+        description="The number of faults that closed because the build removed their sentences on purpose.",
     )
 
     @property

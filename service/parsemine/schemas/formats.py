@@ -12,10 +12,17 @@ NO_SUBTYPES = "no-subtypes"  # the code of a warning that the gate repeats
 
 
 class FileOptions(Request):
-    """Each of these is detected unless it is given."""
+    """Each of these options is detected unless it is given."""
 
-    encoding: Label | None = Field(None, description="Such as utf-8, cp1250 or euc-jp.")
-    compression: Compression | None = Field(None, description="The outermost packing.")
+    encoding: Label | None = Field(
+        None,
+        description="The text encoding of the files, such as utf-8, cp1250 or euc-jp. It is detected"
+        " by default.",
+    )
+    compression: Compression | None = Field(
+        None,
+        description="The outermost compression or archive format of the upload. It is detected by default.",
+    )
 
     @field_validator("encoding")
     @classmethod
@@ -34,35 +41,70 @@ class FileOptions(Request):
 
 class ReadOptions(FileOptions):
     format: Format | None = Field(
-        None, description="`parsed` and `failed` are lists of sentences with that verdict."
+        None,
+        description="The format of the files, which is detected by default. The formats `parsed` and"
+        " `failed` are lists of sentences that all have that verdict.",
     )
-    tokenizer: Tokenizer = Field(Tokenizer.SPACES, description="For text that has no tokens.")
-    skip_invalid: bool = Field(False, description="Go on past bad records, and report them.")
+    tokenizer: Tokenizer = Field(
+        Tokenizer.SPACES,
+        description="Says how to split the text of a sentence that comes without tokens.",
+    )
+    skip_invalid: bool = Field(
+        False,
+        description="If true, invalid records are skipped and reported, and do not stop the upload.",
+    )
     delimiter: str | None = Field(
-        None, pattern=r'^[^"\r\n\x00]$', description="Of a table's columns."
+        None,
+        pattern=r'^[^"\r\n\x00]$',
+        description="The character that separates the columns of a table.",
     )
-    text_column: Label | None = Field(None, description="A header, or a number from 1.")
-    verdict_column: Label | None = Field(None, description="A header, or a number from 1.")
-    id_column: Label | None = Field(None, description="A header, or a number from 1.")
-    source_column: Label | None = Field(None, description="A header, or a number from 1.")
-    message_column: Label | None = Field(None, description="A header, or a number from 1.")
-    verdict_key: Label | None = Field(None, description="The CoNLL-U comment with the verdict.")
+    text_column: Label | None = Field(
+        None,
+        description="The table's column of sentences. Give its header, or its number counted from 1.",
+    )
+    verdict_column: Label | None = Field(
+        None,
+        description="The table's column of verdicts. Give its header, or its number counted from 1.",
+    )
+    id_column: Label | None = Field(
+        None,
+        description="The table's column of sentence ids. Give its header, or its number counted from 1.",
+    )
+    source_column: Label | None = Field(
+        None,
+        description="The table's column of sub-corpus names. Give its header, or its number counted from 1.",
+    )
+    message_column: Label | None = Field(
+        None,
+        description="The table's column of the parser's messages. Give its header, or its number"
+        " counted from 1.",
+    )
+    verdict_key: Label | None = Field(
+        None, description="The name of the CoNLL-U comment that holds each sentence's verdict."
+    )
     true_means: TrueMeans | None = Field(
-        None, description="What 1, true and yes mean, where the header does not say."
+        None,
+        description="The verdict that 1, true and yes stand for, where the column's header does not say.",
     )
     ignore_subtypes: bool = Field(
         False,
-        description="Against gold trees: take `nmod` and `nmod:poss` for one relation.",
+        description="If true, relations are compared with the gold trees without their subtypes, so"
+        " that `nmod` and `nmod:poss` are one relation.",
     )
 
 
 class FileCounts(Schema):
-    """Of the files that a run's sentences name as their `path`."""
+    """These counts are of the files that a run's sentences name as their `path`."""
 
     files: int
-    parsed: int = Field(description="Those in which no sentence fails, times out or is an error.")
+    parsed: int = Field(
+        description="The number of files in which no sentence has the verdict `failed`, `timeout` or"
+        " `error`."
+    )
 
-    @computed_field(description="parsed / files.")  # type: ignore[prop-decorator]
+    @computed_field(  # type: ignore[prop-decorator]
+        description="The share of the files that parse: `parsed` / `files`."
+    )
     @property
     def coverage(self) -> float:
         return self.parsed / self.files if self.files else 0
@@ -77,20 +119,30 @@ class Counts(Schema):
     timeout: int = 0
     error: int = 0
     skipped: int = 0
-    ungrammatical: int = Field(0, description="Among the skipped: tests of overgeneration.")
-    overgenerated: int = Field(0, description="Among the ungrammatical: those that parsed.")
+    ungrammatical: int = Field(
+        0,
+        description="The number of ungrammatical sentences, which test for overgeneration. They also"
+        " count as `skipped`.",
+    )
+    overgenerated: int = Field(0, description="The number of ungrammatical sentences that parsed.")
 
-    @computed_field(description="Timeouts, errors and skipped sentences.")  # type: ignore[prop-decorator]
+    @computed_field(  # type: ignore[prop-decorator]
+        description="The number of timeouts, errors and skipped sentences together."
+    )
     @property
     def excluded(self) -> int:
         return self.timeout + self.error + self.skipped
 
-    @computed_field(description="Parsed, failed and excluded.")  # type: ignore[prop-decorator]
+    @computed_field(  # type: ignore[prop-decorator]
+        description="The number of all sentences: parsed, failed and excluded."
+    )
     @property
     def sentences(self) -> int:
         return self.parsed + self.failed + self.excluded
 
-    @computed_field(description="parsed / (parsed + failed).")  # type: ignore[prop-decorator]
+    @computed_field(  # type: ignore[prop-decorator]
+        description="Coverage is `parsed` / (`parsed` + `failed`). Excluded sentences do not count."
+    )
     @property
     def coverage(self) -> float | None:
         return self.parsed / (self.parsed + self.failed) if self.parsed + self.failed else None
@@ -102,37 +154,50 @@ class Counts(Schema):
 
     @classmethod
     def total(cls, parts: "list[Counts]") -> Self:
-        return cls(**{name: sum(getattr(p, name) for p in parts) for name in Counts.model_fields})
+        return cls(
+            **{name: sum(getattr(part, name) for part in parts) for name in Counts.model_fields}
+        )
 
 
 class Accuracy(Schema):
-    """Against gold trees, as UD's scorer counts: in all words, and without the relations' subtypes."""
+    """Accuracy is measured against gold trees, as the scorer of Universal Dependencies does it.
+
+    All words count, and the subtypes of relations are ignored.
+    """
 
     gold_words: int
     parser_words: int
     right_heads: int
-    right_arcs: int = Field(description="Words whose head and relation are right.")
+    right_arcs: int = Field(
+        description="The number of words whose head and relation are both right."
+    )
 
-    @computed_field(description="The F1 of the right heads, as a fraction.")  # type: ignore[prop-decorator]
+    @computed_field(  # type: ignore[prop-decorator]
+        description="The unlabelled attachment score, as a fraction. It is the F1 of `right_heads`."
+    )
     @property
     def uas(self) -> float:
         return 2 * self.right_heads / (self.gold_words + self.parser_words)
 
-    @computed_field(description="The F1 of the right arcs, as a fraction.")  # type: ignore[prop-decorator]
+    @computed_field(  # type: ignore[prop-decorator]
+        description="The labelled attachment score, as a fraction. It is the F1 of `right_arcs`."
+    )
     @property
     def las(self) -> float:
         return 2 * self.right_arcs / (self.gold_words + self.parser_words)
 
     @classmethod
     def total(cls, parts: "list[Accuracy]") -> Self:
-        return cls(**{name: sum(getattr(p, name) for p in parts) for name in Accuracy.model_fields})
+        return cls(
+            **{name: sum(getattr(part, name) for part in parts) for name in Accuracy.model_fields}
+        )
 
     def __str__(self) -> str:
         return f"UAS {100 * self.uas:.2f}, LAS {100 * self.las:.2f}"
 
 
 class Notice(Schema):
-    """A warning: the input was read, but may not mean what its sender thinks."""
+    """A notice is a warning that the input was read, but may not mean what its sender thinks."""
 
     code: str
     message: str
@@ -142,25 +207,39 @@ class FileReport(Schema):
     name: str
     format: Format
     encoding: str
-    compression: list[Compression] = Field(description="From the outside in.")
-    columns: dict[str, str] = Field({}, description="Which column was taken for what.")
+    compression: list[Compression] = Field(
+        description="The compression and archive formats that wrapped the file, the outermost first."
+    )
+    columns: dict[str, str] = Field(
+        {}, description="For a table, this says which column was used for which purpose."
+    )
     sentences: int = 0
 
 
 class CheckQuery(ReadOptions):
-    show: int = Field(0, ge=0, le=1000, description="Also give this many of the first records.")
+    show: int = Field(
+        0,
+        ge=0,
+        le=1000,
+        description="The answer also shows the first records as they were read, up to this many.",
+    )
 
 
 class ReadRecord(Schema):
-    """A sentence as it was read."""
+    """A record shows one sentence as the service read it."""
 
     file: str
     line: int
     id: str | None
     verdict: Verdict
-    overgenerated: bool | None = Field(description="If ungrammatical: whether it parsed.")
+    overgenerated: bool | None = Field(
+        description="For an ungrammatical sentence, this says whether it parsed. It is null for any"
+        " other sentence."
+    )
     tokens: list[str]
-    lemmas: list[str | None] | None = Field(description="One for each word, as are the tags.")
+    lemmas: list[str | None] | None = Field(
+        description="The lemma of each word. `tags` likewise has one item for each word."
+    )
     tags: list[str | None] | None
     rules: list[str]
     source: str | None
@@ -170,10 +249,18 @@ class ReadRecord(Schema):
 
 
 class Report(Counts):
-    """What reading found."""
+    """A report says what was found when the files were read."""
 
-    accuracy: Accuracy | None = Field(None, description="Null without gold trees.")
+    accuracy: Accuracy | None = Field(
+        None, description="The accuracy against gold trees. It is null if there are no gold trees."
+    )
     files: list[FileReport] = []
-    invalid: int = Field(0, description="Bad records passed over under `skip_invalid`.")
+    invalid: int = Field(
+        0, description="The number of invalid records that were skipped because of `skip_invalid`."
+    )
     warnings: list[Notice] = []
-    records: list[ReadRecord] = Field([], description="As many as a check's `show` asks for.")
+    records: list[ReadRecord] = Field(
+        [],
+        description="The first records as they were read. There are as many as the `show` of a check"
+        " asked for.",
+    )

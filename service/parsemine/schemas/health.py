@@ -11,11 +11,13 @@ class HealthCheck(Schema):
     area: Area
     status: Literal["ok", "warning", "failed"]
     found: str
-    advice: str | None = Field(None, description="What to do, unless it is ok.")
+    advice: str | None = Field(
+        None, description="Says what to do about the problem. It is null if the status is `ok`."
+    )
 
     @classmethod
     def of(cls, area: Area, found: str, *, fail: str = "", warn: str = "") -> "HealthCheck":
-        """`fail`, `warn`: the advice, if there is a fault of that weight."""
+        """Make a check. Advice in `fail` makes it a failure, and advice in `warn` makes it a warning."""
         status: Literal["ok", "warning", "failed"] = (
             "failed" if fail else "warning" if warn else "ok"
         )

@@ -10,11 +10,19 @@ from parsemine.schemas import PageQuery, Schema
 class Progress(Schema):
     stage: str
     iteration: int | None = None
-    iterations: int | None = Field(None, description="How many were asked for, if a number was.")
-    convergence: float | None = Field(
-        None, description="Mean relative change of the 1,000 best-ranked rates in the last step."
+    iterations: int | None = Field(
+        None,
+        description="The number of iterations that was asked for. It is null if no fixed number was"
+        " asked for.",
     )
-    seconds: dict[str, float] = Field({}, description="The time that each finished stage took.")
+    convergence: float | None = Field(
+        None,
+        description="The mean relative change, in the last iteration, of the suspicions of the 1,000"
+        " best-ranked forms.",
+    )
+    seconds: dict[str, float] = Field(
+        {}, description="The time that each finished stage took, in seconds."
+    )
 
 
 class Job(Schema):
@@ -23,7 +31,7 @@ class Job(Schema):
     status: JobStatus
     attempts: int
     progress: Progress | None
-    error: str | None = Field(description="Why the job, or its last attempt, failed.")
+    error: str | None = Field(description="Says why the job, or its last attempt, failed.")
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None

@@ -29,93 +29,153 @@ _TITLES = {
     "findings": "Findings of what broke",
 }
 _RENAMINGS_SAID = 5
-_LINKS = "Whether Markdown links to the service's pages. HTML never does."
+_LINKS = "If true, a Markdown report links to the service's pages. An HTML report never does."
 
 
 def in_points(change: float) -> float:
-    """Without the noise of floats, which would round one change of 2.325 up here and down there."""
+    """Convert a fraction to percentage points, and round off the noise of floats.
+
+    With that noise, the same change of 2.325 would be rounded up in one place and down in another.
+    """
     return round(100 * change, 9) + 0.0
 
 
 class Baseline(Schema):
-    """Which run this one is compared with, and why."""
+    """This says which run a run is compared with, and why that one was chosen."""
 
     rule: Rule
     reason: str
     run: UUID | None
     comparison: UUID | None
-    coverage_change: float | None = Field(None, description="These three are null until compared.")
+    coverage_change: float | None = Field(
+        None,
+        description="The run's coverage minus the baseline's. This, `newly_failing` and"
+        " `newly_parsing` are null until the runs have been compared.",
+    )
     newly_failing: int | None = None
     newly_parsing: int | None = None
 
 
 class Renaming(Schema):
-    """The old name is in no parse of the run, and the new one in none of the baseline."""
+    """This is a rule or type that the build only renamed.
 
-    kind: str = Field(description="`rule` or `type`.")
+    The old name is in no parse of the run, and the new name is in no parse of the baseline.
+    """
+
+    kind: str = Field(description="Says whether a `rule` or a lexical `type` was renamed.")
     old: str
     new: str
     sentences: int
 
 
 class ComparisonSummary(Schema):
-    shared: int = Field(description="Sentences that both runs have, and neither skipped.")
-    added: int = Field(description="Sentences that only the run has.")
-    removed: int = Field(description="Sentences that only the baseline has.")
-    newly_failing: int = Field(description="Parsed in the baseline; now failed, timeout or error.")
-    newly_excluded: int = Field(description="Among the newly failing: timeouts and errors.")
+    shared: int = Field(
+        description="The number of sentences that both runs have, and neither skipped."
+    )
+    added: int = Field(description="The number of sentences that only the run has.")
+    removed: int = Field(description="The number of sentences that only the baseline has.")
+    newly_failing: int = Field(
+        description="The number of sentences that parsed in the baseline, and now have the verdict"
+        " `failed`, `timeout` or `error`."
+    )
+    newly_excluded: int = Field(
+        description="The number of newly failing sentences whose verdict is `timeout` or `error`."
+    )
     newly_parsing: int
-    newly_skipped: int = Field(0, description="Tried by the baseline, and skipped by the run.")
+    newly_skipped: int = Field(
+        0, description="The number of sentences that the baseline tried and the run skipped."
+    )
     retokenized: int = Field(
-        0, description="Shared sentences whose tokens differ between the runs."
+        0, description="The number of shared sentences whose tokens differ between the runs."
     )
     remembered: int = Field(
-        0, description="Shared sentences that the baseline did not try, judged by an earlier run."
+        0,
+        description="The number of shared sentences that the baseline did not try. They are compared"
+        " with their verdict in a run before the baseline.",
     )
     coverage: float | None
     baseline_coverage: float | None
-    coverage_change: float | None = Field(description="Over the whole of each run.")
+    coverage_change: float | None = Field(
+        description="The run's coverage minus the baseline's, each measured over its own sentences."
+    )
     shared_coverage_change: float | None = Field(
-        description="(newly_parsing − newly_failing) / shared, which the corpus's changes leave alone."
+        description="The change in coverage on the shared sentences: (`newly_parsing` −"
+        " `newly_failing`) / `shared`. Adding or removing sentences does not count as a change here."
     )
     method: Literal["shared-sentences", "suspicion-change"] = Field(
-        description="How forms are ranked. The second is for runs that share few sentences."
+        description="Says how the changed forms are ranked. `shared-sentences` mines the sentences"
+        " that both runs have. `suspicion-change` ranks by the change in each form's suspicion, and is"
+        " used for runs that share few sentences."
     )
 
     shared_ungrammatical: int = Field(
-        0, description="Ungrammatical sentences that both runs tried."
+        0, description="The number of ungrammatical sentences that both runs tried."
     )
     newly_overgenerated: int | None = Field(
         None,
-        description="Ungrammatical sentences that newly parse. This and the next two are null"
-        " in a comparison that an earlier release stored, until its findings are asked for.",
+        description="The number of ungrammatical sentences that newly parse. If an earlier release of"
+        " parsemine stored the comparison, then this, `newly_rejected` and `changed_analyses` are null"
+        " until the comparison's findings are asked for.",
     )
-    newly_rejected: int | None = Field(None, description="Those that no longer parse.")
+    newly_rejected: int | None = Field(
+        None, description="The number of ungrammatical sentences that no longer parse."
+    )
     changed_analyses: int | None = Field(
-        None, description="Parsed by both, with other rules, types or spans; renamings aside."
+        None,
+        description="The number of sentences that both runs parse, but with other rules, types or"
+        " spans. A rule or type that was only renamed does not count.",
     )
-    renamed: list[Renaming] = Field([], description="The 100 that most sentences have.")
-    renamings: int = Field(0, description="How many there are in all.")
-    accuracy: Accuracy | None = Field(None, description="Null without gold trees.")
+    renamed: list[Renaming] = Field(
+        [],
+        description="The rules and types that were only renamed. The list has at most the 100 that"
+        " occur in the most sentences.",
+    )
+    renamings: int = Field(
+        0, description="The number of all renamings, including any that `renamed` leaves out."
+    )
+    accuracy: Accuracy | None = Field(
+        None,
+        description="The run's accuracy against gold trees. It is null if the run has no gold trees.",
+    )
     baseline_accuracy: Accuracy | None = None
-    newly_wrong_words: int | None = Field(None, description="Null unless both have gold trees.")
+    newly_wrong_words: int | None = Field(
+        None,
+        description="The number of words that were right in the baseline and are wrong in the run. It"
+        " is null unless both runs have gold trees.",
+    )
     newly_right_words: int | None = None
-    in_files: FileCounts | None = Field(None, description="Null unless sentences have a `path`.")
+    in_files: FileCounts | None = Field(
+        None,
+        description="The number of the run's files, and how many of them parse. It is null unless the"
+        " sentences have a `path`.",
+    )
     baseline_in_files: FileCounts | None = None
     removed_copies: int = Field(
-        0, description="Among the removed: further copies of sentences that the run still tries."
+        0,
+        description="The number of `removed` sentences that were only repeats of sentences that the"
+        " run still tries.",
     )
     missing_ungrammatical: int = Field(
-        0, description="Ungrammatical sentences that the baseline judged, and the run does not."
+        0,
+        description="The number of ungrammatical sentences that the baseline parsed or rejected, and"
+        " for which the run has no such answer.",
     )
     baseline_parses: int = Field(
-        0, description="Sentences that both runs parsed, and whose parse the baseline sent."
+        0,
+        description="The number of sentences that both runs parsed, and whose parse was uploaded with"
+        " the baseline.",
     )
-    missing_parses: int = Field(0, description="Among those, the ones whose parse the run lacks.")
-    changed_gold: int = Field(0, description="Shared sentences whose gold trees differ.")
+    missing_parses: int = Field(
+        0,
+        description="The number of the `baseline_parses` sentences whose parse was not uploaded with"
+        " the run.",
+    )
+    changed_gold: int = Field(
+        0, description="The number of shared sentences whose gold trees differ between the runs."
+    )
 
     def count_of(self, change: Change) -> int:
-        """How much its findings have to explain."""
+        """The number of sentences, or of words, that the findings of this kind of change have to explain."""
         return {
             Change.REGRESSION: self.newly_wrong_words or self.newly_failing,
             Change.IMPROVEMENT: self.newly_right_words or self.newly_parsing,
@@ -148,7 +208,10 @@ class ComparisonSummary(Schema):
         )
 
     def on_wrong_parses(self, quote: Callable[[str], str] = str) -> Iterator[str]:
-        """What the verdicts do not show, in whole sentences. Names go through `quote`."""
+        """Describe, in whole sentences, the changes that the verdicts alone do not show.
+
+        The names of rules and types are passed through `quote`.
+        """
         if self.in_files and (before := self.baseline_in_files):
             yield f"{self.in_files}, where {before.parsed:,} of {before.files:,} did."
         if (new := self.accuracy) and (old := self.baseline_accuracy):
@@ -168,10 +231,10 @@ class ComparisonSummary(Schema):
             )
         if self.changed_analyses:
             yield f"Sentences that parse with another analysis: {self.changed_analyses:,}."
-        for own in self.renamed[:_RENAMINGS_SAID]:
+        for renaming in self.renamed[:_RENAMINGS_SAID]:
             yield (
-                f"The {own.kind} {quote(own.old)} was renamed {quote(own.new)},"
-                f" which does not count as a change ({own.sentences:,} sentences)."
+                f"The {renaming.kind} {quote(renaming.old)} was renamed {quote(renaming.new)},"
+                f" which does not count as a change ({renaming.sentences:,} sentences)."
             )
         if self.renamings > _RENAMINGS_SAID:
             yield f"Further names that changed so: {self.renamings - _RENAMINGS_SAID:,}."
@@ -190,10 +253,14 @@ class Comparison(Schema):
     baseline: UUID
     is_default: bool
     status: JobStatus
-    summary: ComparisonSummary | None = Field(description="Null until it is done.")
+    summary: ComparisonSummary | None = Field(
+        description="The figures of the comparison. It is null until the comparison is done."
+    )
     job: Job
     created_at: datetime
-    url: str | None = Field(None, description="The commits between the two, in the repository.")
+    url: str | None = Field(
+        None, description="A link to the commits between the two runs, in the repository."
+    )
 
 
 class ComparisonRequest(Request):
@@ -203,21 +270,37 @@ class ComparisonRequest(Request):
 class ChangedForm(Triaged):
     form: str
     rank: int
-    score: float = Field(description="The expected number of sentences that it broke, or freed.")
-    suspicion: float = Field(description="S_f among the sentences that the other run parsed.")
+    score: float = Field(
+        description="The expected number of sentences that the form broke. For an improvement, it is"
+        " the expected number that parse now because of the form."
+    )
+    suspicion: float = Field(
+        description="The form's suspicion, measured only on the sentences that the other run parsed."
+        " The other run is the baseline for a regression, and the new run for an improvement."
+    )
     occurrences: Amount
     failed_occurrences: Amount
-    main_sentences: int = Field(description="The changed sentences whose main suspect it is.")
+    main_sentences: int = Field(
+        description="The number of changed sentences whose main suspect is this form."
+    )
     state: State
     cause: Cause | None
 
 
 class ChangedSentence(Sentence):
-    """A sentence of the run. Its main suspect is that of the change."""
+    """This is a sentence of the run that changed against the baseline.
 
-    baseline_position: int = Field(description="0 where the verdict is from before the baseline.")
+    Its `main_suspect` is the form that is blamed for the change.
+    """
+
+    baseline_position: int = Field(
+        description="The sentence's position in the baseline. It is 0 if `baseline_verdict` comes from"
+        " a run before the baseline."
+    )
     baseline_verdict: Verdict
-    finding: Explanation | None = Field(None, description="The one that it belongs to, if any.")
+    finding: Explanation | None = Field(
+        None, description="The finding that the sentence belongs to, if there is one."
+    )
 
 
 class ChangeQuery(PageQuery):
@@ -225,40 +308,67 @@ class ChangeQuery(PageQuery):
 
 
 class ChangedFormQuery(ChangeQuery):
-    state: list[State] = Field([], description="A form with no annotation is open.")
+    state: list[State] = Field(
+        [],
+        description="List only forms whose annotation has one of these states. A form with no"
+        " annotation is `open`.",
+    )
 
 
 class ChangedSentenceQuery(ChangeQuery):
-    form: FormText | None = Field(None, description="Only those whose main suspect this is.")
+    form: FormText | None = Field(
+        None, description="List only the sentences whose main suspect is this form."
+    )
 
 
 class Thresholds(Request):
-    """What the gate lets through. A threshold that is left out is not checked."""
+    """Thresholds say how much worse than its baseline a run may be, and still pass the gate.
 
-    max_coverage_drop: float | None = Field(None, ge=0, le=100, description="In percentage points.")
+    A threshold that is left out is not checked.
+    """
+
+    max_coverage_drop: float | None = Field(
+        None, ge=0, le=100, description="Coverage may drop by at most this many percentage points."
+    )
     max_newly_failing: int | None = Field(None, ge=0)
     max_new_suspects: int | None = Field(None, ge=0)
     max_regressed: int | None = Field(
-        None, ge=0, description="Fixed forms and findings that are back."
+        None,
+        ge=0,
+        description="At most this many forms and findings that were marked as fixed may be back.",
     )
     max_overgenerated: int | None = Field(
-        None, ge=0, description="Ungrammatical sentences that newly parse."
+        None, ge=0, description="At most this many ungrammatical sentences may newly parse."
     )
     max_changed: int | None = Field(
-        None, ge=0, description="Sentences that parse with another analysis."
+        None,
+        ge=0,
+        description="At most this many sentences may parse with other rules, types or spans than in"
+        " the baseline.",
     )
-    max_findings: int | None = Field(None, ge=0, description="Findings of what broke.")
+    max_findings: int | None = Field(
+        None, ge=0, description="What the build broke may have at most this many findings."
+    )
     max_accuracy_drop: float | None = Field(
-        None, ge=0, le=100, description="In points of LAS, against gold trees."
+        None,
+        ge=0,
+        le=100,
+        description="The labelled attachment score (LAS) against gold trees may drop by at most this"
+        " many points.",
     )
     max_missing: int | None = Field(
         None,
         ge=0,
-        description="The baseline's sentences that the run lacks or skips. With any other threshold"
-        " this is 0, unless the run was uploaded with `allow_missing`.",
+        description="The run may lack or skip at most this many of the baseline's sentences. If any"
+        " other threshold is given, the default is 0, unless the run was uploaded with"
+        " `allow_missing`.",
     )
-    require_baseline: bool = Field(False, description="Fail where there is no baseline.")
-    allow_first: bool = Field(False, description="Even so, let the parser's first run through.")
+    require_baseline: bool = Field(
+        False, description="If true, a run that has no baseline fails the gate."
+    )
+    allow_first: bool = Field(
+        False, description="If true, the parser's first run passes in spite of `require_baseline`."
+    )
 
     def limit_of(self, check: str) -> float | None:
         limit: float | None = getattr(self, f"max_{check}")
@@ -272,13 +382,18 @@ class Thresholds(Request):
 class _Asking(Thresholds):
     early: bool = Field(
         False,
-        description="Answer as soon as these thresholds allow, while the run may still be mined."
-        " `new_suspects` and `regressed` are then checked only if they have a limit.",
+        description="If true, the gate answers as soon as it can check the given thresholds, even if"
+        " the run is still being mined. `new_suspects` and `regressed` are then checked only if they"
+        " have a threshold.",
     )
 
 
 class GateQuery(_Asking):
-    keep: bool = Field(True, description="Keep the verdict on the run, if the token may.")
+    keep: bool = Field(
+        True,
+        description="If true, the gate's verdict is stored on the run. That takes the token that"
+        " uploaded the run, or the role `write`.",
+    )
 
 
 class ReportQuery(_Asking):
@@ -301,23 +416,27 @@ class Check(Schema):
         "changed",
         "findings",
         "accuracy_drop",
-    ] = Field(description="The last four are there only if they have a limit.")
+    ] = Field(
+        description="The name of the check. `overgenerated`, `changed`, `findings` and `accuracy_drop`"
+        " are checked only if they have a threshold."
+    )
     value: Amount
     limit: Amount | None
     passed: bool
 
     @property
     def change(self) -> Change:
-        """That whose findings explain it."""
+        """The kind of change whose findings explain this check."""
         changes = {"overgenerated": Change.OVERGENERATION, "changed": Change.CHANGED_ANALYSIS}
         return changes.get(self.name, Change.REGRESSION)
 
 
 class Guard(Schema):
-    """A check on whether the build could be judged at all."""
+    """A guard checks whether the build could be judged at all."""
 
     name: str = Field(
-        description="`missing`, `missing_ungrammatical`, `missing_parses` or `no_baseline`."
+        description="A guard's name is `missing`, `missing_ungrammatical`, `missing_parses` or"
+        " `no_baseline`. In a run's stored verdict, it may also be the name of a check."
     )
     value: Amount
     limit: Amount | None
@@ -330,7 +449,7 @@ class Guard(Schema):
 
     @property
     def figure(self) -> str:
-        """The value, as it goes with the title."""
+        """The value, formatted to follow `title`. It has no sign, since the title says drop or gain."""
         return f"{abs(self.value):,.{2 if self.name.endswith('_drop') else 0}f}"
 
     @property
@@ -345,25 +464,42 @@ class Guard(Schema):
 
 class Gate(Schema):
     status: Literal["waiting", "passed", "failed"]
-    judged: bool = Field(True, description="False with no baseline or no threshold: see `notice`.")
+    judged: bool = Field(
+        True,
+        description="False if there was nothing to judge, as with no baseline or no threshold."
+        " `notice` then gives the reason.",
+    )
     notice: str | None = Field(
         None,
-        description="Why nothing was judged; or what was not checked, and which ignores lapsed."
-        " For an open run, the parts that it waits for.",
+        description="Says why nothing was judged, or else what was not checked and which ignores have"
+        " lapsed. For an open run, it names the parts that the run is waiting for.",
     )
     baseline: Baseline | None
-    checks: list[Check] = Field([], description="Empty while waiting, and with no baseline.")
+    checks: list[Check] = Field(
+        [],
+        description="The result of each check. The list is empty while the status is `waiting`, and if"
+        " there is no baseline.",
+    )
     guards: list[Guard] = []
     ignored_sentences: int = Field(
-        0, description="Newly failing, but by an ignored form or finding."
+        0,
+        description="The number of newly failing sentences that do not count, because their main"
+        " suspect or finding is ignored.",
     )
-    new_suspects: list[str] = Field([], description="The first 100, best first.")
+    new_suspects: list[str] = Field(
+        [],
+        description="The suspects that are new in this build, the best first. At most 100 are listed.",
+    )
     regressed: list[str] = []
     lapsed_ignores: list[str] = Field(
-        [], description="Ignored forms and findings that have outgrown that, and so count."
+        [],
+        description="The ignored forms and findings that count again, because they have grown past the"
+        " size for which they were ignored.",
     )
     faults: FaultChanges | None = Field(
-        None, description="Null while waiting, and with no baseline."
+        None,
+        description="Says what the build does to the faults. It is null while the status is `waiting`,"
+        " and if there is no baseline.",
     )
 
     @property
@@ -380,21 +516,28 @@ class Gate(Schema):
 
     @property
     def wording(self) -> str:
-        """The outcome, for people. It is sentences that fail, and builds that are stopped."""
+        """The outcome as people read it.
+
+        It says `stopped` in place of `failed`, since the word "failed" is kept for sentences.
+        """
         return "stopped" if self.status == "failed" else self.outcome
 
 
 class UsedThresholds(Thresholds, extra="ignore"):
-    """Thresholds, as an answer gives them."""
+    """These are the thresholds by which the gate judged a run."""
 
 
 class KeptVerdict(Schema):
-    """What the gate last said of a run."""
+    """This is the gate's last verdict on a run, which is stored with the run."""
 
-    outcome: str = Field(description="`passed`, `failed` or `not judged`.")
+    outcome: str = Field(description="The outcome is `passed`, `failed` or `not judged`.")
     thresholds: UsedThresholds
-    checks: list[Guard] = Field(description="Those that had a limit, guards included.")
+    checks: list[Guard] = Field(description="The checks and guards that had a threshold.")
     notice: str | None
     baseline: UUID | None
     judged_at: datetime
-    ignored_sentences: int = Field(0, description="Newly failing, but ignored at that time.")
+    ignored_sentences: int = Field(
+        0,
+        description="The number of newly failing sentences that did not count, because they were"
+        " ignored when the run was judged.",
+    )

@@ -1,4 +1,4 @@
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 from uuid import UUID
 
 from pydantic import Field
@@ -14,68 +14,106 @@ ERROR_MARK = "▸"  # stands before the token at which the parser gave up
 
 class Occurrence(Schema):
     form: str
-    start: int = Field(description="The index of its first token, from 0.")
-    end: int = Field(description="The index after its last token.")
-    weight: float = Field(description="Less than 1 for one of several alternatives.")
-    suspicion: float = Field(description="S_ij: the probability that it caused the failure.")
+    start: int = Field(description="The index of the occurrence's first token, counted from 0.")
+    end: int = Field(description="The index after the occurrence's last token.")
+    weight: float = Field(
+        description="The weight is less than 1 if the occurrence is one of several alternative readings."
+    )
+    suspicion: float = Field(
+        description="The probability that this occurrence made the sentence fail."
+    )
 
 
-class Sentence(Schema):
-    position: int = Field(description="Its place in the run, from 1.")
-    id: str | None = Field(description="The id that the upload gave it.")
+class ShowsVerdict:
+    """Gives `shown_verdict` to a schema that has the fields `verdict` and `overgenerated`."""
+
+    if TYPE_CHECKING:  # at run time, pydantic would make these the schema's first fields
+        verdict: Verdict | None
+        overgenerated: bool | None
+
+    @property
+    def shown_verdict(self) -> str:
+        """The verdict as people read it.
+
+        An ungrammatical sentence is stored as `skipped`, so this says what the parser did with it.
+        """
+        if self.overgenerated is None:
+            return self.verdict or "not there"
+        return "overgenerated" if self.overgenerated else "rejected"
+
+
+class Sentence(Schema, ShowsVerdict):
+    position: int = Field(description="The sentence's position in the run, counted from 1.")
+    id: str | None = Field(description="The id that the upload gave the sentence.")
     text: str
     tokens: list[str]
     source: str | None
     verdict: Verdict
-    overgenerated: bool | None = Field(description="If ungrammatical: whether it parsed.")
-    text_error: bool = Field(description="It failed, and holds an agreement error.")
-    message: str | None = Field(None, description="What the parser said.")
+    overgenerated: bool | None = Field(
+        description="For an ungrammatical sentence, this says whether it parsed. It is null for any"
+        " other sentence."
+    )
+    text_error: bool = Field(
+        description="True if the sentence failed and an agreement check found an error in its text."
+    )
+    message: str | None = Field(
+        None, description="The message that the parser gave for the sentence."
+    )
     error_at: int | None = Field(
-        None, description="The token at which it gave up, from 0; or their number, for the end."
+        None,
+        description="The index of the token at which the parser gave up, counted from 0. It equals the"
+        " number of tokens if the parser gave up at the end.",
     )
     main_suspect: str | None = None
-    suspicion: float | None = Field(None, description="That of the main suspect's occurrence.")
+    suspicion: float | None = Field(
+        None,
+        description="The probability that the occurrence of the main suspect made the sentence fail.",
+    )
     occurrences: list[Occurrence] = []
     matches: list[tuple[int, int]] = Field(
-        [], description="After a search: the first token of each match, and the one after its last."
+        [],
+        description="In the results of a search, each match is a pair: the index of its first token,"
+        " and the index after its last token.",
     )
-    path: str | None = Field(None, description="The file that it stands in, if the upload said so.")
-    line: int | None = Field(None, description="On which it starts there, from 1.")
+    path: str | None = Field(
+        None, description="The file that contains the sentence, if the upload named one."
+    )
+    line: int | None = Field(
+        None, description="The line of that file on which the sentence starts, counted from 1."
+    )
     column: int | None = None
-    lines_before: list[str] = Field([], description="Up to two from its file, if the run has them.")
+    lines_before: list[str] = Field(
+        [],
+        description="Up to two lines that precede the sentence in its file, if the run has them.",
+    )
     lines_after: list[str] = []
 
     @property
     def is_code(self) -> bool:
-        """Such a sentence is shown as numbered lines."""
+        """Whether the sentence is code, which is shown as numbered lines."""
         return self.path is not None or "\n" in self.text
 
     @property
     def name(self) -> str:
-        """`path:line`, or else its id or position."""
+        """The sentence's `path:line`, or else its id or position."""
         return self.excerpt().place if self.path else self.id or str(self.position)
 
     @property
     def in_one_line(self) -> str:
-        """Its text; or of code, the line at which the parser gave up, or else the first."""
+        """The text. For code, only the line at which the parser gave up, or else the first line."""
         return self.excerpt().main_row.text.strip() if self.is_code else self.text
 
     def excerpt(self, start: int | None = None, end: int | None = None, around: int = 2) -> Excerpt:
-        """Its lines around these tokens, or else around the parser's error."""
+        """The lines around the tokens from `start` up to `end`, or else around the parser's error."""
         return excerpts.of_tokens(self, start, end, around)
 
-    @property
-    def shown_verdict(self) -> str:
-        """An ungrammatical sentence has the verdict `skipped`, whatever the parser did."""
-        return {True: "overgenerated", False: "rejected", None: self.verdict}[self.overgenerated]
-
     def pieces(self, *, mark_error: bool = False) -> list[tuple[str, str]]:
-        """For each token, the space before it and how the text writes it."""
+        """For each token, the space before it and its spelling in the text."""
         pieces = _located(self.text, self.tokens)
         return _with_mark(pieces, self.error_at) if mark_error else pieces
 
     def around(self, start: int, end: int, *, mark_error: bool = False) -> tuple[str, str, str]:
-        """The text before some tokens, of them, and after them."""
+        """Split the text into the parts before, at and after the tokens from `start` up to `end`."""
         pieces = self.pieces()
         if start < end and not any(word for _, word in pieces[start:end]):
             pieces = _spaced(self.tokens)
@@ -103,7 +141,11 @@ def _spaced(tokens: list[str]) -> list[tuple[str, str]]:
 
 
 def _located(text: str, tokens: list[str]) -> list[tuple[str, str]]:
-    """A tokenizer may respell. Tokens that the text lacks share what lies between their neighbours."""
+    """Find each token in the text, and give the space before it and its spelling there.
+
+    A tokenizer may respell a token. Tokens that are not found in the text share the text that lies
+    between their neighbours.
+    """
     lowered = "".join(character.lower()[0] for character in text)
     pieces: list[tuple[str, str]] = []
     at = lost = 0
@@ -129,30 +171,44 @@ def _located(text: str, tokens: list[str]) -> list[tuple[str, str]]:
 
 
 class Explanation(Schema):
-    """The finding or the fault that a sentence belongs to."""
+    """This names the finding or the fault that a sentence belongs to."""
 
     key: str
     label: str
-    change: Change | None = Field(description="Null for a finding of the run alone.")
-    comparison: UUID | None = Field(description="Set if it is a finding of what the build changed.")
+    change: Change | None = Field(
+        description="The kind of change that the finding explains. It is null for a finding of the"
+        " run's own failures."
+    )
+    comparison: UUID | None = Field(
+        description="The id of the comparison, if this is a finding of what the build changed."
+    )
     fault: UUID | None
-    start: int | None = Field(description="The first token of its place in the sentence, if known.")
-    end: int | None = Field(description="The index after the last.")
+    start: int | None = Field(
+        description="The index of the first token that the finding matches in the sentence. It is null"
+        " if that is not known."
+    )
+    end: int | None = Field(description="The index after the last token that the finding matches.")
 
 
 class InAnalysis(Request):
-    analysis: UUID | None = Field(None, description="The run's default analysis if left out.")
+    analysis: UUID | None = Field(
+        None,
+        description="The analysis to use. If it is left out, the run's default analysis is used.",
+    )
 
 
 class SentenceFilter(Request):
     search: Annotated[str, Field(max_length=2000), Storable] | None = Field(
         None,
-        description="Whole words that stand together in this order, in any case: as tokens, or as the"
-        " text writes them. Or an id.",
+        description="Find the sentences that have these whole words next to each other and in this"
+        " order, ignoring case. The words may be written as the tokens or as the text has them. A"
+        " sentence's id is found too.",
     )
     verdict: Verdict | None = None
     overgenerated: bool | None = Field(
-        None, description="Only the ungrammatical sentences that parse, or only those that do not."
+        None,
+        description="If true, only ungrammatical sentences that parse are taken. If false, only"
+        " ungrammatical sentences that do not parse are taken.",
     )
     source: Search | None = None
 
@@ -162,6 +218,8 @@ class SentenceQuery(SentenceFilter, InAnalysis, PageQuery):
 
 
 class SentenceCounts(Counts):
-    """Of the sentences that pass a filter."""
+    """These counts are of the sentences that pass a filter."""
 
-    failure_rate: float | None = Field(description="failed / (parsed + failed).")
+    failure_rate: float | None = Field(
+        description="The failure rate is `failed` / (`parsed` + `failed`)."
+    )

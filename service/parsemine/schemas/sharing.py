@@ -15,14 +15,18 @@ Address = Annotated[
 
 
 class Selection(SuspectFilter):
-    form: FormText | None = Field(None, description="One suspect, in place of the best `top`.")
+    form: FormText | None = Field(
+        None, description="Share only this suspect, in place of the `top` best suspects."
+    )
     top: int = Field(20, ge=1, le=200)
     note: Annotated[str, Field(max_length=2000), Storable] = ""
 
 
 class ShareQuery(Selection):
     format: Literal["html", "eml"] = "html"
-    to: list[Address] = Field([], max_length=10, description="The recipients of an `eml`.")
+    to: list[Address] = Field(
+        [], max_length=10, description="The recipients of the e-mail, if the format is `eml`."
+    )
 
 
 class MailRequest(Selection):
@@ -31,5 +35,9 @@ class MailRequest(Selection):
 
 class Mailed(Schema):
     accepted: list[str]
-    refused: list[str] = Field(description="The recipients that the mail server would not take.")
-    deferred: list[str] = Field([], description="Those that it may take if they are sent again.")
+    refused: list[str] = Field(description="The recipients that the mail server refused.")
+    deferred: list[str] = Field(
+        [],
+        description="The recipients that the mail server refused for now, and may accept if the mail"
+        " is sent again.",
+    )

@@ -19,9 +19,15 @@ class TeamRequest(Request):
 
 class TokenRequest(Request):
     role: Role
-    name: Label | None = Field(None, description="Who or what holds it; the role by default.")
+    name: Label | None = Field(
+        None, description="Says who or what holds the token. By default it is the name of the role."
+    )
     expires_at: Moment | None = None
-    operator: bool = Field(False, description="May also create teams. Only an operator grants it.")
+    operator: bool = Field(
+        False,
+        description="If true, the token is an operator's, and may also create teams. Only an operator"
+        " can create such a token.",
+    )
 
 
 class Token(Schema):
@@ -29,14 +35,16 @@ class Token(Schema):
     name: str
     role: Role
     operator: bool
-    prefix: str = Field(description="The token's first characters, to recognize it by.")
+    prefix: str = Field(
+        description="The first characters of the token, by which you can recognize it."
+    )
     created_at: datetime
     expires_at: datetime | None
     revoked_at: datetime | None
 
 
 class NewToken(Token):
-    secret: str = Field(description="The token itself. It is shown this once.")
+    secret: str = Field(description="The token itself. It is shown only in this answer.")
 
 
 class NewTeam(Team):
@@ -53,7 +61,8 @@ class Parser(Schema):
     name: str
     description: str
     base_branch: str | None = Field(
-        description="Null stands for the default branch, or main, master or trunk."
+        description="The branch that baselines come from. Null stands for the repository's default"
+        " branch, or else main, master or trunk."
     )
     keep_days: int | None
     keep_runs: int | None
@@ -67,14 +76,21 @@ class ParserChange(Request):
     description: Annotated[str, Field(max_length=2000), Storable] = ""
     base_branch: Label | None = Field(None, description="The branch that baselines come from.")
     keep_days: int | None = Field(
-        None, ge=1, le=36_500, description="Retention: keep runs whole for this long after upload."
+        None,
+        ge=1,
+        le=36_500,
+        description="Retention keeps a run with all its sentences for this many days after its upload.",
     )
     keep_runs: int | None = Field(
-        None, ge=1, le=1_000_000, description="Retention: keep this many of each corpus whole."
+        None,
+        ge=1,
+        le=1_000_000,
+        description="Retention keeps this many runs of each corpus with all their sentences.",
     )
 
 
 class SignInCode(Schema):
     code: str = Field(
-        description="Open `/sign-in#token=CODE` with it, once and within five minutes."
+        description="To sign in, open `/sign-in#token=CODE` in a browser. The code works once, within"
+        " five minutes."
     )

@@ -11,10 +11,13 @@ from parsemine.schemas.jobs import Job
 
 
 class TreebankOptions(FileOptions):
-    name: Label | None = Field(None, description="That of its first file by default.")
+    name: Label | None = Field(
+        None, description="The name of the treebank. By default it is the name of the first file."
+    )
     function_tags: bool = Field(
         False,
-        description="Compare bracketed trees with their function tags, and correct those too.",
+        description="If true, the function tags of bracketed trees count when trees are compared, and"
+        " are corrected too.",
     )
 
 
@@ -23,7 +26,9 @@ class Treebank(Schema):
     name: str
     status: JobStatus
     trees: int
-    rules: int | None = Field(description="Null until they are induced.")
+    rules: int | None = Field(
+        description="The number of correction rules. It is null until the rules have been induced."
+    )
     warnings: list[Notice]
     job: Job
     created_at: datetime
@@ -34,21 +39,28 @@ class Treebank(Schema):
 class Rule(Schema):
     rank: int
     source: str = Field(
-        description="An elementary tree in brackets, or a fragment of a dependency tree."
+        description="The structure that the rule replaces with `target`. It is an elementary tree in"
+        " brackets, or a fragment of a dependency tree."
     )
     target: str
     source_count: int = Field(
-        description="f(source), which is also the number of its applications."
+        description="The number of times that `source` occurs in the treebank. This is also the number"
+        " of the rule's applications."
     )
     target_count: int
-    score: float = Field(description="f(target) / (f(source) + f(target))")
+    score: float = Field(
+        description="The score is `target_count` / (`source_count` + `target_count`)."
+    )
     decision: Decision
     evidence: float | None = Field(
         None,
-        description="The log-odds that one of its applications is a correction, by which rules are "
-        "ranked. Null if none is safe, or the rule was induced before evidence was weighed.",
+        description="The log-odds that an application of the rule is a correction. Rules are ranked by"
+        " this. It is null if no application is safe, or if the rule was induced by a release of"
+        " parsemine that did not weigh evidence.",
     )
-    likely: int | None = Field(None, description="Its safe applications with evidence above 0.")
+    likely: int | None = Field(
+        None, description="The number of the rule's safe applications whose evidence is above 0."
+    )
 
 
 class DependencyWord(Schema):
@@ -60,11 +72,11 @@ class DependencyWord(Schema):
 
 
 class CellChange(Schema):
-    """One cell of a CoNLL-U row."""
+    """This is the change of one cell in a CoNLL-U row."""
 
     id: int
     form: str
-    column: str = Field(description="UPOS, HEAD, DEPREL or DEPS.")
+    column: str = Field(description="The column is UPOS, HEAD, DEPREL or DEPS.")
     before: str
     after: str
 
@@ -75,28 +87,50 @@ class Place(Schema):
     sentence: str
     tree: str = Field(description="The subtree or fragment at this place.")
     marks: list[tuple[int, int]] = Field(
-        [], description="Where its words start and end in `sentence`, in characters."
+        [],
+        description="Says where the words of `tree` start and end in `sentence`, counted in characters.",
     )
-    sentence_id: str | None = Field(None, description="CoNLL-U's `sent_id`.")
-    words: list[DependencyWord] = Field([], description="The whole sentence, for CoNLL-U.")
+    sentence_id: str | None = Field(
+        None, description="The `sent_id` of the sentence, in a CoNLL-U treebank."
+    )
+    words: list[DependencyWord] = Field(
+        [], description="All the words of the sentence, in a CoNLL-U treebank."
+    )
 
 
 class RuleDetail(Rule):
-    attested: list[Place] = Field(description="The two analyses of one phrase that gave the rule.")
+    attested: list[Place] = Field(
+        description="The two places where the treebank analyses one phrase in different ways. The rule"
+        " was induced from this pair."
+    )
 
 
 class Application(Place):
     number: int
-    corrected: str | None = Field(description="Null where the rule is not safe to apply.")
-    decision: Decision = Field(description="Its own, or else its rule's.")
-    rule: int | None = Field(None, description="Its rule's rank.")
-    rank: int | None = Field(None, description="Among the treebank's likely applications.")
+    corrected: str | None = Field(
+        description="The subtree or fragment after the rule is applied. It is null if the rule is not"
+        " safe to apply here."
+    )
+    decision: Decision = Field(
+        description="The decision on this application. If it has none of its own, this is the decision"
+        " on its rule."
+    )
+    rule: int | None = Field(None, description="The rank of the rule that is applied.")
+    rank: int | None = Field(
+        None,
+        description="The application's rank among the likely applications of the whole treebank.",
+    )
     evidence: float | None = Field(
         None,
-        description="The log-odds that it is a correction. Null where it is unsafe or far from likely.",
+        description="The log-odds that the application is a correction. It is null if the application"
+        " is not safe, or is far from likely.",
     )
-    obstacle: str | None = Field(None, description="Why it is not safe to apply.")
-    changes: list[CellChange] = Field([], description="For CoNLL-U.")
+    obstacle: str | None = Field(
+        None, description="If the rule is not safe to apply here, this says why."
+    )
+    changes: list[CellChange] = Field(
+        [], description="The cells that the application changes, in a CoNLL-U treebank."
+    )
 
 
 class ApplicationQuery(PageQuery):
@@ -108,7 +142,9 @@ class LikelyQuery(PageQuery):
 
 
 class ReviewOfBest(Review):
-    best: Ordinal = Field(description="How many of the likely applications, from the first.")
+    best: Ordinal = Field(
+        description="The decision is for this many of the likely applications, starting with the best."
+    )
 
 
 class Reviewed(Schema):
@@ -121,5 +157,7 @@ class RuleQuery(PageQuery):
 
 class TreebankExportQuery(Request):
     format: Literal["text", "tar", "diff"] = Field(
-        "text", description="`text`: the files, end to end."
+        "text",
+        description="`text` gives the corrected files one after another, `tar` gives them as an"
+        " archive, and `diff` gives only the changes.",
     )

@@ -9,8 +9,13 @@ from parsemine.schemas import Amount, FormText, Label, Moment, PageQuery, Reques
 
 
 class Series(Request):
-    corpus: Label | None = Field(None, description="That of the newest run by default.")
-    branch: Label | None = Field(None, description="The base branch by default.")
+    corpus: Label | None = Field(
+        None,
+        description="The corpus whose runs to take. By default it is the corpus of the newest run.",
+    )
+    branch: Label | None = Field(
+        None, description="The branch whose runs to take. By default it is the base branch."
+    )
 
     @field_validator("corpus", "branch", mode="before")
     @classmethod
@@ -20,17 +25,25 @@ class Series(Request):
 
 class TrendQuery(Series):
     leading_to: UUID | None = Field(
-        None, description="In place of `branch`: this run's, after the base branch up to its start."
+        None,
+        description="Give a run here in place of `branch` to get the builds that led to it: those of"
+        " the base branch up to where the run's branch starts, and then those of the run's branch.",
     )
-    last: int = Field(100, ge=1, le=1000, description="How many of the latest runs.")
-    since: Moment | None = Field(None, description="Built at or after this time.")
-    until: Moment | None = Field(None, description="Built before this time.")
+    last: int = Field(100, ge=1, le=1000, description="Take this many of the latest runs.")
+    since: Moment | None = Field(
+        None, description="Take only runs that were built at or after this time."
+    )
+    until: Moment | None = Field(
+        None, description="Take only runs that were built before this time."
+    )
     format: Literal["json", "csv"] = "json"
 
 
 class FormTrendQuery(TrendQuery):
     form: list[FormText] = Field(
-        [], max_length=50, description="The best five suspects of the last run by default."
+        [],
+        max_length=50,
+        description="The forms to follow. By default they are the best five suspects of the last run.",
     )
 
     @field_validator("form", mode="before")
@@ -44,19 +57,31 @@ class FindingTrendQuery(TrendQuery):
 
 
 class FaultTrendQuery(TrendQuery):
-    key: FormText | None = Field(None, description="Only the fault with this key.")
+    key: FormText | None = Field(None, description="Follow only the fault with this key.")
 
 
 class MoverQuery(TrendQuery):
-    last: int = Field(2, ge=2, le=1000, description="Compare the first and last of this many runs.")
-    top: int = Field(10, ge=1, le=1000, description="How many risers, and how many fallers.")
+    last: int = Field(
+        2,
+        ge=2,
+        le=1000,
+        description="Take this many of the latest runs, and compare the first of them with the last.",
+    )
+    top: int = Field(
+        10,
+        ge=1,
+        le=1000,
+        description="List up to this many forms whose suspicion rose, and as many whose suspicion fell.",
+    )
 
 
 class Release(Schema):
     run: UUID
     corpus: str
     version: str
-    built_at: datetime = Field(description="The commit's time, or else the upload's.")
+    built_at: datetime = Field(
+        description="The time of the commit, or else the time of the upload."
+    )
 
 
 class TrendPoint(Release):
@@ -68,42 +93,70 @@ class TrendPoint(Release):
     global_suspicion: float
     suspects: int
     open_faults: int = 0
-    uas: float | None = Field(None, description="As fractions. Null without gold trees.")
+    uas: float | None = Field(
+        None,
+        description="The unlabelled attachment score. Like `las`, it is a fraction, and is null if the"
+        " run has no gold trees.",
+    )
     las: float | None = None
     ungrammatical: int = 0
-    overgenerated: int = Field(0, description="The ungrammatical sentences that parse.")
+    overgenerated: int = Field(0, description="The number of ungrammatical sentences that parse.")
     changed_analyses: int | None = Field(
-        None, description="Against its baseline, if that is known."
+        None,
+        description="The number of sentences whose analysis differs from that in the run's baseline."
+        " It is null if that is not known.",
     )
-    gate: str | None = Field(None, description="The outcome of its kept verdict.")
+    gate: str | None = Field(
+        None, description="The outcome of the gate's last stored verdict on the run."
+    )
 
 
 class FormPoint(Release):
     form: str
     present: bool | None = Field(
-        description="False: the run never saw the form. Null: retention has dropped the answer."
+        description="True if the form occurs in the run, and false if it does not. It is null if that"
+        " is no longer known, because retention has pruned the run."
     )
-    suspicion: float | None = Field(None, description="Null where absent; 0 where it never failed.")
+    suspicion: float | None = Field(
+        None,
+        description="The form's suspicion. It is null if the run lacks the form, and 0 if no sentence"
+        " with the form failed.",
+    )
     rank: int | None = None
     occurrences: Amount | None = None
     failed_occurrences: Amount | None = None
 
 
 class FindingPoint(Release):
-    """Sentences of the finding with a key. Null where the release has no findings of that kind."""
+    """A point counts the sentences that the finding with this key explains in one release.
+
+    A count is null if the release has no findings of that kind.
+    """
 
     key: str
     explains: int | None = Field(
-        description="Among the run's failures, those of its fault included."
+        description="The number of the run's failures that the finding explains, including those of"
+        " the fault with the same key."
     )
-    broke: int | None = Field(description="Among those that newly fail against its baseline.")
-    fixed: int | None = Field(description="Among those that newly parse.")
-    overgenerated: int | None = Field(None, description="Among the ungrammatical that newly parse.")
-    changed: int | None = Field(None, description="Among those with another analysis.")
+    broke: int | None = Field(
+        description="The number of sentences that newly fail against the run's baseline, and that the"
+        " finding explains."
+    )
+    fixed: int | None = Field(
+        description="The number of newly parsing sentences that the finding explains."
+    )
+    overgenerated: int | None = Field(
+        None,
+        description="The number of newly parsing ungrammatical sentences that the finding explains.",
+    )
+    changed: int | None = Field(
+        None,
+        description="The number of sentences with a changed analysis that the finding explains.",
+    )
 
 
 class FaultPoint(Release):
-    """A fault in a release in which it is open, or which mended it."""
+    """A point describes a fault in one release, in which the fault is open or which mended it."""
 
     fault: UUID
     key: str
@@ -119,35 +172,54 @@ class Mover(Schema):
     direction: Literal["riser", "faller"]
     suspicion: float
     earlier_suspicion: float
-    sentences: float = Field(description="The change in S_f times |O_f|.")
+    sentences: float = Field(
+        description="An estimate of the change in the number of sentences that the form makes fail. It"
+        " is the change in the form's suspicion, times its occurrences in the run where its suspicion"
+        " is higher."
+    )
     version: str
     earlier_version: str
     corpus: str | None = None
 
 
 class _OfCorpus(Schema):
-    corpus: str | None = Field(None, description="The one that the items are about.")
-    corpora: list[str] = Field([], description="All that the series has, the latest built first.")
+    corpus: str | None = Field(None, description="The corpus that the items are about.")
+    corpora: list[str] = Field(
+        [],
+        description="All the corpora that have runs in the chosen series of builds, the most recently"
+        " built first.",
+    )
 
 
 class Trend(_OfCorpus):
-    items: list[TrendPoint] = Field(description="Oldest first.")
+    items: list[TrendPoint] = Field(
+        description="There is one point for each release, the oldest first."
+    )
 
 
 class FormTrend(_OfCorpus):
-    items: list[FormPoint] = Field(description="Form by form, oldest first.")
+    items: list[FormPoint] = Field(
+        description="The points are grouped by form. Within a form, the oldest release comes first."
+    )
 
 
 class FindingTrend(_OfCorpus):
-    items: list[FindingPoint] = Field(description="Oldest first.")
+    items: list[FindingPoint] = Field(
+        description="There is one point for each release, the oldest first."
+    )
 
 
 class FaultTrend(_OfCorpus):
-    items: list[FaultPoint] = Field(description="Oldest first, and in a release the largest first.")
+    items: list[FaultPoint] = Field(
+        description="The oldest release comes first. Within a release, the largest fault comes first."
+    )
 
 
 class Movers(_OfCorpus):
-    items: list[Mover] = Field(description="Risers, then fallers; the biggest first.")
+    items: list[Mover] = Field(
+        description="The forms whose suspicion rose come first, and then those whose suspicion fell."
+        " Each group starts with the biggest change."
+    )
 
 
 class CrossQuery(PageQuery):
@@ -156,7 +228,7 @@ class CrossQuery(PageQuery):
 
 
 class InRun(Schema):
-    """A form in one run. All but `run` is null where the run never saw it."""
+    """These are a form's figures in one run. All fields but `run` are null if the run lacks the form."""
 
     run: UUID
     score: float | None
@@ -168,10 +240,14 @@ class InRun(Schema):
 class CrossSuspect(Schema):
     form: str
     rank: int
-    score: float = Field(description="The harmonic mean of its scores in the runs that saw it.")
+    score: float = Field(
+        description="The harmonic mean of the form's scores in the runs that contain it."
+    )
     kind: FaultKind
     runs: list[InRun]
 
 
 class Badge(Schema):
-    path: str = Field(description="The image's path on this service. It is shown this once.")
+    path: str = Field(
+        description="The path of the badge's image on this service. It is shown only in this answer."
+    )

@@ -8,8 +8,8 @@ from pydantic import ConfigDict, Field, StringConstraints, model_validator
 from parsemine.schemas import FormText, Ordinal, Request, Storable
 
 MOST_TRIALS, MOST_PLACES = 1000, 100_000
-MOST_TOKENS, MOST_CHARACTERS = 200, 4000  # of a failure that is edited
-# Those that exports as CSV have.
+MOST_TOKENS, MOST_CHARACTERS = 200, 4000  # a longer failed sentence is not edited
+# The fields of a trial that a CSV export has as columns.
 TRIAL_COLUMNS = tuple(
     f"trial.{name}"
     for name in (
@@ -31,18 +31,29 @@ _Stretches = Annotated[list[tuple[_Count, _Count]], Field(max_length=2)]
 
 
 class _BothWays(Request):
-    """Sent and answered. Unknown keys are ignored, so that an older client can read a newer server."""
+    """The base of models that are both sent in requests and given in answers.
+
+    Unknown keys are ignored, so that an older client can read a newer server.
+    """
 
     model_config = ConfigDict(extra="ignore")
 
 
 class Pair(_BothWays):
     fails: _Text
-    parses: _Text = Field(description="The same, after the smallest edit that makes it parse.")
-    removed: _Stretches = Field(
-        [], description="The characters of `fails` that go: from, and up to."
+    parses: _Text = Field(
+        description="The sentence in `fails`, after the smallest edit that makes it parse."
     )
-    added: _Stretches = Field([], description="The characters of `parses` that are new.")
+    removed: _Stretches = Field(
+        [],
+        description="The ranges of characters that the edit removes from `fails`. Each is the index of"
+        " its first character, and the index after its last.",
+    )
+    added: _Stretches = Field(
+        [],
+        description="The ranges of characters that the edit adds in `parses`. Each is the index of its"
+        " first character, and the index after its last.",
+    )
 
     def in_parts(self) -> list[list[tuple[str, bool]]]:
         """The sentence that fails and the one that parses, each cut into parts that differ or do not."""
@@ -56,25 +67,38 @@ class Pair(_BothWays):
 
 class Trial(_BothWays):
     confirmed: bool = Field(
-        description="Edits at its place beat the control, and smaller edits elsewhere."
+        description="True if edits at the blamed tokens make clearly more sentences parse than edits"
+        " at other tokens do (`control` and `elsewhere`)."
     )
-    tried: _Count = Field(description="The sentences of the sample.")
-    mended: _Count = Field(description="Those that parse after an edit at its place.")
+    tried: _Count = Field(
+        description="The number of failed sentences that were sampled and edited."
+    )
+    mended: _Count = Field(
+        description="The number of sampled sentences that parse after an edit at the blamed tokens."
+    )
     control: _Count = Field(
-        0, description="Those that parse after the same kinds of edit at another place."
+        0,
+        description="The number of sampled sentences that parse after the same kinds of edit at a"
+        " random other place.",
     )
     elsewhere: _Count = Field(
-        0, description="Those that parse after a smaller edit at another place."
+        0,
+        description="The number of sampled sentences that parse after a smaller edit at another place.",
     )
     repair: _Phrase | None = Field(
-        None, description="The edit, in words, if most of the pairs agree on it."
+        None,
+        description="The edit that makes the sentences parse, in words. It is given only if most of"
+        " the mended sentences agree on it.",
     )
     points_elsewhere: bool = Field(
-        False, description="The pairs and `repair` are of the smaller edits."
+        False,
+        description="True if the blamed tokens are not the cause, because smaller edits at another"
+        " place mend the sentences. `pairs` and `repair` then show those smaller edits.",
     )
     gain: _Count | None = Field(
         None,
-        description="If confirmed: about how many sentences would parse once the grammar takes it.",
+        description="If the trial is confirmed, this estimates how many sentences would parse once the"
+        " gap in the grammar is closed.",
     )
     pairs: list[Pair] = Field([], max_length=5)
 
@@ -110,14 +134,27 @@ class Trial(_BothWays):
 
 
 class Trials(Request):
-    findings: dict[FormText, Trial] = Field({}, max_length=MOST_TRIALS, description="By key.")
-    suspects: dict[FormText, Trial] = Field({}, max_length=MOST_TRIALS, description="By form.")
+    findings: dict[FormText, Trial] = Field(
+        {},
+        max_length=MOST_TRIALS,
+        description="Maps the key of each finding that was tried to its trial.",
+    )
+    suspects: dict[FormText, Trial] = Field(
+        {},
+        max_length=MOST_TRIALS,
+        description="Maps the form of each suspect that was tried to its trial.",
+    )
 
 
 class MendedPlace(Request):
-    position: Ordinal = Field(description="Of a failure in the run, from 1.")
+    position: Ordinal = Field(
+        description="The position of a failed sentence in the run, counted from 1."
+    )
     tokens: list[Annotated[int, Field(ge=0, lt=MOST_TOKENS)]] = Field(
-        min_length=1, max_length=MOST_TOKENS, description="Where small edits make it parse, from 0."
+        min_length=1,
+        max_length=MOST_TOKENS,
+        description="The indexes of the tokens at which small edits make the sentence parse, counted"
+        " from 0.",
     )
 
 

@@ -26,7 +26,10 @@ _TEXT = "/texts/<uuid:text_id>"
 
 @api.post(f"{PARSER}/texts", Role.UPLOAD, status=202, files=True)
 def upload_text(team: Name, parser: Name, query: TextOptions) -> CheckedText:
-    """Upload plain text or dependency trees in CoNLL-U, and queue the check against the parser's lexicon"""
+    """Upload a text, and queue the check of its agreement
+
+    The body is plain text, or dependency trees in CoNLL-U. The check uses the parser's lexicon.
+    """
     owner = access().parser(team, parser)
     with received() as body:
         return texts.create(session(), owner, query, body)
@@ -34,37 +37,40 @@ def upload_text(team: Name, parser: Name, query: TextOptions) -> CheckedText:
 
 @api.get("/teams/<team>/texts")
 def list_texts(team: Name, query: PageQuery) -> Page[CheckedText]:
-    """A team's checked texts, newest first"""
+    """List a team's checked texts, newest first"""
     return texts.listed(session(), access().team(team), query)
 
 
 @api.get(_TEXT)
 def get_text(text_id: UUID) -> CheckedText:
-    """A text and the progress of its check"""
+    """Get a text and the progress of its check"""
     return texts.describe(access().text(text_id))
 
 
 @api.delete(_TEXT, Role.WRITE)
 def delete_text(text_id: UUID) -> None:
-    """Delete a text, its answers, and the marks that it put on a run"""
+    """Delete a text, the answers to its questions, and the marks that it put on a run's sentences"""
     texts.remove(session(), access().text(text_id))
 
 
 @api.get(f"{_TEXT}/sentences")
 def list_checked_sentences(text_id: UUID, query: CheckedSentenceQuery) -> Page[CheckedSentence]:
-    """A text's sentences, with their agreement errors, corrections and questions"""
+    """List a text's sentences, with their agreement errors, corrections and questions"""
     return corrections.listed(session(), access().text(text_id), query)
 
 
 @api.put(f"{_TEXT}/errors/<int:number>/answer", Role.WRITE)
 def answer_question(text_id: UUID, number: Ordinal, body: Choice) -> CheckedSentence:
-    """Choose an error's correction, which also trains the text's profile"""
+    """Choose the correction of an agreement error
+
+    The answer also trains the text's profile.
+    """
     return corrections.answer(session(), access().text(text_id), number, body)
 
 
 @api.get(f"{_TEXT}/export", media=media("txt"))
 def export_text(text_id: UUID, query: TextExportQuery) -> Response:
-    """The corrected text, a sentence a line or as CoNLL-U"""
+    """Download the corrected text, as plain text or as CoNLL-U"""
     text = access().text(text_id)
     name = named_after(
         text.name, "corrected", "", suffix=".txt" if query.format == "text" else ".conllu"
@@ -74,11 +80,14 @@ def export_text(text_id: UUID, query: TextExportQuery) -> Response:
 
 @api.get("/teams/<team>/profiles")
 def list_profiles(team: Name, query: PageQuery) -> Page[Profile]:
-    """A team's profiles: the weights and threshold learnt from its answers"""
+    """List a team's profiles for agreement checking
+
+    A profile holds the weights and the threshold that were learnt from answers to questions.
+    """
     return profiles.listed(session(), access().team(team), query)
 
 
 @api.put("/teams/<team>/profiles/<profile>", Role.WRITE)
 def save_profile(team: Name, profile: Name, body: ProfileChange) -> Profile:
-    """Create or change a profile"""
+    """Create or change a profile for agreement checking"""
     return profiles.save(session(), access().team(team), profile, body)

@@ -33,13 +33,13 @@ def _with_etag(annotation: Annotation) -> Response:
 
 @api.get(f"{PARSER}/annotations")
 def list_annotations(team: Name, parser: Name, query: AnnotationQuery) -> Page[Annotation]:
-    """A parser's annotations, newest first"""
+    """List a parser's annotations, newest first"""
     return annotations.listed(session(), access().parser(team, parser), query)
 
 
 @api.get(f"{PARSER}/annotation", answer=Annotation)
 def get_annotation(team: Name, parser: Name, query: OneForm) -> Response:
-    """A form's annotation, with its ETag"""
+    """Get the annotation of a form or finding, with its ETag"""
     return _with_etag(annotations.get(session(), access().parser(team, parser), query.form))
 
 
@@ -47,10 +47,10 @@ def get_annotation(team: Name, parser: Name, query: OneForm) -> Response:
 def save_annotation(
     team: Name, parser: Name, query: OneForm, body: AnnotationChange, header: MatchHeader
 ) -> Response:
-    """Annotate a form
+    """Annotate a form or a finding
 
-    Once it has an annotation, the request needs If-Match: without it the answer is 428, and after
-    someone else's edit it is 412.
+    To change an existing annotation, send its ETag in `If-Match`. Without that header the answer is 428.
+    If someone else has edited the annotation meanwhile, the answer is 412.
     """
     owner, author = access().parser(team, parser), access().token.name
     return _with_etag(annotations.save(session(), owner, query.form, body, author, header.etag))
@@ -58,7 +58,10 @@ def save_annotation(
 
 @api.put(f"{PARSER}/annotations", Role.WRITE)
 def save_annotations(team: Name, parser: Name, body: BulkChange) -> Annotations:
-    """Annotate many forms and findings alike, all or none"""
+    """Make the same change to the annotations of many forms and findings
+
+    Either all of the annotations are changed, or none is.
+    """
     return annotations.save_all(session(), access().parser(team, parser), body, access().token.name)
 
 
@@ -70,20 +73,23 @@ def delete_annotation(team: Name, parser: Name, query: OneForm, header: MatchHea
 
 @api.get(f"{PARSER}/annotation/history")
 def list_annotation_edits(team: Name, parser: Name, query: HistoryQuery) -> Page[Edit]:
-    """Every version of a form's annotation, newest first"""
+    """List every version of a form's annotation, newest first"""
     return annotations.history(session(), access().parser(team, parser), query)
 
 
 @api.get(f"{PARSER}/annotations/export", media=media("jsonl", "csv"))
 def export_annotations(team: Name, parser: Name, query: AnnotationExportQuery) -> Response:
-    """A parser's annotations as a file"""
+    """Download a parser's annotations as a file"""
     lines = transfer.export(session(), access().parser(team, parser), query)
     return download("annotations", query.format, lines)
 
 
 @api.post(f"{PARSER}/annotations/import", Role.WRITE, files=True)
 def import_annotations(team: Name, parser: Name, query: ImportOptions) -> Imported:
-    """Load annotations from JSON Lines or CSV, all or none"""
+    """Import annotations from JSON Lines or CSV
+
+    If any record of the file is refused, nothing is imported.
+    """
     owner = access().parser(team, parser)
     with received() as body:
         return transfer.load(session(), owner, query, body, access().token.name)

@@ -24,8 +24,8 @@ _MAX_JSON = 16 << 20
 
 
 def _chunks(limit: int, limit_name: str) -> Iterator[bytes]:
-    # Werkzeug's own limit cuts a chunked body short without a word, and under gunicorn it takes a
-    # body that broke off for a whole one.
+    # Werkzeug's own limit is not used. It silently cuts a chunked body short, and under gunicorn it
+    # mistakes a body that broke off for a whole one.
     declared = request.content_length
     too_large = TooLarge(f"the body is larger than {limit_name}")
     if declared is not None and declared > limit:
@@ -45,7 +45,11 @@ def _chunks(limit: int, limit_name: str) -> Iterator[bytes]:
 
 @contextmanager
 def _arriving(then: Shares) -> Iterator[None]:
-    """A slow client holds no turn and no connection, and its token may be revoked meanwhile."""
+    """Wrap the reading of a body, which a slow client can drag out.
+
+    While it waits, the request holds neither a turn to be served nor a database connection. The token is
+    checked again afterwards, since it may have been revoked meanwhile.
+    """
     with turns.waiting_for_client(then):
         yield
     tokens.require_valid(session(), g.token)
@@ -93,7 +97,7 @@ def _whole(chunks: Iterator[bytes], folder: Path) -> Iterator[Source | bytes]:
 
 
 def _parts(chunks: Iterator[bytes], folder: Path) -> Iterator[Source | bytes]:
-    """Each part as a Source, followed by its data."""
+    """Yield each part of a multipart body as a Source, followed by the chunks of its data."""
     boundary = request.mimetype_params.get("boundary", "").encode(errors="replace")
     decoder = multipart.MultipartDecoder(boundary, 4 * _CHUNK, max_parts=settings().max_files)
     number = 0

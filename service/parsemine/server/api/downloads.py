@@ -27,7 +27,10 @@ def media(*extensions: str) -> tuple[str, ...]:
 
 
 def named_after(uploaded: str, word: str, usual_suffix: str, *, suffix: str = "") -> str:
-    """Such as `letter-corrected.txt`. The uploaded file's suffix stays, unless `suffix` replaces it."""
+    """Name a download after the uploaded file, as in `letter-corrected.txt`.
+
+    The uploaded file's suffix stays, unless `suffix` replaces it.
+    """
     path = PurePosixPath(re.sub(r"\.(tar|zip|tgz|gz|bz2|xz)\b", "", uploaded.replace("\\", "/")))
     return (
         f"{path.stem[:_LONGEST_STEM]}-{word}{suffix or path.suffix[:_LONGEST_STEM] or usual_suffix}"
@@ -39,7 +42,8 @@ def download(
 ) -> Response:
     """Write the whole file before answering.
 
-    Then an error half way is an error, not a short file, and a slow reader holds no connection.
+    An error half way then gives an error response, and not a file that is cut short. A slow reader also
+    holds no database connection.
     """
     file = SpooledTemporaryFile(8 << 20)  # noqa: SIM115 (the response closes it)
     try:

@@ -34,9 +34,10 @@ Route = Callable[..., Any]
 def _for_both(
     declare: Route, suffix: str = "", *, change_query: type[OfChange] | None = None, **how: Any
 ) -> Callable[[Route], Route]:
-    """Declares a function of a `Subject` under a run's path and under a comparison's.
+    """Declare a route twice: under a run's path, and under a comparison's.
 
-    For a comparison, `change_query` stands in for its query, and `list_findings` is called
+    The decorated function takes a `Subject`, which is the run or the comparison. The comparison's route
+    takes `change_query` as its query, and has `change` in its name: `list_findings` becomes
     `list_change_findings`.
     """
 
@@ -50,12 +51,12 @@ def _for_both(
 
         hints = {name: hint for name, hint in get_type_hints(route).items() if name != "subject"}
         change_hints = hints | {"query": change_query} if change_query else hints
-        for view, owner, name, own_hints in (
+        for view, owner, name, view_hints in (
             (of_run, "run", route.__name__, hints),
             (of_comparison, "comparison", route.__name__.replace("_", "_change_", 1), change_hints),
         ):
             view.__name__, view.__doc__ = name, route.__doc__
-            view.__annotations__ = {f"{owner}_id": UUID, **own_hints}
+            view.__annotations__ = {f"{owner}_id": UUID, **view_hints}
             declare(f"/{owner}s/<uuid:{owner}_id>/findings{suffix}", **how)(view)
         return route
 
@@ -64,19 +65,23 @@ def _for_both(
 
 @_for_both(api.get, change_query=ChangeFindingQuery)
 def list_findings(subject: Subject, query: FindingQuery) -> Findings:
-    """What explains a run's failures, or one kind of change in a build, the largest first"""
+    """List the findings, the largest first
+
+    A finding is one cause of a group of failures. A run's findings explain its failures. A comparison's
+    findings explain one kind of change against the baseline.
+    """
     return findings.listed(session(), subject, query)
 
 
 @_for_both(api.get, "/sentences", change_query=ChangeFindingSentenceQuery)
 def list_finding_sentences(subject: Subject, query: FindingSentenceQuery) -> Page[MarkedSentence]:
-    """The sentences of one finding, or of none, the shortest first"""
+    """List the sentences of one finding, or the sentences that have no finding, the shortest first"""
     return findings.sentences(session(), subject, query)
 
 
 @_for_both(api.get, "/export", change_query=ChangeFindingExportQuery, media=media("jsonl", "csv"))
 def export_findings(subject: Subject, query: FindingExportQuery) -> Response:
-    """The findings, each with the ids of all its sentences"""
+    """Download the findings, each with the ids of all its sentences"""
     return download("findings", query.format, findings.export(session(), subject, query))
 
 
@@ -84,6 +89,6 @@ def export_findings(subject: Subject, query: FindingExportQuery) -> Response:
 def request_findings(subject: Subject) -> Job:
     """Ask for the findings of a run or comparison that was stored without them
 
-    The answer is the job that gives them, which may be done already.
+    The answer is the job that makes the findings. That job may be done already.
     """
     return requests.ask(session(), subject)

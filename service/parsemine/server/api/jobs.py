@@ -13,13 +13,13 @@ api = Routes("jobs")
 
 @api.get("/teams/<team>/jobs")
 def list_jobs(team: Name, query: JobQuery) -> Page[Job]:
-    """A team's jobs, newest first"""
+    """List a team's jobs, newest first"""
     return queue.listed(session(), access().team(team), query)
 
 
 @api.get("/jobs/<uuid:job_id>")
 def get_job(job_id: UUID) -> Job:
-    """A job and its progress"""
+    """Get a job and its progress"""
     return Job.model_validate(access().job(job_id))
 
 

@@ -15,10 +15,10 @@ api = Routes("lexicons")
 def upload_lexicon(
     team: Name, parser: Name, query: LexiconOptions, header: AbsenceHeader
 ) -> Lexicon:
-    """Give a parser its lexicon, in place of any that it has
+    """Upload a parser's lexicon, which replaces any earlier one
 
-    The body is .mlex, UniMorph, TDL, a Link Grammar dictionary with its word lists, or a table
-    with a column of forms and a column of types.
+    The body is .mlex, UniMorph, TDL, a Link Grammar dictionary with its word lists, or a table with a
+    column of forms and a column of types.
     """
     owner = access().team(team)
     with received() as body:
@@ -30,13 +30,13 @@ def upload_lexicon(
 
 @api.get(f"{PARSER}/lexicon")
 def get_lexicon(team: Name, parser: Name) -> Lexicon:
-    """A parser's lexicon"""
+    """Get the name, size and warnings of a parser's lexicon"""
     return Lexicon.model_validate(lexicons.required(session(), access().parser(team, parser)))
 
 
 @api.get(f"{PARSER}/lexicon/entries")
 def list_entries(team: Name, parser: Name, query: EntryQuery) -> Page[Entry]:
-    """A form's entries in the lexicon"""
+    """List a form's entries in the lexicon"""
     return query.slice(lexicons.entries(session(), access().parser(team, parser), query.form))
 
 

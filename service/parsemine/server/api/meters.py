@@ -24,11 +24,14 @@ _meters, _counting = _Meters(), Lock()
 
 
 def count(method: str, route: str, status: int, seconds: float) -> None:
-    """Never fails a request. The files lie in a temporary folder, which a cleaner may empty."""
+    """Count one request, without ever making the request fail.
+
+    The files of counts lie in a temporary folder, which a cleaner may empty. They are then made anew.
+    """
     global _meters
     with _counting, suppress(OSError):
-        own = (f"{_FOLDER}/{kind}_{os.getpid()}.db" for kind in ("counter", "histogram"))
-        if _FOLDER and not all(map(os.path.exists, own)):
+        paths = (f"{_FOLDER}/{kind}_{os.getpid()}.db" for kind in ("counter", "histogram"))
+        if _FOLDER and not all(map(os.path.exists, paths)):
             Path(_FOLDER).mkdir(0o700, parents=True, exist_ok=True)
             if Path(_FOLDER).lstat().st_uid != os.geteuid():
                 return

@@ -59,7 +59,7 @@ def alive() -> dict[str, str]:
 
 @blueprint.get("/readyz")
 def ready() -> dict[str, str]:
-    """Ready means that requests can be served. Without the broker they can: jobs just wait."""
+    """Say whether requests can be served. They can be without the broker, since jobs then just wait."""
     if session().scalar(text("SHOW transaction_read_only")) == "on":
         raise Unavailable("the database is read-only")
     return {"status": "ok", "broker": "down" if broker.backlog() is None else "ok"}

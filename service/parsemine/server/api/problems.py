@@ -41,7 +41,8 @@ def on_invalid(error: ValidationError) -> Response:
 
 
 def _on_unparsed(error: ValidationError) -> Response:
-    # Pages and badges parse their own queries. In the API it would be a fault in an answer.
+    # Pages and badges parse their own queries. In the API, this error can only come from a bug in
+    # building an answer.
     if request.path.startswith(PREFIX):
         raise error
     return _on_problem(invalid_request(error))

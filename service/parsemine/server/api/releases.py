@@ -32,9 +32,9 @@ api = Routes("releases")
 
 @api.post("/runs/<uuid:run_id>/comparisons", Role.UPLOAD, status=202)
 def create_comparison(run_id: UUID, body: ComparisonRequest) -> Comparison:
-    """Compare a run with any other
+    """Compare a run with any other run
 
-    If the two have been compared already, the answer is that comparison.
+    If the two runs have been compared already, the answer is that comparison.
     """
     run, baseline = access().run(run_id), access().needing(Role.READ).run(body.baseline)
     return comparisons.describe(comparisons.ensure(session(), run, baseline))
@@ -42,13 +42,13 @@ def create_comparison(run_id: UUID, body: ComparisonRequest) -> Comparison:
 
 @api.get("/runs/<uuid:run_id>/comparisons")
 def list_comparisons(run_id: UUID, query: PageQuery) -> Page[Comparison]:
-    """A run's comparisons, newest first"""
+    """List a run's comparisons, newest first"""
     return comparisons.listed(session(), access().run(run_id), query, access().token.team_id)
 
 
 @api.get("/comparisons/<uuid:comparison_id>")
 def get_comparison(comparison_id: UUID) -> Comparison:
-    """A comparison: its progress and, once done, what changed"""
+    """Get a comparison, with its progress and, once it is done, a summary of what changed"""
     return comparisons.describe(access().comparison(comparison_id))
 
 
@@ -60,7 +60,7 @@ def delete_comparison(comparison_id: UUID) -> None:
 
 @api.get("/comparisons/<uuid:comparison_id>/forms")
 def list_changed_forms(comparison_id: UUID, query: ChangedFormQuery) -> Page[ChangedForm]:
-    """The forms that the build broke, or fixed, best first"""
+    """List the forms that the build broke, or those that it fixed, best first"""
     return comparisons.forms(session(), access().comparison(comparison_id), query)
 
 
@@ -68,13 +68,13 @@ def list_changed_forms(comparison_id: UUID, query: ChangedFormQuery) -> Page[Cha
 def list_changed_sentences(
     comparison_id: UUID, query: ChangedSentenceQuery
 ) -> Page[ChangedSentence]:
-    """The sentences that newly fail, newly parse, overgenerate or have another analysis"""
+    """List the sentences that newly fail, newly parse, overgenerate or have another analysis"""
     return comparisons.sentences(session(), access().comparison(comparison_id), query)
 
 
 @api.get("/comparisons/<uuid:comparison_id>/sentences/<int:position>/parses")
 def get_parses(comparison_id: UUID, position: Ordinal) -> ParsePair:
-    """A changed sentence's parse in each of the two builds"""
+    """Get a changed sentence's parse in each of the two builds"""
     return comparisons.parses(session(), access().comparison(comparison_id), [position])[0]
 
 
@@ -86,16 +86,16 @@ def pin_run(run_id: UUID) -> None:
 
 @api.delete("/runs/<uuid:run_id>/pin", Role.WRITE)
 def unpin_run(run_id: UUID) -> None:
-    """Go back to comparing each run with the one before it"""
+    """Unpin a run, so that new runs are again compared with the build before them"""
     baselines.unpin(session(), access().run(run_id))
 
 
 @api.get("/runs/<uuid:run_id>/gate")
 def get_gate(run_id: UUID, query: GateQuery) -> Gate:
-    """Whether a run stays within thresholds, against its baseline
+    """Check whether a run stays within thresholds, compared with its baseline
 
-    Ask again while the status is `waiting`. With no baseline or no threshold, `judged` is false.
-    The verdict is kept on the run for the token that uploaded it, and for the role `write`.
+    Ask again while the status is `waiting`. With no baseline or no threshold, `judged` is false. The
+    verdict is stored on the run if the request's token uploaded the run, or has the role `write`.
     """
     run = access().gated_run(run_id)
     verdict = gate.judge(session(), run, query, early=query.early)
@@ -107,7 +107,7 @@ def get_gate(run_id: UUID, query: GateQuery) -> Gate:
 
 @api.post("/runs/<uuid:run_id>/gate", Role.WRITE, audited=True)
 def judge_again(run_id: UUID) -> Gate:
-    """Judge a run again by the thresholds of its kept verdict, and keep the new verdict
+    """Judge a run again by the thresholds of its stored verdict, and store the new verdict
 
     Annotations and the baseline count as they stand now.
     """
@@ -116,10 +116,11 @@ def judge_again(run_id: UUID) -> Gate:
 
 @api.get("/runs/<uuid:run_id>/gate/report", media=media("md", "xml", "html", "txt", "json"))
 def get_gate_report(run_id: UUID, query: ReportQuery) -> Response:
-    """The gate's result as Markdown for a pull request, as JUnit XML, or as one HTML page
+    """Download the gate's result as Markdown for a pull request, as JUnit XML, or as one HTML page
 
-    The page has the findings with their sentences and parses, and needs no server. The formats `github`
-    and `gitlab` are notes on the lines of a change request: workflow commands, and a Code Quality report.
+    The HTML page has the findings with their sentences and parses, and needs no server. Two more formats
+    put notes on the changed lines of a pull or merge request: `github` gives workflow commands, and
+    `gitlab` gives a Code Quality report.
     """
     run = access().gated_run(run_id)
     verdict = gate.judge(session(), run, query, early=query.early)
@@ -138,7 +139,7 @@ def get_gate_report(run_id: UUID, query: ReportQuery) -> Response:
 
 @api.get("/comparisons/<uuid:comparison_id>/report", media=media("md", "html"))
 def get_comparison_report(comparison_id: UUID, query: ComparisonReportQuery) -> Response:
-    """A comparison as Markdown, or as one HTML page that needs no server"""
+    """Download a comparison as Markdown, or as one HTML page that needs no server"""
     row = access().comparison(comparison_id)
     queue.require_done(row.job, f"comparison {row.id}")
     return _report(

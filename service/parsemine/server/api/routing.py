@@ -56,7 +56,10 @@ class Routes:
         self._descriptions: list[Callable[[APIBlueprint], None]] = []
 
     def described(self) -> APIBlueprint:
-        """The routes again, for the OpenAPI document. For all of the API that takes a second."""
+        """Declare the routes again, this time with their descriptions, for the OpenAPI document.
+
+        This is a step of its own because it takes a second for the whole API.
+        """
         blueprint = APIBlueprint(self._tag, __name__, url_prefix=PREFIX)
         for describe in self._descriptions:
             describe(blueprint)
@@ -74,9 +77,11 @@ class Routes:
         media: tuple[str, ...] = (),
         answer: type[BaseModel] | None = None,
     ) -> Callable[[F], F]:
-        """`files`: the body is an upload. `media`, `answer`: what a returned Response holds.
+        """Make the decorator that declares a route.
 
-        `audited`: it goes into the audit trail, as every deletion does.
+        `files` says that the body is an upload. For a route that returns a Response, `media` lists its
+        media types and `answer` is the model of its JSON. `audited` records the request in the audit
+        trail; deletions are always recorded.
         """
 
         def declare(function: F) -> F:
@@ -145,12 +150,15 @@ def _view(
             limits.require_disk()
         answer = function(**dict(path or {}), **models)
         if audited:
-            given = [each for each in (path, models.get("query"), models.get("body")) if each]
+            given = [model for model in (path, models.get("query"), models.get("body")) if model]
             details = {
-                k: v for each in given for k, v in each.model_dump(exclude_unset=True).items()
+                name: value
+                for model in given
+                for name, value in model.model_dump(exclude_unset=True).items()
             }
             audit.record(session(), g.token.team_id, g.token, function.__name__, **details)
-        if request.method in ("POST", "PUT"):  # these can take long, and a token may delete itself
+        # A POST or PUT can take long, so its token is checked again. A DELETE may revoke its own token.
+        if request.method in ("POST", "PUT"):
             tokens.require_valid(session(), g.token, hold=True)
         session().commit()
         if answer is None:

@@ -42,8 +42,9 @@ def _require_readable(baseline: UUID | str | None) -> None:
 def upload_run(team: Name, parser: Name, query: UploadQuery, header: IdempotencyHeader) -> Run:
     """Upload a run and queue its mining
 
-    The body is a results file, an archive, or a multipart body. The parser is created if it is new.
-    A parser's CoNLL-U is judged against the part `gold`, or else the gold trees of the corpus's last run.
+    The body is a results file, an archive, or a multipart body. The parser is created if it is new. A
+    parser's CoNLL-U output is judged against the gold trees in the multipart field `gold`. Without that
+    field, the gold trees come from the earlier run of the corpus that the build started from.
     """
     access().team(team)
     _require_readable(query.baseline)
@@ -76,52 +77,56 @@ def upload_part(run_id: UUID, part: Name, query: ReadOptions) -> Run:
 
 @api.get("/runs/<uuid:run_id>/parts")
 def list_parts(run_id: UUID, query: PageQuery) -> Page[Part]:
-    """A run's parts, with what was detected in their files"""
+    """List a run's parts, with what was detected in their files"""
     return query.slice(parts.listed(session(), access().run(run_id)))
 
 
 @api.post("/runs/<uuid:run_id>/seal", Role.UPLOAD, status=202)
 def seal_run(run_id: UUID) -> Run:
-    """Seal an open run and queue its mining"""
+    """Seal an open run, so that it takes no more parts, and queue its mining"""
     return uploads.seal(session(), access().run(run_id))
 
 
 @api.get("/teams/<team>/runs")
 def list_team_runs(team: Name, query: RunQuery) -> Page[Run]:
-    """A team's runs, newest first"""
+    """List a team's runs, newest first"""
     return runs.listed(session(), access().team(team), query)
 
 
 @api.get(f"{PARSER}/runs")
 def list_parser_runs(team: Name, parser: Name, query: RunQuery) -> Page[Run]:
-    """A parser's runs, newest first"""
+    """List a parser's runs, newest first"""
     return runs.listed(session(), access().parser(team, parser), query)
 
 
 @api.get("/run")
 def find_run(query: RunName) -> Run:
-    """The run that has a name, among those that the token may read
+    """Find a run by its name, among the runs that the token may read
 
-    `latest` is the team's newest upload. A start needs four characters, and must fit one build.
+    `latest` is the team's newest upload. The start of an id, version or commit must have at least four
+    characters, and must match only one build.
     """
     return runs.describe(session(), names.find(session(), access().own_team(), query))
 
 
 @api.get("/runs/<uuid:run_id>")
 def get_run(run_id: UUID) -> Run:
-    """A run: its status, counts, warnings and the progress of its mining"""
+    """Get a run, with its status, counts, warnings and the progress of its mining"""
     return runs.describe(session(), access().run(run_id))
 
 
 @api.get("/runs/<uuid:run_id>/coverage")
 def get_coverage(run_id: UUID) -> Coverage:
-    """Coverage by sub-corpus and by sentence length"""
+    """Get a run's coverage by sub-corpus and by sentence length"""
     return coverage.of_run(session(), access().run(run_id))
 
 
 @api.get("/runs/<uuid:run_id>/export", media=media("jsonl"))
 def export_run(run_id: UUID) -> Response:
-    """The whole run as JSON Lines, which upload again to the same result"""
+    """Download the whole run as JSON Lines
+
+    Uploading that file again gives the same result.
+    """
     return download("run", "jsonl", export.lines(session(), access().run(run_id)))
 
 
@@ -129,25 +134,26 @@ def export_run(run_id: UUID) -> Response:
 def save_edits(run_id: UUID, body: Edits) -> None:
     """Say which lines of the grammar changed since the baseline's commit
 
-    Each newly failing sentence then gets its likeliest line, and a `proof` overrules the findings.
-    The gate waits for that. Sending the lines again replaces them.
+    The service then guesses the likeliest line for each newly failing sentence. A `proof` in the body
+    overrules the statistical findings. The gate waits until the findings are made anew. Sending lines
+    again replaces the earlier ones.
     """
     runs.add_edits(session(), _run_to_add_to(run_id), body)
 
 
 @api.put("/runs/<uuid:run_id>/places", Role.UPLOAD, status=202)
 def save_places(run_id: UUID, body: MendedPlaces) -> Job:
-    """Say at which tokens small edits make the run's failures parse
+    """Say at which tokens small edits make the run's failed sentences parse
 
-    The answer is the job that makes the run's findings anew with them. Other places replace these, and
-    drop the trials of the findings.
+    The answer is the job that makes the run's findings anew with these places. Sending other places later
+    replaces these, and drops the trials of the run's findings.
     """
     return runs.add_places(session(), _run_to_add_to(run_id), body)
 
 
 @api.post("/runs/<uuid:run_id>/trials", Role.UPLOAD, status=204)
 def save_trials(run_id: UUID, body: Trials) -> None:
-    """Say what the parser made of edits at the places of findings and suspects
+    """Store trials, which say whether small edits made the sentences of findings and suspects parse
 
     Each trial replaces an earlier one of the same finding or suspect.
     """
@@ -163,13 +169,13 @@ def _run_to_add_to(run_id: UUID) -> RunRow:
 
 @api.get("/runs/<uuid:run_id>/edits")
 def get_edits(run_id: UUID) -> Edits:
-    """The lines of the grammar that the build changed"""
+    """Get the lines of the grammar that the build changed"""
     return edits.stored(access().run(run_id))
 
 
 @api.post("/checks", Role.UPLOAD, files=True)
 def check_files(query: CheckQuery) -> Report:
-    """Say how files would be read, and store nothing"""
+    """Check how files would be read, without storing anything"""
     access().own_team()
     with received() as body:
         return checking.check(body.sources, query, body.folder, query.show)
@@ -179,7 +185,8 @@ def check_files(query: CheckQuery) -> Report:
 def cancel_run(run_id: UUID) -> Run:
     """Stop mining and comparing a run
 
-    Its verdicts are kept, and its job can be retried. The role `upload` stops only its token's own runs.
+    The run's verdicts are kept, and its job can be retried. A token with the role `upload` can cancel
+    only the runs that it uploaded.
     """
     run = access().run(run_id)
     if not access().has_charge_of(run):

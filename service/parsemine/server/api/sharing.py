@@ -14,7 +14,7 @@ api = Routes("sharing")
 
 @api.get("/runs/<uuid:run_id>/share", media=media("html", "eml"), audited=True)
 def share_suspects(run_id: UUID, query: ShareQuery) -> Response:
-    """A suspect or the best few, with annotations, as one HTML file or as an e-mail to send"""
+    """Download one suspect or the best few, with their annotations, as HTML or as a draft e-mail"""
     run = access().run(run_id)
     if query.format == "html":
         return download("suspects", "html", [documents.html(session(), run, query).encode()])
@@ -25,5 +25,5 @@ def share_suspects(run_id: UUID, query: ShareQuery) -> Response:
 
 @api.post("/runs/<uuid:run_id>/mail", Role.WRITE)
 def mail_suspects(run_id: UUID, body: MailRequest) -> Mailed:
-    """Send a suspect or the best few through the service's mail server"""
+    """Mail one suspect or the best few through the service's mail server"""
     return mail.send(session(), access().run(run_id), body, access().token)

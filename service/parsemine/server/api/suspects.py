@@ -39,13 +39,13 @@ api = Routes("suspects")
 
 @api.get("/runs/<uuid:run_id>/suspects")
 def list_suspects(run_id: UUID, query: SuspectQuery) -> Page[Suspect]:
-    """The relevant suspects, best first"""
+    """List a run's relevant suspects, best first"""
     return triage.ranked(session(), access().run(run_id), query)
 
 
 @api.get("/runs/<uuid:run_id>/suspects/export", media=media("csv", "jsonl", "txt"))
 def export_suspects(run_id: UUID, query: ExportQuery) -> Response:
-    """A ranking as CSV, JSON Lines, or in the text format of de Kok's miner"""
+    """Download the ranked suspects as CSV, as JSON Lines, or in the text format of de Kok's miner"""
     extension = "txt" if query.format is ExportFormat.DEKOK else query.format
     return download(
         "suspects",
@@ -56,38 +56,42 @@ def export_suspects(run_id: UUID, query: ExportQuery) -> Response:
 
 @api.get("/runs/<uuid:run_id>/suspect")
 def get_suspect(run_id: UUID, query: FormQuery) -> SuspectDetail:
-    """One form, relevant or not, with its convergence history"""
+    """Get the figures of one form, relevant or not, with its suspicion over the iterations"""
     return triage.detail(session(), access().run(run_id), query)
 
 
 @api.get("/runs/<uuid:run_id>/suspect/sentences")
 def list_suspect_sentences(run_id: UUID, query: FormSentenceQuery) -> Page[Sentence]:
-    """The failed sentences whose main suspect a form is, most suspicious first"""
+    """List the failed sentences whose main suspect is a given form, most suspicious first"""
     return suspects.sentences(session(), access().run(run_id), query)
 
 
 @api.get("/runs/<uuid:run_id>/suspect/context")
 def get_suspect_context(run_id: UUID, query: ContextQuery) -> Context:
-    """The neighbours with which a word fails most and least, its companions, and the parser's messages"""
+    """Get the context of a suspect
+
+    The answer has the neighbours beside which the word fails most and least, the forms that nearly always
+    come with it, and the parser's messages for its sentences.
+    """
     return context.of_form(session(), access().run(run_id), query)
 
 
 @api.get("/runs/<uuid:run_id>/suspect/concordance")
 def get_concordance(run_id: UUID, query: ConcordanceQuery) -> Concordance:
-    """A form's sentences, shortest first, each cut around the form"""
+    """List a form's sentences, shortest first, each cut into the text before, at and after the form"""
     return concordance.of_form(session(), access().run(run_id), query)
 
 
 @api.get("/runs/<uuid:run_id>/suspect/findings")
 def list_suspect_findings(run_id: UUID, query: ContextQuery) -> Page[SuspectFinding]:
-    """The findings that a form's failures belong to"""
+    """List the findings that a form's failures belong to"""
     run = access().run(run_id)
     return Page(items=findings.of_suspect(session(), run, access().own_comparison(run), query))
 
 
 @api.get("/runs/<uuid:run_id>/sentences/counts")
 def count_sentences(run_id: UUID, query: SentenceFilter) -> SentenceCounts:
-    """How many sentences a search finds, by verdict, and the share that fail"""
+    """Count the sentences that a search finds, by verdict, and give the share that fail"""
     return search.counted(session(), access().run(run_id), query)
 
 
@@ -99,18 +103,18 @@ def list_sentences(run_id: UUID, query: SentenceQuery) -> Page[Sentence]:
 
 @api.get("/runs/<uuid:run_id>/sentences/<int:position>")
 def get_sentence(run_id: UUID, position: Ordinal, query: InAnalysis) -> Sentence:
-    """A sentence, with the suspicion of each occurrence"""
+    """Get a sentence, with the suspicion of each occurrence of a form in it"""
     return search.at(session(), access().run(run_id), position, query)
 
 
 @api.get("/runs/<uuid:run_id>/sentences/<int:position>/parse")
 def get_parse(run_id: UUID, position: Ordinal) -> SentenceParse:
-    """A sentence's rules and types, or its arcs beside those of the gold tree"""
+    """Get a sentence's parse: its rules and types, or its arcs beside those of the gold tree"""
     return parses.at(session(), access().run(run_id), [position])[0]
 
 
 @api.get("/runs/<uuid:run_id>/sentences/<int:position>/history")
 def get_sentence_history(run_id: UUID, position: Ordinal) -> SentenceHistory:
-    """A sentence's verdict in each build, its finding, and its last good parse"""
+    """Get a sentence's verdict in each build, its finding, and its last good parse"""
     run = access().run(run_id)
     return sentence_histories.of_sentence(session(), run, position, access().own_comparison(run))

@@ -31,20 +31,20 @@ api = Routes("teams")
 
 @api.get("/me")
 def get_identity() -> Identity:
-    """The token that made this request, and its team"""
+    """Get the token that made this request, and its team"""
     token = access().token
     return Identity(team=token.team.name, token=Token.model_validate(token))
 
 
 @api.post("/me/sign-in", Role.READ, status=201)
 def create_sign_in_code() -> SignInCode:
-    """A code that signs a browser in with this request's token"""
+    """Create a code that signs a browser in with this request's token"""
     return SignInCode(code=links.issue(g.secret))
 
 
 @api.get("/teams")
 def list_teams(query: PageQuery) -> Page[Team]:
-    """The token's team, or every team for an operator"""
+    """List the token's team, or every team if the token is an operator's"""
     return teams.listed(session(), query, access().token)
 
 
@@ -59,13 +59,13 @@ def create_team(body: TeamRequest) -> NewTeam:
 
 @api.get("/teams/<team>")
 def get_team(team: Name) -> Team:
-    """A team"""
+    """Get a team"""
     return Team.model_validate(access().team(team))
 
 
 @api.get("/teams/<team>/tokens", Role.ADMIN)
 def list_tokens(team: Name, query: PageQuery) -> Page[Token]:
-    """A team's tokens, newest first"""
+    """List a team's tokens, newest first"""
     return tokens.listed(session(), access().team(team), query)
 
 
@@ -83,7 +83,7 @@ def revoke_token(team: Name, token_id: UUID) -> None:
 
 @api.get("/teams/<team>/limits")
 def get_limits(team: Name) -> Usage:
-    """A team's limits, and how much of them it uses"""
+    """Get a team's limits, and how much of them the team uses"""
     return limits.usage(session(), access().governed_team(team))
 
 
@@ -98,19 +98,19 @@ def set_limits(team: Name, body: LimitChange) -> Usage:
 
 @api.get("/teams/<team>/audit", Role.ADMIN)
 def list_audit_events(team: Name, query: PageQuery) -> Page[Event]:
-    """Deletions, token changes and sharing, newest first"""
+    """List a team's audit trail of deletions, token changes and sharing, newest first"""
     return audit.listed(session(), access().team(team), query)
 
 
 @api.get("/teams/<team>/parsers")
 def list_parsers(team: Name, query: PageQuery) -> Page[Parser]:
-    """A team's parsers, and those that other teams let it read"""
+    """List a team's parsers, and the parsers that other teams let it read"""
     return parsers.listed(session(), access().team(team), query)
 
 
 @api.get(PARSER)
 def get_parser(team: Name, parser: Name) -> Parser:
-    """A parser"""
+    """Get a parser"""
     return parsers.describe(access().parser(team, parser))
 
 
@@ -131,7 +131,7 @@ def delete_parser(team: Name, parser: Name) -> None:
 
 @api.get(f"{PARSER}/readers", Role.ADMIN)
 def list_readers(team: Name, parser: Name, query: PageQuery) -> Page[Team]:
-    """The other teams that may read a parser"""
+    """List the other teams that may read a parser"""
     return readers.listed(session(), access().parser(team, parser), query)
 
 
@@ -145,7 +145,7 @@ def add_reader(team: Name, parser: Name, reader: Name) -> None:
 def remove_reader(team: Name, parser: Name, reader: Name) -> None:
     """Stop another team from reading a parser
 
-    That team's runs get new baselines in place of any here.
+    If a run of that team has a run of this parser as its baseline, it gets a new baseline.
     """
     row = access().parser(team, parser)
     baselines.withdraw(session(), row, readers.remove(session(), row, reader).id)

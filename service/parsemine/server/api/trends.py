@@ -49,44 +49,44 @@ def _as(
 
 @api.get(f"{PARSER}/trend", answer=Trend, media=media("csv"))
 def get_trend(team: Name, parser: Name, query: TrendQuery) -> Response:
-    """Coverage, S̄ and the number of suspects, by release"""
+    """Get the coverage, the mean suspicion and the number of suspects of each release"""
     return _as(query, trends.overall(session(), access().parser(team, parser), query), TrendPoint)
 
 
 @api.get(f"{PARSER}/trend/forms", answer=FormTrend, media=media("csv"))
 def get_form_trend(team: Name, parser: Name, query: FormTrendQuery) -> Response:
-    """Some forms' suspicion, rank and occurrences, by release"""
+    """Get the suspicion, rank and occurrences of some forms in each release"""
     return _as(query, trends.of_forms(session(), access().parser(team, parser), query), FormPoint)
 
 
 @api.get(f"{PARSER}/trend/finding", answer=FindingTrend, media=media("csv"))
 def get_finding_trend(team: Name, parser: Name, query: FindingTrendQuery) -> Response:
-    """The sentences that a finding explains, broke and gave back, by release"""
+    """Get the number of sentences that a finding explains, broke and fixed in each release"""
     found = trends.of_finding(session(), access().parser(team, parser), query)
     return _as(query, found, FindingPoint)
 
 
 @api.get(f"{PARSER}/trend/faults", answer=FaultTrend, media=media("csv"))
 def get_fault_trend(team: Name, parser: Name, query: FaultTrendQuery) -> Response:
-    """How many sentences of each fault fail, by release"""
+    """Get the number of failing sentences of each fault in each release"""
     return _as(query, trends.of_faults(session(), access().parser(team, parser), query), FaultPoint)
 
 
 @api.get(f"{PARSER}/trend/movers", answer=Movers, media=media("csv"))
 def get_movers(team: Name, parser: Name, query: MoverQuery) -> Response:
-    """The biggest risers and fallers"""
+    """List the forms whose suspicion rose most and fell most between two releases"""
     return _as(query, trends.movers(session(), access().parser(team, parser), query), Mover)
 
 
 @api.get(f"{PARSER}/trend/between")
 def get_between(team: Name, parser: Name, query: BetweenQuery) -> Between:
-    """What broke and what was mended between two releases"""
+    """List what broke and what was mended between two releases"""
     return between.of_releases(session(), access().parser(team, parser), query)
 
 
 @api.get("/teams/<team>/metrics", media=media("txt"))
 def get_team_metrics(team: Name) -> Response:
-    """The team's coverage, accuracy, gates and open faults, in Prometheus's text format"""
+    """Get the team's coverage, accuracy, gates and open faults, in Prometheus's text format"""
     return Response(
         gauges.of_team(session(), access().team(team)), content_type=CONTENT_TYPE_LATEST
     )
@@ -94,15 +94,16 @@ def get_team_metrics(team: Name) -> Response:
 
 @api.get("/suspects")
 def list_suspects_across_parsers(query: CrossQuery) -> Page[CrossSuspect]:
-    """The harmonic-mean ranking over the runs of several parsers"""
+    """Rank suspects across the runs of several parsers, by the harmonic mean of their scores"""
     return across_parsers.ranked(session(), list(map(access().run, query.run)), query)
 
 
 @api.post(f"{PARSER}/badge", Role.ADMIN, status=201, audited=True)
 def enable_badge(team: Name, parser: Name) -> Badge:
-    """Turn the coverage badge on, under a new key
+    """Turn the coverage badge on, at a new secret address
 
-    Anyone with its address can see the image, which takes `corpus` and `branch` in its query.
+    Anyone who has the address can see the image. Add `corpus` and `branch` to the address's query to
+    choose whose coverage it shows.
     """
     return badges.enable(access().parser(team, parser))
 
