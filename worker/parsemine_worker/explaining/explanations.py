@@ -1,4 +1,7 @@
-"""Computes the findings of failures, and of overgeneration, ready to be stored."""
+"""Computes the findings of failures and of overgeneration, as rows that are ready to be stored.
+
+The method is in `explaining.findings`. Runs with gold trees are passed on to `of_words`.
+"""
 
 from uuid import UUID
 
@@ -34,17 +37,18 @@ def of_run(work: Workspace, run: RunRow) -> ExplanationRows:
         return of_words.of_run(work, verdicts.read(work, run))
     corpus = StoredCorpus(work, run.parser.team_id, run.parser.team_id)
     cases = stored_cases.of_run(work, run)
-    digest = reuse.digest_of_fields(sorted(annotated_keys(run)), cases)
+    annotated = annotated_keys(run)
+    digest = reuse.digest_of_fields(sorted(annotated), cases)
     if copied := same_as_baseline(run, digest):
         return copied
-    (explanation,) = _explain(corpus, cases, run, _findings_of_baseline(work, run))
+    (explanation,) = _explain(corpus, cases, run, annotated, _findings_of_baseline(work, run))
     rows = _rows(explanation, cases, Owner(run))
     rows.explanation.input_digest = digest
     return rows
 
 
 def _findings_of_baseline(work: Workspace, run: RunRow) -> dict[str, Ints]:
-    """The sentences of each, by its key."""
+    """The findings of the baseline's failures: for each finding's key, the ids of its sentences."""
     with transaction() as session:
         baseline = session.get(RunRow, run.baseline_id) if run.baseline_id else None
         if baseline is None or baseline.parser_id != run.parser_id or baseline.has_gold:
@@ -55,7 +59,7 @@ def _findings_of_baseline(work: Workspace, run: RunRow) -> dict[str, Ints]:
 
 
 def of_comparison(work: Workspace, pairs: Pairs, comparison: UUID) -> list[ExplanationRows]:
-    """What broke, and what was fixed."""
+    """Explains the sentences that broke, and those that were fixed."""
     run = pairs.run.run
     if run.has_gold and pairs.baseline.run.has_gold:
         return of_words.of_comparison(work, pairs, comparison)
@@ -63,18 +67,22 @@ def of_comparison(work: Workspace, pairs: Pairs, comparison: UUID) -> list[Expla
     cases = stored_cases.of_pairs(work, pairs)
     return [
         _rows(explanation, cases, Owner(run, comparison, explanation.failures.change))
-        for explanation in _explain(corpus, cases, run, {})
+        for explanation in _explain(corpus, cases, run, annotated_keys(run), {})
     ]
 
 
 def of_overgeneration(work: Workspace, pairs: Pairs, comparison: UUID) -> ExplanationRows:
-    """To the method these are sentences that newly parse, and it names what their new parses share."""
+    """Explains the ungrammatical sentences that newly parse.
+
+    `explaining.findings` treats them like fixed sentences, and names what their new parses share.
+    """
     owner = Owner(pairs.run.run, comparison, Change.OVERGENERATION)
     if not pairs.overgeneration()[0].any():
         return owner.rows([], unexplained=arrays.NONE, evidence=[])
     corpus = StoredCorpus(work, pairs.run.team, pairs.baseline.team)
     cases = stored_cases.of_overgeneration(work, pairs)
-    _, explanation = _explain(corpus, cases, owner.run, {}, key_ending=OVERGENERATES)
+    annotated = annotated_keys(owner.run)
+    _, explanation = _explain(corpus, cases, owner.run, annotated, {}, key_ending=OVERGENERATES)
     return _rows(explanation, cases, owner, key_ending=OVERGENERATES)
 
 
@@ -82,12 +90,18 @@ def _explain(
     corpus: StoredCorpus,
     cases: Cases,
     run: RunRow,
+    annotated: set[str],
     earlier_findings: dict[str, Ints],
     key_ending: str = "",
 ) -> list[ExplainedFailures]:
-    """The method sees only the keys of its own kind, and those without their ending."""
+    """Calls `explaining.findings` with the keys that the parser's findings already have.
 
-    def is_own(key: str) -> bool:
+    The key of a finding of overgeneration ends in OVERGENERATES, and the method knows nothing of that
+    ending. So for overgeneration it is given only the keys with the ending, with the ending cut off. For
+    failures it is given only the other keys.
+    """
+
+    def is_of_this_kind(key: str) -> bool:
         return key.endswith(OVERGENERATES) == bool(key_ending)
 
     with transaction() as session:
@@ -95,13 +109,11 @@ def _explain(
     return explain(
         corpus,
         cases,
-        annotated_keys={
-            key.removesuffix(key_ending) for key in filter(is_own, annotated_keys(run))
-        },
+        annotated_keys={key.removesuffix(key_ending) for key in filter(is_of_this_kind, annotated)},
         earlier_keys={
             row["pattern"]: row["key"].removesuffix(key_ending)
             for row in known
-            if is_own(row["key"])
+            if is_of_this_kind(row["key"])
         },
         earlier_findings=earlier_findings,
     )

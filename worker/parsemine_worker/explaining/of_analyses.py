@@ -1,4 +1,8 @@
-"""The two ends of `explaining.replacements`: picks the sentences to compare, and makes rows of findings."""
+"""Explains changed analyses: the sentences that both builds parse, but differently.
+
+The method is in `explaining.replacements`. This module picks the sentences for the method to compare, and
+turns its findings into rows.
+"""
 
 from dataclasses import dataclass
 from uuid import UUID
@@ -21,7 +25,9 @@ from parsemine_worker.jobs.workspace import Workspace
 
 @dataclass(frozen=True)
 class ChangedAnalyses:
-    is_changed: Flags  # by pair
+    is_changed: (
+        Flags  # for each pair of sentences: whether its parses differ in more than renamings
+    )
     renamed: list[Renaming]
     rows: ExplanationRows
 
@@ -31,7 +37,7 @@ def of_comparison(work: Workspace, pairs: Pairs, comparison: UUID) -> ChangedAna
     all_parses = run.parse_ids, pairs.baseline_parse_ids()
     new, old = all_parses[0][pairs.rows], all_parses[1][pairs.baseline_rows]
     is_parsed, was_parsed = (outcomes == PARSED for outcomes in pairs.outcomes())
-    # Against gold trees a sentence that parses has the one right analysis.
+    # With gold trees, "parsed" means that the analysis is the right one, so there is nothing to compare.
     has_gold = run.run.has_gold or baseline.run.has_gold
     has_both = is_parsed & was_parsed & (new != 0) & (old != 0) & (not has_gold)
     compared = np.flatnonzero(has_both & (new != old))

@@ -1,4 +1,8 @@
-"""The two ends of `explaining.lines`: reads the parses that a guess needs, and makes rows of the groups."""
+"""Ties the findings of a comparison to the changed lines of the grammar.
+
+The method is in `explaining.lines`. This module reads the parses that it needs to guess a sentence's
+line, and turns its groups of sentences into rows.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -27,14 +31,19 @@ from parsemine_worker.explaining.rows import ExplanationRows, Owner, annotated_k
 from parsemine_worker.explaining.stored_corpus import StoredCorpus
 from parsemine_worker.jobs.workspace import Workspace
 
-# The guess holds the parses of so many sentences. Any others get the hunk that is likeliest in general.
+# Guessing keeps parses in memory. So it reads at most this many for the unexplained sentences, and at most
+# this many for the sentences of findings. An unexplained sentence whose parse is not read gets the hunk
+# that is likeliest for any sentence.
 _MOST_READ = 5000
 
 
 def with_lines(
     work: Workspace, pairs: Pairs, comparison: UUID, explained: list[ExplanationRows]
 ) -> list[ExplanationRows]:
-    """The same findings, as the run's changed lines and proof correct them. Those may have just come."""
+    """The given findings, corrected by the run's changed lines and by its proof.
+
+    The run is read again, since its lines or its proof may have arrived while the findings were made.
+    """
     with transaction() as session:
         run = session.get_one(RunRow, pairs.run.run.id)
         digest, edits = stored_edits.digest(run), stored_edits.since(run, pairs.baseline.run)
@@ -107,13 +116,15 @@ def _group(row: FindingRow) -> Group:
 def _guesses(
     work: Workspace, pairs: Pairs, edits: Edits, positions: list[int], unexplained: set[int]
 ) -> Callable[[int], list[Guess]]:
+    """Makes the function that gives a sentence's likely lines, for the broken sentences at `positions`."""
     run, baseline = pairs.run, pairs.baseline
     corpus = StoredCorpus(work, run.team, baseline.team)
     alone = [position for position in positions if position in unexplained][:_MOST_READ]
     grouped = [position for position in positions if position not in unexplained]
     read = np.array([*alone, *grouped[:: len(grouped) // _MOST_READ + 1]])
     old_rows = pairs.baseline_rows[pairs.rows.searchsorted(read - 1)]
-    # The baseline's parse counts in the baseline's tokens, which this team has only of its own runs.
+    # The spans of the baseline's parse refer to the baseline's tokens. Those tokens can be read only if
+    # the baseline is this team's run. Otherwise the run's tokens stand in for them.
     ids = (
         baseline.sentence_ids[old_rows] if baseline.team == run.team else run.sentence_ids[read - 1]
     )
@@ -126,8 +137,8 @@ def _guesses(
         broken.values(), _parsed(corpus, run.sentence_ids[working], run.parse_ids[working])
     )
     guesser = Guesser(edits.lines, edits.related, usage)
-    (told,) = work.read("explaining/error_places", {"run": run.run.id})
-    columns = (bulk.read_numbers(told[name]).tolist() for name in ("positions", "places"))
+    (stored_errors,) = work.read("explaining/error_places", {"run": run.run.id})
+    columns = (bulk.read_numbers(stored_errors[name]).tolist() for name in ("positions", "places"))
     errors = {
         position: place - 1 for position, place in zip(*columns, strict=True) if position in broken
     }

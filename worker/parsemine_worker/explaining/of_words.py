@@ -1,4 +1,8 @@
-"""The two ends of `explaining.slices`: reads the words of gold trees, and makes rows of findings."""
+"""Explains the words that a parser gets wrong against gold trees.
+
+The method is in `explaining.slices`. This module reads the words of the gold trees for it, and turns its
+findings into rows.
+"""
 
 from dataclasses import dataclass
 from uuid import UUID
@@ -24,7 +28,7 @@ from parsemine_worker.explaining.stored_corpus import StoredCorpus
 from parsemine_worker.jobs.workspace import Workspace
 
 _SENTENCES_AT_A_TIME = 10_000
-_CONTRAST = 3
+_CONTRAST = 3  # how many right words a finding shows beside its wrong words
 
 
 @dataclass(frozen=True)
@@ -32,9 +36,9 @@ class _Placed:
     """The words, and where they stand in the run. Each array has the shape (words,)."""
 
     words: Words
-    positions: Ints
-    numbers: Ints
-    tokens: Ints
+    positions: Ints  # the position of the word's sentence in the run, from 1
+    numbers: Ints  # the word's ID in its sentence, from 1
+    tokens: Ints  # the token at which the word starts, from 0
     sentence_lengths: Ints
 
     def shortest_first(self, wanted: Ints) -> Ints:
@@ -61,7 +65,7 @@ def _columns(work: Workspace, team: int, ids: Ints, table: str, *names: str) -> 
 
 
 def read_arcs(work: Workspace, run: Verdicts, rows: Ints, names: Names) -> ArcColumns:
-    """A sentence that came with no gold tree has no words."""
+    """The gold arcs and the parser's arcs of these sentences. A sentence with no gold tree has no words."""
     stored = "gold_heads", "gold_relations", "heads", "relations"
     columns = _columns(work, run.team, run.parse_ids[rows], "parses", *stored)
     gold_heads, gold_relations, heads, relations = (column.values for column in columns)
@@ -73,7 +77,11 @@ def read_arcs(work: Workspace, run: Verdicts, rows: Ints, names: Names) -> ArcCo
 def _placed(
     work: Workspace, run: Verdicts, rows: Ints, arcs: ArcColumns, names: Names, copies: Ints
 ) -> _Placed:
-    """`copies` is the same for two sentences that are, with all that the builds gave for them."""
+    """Reads the words of these sentences, with their features and their places.
+
+    `copies` has a number for each sentence, which stands for the parses that the builds gave it. A
+    sentence is a repeat if an earlier one has the same text and the same number.
+    """
     ids, lengths = run.sentence_ids[rows] * (arcs.lengths > 0), arcs.lengths
     stored = "tokens", "forms", "starts", "lemmas", "tags"
     tokens, forms, starts, lemmas, tags = _columns(work, run.team, ids, "sentences", *stored)
@@ -98,16 +106,16 @@ def of_run(work: Workspace, run: Verdicts) -> ExplanationRows:
     rows = select_mined(work, run, AnalysisSettings(**run.run.settings)).positions - 1
     arcs = read_arcs(work, run, rows, names := Names())
     placed = _placed(work, run, rows, arcs, names, run.parse_ids[rows])
-    (owned,) = work.read("explaining/words_in_faults", {"run": run.run.id})
+    (in_faults,) = work.read("explaining/words_in_faults", {"run": run.run.id})
     ids = word_ids(run.sentence_ids[placed.positions - 1], placed.numbers)
-    is_in_fault = np.isin(ids, bulk.read_numbers(owned["ids"], np.int64)) & ~arcs.are_right()
+    is_in_fault = np.isin(ids, bulk.read_numbers(in_faults["ids"], np.int64)) & ~arcs.are_right()
     return _rows(
         Owner(run.run), placed, arcs.outcomes(), None, ~is_in_fault, int(is_in_fault.sum())
     )
 
 
 def of_comparison(work: Workspace, pairs: Pairs, comparison: UUID) -> list[ExplanationRows]:
-    """What broke, and what was fixed. Each build is judged by its own gold trees."""
+    """Explains the words that broke or were fixed. Each build is judged by its own gold trees."""
     run, names = pairs.run, Names()
     arcs = read_arcs(work, run, pairs.rows, names)
     old_arcs = read_arcs(work, pairs.baseline, pairs.baseline_rows, names)
@@ -123,16 +131,19 @@ def of_comparison(work: Workspace, pairs: Pairs, comparison: UUID) -> list[Expla
 
 
 def count_changed_gold(work: Workspace, pairs: Pairs) -> int:
-    """How many of the paired sentences have other gold words, heads or relations in the two runs."""
+    """Counts the paired sentences whose gold trees differ between the two runs.
+
+    Two gold trees differ if they have different numbers of words, or different heads or relations.
+    """
     differing = pairs.run.parse_ids[pairs.rows] != pairs.baseline_parse_ids()[pairs.baseline_rows]
     new = read_arcs(work, pairs.run, pairs.rows[differing], names := Names())
     old = read_arcs(work, pairs.baseline, pairs.baseline_rows[differing], names)
     is_changed = new.lengths != old.lengths
-    ours, theirs = (np.repeat(~is_changed, arcs.lengths) for arcs in (new, old))
-    is_other = (new.gold_heads[ours] != old.gold_heads[theirs]) | (
-        new.gold_relations[ours] != old.gold_relations[theirs]
+    in_new, in_old = (np.repeat(~is_changed, arcs.lengths) for arcs in (new, old))
+    is_other = (new.gold_heads[in_new] != old.gold_heads[in_old]) | (
+        new.gold_relations[in_new] != old.gold_relations[in_old]
     )
-    is_changed[new.sentences()[ours][is_other]] = True
+    is_changed[new.sentences()[in_new][is_other]] = True
     return int(is_changed.sum())
 
 
@@ -154,16 +165,16 @@ def _rows(
     )
     findings = []
     for finding in explanation.findings:
-        own = placed.shortest_first(finding.words)
+        explained = placed.shortest_first(finding.words)
         contrast = placed.one_a_sentence(finding.contrast)[:_CONTRAST]
         tokens = placed.tokens[contrast]
         row = FindingRow(
             key=finding.key,
             content=finding.content.model_dump(mode="json"),
-            positions=placed.positions[own],
-            word_numbers=placed.numbers[own],
-            starts=placed.tokens[own],
-            ends=placed.tokens[own] + 1,
+            positions=placed.positions[explained],
+            word_numbers=placed.numbers[explained],
+            starts=placed.tokens[explained],
+            ends=placed.tokens[explained] + 1,
             contrast=np.column_stack([placed.positions[contrast], tokens, tokens + 1]).tolist(),
             covered_positions=arrays.NONE,
         )

@@ -1,4 +1,4 @@
-"""Findings as they are stored, whichever method made them."""
+"""Findings as rows of the database, whichever method made them."""
 
 from dataclasses import dataclass
 from uuid import UUID
@@ -30,7 +30,7 @@ class ExplanationRows:
 
 @dataclass(frozen=True)
 class Owner:
-    """A run's own failures, or one change of a comparison."""
+    """What some findings explain: the failures of a run alone, or one kind of change in a comparison."""
 
     run: RunRow
     comparison: UUID | None = None
@@ -45,7 +45,12 @@ class Owner:
         in_faults: int = 0,
         unexplained_words: int | None = None,
     ) -> ExplanationRows:
-        """`findings` are in the order of their ranks. `unexplained` has positions, the shortest first."""
+        """Ranks the findings in the order given, and makes the row of their explanation.
+
+        `unexplained` has the positions of the sentences that no finding explains, the shortest sentence
+        first. `in_faults` counts the failures that were left out because an open fault explains them.
+        `unexplained_words` is given only if the findings count words instead of sentences.
+        """
         for rank, finding in enumerate(findings, 1):
             finding.rank = rank
         left = len(unexplained) if unexplained_words is None else unexplained_words
@@ -65,20 +70,21 @@ class Owner:
 
 
 def same_as_baseline(run: RunRow, input_digest: bytes) -> ExplanationRows | None:
-    """A copy of the baseline's own findings, if those were made from the same input."""
+    """A copy of the findings of the baseline's failures, if they were made from the same input."""
     same = select(ExplanationRow.__table__).filter_by(
         run_id=run.baseline_id, input_digest=input_digest
     )
-    is_whole = select(RunRow.id).filter_by(
+    is_unpruned = select(RunRow.id).filter_by(
         id=run.baseline_id, parser_id=run.parser_id, pruned_at=None
     )
     with transaction() as session:
         if (explanation := session.execute(same).mappings().first()) is None:
             return None
-        own = select(FindingRow.__table__).filter_by(explanation_id=explanation["id"])
-        findings = [FindingRow(**row) for row in session.execute(own).mappings()]
-        # Asked last, since retention empties these rows.
-        if not session.scalar(is_whole):
+        of_explanation = select(FindingRow.__table__).filter_by(explanation_id=explanation["id"])
+        findings = [FindingRow(**row) for row in session.execute(of_explanation).mappings()]
+        # Retention empties the rows above when it prunes a run. So this check comes after the reading:
+        # it then also catches a pruning that happened meanwhile.
+        if not session.scalar(is_unpruned):
             return None
     return ExplanationRows(
         ExplanationRow(**{**explanation, "id": None, "run_id": run.id}), findings
@@ -86,5 +92,6 @@ def same_as_baseline(run: RunRow, input_digest: bytes) -> ExplanationRows | None
 
 
 def annotated_keys(run: RunRow) -> set[str]:
+    """The keys of the findings, and the forms, that have an annotation for the run's parser."""
     with transaction() as session:
         return set(session.scalars(select(AnnotationRow.form).filter_by(parser_id=run.parser_id)))

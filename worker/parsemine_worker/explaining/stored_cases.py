@@ -1,4 +1,8 @@
-"""Reads the cases of a run, or of a comparison."""
+"""Reads the input of `explaining.findings`, for a run or for a comparison.
+
+That input is a list of *cases*. A case is a sentence with one parse of it, and with a `CaseRole` that
+says how the builds fared on it. A *control* is a case that parses, and that the failures are set against.
+"""
 
 from dataclasses import replace
 
@@ -25,15 +29,17 @@ _MESSAGES_AT_A_TIME = 20_000  # a few megabytes of text
 
 
 def of_run(work: Workspace, run: RunRow) -> Cases:
-    """The sentences that its default analysis mines."""
+    """The cases of a run alone: the sentences that the run's default analysis mines."""
     judged = verdicts.read(work, run)
     selection = select_mined(work, judged, AnalysisSettings(**run.settings))
     positions, team = selection.positions, selection.team
     roles = np.where(selection.failed, np.int8(CaseRole.REGRESSION), np.int8(CaseRole.CONTROL))
-    (owned,) = work.read("explaining/in_faults", {"run": run.id})
+    (in_faults,) = work.read("explaining/in_faults", {"run": run.id})
     is_explained = selection.failed
-    if owned["positions"]:
-        is_in_fault = selection.failed & np.isin(positions, bulk.read_numbers(owned["positions"]))
+    if in_faults["positions"]:
+        is_in_fault = selection.failed & np.isin(
+            positions, bulk.read_numbers(in_faults["positions"])
+        )
         roles[is_in_fault], is_explained = CaseRole.FAILING, selection.failed & ~is_in_fault
     has_parses = judged.parse_ids.any()
     parses = judged.parse_ids[positions - 1] if has_parses else np.zeros(len(roles), np.int32)
@@ -48,6 +54,7 @@ def of_run(work: Workspace, run: RunRow) -> Cases:
 
 
 def _mends(work: Workspace, run: RunRow, cases: Cases, positions: Ints) -> Mends | None:
+    """The tokens at which a trial's small edits made the run's failures parse."""
     (stored,) = work.read("explaining/mends", {"run": run.id})
     failing = np.flatnonzero(cases.roles == CaseRole.REGRESSION)
     entries, found = arrays.Index(positions[failing]).matches(
@@ -57,6 +64,7 @@ def _mends(work: Workspace, run: RunRow, cases: Cases, positions: Ints) -> Mends
 
 
 def _sources(work: Workspace, run: RunRow, positions: Ints) -> Ints | None:
+    """For each position, the rank by size of the sentence's sub-corpus, or 0 outside the largest ones."""
     (stored,) = work.read("explaining/sources", {"run": run.id, "most": strata.MOST_SOURCES})
     if not stored["positions"]:
         return None
@@ -66,7 +74,7 @@ def _sources(work: Workspace, run: RunRow, positions: Ints) -> Ints | None:
 
 
 def of_pairs(work: Workspace, pairs: Pairs) -> Cases:
-    """The sentences that both runs judged."""
+    """The cases of a comparison: the sentences that both runs judged."""
     run, baseline = pairs.run, pairs.baseline
     is_shared = np.logical_and(*pairs.judged())
     rows, baseline_rows = pairs.rows[is_shared], pairs.baseline_rows[is_shared]
@@ -86,10 +94,14 @@ def of_pairs(work: Workspace, pairs: Pairs) -> Cases:
 
 
 def of_overgeneration(work: Workspace, pairs: Pairs) -> Cases:
-    """The ungrammatical sentences that newly parse have the role IMPROVEMENT.
+    """The cases that explain overgeneration.
 
-    The controls are what both builds parse, grammatical or not. The sentences that are still rejected have
-    no parse to speak with, so they are controls only where parses cannot tell the cause anyway.
+    The ungrammatical sentences that newly parse get the role IMPROVEMENT. The controls are the sentences
+    that both builds parse, grammatical or not.
+
+    An ungrammatical sentence that is still rejected has no parse to compare. So such sentences are
+    controls only if parses cannot show the cause anyway: if the newly parsed sentences, or the other
+    controls, came with no parses.
     """
     run, (new, old), is_new = pairs.run, pairs.outcomes(), pairs.overgeneration()[0]
     parses = run.parse_ids[pairs.rows], pairs.baseline_parse_ids()[pairs.baseline_rows]
@@ -98,8 +110,8 @@ def of_overgeneration(work: Workspace, pairs: Pairs) -> Cases:
         is_control |= new == REJECTED
     wanted = np.flatnonzero(is_new | is_control)
     verdicts_of_both = np.ones(len(wanted), bool), is_control[wanted]
-    own_parses = parses[0][wanted], parses[1][wanted] * is_control[wanted]
-    ids, roles, kept = paired(pairs.rows[wanted] + 1, verdicts_of_both, own_parses)
+    wanted_parses = parses[0][wanted], parses[1][wanted] * is_control[wanted]
+    ids, roles, kept = paired(pairs.rows[wanted] + 1, verdicts_of_both, wanted_parses)
     sentence_ids = run.sentence_ids[ids // 2 - 1]
     return _without_errors(work, run.team, ids, roles, sentence_ids, kept, is_comparison=True)
 
@@ -107,7 +119,11 @@ def of_overgeneration(work: Workspace, pairs: Pairs) -> Cases:
 def _add_last_good_parses(
     work: Workspace, pairs: Pairs, ids: Ints, roles: Ints, parses: Ints
 ) -> None:
-    """For what both builds fail on: so a finding can tell which of another fault's it breaks too."""
+    """Gives each sentence that both builds fail on the last parse that it had before a fault broke it.
+
+    With that parse, a new finding can tell which sentences of an older fault it would break too. `parses`
+    is changed in place.
+    """
     run = pairs.run.run
     if not run.is_in_series_with(pairs.baseline.run) or not (roles == CaseRole.REGRESSION).any():
         return
@@ -117,8 +133,8 @@ def _add_last_good_parses(
         rows = np.flatnonzero((roles == CaseRole.FAILING) & (parses == 0))
         partners = pairs.baseline_rows[pairs.rows.searchsorted(ids[rows] // 2 - 1)]
         index = arrays.Index(bulk.read_numbers(known["sentence_ids"]))
-        own, entries = index.matches(pairs.baseline.sentence_ids[partners])
-        parses[rows[own]] = bulk.read_numbers(known["parse_ids"])[entries]
+        matched, entries = index.matches(pairs.baseline.sentence_ids[partners])
+        parses[rows[matched]] = bulk.read_numbers(known["parse_ids"])[entries]
 
 
 def _without_errors(
@@ -131,7 +147,7 @@ def _without_errors(
     *,
     is_comparison: bool,
 ) -> Cases:
-    # With no failures the method looks at nothing more, so the lengths are not read.
+    # With no failures, `explaining.findings` stops before it needs the lengths, so they are not read.
     has_failures = np.isin(roles, list(FAILURES.values()), kind="sort").any()
     return Cases(
         ids=ids,
@@ -150,9 +166,9 @@ def _without_errors(
 def _add_errors(
     work: Workspace, team: int, cases: Cases, role: CaseRole, run: RunRow, positions: Ints
 ) -> None:
-    """Gives the cases with this role their messages and error places.
+    """Gives the cases with this role the parser's error messages, and the tokens at which it gave up.
 
-    `positions`: where they stand in `run`, the one that failed on them.
+    `run` is the run that failed on these sentences, and `positions` says where they stand in that run.
     """
     rows = np.flatnonzero(cases.roles == role)
 
@@ -178,5 +194,5 @@ def _add_errors(
     cases.message_texts[:] = numbers
     if len(rows):
         (errors,) = work.read("explaining/error_places", {"run": run.id})
-        told, own = arrays.Index(positions).matches(bulk.read_numbers(errors["positions"]))
-        cases.errors[rows[own]] = bulk.read_numbers(errors["places"])[told]
+        entries, matched = arrays.Index(positions).matches(bulk.read_numbers(errors["positions"]))
+        cases.errors[rows[matched]] = bulk.read_numbers(errors["places"])[entries]

@@ -1,4 +1,4 @@
-"""A team's stored sentences, parses and words, as the findings' method reads them."""
+"""Reads a team's stored sentences, parses and words for the methods that make findings."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
@@ -17,7 +17,11 @@ _COLUMNS_OF_WORDS = "rules", "types"
 
 @dataclass(frozen=True)
 class StoredCorpus:
-    """A baseline may be another team's. Its parses and words then have negative ids."""
+    """The `SentenceSource` that reads from the database.
+
+    The baseline may be another team's run. The ids of that team's parses and words are then negated, to
+    keep them apart from this team's ids.
+    """
 
     work: Workspace
     team: int
@@ -37,8 +41,8 @@ class StoredCorpus:
     def spell(self, ids: Ints, like: Spellings | None = None) -> list[Word]:
         words: list[Word] = []
         for sign, team in (1, self.team), (-1, self.baseline_team):
-            if len(own := sign * ids[sign * ids > 0]):
-                values = {"team": team, **ranges(own), **(vars(like) if like else {})}
+            if len(team_ids := sign * ids[sign * ids > 0]):
+                values = {"team": team, **ranges(team_ids), **(vars(like) if like else {})}
                 (row,) = self.work.read("explaining/spell", values, screened=bool(like))
                 signed = (sign * word for word in row["ids"])
                 words += zip(signed, row["texts"], row["folded"], strict=True)

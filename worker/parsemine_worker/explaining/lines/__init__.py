@@ -1,4 +1,6 @@
-"""Gives the findings of a change their lines of the grammar, and makes findings of the lines themselves.
+"""Ties the findings of a comparison to the changed lines of the grammar.
 
-`regrouping.regroup` is its entry. It is a library like `explaining.findings`, whose result it corrects.
+`explaining.findings` groups sentences by statistics, without seeing the diff. This package corrects that
+result: it gives each finding the lines that probably caused it, and makes new findings of the lines
+themselves. It is a library too, and `regrouping.regroup` is its entry point.
 """

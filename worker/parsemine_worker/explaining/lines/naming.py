@@ -7,28 +7,29 @@ from hashlib import sha256
 from parsemine.choices import OVERGENERATES, Change, FindingKind, Unproven
 from parsemine.schemas.edits import Edit
 from parsemine.schemas.findings import Content, Pattern
+from parsemine_worker.explaining.shortening import shortened
 
 FLAKY = '[verdict="flaky"]'
 _LONGEST_LABEL, _LONGEST_NAME = 80, 56
 
 
-def _cut(text: str, length: int) -> str:
-    return text if len(text) <= length else f"{text[: length - 1]}…"
-
-
 def of_lines(change: Change, lines: Sequence[Edit], size: int) -> tuple[str, Content]:
-    """The key has a digest of the main line, since a later edit to the same definition is another fault."""
+    """The key and the content of a finding that blames these lines for `size` sentences.
+
+    The first line is the main one. The key includes a digest of that line's edit, so that a later edit to
+    the same definition counts as another fault.
+    """
     main = lines[0]
     name = main.definition or main.path.rpartition("/")[2]
     digest = sha256(json.dumps([main.path, main.before, main.after]).encode()).hexdigest()[:8]
-    key = f"[edit={json.dumps(f'{_cut(name, _LONGEST_NAME)} {digest}', ensure_ascii=False)}]"
+    key = f"[edit={json.dumps(f'{shortened(name, _LONGEST_NAME)} {digest}', ensure_ascii=False)}]"
     key += OVERGENERATES * (change is Change.OVERGENERATION)
     text = " ".join((main.after or main.before or "").split())
     if main.definition or not text:
-        label = f"the edit to {_cut(name, _LONGEST_NAME)}"
+        label = f"the edit to {shortened(name, _LONGEST_NAME)}"
     else:
         verb = "added to" if main.before is None else "changed in" if main.after else "deleted from"
-        label = f"“{_cut(text, 28)}”, {verb} {_cut(name, 30)}"
+        label = f"“{shortened(text, 28)}”, {verb} {shortened(name, 30)}"
     content = _content(change, key, label, size)
     content.edits = list(lines)
     return key, content
@@ -61,7 +62,7 @@ def _content(change: Change, key: str, label: str, size: int) -> Content:
 
 def with_line(label: str, line: int) -> str:
     ending = f", at line {line}"
-    return _cut(label, _LONGEST_LABEL - len(ending)) + ending
+    return shortened(label, _LONGEST_LABEL - len(ending)) + ending
 
 
 def numbered(key: str, number: int) -> str:

@@ -1,4 +1,10 @@
-"""A proof overrules the statistics, and a guess explains the sentences that they leave."""
+"""Regroups the sentences of statistical findings by the changed lines that caused them.
+
+A *proof* names lines that the parser itself showed to change a sentence. It overrules the statistics: its
+sentences leave their findings, and form a finding of those lines. A *guess* names a sentence's likeliest
+lines from the diff alone. Guesses add lines to the statistical findings that remain, and group the
+sentences that have no finding by their likeliest hunk.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -12,18 +18,28 @@ from parsemine.schemas.edits import Cause, ChangedLine, Edit, Edits
 from parsemine.schemas.findings import Content
 from parsemine_worker.explaining.lines import naming
 
-_VOTERS = 60  # of a large finding, so many sentences are asked for their lines
-_SHOWN = _SMALL_SITE = 5
-_CLOSE = 0.6  # a further line is shown if it has this share of the best one's votes
-# The names in a finding's label count for as much as this share of its sentences, if it has enough.
+_VOTERS = 60  # at most this many of a finding's sentences vote for its lines, each with its guesses
+_SHOWN = 5  # the most lines, names of a line, or remarks that a finding shows
+_SMALL_SITE = (
+    5  # a finding that names the place of an error is small with fewer sentences than this
+)
+_CLOSE = 0.6  # a further line is shown if it has at least this share of the best line's votes
+# A finding's label votes too, for the lines that have the names in it. Its vote weighs as much as
+# _LABEL_SHARE of the sentences. Below _ENOUGH_SENTENCES, that weight shrinks with the finding's size.
 _LABEL_SHARE, _ENOUGH_SENTENCES = 0.5, 20
-# Makes a line's links. It takes the line, the names that speak for it, and whether it is proven.
+# Describes a changed line for display, with its link to the repository. The arguments are the line, the
+# names that tie the line to the finding, and whether the line is proven.
 Describe = Callable[[ChangedLine, list[str], bool], Edit]
 
 
 @dataclass
 class Group:
-    """A finding. Its sentences go by their positions in the run, each with the tokens to mark."""
+    """A finding while it is regrouped.
+
+    `members` maps the position of each of its sentences in the run to the span of tokens to mark.
+    `contrast` has a few sentences that have the finding's pattern and still parse. `covered` has the
+    positions of other failures that have the same cause.
+    """
 
     key: str
     content: Content
@@ -37,7 +53,8 @@ class LineEvidence:
     change: Change
     edits: Edits
     describe: Describe
-    # For a sentence, the lines that fit it, the likeliest first. It is empty if no code changed.
+    # Takes a sentence's position, and gives the lines that fit the sentence, the likeliest first.
+    # The list is empty if there is no guess, as when no code changed.
     guesses: Callable[[int], list[Guess]]
     annotated_keys: Collection[str]
 
@@ -58,7 +75,7 @@ def _is_small_site(group: Group) -> bool:
 def regroup(
     groups: list[Group], unexplained: Sequence[int], evidence: LineEvidence
 ) -> tuple[list[Group], list[int]]:
-    """The new groups, and the positions that still have none."""
+    """Returns the new groups, and the positions of the sentences that are still in no group."""
     proof, change = evidence.edits.proof, evidence.change
     owners: dict[int, Group | None] = dict.fromkeys(unexplained)
     owners |= {position: group for group in groups for position in group.members}
@@ -80,7 +97,8 @@ def regroup(
             for position, group in free.items()
             if reasons.get(position) is not Unproven.FLAKY
         }
-    # The place of an error groups even one sentence, but for so few the line is the better name.
+    # The place of a parser's error makes a finding even of one sentence. For so few sentences a changed
+    # line is the better name, so such a finding is dissolved if all its sentences have a guess.
     places = {position: place for group in groups for position, place in group.members.items()}
     for group in filter(_is_small_site, groups):
         if all(evidence.guesses(position) for position in free.keys() & group.members):
@@ -106,7 +124,12 @@ def regroup(
 def _proven(
     cause: Cause, taken: Mapping[int, Group | None], causes: list[Cause], evidence: LineEvidence
 ) -> Group:
-    """It takes what is still true from the statistical finding that had most of its sentences."""
+    """The finding of a proven cause. `taken` maps each of its sentences to the group that had it before.
+
+    If most of these sentences come from one statistical finding, the new finding inherits that finding's
+    kind, words and patterns. If they are also most of that finding's sentences, it inherits the covered
+    failures too, and the key if the key is annotated.
+    """
     lines = [evidence.describe(line, [], line.is_proven) for line in cause.lines]
     for line in lines:
         line.commit_subject = cause.commit_subject if line.commit == lines[0].commit else None
@@ -138,7 +161,7 @@ def _proven(
 
 
 def _with_guess(group: Group, free: Mapping[int, object], evidence: LineEvidence) -> Group:
-    """A statistical finding, with the sentences that no proof took from it."""
+    """A statistical finding with its guessed lines, and with only the sentences that no proof took."""
     members = {position: place for position, place in group.members.items() if position in free}
     content = group.content.model_copy(update={"explains": len(members)})
     group = replace(group, content=content, members=members)
@@ -173,6 +196,7 @@ def _guessed_lines(
 
 
 def _of_hunk(guesses: Mapping[int, Guess], evidence: LineEvidence) -> Group:
+    """A finding of the otherwise unexplained sentences whose best guesses lie in one hunk."""
     names: defaultdict[int, Counter[str]] = defaultdict(Counter)
     for guess in guesses.values():
         names[guess.line].update(guess.names)
@@ -182,7 +206,10 @@ def _of_hunk(guesses: Mapping[int, Guess], evidence: LineEvidence) -> Group:
 
 
 def _told_apart(groups: Iterable[Group]) -> list[Group]:
-    """The largest first. Two edits to one definition get their line numbers."""
+    """Sorts the groups, the largest first, and tells apart those that have the same label or key.
+
+    Equal labels, as of two edits to one definition, get their line numbers. A repeated key gets a number.
+    """
     ranked = sorted(groups, key=lambda group: -len(group.members))
     labels, keys = Counter(group.content.label for group in ranked), Counter[str]()
     for group in ranked:

@@ -1,33 +1,41 @@
-"""What each sentence's differences could be called: one label became another, or went, came or moved."""
+"""Lists the *candidates*: the replacements that could describe each sentence's differences.
+
+A candidate says that one label became another, or that a label went, came or moved. Its weight says how
+good a description that is.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from parsemine import arrays
-from parsemine.arrays import Flags, Ints
+from parsemine.arrays import Ints
 from parsemine_worker.explaining.findings.candidates.pieces import cut
 from parsemine_worker.explaining.names import Names
+from parsemine_worker.explaining.replacements.columns import Columns
 from parsemine_worker.explaining.replacements.differences import Items, label_of
 
-NOTHING = 0  # as the label that went or came
-# Of what a sentence lost, and of what it gained, so many of the narrowest items are paired.
+NOTHING = 0  # the new label of an item that only went, and the old label of one that only came
+# Only the narrowest items of a sentence make candidates: this many of the rules that it lost, this many of
+# the rules that it gained, and likewise for its moved rules and for its types.
 _MOST_PAIRED = 12
 # A sentence keeps its best candidates only, which bounds memory where every parse has changed.
 _MOST_KEPT = 24
-# A pair's weight runs from this, if the two barely overlap, to 1 if they cover the same tokens.
+# The weight of "X became Y" if the two items barely overlap. It rises to 1 if they cover the same tokens.
 _LOOSE_PAIR = 0.5
-# To say only what went or came is to say less, so that needs three times the sentences;
+# The weight of "X went" and of "Y came". They say less than "X became Y", so they need about three times
+# as many sentences to be chosen.
 _ONE_SIDED = 0.3
-# and that a rule covers other tokens is most often a mere consequence.
+# The weight of "X covers other tokens". It is low, as that is most often a consequence of another change.
 _MOVED = 0.1
-# The stems of rules, such as NP for NP_sg_nom, are named only where they have more sentences.
+# A candidate is also listed with the stems of its rules, such as NP for NP_sg_nom, and its weight times
+# this factor. So stems are chosen only where they describe more sentences than the full names do.
 _STEMS = 0.8
 
 
 @dataclass(frozen=True)
-class Candidates:
-    """Each array has the shape (candidates,). A label that moved is both the old and the new one."""
+class Candidates(Columns):
+    """Each array has the shape (candidates,). For a rule that only moved, `old` and `new` are equal."""
 
     rows: Ints
     old: Ints
@@ -36,16 +44,9 @@ class Candidates:
     stops: Ints
     weights: np.typing.NDArray[np.float32]
 
-    def take(self, wanted: Ints | Flags) -> "Candidates":
-        return Candidates(*(column[wanted] for column in vars(self).values()))
-
-    @classmethod
-    def joined(cls, parts: "list[Candidates]") -> "Candidates":
-        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
-
 
 def list_candidates(names: Names, items: Items) -> Candidates:
-    """The best of each sentence, each once."""
+    """The best candidates of each sentence. A sentence has each pair of an old and a new label only once."""
     exact = _of_items(items)
     stems = _with_stems(names, exact)
     listed = Candidates.joined([exact, stems.take(stems.old != stems.new)])
@@ -59,15 +60,16 @@ def list_candidates(names: Names, items: Items) -> Candidates:
 def _of_items(items: Items) -> Candidates:
     groups, _ = arrays.grouped(arrays.packed(items.rows, items.labels))
     balance = np.bincount(groups, items.signs)[groups]
-    # A rule that a sentence has as often as before has only moved. Each token has its own type.
+    # A rule that a sentence has as often as before has only moved. A type never moves, since it belongs
+    # to its token.
     is_type = items.labels % 2 == 1
     gone = _narrowest(items.take((items.signs < 0) & ((balance < 0) | is_type)))
     come = _narrowest(items.take((items.signs > 0) & ((balance > 0) | is_type)))
     moved = _narrowest(items.take((items.signs > 0) & (balance == 0) & ~is_type))
 
-    def alone(own: Items, old: Ints, new: Ints, weight: float) -> Candidates:
-        weights = np.full(len(own.rows), weight, np.float32)
-        return Candidates(own.rows, old, new, own.starts, own.stops, weights)
+    def alone(unpaired: Items, old: Ints, new: Ints, weight: float) -> Candidates:
+        weights = np.full(len(unpaired.rows), weight, np.float32)
+        return Candidates(unpaired.rows, old, new, unpaired.starts, unpaired.stops, weights)
 
     return Candidates.joined(
         [
@@ -85,10 +87,13 @@ def _narrowest(items: Items) -> Items:
 
 
 def _pairs(gone: Items, come: Items) -> Candidates:
-    """A rule with a rule, or a type with a type, where they overlap or have no places."""
+    """Pairs each lost item with each gained item of the same sentence and kind (rule or type).
+
+    The two items must overlap, unless one of them has no span.
+    """
     keys = [2 * items.rows + items.labels % 2 for items in (gone, come)]
-    ours, theirs = arrays.Index(keys[1]).matches(keys[0])
-    old, new = gone.take(ours), come.take(theirs)
+    gone_places, come_places = arrays.Index(keys[1]).matches(keys[0])
+    old, new = gone.take(gone_places), come.take(come_places)
     starts, stops = np.minimum(old.starts, new.starts), np.maximum(old.stops, new.stops)
     shared = np.minimum(old.stops, new.stops) - np.maximum(old.starts, new.starts)
     weights = _LOOSE_PAIR + (1 - _LOOSE_PAIR) * shared / np.maximum(stops - starts, 1)

@@ -1,4 +1,4 @@
-"""From the parses of two builds to the renamings, the sentences that changed, and their findings."""
+"""Compares the parses of two builds: finds the renamings, the changed sentences, and their findings."""
 
 import json
 from collections import Counter
@@ -24,19 +24,21 @@ from parsemine_worker.explaining.replacements.renamings import (
     find_renamings,
     unchanged_otherwise,
 )
+from parsemine_worker.explaining.shortening import shortened
 
-# Nobody reads further.
+# Nobody reads a longer list of findings.
 _MOST_FINDINGS = 200
-# How many other replacements a finding shows, of those that this share of its sentences have too.
+# A finding shows at most this many other replacements as alternatives.
 _ALTERNATIVES = 5
+# An alternative must be a candidate in more than this share of the finding's sentences.
 _ALTERNATIVE_SHARE = 0.5
 
 
 @dataclass(frozen=True)
 class Replacements:
     renamed: list[Renaming]  # the most used first
-    changed: Ints  # the rows of the sentences that differ in more than that
-    findings: list[DraftFinding]  # the largest first; their hits have such rows
+    changed: Ints  # the rows of the sentences that differ in more than the renamings
+    findings: list[DraftFinding]  # the largest first; their hits give sentences by row too
 
 
 def explain(
@@ -45,10 +47,11 @@ def explain(
     all_parses: tuple[Ints, Ints],
     shared: int | None = None,
 ) -> Replacements:
-    """Each pair has the run's parses first, and the baseline's second.
+    """`parses` and `all_parses` are pairs of arrays of parse ids: the run's, and then the baseline's.
 
-    `parses` have a row for each sentence to compare. `all_parses` are those of the whole builds.
-    `shared` counts the sentences that have a parse in both, if equal parses were left out of `parses`.
+    `parses` has a row for each sentence to compare. `all_parses` has the parses of the whole builds. The
+    caller may leave the sentences whose two parses are equal out of `parses`. It must then pass `shared`,
+    the number of all the sentences that have a parse in both builds.
     """
     names, in_both = Names(), len(parses[0]) if shared is None else shared
     in_run, in_baseline = (in_both / max(int(np.count_nonzero(ids)), 1) for ids in all_parses)
@@ -71,14 +74,18 @@ def explain(
 def _candidates(
     corpus: SentenceSource, names: Names, parses: tuple[Ints, Ints], renamed: list[Renamed]
 ) -> Candidates | None:
-    """None if the parses differ in nothing but those names."""
+    """The candidates of all the sentences, or None if the parses differ only by the renamings."""
     chunks = differences(corpus, names, parses, {pair.old: pair.new for pair in renamed})
     parts = [list_candidates(names, items) for items in chunks if len(items.rows)]
     return Candidates.joined(parts) if parts else None
 
 
 def _cover(names: Names, candidates: Candidates) -> list[DraftFinding]:
-    """Takes the replacement with the most weight in the sentences that have none yet, and repeats."""
+    """Makes the findings greedily.
+
+    It takes the replacement with the most weight in the sentences that have no finding yet, gives it
+    those of them in which it is a candidate, and repeats.
+    """
     numbers, examples = arrays.grouped(arrays.packed(candidates.old, candidates.new))
     pairs = list(
         zip(candidates.old[examples].tolist(), candidates.new[examples].tolist(), strict=True)
@@ -90,21 +97,21 @@ def _cover(names: Names, candidates: Candidates) -> list[DraftFinding]:
         totals = (weights @ is_open).round(3)
         if not totals.any():
             break
-        # By name among equals, so that the order of the sentences does not decide.
+        # A tie is broken by name, so that the order of the sentences does not decide.
         equals = np.flatnonzero(totals == totals.max()).tolist()
         best = min(equals, key=lambda number: [said(names, label) for label in pairs[number]])
         having = candidates.take(numbers == best)
-        own = having.take(is_open[having.rows])
-        beside = Counter(numbers[np.isin(candidates.rows, own.rows)].tolist())
+        taken = having.take(is_open[having.rows])
+        beside = Counter(numbers[np.isin(candidates.rows, taken.rows)].tolist())
         others = [
             _pattern(names, *pairs[number], count)
             for number, count in beside.most_common()
-            if number != best and count > _ALTERNATIVE_SHARE * len(own.rows)
+            if number != best and count > _ALTERNATIVE_SHARE * len(taken.rows)
             if NOTHING not in pairs[number]
         ]
-        pattern = _pattern(names, *pairs[best], len(own.rows))
-        findings.append(_finding(pattern, others[:_ALTERNATIVES], own, len(having.rows)))
-        is_open[own.rows] = False
+        pattern = _pattern(names, *pairs[best], len(taken.rows))
+        findings.append(_finding(pattern, others[:_ALTERNATIVES], taken, len(having.rows)))
+        is_open[taken.rows] = False
     return sorted(findings, key=lambda finding: (-len(finding.hits), finding.keys))
 
 
@@ -127,16 +134,18 @@ def _pattern(names: Names, old: int, new: int, sentences: int) -> Pattern:
     return Pattern(key=key, label=" ".join(label.split()), kind=finding_kind, sentences=sentences)
 
 
-def _finding(pattern: Pattern, others: list[Pattern], own: Candidates, having: int) -> DraftFinding:
-    is_cut = len(pattern.label) > LONGEST_LABEL
+def _finding(
+    pattern: Pattern, others: list[Pattern], taken: Candidates, having: int
+) -> DraftFinding:
+    label = shortened(pattern.label, LONGEST_LABEL)
     content = Content(
-        label=f"{pattern.label[: LONGEST_LABEL - 1]}…" if is_cut else pattern.label,
-        detail=f"In full: {pattern.label}." if is_cut else None,
+        label=label,
+        detail=f"In full: {pattern.label}." if label != pattern.label else None,
         kind=pattern.kind,
-        explains=len(own.rows),
+        explains=len(taken.rows),
         **{"failed": 0, "parsed": having, "baseline_failed": 0, "baseline_parsed": having},
         words=[],
         patterns=[pattern],
         alternatives=others,
     )
-    return DraftFinding([pattern.key], content, Hits(own.rows, own.starts, own.stops), [])
+    return DraftFinding([pattern.key], content, Hits(taken.rows, taken.starts, taken.stops), [])

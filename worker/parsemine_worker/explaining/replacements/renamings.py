@@ -1,7 +1,10 @@
-"""What a build only renamed: one name is gone everywhere, and a new one has exactly its places.
+"""Finds the rules and types that a build only renamed.
 
-A wrong renaming hides a real change, while one that is missed only shows as "X became Y". So every test here
-leans towards the second.
+In a renaming, one name is gone everywhere, and a new name stands in its places. A *place* is a span of
+tokens in one sentence.
+
+A wrong renaming hides a real change, while a missed renaming only shows as the finding "X became Y". So
+in doubt, every test here decides against a renaming.
 """
 
 from collections import Counter
@@ -17,34 +20,36 @@ from parsemine_worker.explaining.findings.inputs.corpus import SentenceSource
 from parsemine_worker.explaining.names import Names
 from parsemine_worker.explaining.replacements.differences import Items, label_of, said, stretches
 
-# The first so many places of an old name decide what stands in for it.
+# The first this many places of an old name vote on its new name: each votes for the names that came there.
 _VOTES = 50
-# A place at which more names than this went, or came, tells nothing of which became which. Pairing them
-# all would take quadratic time.
+# A place at which more names than this went, or came, does not vote. It cannot show which name became
+# which, and pairing them all would take quadratic time.
 _MOST_IN_ONE_PLACE = 32
-# Each of the two names must have this share of the other's places. The rest may have changed anyway.
+# The old and the new name must each have this share of the other's places. The remaining places may have
+# changed for another reason.
 _STANDING_IN = 0.8
-# Fewer sentences than this may have one rare name in place of another by chance,
+# A renaming needs this many sentences. In fewer, one rare name may replace another by chance.
 _FEWEST_SENTENCES = 3
-# unless the build renamed other names too, and the two are spelled this much alike.
+# Fewer sentences are enough if the build has another renaming with enough sentences, and if the spellings
+# of the old and the new name are at least this similar, on a scale from 0 to 1.
 _ALIKE = 0.6
 
 
 class Renamed(NamedTuple):
-    old: int  # labels
+    old: int  # a label, as `new` is
     new: int
-    sentences: int
+    sentences: int  # how many sentences lost the old label
     rows: Ints  # some of those sentences
 
 
 class _Tally:
-    """By label: the places, and the sentences, that only one of the two builds has it in."""
+    """For each label, counts the places and the sentences in which only one of the builds has it."""
 
     def __init__(self) -> None:
         self.places, self.sentences = np.zeros((2, 1), np.int64)
 
     def add(self, items: Items) -> None:
-        """The items are in the order of their labels, and within a label of their rows."""
+        """The items must be sorted by label, and within a label by row."""
         self.places = arrays.added(self.places.copy(), items.labels, abs(items.signs))
         firsts = arrays.firsts(items.labels, items.rows)
         self.sentences = arrays.added(self.sentences.copy(), items.labels[firsts], 1)
@@ -57,9 +62,11 @@ def find_renamings(
     all_parses: tuple[Ints, Ints],
     kept_shares: tuple[float, float],
 ) -> list[Renamed]:
-    """Both pairs have the run first. `all_parses` has every parse of each build.
+    """Finds the renamings in `chunks`, the differences between the two builds.
 
-    `kept_shares` says how much of each build's parses is of sentences that the other parses too.
+    `all_parses` and `kept_shares` each have the run's value first, and the baseline's second.
+    `all_parses` has every parse of each build. `kept_shares` has the share of each build's parsed
+    sentences that the other build parses too.
     """
     votes: Counter[tuple[int, int]] = Counter()
     went, came, voters = _Tally(), _Tally(), list[Items]()
@@ -86,8 +93,10 @@ def find_renamings(
         return bool(votes[old, new] >= _STANDING_IN * asked[old] and fewer >= _STANDING_IN * more)
 
     pairs = [pair for pair in votes if has_its_places(*pair)]
-    # The run must not use the old name, nor the baseline the new one. And the sentences of a rule that was
-    # taken out mostly fail, even if a few get another rule in its place; likewise for a rule that was put in.
+    # The run must not use the old name anywhere, nor the baseline the new name. Also, most sentences that
+    # had the old name must be among the compared ones, allowing for `kept_shares`. That rules out a deleted
+    # rule: its sentences mostly fail, even if a few get another rule in its place. The same test on the new
+    # name rules out an added rule, whose sentences mostly failed before.
     for side, tally in (0, came), (1, went):
         absent, present = ({pair[place] for pair in pairs} for place in (side, 1 - side))
         uses = _count_uses(corpus, names, absent, present, all_parses[side]) if pairs else Counter()
@@ -104,7 +113,7 @@ def find_renamings(
         return Indel.normalized_similarity(before, after)
 
     renamed, taken, rows = [], set[int](), arrays.Index(voted.labels)
-    # Rules that always stand in one place fit alike, and then their spelling decides.
+    # Rules that always cover the same tokens get equal votes. The most similar spelling then decides.
     for old, new in sorted(pairs, key=lambda pair: (votes[pair], likeness(*pair)), reverse=True):
         if taken.isdisjoint((old, new)):
             taken |= {old, new}
@@ -119,7 +128,10 @@ def find_renamings(
 
 
 def unchanged_otherwise(renamed: list[Renamed], changed_rows: Ints) -> list[Renamed]:
-    """A new rule that took an old one's places changes the rest of most of those parses too."""
+    """Keeps the renamings for which at most half of the sampled sentences changed in other ways too.
+
+    If more of them changed, the new name is probably a different rule that took the old rule's places.
+    """
     is_changed = set(changed_rows.tolist()).__contains__
     return [
         renaming
@@ -129,7 +141,7 @@ def unchanged_otherwise(renamed: list[Renamed], changed_rows: Ints) -> list[Rena
 
 
 def _spots(items: Items) -> Ints:
-    """The same number for the rules, or the types, of one sentence that cover the same tokens."""
+    """A number for each item's place. Rules of one sentence with the same span share it, and so do types."""
     return arrays.packed(2 * items.rows + items.labels % 2, items.starts << 16 | items.stops)
 
 
@@ -147,9 +159,10 @@ def _in_one_place(gone: Items, come: Items) -> Iterable[tuple[int, int]]:
 def _count_uses(
     corpus: SentenceSource, names: Names, unwanted: set[int], wanted: set[int], parses: Ints
 ) -> Counter[int]:
-    """By label, how many sentences have it.
+    """For each of the `wanted` and `unwanted` labels, counts the sentences whose parse has it.
 
-    It stops once all the `unwanted` labels have turned up, which for most changes is in the first chunk.
+    Counting stops once all the `unwanted` labels have turned up, since no renaming is then left to check.
+    For most changes that happens in the first chunk.
     """
     ids, copies = np.unique(parses[parses != 0], return_counts=True)
     uses: Counter[int] = Counter()

@@ -7,23 +7,27 @@ from scipy.special import rel_entr
 
 from parsemine.arrays import Flags, Floats, Ints
 
-# Another seed leans its own way, so losses may make up this share of a slice's changes with no fault.
+# Each seed has biases of its own. So even with no fault, losses may make up this share of the words that
+# a slice lost or won.
 _LOSSES_BY_CHANCE = 2 / 3
-# The log-likelihood by which they must exceed that, at the very least.
+# The least log-likelihood ratio by which a slice's losses must exceed that share.
 LEAST_EVIDENCE = 2.0
-# What each further condition of a slice must gain, as a log-likelihood.
+# Each further condition of a slice must raise the log-likelihood by this much.
 CONDITION_COST = 4.0
 
 
 @dataclass(frozen=True)
 class WordChanges:
-    """The words that count and belong to no slice yet. Each array has the shape (words,)."""
+    """How each word fared in the two builds. Each array has the shape (words,).
+
+    A word that does not count, or that already belongs to a chosen slice, has none of the four flags.
+    """
 
     is_lost: Flags
     is_won: Flags
     is_kept: Flags
-    was_wrong: Flags  # in the other build, whether it is won or not
-    mistakes: Ints  # the other build's outcome if it has the word wrong, and else this one's
+    was_wrong: Flags  # wrong in the other build, whether or not this build has it right
+    mistakes: Ints  # the other build's outcome if that is wrong, and otherwise this build's outcome
 
     def within(self, wanted: Flags) -> "WordChanges":
         all_flags = self.is_lost, self.is_won, self.is_kept, self.was_wrong
@@ -40,12 +44,12 @@ class WordChanges:
 
 
 def evidence(lost: Ints | int, won: Ints | int) -> Floats:
-    """A sign test of the losses against the wins."""
+    """A sign test: the log-likelihood ratio by which the losses outnumber the wins beyond chance."""
     return excess(lost, lost + won, _LOSSES_BY_CHANCE)
 
 
 def excess(count: Ints | int, total: Ints | int, usual: Floats | float) -> Floats:
-    """The log-likelihood ratio of a count's own rate to the usual one, or 0 if it is no higher."""
+    """The log-likelihood ratio of the rate `count / total` to the `usual` rate, or 0 if it is no higher."""
     expected = np.multiply(total, usual)
     ratio = rel_entr(count, expected) + rel_entr(total - count, total - expected)
     return np.where(count > expected, ratio, 0)

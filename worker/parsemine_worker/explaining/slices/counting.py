@@ -1,4 +1,4 @@
-"""Lists the slices that some words share, and counts any words in all of those at once."""
+"""Lists the slices that the lost words share, and finds any words' memberships in all slices at once."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,9 +14,9 @@ Conditions = dict[str, list[int]]  # a slice: each feature with the values that 
 
 # A longer description is no help to a reader, and fits chance better.
 _MOST_CONDITIONS = 3
-# The second of each says nothing beside the first.
+# No slice is listed with both features of such a pair, since the second adds nothing to the first.
 _IMPLIED = ({"relation", "universal_relation"}, {"form", "lemma"})
-_WORDS_AT_A_TIME = 5_000  # each is in some hundred slices; it only bounds memory
+_WORDS_AT_A_TIME = 5_000  # this only bounds memory: each word is in some hundred slices
 
 _FEATURE_SETS = [
     chosen
@@ -35,11 +35,11 @@ def members(words: Words, conditions: Conditions) -> Flags:
 
 @dataclass(frozen=True)
 class Slices:
-    """They are numbered from 0, the simplest first. Each array has the shape (slices,)."""
+    """The listed slices, numbered from 0 with the simplest first. Each array has the shape (slices,)."""
 
     words: Words
     feature_sets: Ints  # places in _FEATURE_SETS
-    examples: Ints  # a word of each
+    examples: Ints  # one word of each slice, from which the slice's values can be read
     indexes: list[arrays.Index]  # for each set of features, the hashes of its slices
 
     def __len__(self) -> int:
@@ -50,13 +50,16 @@ class Slices:
         return {name: [int(self.words.features[name][example])] for name in features}
 
     def sizes(self, *, free: str) -> Ints:
-        """How many conditions each has on other features than this one."""
+        """How many conditions each slice has, not counting a condition on the feature `free`."""
         return np.array([len(set(features) - {free}) for features in _FEATURE_SETS])[
             self.feature_sets
         ]
 
     def memberships(self, wanted: Ints) -> Iterator[tuple[Ints, Ints]]:
-        """Each slice with each of these words that it has, as the slices and the places in `wanted`."""
+        """Yields, in batches, every pair of a slice and a `wanted` word that is in the slice.
+
+        A batch is two arrays of one length: the slices' numbers, and the words' places in `wanted`.
+        """
         firsts = self.feature_sets.searchsorted(np.arange(len(_FEATURE_SETS)))
         for start in range(0, len(wanted), _WORDS_AT_A_TIME):
             all_hashes = _hashes(self.words, wanted[start : start + _WORDS_AT_A_TIME])
@@ -66,7 +69,7 @@ class Slices:
 
 
 def list_slices(words: Words, lost: Ints, fewest: int) -> Slices:
-    """Those that at least so many of the lost words are in."""
+    """The slices that hold at least `fewest` of the lost words."""
     feature_sets, examples, indexes = [], [], []
     for number, hashes in enumerate(_hashes(words, lost)):
         groups, firsts = arrays.grouped(hashes)

@@ -1,4 +1,4 @@
-"""From the outcomes of one build, or two, to findings about words."""
+"""Turns the outcomes of one build, or of two builds, into findings about words."""
 
 import json
 import re
@@ -12,13 +12,14 @@ from parsemine.arrays import Flags, Ints
 from parsemine.choices import Change, FindingKind, FindingUnit
 from parsemine.schemas.findings import Content, Pattern
 from parsemine_worker.explaining.findings.naming.labels import LONGEST_LABEL
+from parsemine_worker.explaining.shortening import shortened
 from parsemine_worker.explaining.slices import wording
 from parsemine_worker.explaining.slices.counting import Conditions, members
 from parsemine_worker.explaining.slices.selection import Selected, select
 from parsemine_worker.explaining.slices.wording import Spelled
 from parsemine_worker.explaining.slices.words import FEATURES, WordOutcome, Words, relabelling
 
-# How much of each list a finding shows. These are limits of the page, not of the method.
+# How many word forms and outcomes a finding lists. These are limits of the page, not of the method.
 _WORDS = 30
 _OUTCOMES = 4
 _EVERY_WORD = '[gold_word="any"]'
@@ -29,8 +30,8 @@ _CONDITION = re.compile(r'gold_(\w+)=("(?:[^"\\]|\\.)*+")')
 class WordFinding:
     key: str
     content: Content
-    words: Ints  # those that it explains
-    contrast: Ints  # those of its slice that are right throughout
+    words: Ints  # the lost words that the finding explains
+    contrast: Ints  # the words of its slice that every build has right
 
 
 @dataclass(frozen=True)
@@ -48,24 +49,27 @@ def explain(
     is_open: Flags,
     annotated_keys: Collection[str],
 ) -> WordExplanation:
-    """`before` are the baseline's outcomes, or None for a run alone. Only `is_open` words are explained."""
+    """Groups the lost words into findings. Only the words marked in `is_open` are explained.
+
+    `outcomes` are the run's outcomes. `before` are the baseline's, or None for a run alone.
+    """
     wrong, other = outcomes, before
     if before is not None and change is Change.IMPROVEMENT:
         wrong, other = before, outcomes
     is_lost = is_open & (wrong != WordOutcome.RIGHT) & (other is None or other == WordOutcome.RIGHT)
-    selected = sorted(select(words, wrong, other, is_open), key=lambda own: -len(own.lost))
+    selected = sorted(select(words, wrong, other, is_open), key=lambda chosen: -len(chosen.lost))
     keys = _keys(words, selected, is_lost, annotated_keys)
     findings = []
-    for key, own in zip(keys, selected, strict=True):
-        is_member = members(words, own.conditions)
-        content = _content(words, own, wrong, None if before is None else change)
+    for key, chosen in zip(keys, selected, strict=True):
+        is_member = members(words, chosen.conditions)
+        content = _content(words, chosen, wrong, None if before is None else change)
         content.failed, content.parsed = _wrong_and_right(outcomes[is_member])
         if before is not None:
             content.baseline_failed, content.baseline_parsed = _wrong_and_right(before[is_member])
         is_kept = (wrong == WordOutcome.RIGHT) & (other is None or other == WordOutcome.RIGHT)
-        findings.append(WordFinding(key, content, own.lost, np.flatnonzero(is_member & is_kept)))
-    for own in selected:
-        is_lost[own.lost] = False
+        findings.append(WordFinding(key, content, chosen.lost, np.flatnonzero(is_member & is_kept)))
+    for chosen in selected:
+        is_lost[chosen.lost] = False
     return WordExplanation(findings, np.flatnonzero(is_lost))
 
 
@@ -88,7 +92,7 @@ def _key(spelled: Spelled) -> str:
 
 
 def _read_key(words: Words, key: str) -> Conditions:
-    """Empty for any text that is no key of a slice."""
+    """The conditions that a key spells out. The result is empty if the text is not the key of a slice."""
     spelled: dict[str, list[str]] = {}
     try:
         for name, value in _CONDITION.findall(key):
@@ -104,21 +108,25 @@ def _read_key(words: Words, key: str) -> Conditions:
 def _keys(
     words: Words, selected: list[Selected], is_lost: Flags, annotated: Collection[str]
 ) -> list[str]:
-    """The same fault may be described otherwise in the next build, so an annotated key goes by its words."""
-    keys = [_key(_spelled(words, own.conditions)) for own in selected]
+    """The key of each selected slice.
+
+    The next build may describe the same fault by other conditions, which would lose its annotation. So a
+    slice takes over an annotated key if the two hold mostly the same lost words.
+    """
+    keys = [_key(_spelled(words, chosen.conditions)) for chosen in selected]
     for key in sorted(annotated):
         if key not in keys and (conditions := _read_key(words, key)):
             has_key = members(words, conditions) & is_lost
-            for place, own in enumerate(selected):
-                is_same = 2 * has_key[own.lost].sum() > max(len(own.lost), has_key.sum())
+            for place, chosen in enumerate(selected):
+                is_same = 2 * has_key[chosen.lost].sum() > max(len(chosen.lost), has_key.sum())
                 if is_same and keys[place] not in annotated:
                     keys[place] = key
     return keys
 
 
-def _content(words: Words, own: Selected, mistakes: Ints, change: Change | None) -> Content:
-    names, spelled = words.names, _spelled(words, own.conditions)
-    outcomes = Counter(mistakes[own.lost].tolist())
+def _content(words: Words, chosen: Selected, mistakes: Ints, change: Change | None) -> Content:
+    names, spelled = words.names, _spelled(words, chosen.conditions)
+    outcomes = Counter(mistakes[chosen.lost].tolist())
     subject, predicate = " ".join(wording.of_slice(spelled).split()), _main_mistake(words, outcomes)
     when = {None: "", Change.IMPROVEMENT: "no longer "}.get(change, "now ")
     full = f"{subject} {when}{predicate}".replace(f"{when}are ", f"are {when}")
@@ -126,32 +134,32 @@ def _content(words: Words, own: Selected, mistakes: Ints, change: Change | None)
         f"{count:,} {wording.of_outcome(names, outcome)}"
         for outcome, count in outcomes.most_common(_OUTCOMES)
     )
-    rest = len(own.lost) - sum(count for _, count in outcomes.most_common(_OUTCOMES))
+    rest = len(chosen.lost) - sum(count for _, count in outcomes.most_common(_OUTCOMES))
     build = "In the baseline" if change is Change.IMPROVEMENT else "Of these"
     detail = f"{build}, {'; '.join(shares)}{f'; {rest:,} go wrong otherwise' * bool(rest)}."
-    is_cut = len(full) > LONGEST_LABEL
+    label = shortened(full, LONGEST_LABEL)
 
     kind = FindingKind.PATTERN
     if spelled.keys() & {"lemma", "form"}:
         kind = FindingKind.WORD
     elif spelled.keys() <= {"relation", "universal_relation", "tag"}:
         kind = FindingKind.CLASS
-    forms = Counter(words.features["form"][own.lost].tolist())
+    forms = Counter(words.features["form"][chosen.lost].tolist())
     return Content(
-        label=f"{full[: LONGEST_LABEL - 1]}…" if is_cut else full,
-        detail=f"In full: {full}. {detail}" if is_cut else detail,
+        label=label,
+        detail=f"In full: {full}. {detail}" if label != full else detail,
         kind=kind,
         unit=FindingUnit.WORDS,
-        explains=len(own.lost),
+        explains=len(chosen.lost),
         **{"failed": 0, "parsed": 0, "baseline_failed": None, "baseline_parsed": None},
         words=[names.texts[form] for form, _ in forms.most_common(_WORDS)],
-        patterns=[Pattern(key=_key(spelled), label=subject, kind=kind, sentences=len(own.lost))],
+        patterns=[Pattern(key=_key(spelled), label=subject, kind=kind, sentences=len(chosen.lost))],
         alternatives=[],
     )
 
 
 def _main_mistake(words: Words, outcomes: Counter[int]) -> str:
-    """The most exact thing that is true of most of the words."""
+    """The most exact description of a mistake that is true of more than half of the words."""
     (commonest, count), half = outcomes.most_common(1)[0], outcomes.total() / 2
     if count > half:
         return wording.of_outcome(words.names, commonest)

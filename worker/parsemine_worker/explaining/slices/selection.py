@@ -1,8 +1,9 @@
 """Takes the slice whose losses are least likely by chance, removes its words, and repeats.
 
-Retraining moves many words both ways, and most of all the hard ones. Another seed also leans its own way,
-and may make a known confusion in a whole slice twice as often. So a slice counts in one of two ways: it
-loses most of its right words, and wins few; or it loses a good part to a mistake that used to be rare.
+Retraining turns many words from right to wrong and from wrong to right, above all the hard words. Each
+seed also has biases of its own, and may make a known confusion twice as often in a whole slice. So a
+slice is chosen only in one of two cases. Either it loses most of its right words, and wins few. Or it
+loses a good part of them to one mistake that used to be rare.
 """
 
 from dataclasses import dataclass
@@ -23,50 +24,60 @@ from parsemine_worker.explaining.slices.counting import Conditions, Slices, list
 from parsemine_worker.explaining.slices.shaping import shaped
 from parsemine_worker.explaining.slices.words import WordOutcome, Words
 
-# Nobody reads further.
+# Nobody reads a longer list of findings.
 _MOST_SLICES = 30
-# By chance a slice loses about this share of its right words: another seed loses 8% of all in UD English.
+# By chance a slice loses about this share of its right words. In UD English, another seed loses 8%.
 _USUAL_LOSS = 0.1
-# And about this part of that share to any one outcome.
+# About this share of those chance losses have any one outcome.
 _USUAL_OUTCOME = 0.3
-# A slice must lose this share of its right words;
+# To be chosen, a slice must lose this share of its right words.
 _LEAST_LOSS = 0.5
-# or this share, if they all have one outcome.
+# This smaller share is enough if the lost words all have the same outcome.
 _LEAST_LOSS_TO_OUTCOME = 0.2
-# A slice that loses less than this share of its right words, to any outcomes,
+# A slice whose losses are counted over all outcomes, and that loses less than _NEARLY_ALL of its right
+# words, needs _EVIDENCE_FOR_PART times the evidence. Between seeds, small hard slices lost up to three
+# quarters of their right words.
 _NEARLY_ALL = 0.8
-# needs this many times the evidence. Between seeds, small hard slices lost up to three quarters.
 _EVIDENCE_FOR_PART = 2.5
-# Where a comma attaches is a convention, which seeds learn unalike. One may move this share of all marks.
+# Where a comma attaches is a convention, which each seed learns differently. Another seed alone may give
+# this share of all punctuation marks another head.
 _MARKS_OF_A_SEED = 0.05
-# A build that wins this share of all words was trained anew. Another seed wins 6% in UD English.
+# A build that wins more than this share of all words counts as retrained. Another seed wins 6% in
+# UD English.
 _WON_BY_A_SEED = 0.01
-# A loss among words of every kind must exceed this share of all words, and this many standard errors.
+# For the finding "words of every kind", losses minus wins must exceed this share of all words, and this
+# many standard errors.
 _LOSS_OF_A_SEED = 0.02
 _STANDARD_ERRORS = 4
 # How many of the best slices are looked at word by word before the search gives up.
 _MOST_TRIED = 300
 
-_ANY = -1  # as an outcome
+_ANY = -1  # in place of an outcome: the losses count whatever their outcomes are
 
 
 @dataclass(frozen=True)
 class Selected:
-    conditions: Conditions  # none for a loss among words of every kind
-    lost: Ints  # the words that belong to it
+    conditions: Conditions  # empty for a loss among words of every kind
+    lost: Ints  # the lost words that are in this slice and in no earlier one
 
 
 @dataclass(frozen=True)
 class _Candidates:
-    """A slice, with its losses to one outcome or to any. Each array has the shape (candidates,)."""
+    """A candidate is a slice with the losses that count for it: those with one outcome, or all of them.
 
-    slices: Ints  # first all of them in their order, with any outcome
+    Each array has the shape (candidates,).
+    """
+
+    slices: Ints  # it starts with every slice in order, each with the outcome _ANY
     outcomes: Ints
-    index: arrays.Index  # of the two, packed
+    index: arrays.Index  # finds a candidate by its outcome and its slice, packed into one number
 
 
 def select(words: Words, outcomes: Ints, others: Ints | None, is_open: Flags) -> list[Selected]:
-    """`others` are the other build's outcomes, or None for a run alone. Only `is_open` words count."""
+    """Chooses the slices that explain the lost words. Only the words marked in `is_open` count.
+
+    `others` are the other build's outcomes, or None for a run alone.
+    """
     is_right = outcomes == WordOutcome.RIGHT
     was_right = np.ones_like(is_right) if others is None else others == WordOutcome.RIGHT
     mistakes = outcomes if others is None else np.where(was_right, outcomes, others)
@@ -75,7 +86,7 @@ def select(words: Words, outcomes: Ints, others: Ints | None, is_open: Flags) ->
         is_lost, is_right & ~was_right, is_right & was_right, ~was_right, mistakes
     )
     changes = changes.within(is_open & ~words.is_repeat)
-    # The more words chance moves, the more slices it tries.
+    # The more words change by chance, the more slices may look bad by chance. So more evidence is needed.
     moved_by_chance = (changes.is_lost if others is None else changes.is_won).sum()
     least_evidence = LEAST_EVIDENCE + log(1 + moved_by_chance)
 
@@ -93,13 +104,13 @@ def select(words: Words, outcomes: Ints, others: Ints | None, is_open: Flags) ->
 def _choose(
     words: Words, changes: WordChanges, least_evidence: float
 ) -> tuple[list[Conditions], WordChanges]:
-    """The slices, and the words that are in none."""
+    """Returns the chosen slices, and the changes of the words that are in none of them."""
     fewest, lost = ceil(least_evidence / evidence(1, 0)), np.flatnonzero(changes.is_lost)
     if len(lost) < fewest or not len(slices := list_slices(words, lost, fewest)):
         return [], changes
     candidates = _list_candidates(slices, lost, changes.mistakes, fewest)
     counts, chosen = _counts(slices, candidates, changes), list[Conditions]()
-    # The relation is free, as it tells most.
+    # A condition on the relation costs nothing, since the relation tells a reader most.
     costs = CONDITION_COST * slices.sizes(free="relation")[candidates.slices]
     is_any = candidates.outcomes == _ANY
     is_retrained = changes.is_won.sum() > _WON_BY_A_SEED * changes.is_counted.sum()
@@ -113,9 +124,9 @@ def _choose(
             break
         best = int(scores.argmax())
         conditions = slices.conditions(candidates.slices[best])
-        own = changes.within(members(words, conditions))
-        is_weak = _independent_evidence(words, own, candidates.outcomes[best]) < needed[best]
-        if is_weak or (is_retrained and _is_leaning_punctuation(words, own)):
+        in_slice = changes.within(members(words, conditions))
+        is_weak = _independent_evidence(words, in_slice, candidates.outcomes[best]) < needed[best]
+        if is_weak or (is_retrained and _is_leaning_punctuation(words, in_slice)):
             costs[best] = np.inf
             continue
         chosen.append(shaped(words, conditions, changes))
@@ -126,13 +137,16 @@ def _choose(
 
 
 def _is_worse_everywhere(words: Words, changes: WordChanges, least_evidence: float) -> bool:
-    """It loses far more than it wins; or it wins much, as any seed does, and still loses many points."""
+    """Whether the build is worse on words of every kind.
+
+    It is if it loses far more words than it wins. It also is if it wins many words, as any other seed
+    does, and its score still falls by many points.
+    """
     if _independent_evidence(words, changes, _ANY) >= least_evidence:
         return True
     losses, relations = changes.is_lost.astype(int) - changes.is_won, words.features["relation"]
-    losses[relations == np.bincount(relations, losses, 1).argmax()] = (
-        0  # one relation is not everywhere
-    )
+    # Leave out the relation that lost most: a loss in one relation is not a loss everywhere.
+    losses[relations == np.bincount(relations, losses, 1).argmax()] = 0
     # The mistakes in one sentence go together, so the standard error is that of the sentences' sums.
     by_sentence = np.bincount(words.sentences, losses)
     net_loss, standard_error = by_sentence.sum(), np.sqrt((by_sentence**2).sum())
@@ -143,7 +157,11 @@ def _is_worse_everywhere(words: Words, changes: WordChanges, least_evidence: flo
 
 
 def _is_leaning_punctuation(words: Words, changes: WordChanges) -> bool:
-    """Whether most of the losses are punctuation marks that only got another head, and are few."""
+    """Whether the losses may be just another seed's way to attach punctuation.
+
+    That is so if most of them are marks that only got another head, and these are a small share of all
+    marks.
+    """
     is_mark = words.features["universal_relation"] == words.names.numbers.get("punct", -1)
     is_moved = (changes.mistakes < WordOutcome.RELABELLED) & (changes.mistakes != WordOutcome.SPLIT)
     moved_marks, lost = (changes.is_lost & is_mark & is_moved).sum(), changes.is_lost.sum()
@@ -169,29 +187,41 @@ def _list_candidates(slices: Slices, lost: Ints, mistakes: Ints, fewest: int) ->
 
 
 def _counts(slices: Slices, candidates: _Candidates, changes: WordChanges) -> Ints:
-    """The shape is (4, candidates): its losses, what speaks against them, and its slice's lost and kept."""
+    """Four counts for each candidate, in an array of the shape (4, candidates).
+
+    0  The slice's lost words that have the candidate's outcome.
+    1  The words that speak against those losses. For _ANY, they are the slice's won words. For one
+       outcome, they are the slice's words that had this outcome in the other build.
+    2  All the slice's lost words.
+    3  The slice's kept words.
+    """
     counted = np.flatnonzero(changes.is_counted)
     in_slices = np.zeros((3, len(slices)), np.int64)
     with_outcome = np.zeros((2, len(candidates.slices)), np.int64)
     for numbers, places in slices.memberships(counted):
-        own = counted[places]
+        member_words = counted[places]
         for counts, flags in zip(
             in_slices, (changes.is_lost, changes.is_won, changes.is_kept), strict=True
         ):
-            counts += np.bincount(numbers[flags[own]], minlength=len(slices))
-        mistaken = np.flatnonzero(~changes.is_kept[own])
+            counts += np.bincount(numbers[flags[member_words]], minlength=len(slices))
+        mistaken = np.flatnonzero(~changes.is_kept[member_words])
         matched, matching = candidates.index.matches(
-            arrays.packed(changes.mistakes[own[mistaken]], numbers[mistaken])
+            arrays.packed(changes.mistakes[member_words[mistaken]], numbers[mistaken])
         )
         np.add.at(
-            with_outcome, (changes.was_wrong[own[mistaken[matched]]].view(np.int8), matching), 1
+            with_outcome,
+            (changes.was_wrong[member_words[mistaken[matched]]].view(np.int8), matching),
+            1,
         )
     with_outcome[:, : len(slices)] = in_slices[:2]
     return np.vstack([with_outcome, in_slices[[0, 2]][:, candidates.slices]])
 
 
 def _surprise(counts: Ints, is_any: Flags, usual_loss: float) -> Floats:
-    """Of each candidate's losses, or 0 where those are too small a share."""
+    """How far each candidate's losses exceed the usual rate, as a log-likelihood ratio.
+
+    It is 0 for a candidate that loses too small a share of its slice's right words.
+    """
     lost, _, all_lost, kept = counts
     surprise = excess(lost, all_lost + kept, usual_loss * np.where(is_any, 1, _USUAL_OUTCOME))
     least = np.where(is_any, _LEAST_LOSS, _LEAST_LOSS_TO_OUTCOME)
@@ -199,13 +229,17 @@ def _surprise(counts: Ints, is_any: Flags, usual_loss: float) -> Floats:
 
 
 def _independent_evidence(words: Words, changes: WordChanges, outcome: int) -> float:
-    """The mistakes in one sentence go together, and so do those on one recurring name or phrase."""
+    """The sign test of the losses, with mistakes that go together counted once.
+
+    The mistakes in one sentence go together, and so do those on one recurring name or phrase. So the test
+    counts distinct sentences or distinct phrases, whichever are fewer, instead of words.
+    """
     is_lost, is_against = changes.is_lost, changes.is_won
     if outcome != _ANY:
         has_outcome = changes.mistakes == outcome
         is_lost, is_against = is_lost & has_outcome, changes.was_wrong & has_outcome
     lost, won = (
-        min(len(arrays.distinct(own[flags])) for own in (words.sentences, words.phrases))
+        min(len(arrays.distinct(units[flags])) for units in (words.sentences, words.phrases))
         for flags in (is_lost, is_against)
     )
     return float(evidence(lost, won))

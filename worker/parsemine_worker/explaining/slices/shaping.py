@@ -1,7 +1,8 @@
-"""Fits a chosen slice to its fault: the words that make its commonest mistake, and few others.
+"""Fits a chosen slice to its fault: it should hold the words with its commonest mistake, and few others.
 
-The search knows only conditions of one value. So a fault of two lemmas comes as one of those, or as their
-whole class; and a fault that is worst in some part of its words comes as that part.
+The search tries only conditions with one value. So it reports a fault of two lemmas as one of the lemmas,
+or as their whole word class. And if a fault is worst in some part of its words, the search reports only
+that part. Shaping mends both, by adding conditions, dropping them, and giving them more values.
 """
 
 import numpy as np
@@ -20,14 +21,14 @@ from parsemine_worker.explaining.slices.words import FEATURES, Words
 
 # A relation makes the plainest label, so it is added as a condition if this share of the losses have it.
 _ONE_RELATION = 0.95
-# Words belong to the fault if this share of them make its mistake.
+# A group of words belongs to the fault if this share of its formerly right words now have the mistake.
 _LEAST_SHARED_MISTAKE = 0.3
 # A further condition may have this many values, and must keep this share of the words with the mistake.
 _MOST_VALUES = 4
 _MOSTLY_KEPT = 0.75
-# A condition that keeps out no more than this share of a slice's words is not worth saying;
+# A condition is dropped if that makes the slice grow by no more than this share.
 _NEGLIGIBLE = 0.1
-# nor one that keeps out this share, if those are mostly lost too.
+# The slice may grow by this larger share if the added words are mostly lost too.
 _MINOR = 0.5
 
 
@@ -35,7 +36,9 @@ def shaped(words: Words, conditions: Conditions, changes: WordChanges) -> Condit
     is_lost, relations = members(words, conditions) & changes.is_lost, words.features["relation"]
     lost_relations = np.bincount(relations[is_lost])
     if lost_relations.max() >= _ONE_RELATION * lost_relations.sum():
-        others = {name: own for name, own in conditions.items() if name != "universal_relation"}
+        others = {
+            name: values for name, values in conditions.items() if name != "universal_relation"
+        }
         conditions = {"relation": [int(lost_relations.argmax())], **others}
     kinds = arrays.packed(relations, changes.mistakes)
     distinct, counts = np.unique(kinds[is_lost], return_counts=True)
@@ -49,9 +52,12 @@ def shaped(words: Words, conditions: Conditions, changes: WordChanges) -> Condit
 def _narrowed(
     words: Words, conditions: Conditions, changes: WordChanges, has_mistake: Flags
 ) -> Conditions:
-    """Adds the condition that best parts the words with the mistake from those that are mostly right."""
-    own = changes.within(members(words, conditions))
-    mistaken, were_right = np.flatnonzero(own.is_lost & has_mistake), np.flatnonzero(own.was_right)
+    """Adds the condition that best separates the words with the mistake from words that are mostly right."""
+    in_slice = changes.within(members(words, conditions))
+    mistaken, were_right = (
+        np.flatnonzero(in_slice.is_lost & has_mistake),
+        np.flatnonzero(in_slice.was_right),
+    )
     best, best_gain = conditions, 0.0
     for feature in (name for name in FEATURES if name not in conditions):
         column = words.features[feature]
@@ -62,7 +68,7 @@ def _narrowed(
         is_spared = ~np.isin(column, values)
         if len(values) > _MOST_VALUES or lost[values].sum() < _MOSTLY_KEPT * len(mistaken):
             continue
-        if (own.is_lost & is_spared).sum() < (own.is_kept & is_spared).sum():
+        if (in_slice.is_lost & is_spared).sum() < (in_slice.is_kept & is_spared).sum():
             rate = len(mistaken) / len(were_right)
             gain = excess(lost[values].sum(), right[values].sum(), rate) - CONDITION_COST * len(
                 values
@@ -75,7 +81,7 @@ def _narrowed(
 def _widened(
     words: Words, conditions: Conditions, changes: WordChanges, has_mistake: Flags
 ) -> Conditions:
-    """Drops each condition, or lets it have more values, where the words that this adds make the mistake."""
+    """Drops each condition, or gives it more values, if the words that this adds have the mistake too."""
     size = changes.is_counted[members(words, conditions)].sum()
 
     def sharing(added: WordChanges, groups: Ints) -> list[int]:
@@ -89,7 +95,7 @@ def _widened(
         return np.flatnonzero(is_shared).tolist()
 
     def is_little(added: WordChanges) -> bool:
-        """The simpler slice has the benefit of the doubt."""
+        """Whether so few words are added that the simpler slice, without the condition, is the better one."""
         is_mostly_lost = added.is_lost.sum() > added.is_kept.sum() + added.is_won.sum()
         return bool(added.is_counted.sum() <= size * (_MINOR if is_mostly_lost else _NEGLIGIBLE))
 

@@ -1,4 +1,4 @@
-"""Says a slice, and an outcome, in plain words. Relations and tags that are not UD's keep their names."""
+"""Describes slices and outcomes in plain words. Relations and tags that are not UD's keep their names."""
 
 from collections.abc import Mapping
 
@@ -7,7 +7,7 @@ from parsemine_worker.explaining.slices.words import WordOutcome, relabelling
 
 Spelled = Mapping[str, list[str]]  # a slice, with its values as texts
 
-# Each in the singular. An "s" makes the plural.
+# The names are in the singular. Adding an "s" must make the plural.
 _RELATIONS = {
     "acl": "adnominal clause",
     "acl:relcl": "relative clause",
@@ -77,7 +77,7 @@ _MOVES = {
 
 
 def of_slice(spelled: Spelled) -> str:
-    """In the plural, such as "object pronouns (obj)"."""
+    """Describes the slice's words in the plural, such as "object pronouns (obj)"."""
 
     def either(feature: str) -> str:
         values = spelled[feature]

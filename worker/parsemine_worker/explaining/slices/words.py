@@ -1,4 +1,4 @@
-"""The gold words, their features, and what a parser did with each."""
+"""The gold words, their features, and what a parser did with each word."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -10,7 +10,8 @@ from parsemine.arrays import Flags, Ints
 from parsemine.formats.record import NO_HEAD
 from parsemine_worker.explaining.names import Names
 
-# The most telling first: of two slices that fit alike, that of the earlier features is shown.
+# The most telling features come first. If two slices fit equally well, the slice with the earlier features
+# is shown.
 FEATURES = (
     "relation",
     "universal_relation",
@@ -29,11 +30,16 @@ _MULTIPLIER = np.int64(0x1E3779B97F4A7C15)  # odd, with its bits well mixed
 
 
 class WordOutcome(IntEnum):
-    """From RELABELLED on, an outcome also holds the parser's relation: see `relabelling`."""
+    """What the parser did with a gold word.
+
+    A value of RELABELLED or more means a wrong relation. Such a value also encodes the parser's relation,
+    and whether the head is wrong too. `relabelling` decodes it.
+    """
 
     RIGHT = 0
     SPLIT = 1  # the parser has no such word
-    # The relation is right, and the head is:
+    # In these five the head is wrong. They say what the parser's head is to the word, in the gold tree.
+    # The relation is right, except that OUTSIDE (the head is no word of the sentence) takes any relation.
     GRANDPARENT = 2
     SIBLING = 3
     DEPENDENT = 4
@@ -43,14 +49,17 @@ class WordOutcome(IntEnum):
 
 
 def relabelling(outcome: int) -> tuple[int, bool]:
-    """The parser's relation, and whether its head is wrong too."""
+    """Decodes an outcome of RELABELLED or more: the parser's relation, and whether the head is wrong too."""
     relation, is_moved = divmod(outcome - WordOutcome.RELABELLED, 2)
     return relation, bool(is_moved)
 
 
 @dataclass(frozen=True)
 class ArcColumns:
-    """Sentences, end to end. But for `lengths`, each array has the shape (words,). Relations are `Names`."""
+    """The gold arcs and the parser's arcs of many sentences, end to end.
+
+    Each array except `lengths` has the shape (words,). Relations are numbers from `Names`.
+    """
 
     lengths: Ints  # (sentences,), in words
     gold_heads: Ints  # as in `formats.record.Arcs`
@@ -71,7 +80,11 @@ class ArcColumns:
         return are_right
 
     def at(self, column: Ints, numbers: Ints, otherwise: int) -> Ints:
-        """For each word, the column's value at the word of its sentence that has this number."""
+        """For each word, the column's value at another word of the same sentence, whose ID is in `numbers`.
+
+        Where the sentence has no such word, the value is `otherwise`. For example, `at(tags, gold_heads,
+        0)` gives the tag of each word's head, and 0 for the root.
+        """
         is_word = (numbers > 0) & (numbers <= np.repeat(self.lengths, self.lengths))
         places = np.arange(len(numbers)) + (numbers - self.numbers()) * is_word
         return np.where(is_word, column[places], otherwise)
@@ -99,21 +112,20 @@ class ArcColumns:
 
 @dataclass(frozen=True)
 class Words:
-    """Each array has the shape (words,). The value 0 of a feature is unknown, and makes no slice."""
+    """Each array has the shape (words,). A feature's value 0 means unknown, and no slice is made of it."""
 
     names: Names
     features: dict[str, Ints]
     sentences: Ints
-    phrases: Ints  # the same for two words that stand in one name, or in one set phrase
-    is_repeat: (
-        Flags  # an earlier copy of its sentence had the same outcomes, so it is no new evidence
-    )
+    phrases: Ints  # equal for the occurrences of a word in one recurring name or set phrase
+    # Whether an earlier copy of the word's sentence had the same outcomes. A repeat is no new evidence.
+    is_repeat: Flags
 
 
 def described(
     names: Names, arcs: ArcColumns, *, forms: Ints, lemmas: Ints, tags: Ints, is_repeat: Flags
 ) -> Words:
-    """`is_repeat` has an entry a sentence. The forms are in lower case."""
+    """Gives gold words their features. `is_repeat` has one entry per sentence. `forms` are case-folded."""
     numbers, heads, relations = arcs.numbers(), arcs.gold_heads, arcs.gold_relations
     universal = np.zeros(len(names.texts), np.int32)
     for relation in arrays.distinct(relations).tolist():
