@@ -46,7 +46,7 @@ def check(
         words = sorted(
             {word for chain in error for word in chain.words if word.number}, key=lambda w: w.number
         )
-        memberships = Counter(word for each, _ in sub_groups for word in each)
+        memberships = Counter(word for members, _ in sub_groups for word in members)
         shared = max(words, key=lambda word: (memberships[word], shares[word]))
         options: dict[tuple[tuple[int, str], ...], CorrectionOption] = {}
         tried = _MOST_COMBINATIONS if len(findings) < corrected else 0
@@ -92,8 +92,10 @@ def _changes(
         if value not in w.values[chain.feature]
     }:
         # In its other features it must go on agreeing.
-        own = chains[word]
-        wanted = {c.feature: frozenset([chosen[c]]) if c in chosen else c.values for c in own}
+        word_chains = chains[word]
+        wanted = {
+            c.feature: frozenset([chosen[c]]) if c in chosen else c.values for c in word_chains
+        }
         keeps_person = (
             word.upos in ("VERB", "AUX")
             or wanted.get("person", word.values["person"]) & word.values["person"]

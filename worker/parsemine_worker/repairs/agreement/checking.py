@@ -43,9 +43,11 @@ def _parse(
     attempt.report("parsing")
     parser = SpacyParser(models.required(rules, model), text.language, rules)
     other_tags = {}
-    own = select(CheckedSentenceRow).filter_by(text_id=text.id)
+    of_text = select(CheckedSentenceRow).filter_by(text_id=text.id)
     for after in range(0, text.sentences, _HELD_AT_ONCE):
-        wanted = own.where(CheckedSentenceRow.position.between(after + 1, after + _HELD_AT_ONCE))
+        wanted = of_text.where(
+            CheckedSentenceRow.position.between(after + 1, after + _HELD_AT_ONCE)
+        )
         with transaction() as session:
             blocks = {r.position: conllu.stored_block(r.conllu) for r in session.scalars(wanted)}
         trees = []
@@ -113,4 +115,4 @@ def run(attempt: Attempt) -> None:
             if rows:
                 session.execute(insert(table), rows)
         row = session.get_one(TextRow, text.id)
-        row.flagged, row.marked = len({each["position"] for each in findings}), len(marks)
+        row.flagged, row.marked = len({finding["position"] for finding in findings}), len(marks)

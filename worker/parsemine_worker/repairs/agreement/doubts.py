@@ -51,20 +51,22 @@ class _Doubter:
         return self._tree.words[low : min(high - 1, low + 2 * _REACH)]
 
     def _are_near(self, one: TreeWord, other: TreeWord) -> bool:
-        return all(self._is(each, self._tests.inside_phrase) for each in self._between(one, other))
+        return all(self._is(word, self._tests.inside_phrase) for word in self._between(one, other))
 
     def _values(self, noun: TreeWord) -> Values:
         """As its nearest determiner narrows them. A name alone can be anything."""
-        near = [each for each in self._before(noun)[:4] if each.head is noun]
-        article = next((each for each in near if self._is(each, self._tests.determiner)), None)
+        near = [word for word in self._before(noun)[:4] if word.head is noun]
+        article = next((word for word in near if self._is(word, self._tests.determiner)), None)
         if not article or not noun.number:
             return noun.values
-        return {name: own & article.values[name] or own for name, own in noun.values.items()}
+        return {
+            name: values & article.values[name] or values for name, values in noun.values.items()
+        }
 
     def doubts(self, link: AgreementLink) -> bool:
         kind = link.rule.doubt
-        own = link.controller.values if kind == "determiner" else self._values(link.controller)
-        if kind == "never" or _agree(own, link.target.values, link):
+        values = link.controller.values if kind == "determiner" else self._values(link.controller)
+        if kind == "never" or _agree(values, link.target.values, link):
             return False
         if kind == "always" or self._is_mistagged(link):
             return True
@@ -74,14 +76,16 @@ class _Doubter:
             is_near = self._are_near(link.target, link.controller)
             return not is_near or link.target.number > link.controller.number
         rivals = {"modifier": self._described, "subject": self._subjects}.get(kind or "")
-        return bool(rivals and any(_agree(each, link.target.values, link) for each in rivals(link)))
+        return bool(
+            rivals and any(_agree(rival, link.target.values, link) for rival in rivals(link))
+        )
 
     def _is_mistagged(self, link: AgreementLink) -> bool:
         """Whether one of the two is half of a compound, or has another likely tag that ends the conflict."""
         words, analyse = self._tree.words, self._tree.morphology.analyse
         for word, other in link.words, link.words[::-1]:
             beside = words[max(word.number - 2, 0) : word.number + 1] if word.number else []
-            if any(self._is(each, self._tests.hyphen) for each in beside):
+            if any(self._is(neighbour, self._tests.hyphen) for neighbour in beside):
                 return True
             tags = self._other_tags.get(word.number, [])
             if word is link.target and link.rule.doubt == "modifier":
@@ -103,19 +107,21 @@ class _Doubter:
         return (
             self._is(link.target, self._tests.object_pronoun)
             and link.controller.number == link.target.number + 1
-            and any(self._is(each, self._tests.before_object) for each in previous)
+            and any(self._is(word, self._tests.before_object) for word in previous)
             and bool(self._tree.morphology.analyse(link.controller.form, "VERB"))
         )
 
     def _together(self, words: list[TreeWord], noun: TreeWord) -> Iterator[Values]:
         """A coordination that the parser may have missed."""
-        if any(self._is(each, self._tests.joiner) for each in words):
+        if any(self._is(word, self._tests.joiner) for word in words):
             plural = self._tree.fixed({"number": self._tree.language.coordination.number})
             yield {**plural, "person": plural["person"] | noun.values["person"]}
 
     def _frontier(self, word: TreeWord) -> Iterator[TreeWord]:
         """The words that it could hang from without crossing an arc, the nearest first."""
-        at = next((each for each in self._before(word) if not self._leans_on(each, word)), None)
+        at = next(
+            (earlier for earlier in self._before(word) if not self._leans_on(earlier, word)), None
+        )
         for _ in range(_REACH):
             if at is None:
                 return
@@ -137,55 +143,57 @@ class _Doubter:
             return
         start = word.head if word.head and word.head.number > word.number else word
         frontier = list(self._frontier(start))
-        has_article = any(self._is(each, tests.determiner) for each in noun.dependents[:3])
+        has_article = any(
+            self._is(dependent, tests.determiner) for dependent in noun.dependents[:3]
+        )
         if not (is_near and has_article and word.upos == "ADJ"):
-            yield from (self._values(each) for each in frontier if self._is(each, tests.noun))
-        if any(each.form == "," for each in between):
+            yield from (self._values(other) for other in frontier if self._is(other, tests.noun))
+        if any(other.form == "," for other in between):
             for verb in frontier:
                 yield from map(self._values, islice(self._tree.follow(verb, [tests.subject]), 5))
-        stretch = takewhile(lambda each: not self._is(each, tests.verb), self._before(start)[:12])
+        stretch = takewhile(lambda other: not self._is(other, tests.verb), self._before(start)[:12])
         yield from self._together(list(stretch), noun)
 
     def _subjects(self, link: AgreementLink) -> Iterator[Values]:
         """What else could be the subject, or the antecedent of a relative pronoun."""
         tests, subject, verb = self._tests, link.origin, link.anchor
         is_relative = self._is(subject, tests.relative)
-        is_close = all(each.upos in ("PRON", "ADV", "AUX") for each in self._between(subject, verb))
+        is_close = all(word.upos in ("PRON", "ADV", "AUX") for word in self._between(subject, verb))
         if self._is(subject, tests.clitic) and is_close:
             return
         is_plain = not any(
-            each.upos in ("ADP", "PUNCT", "SCONJ") for each in self._between(subject, verb)
+            word.upos in ("ADP", "PUNCT", "SCONJ") for word in self._between(subject, verb)
         )
         if link.controller is not subject and not is_relative and is_plain and subject.rel != "obj":
             return  # a coordination that nothing interrupts
         stretch: list[TreeWord] = []
-        for each in self._before(subject if is_relative else verb):
-            is_own = each.head is verb or each is link.target
+        for word in self._before(subject if is_relative else verb):
+            belongs_to_verb = word.head is verb or word is link.target
             if (
-                not is_own
-                and self._is(each, tests.verb)
-                and (is_relative or each.number < subject.number)
+                not belongs_to_verb
+                and self._is(word, tests.verb)
+                and (is_relative or word.number < subject.number)
             ):
                 break
-            stretch.append(each)
-        for each in stretch:
-            if self._is(each, tests.noun) and (is_relative or not self._is(each, tests.oblique)):
-                yield self._values(each)
-        for each in islice(self._tree.follow(verb, [tests.subject]), 5):
-            if each is not subject and self._is(subject, tests.subject):
-                yield self._values(each)
+            stretch.append(word)
+        for word in stretch:
+            if self._is(word, tests.noun) and (is_relative or not self._is(word, tests.oblique)):
+                yield self._values(word)
+        for rival in islice(self._tree.follow(verb, [tests.subject]), 5):
+            if rival is not subject and self._is(subject, tests.subject):
+                yield self._values(rival)
         if subject.number > verb.number and not is_relative:
             stretch += self._tree.words[subject.number : subject.number + _REACH // 4]
         reach = subject.number - (_REACH if is_relative else 3)
-        yield from self._together([each for each in stretch if each.number >= reach], subject)
+        yield from self._together([word for word in stretch if word.number >= reach], subject)
         if link.controller is not subject and not is_relative:
             yield self._values(subject)  # the coordination may be the parser's own
         if self._is(verb, tests.noun):
             yield self._values(verb)  # a title or a sum: "Trois minutes est un roman"
         if (
             any(
-                self._is(each, tests.verb) and each.head is not verb
-                for each in self._between(subject, verb)
+                self._is(word, tests.verb) and word.head is not verb
+                for word in self._between(subject, verb)
             )
             and not is_relative
         ):

@@ -78,9 +78,9 @@ def _controller(tree: AgreementTree, word: TreeWord) -> TreeWord | None:
     values = {"number": how.number}
     for feature, order in how.precedence.items():
         strongest = next(
-            (v for v in order if any(v in each.values[feature] for each in conjuncts)), None
+            (v for v in order if any(v in conjunct.values[feature] for conjunct in conjuncts)), None
         )
-        if any(each.values[feature] == {strongest} for each in conjuncts):
+        if any(conjunct.values[feature] == {strongest} for conjunct in conjuncts):
             values[feature] = str(strongest)
     return TreeWord(0, tree.fixed(values), written=word.written)
 
@@ -92,22 +92,24 @@ def _connected(items: Sequence[T], keys: Callable[[T], Iterable[Hashable]]) -> l
     for index, item in enumerate(items):
         for key in keys(item):
             sets.merge(index, first.setdefault(key, index))
-    return [[items[each] for each in sorted(group)] for group in sorted(sets.subsets(), key=max)]
+    return [[items[place] for place in sorted(group)] for group in sorted(sets.subsets(), key=max)]
 
 
 def chains(tree: AgreementTree, doubted: Container[Key] = ()) -> list[Chain]:
     kept = (link for link in links(tree) if link.key not in doubted)
     every = [(link, feature) for link in kept for feature in link.rule.features]
     found = []
-    for group in _connected(every, lambda each: [(word, each[1]) for word in each[0].words]):
-        own = [link for link, _ in group]
-        found.append(Chain(group[0][1], {word for link in own for word in link.words}, own))
+    for group in _connected(every, lambda pair: [(word, pair[1]) for word in pair[0].words]):
+        chain_links = [link for link, _ in group]
+        found.append(
+            Chain(group[0][1], {word for link in chain_links for word in link.words}, chain_links)
+        )
     return found
 
 
 def errors(every: list[Chain]) -> list[list[Chain]]:
     """The chains that do not unify. Those that share a word are one error, to be corrected together."""
-    groups = _connected([each for each in every if not each.values], lambda each: each.words)
+    groups = _connected([chain for chain in every if not chain.values], lambda chain: chain.words)
     return sorted(
-        groups, key=lambda group: min(w.number for each in group for w in each.words if w.number)
+        groups, key=lambda group: min(w.number for chain in group for w in chain.words if w.number)
     )

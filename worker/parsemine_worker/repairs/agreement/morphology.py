@@ -49,18 +49,31 @@ class Morphology:
     def analyse(self, form: str, upos: str) -> list[WordReading]:
         """The readings in the first category that has any; for a pronoun, in all of them."""
         by_category = (
-            [each for each in self._by_form.get(form, ()) if each.category == category]
+            [reading for reading in self._by_form.get(form, ()) if reading.category == category]
             for category in self._codes.categories.get(upos, ())
         )
         found = list(filter(None, by_category))
-        return [each for readings in (found if upos == "PRON" else found[:1]) for each in readings]
+        return [
+            reading for readings in (found if upos == "PRON" else found[:1]) for reading in readings
+        ]
 
     def widened(self, values: Values, readings: list[WordReading], form: str, upos: str) -> Values:
         """With what a word may have beyond its own entries."""
         category, either = self._codes.borrowed.get(upos), self._codes.either_gender
-        more = [each.values for each in self._by_form.get(form, ()) if each.category == category]
-        found = {name: own.union(*(each[name] for each in more)) for name, own in values.items()}
-        if upos == "NOUN" and either and any(either.fullmatch(each.lemma) for each in readings):
+        more = [
+            reading.values
+            for reading in self._by_form.get(form, ())
+            if reading.category == category
+        ]
+        found = {
+            name: possible.union(*(borrowed[name] for borrowed in more))
+            for name, possible in values.items()
+        }
+        if (
+            upos == "NOUN"
+            and either
+            and any(either.fullmatch(reading.lemma) for reading in readings)
+        ):
             found["gender"] = self._genders
         return found
 
@@ -73,8 +86,8 @@ class Morphology:
                 if other.rest == reading.rest
                 and (set(other.tenses) & set(reading.tenses) or other.tenses == reading.tenses)
                 and all(
-                    other.values[name] & wanted.get(name, own)
-                    for name, own in reading.values.items()
+                    other.values[name] & wanted.get(name, present)
+                    for name, present in reading.values.items()
                 )
                 and not self._codes.unusable.fullmatch(other.form)
             ]

@@ -53,9 +53,9 @@ class SpacyParser:
             tagger: Any = self._nlp.get_pipe("morphologizer")
             tags = [label.partition("POS=")[2].partition("|")[0] for label in tagger.labels]
             (scores,) = tagger.model.predict([document])
-            for own, chances in zip(found, softmax(scores, axis=1), strict=True):
+            for by_tag, chances in zip(found, softmax(scores, axis=1), strict=True):
                 for at in (chances > _LIKELY / 10).nonzero()[0]:
-                    own[tags[at]] += float(chances[at])
+                    by_tag[tags[at]] += float(chances[at])
         return found
 
     def parse(self, texts: Iterable[str]) -> Iterator[ParsedText]:
@@ -68,28 +68,34 @@ class SpacyParser:
             self._words.get(plain(token.text), []) if token.dep_ in ("case", "det") else []
             for token in document
         ]
-        parts = [own * (token.pos_ == "ADP") for token, own in zip(document, parts, strict=True)]
+        parts = [
+            pieces * (token.pos_ == "ADP") for token, pieces in zip(document, parts, strict=True)
+        ]
         numbers = [1]
-        for own in parts:
-            numbers.append(numbers[-1] + (len(own) or 1))
+        for pieces in parts:
+            numbers.append(numbers[-1] + (len(pieces) or 1))
         root = next(token.i for token in document if token.head.i == token.i)
         parsed, chances = ParsedText([], {}), self._chances(document)
-        for token, written, own in zip(document, document.user_data["written"], parts, strict=True):
+        for token, written, pieces in zip(
+            document, document.user_data["written"], parts, strict=True
+        ):
             number, head, relation = numbers[token.i], numbers[token.head.i], token.dep_
             if token.head.i == token.i:
                 head, relation = (0, "root") if token.i == root else (numbers[root], "parataxis")
             notes = "_" if token.whitespace_ or token.i == len(document) - 1 else "SpaceAfter=No"
-            if own:
+            if pieces:
                 parsed.rows += [
                     [f"{number}-{number + 1}", written, *"_______", notes],
-                    _row(number, own[0], own[0], "ADP", head, "case"),
-                    _row(number + 1, own[1], "_", "DET", head, "det"),
+                    _row(number, pieces[0], pieces[0], "ADP", head, "case"),
+                    _row(number + 1, pieces[1], "_", "DET", head, "det"),
                 ]
                 continue
             lemma, tag = token.lemma_ or "_", token.pos_ or "X"
             parsed.rows.append(_row(number, written, lemma, tag, head, relation, notes))
-            likely = [each for each, chance in chances[token.i].items() if chance > _LIKELY]
-            parsed.other_tags[number] = [each for each in likely if each != tag]
+            likely = [
+                other_tag for other_tag, chance in chances[token.i].items() if chance > _LIKELY
+            ]
+            parsed.other_tags[number] = [other_tag for other_tag in likely if other_tag != tag]
         return parsed
 
 

@@ -47,9 +47,11 @@ class AgreementTree:
             forms = [word.form]
             if following and language.spelling.vowel.match(following.form):
                 forms += language.spelling.underlying(word.form, word.upos)
-            word.readings = [each for form in forms for each in morphology.analyse(form, word.upos)]
+            word.readings = [
+                reading for form in forms for reading in morphology.analyse(form, word.upos)
+            ]
             if word.upos != "PRON":  # "elle" has the lemma "lui", yet as a subject it becomes "il"
-                word.readings.sort(key=lambda each: each.lemma != word.lemma)
+                word.readings.sort(key=lambda reading: reading.lemma != word.lemma)
             if word.lemma == "_" and word.readings:
                 word.lemma = word.readings[0].lemma
         for word in self.words:
@@ -62,7 +64,7 @@ class AgreementTree:
                 word.values = self.fixed(assumption.model_extra or {})
                 return
         for role in self.language.role:
-            kept = [each for each in word.readings if role.tenses.search(each.tenses)]
+            kept = [reading for reading in word.readings if role.tenses.search(reading.tenses)]
             if kept and self.passes(word, role.when):
                 word.readings = kept
                 break
@@ -94,7 +96,7 @@ class AgreementTree:
             and (not test.precedes or self._comes_before(word, test.precedes))
             and (not test.named or self.passes(word, self.language.tests[test.named]))
             and not (test.unless and self.passes(word, test.unless))
-            and (not test.any or any(self.passes(word, each) for each in test.any))
+            and (not test.any or any(self.passes(word, alternative) for alternative in test.any))
             and all(any(self.follow(word, path)) for path in test.has)
             and not any(any(self.follow(word, path)) for path in test.lacks)
         )
@@ -105,7 +107,9 @@ class AgreementTree:
         key = word, id(test), with_tenses
         if key not in self._passing:
             self._passing[key] = [
-                each for each in word.dependents if self.passes(each, test, with_tenses=with_tenses)
+                dependent
+                for dependent in word.dependents
+                if self.passes(dependent, test, with_tenses=with_tenses)
             ]
         return self._passing[key]
 
@@ -118,7 +122,9 @@ class AgreementTree:
         return bool(siblings) and siblings[-1].number > word.number
 
     def _has_tense(self, word: TreeWord, test: Test) -> bool:
-        return not test.tenses or any(test.tenses.search(each.tenses) for each in word.readings)
+        return not test.tenses or any(
+            test.tenses.search(reading.tenses) for reading in word.readings
+        )
 
     def follow(self, word: TreeWord, path: Sequence[Test]) -> Iterator[TreeWord]:
         if not path:
@@ -139,7 +145,7 @@ class AgreementTree:
             ]
         else:
             found = self._dependents(word, step, False)
-        own = [word] if step.or_self or (step.else_self and not found) else []
-        for each in chain(own, islice(found, 1 if step.first else None)):
-            if self._has_tense(each, step):
-                yield from self.follow(each, path[1:])
+        itself = [word] if step.or_self or (step.else_self and not found) else []
+        for reached in chain(itself, islice(found, 1 if step.first else None)):
+            if self._has_tense(reached, step):
+                yield from self.follow(reached, path[1:])

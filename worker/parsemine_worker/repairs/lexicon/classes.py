@@ -27,7 +27,9 @@ def base(kind: str) -> str:
 def category(kind: str) -> Category:
     """From its name, where that tells. It labels a type, and has no say in whether it is open."""
     parts = re.findall(r"[^\W\d_]+", base(kind).lower())
-    named = (name for part in parts for name, own in _NAMES.items() if re.fullmatch(own, part))
+    named = (
+        name for part in parts for name, pattern in _NAMES.items() if re.fullmatch(pattern, part)
+    )
     return next(named, "other")
 
 
@@ -40,8 +42,8 @@ class Classes:
                 [] if re.search(r"[\d\s]", word) or not any(map(str.isalpha, word)) else [word]
             )
         bases: defaultdict[str, set[str]] = defaultdict(set)
-        for kind, own in words.items():
-            bases[base(kind)] |= own
+        for kind, of_type in words.items():
+            bases[base(kind)] |= of_type
         self._large = _large(bases)
         strange = sorted(given.keys() - words.keys() - bases.keys())
         if given and len(strange) == len(given):
@@ -72,13 +74,13 @@ class Classes:
 
 def _large(bases: Mapping[str, set[str]]) -> set[str]:
     """Measured against all but the largest type, which may be a long list of names or numerals."""
-    lengths = [len(word) for own in sorted(bases.values(), key=len)[:-1] for word in own]
+    lengths = [len(word) for words in sorted(bases.values(), key=len)[:-1] for word in words]
     mean = fmean(lengths or [0])
     return {
         kind
-        for kind, own in bases.items()
-        if len(own) >= max(_FEWEST_WORDS, _SMALL * len(lengths))
-        and (len(own) >= _LARGE * len(lengths) or fmean(map(len, own)) >= _SHORT * mean)
+        for kind, words in bases.items()
+        if len(words) >= max(_FEWEST_WORDS, _SMALL * len(lengths))
+        and (len(words) >= _LARGE * len(lengths) or fmean(map(len, words)) >= _SHORT * mean)
     }
 
 

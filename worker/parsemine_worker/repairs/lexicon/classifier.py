@@ -105,6 +105,6 @@ class Classifier:
             for form in forms
             for types in self._parses.get(form, ())
         )
-        verbal = [{knowledge.frames[each] for each in types} for types in parses if types]
-        frames = Counter(frame for each in verbal for frame in each)
+        verbal = [{knowledge.frames[verb_type] for verb_type in types} for types in parses if types]
+        frames = Counter(frame for parse_frames in verbal for frame in parse_frames)
         return frames[knowledge.frames[kind]] >= _RARE_FRAME * len(verbal)

@@ -59,8 +59,8 @@ class Knowledge:
         self.types: dict[str, tuple[str, ...]] = {}
         forms = defaultdict(list)
         for form, kind, _ in entries:
-            if kind not in (own := self.types.get(form, ())):
-                self.types[form] = (*own, kind)
+            if kind not in (known := self.types.get(form, ())):
+                self.types[form] = (*known, kind)
                 forms[kind].append(form)
         self.classes = Classes(((lemma or form, kind) for form, kind, lemma in entries), open_types)
         self.open_types = self.classes.open
@@ -77,7 +77,7 @@ class Knowledge:
         self.patterns = {
             kind: self._patterns(kind, sorted(forms[kind])) for kind in self.open_types
         }
-        self._endings = {k: {(p.old, p.new) for p in own} for k, own in self.patterns.items()}
+        self._endings = {k: {(p.old, p.new) for p in swaps} for k, swaps in self.patterns.items()}
         self.frames = self._frames()
 
     @cached_property
@@ -95,7 +95,7 @@ class Knowledge:
         stem, found = form[: max(len(form) - 3, 3)], []
         start = bisect_left(self._ordered, stem)
         for other in takewhile(
-            lambda each: each.startswith(stem), self._ordered[start : start + 200]
+            lambda later: later.startswith(stem), self._ordered[start : start + 200]
         ):
             shared = len(stem)
             while shared < len(form) and other[shared : shared + 1] == form[shared]:
@@ -110,9 +110,9 @@ class Knowledge:
         for form in sample:
             for endings, other in self._relatives(form):
                 by_endings[endings].append(other)
-        family = {each for each, own in self.families.items() if own == self.families[kind]} - {
-            kind
-        }
+        family = {
+            other_kind for other_kind, name in self.families.items() if name == self.families[kind]
+        } - {kind}
         counts = Counter(
             (*endings, target)
             for endings, others in by_endings.items()
@@ -135,7 +135,7 @@ class Knowledge:
                 if share >= 0.5:
                     old, new = frames[target], frames[kind]
                     frames = {
-                        each: new if frame == old else frame for each, frame in frames.items()
+                        member: new if frame == old else frame for member, frame in frames.items()
                     }
         return frames
 

@@ -32,7 +32,7 @@ class Lemmas:
             list
         )  # by form and lemma
         self._backwards: defaultdict[str, list[tuple[str, str]]] = defaultdict(list)  # by type
-        self._forms = sorted({each for each in entries if each[1] in open_types})
+        self._forms = sorted({entry for entry in entries if entry[1] in open_types})
         for form, kind, lemma in self._forms:
             self._cells[base(kind), lemma].add(kind)
             self._kinds[form, lemma].append(kind)
@@ -59,8 +59,8 @@ class Lemmas:
         old, new, forms = form[shared:][::-1], word[shared:], self._backwards[kind]
         start, end = bisect_left(forms, (old,)), bisect_left(forms, (f"{old}\U0010ffff",))
         alike = forms[start : end : (end - start) // _ANALOGUES + 1]
-        made = ((each[len(old) :][::-1] + new, lemma) for each, lemma in alike)
-        reached = Counter(other for each in made for other in self._kinds.get(each, ()))
+        made = ((backwards[len(old) :][::-1] + new, lemma) for backwards, lemma in alike)
+        reached = Counter(other for analogue in made for other in self._kinds.get(analogue, ()))
         return {
             k: count / len(alike)
             for k, count in reached.items()
@@ -88,8 +88,8 @@ class Lemmas:
         endings = (word[len(word) - n :] for n in range(min(_ENDING, len(word) - 1), -1, -1))
         changes = (
             c
-            for each in endings
-            for c, _ in self._changes.get((kind, each), Counter()).most_common(3)
+            for ending in endings
+            for c, _ in self._changes.get((kind, ending), Counter()).most_common(3)
         )
         return [word[: len(word) - cut] + added for cut, added in changes]
 

@@ -40,10 +40,10 @@ def run(attempt: Attempt) -> None:
     with attempt.publishing() as session:
         with session.no_autoflush:  # nothing is written before the job's row is held
             repair = session.get_one(RepairRow, repair_id)
-            own = (
+            of_repair = (
                 select(ParseRequestRow).filter_by(repair_id=repair.id).order_by(ParseRequestRow.id)
             )
-            answered = session.scalars(own).all()
+            answered = session.scalars(of_repair).all()
             proposals = list(session.scalars(select(ProposalRow).filter_by(repair_id=repair.id)))
             requests: list[Request] = []
             stage, plan, round = repair.stage, repair.plan, repair.round
@@ -94,8 +94,8 @@ class _Work:
         return Knowledge(load_entries(self._session, lexicon.id), self._settings.open_types)
 
     def _positions(self, purpose: str, *, parsed: bool | None = None) -> set[int]:
-        own = (each for each in self._answered if each.purpose == purpose)
-        return {each.position for each in own if parsed in (None, each.parsed)}
+        requests = (request for request in self._answered if request.purpose == purpose)
+        return {request.position for request in requests if parsed in (None, request.parsed)}
 
     def after_selecting(self) -> list[Request]:
         knowledge = self._knowledge()
@@ -121,22 +121,26 @@ class _Work:
         self.plan.trial, needless = 0, self._positions("bare", parsed=True)
         for selected in reversed(self.plan.words):  # lists show the newest first
             self._propose(selected, sentences.get(selected.word, []), needless)
-        self.round.entries = [NewEntry.model_validate(each) for each in self._proposals]
+        self.round.entries = [NewEntry.model_validate(proposal) for proposal in self._proposals]
         return [
             (purpose, position, None)
             for purpose, sentences in (("recover", self.plan.failed), ("keep", self.plan.parsed))
-            for position in sorted({at for each in self._proposals for at in sentences[each.word]})
+            for position in sorted(
+                {at for proposal in self._proposals for at in sentences[proposal.word]}
+            )
         ]
 
     def _propose(self, selected: SelectedWord, sentences: list[int], needless: set[int]) -> None:
-        own = self.plan.candidates[selected.word]
+        candidates = self.plan.candidates[selected.word]
         mended = [
             self._positions(f"trial {place}", parsed=True).intersection(sentences) - needless
-            for place in range(1, len(own) + 1)
+            for place in range(1, len(candidates) + 1)
         ]
-        if not (places := trials.chosen(own, mended, len(sentences), self._settings)):
+        if not (places := trials.chosen(candidates, mended, len(sentences), self._settings)):
             detail = (
-                f"{len(set().union(*mended))} of {len(sentences)} parse" if own else "no type fits"
+                f"{len(set().union(*mended))} of {len(sentences)} parse"
+                if candidates
+                else "no type fits"
             )
             self.plan.set_aside.append(
                 SetAsideWord(
@@ -147,15 +151,15 @@ class _Work:
                 )
             )
         for place in reversed(places):
-            each = own[place]
-            shown = each.examples or [at for at in sentences if at in mended[place]][:3]
+            entry = candidates[place]
+            shown = entry.examples or [at for at in sentences if at in mended[place]][:3]
             examples = load.records(self._session, self._repair.run, shown)
             self._proposals.append(
                 ProposalRow(
-                    **each.model_dump(exclude={"examples", "fills_a_gap"}),
+                    **entry.model_dump(exclude={"examples", "fills_a_gap"}),
                     repair_id=self._repair.id,
                     word=selected.word,
-                    category=self.plan.open_types.get(each.type) or category(each.type),
+                    category=self.plan.open_types.get(entry.type) or category(entry.type),
                     examples=[one.text or " ".join(one.tokens or ()) for one in examples],
                     sentences=len(sentences),
                     recovered=len(mended[place]),
@@ -172,7 +176,10 @@ class _Work:
             for kind in w.new_types
         ]
         hopeful = {
-            at for each in self.plan.words if each.new_types for at in self.plan.failed[each.word]
+            at
+            for selected in self.plan.words
+            if selected.new_types
+            for at in self.plan.failed[selected.word]
         }
         requests: list[Request] = [
             ("ceiling", at, None)
@@ -188,8 +195,10 @@ class _Work:
     def summary(self) -> RepairSummary:
         needless = self._positions("bare", parsed=True)
         recovered = self._positions("recover", parsed=True) - needless
-        for each in (each for each in self._proposals if each.recovered is None):  # begun by 0.1.0
-            each.recovered = len(recovered.intersection(self.plan.failed[each.word]))
+        for proposal in (
+            proposal for proposal in self._proposals if proposal.recovered is None
+        ):  # begun by 0.1.0
+            proposal.recovered = len(recovered.intersection(self.plan.failed[proposal.word]))
         return RepairSummary(
             words=self.plan.words,
             unknown_words=self.plan.unknown_words,
@@ -201,5 +210,5 @@ class _Work:
             controls=len(self._positions("control")),
             controls_parsed=len(self._positions("control", parsed=True)),
             open_types=self.plan.open_types,
-            set_aside=sorted(self.plan.set_aside, key=lambda each: (-each.suspicion, each.word)),
+            set_aside=sorted(self.plan.set_aside, key=lambda aside: (-aside.suspicion, aside.word)),
         )

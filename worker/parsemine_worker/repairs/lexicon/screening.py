@@ -28,8 +28,12 @@ class Explained:
 
     def words(self) -> dict[str, int]:
         """The words that are findings themselves, with the failures that each explains."""
-        patterns = (pattern for each in self.findings for pattern in each.patterns)
-        return {each.key: each.sentences for each in patterns if each.kind is FindingKind.WORD}
+        patterns = (pattern for finding in self.findings for pattern in finding.patterns)
+        return {
+            pattern.key: pattern.sentences
+            for pattern in patterns
+            if pattern.kind is FindingKind.WORD
+        }
 
 
 def explained(session: Session, run: RunRow, settings: RepairSettings) -> Explained:
@@ -40,8 +44,8 @@ def explained(session: Session, run: RunRow, settings: RepairSettings) -> Explai
     )
     if (explanation := session.scalar(wanted)) is None:
         return Explained([], {}, None)
-    own = select(FindingRow).filter_by(explanation_id=explanation.id).order_by(FindingRow.rank)
-    rows = session.scalars(own.options(undefer(FindingRow.positions))).all()
+    by_rank = select(FindingRow).filter_by(explanation_id=explanation.id).order_by(FindingRow.rank)
+    rows = session.scalars(by_rank.options(undefer(FindingRow.positions))).all()
     causes = [(row.content, row.positions) for row in rows]
     if not settings.comparison:  # a run's own findings leave out what its open faults have
         causes += [
@@ -57,8 +61,8 @@ def explained(session: Session, run: RunRow, settings: RepairSettings) -> Explai
 
 def _is_about(finding: Content, word: str) -> bool:
     """Whether it names the word, or the word always stands at its place."""
-    is_named = any(each.key == word for each in (*finding.patterns, *finding.alternatives))
-    return is_named or {word in each.split() for each in finding.words} == {True}
+    is_named = any(pattern.key == word for pattern in (*finding.patterns, *finding.alternatives))
+    return is_named or {word in phrase.split() for phrase in finding.words} == {True}
 
 
 def set_aside(

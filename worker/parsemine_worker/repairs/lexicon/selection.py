@@ -103,7 +103,7 @@ def select_words(
     if not settings.every_word:
         suspicions = {word: suspects[word][0] for word in words}
         aside = list(screening.set_aside(explained, knowledge, suspicions, failed))
-    gone = {each.word for each in aside}
+    gone = {screened_out.word for screened_out in aside}
     words = [word for word in words if word not in gone][: settings.max_words]
     unknown = [
         w for w in suspects if w not in knowledge.types and w.casefold() not in knowledge.types
@@ -153,10 +153,10 @@ def select_words(
     for word in words:
         guesses[word] |= {kind: gap.lemma for kind, gap in knowledge.lemmas.gaps(word).items()}
     guesses = {
-        word: {k: lemma for k, lemma in own.items() if lemma != word}
-        for word, own in guesses.items()
+        word: {k: lemma for k, lemma in lemmas.items() if lemma != word}
+        for word, lemmas in guesses.items()
     }
-    plan.lemmas = {word: own for word, own in guesses.items() if own}
+    plan.lemmas = {word: lemmas for word, lemmas in guesses.items() if lemmas}
     return plan, requests
 
 

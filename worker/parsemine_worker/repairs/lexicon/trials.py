@@ -18,26 +18,26 @@ def candidates(
 ) -> None:
     """Give the plan each word's new types and candidates: the gaps that it fits, then the classifier's."""
     probes: dict[str, list[ParseRequestRow]] = {}
-    for each in answered:
-        probes.setdefault(each.word or "", []).append(each)
+    for probe in answered:
+        probes.setdefault(probe.word or "", []).append(probe)
     parses = {
         word: [
             known
-            for each in own
-            if (known := [t for t in each.types or () if t in knowledge.open_types])
+            for probe in word_probes
+            if (known := [t for t in probe.types or () if t in knowledge.open_types])
         ]
-        for word, own in probes.items()
+        for word, word_probes in probes.items()
     }
     classifier = Classifier(knowledge, plan, parses)
     for selected in plan.words:
-        word, own = selected.word, knowledge.types.get(selected.word, ())
+        word, known_types = selected.word, knowledge.types.get(selected.word, ())
         used = Counter(kind for types in parses.get(word, ()) for kind in types)
-        selected.new_types = {k: n for k, n in used.most_common() if k not in own}
+        selected.new_types = {k: n for k, n in used.most_common() if k not in known_types}
         chances = classifier.propose(word)
         gaps = {
             kind: gap.share
             for kind, gap in knowledge.lemmas.gaps(word).items()
-            if kind not in own and knowledge.suits_case(word, kind)
+            if kind not in known_types and knowledge.suits_case(word, kind)
         }
         most, lemmas = settings.max_entries, plan.lemmas.get(word, {})
         plan.candidates[word] = [
@@ -58,24 +58,28 @@ def candidates(
 
 def own_sentences(plan: Plan) -> dict[str, list[int]]:
     """For each word with candidates, its failures that hold no other such word; or else all of them."""
-    words = [word for word, own in plan.candidates.items() if own]
+    words = [word for word, options in plan.candidates.items() if options]
     holders = Counter(at for word in words for at in plan.failed[word])
     return {w: [at for at in plan.failed[w] if holders[at] == 1] or plan.failed[w] for w in words}
 
 
 def trial(plan: Plan) -> tuple[list[NewEntry], list[Request]]:
     """Each word's candidate at the place `plan.trial`. An adapter adds a round's entries all at once."""
-    tried = {w: own[plan.trial - 1] for w, own in plan.candidates.items() if len(own) >= plan.trial}
+    tried = {
+        w: options[plan.trial - 1]
+        for w, options in plan.candidates.items()
+        if len(options) >= plan.trial
+    }
     sentences = own_sentences(plan)
     positions = sorted({at for word in tried for at in sentences[word]})
     entries = [
-        NewEntry(word=word, type=each.type, lemma=each.lemma) for word, each in tried.items()
+        NewEntry(word=word, type=entry.type, lemma=entry.lemma) for word, entry in tried.items()
     ]
     return entries, [(f"trial {plan.trial}", at, None) for at in positions]
 
 
 def chosen(
-    own: list[TrialEntry], mended: list[set[int]], failures: int, settings: RepairSettings
+    entries: list[TrialEntry], mended: list[set[int]], failures: int, settings: RepairSettings
 ) -> list[int]:
     """The places of the candidates to propose, given what each mends: a few that together mend enough."""
     places: list[int] = []
@@ -83,9 +87,9 @@ def chosen(
     least = 1 if settings.every_word else max(_WORTH_HAVING * failures, 1)
     for place, sentences in enumerate(mended):
         gaps_suffice = len(covered) >= _ENOUGH * failures and all(
-            own[each].fills_a_gap for each in places
+            entries[taken].fills_a_gap for taken in places
         )
-        if gaps_suffice and not own[place].fills_a_gap and not settings.every_word:
+        if gaps_suffice and not entries[place].fills_a_gap and not settings.every_word:
             break
         is_new = len(sentences if settings.every_word else sentences - covered) >= least
         if is_new and len(places) < settings.max_entries:

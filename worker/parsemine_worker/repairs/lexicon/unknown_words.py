@@ -24,7 +24,7 @@ def explain(
         a + b[1] + b[0] + b[2:] for a, b in cuts if len(b) > 1
     }
     edits |= {a + letter + b[skip:] for a, b in cuts for letter in letters for skip in (0, 1)}
-    typo = max(((weight(each), each) for each in edits - {word}), default=(0, ""))
+    typo = max(((weight(edited), edited) for edited in edits - {word}), default=(0, ""))
     halves = ((min(weight(a), weight(b)), f"{a} {b}") for a, b in cuts if a and len(b) > 1)
     joined = max(halves, default=(0, ""))
     # A capital inside a word is a sure sign of a lost space. Otherwise one slip is the likelier cause.

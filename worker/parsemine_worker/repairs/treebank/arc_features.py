@@ -27,8 +27,10 @@ def _crosses(tree: Tree, word: int) -> bool:
 def _closes_its_unit(tree: Tree, mark: int) -> bool:
     """UD attaches punctuation to the unit that it sets off, so its head governs no word beyond it."""
     head = tree.arcs[mark].head
-    beyond = (each for each in tree.children[head] if (each - mark) * (mark - head) > 0)
-    return not _crosses(tree, mark) and all(tree.arcs[each].relation == "punct" for each in beyond)
+    beyond = (child for child in tree.children[head] if (child - mark) * (mark - head) > 0)
+    return not _crosses(tree, mark) and all(
+        tree.arcs[child].relation == "punct" for child in beyond
+    )
 
 
 def _guided(before: Tree, after: Tree, changes: dict[int, Arc]) -> int:
@@ -48,7 +50,7 @@ def _of_tag(tree: Tree, word: int) -> list[str]:
         *(f"after {left[UPOS]}", f"before {right[UPOS]}", f"{form} xpos {row[XPOS]}"),
         *(f"{form} after {left[UPOS]}", f"{form} before {right[UPOS]}"),
     ]
-    return [f"{tree.arcs[word].tag} {each}" for each in context]
+    return [f"{tree.arcs[word].tag} {feature}" for feature in context]
 
 
 def _of_arc(tree: Tree, word: int) -> list[str]:
@@ -57,7 +59,7 @@ def _of_arc(tree: Tree, word: int) -> list[str]:
     row, form, above = tree.rows[word], tree.forms[word], _row(tree, head)
     head_tag, _, head_relation = _NO_ARC if head == ROOT else arcs[head]
     way = "<" if head > word else ">"
-    sisters = [each for each in tree.children[head] if each != word]
+    sisters = [sister for sister in tree.children[head] if sister != word]
     context = [
         *("", f"tag {tag}", f"tags {tag}{way}{head_tag}", f"form {form}", f"{form} as {tag}"),
         *(f"xpos {row[XPOS]}", f"xposes {row[XPOS]}{way}{above[XPOS]}", f"feats {row[FEATS]}"),
@@ -76,9 +78,9 @@ def _of_arc(tree: Tree, word: int) -> list[str]:
         *[f"beside {way}{arcs[sister].relation}" for sister in sisters],
     ]
     if head == ROOT:
-        return [f"{relation} {each}" for each in context]
+        return [f"{relation} {feature}" for feature in context]
     low, high = sorted((word, head))
-    between = [each for each in sisters if low < each < high]
+    between = [sister for sister in sisters if low < sister < high]
     inner = arcs[between[0 if head > word else -1]].relation if between else ""
     is_outermost = tree.children[head][0 if head > word else -1] == word
     crosses = _crosses(tree, word)
@@ -88,7 +90,7 @@ def _of_arc(tree: Tree, word: int) -> list[str]:
         *(f"next to {way}{inner}", f"{form} next to {way}{inner}", f"crosses {crosses}"),
         f"last {word == len(arcs) - 1} {head_relation}",
     ]
-    return [f"{relation} {each}" for each in context] + ["crosses"] * crosses
+    return [f"{relation} {feature}" for feature in context] + ["crosses"] * crosses
 
 
 def contrasts(text: str) -> Callable[[Use], Contrast]:
@@ -105,7 +107,7 @@ def contrasts(text: str) -> Callable[[Use], Contrast]:
             before += _of_tag(tree, word)
             after += _of_tag(changed, word)
         for word in sorted(
-            {*changes, *(child for each in retagged for child in tree.children[each])}
+            {*changes, *(child for head in retagged for child in tree.children[head])}
         ):
             before += present(word)
             after += _of_arc(changed, word)

@@ -38,19 +38,19 @@ def _features(part: _Part, parent: str, leaves: list[Node]) -> Iterator[str]:
     around = [f"in {parent}", f"after {left.label}", f"before {right.label}"]
     if part.is_new_leaf:
         around += [f"after word {left.word}", f"before word {right.word}"]
-        around += [f"{first} {each}" for each in around]
-        yield from (f"{part.label} {each}" for each in (first, f"ends {first[-3:]}", *around))
+        around += [f"{first} {feature}" for feature in around]
+        yield from (f"{part.label} {feature}" for feature in (first, f"ends {first[-3:]}", *around))
     elif part.children:
         labels = [child.label for child in part.children]
         production = f"{part.label} > {' '.join(labels)}"
-        own = [
+        context = [
             *around,
             f"from {first}",
             f"to {last}",
             f"long {(part.end - part.start).bit_length()}",
         ]
         yield production
-        yield from (f"{name} {each}" for name in (part.label, production) for each in own)
+        yield from (f"{name} {feature}" for name in (part.label, production) for feature in context)
         for one, other in zip(["", *labels], [*labels, ""], strict=True):
             yield f"{part.label} has {one} {other}"
         for child in part.children:
@@ -78,7 +78,7 @@ def contrasts(kind: Constituents, text: str) -> Callable[[Use], Contrast]:
         before, after = (_shaped(side, iter(tips)) for side in (source, target))
         before.label = after.label = unindexed(node.label)
         parent = unindexed(parents.get(node, _EDGE).label)
-        touched = frozenset(numbers[each] for each in patterns.replaced(source, node))
+        touched = frozenset(numbers[replaced] for replaced in patterns.replaced(source, node))
         return Contrast(
             _features(before, parent, leaves), _features(after, parent, leaves), touched, edits=1
         )

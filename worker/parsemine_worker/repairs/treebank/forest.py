@@ -36,7 +36,7 @@ class Forest:
     def _add(self, node: Node) -> int:
         self.labels.add(node.label)
         category, word = (
-            self._strings.setdefault(each, each) for each in (node.category, node.bare_word)
+            self._strings.setdefault(text, text) for text in (node.category, node.bare_word)
         )
         is_leaf = word is not None  # an empty node has the word ""
         shape = (category, word) if is_leaf else (category, *map(self._add, node.children))
@@ -74,13 +74,13 @@ class Forest:
         for subtree in np.flatnonzero(sizes[group] > 1).tolist():
             if not self.is_leaf(subtree):
                 found[self.shapes[subtree][0], *self.words(subtree)].append(subtree)
-        return (each for each in found.values() if len(each) > 1)
+        return (analyses for analyses in found.values() if len(analyses) > 1)
 
     def nodes(self, subtrees: Iterable[int]) -> NDArray[np.intp]:
         """Where these subtrees stand, in a count of all the treebank's nodes."""
         stretches = [
-            self._order[self._ends[each] - self.counts[each] : self._ends[each]]
-            for each in subtrees
+            self._order[self._ends[subtree] - self.counts[subtree] : self._ends[subtree]]
+            for subtree in subtrees
         ]
         return np.sort(np.concatenate(stretches))
 

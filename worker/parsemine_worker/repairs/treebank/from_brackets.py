@@ -56,7 +56,7 @@ def induce(texts: Iterable[str], function_tags: bool, wrapped_words: bool = Fals
     forest = Forest(next(brackets.trees(text, function_tags, wrapped_words)) for text in texts)
     pairs: dict[tuple[Pattern, Pattern], dict[int, int]] = {}
     for analyses in forest.rivals():
-        commonest = sorted(analyses, key=lambda each: -forest.counts[each])[:MOST_ANALYSES]
+        commonest = sorted(analyses, key=lambda subtree: -forest.counts[subtree])[:MOST_ANALYSES]
         for one, other in combinations(commonest, 2):
             source, target = extract(forest, one, other)
             if source != target:
@@ -68,7 +68,7 @@ def induce(texts: Iterable[str], function_tags: bool, wrapped_words: bool = Fals
     rules = []
     for (source, target), rivals in pairs.items():
         first = next(iter(rivals.items()))
-        attested = [forest.sites(forest.nodes([each]))[0].tolist() for each in first]
+        attested = [forest.sites(forest.nodes([subtree]))[0].tolist() for subtree in first]
         phrases = {
             row: (int(forest.counts[one]), int(forest.counts[other]))
             for one, other in rivals.items()

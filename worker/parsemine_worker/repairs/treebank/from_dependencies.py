@@ -51,11 +51,13 @@ class _Phrases:
         self.labels: set[str] = set()
         for number, tree in enumerate(map(dependencies.read, texts), 1):
             self.labels |= fragments.labels(tree)
-            own = [forms.setdefault(form, len(forms)) for form in tree.forms]
+            form_numbers = [forms.setdefault(form, len(forms)) for form in tree.forms]
             for site in _connected(tree):
                 found = analyses.setdefault(fragments.analysis(tree, site), len(analyses))
                 unused = [-1] * (3 - len(site))
-                cells.extend([number, *site, *unused, *[own[at] for at in site], *unused, found])
+                cells.extend(
+                    [number, *site, *unused, *[form_numbers[at] for at in site], *unused, found]
+                )
         table = np.frombuffer(cells, np.int32).reshape(-1, 8)
         self.sites, self.words, self.analysed = table[:, :4], table[:, 4:7], table[:, 7]
         self.forms, self.analyses = list(forms), list(analyses)
@@ -66,10 +68,10 @@ class _Phrases:
         order, starts = _groups(*self.words.T, self.analysed)
         _, phrases = _groups(*self.words[order[starts[:-1]]].T)
         for phrase in np.flatnonzero(np.diff(phrases) > 1):
-            own = range(phrases[phrase], phrases[phrase + 1])
+            analysis_groups = range(phrases[phrase], phrases[phrase + 1])
             # A word alone can change only its tag, so it has rivals only under one relation.
             kinds = defaultdict(list)
-            for rows in (order[starts[at] : starts[at + 1]] for at in own):
+            for rows in (order[starts[at] : starts[at + 1]] for at in analysis_groups):
                 analysis = self.analyses[self.analysed[rows[0]]]
                 kinds[len(analysis) == 1 and analysis[0][2]].append(rows)
             for rivals in kinds.values():
@@ -78,7 +80,7 @@ class _Phrases:
     def pattern(self, row: int, spelled: Iterable[int]) -> Pattern:
         forms = {at: self.forms[self.words[row, at]] for at in spelled}
         analysis = self.analyses[self.analysed[row]]
-        return tuple((forms.get(at), *each) for at, each in enumerate(analysis))
+        return tuple((forms.get(at), *arc) for at, arc in enumerate(analysis))
 
     def matches(self, row: int, spelled: Iterable[int]) -> Rows:
         """The rows that have this one's analysis, and its forms at the places that are `spelled`."""
@@ -130,9 +132,13 @@ def induce(texts: Iterable[str]) -> Grammar:
                 if (odds := len(matches[target]) / len(matches[source])) > best:
                     attested = phrases.sites[pair, : len(source) + 1].tolist()
                     rule = rules.setdefault((source, target), Induced(source, target, attested))
-                    own = np.searchsorted(matches[source], ones).tolist()
-                    rule.phrases |= dict.fromkeys(own, (len(ones), len(others)))
+                    source_rows = np.searchsorted(matches[source], ones).tolist()
+                    rule.phrases |= dict.fromkeys(source_rows, (len(ones), len(others)))
                     best = odds
     kind = fragments.Fragments(frozenset(phrases.labels))
-    sites = {each: phrases.sites[matches[each], : len(each) + 1] for key in rules for each in key}
+    sites = {
+        pattern: phrases.sites[matches[pattern], : len(pattern) + 1]
+        for key in rules
+        for pattern in key
+    }
     return Grammar(kind, kind.labels, list(rules.values()), sites, arc_features.contrasts)

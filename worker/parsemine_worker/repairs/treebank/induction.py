@@ -45,21 +45,21 @@ def _store(session: Session, treebank: int, grammar: Grammar, weighed: list[Weig
             "source_count": len(grammar.sites[rule.source]),
             "target_count": len(grammar.sites[rule.target]),
             **{"score": grammar.score(rule), "sites": numbers[rule.source]},
-            **{"attested": rule.attested, "evidence": each.evidence, "likely": each.likely},
+            **{"attested": rule.attested, "evidence": standing.evidence, "likely": standing.likely},
         }
-        for rank, each in enumerate(standings, 1)
-        for rule in [grammar.rules[each.rule]]
+        for rank, standing in enumerate(standings, 1)
+        for rule in [grammar.rules[standing.rule]]
     ]
     if rules:
         session.execute(insert(RuleRow).execution_options(render_nulls=True), rules)
 
-    ranks = {each.rule: rank for rank, each in enumerate(standings, 1)}
-    best = {(each.rule, each.row): rank for rank, each in enumerate(ranking.likely(weighed), 1)}
+    ranks = {standing.rule: rank for rank, standing in enumerate(standings, 1)}
+    best = {(site.rule, site.row): rank for rank, site in enumerate(ranking.likely(weighed), 1)}
     columns = dict.fromkeys(("treebank", "rule", "number", "rank"), "int4") | {"evidence": "float8"}
     kept = (
-        (treebank, ranks[each.rule], each.row + 1, best.get((each.rule, each.row)), each.evidence)
-        for each in weighed
-        if each.is_safe and each.evidence >= evidence.LEAST
+        (treebank, ranks[site.rule], site.row + 1, best.get((site.rule, site.row)), site.evidence)
+        for site in weighed
+        if site.is_safe and site.evidence >= evidence.LEAST
     )
     bulk.copy(driver(session), "application_evidence", columns, kept)
 

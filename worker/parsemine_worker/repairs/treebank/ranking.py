@@ -31,13 +31,13 @@ def rules(grammar: Grammar, weighed: list[Weighed]) -> list[RuleRank]:
     for number, rule in enumerate(grammar.rules):
         safe = [site.evidence for site in by_rule[number] if site.is_safe]
         unweighed = len(grammar.sites[rule.source]) - len(by_rule[number])
-        right, wrong = sum(expit(safe)), unweighed + sum(expit([-each for each in safe]))
+        right, wrong = sum(expit(safe)), unweighed + sum(expit([-log_odds for log_odds in safe]))
         evidence = math.log((right + _TINY) / (wrong + _TINY)) if safe or unweighed else None
-        found.append(RuleRank(number, evidence, sum(each > 0 for each in safe)))
+        found.append(RuleRank(number, evidence, sum(log_odds > 0 for log_odds in safe)))
 
-    def order(each: RuleRank) -> tuple[float, float, str, str]:
-        rule, notation = grammar.rules[each.rule], grammar.kind.notation
-        evidence = -math.inf if each.evidence is None else each.evidence
+    def order(standing: RuleRank) -> tuple[float, float, str, str]:
+        rule, notation = grammar.rules[standing.rule], grammar.kind.notation
+        evidence = -math.inf if standing.evidence is None else standing.evidence
         return -evidence, -grammar.score(rule), notation(rule.source), notation(rule.target)
 
     return sorted(found, key=order)
@@ -47,7 +47,7 @@ def likely(weighed: list[Weighed]) -> list[Weighed]:
     """The safe applications with evidence above 0, best first, less those that a better one overlaps."""
     taken: defaultdict[int, set[int]] = defaultdict(set)
     found = []
-    for site in sorted(weighed, key=lambda each: -each.evidence):
+    for site in sorted(weighed, key=lambda application: -application.evidence):
         if site.evidence > 0 and site.is_safe and taken[site.tree].isdisjoint(site.touched):
             taken[site.tree] |= site.touched
             found.append(site)
