@@ -36,7 +36,7 @@ def report(times, unit):
     for name, values in times.items():
         ratios = [value / base for value, base in zip(values, times[unit], strict=True)]
         print(
-            f"  {name}: {statistics.median(values):.2f} s, {statistics.median(ratios):.2f} times"
+            f"  {name}: {statistics.median(values):.3f} s, {statistics.median(ratios):.2f} times"
             f" {unit} ({' '.join(f'{ratio:.2f}' for ratio in ratios)})",
             flush=True,
         )

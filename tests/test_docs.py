@@ -36,7 +36,7 @@ def test_the_tutorial(service, tmp_path, whole):
     assert "4 sentences newly fail and 3 newly parse" in done.stdout
     assert "0 sentences newly fail and 3 newly parse" in done.stdout
     assert done.stdout.count("stopped with exit code 3") == 2
-    assert re.search(r"1 +a rule .* type vc-fill .*\n +2 +the rule Bs ", done.stdout)
+    assert re.search(r"1 +the Os rules .* vc-fill words .*\n +2 +the rule Bs ", done.stdout)
     assert "faults: 1 mended, 7 still open" in done.stderr
     assert re.search(r"the rule Bs +closed +300 +0 +2 +3", done.stdout)
     assert re.search(r"^\d garden 0\.\d+$", done.stdout, re.M)
@@ -71,7 +71,7 @@ def test_the_guide_for_spacy(team, tmp_path):
 def test_links_lead_somewhere():
     for page in PAGES:
         for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text()):
-            text = (page.parent / target).read_bytes().lower()
+            text = (page.parent / target).read_bytes().lower().replace(b"-", b" ")
             assert not anchor or f"# {anchor.replace('-', ' ')}\n".encode() in text, (page, anchor)
 
 

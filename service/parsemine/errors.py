@@ -77,9 +77,12 @@ class InputError(Invalid):
 
 def quoted(value: object, width: int = 60) -> str:
     """A user's value as it may stand in a message: short, and with no control characters."""
-    text = str(value)
-    text = text if len(text) <= width else text[: width - 1] + "…"
-    return f'"{printable(text)}"'
+    return f'"{printable(shortened(str(value), width))}"'
+
+
+def shortened(text: str, length: int) -> str:
+    """The text, if it has at most `length` characters. Otherwise its start and "…", of that length."""
+    return text if len(text) <= length else f"{text[: length - 1]}…"
 
 
 def counted(count: int, plural: str) -> str:

@@ -1,13 +1,11 @@
 -- Give an analysis the results of an earlier one with the same input. All is read from one snapshot, and
 -- no row comes back if retention or a deletion has taken that one by then.
+{% import "mining/suspects/_macros.sql" as suspect %}
 WITH source AS (
     SELECT number, run_id FROM analyses JOIN runs ON runs.id = run_id WHERE number = %(earlier)s AND pruned_at IS NULL
 ), suspects AS (
-    INSERT INTO suspects (
-        analysis, id, suspicion, occurrences, failed_occurrences, sentences, failed_sentences, length,
-        balanced_rank, certain_rank, frequent_rank, form, folded, main_positions, parsed_positions, history)
-    SELECT %(analysis)s, id, suspicion, occurrences, failed_occurrences, sentences, failed_sentences, length,
-           balanced_rank, certain_rank, frequent_rank, form, folded, main_positions, parsed_positions, history
+    INSERT INTO suspects ({{ suspect.COLUMNS }})
+    SELECT %(analysis)s, {{ suspect.RESULT_COLUMNS }}
     FROM suspects WHERE analysis = (SELECT number FROM source)
     ORDER BY balanced_rank
 ), packs AS (

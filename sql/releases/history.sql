@@ -1,9 +1,25 @@
--- The runs of a parser on one corpus, the latest first, with the fields of releases.history.builds.Build.
+-- Some runs of a parser on one corpus, the latest first, with the fields of releases.history.builds.PlacedRun.
 -- A run that lost most of its corpus is usable if the gate passed it, since a limit must have allowed that loss.
 -- One that was stopped for its lost parses or ungrammatical sentences is not: later builds would lack them unnoticed.
 {% import "releases/_macros.sql" as builds %}
+WITH RECURSIVE chained AS (
+    SELECT id, baseline_id, 0 AS steps FROM runs WHERE id = %(id)s
+    UNION ALL
+    SELECT runs.id, runs.baseline_id, steps + 1 FROM chained JOIN runs ON runs.id = chained.baseline_id
+    WHERE steps < %(most)s
+), wanted AS MATERIALIZED (
+    SELECT * FROM runs
+    WHERE parser_id = %(parser)s AND corpus = %(corpus)s
+    {% if which == "chain" %}AND id = ANY (ARRAY(SELECT id FROM chained))
+    {% elif which == "commits" %}AND left(commit, 7) = ANY (%(prefixes)s::text[])
+    {% elif which == "branch" %}AND branch = %(branch)s
+    {% elif which == "latest" %}ORDER BY place DESC NULLS FIRST, created_at DESC LIMIT %(most)s
+    {% endif %}
+)
 SELECT runs.id, built_at, runs.created_at, place, version, commit, branch, target_branch, change_request, forced,
        {{ builds.is_on_base() }} AS is_on_base, counts,
+       (SELECT counts FROM runs AS baseline
+        WHERE (id, parser_id, corpus) = (runs.baseline_id, runs.parser_id, runs.corpus)) AS baseline_counts,
        last_passed, committed_at IS NOT NULL AS has_time, gate ->> 'outcome' AS outcome,
        gate ->> 'baseline' IS NOT NULL AS was_compared, runs.baseline_id AS baseline,
        coalesce(gate ->> 'outcome' = 'passed' AND (counts ->> 'parsed')::int > 0
@@ -24,9 +40,8 @@ SELECT runs.id, built_at, runs.created_at, place, version, commit, branch, targe
                 AND (NOT lost_corpus OR allow_missing OR gate ->> 'outcome' = 'passed')
                 AND NOT jsonb_path_exists(coalesce(gate, '{}'), '$.checks[*] ? (@.name starts with "missing_" && @.passed == false)'),
                 false) AS is_usable
-FROM runs
+FROM wanted AS runs
 LEFT JOIN comparisons ON comparisons.run_id = runs.id AND comparisons.is_default
 LEFT JOIN analyses ON analyses.run_id = runs.id AND analyses.is_default
 LEFT JOIN jobs ON jobs.id = analyses.job_id
-WHERE parser_id = %(parser)s AND corpus = %(corpus)s
 ORDER BY place DESC NULLS FIRST, runs.created_at DESC

@@ -11,6 +11,7 @@ from parsemine.settings import Settings
 from parsemine_worker.mining import reuse
 from tests.support.builds import annotate
 from tests.support.memory_corpus import load
+from tests.support.profiles import treebanked
 from tests.support.service import eventually, jsonl, timeless
 
 
@@ -48,7 +49,39 @@ def test_known_lines_are_taken_from_the_same_parser_alone(team, outsider):
     assert team.upload(body, version=4, skip_invalid=True)["timeout"] == 0
     assert team.upload(body, parser="other")["timeout"] == 0
     assert team.service.team().upload(body)["timeout"] == 0
-    eventually(lambda: not known_lines(team, second))
+    assert not known_lines(team, second)
+
+
+def large_profile(**changed):
+    """The first item can be changed in each cell from which its record is made."""
+    usual = {"text": "w x", "readings": 1, "tokens": "", "error": "", "rule": "r"}
+    items = list(enumerate([usual | changed, *(usual | {"text": f"w{n} x"} for n in range(40))], 1))
+    leaves = '(2 a 0 0 1 ("w")) (3 b 0 1 2 ("x"))'
+    tables = {
+        "item": "".join(f"{n}@{item['text']}\n" for n, item in items),
+        "parse": "".join(f"{n}@{n}@{i['readings']}@{i['tokens']}@{i['error']}\n" for n, i in items),
+        "result": "".join(f"{n}@0@(1 {item['rule']} 0 0 2 {leaves})\n" for n, item in items),
+    }
+    tables["result"] += f"0@0@{'x' * 30_000}\n" * 300
+    return [("file", (name, text.encode())) for name, text in treebanked(**tables).items()]
+
+
+def test_a_profiles_items_are_recalled_unless_one_of_their_cells_changed(team, outsider):
+    tokens = '(1, 0, 1, 1, "W", 0, "null") (2, 1, 2, 1, "x", 0, "null")'
+    changes = [{"text": "v x"}, {"readings": 0}, {"tokens": tokens}, {"rule": "s"}]
+    for number, changed in enumerate([*changes, {"readings": 0, "error": "timeout"}]):
+        before = {"readings": 0} if "error" in changed else {}
+        team.upload(files=large_profile(**before), parser=f"p{number}", iterations=1)
+        recalled, read_anew = (
+            exported(side, side.upload(files=large_profile(**changed), parser=f"p{number}"))
+            for side in (team, outsider)
+        )
+        assert recalled == read_anew, changed
+
+    first = team.upload(files=large_profile(), iterations=1)
+    as_timeout = "UPDATE known_lines SET facts = set_byte(facts, 36, 2) WHERE run_id = %s"
+    team.service.sql(as_timeout, first["id"])
+    assert team.upload(files=large_profile(), version=2, iterations=1)["timeout"] == 1
 
 
 def test_lines_are_read_again_once_their_sentences_are_freed(team):

@@ -48,7 +48,7 @@ from tests.support.choices import candidate, chosen
             ["family_start=F", "any_case=a"],
             0,
             '[family_start="F" & any_case="a"]',
-            "the word “a” at the start of a rule of the family F",
+            "the word “a” at the start of the F rules",
             "rule",
         ),
         (["message=no"], 0, '[message="no"]', "the message: no", "message"),
@@ -98,14 +98,14 @@ from tests.support.choices import candidate, chosen
             ["rule_end=r", "type=t"],
             0,
             '[rule_end="r" & type="t"]',
-            "the rule r ending at a word of the type t",
+            "the rule r ending at t words",
             "rule",
         ),
         (
             ["family_end=A", "family_start=B"],
             0,
             '[family_end="A" & family_start="B"]',
-            "a rule of the family A ending and a rule of the family B starting at one word",
+            "the A rules ending and the B rules starting at one word",
             "rule",
         ),
     ],
@@ -196,6 +196,15 @@ def test_a_long_name_is_cut_to_one_line(others, ending):
     assert text in detail
 
 
+def test_a_type_is_said_with_some_of_its_words_if_they_fit():
+    objects = candidate("family_start=Os", "type=vc-fill", distance=0)
+    label = "the Os rules starting at vc-fill words"
+    assert (
+        said(objects, place=Surroundings(["move", "hide", "fill"]))[0] == f"{label} (move, hide, …)"
+    )
+    assert said(objects, place=Surroundings(["x" * 50, "hide", "fill"]))[0] == label
+
+
 def test_a_class_with_few_members_names_them():
     tag = candidate("tag=N")
     assert said(tag, place=Surroundings(["a", "b"]))[0] == "a word tagged N (a, b)"
@@ -213,7 +222,7 @@ def test_a_class_with_few_members_names_them():
         (["ending=ket"], "the word “ticket”, a word in -ket", "It was parsed before as noun."),
         (
             ["rule_end=Ds", "type=noun"],
-            "the word “ticket”: the rule Ds ending at a word of the type noun",
+            "the word “ticket”: the rule Ds ending at noun words",
             None,
         ),
     ],

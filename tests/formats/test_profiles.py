@@ -3,17 +3,22 @@
 import gzip
 import os
 import shutil
+from types import SimpleNamespace
 
 import pytest
-from delphin import tsdb
+from delphin import derivation, tsdb
+from delphin.tokens import YYTokenLattice
 
 from parsemine.errors import InputError
+from parsemine.formats.delphin import derivations, tsdb_items
 from parsemine.formats.files import File
 from parsemine.formats.intake.checking import check_files
+from parsemine.formats.record import Record
 from parsemine.formats.trees.outlines import parents_first
 from parsemine.schemas.formats import ReadOptions
 from tests.support.profiles import profile, treebanked, written
 from tests.support.reading import read, verdicts, warnings
+from tests.support.service import data
 
 P, F = "parsed", "failed"
 EAST, WEST = profile("east", ("Bees hum.", 1), ("Hum the.", 0)), profile("west", ("Ants dig.", 2))
@@ -148,3 +153,46 @@ def test_decimal_commas_lose_no_rule_and_no_token():
     (record,), _ = read(files | {"p/parse": f"101@1@1@{lattice}@\n"})
     assert (record.tokens, record.words[0].tag) == (["1,5", "l"], "CD")
     assert (record.parse.rules[0].name, record.parse.types) == ("np", ["num", "litre_n"])
+
+
+def cells(profile_name, table, column):
+    rows = tsdb.Database(data(f"tsdb/{profile_name}")).select_from(table, [column])
+    return [cell for (cell,) in rows if cell]
+
+
+def rules_by_pydelphin(node, leaves):
+    """The inner nodes' names and spans. The leaves' forms are added to `leaves`."""
+    if isinstance(node.daughters[0], derivation.UDFTerminal):
+        leaves.append(tsdb_items.unescaped(" ".join(leaf.form for leaf in node.daughters)))
+        return []
+    start = len(leaves)
+    below = [rule for child in node.daughters for rule in rules_by_pydelphin(child, leaves)]
+    return [*below, (node.entity.strip('"'), start, len(leaves))]
+
+
+@pytest.mark.parametrize("name", ["erg-cb-2025-derivations", "porgram-core-1"])
+def test_real_derivations_are_read_as_pydelphin_reads_them(name):
+    notations = cells(name, "result", "derivation")[:300]
+    assert len(notations) > 100
+    for notation in notations:
+        leaves, parse = [], derivations.read(notation, SimpleNamespace(entry_types=dict), 1)
+        rules = rules_by_pydelphin(derivation.from_string(notation), leaves)
+        assert sorted((rule.name, rule.start, rule.end) for rule in parse.rules) == sorted(rules)
+        assert parse.leaves == leaves
+
+
+def test_real_tokens_are_read_as_pydelphin_reads_them():
+    lattices = cells("erg-cb-2025", "parse", "p-input")
+    assert len(lattices) > 100
+    for lattice in lattices:
+        expected = {}
+        for token in YYTokenLattice.from_string(lattice).tokens:
+            tag = max(token.pos, key=lambda pair: pair[1])[0] if token.pos else None
+            expected.setdefault(
+                token.start, (tsdb_items.unescaped(token.surface or token.form), tag)
+            )
+        assert tsdb_items.take_tokens(record := Record(1, P), lattice)
+        tags = [word.tag for word in record.words] if record.words else [None] * len(record.tokens)
+        assert list(zip(record.tokens, tags, strict=True)) == [
+            expected[n] for n in sorted(expected)
+        ]

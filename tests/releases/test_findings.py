@@ -39,7 +39,7 @@ def test_a_rule_a_class_and_a_word_are_told_apart(team):
     assert [each["label"] for each in found] == [
         "the rule passive_short",
         "the word “zun”, parsed before as verb5",
-        "the rule object starting at a word of the type verb3",
+        f"the rule object starting at verb3 words ({', '.join(word_class['words'][:2])}, …)",
     ]
     assert [(len(s["tokens"]), s["start"], s["end"]) for s in rule["examples"]] == [(3, 0, 2)] * 3
     assert set(word_class["words"]) == {r["tokens"][1] for r in CORPUS if uses(r, "verb3")}

@@ -34,11 +34,9 @@ def test_links_are_arcs_with_the_longer_one_above_and_the_lost_one_marked():
 
 def test_bars_are_to_scale_and_the_small_faults_share_a_piece():
     builds = [SimpleNamespace(run=uuid4(), version=str(number)) for number in range(2)]
-    faults = [
-        SimpleNamespace(run=builds[1].run, fault=uuid4(), label="f", failing=n)
-        for n in range(1, 11)
-    ]
-    chart = fault_charts.stacked(builds, faults)
+    row = {"run": builds[1].run, "label": "f", "smaller_faults": 2}
+    rows = [row | {"fault": uuid4(), "failing": size} for size in range(3, 11)]
+    chart = fault_charts.stacked(builds, [*rows, row | {"fault": None, "failing": 1 + 2}])
     empty, full = (bar.pieces for bar in chart.bars)
     assert not empty and chart.legend[-1][1:] == ("2 smaller faults", None)
     sizes = [10 * piece.height / full[-2].height for piece in full]

@@ -86,12 +86,15 @@ def _tend_and_announce() -> None:
             revive()
         if work_database.was_full() or next(_tendings) % _TENDINGS_A_ROOM_CHECK == 0:
             work_database.is_full()
-        if (fault := work_database.fault()) in (None, work_database.FULL) and work_database.url():
+        if work_database.url():
             sweeper.drop_abandoned_schemas(work_database.connected)
+        fault = work_database.FULL if work_database.was_full() else None
     except (Problem, OSError) as error:
         fault = str(error)
     except (DBAPIError, psycopg.Error) as error:
-        log.warning("the sweep of the work database failed and will be tried again: %s", error)
+        # The sweep needs the main database too, so the work database may be sound.
+        if (fault := work_database.fault()) in (None, work_database.FULL):
+            log.warning("the sweep of the work database failed and will be tried again: %s", error)
     presence.announce("worker", work_database_fault=fault)
 
 

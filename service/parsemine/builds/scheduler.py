@@ -8,7 +8,6 @@ import psycopg
 from sqlalchemy.exc import DBAPIError
 
 from parsemine.builds import retention
-from parsemine.corpus import known_lines
 from parsemine.db.connections import transaction
 from parsemine.db.statements import Row
 from parsemine.jobs import presence, sweeper
@@ -25,8 +24,6 @@ def keep_sweeping(stop: Event) -> None:
         presence.announce("scheduler")
         try:
             sweeper.sweep()
-            with transaction() as session:
-                known_lines.forget_old(session)
             with transaction() as session:
                 # Baselines stay expired for long, and finding that they are needed takes some work.
                 expired = retention.expired(session)

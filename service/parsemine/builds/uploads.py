@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from parsemine.builds import runs
 from parsemine.choices import USUAL_BRANCHES
-from parsemine.corpus import awaited, earlier, parts
+from parsemine.corpus import awaited, earlier, known_lines, parts
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import PartRow, RunRow
 from parsemine.db.locks import Lock, lock
@@ -182,6 +182,7 @@ def _seal(session: Session, run: RunRow) -> None:
     run.warnings = [*run.warnings, *(notice.model_dump() for notice in notices)]
     run.sealed_at = datetime.now(UTC)
     analyses.create(session, run, AnalysisSettings(**run.settings), is_default=True)
+    known_lines.forget_old(session, run)
     run.lost_ids = sentence_sources.has_lost_ids(session, run)
     baselines.on_sealed(session, run)
     # CI waits for the comparison; and the run's own findings leave out the faults that it follows.

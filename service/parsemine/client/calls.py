@@ -143,6 +143,9 @@ class Calls:
     def _run_id(self, run: Id) -> str:
         return id_of(self._get(Run, "/run", name=run) if is_name(run) else run)
 
+    def _fetch_run(self, run: Id) -> Run:
+        return self._get(Run, "/run", name=run) if is_name(run) else self._get(Run, self._run(run))
+
     def _run(self, run: Id) -> str:
         return f"/runs/{self._run_id(run)}"
 

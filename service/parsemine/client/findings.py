@@ -88,7 +88,7 @@ class FindingCalls(Calls):
         if change is None and not isinstance(subject, Comparison):
             return f"{self._run(subject)}/findings", {}
         if isinstance(subject, Run) or is_name(subject):
-            run = self._get(Run, self._run(subject))
+            run = self._fetch_run(subject)
             if not (run.baseline and run.baseline.comparison):
                 raise ClientError(
                     f"run {run.id} has no baseline, so it has no findings of a change"

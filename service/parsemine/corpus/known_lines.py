@@ -24,7 +24,8 @@ def fetch(session: Session, run: RunRow, part: str, folder: Path) -> Path | None
     The caller shares the lock SENTENCES_IN_USE, so their ids hold even if that run is deleted now.
     """
     values = {"parser": run.parser_id, "corpus": run.corpus, "baseline": run.baseline_id}
-    rows = query(session, "corpus/known_lines/choose", values | {"part": part, "most": _MOST_BYTES})
+    values |= {"names_sentences": bool(run.sentences_from), "part": part, "most": _MOST_BYTES}
+    rows = query(session, "corpus/known_lines/choose", values)
     with (path := folder / "known-lines").open("wb") as file:
         for start in range(0, len(rows), _ROWS_AT_A_TIME):
             some = rows[start : start + _ROWS_AT_A_TIME]
@@ -40,5 +41,8 @@ def store(session: Session, run: RunRow, part: str, number: int, facts: Facts) -
         bulk.copy(driver(session), "known_lines", _COLUMNS, [(run.id, part, number, kept)])
 
 
-def forget_old(session: Session) -> None:
-    query(session, "corpus/known_lines/forget_old", {"kept": _KEPT_RUNS})
+def forget_old(session: Session, run: RunRow) -> None:
+    """Once a run is sealed, drop the known lines of the older runs on its corpus."""
+    session.flush()
+    values = {"parser": run.parser_id, "corpus": run.corpus, "kept": _KEPT_RUNS}
+    query(session, "corpus/known_lines/forget_old", values)

@@ -28,6 +28,16 @@ class RunRow(Table):
     __table_args__ = (
         UniqueConstraint("parser_id", "idempotency_key"),
         Index(None, "parser_id", "corpus", "place"),
+        Index(None, "parser_id", "created_at"),
+        Index("runs_clock_idx", "parser_id", "corpus", "built_at"),
+        Index("runs_commit_idx", "parser_id", text('"left"(commit, 7)')),
+        # Each upload searches it once, and would otherwise read all of its pending entries.
+        Index(
+            "runs_ancestors_idx",
+            "ancestors",
+            postgresql_using="gin",
+            postgresql_with={"fastupdate": "off"},
+        ),
     )
 
     id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)

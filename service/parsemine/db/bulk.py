@@ -24,12 +24,17 @@ _NULL = _length(-1)
 _FIELDS = 250_000  # encoded at a time
 
 
+def _cells(values: NDArray[Any], kind: str | None = None) -> NDArray[Any]:
+    """Each value with its size before it. By default floats become float8, and integers int4."""
+    kind = kind or (">f8" if values.dtype.kind == "f" else ">i4")
+    cells = np.empty(values.shape, [("size", ">i4"), ("value", kind)])
+    cells["size"], cells["value"] = np.dtype(kind).itemsize, values
+    return cells
+
+
 def int_cells(values: ArrayLike) -> bytes:
     """The elements of an int4[], eight bytes each."""
-    numbers = np.asarray(values)
-    cells = np.full((len(numbers), 2), 4, ">i4")
-    cells[:, 1] = numbers
-    return cells.tobytes()
+    return _cells(np.asarray(values), ">i4").tobytes()
 
 
 def array_of_cells(cells: bytes) -> bytes:
@@ -63,9 +68,7 @@ class _LongArrayDumper(adapt.Dumper):
     format, oid = pq.Format.BINARY, psycopg.postgres.types["int8"].array_oid
 
     def dump(self, obj: Longs) -> bytes:
-        cells = np.empty(len(obj.values), [("size", ">i4"), ("value", ">i8")])
-        cells["size"], cells["value"] = 8, obj.values
-        return _header(1, 0, _INT8, len(cells), 1) + cells.tobytes()
+        return _header(1, 0, _INT8, len(obj.values), 1) + _cells(obj.values, ">i8").tobytes()
 
 
 psycopg.adapters.register_dumper(Longs, _LongArrayDumper)
@@ -77,12 +80,12 @@ def text_array(values: Sequence[str | None]) -> bytes:
 
 def byte_fields(values: Iterable[bytes | None]) -> list[bytes]:
     """Each with its length before it, as COPY and arrays take them."""
-    return [_NULL if each is None else _length(len(each)) + each for each in values]
+    return [_NULL if value is None else _length(len(value)) + value for value in values]
 
 
 def text_fields(values: Iterable[str | None]) -> list[bytes]:
     return [
-        _NULL if each is None else _length(len(data := each.encode())) + data for each in values
+        _NULL if text is None else _length(len(data := text.encode())) + data for text in values
     ]
 
 
@@ -97,9 +100,7 @@ def optional_int_fields(values: Iterable[int | None]) -> list[bytes]:
 
 def array_fields(column: Ragged, *, empty_is_null: bool = False) -> list[bytes]:
     """An int4[] for each row, or a float8[] if the values are floats."""
-    element, kind = (_FLOAT8, ">f8") if column.values.dtype.kind == "f" else (_INT4, ">i4")
-    cells = np.empty(len(column.values), [("size", ">i4"), ("value", kind)])
-    cells["size"], cells["value"] = np.dtype(kind).itemsize, column.values
+    element, cells = _FLOAT8 if column.values.dtype.kind == "f" else _INT4, _cells(column.values)
     data, size, lengths = cells.tobytes(), cells.itemsize, column.lengths.tolist()
     heads = {n: _length(20 + size * n) + _header(1, 0, element, n, 1) for n in set(lengths)}
     if empty_is_null:
@@ -140,12 +141,12 @@ def copy_columns(connection: psycopg.Connection[Any], table: str, *columns: NDAr
 
     A matrix stands for several columns, and its zeros for nulls.
     """
-    width = sum(each.shape[1] if each.ndim == 2 else 1 for each in columns)
+    width = sum(column.shape[1] if column.ndim == 2 else 1 for column in columns)
     command = sql.SQL("COPY {} FROM STDIN (FORMAT BINARY)").format(sql.Identifier(table))
     with connection.cursor() as cursor, cursor.copy(command) as stream:
         stream.write(_OPENING)
         for start in range(0, len(columns[0]), step := _FIELDS // width):
-            stream.write(_rows([each[start : start + step] for each in columns], width))
+            stream.write(_rows([column[start : start + step] for column in columns], width))
         stream.write(_CLOSING)
 
 
@@ -153,9 +154,7 @@ def _rows(columns: list[NDArray[Any]], width: int) -> bytes:
     count = len(columns[0])
     pieces, kept = [np.full((count, 1), width, ">i2").view(np.uint16)], [np.ones((count, 1), bool)]
     for column in columns:
-        kind = np.dtype(">f8" if column.dtype.kind == "f" else ">i4")
-        fields = np.empty(column.shape, [("size", ">i4"), ("value", kind)])
-        fields["size"], fields["value"] = kind.itemsize, column
+        fields = _cells(column)
         # In units of two bytes. A null is a size of -1 and no value.
         sent = np.ones((*column.shape, fields.itemsize // 2), bool)
         if column.ndim == 2:

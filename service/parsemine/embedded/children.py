@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -72,6 +73,13 @@ class Child:
     @property
     def alive(self) -> bool:
         return self.process.poll() is None
+
+    def wait_until_sound(self, fault: Callable[[], str | None], seconds: float) -> str | None:
+        """Ask `fault` until it finds none. Returns the last fault if the server dies or the time runs out."""
+        deadline = time.monotonic() + seconds
+        while (found := fault()) and self.alive and time.monotonic() < deadline:
+            time.sleep(0.02)
+        return found
 
     def revive(self) -> None:
         if not self.alive:

@@ -116,12 +116,15 @@ def _start_web_server(home: Home, stack: ExitStack) -> Child:
 def _await(postgres: Child, home: Home) -> None:
     import psycopg  # while PostgreSQL starts
 
-    deadline = time.monotonic() + _START_SECONDS
-    while postgres.alive and time.monotonic() < deadline:
-        with suppress(psycopg.OperationalError):
+    def refusal() -> str | None:
+        try:
             psycopg.connect(settings().database_url or "").close()
-            return
-        time.sleep(0.02)
+        except psycopg.OperationalError as error:
+            return repr(error)
+        return None
+
+    if not postgres.wait_until_sound(refusal, _START_SECONDS):
+        return
     faults = [line for line in home.log.read_text(errors="replace").splitlines() if "FATAL" in line]
     raise Unavailable(f"PostgreSQL did not start: {''.join(faults[-1:])} (see {home.log})")
 

@@ -3,7 +3,6 @@
 import fcntl
 import os
 import shutil
-import time
 from contextlib import suppress
 from pathlib import Path
 from tempfile import gettempdir, mkdtemp
@@ -33,11 +32,8 @@ class WorkServer:
         address = self._home.environment()["PARSEMINE_DATABASE_URL"]
         os.environ["PARSEMINE_WORK_DATABASE_URL"] = address
         settings.cache_clear()
-        deadline = time.monotonic() + _START_SECONDS
-        while fault := work_database.fault():
-            if not self._postgres.alive or time.monotonic() > deadline:
-                raise Unavailable(f"the embedded work database did not start: {fault}")
-            time.sleep(0.05)
+        if fault := self._postgres.wait_until_sound(work_database.fault, _START_SECONDS):
+            raise Unavailable(f"the embedded work database did not start: {fault}")
 
     def revive(self) -> None:
         """With new files, since it writes none of them safely."""

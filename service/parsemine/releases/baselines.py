@@ -15,7 +15,7 @@ from parsemine.db.locks import Lock, lock
 from parsemine.mining import analyses
 from parsemine.releases import comparisons
 from parsemine.releases.faults import builds as fault_builds
-from parsemine.releases.history import order
+from parsemine.releases.history import baseline_choice, order
 from parsemine.releases.history.builds import PlacedRun
 from parsemine.releases.history.lineage import History
 from parsemine.releases.tables import ComparisonRow, PinRow
@@ -39,7 +39,7 @@ def describe_all(session: Session, runs: Sequence[RunRow]) -> dict[UUID, Baselin
     )
     compared = {run_id: rest for run_id, *rest in session.execute(wanted)}
     described = {}
-    for run in (each for each in runs if each.sealed_at):
+    for run in (run for run in runs if run.sealed_at):
         comparison_id, summary, parser = compared.get(run.id, (None, None, None))
         if is_hidden(session, run):
             described[run.id] = Baseline(
@@ -82,11 +82,13 @@ def on_sealed(session: Session, run: RunRow) -> None:
     else:
         choose(session, run)
     later = [build.id for build in (*position.moved, *position.later) if not build.is_pruned]
+    if not later:
+        return
     wanted = select(RunRow).where(RunRow.id.in_(later), RunRow.baseline_rule.in_(_FOLLOWING))
     current = None
     for successor in session.scalars(wanted.order_by(RunRow.place).limit(_MOST_REDONE)).all():
         current = current or History(session, run.parser, run.corpus)
-        choice = current.baseline(current.builds[successor.id])
+        choice = baseline_choice.choose(current, current.builds[successor.id])
         if choice.baseline and choice.baseline.id == run.id:
             _adopt(session, successor, run, "preceding", choice.reason)
             current = None  # the successor may now prove to have lost its corpus
@@ -103,7 +105,7 @@ def settle(session: Session, run: RunRow) -> bool:
     if run.gate or not is_push or run.baseline_rule != "preceding":
         return True
     history = History(session, run.parser, run.corpus)
-    choice = history.baseline(history.builds[run.id])
+    choice = baseline_choice.choose(history, history.builds[run.id])
     if choice.baseline and choice.baseline.id != run.baseline_id:
         lock(session, Lock.BASELINES, run.parser_id)
         session.refresh(run)
@@ -121,8 +123,8 @@ def _readable_baseline(session: Session, run: RunRow) -> RunRow | None:
 def withdraw(session: Session, parser: ParserRow, team_id: int) -> None:
     """A team may no longer read a parser. Its runs go on as if their baselines there were deleted."""
     lost = select(RunRow.id).filter_by(parser_id=parser.id)
-    own = select(ParserRow.id).filter_by(team_id=team_id)
-    wanted = select(RunRow).where(RunRow.baseline_id.in_(lost), RunRow.parser_id.in_(own))
+    of_team = select(ParserRow.id).filter_by(team_id=team_id)
+    wanted = select(RunRow).where(RunRow.baseline_id.in_(lost), RunRow.parser_id.in_(of_team))
     for run in session.scalars(wanted.order_by(RunRow.parser_id, RunRow.created_at)).all():
         if run.sealed_at:
             replace_if_lost(session, run)
@@ -135,7 +137,7 @@ def choose(session: Session, run: RunRow) -> None:
         _adopt(session, run, pinned, "pinned", f"{pinned.version} is pinned for this corpus")
         return
     history = History(session, run.parser, run.corpus)
-    choice = history.baseline(history.builds[run.id])
+    choice = baseline_choice.choose(history, history.builds[run.id])
     baseline = session.get_one(RunRow, choice.baseline.id) if choice.baseline else None
     _adopt(session, run, baseline, "preceding" if baseline else "none", choice.reason)
 
@@ -171,7 +173,7 @@ def needed(
     """
     history, never = History(session, parser, corpus), datetime.max.replace(tzinfo=UTC)
     staying = select(RunRow).filter_by(parser_id=parser.id, corpus=corpus, pruned_at=None)
-    newest = next(iter(history.builds), None)
+    newest = next((build.id for build in history.builds.latest_first()), None)
     runs = [run for run in session.scalars(staying) if run.id not in leaving or run.id == newest]
     builds = [
         history.builds[run.id]
@@ -180,7 +182,7 @@ def needed(
     ]
     kinds = {False, *(build.last_passed for build in builds)}
     builds += [PlacedRun(None, never, never, last_passed=kind) for kind in kinds]
-    chosen = (history.baseline(build).baseline for build in builds)
+    chosen = (baseline_choice.choose(history, build).baseline for build in builds)
     named = {run.baseline_id for run in runs if run.baseline_rule == "given"}
     kept = named | {build.id for build in chosen if build}
     kept |= {

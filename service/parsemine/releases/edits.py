@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from parsemine.corpus import repositories
 from parsemine.corpus.states import require_detail
 from parsemine.corpus.tables import RunRow
+from parsemine.db.memo import Memo
 from parsemine.errors import NotFound, TooLarge
 from parsemine.grammars.finding_names import LineIndex
 from parsemine.jobs import limits
@@ -27,6 +28,8 @@ _LIMITS = {
     "related": ("the related definitions", MOST_RELATED_BYTES),
     "proof": ("the proof's causes", MOST_PROOF_BYTES),
 }
+# By run and digest. One report lists the findings of several changes, and each list needs the index.
+_INDEXES = Memo[bytes | None, tuple[Edits, LineIndex]](2)
 
 
 def store(session: Session, run: RunRow, edits: Edits) -> bool:
@@ -65,8 +68,21 @@ def since(run: RunRow, baseline: RunRow | None) -> Edits | None:
 
     Lines that are counted from another commit say nothing about a comparison with this baseline.
     """
-    is_fit = run.edits and (baseline is None or is_same_commit(baseline.commit, run.edits["since"]))
-    return stored(run) if is_fit else None
+    return stored(run) if _has_lines_since(run, baseline) else None
+
+
+def _has_lines_since(run: RunRow, baseline: RunRow | None) -> bool:
+    return bool(
+        run.edits and (baseline is None or is_same_commit(baseline.commit, run.edits["since"]))
+    )
+
+
+def _indexed(run: RunRow) -> tuple[Edits, LineIndex]:
+    def read(digests: list[bytes | None]) -> dict[bytes | None, tuple[Edits, LineIndex]]:
+        edits = stored(run)
+        return {digests[0]: (edits, LineIndex(edits.lines))}
+
+    return _INDEXES.get(run.id, [digest(run)], read)[digest(run)]
 
 
 def described(run: RunRow, start: str, line: ChangedLine, names: list[str], proven: bool) -> Edit:
@@ -91,9 +107,9 @@ def behind(
     finding gets the lines that mention its rules, types or words.
     """
     found = [finding.edits if is_current else [] for finding in findings]
-    if all(found) or not (edits := since(run, baseline)):
+    if all(found) or not _has_lines_since(run, baseline):
         return found
-    index = LineIndex(edits.lines)
+    edits, index = _indexed(run)
     return [
         lines
         or [

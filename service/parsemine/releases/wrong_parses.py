@@ -12,9 +12,7 @@ from parsemine.releases import ignores
 from parsemine.releases.findings import requests
 from parsemine.releases.findings.subjects import Subject
 from parsemine.releases.tables import ComparisonRow
-from parsemine.schemas.releases import ComparisonSummary, Thresholds, in_points
-
-_CHANGES = {"overgenerated": Change.OVERGENERATION, "changed": Change.CHANGED_ANALYSIS}
+from parsemine.schemas.releases import CHANGES_OF_CHECKS, ComparisonSummary, Thresholds, in_points
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,11 @@ def is_ready(session: Session, comparison: ComparisonRow, thresholds: Thresholds
 
     Findings that are being made anew are waited for, since the gate's checks and reports use them.
     """
-    needed = [change for name, change in _CHANGES.items() if thresholds.limit_of(name) is not None]
+    needed = [
+        change
+        for name, change in CHANGES_OF_CHECKS.items()
+        if thresholds.limit_of(name) is not None
+    ]
     needed += [Change.REGRESSION] * (thresholds.max_findings is not None)
     subject = Subject.of_change(comparison)
     if requests.is_under_way(session, subject) and requests.lacks_present_lines(session, subject):
@@ -50,7 +52,7 @@ def measure(
 ) -> Measured:
     """`ignored` has the keys of what broke whose ignores hold."""
     summary, measured = ComparisonSummary.model_validate(comparison.summary), Measured()
-    for name, change in _CHANGES.items():
+    for name, change in CHANGES_OF_CHECKS.items():
         if thresholds.limit_of(name) is not None:
             ignoring = ignores.of_comparison(session, comparison, change)
             measured.values[name] = summary.count_of(change) - ignoring.sentences

@@ -13,6 +13,8 @@ from parsemine.schemas.jobs import Job
 from parsemine.schemas.sentences import Explanation, Sentence
 from parsemine.schemas.triage import Triaged
 
+# The checks that count another kind of change than sentences that broke.
+CHANGES_OF_CHECKS = {"overgenerated": Change.OVERGENERATION, "changed": Change.CHANGED_ANALYSIS}
 Rule = Literal["given", "pinned", "preceding", "none", "off"]
 _TITLES = {
     "no_baseline": "No baseline",
@@ -427,8 +429,7 @@ class Check(Schema):
     @property
     def change(self) -> Change:
         """The kind of change whose findings explain this check."""
-        changes = {"overgenerated": Change.OVERGENERATION, "changed": Change.CHANGED_ANALYSIS}
-        return changes.get(self.name, Change.REGRESSION)
+        return CHANGES_OF_CHECKS.get(self.name, Change.REGRESSION)
 
 
 class Guard(Schema):

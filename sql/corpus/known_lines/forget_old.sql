@@ -1,10 +1,9 @@
--- Drop the known lines of all but the latest runs of each corpus. It waits for no lock, and so cannot deadlock.
+-- Drop the known lines of all but the latest runs of a corpus. It waits for no lock, and so cannot deadlock.
 DELETE FROM known_lines
 WHERE (run_id, part, number) IN (
     SELECT run_id, part, number FROM known_lines
-    WHERE run_id IN (
-        SELECT id
-        FROM (SELECT id, row_number() OVER (PARTITION BY parser_id, corpus ORDER BY sealed_at DESC) AS age
-              FROM runs WHERE sealed_at IS NOT NULL AND id IN (SELECT run_id FROM known_lines)) AS run
-        WHERE age > %(kept)s)
+    WHERE run_id IN (SELECT id FROM runs
+                     WHERE parser_id = %(parser)s AND corpus = %(corpus)s AND sealed_at IS NOT NULL
+                       AND id = ANY (ARRAY(SELECT DISTINCT run_id FROM known_lines))
+                     ORDER BY sealed_at DESC OFFSET %(kept)s)
     FOR UPDATE SKIP LOCKED)

@@ -15,8 +15,9 @@ row_number() OVER (ORDER BY {{ score(ranking) }} DESC, form COLLATE "C", id)
 failed_sentences > 0 AND suspicion > %(suspicion_above)s AND occurrences > %(occurrences_above)s
 {%- endmacro %}
 
-{% set COLUMNS = "analysis, id, suspicion, occurrences, failed_occurrences, sentences, failed_sentences, length,
+{% set RESULT_COLUMNS = "id, suspicion, occurrences, failed_occurrences, sentences, failed_sentences, length,
        balanced_rank, certain_rank, frequent_rank, form, folded, main_positions, parsed_positions, history" %}
+{% set COLUMNS = "analysis, " ~ RESULT_COLUMNS %}
 
 {# Some rows of `rare_forms`, unpacked into rows like those of `suspects`. #}
 {% macro unpacked(packs) -%}

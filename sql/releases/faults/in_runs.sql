@@ -1,9 +1,10 @@
--- The faults that are open in some runs, or that those mended, the largest first.
+-- The faults that are open in some runs, or that those runs mended, the largest first.
 {% import "releases/faults/_macros.sql" as fault %}
 WITH standing AS MATERIALIZED (
     SELECT run_id AS run, faults.id, event, broke, failing, untried, finding_keys,
            {{ fault.marked("event <> 'mended'", "followed_builds.created_at") }} AS marked
     FROM {{ fault.of_run("ANY (%(runs)s::uuid[])") }} AND NOT is_dropped
+      {% if has_key %}AND key = %(key)s{% endif %}
 ), fault AS MATERIALIZED (
     SELECT id, key, change, unit, has_finding, content ->> 'label' AS label, first.build AS since
     FROM faults, LATERAL {{ fault.standing("faults.id", "ASC") }} AS first

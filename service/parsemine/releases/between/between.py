@@ -1,5 +1,6 @@
 """Picks the two releases, and assembles the answer."""
 
+from collections.abc import Sequence
 from uuid import UUID
 
 from sqlalchemy import select
@@ -9,17 +10,19 @@ from parsemine.choices import Change, FaultEvent, FindingUnit, JobStatus
 from parsemine.corpus import repositories
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import Row
+from parsemine.db.statements import query as sql
 from parsemine.errors import NotFound
 from parsemine.releases import trends
 from parsemine.releases.between import changes
 from parsemine.releases.between.naming import Naming
 from parsemine.releases.faults import builds as fault_builds
-from parsemine.releases.faults import faults
 from parsemine.releases.tables import ComparisonRow
 from parsemine.schemas.histories import Between, BetweenQuery, Happening
-from parsemine.schemas.trends import Release, TrendQuery
+from parsemine.schemas.trends import Release, TrendPoint, TrendQuery
 from parsemine.teams.tables import ParserRow
 
+# A finding of this many releases before the two may name a change that undoes it.
+_LOOKED_BACK = 50
 # The field of `Between` that counts each kind of change: by its faults' change, unit, and whether it broke.
 _TOTALS = {
     (Change.REGRESSION, FindingUnit.SENTENCES, True): "newly_failing",
@@ -31,8 +34,11 @@ _TOTALS = {
 }
 
 
-def of_releases(session: Session, parser: ParserRow, query: BetweenQuery) -> Between:
-    series, first = _series(session, parser, query)
+def of_releases(
+    session: Session, parser: ParserRow, query: BetweenQuery, latest: Sequence[TrendPoint] = ()
+) -> Between:
+    """`latest` are the last releases of the query's corpus and branch, if the caller has read them."""
+    series, first = _series(session, parser, query, latest)
     if not series:
         return Between(earlier=None, later=None)
     result = Between(earlier=series[first], later=series[-1])
@@ -45,7 +51,8 @@ def of_releases(session: Session, parser: ParserRow, query: BetweenQuery) -> Bet
 
     ends = [_with_standings(session, run) for run in (earlier, later)]
     histories: dict[UUID, dict[UUID, Row]] = {}
-    for standing in faults.in_runs(session, [*(build.run for build in series[first:]), *ends]):
+    runs = [*(build.run for build in series[first:]), *ends]
+    for standing in sql(session, "releases/between/standings", {"runs": runs}):
         histories.setdefault(standing["id"], {})[standing["run"]] = standing
     differences = changes.find(session, earlier, later, comparison)
     for history in histories.values():
@@ -75,8 +82,10 @@ def of_releases(session: Session, parser: ParserRow, query: BetweenQuery) -> Bet
     return result
 
 
-def _series(session: Session, parser: ParserRow, query: BetweenQuery) -> tuple[list[Release], int]:
-    """The releases up to the later of the two, and the index of the earlier one in that list.
+def _series(
+    session: Session, parser: ParserRow, query: BetweenQuery, latest: Sequence[TrendPoint]
+) -> tuple[list[Release], int]:
+    """The two releases, those between them and some before them; and the earlier one's index in that list.
 
     The query may name the two releases in either order.
     """
@@ -88,13 +97,13 @@ def _series(session: Session, parser: ParserRow, query: BetweenQuery) -> tuple[l
     if named:
         corpus = corpus or named[0].corpus
     if not branch and off_base and len(off_base) < len(named):
-        leading_to = off_base[
-            0
-        ].id  # a branch's build, and one of the base branch from before the fork
+        # One is a branch's build, and the other a build of the base branch from before the fork.
+        leading_to = off_base[0].id
     elif not branch and off_base:
         branch = off_base[0].branch
-    series = TrendQuery(corpus=corpus, branch=branch, leading_to=leading_to, last=1000)
-    points = trends.overall(session, parser, series).items
+    series = TrendQuery(corpus=corpus, branch=branch, leading_to=leading_to)
+    series.last = 1000 if run_ids else _LOOKED_BACK + 2
+    points = latest if latest and not run_ids else trends.overall(session, parser, series).items
     indexes = {point.run: index for index, point in enumerate(points)}
     for run_id in run_ids:
         if run_id not in indexes:
@@ -106,7 +115,8 @@ def _series(session: Session, parser: ParserRow, query: BetweenQuery) -> tuple[l
     if len(points) < 2 or (last == 0 and not query.earlier):
         return [], 0
     first, last = sorted((indexes[query.earlier] if query.earlier else last - 1, last))
-    return [Release.model_validate(point) for point in points[: last + 1]], first
+    start = max(first - _LOOKED_BACK, 0)
+    return [Release.model_validate(point) for point in points[start : last + 1]], first - start
 
 
 def _with_standings(session: Session, run: RunRow) -> UUID:

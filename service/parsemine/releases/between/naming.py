@@ -116,12 +116,20 @@ class Naming:
             yield from self._findings(changed, [row["id"] for row in rows], is_undone=is_undone)
 
     def _faults(self, changed: Changed) -> Iterator[tuple[_Cause, bool]]:
-        """The faults that are open in whichever of the two releases gets these sentences wrong."""
+        """The faults that are open in whichever of the two releases gets these sentences wrong, and that have
+        some of them.
+        """
         run = self._series[-1 if changed.is_broken else self._first].run
         values = {"run": run, "change": changed.change.value, "unit": changed.unit.value}
-        for row in SessionReads(self._session).read("releases/between/faults", values):
+        rows = SessionReads(self._session).read("releases/between/faults", values)
+        ids_by_row = [bulk.read_numbers(row["ids"], np.int64) for row in rows]
+        owners = np.repeat(np.arange(len(rows)), list(map(len, ids_by_row)) or 0)
+        is_changed = np.isin(
+            np.concatenate([arrays.NONE, *ids_by_row]), np.append(changed.ids, changed.old_ids)
+        )
+        for owner in np.unique(owners[is_changed]):
+            row, ids = rows[owner], ids_by_row[owner]
             build = self._turning_point(row["fault"], changed.is_broken)
-            ids = bulk.read_numbers(row["ids"], np.int64)
             yield _Cause(Happening(**row, size=0, build=build), ids), row["has_finding"]
 
     def _turning_point(self, fault: UUID, is_broken: bool) -> Release:

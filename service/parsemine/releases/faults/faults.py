@@ -93,12 +93,22 @@ def _described(session: Session, parser: ParserRow, rows: Sequence[Row]) -> list
     return described
 
 
-def in_runs(session: Session, run_ids: Sequence[UUID]) -> list[Row]:
-    """A row for each fault that stands in each of these runs.
+def in_runs(session: Session, run_ids: Sequence[UUID], key: str | None = None) -> list[Row]:
+    """A row for each fault that stands in each of these runs, or only for the fault with this key.
 
     A row has the fields of `FaultInBuild`, the `run`, and the `finding_keys` that belong to the fault.
     """
-    return sql(session, "releases/faults/in_runs", {"runs": list(run_ids)})
+    values = {"runs": list(run_ids), "key": key}
+    return sql(session, "releases/faults/in_runs", values, has_key=key is not None)
+
+
+def sizes(session: Session, run_ids: Sequence[UUID], named: int) -> list[Row]:
+    """How many sentences of each of the `named` largest faults fail in each run, and how many of all others.
+
+    A row has the `run` and its `failing` sentences, and either a `fault` with its `label`, or the number
+    of `smaller_faults`. The faults come in the order in which they first appear.
+    """
+    return sql(session, "releases/faults/sizes", {"runs": list(run_ids), "named": named})
 
 
 def in_run(session: Session, run: RunRow) -> list[FaultInBuild]:
@@ -113,7 +123,9 @@ def changes(session: Session, run: RunRow) -> FaultChanges | None:
         select(func.count()).select_from(StandingRow).filter_by(build_id=build.id, is_dropped=True)
     )
     standings = in_run(session, run)
-    by_event = {event: [own for own in standings if own.event is event] for event in FaultEvent}
+    by_event = {
+        event: [fault for fault in standings if fault.event is event] for event in FaultEvent
+    }
     return FaultChanges(
         opened=by_event[FaultEvent.OPENED],
         back=by_event[FaultEvent.BACK],
@@ -124,8 +136,15 @@ def changes(session: Session, run: RunRow) -> FaultChanges | None:
 
 
 def sentences(session: Session, fault: FaultRow, query: PageQuery) -> Page[MarkedSentence]:
-    """The fault's failing sentences, in the last build in which it was open. Retention may have dropped
-    them.
+    return sentences_and_run(session, fault, query)[0]
+
+
+def sentences_and_run(
+    session: Session, fault: FaultRow, query: PageQuery
+) -> tuple[Page[MarkedSentence], RunRow | None]:
+    """The fault's failing sentences in the last build in which it was open, and that build.
+
+    There is neither if retention has dropped the sentences.
     """
     start = query.after() or 0
     values = {"fault": fault.id, "first": start + 1, "last": start + query.limit + 1}
@@ -133,11 +152,5 @@ def sentences(session: Session, fault: FaultRow, query: PageQuery) -> Page[Marke
         places = list(zip(row["positions"], row["starts"], row["ends"], strict=True))
         page = query.page(places, lambda _: start + query.limit, lambda place: place)
         run = session.get_one(RunRow, row["run_id"])
-        return Page(items=marked(session, run, page.items), next=page.next)
-    return Page(items=[], next=None)
-
-
-def last_run_of(session: Session, fault: FaultRow) -> RunRow | None:
-    """The run from which `sentences` takes the fault's sentences."""
-    rows = sql(session, "releases/faults/places", {"fault": fault.id, "first": 1, "last": 1})
-    return session.get_one(RunRow, rows[0]["run_id"]) if rows else None
+        return Page(items=marked(session, run, page.items), next=page.next), run
+    return Page(items=[], next=None), None

@@ -1,7 +1,8 @@
 """Which builds descend from which, by the commits that their uploads listed."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from uuid import UUID
 
 from sqlalchemy import select
@@ -9,12 +10,13 @@ from sqlalchemy.orm import Session
 
 from parsemine.corpus.tables import RunRow
 from parsemine.db.statements import query
-from parsemine.releases.history.builds import PlacedRun
+from parsemine.releases.history.builds import Builds, PlacedRun
 
 _HASH = re.compile(r"[0-9a-f]{7,64}")
 _KEPT_DIGITS, _LEAST_DIGITS = 12, 7
 # How many runs' lists of ancestors are joined, one after the other, for a shallow clone.
 _MOST_FOLLOWED = 20
+_COMMITS_READ_AT_A_TIME = 8
 
 
 def abbreviated(commit: str) -> str:
@@ -30,11 +32,13 @@ def is_same_commit(one: str | None, other: str | None) -> bool:
 class Ancestry:
     """A run's list of ancestors is long, so it is read only when a question needs it."""
 
-    def __init__(self, session: Session, builds: Iterable[PlacedRun]) -> None:
-        self._session, self._lists = session, dict[UUID | None, list[str]]({None: []})
-        self._by_commit: dict[str, list[PlacedRun]] = {}
-        for build in sorted(builds, key=lambda build: build.created_at, reverse=True):
-            self._by_commit.setdefault((build.commit or "")[:_LEAST_DIGITS], []).append(build)
+    def __init__(self, session: Session, builds: Builds) -> None:
+        self._session, self._builds = session, builds
+        self._lists: dict[UUID | None, list[str]] = {None: []}
+        self._children: dict[UUID | None, set[UUID | None]] = {}
+        # Either side may have abbreviated a hash, so commits are looked up by their first digits.
+        self._builds_by_prefix: dict[str, list[PlacedRun]] = {}
+        self._ancestors_by_prefix: dict[UUID | None, dict[str, list[str]]] = {}
 
     def listed(self, build: PlacedRun) -> list[str]:
         """The commits that the build's upload listed, the nearest first."""
@@ -43,37 +47,74 @@ class Ancestry:
             self._lists[build.id] = stored or []
         return self._lists[build.id]
 
-    def builds_of(self, commit: str | None) -> list[PlacedRun]:
+    def builds_of(self, commit: str | None) -> Iterator[PlacedRun]:
         """The builds of one commit, the last uploaded first."""
-        alike = self._by_commit.get(commit[:_LEAST_DIGITS], ()) if commit else ()
-        return [build for build in alike if is_same_commit(build.commit, commit)]
+        return self._builds_of([commit] if commit else [])
 
-    def ancestors(self, build: PlacedRun) -> list[PlacedRun]:
-        """The builds of its ancestors, the nearest first.
+    def ancestors(self, build: PlacedRun) -> Iterator[PlacedRun]:
+        """The builds of the build's ancestors, the nearest first."""
+        return (other for other in self._builds_of(self._commits(build)) if other.id != build.id)
+
+    def is_ancestor(self, other: PlacedRun, *, of: PlacedRun) -> bool:
+        """Whether `other` is among `ancestors(of)`."""
+        if not other.commit or other.id == of.id:
+            return False
+        if abbreviated(other.commit) in self.listed(of):
+            return True
+        if of.id not in self._ancestors_by_prefix:
+            by_prefix = self._ancestors_by_prefix[of.id] = {}
+            for commit in self._commits(of):
+                by_prefix.setdefault(commit[:_LEAST_DIGITS], []).append(commit)
+        alike = self._ancestors_by_prefix[of.id].get(other.commit[:_LEAST_DIGITS], ())
+        return any(is_same_commit(other.commit, commit) for commit in alike)
+
+    def _commits(self, build: PlacedRun) -> Iterator[str]:
+        """The commits of the build's ancestors, the nearest first.
 
         A shallow clone lists only a few commits. The run of the oldest of them lists those before it.
         """
         commits, followed = dict.fromkeys(self.listed(build)), set[UUID | None]()
+        yield from commits
         for _ in range(_MOST_FOLLOWED):
-            runs = (other for commit in reversed(commits) for other in self.builds_of(commit))
-            oldest = next((other for other in runs if not other.change_request), None)
+            runs = self._builds_of(reversed(commits))
+            oldest = next((run for run in runs if not run.change_request), None)
             if oldest is None or oldest.id in followed:
-                break
+                return
             followed.add(oldest.id)
-            commits |= dict.fromkeys(self.listed(oldest))
-        found = (other for commit in commits for other in self.builds_of(commit))
-        return [other for other in found if other.id != build.id]
+            older = dict.fromkeys(commit for commit in self.listed(oldest) if commit not in commits)
+            yield from older
+            commits |= older
+
+    def _builds_of(self, commits: Iterable[str]) -> Iterator[PlacedRun]:
+        remaining, count = iter(commits), _COMMITS_READ_AT_A_TIME
+        while some := list(islice(remaining, count)):
+            if (
+                unread := {commit[:_LEAST_DIGITS] for commit in some}
+                - self._builds_by_prefix.keys()
+            ):
+                self._builds_by_prefix |= {prefix: [] for prefix in unread}
+                read = self._builds.of_commit_prefixes(unread)
+                for build in sorted(read, key=lambda build: build.created_at, reverse=True):
+                    self._builds_by_prefix[(build.commit or "")[:_LEAST_DIGITS]].append(build)
+            for commit in some:
+                alike = self._builds_by_prefix[commit[:_LEAST_DIGITS]]
+                yield from (build for build in alike if is_same_commit(build.commit, commit))
+            count *= 4
 
     def children(self, build: PlacedRun) -> set[UUID | None]:
         """The runs that list the build's commit among their ancestors."""
         if not build.commit:
             return set()
-        is_hash, commit = bool(_HASH.fullmatch(build.commit)), abbreviated(build.commit)
-        spellings = [commit[:digits] for digits in range(_LEAST_DIGITS, len(commit))] * is_hash
-        values = {"run": build.id, "commit": commit, "spellings": [commit, *spellings]}
-        is_short = is_hash and len(commit) < _KEPT_DIGITS
-        rows = query(self._session, "releases/children", values, is_short=is_short)
-        return {row["id"] for row in rows}
+        if build.id not in self._children:
+            is_hash, commit = bool(_HASH.fullmatch(build.commit)), abbreviated(build.commit)
+            spellings = [commit[:digits] for digits in range(_LEAST_DIGITS, len(commit))] * is_hash
+            values = {"run": build.id, "commit": commit, "spellings": [commit, *spellings]}
+            is_short = is_hash and len(commit) < _KEPT_DIGITS
+            rows = query(
+                self._session, "releases/children", self._builds.series | values, is_short=is_short
+            )
+            self._children[build.id] = {row["id"] for row in rows}
+        return self._children[build.id]
 
     def share_an_ancestor(self, one: PlacedRun, other: PlacedRun) -> bool:
         ours = self.listed(one)

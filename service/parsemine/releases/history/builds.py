@@ -1,5 +1,6 @@
 """What is known of each build, and whether it can stand for the grammar at its commit."""
 
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -17,6 +18,8 @@ _LEAST_KEPT = 0.1
 _MOST_EXCLUDED = 0.2
 # In a tiny corpus one timeout is a large share, so the second rule needs this many.
 _FEWEST_EXCLUDED = 10
+# The latest builds are read this many at first, and eight times as many whenever those do not suffice.
+_FIRST_READ = 8
 
 
 @dataclass(frozen=True)
@@ -55,20 +58,89 @@ class PlacedRun:
         is_push = not (self.change_request or other.change_request)
         return is_push and self.branch is not None and self.branch == other.branch
 
+    def is_on_trunk_of(self, build: "PlacedRun") -> bool:
+        """Whether this run is on the base branch, or on the branch that the build is a change request for."""
+        is_on_target = build.target_branch is not None and self.branch == build.target_branch
+        return self.is_on_base or is_on_target
 
-def load(session: Session, parser: ParserRow, corpus: str) -> list[PlacedRun]:
-    """The builds of a parser on a corpus: first the runs that are still open, then the others, the latest
-    first.
-    """
-    values = {"parser": parser.id, "corpus": corpus, "bases": parser.base_branches}
-    rows = query(session, "releases/history", values)
-    counts = {row["id"]: row.pop("counts") for row in rows}
-    for row in rows:
-        is_accepted = row.pop("is_loss_accepted")
-        if row["is_usable"] and not is_accepted and row["baseline"] in counts:
-            both = counts[row["id"]], counts[row["baseline"]]
-            row["is_usable"] = not _is_crash(*both, may_shrink=not row["must_keep_sentences"])
-    return [PlacedRun(**row) for row in rows]
+
+class Builds:
+    """Reads the builds of a parser on one corpus as they are asked for, and keeps them."""
+
+    def __init__(self, session: Session, parser: ParserRow, corpus: str) -> None:
+        self._session = session
+        self.series = {"parser": parser.id, "corpus": corpus, "bases": parser.base_branches}
+        self._by_id: dict[UUID | None, PlacedRun] = {}
+        self._latest: list[PlacedRun] = []
+        self._asked, self._has_read_all = 0, False
+
+    def __getitem__(self, run_id: UUID) -> PlacedRun:
+        if (build := self.get(run_id)) is None:
+            raise KeyError(run_id)
+        return build
+
+    def get(self, run_id: UUID | None) -> PlacedRun | None:
+        if run_id and run_id not in self._by_id:
+            self._read("chain", id=run_id)
+        return self._by_id.get(run_id)
+
+    def latest_first(self) -> Iterator[PlacedRun]:
+        """First the runs that are still open, and then the others by their places."""
+        index = 0
+        while index < len(self._latest) or not self._has_read_all:
+            if index < len(self._latest):
+                yield self._latest[index]
+                index += 1
+            else:
+                self._read_further()
+
+    def _read_further(self) -> None:
+        self._asked = _FIRST_READ * max(self._asked, 1)
+        read, listed = self._read("latest", most=self._asked), {build.id for build in self._latest}
+        # A build that arrived since the last reading would be out of order here, so it is left out.
+        end = self._latest[-1].place if self._latest else None
+        self._latest += [
+            build
+            for build in read
+            if build.id not in listed
+            and (end is None or (build.place is not None and build.place < end))
+        ]
+        self._has_read_all = len(read) < self._asked
+
+    def chain_of_baselines(self, run_id: UUID, most: int) -> list[PlacedRun]:
+        """The run, its baseline, that run's baseline, and so on for at most `most` steps."""
+        chained, build = list[PlacedRun](), self.get(run_id)
+        while build and len(chained) <= most:
+            chained.append(build)
+            if build.baseline and build.baseline not in self._by_id:
+                self._read("chain", id=build.baseline, most=most - len(chained))
+            build = self._by_id.get(build.baseline)
+        return chained
+
+    def of_commit_prefixes(self, prefixes: Collection[str]) -> list[PlacedRun]:
+        """The builds whose commits have one of these as their first seven characters."""
+        return self._read("commits", prefixes=list(prefixes))
+
+    def of_branch(self, branch: str) -> list[PlacedRun]:
+        return self._read("branch", branch=branch)
+
+    def first_place_in_doubt(self, build: PlacedRun) -> int | None:
+        """From where on the placed builds bear on a new build's place. None if it simply goes last."""
+        names = "is_on_base", "branch", "commit", "built_at", "created_at"
+        values = self.series | {name: getattr(build, name) for name in names}
+        rows = query(self._session, "releases/order/first_in_doubt", values)
+        return rows[0]["place"] if rows else None
+
+    def _read(self, which: str, **wanted: object) -> list[PlacedRun]:
+        values = self.series | {"id": None, "most": 0} | wanted
+        read = []
+        for row in query(self._session, "releases/history", values, which=which):
+            counts, baseline_counts = row.pop("counts"), row.pop("baseline_counts")
+            if not row.pop("is_loss_accepted") and row["is_usable"] and baseline_counts:
+                may_shrink = not row["must_keep_sentences"]
+                row["is_usable"] = not _is_crash(counts, baseline_counts, may_shrink=may_shrink)
+            read.append(self._by_id.setdefault(row["id"], PlacedRun(**row)))
+        return read
 
 
 def has_crashed(run: RunRow, baseline: RunRow) -> bool:

@@ -7,6 +7,7 @@ arrives late goes before its descendants, and a force-push back to an old commit
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from math import inf
 from uuid import UUID
 
 from sqlalchemy import select
@@ -16,7 +17,7 @@ from parsemine.corpus.tables import RunRow
 from parsemine.db.locks import Lock, lock
 from parsemine.db.statements import query
 from parsemine.releases.history.ancestry import Ancestry, is_same_commit
-from parsemine.releases.history.builds import PlacedRun
+from parsemine.releases.history.builds import Builds, PlacedRun
 
 # A commit that is dated this long after its own upload comes from a wrong clock.
 _CLOCK_SLACK = timedelta(minutes=5)
@@ -28,22 +29,40 @@ _STEP = 1024
 class Position:
     """Where a new build goes among those that have a place."""
 
-    earlier: Sequence[PlacedRun]  # both oldest first
-    later: Sequence[PlacedRun]
+    earlier: Sequence[PlacedRun]  # the last few builds before it, oldest first
+    later: Sequence[PlacedRun]  # all the builds after it, oldest first
     # Descendants of the new build that the clock had put too early. They move to just after it.
     moved: Sequence[PlacedRun] = ()
 
 
-def position_of(build: PlacedRun, placed: Sequence[PlacedRun], ancestry: Ancestry) -> Position:
-    """`placed` are the other builds, oldest first."""
-    ancestors, children = ancestry.ancestors(build), ancestry.children(build)
+def position_of(build: PlacedRun, builds: Builds, ancestry: Ancestry) -> Position:
+    """Only the builds that can bear on the answer are read: usually the last build alone."""
+    children = ancestry.children(build)
+    in_doubt = builds.first_place_in_doubt(build)
+    start = -inf if children else inf if in_doubt is None else in_doubt
+    placed: list[PlacedRun] = []
+    for other in builds.latest_first():
+        if other.place is not None:
+            placed.append(other)
+            if other.place < start:
+                break
+    if start == inf:
+        return Position(placed, [])
+    # GitLab names the commit that a push replaced, and the client lists that as an ancestor.
+    replaced = (builds.get(child) for child in children)
+    if any(child and ancestry.is_ancestor(child, of=build) for child in replaced):
+        return Position(placed[::-1], [])
+    return _among(build, placed[::-1], ancestry)
+
+
+def _among(build: PlacedRun, placed: Sequence[PlacedRun], ancestry: Ancestry) -> Position:
+    """`placed` are the last builds, oldest first."""
+    children = ancestry.children(build)
     index_of = {other.id: index for index, other in enumerate(placed)}
     on_line = [other for other in placed if other.is_on_line_of(build)]
     attempts = [other for other in on_line if is_same_commit(other.commit, build.commit)]
-    # GitLab names the commit that a push replaced, and the client lists that as an ancestor.
-    replaces_a_child = any(other.id in children for other in ancestors)
     is_new_version = attempts and all(other.version != build.version for other in attempts)
-    if replaces_a_child or (is_new_version if build.forced is None else build.forced):
+    if is_new_version if build.forced is None else build.forced:
         return Position(placed, [])
     if attempts:
         index = index_of[attempts[-1].id] + 1
@@ -52,6 +71,7 @@ def position_of(build: PlacedRun, placed: Sequence[PlacedRun], ancestry: Ancestr
     # A branch that started from this commit does not show that the base branch has moved on.
     telling = on_line if build.is_on_base else placed
     last = next((index_of[other.id] for other in telling if other.id in children), len(placed))
+    ancestors = [other for other in placed if ancestry.is_ancestor(other, of=build)]
     first = _after_ancestors(ancestors, index_of, last)
     if first > last:
         index = first if build.is_on_base else last
@@ -71,7 +91,7 @@ def _after_ancestors(
     """An ancestor's run beyond `last` counts only if it is the commit's first, and so no force-push."""
     by_commit: dict[str | None, list[int]] = {}
     for ancestor in ancestors:
-        if ancestor.id in index_of and (ancestor.is_on_base or index_of[ancestor.id] < last):
+        if ancestor.is_on_base or index_of[ancestor.id] < last:
             by_commit.setdefault(ancestor.commit, []).append(index_of[ancestor.id])
     return 1 + max(
         (
@@ -103,9 +123,7 @@ def _descendants(
     """The children among some builds, with their own descendants."""
     found: list[PlacedRun] = []
     for other in builds:
-        if other.id in children or (
-            found and any(ancestor in found for ancestor in ancestry.ancestors(other))
-        ):
+        if other.id in children or any(ancestry.is_ancestor(child, of=other) for child in found):
             found.append(other)
     return found
 

@@ -68,20 +68,24 @@ def ready() -> dict[str, str]:
 class _Servers(Collector):
     def collect(self) -> Iterator[GaugeMetricFamily]:
         yield GaugeMetricFamily(
-            "parsemine_broker_up", "1 if it answers", broker.backlog() is not None
+            "parsemine_broker_up", "1 if the broker answers", broker.backlog() is not None
         )
         try:
             rows = query(session(), "jobs/census", {})
         except (DBAPIError, psycopg.OperationalError):
-            yield GaugeMetricFamily("parsemine_database_up", "1 if it answers", 0)
+            yield GaugeMetricFamily("parsemine_database_up", "1 if the database answers", 0)
             return
-        yield GaugeMetricFamily("parsemine_database_up", "1 if it answers", 1)
+        yield GaugeMetricFamily("parsemine_database_up", "1 if the database answers", 1)
         jobs = GaugeMetricFamily("parsemine_jobs", "Stored jobs", labels=["kind", "status"])
         for row in rows:
             jobs.add_metric([row["kind"], row["status"]], row["count"])
         yield jobs
         oldest = max((row["age"] for row in rows if row["status"] == "queued"), default=0)
-        yield GaugeMetricFamily("parsemine_oldest_queued_job_seconds", "Its age", oldest)
+        yield GaugeMetricFamily(
+            "parsemine_oldest_queued_job_seconds",
+            "How long the oldest queued job has waited",
+            oldest,
+        )
 
 
 @blueprint.get("/metrics")

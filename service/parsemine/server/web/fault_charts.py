@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 from uuid import UUID
 
+from parsemine.db.statements import Row
 from parsemine.errors import short
-from parsemine.schemas.trends import FaultPoint, TrendPoint
+from parsemine.schemas.trends import TrendPoint
 from parsemine.server.web.charts import BOTTOM, LEFT, RIGHT, TOP, cut_label, x_ticks, y_ticks
 
-_COLOURS = 8  # as many as content.css has; the smaller faults share a further one
+COLOURS = 8  # as many as content.css has; the smaller faults share a further one
 _WIDEST_BAR = 36
 MOST_BUILDS = 60
 
@@ -38,23 +39,17 @@ class FaultChart:
     y_ticks: list[tuple[float, str]]
 
 
-def stacked(builds: Sequence[TrendPoint], points: Sequence[FaultPoint]) -> FaultChart:
-    """Of the latest builds. A fault has the same colour in all of them."""
-    builds = builds[-MOST_BUILDS:]
+def stacked(builds: Sequence[TrendPoint], rows: Sequence[Row]) -> FaultChart:
+    """`rows` are the `faults.sizes` of these builds. A fault has the same colour in every build."""
     sizes: dict[UUID, Counter[UUID | None]] = {build.run: Counter() for build in builds}
-    points = [point for point in points if point.run in sizes and point.failing]
-    labels: dict[UUID | None, str] = {point.fault: point.label for point in points}
-    largest = dict.fromkeys(point.fault for point in sorted(points, key=lambda own: -own.failing))
-    named = set(list(largest)[:_COLOURS])
-    colours: dict[UUID | None, int] = {
-        fault: n for n, fault in enumerate(f for f in labels if f in named)
-    }
-    if len(labels) > _COLOURS:
-        colours[None], labels[None] = _COLOURS, f"{len(labels) - _COLOURS:,} smaller faults"
-    for point in points:
-        sizes[point.run][point.fault if point.fault in named else None] += point.failing
+    labels: dict[UUID | None, str] = {}
+    for row in rows:
+        sizes[row["run"]][row["fault"]] = row["failing"]
+        smaller = f"{row['smaller_faults']:,} smaller faults"
+        labels[row["fault"]] = row["label"] if row["fault"] else smaller
+    colours = {fault: colour for colour, fault in enumerate(labels)}
 
-    ticks = y_ticks(0, max(4, *(own.total() for own in sizes.values())))
+    ticks = y_ticks(0, max(4, *(in_build.total() for in_build in sizes.values())))
     scale, step = (BOTTOM - TOP) / ticks[-1], (RIGHT - LEFT) / len(builds)
     width, bars = min(0.8 * step, _WIDEST_BAR), []
     for place, build in enumerate(builds):

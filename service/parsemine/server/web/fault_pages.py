@@ -31,7 +31,7 @@ def fault_page(fault_id: UUID) -> Response:
     if fault.annotation:
         edits = annotations.history(session(), row.parser, HistoryQuery(form=row.key)).items
     page = query(PageQuery, limit=15)
-    sentences, run = faults.sentences(session(), row, page), faults.last_run_of(session(), row)
+    sentences, run = faults.sentences_and_run(session(), row, page)
     return render(
         "fault",
         views=parse_views.against_gold(run, sentences.items) if run else [],

@@ -14,12 +14,12 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from rapidfuzz.distance import Indel
 
 from parsemine import choices
-from parsemine.errors import printable, short
+from parsemine.errors import printable, short, shortened
 from parsemine.schemas.findings import MarkedSentence
 from parsemine.schemas.releases import in_points
 from parsemine.schemas.sentences import Sentence
 from parsemine.schemas.treebanks import Place
-from parsemine.server.web import charts, fault_charts
+from parsemine.server.web import charts
 
 FOLDER = Path(__file__).parent
 _UNPRINTABLE = re.compile(
@@ -80,7 +80,7 @@ def language(text: str) -> str:
 def shown(text: object, width: int = 200) -> str:
     """Text with its control characters spelled out, and cut where it would swamp the page."""
     text = str(text)
-    return printable(text if len(text) <= width else f"{text[: width - 1]}…")
+    return printable(shortened(text, width))
 
 
 def percent(share: float | None, digits: int = 1) -> str:
@@ -174,4 +174,4 @@ templates.filters.update(
     }
 )
 templates.filters["shell_word"] = shlex.quote
-templates.globals.update(charts=charts, fault_charts=fault_charts, choices=choices)
+templates.globals.update(charts=charts, choices=choices)

@@ -19,10 +19,7 @@ from parsemine.schemas.runs import Run, RunQuery
 from parsemine.schemas.teams import Parser
 from parsemine.schemas.trends import (
     CrossQuery,
-    FaultPoint,
-    FaultTrendQuery,
     Mover,
-    MoverQuery,
     Trend,
     TrendQuery,
 )
@@ -33,6 +30,8 @@ from parsemine.server.web.repair_pages import accepted_entries
 from parsemine.teams import audit, parsers, readers, tokens
 from parsemine.teams.tables import ParserRow
 
+_MOST_CORPORA = 8  # that a parser's page has charts for
+
 
 def _parsers() -> list[Parser]:
     return parsers.listed(session(), access().own_team(), PageQuery(limit=200)).items
@@ -42,14 +41,19 @@ def _latest(parser: Parser, wanted: RunQuery) -> list[Run]:
     return runs.listed(session(), access().parser(parser.team, parser.name), wanted).items
 
 
-def _trends(parser: ParserRow, wanted: TrendQuery, most: int) -> list[Trend]:
-    """One for each corpus, unless one is named."""
-    first = trends.overall(session(), parser, wanted)
-    others = [] if wanted.corpus else first.corpora[1:most]
-    more = (
-        trends.overall(session(), parser, wanted.model_copy(update={"corpus": c})) for c in others
+def _by_corpus(parser: ParserRow, wanted: TrendQuery, most: int) -> list[trends.Releases]:
+    """The releases on each of the parser's latest corpora, unless the query names one corpus."""
+    first = trends.releases_of(session(), parser, wanted)
+    others = (
+        trends.releases_of(session(), parser, wanted.model_copy(update={"corpus": corpus}))
+        for corpus in ([] if wanted.corpus else first.named["corpora"][1:most])
     )
-    return [each for each in (first, *more) if each.items]
+    return [releases for releases in (first, *others) if releases.rows]
+
+
+def _small_trends(parser: Parser) -> list[Trend]:
+    row = access().parser(parser.team, parser.name)
+    return list(map(trends.trend_of, _by_corpus(row, TrendQuery(last=40), 2)))
 
 
 @blueprint.get("/")
@@ -57,7 +61,7 @@ def overview() -> Response:
     cards = [
         (
             parser,
-            _trends(access().parser(parser.team, parser.name), TrendQuery(last=40), 2),
+            _small_trends(parser),
             *(_latest(parser, RunQuery(limit=3, on_base=on_base)) for on_base in (True, False)),
         )
         for parser in _parsers()
@@ -70,34 +74,42 @@ class _Story:
     """What the dashboard says of one corpus."""
 
     trend: Trend
-    faults: list[FaultPoint]
+    fault_chart: fault_charts.FaultChart
     between: Between
     movers: list[Mover]
 
 
-def _story(parser: ParserRow, trend: Trend) -> _Story:
-    own, picked = {point.run for point in trend.items}, query(BetweenQuery, corpus=trend.corpus)
-    if not own.issuperset(filter(None, (picked.earlier, picked.later))):
+def _story(parser: ParserRow, releases: trends.Releases) -> _Story:
+    trend = trends.trend_of(releases)
+    picked = query(BetweenQuery, corpus=trend.corpus)
+    shown_runs = {point.run for point in trend.items}
+    if not shown_runs.issuperset(filter(None, (picked.earlier, picked.later))):
         picked.earlier = picked.later = None  # they are another corpus's
+    charted = trend.items[-fault_charts.MOST_BUILDS :]
+    sizes = faults.sizes(session(), [point.run for point in charted], fault_charts.COLOURS)
     return _Story(
         trend,
-        trends.of_faults(
-            session(),
-            parser,
-            query(FaultTrendQuery, last=fault_charts.MOST_BUILDS, corpus=trend.corpus),
-        ).items,
-        between.of_releases(session(), parser, picked),
-        trends.movers(session(), parser, query(MoverQuery, top=4, corpus=trend.corpus)).items,
+        fault_charts.stacked(charted, sizes),
+        between.of_releases(session(), parser, picked, trend.items),
+        trends.movers_in(session(), releases, top=4),
     )
 
 
 @blueprint.get(PARSER)
 def parser_page(team: str, parser: str) -> Response:
-    row = access().parser(team, parser)
+    row, wanted = access().parser(team, parser), query(TrendQuery)
+    if not request.args.get("last"):
+        wanted.last = fault_charts.MOST_BUILDS
+    by_corpus, picked = _by_corpus(row, wanted, _MOST_CORPORA), query(BetweenQuery)
+    shown_runs = {release["run"] for releases in by_corpus for release in releases.rows}
+    if not shown_runs.issuperset(filter(None, (picked.earlier, picked.later))):
+        wanted.last = 1000  # a saved link picks releases that are no longer among the latest
+        by_corpus = _by_corpus(row, wanted, _MOST_CORPORA)
     return render(
         "parser",
+        shown_builds=wanted.last,
         parser=parsers.describe(row),
-        stories=[_story(row, trend) for trend in _trends(row, query(TrendQuery, last=500), 8)],
+        stories=[_story(row, releases) for releases in by_corpus],
         open_faults=faults.listed(
             session(), row, query(FaultQuery, state="open", limit=10, cursor=None)
         ),
@@ -144,7 +156,7 @@ def across_page() -> Response:
 @blueprint.get("/upload")
 def upload_page() -> Response:
     team = access().needing(Role.UPLOAD).own_team()
-    return render("upload", parsers=[each for each in _parsers() if each.team == team.name])
+    return render("upload", parsers=[parser for parser in _parsers() if parser.team == team.name])
 
 
 @blueprint.get("/tokens")

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
+from parsemine.errors import shortened
 from parsemine.formats.trees import brackets
 from parsemine.formats.trees.brackets import Node
 from parsemine.schemas.parses import JudgedWord
@@ -94,7 +95,7 @@ class ArcDrawing:
 
 
 def cut(text: str, widest: int = _WIDEST) -> str:
-    return text if len(text) <= widest else f"{text[: widest - 1]}…"
+    return shortened(text, widest)
 
 
 def width_of(text: str, widest: int = _WIDEST) -> int:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from hashlib import sha256
 
 from parsemine.choices import OVERGENERATES, Change, FindingKind, Unproven
+from parsemine.errors import shortened
 from parsemine.schemas.edits import Edit
 from parsemine.schemas.findings import Content, Pattern
-from parsemine_worker.explaining.shortening import shortened
 
 FLAKY = '[verdict="flaky"]'
 _LONGEST_LABEL, _LONGEST_NAME = 80, 56

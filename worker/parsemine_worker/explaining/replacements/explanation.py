@@ -10,6 +10,7 @@ from scipy import sparse
 from parsemine import arrays
 from parsemine.arrays import Ints
 from parsemine.choices import FindingKind
+from parsemine.errors import shortened
 from parsemine.schemas.findings import Content, Pattern
 from parsemine.schemas.releases import Renaming
 from parsemine_worker.explaining.findings.candidates.hits import Hits
@@ -24,7 +25,6 @@ from parsemine_worker.explaining.replacements.renamings import (
     find_renamings,
     unchanged_otherwise,
 )
-from parsemine_worker.explaining.shortening import shortened
 
 # Nobody reads a longer list of findings.
 _MOST_FINDINGS = 200

@@ -10,9 +10,9 @@ import numpy as np
 
 from parsemine.arrays import Flags, Ints
 from parsemine.choices import Change, FindingKind, FindingUnit
+from parsemine.errors import shortened
 from parsemine.schemas.findings import Content, Pattern
 from parsemine_worker.explaining.findings.naming.labels import LONGEST_LABEL
-from parsemine_worker.explaining.shortening import shortened
 from parsemine_worker.explaining.slices import wording
 from parsemine_worker.explaining.slices.counting import Conditions, members
 from parsemine_worker.explaining.slices.selection import Selected, select

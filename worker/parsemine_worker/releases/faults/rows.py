@@ -14,6 +14,7 @@ from parsemine.corpus import columns as stored_columns
 from parsemine.corpus import load
 from parsemine.corpus.verdicts import Verdicts
 from parsemine.db.connections import driver
+from parsemine.errors import shortened
 from parsemine.releases.faults.tables import FaultRow, FollowedBuildRow, StandingRow
 from parsemine.schemas.findings import Content
 from parsemine_worker.releases.faults.following import (
@@ -114,14 +115,14 @@ def _without_finding(
     lengths = stored_columns.lengths(driver(session), run.team, run.sentence_ids[rows])
     rows = rows[lengths.argsort(kind="stable")]
     if origin:
-        label = f"what is left of: {_cut(origin.content['label'], _QUOTED + 18)}"
+        label = f"what is left of: {shortened(origin.content['label'], _QUOTED + 18)}"
         detail = "These sentences still failed when the rest of that fault was mended."
     elif key.startswith(CRASH_KEY):
         label = "a build that crashed"
         detail = "It lost nearly all its parses, or very many to errors and timeouts."
     else:
         (shortest,) = load.records(session, run.run, [int(rows[0]) + 1])
-        text = _cut(" ".join(shortest.plain_text.split()), _QUOTED)
+        text = shortened(" ".join(shortest.plain_text.split()), _QUOTED)
         label = f"no finding: “{text}”{' and others' * (len(ids) > 1)}"
         detail = "One build broke these sentences, and no finding says why. `parsemine test` can."
     content = Content(
@@ -140,10 +141,6 @@ def _without_finding(
     sentences = np.vstack([run.sentence_ids[rows], old_parses[rows], no_places])
     known = KnownFault(key, frozenset(), sentences[0], arrays.NONE, has_finding=False)
     return FaultOrigin(known, step.track, sentences, content.model_dump(mode="json"))
-
-
-def _cut(text: str, most: int) -> str:
-    return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
 def _all_sentences(

@@ -130,9 +130,12 @@ class AtomPattern:
             return f"{first.said()}, in a sentence with {second.said()}"
         if self.kinds == ("any_case", "type"):
             return f"the word {first.said()} as {second.name}"
-        if self.distance == 0 and second.kind == "any_case":
-            rule = replace(first, kind=first.kind.partition("_")[0]).said()
-            return f"the word {second.said()} at the {'end' if first.kind in AT_END else 'start'} of {rule}"
+        if self.distance == 0 and second.kind in ("any_case", "type") and first.layer == "rules":
+            rules = replace(first, kind=first.kind.partition("_")[0]).said()
+            edge = "end" if first.kind in AT_END else "start"
+            if second.kind == "any_case":
+                return f"the word {second.said()} at the {edge} of {rules}"
+            return f"{rules} {edge}ing at {second.name} words"
         if self.distance == 0 and second.layer == "rules":
             return f"{first.said()} and {second.said()} at one word"
         if self.distance == 0 or second.kind == "edge" != first.kind:

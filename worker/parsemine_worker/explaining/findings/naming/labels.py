@@ -79,6 +79,10 @@ def label_and_detail(
                 details.append(f"It is {parsed} {place.use}.".replace("is parsed", "was parsed"))
     elif len(counted) == 1 and 0 < len(place.words) <= _FEW_MEMBERS and lead.is_of_class:
         parts[0] += f" ({', '.join(place.words)})"
+    elif len(counted) == 1 and place.words and "type" in lead.kinds:
+        # A grammar's names for its types say little, so a few of the type's words stand beside the name.
+        with_examples = f"{parts[0]} ({', '.join(place.words[:_FEW_MEMBERS])}, …)"
+        parts[0] = with_examples if len(with_examples) <= LONGEST_LABEL else parts[0]
 
     one_line = [" ".join(part.split()) for part in parts]
     shown = next((count for count in range(len(parts), 0, -1) if _fits(one_line, count)), 0)
