@@ -31,19 +31,19 @@ def find(session: Session, team: TeamRow, wanted: RunName) -> RunRow:
 
 def _readings(team: TeamRow, wanted: RunName) -> Iterator[tuple[Scope, str]]:
     """The narrowest first. A version may itself hold an @, and a parser's name a colon."""
-    own = ParserRow.team_id == team.id
+    of_team = ParserRow.team_id == team.id
     shared = ParserRow.id.in_(select(ReaderRow.parser_id).filter_by(team_id=team.id))
     if wanted.parser:
-        of_parser = [own, ParserRow.name == wanted.parser]
+        of_parser = [of_team, ParserRow.name == wanted.parser]
         yield [*of_parser, RunRow.corpus == wanted.corpus], wanted.name
         yield of_parser, wanted.name
-    yield [own], wanted.name
+    yield [of_team], wanted.name
     if wanted.name != "latest":
         yield [shared], wanted.name
     place, _, name = wanted.name.partition("@")
     for parser, _, corpus in ((place, "", ""), place.partition(":")) if name else ():
         owner, _, parser = parser.rpartition("/")
-        scope = [own | shared, ParserRow.team.has(TeamRow.name == (owner or team.name))]
+        scope = [of_team | shared, ParserRow.team.has(TeamRow.name == (owner or team.name))]
         yield [*scope, ParserRow.name == parser, *[RunRow.corpus == corpus] * bool(corpus)], name
 
 

@@ -95,8 +95,8 @@ def listed(session: Session, owner: TeamRow | ParserRow, query: RunQuery) -> Pag
     if query.on_base is not None and isinstance(owner, ParserRow):
         rows = rows.where(RunRow.on_base_of(owner) == query.on_base)
     elif query.on_base is not None:
-        own = session.scalars(select(ParserRow).filter_by(team_id=owner.id))
-        rows = rows.where(or_(false(), *map(RunRow.on_base_of, own)) == query.on_base)
+        team_parsers = session.scalars(select(ParserRow).filter_by(team_id=owner.id))
+        rows = rows.where(or_(false(), *map(RunRow.on_base_of, team_parsers)) == query.on_base)
     if query.label:
         rows = rows.where(RunRow.labels.contains([query.label]))
     if query.since:

@@ -134,7 +134,10 @@ def _of_columns(columns: Columns, numbers: _Numbers, forgets: bool) -> Batch:
     numbered = np.fromiter(map(numbers.__getitem__, columns.words), np.int32)
 
     def renumbered(**words: Ragged) -> dict[str, Ragged]:
-        return {name: Ragged(own.lengths, numbered.take(own.values)) for name, own in words.items()}
+        return {
+            name: Ragged(column.lengths, numbered.take(column.values))
+            for name, column in words.items()
+        }
 
     sentence_digests, parse_digests = digests.of_columns(columns)
     lemmas, tags = sentences.lemmas.without_blanks(), sentences.tags.without_blanks()
@@ -192,7 +195,9 @@ def _facts(records: Sequence[Record]) -> Facts:
     facts["sentence_id"] = [record.stored.id if record.stored else 0 for record in records]
     facts["parse_id"] = [record.stored.parse_id if record.stored else 0 for record in records]
     facts["length"] = [record.length for record in records]
-    facts["error_place"] = [0 if own.error_at is None else own.error_at + 1 for own in records]
+    facts["error_place"] = [
+        0 if record.error_at is None else record.error_at + 1 for record in records
+    ]
     facts["verdict"] = [VERDICT_NUMBERS[record.verdict] for record in records]
     return facts
 
@@ -203,7 +208,9 @@ def _sentences(records: Sequence[Record], numbers: _Numbers) -> Given:
     sentences = [record.tokens or [] for record in given]
     tokens = np.fromiter(map(numbers.__getitem__, chain.from_iterable(sentences)), np.int32)
     arrays = {"tokens": Ragged(np.fromiter(map(len, sentences), np.int32), tokens)}
-    arrays |= _in_columns([_word_arrays(own, numbers) if own.words else {} for own in given])
+    arrays |= _in_columns(
+        [_word_arrays(record, numbers) if record.words else {} for record in given]
+    )
     texts = [record.text for record in given]
     return Given(rows, list(map(digests.of_sentence, given)), arrays, {"text": texts})
 
@@ -216,7 +223,10 @@ def _parses(records: Sequence[Record], numbers: _Numbers) -> Given:
         rows,
         list(map(digests.of_parse, given, lengths)),
         _in_columns([_parse_arrays(parse, numbers) for parse in given]),
-        {"length": lengths, "parser_words": [own.arcs and own.arcs.parser_words for own in given]},
+        {
+            "length": lengths,
+            "parser_words": [parse.arcs and parse.arcs.parser_words for parse in given],
+        },
     )
 
 

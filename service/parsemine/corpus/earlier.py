@@ -61,7 +61,9 @@ def gold_trees(session: Session, run: RunRow, part: str, folder: Path) -> Source
     with (path := folder / "earlier-gold").open("wb") as file:
         only = range(first, end) if first and end else None
         for records in load.batches(session, run, parses=True, only=only):
-            file.writelines(jsonl.write(own) for own in records if own.parse and own.parse.arcs)
+            file.writelines(
+                jsonl.write(record) for record in records if record.parse and record.parse.arcs
+            )
     return Source(f"the gold of version {run.version}", path, Format.JSONL, is_gold=True)
 
 

@@ -28,7 +28,7 @@ class Extent(BaseModel):
         """`lengths`: how many sentences have each. `lattices`: the arrays of those with alternatives."""
         extent = cls()
         for length, count in lengths.items():
-            extent.chains = _sums(extent.chains, (count * each for each in _chain(length)))
+            extent.chains = _sums(extent.chains, (count * paths for paths in _chain(length)))
         for columns in lattices:
             chain = _chain(max(columns["ends"]))
             for unit, name in _COLUMNS.items():
@@ -59,7 +59,7 @@ def _chain(length: int) -> list[int]:
 
 def _paths(columns: Mapping[str, Any], name: str) -> list[float]:
     forms = columns["forms"]
-    units = (own or form for own, form in zip(columns.get(name, forms), forms, strict=True))
+    units = (unit or form for unit, form in zip(columns.get(name, forms), forms, strict=True))
     edges = set(zip(columns["origins"], columns["targets"], units, strict=True))
     arcs = Counter((origin, target) for origin, target, _ in edges)
     leaving: Mapping[int, float] = defaultdict(lambda: 1.0)  # the paths of the length before

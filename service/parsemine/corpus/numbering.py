@@ -31,8 +31,8 @@ class IdFinder:
             self._added[marks] = True
             return self._probed(likely)
         found = self._following(digests) if self._next else {}
-        found |= self._probed([each for each in digests if each not in found])
-        last = [found[each] for each in digests[-9:] if each in found]
+        found |= self._probed([digest for digest in digests if digest not in found])
+        last = [found[digest] for digest in digests[-9:] if digest in found]
         self._next = sorted(last)[len(last) // 2] if last else 0
         return found
 

@@ -52,7 +52,7 @@ class Pairs:
 
     def changes(self) -> tuple[Flags, Flags]:
         """Which newly fail, and which newly parse."""
-        new, old = (each == PARSED for each in self.outcomes())
+        new, old = (outcomes == PARSED for outcomes in self.outcomes())
         shared = np.logical_and(*self.judged())
         return shared & old & ~new, shared & new & ~old
 
@@ -184,8 +184,12 @@ class _Pairing:
 
     def matched(self, keys: list[Ints]) -> tuple[Ints, Ints]:
         """The unpaired rows with equal keys, other than 0. Repetitions pair off in order."""
-        left = (rows[each[rows] != 0] for rows, each in zip(self.left(), keys, strict=True))
-        new, old = (r[each[r].argsort(kind="stable")] for r, each in zip(left, keys, strict=True))
+        left = (
+            rows[side_keys[rows] != 0] for rows, side_keys in zip(self.left(), keys, strict=True)
+        )
+        new, old = (
+            r[side_keys[r].argsort(kind="stable")] for r, side_keys in zip(left, keys, strict=True)
+        )
         ours, theirs = keys[0][new], keys[1][old]
         places = theirs.searchsorted(ours) + arrays.places(arrays.firsts(ours))
         found = places < theirs.searchsorted(ours, "right")
@@ -199,9 +203,11 @@ def _spellings(reads: Reads, side: Verdicts, rows: Ints) -> tuple[Ints, Ints, In
         some = rows[start : start + _SPELLED_AT_A_TIME]
         values = {"team": side.team, **ranges(side.sentence_ids[some])}
         (found,) = reads.read("releases/comparison/spellings", values)
-        own, given = arrays.Index(bulk.read_numbers(found["ids"])).matches(side.sentence_ids[some])
+        matched_places, given = arrays.Index(bulk.read_numbers(found["ids"])).matches(
+            side.sentence_ids[some]
+        )
         for column, name in (bare, "bare"), (loose, "loose"), (exact, "exact"):
-            column[some[own]] = bulk.read_numbers(found[name], np.int64)[given]
+            column[some[matched_places]] = bulk.read_numbers(found[name], np.int64)[given]
 
     list(reads.map(spell, range(0, len(rows), _SPELLED_AT_A_TIME)))
     return bare, loose, exact

@@ -113,7 +113,7 @@ class SentenceStore:
         self._ids[numbers] = [ids[word] for word in words]
 
     def _fields(self, table: str, given: Given) -> dict[str, list[bytes]]:
-        self._resolve([own.values for name, own in given.arrays.items() if name in _OF_WORDS])
+        self._resolve([column.values for name, column in given.arrays.items() if name in _OF_WORDS])
         fields = {
             "team_id": bulk.int_fields([self._team_id]) * len(given.digests),
             "digest": bulk.byte_fields(given.digests),

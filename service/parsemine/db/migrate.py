@@ -25,7 +25,8 @@ def revision(session: Session) -> str | None:
 
 def knows(schema: str) -> bool:
     return any(
-        each.revision == schema for each in ScriptDirectory.from_config(_config()).walk_revisions()
+        migration.revision == schema
+        for migration in ScriptDirectory.from_config(_config()).walk_revisions()
     )
 
 

@@ -56,7 +56,7 @@ def address() -> broker_url.BrokerUrl:
 @_once
 def celery_app() -> Celery:
     # Another application's CELERY_BROKER_URL, and the like, would win over these settings.
-    for name in [each for each in os.environ if each.startswith("CELERY_")]:
+    for name in [variable for variable in os.environ if variable.startswith("CELERY_")]:
         del os.environ[name]
     given = address()
     options: dict[str, Any] = {**_TIMEOUTS, "socket_timeout": 5}

@@ -30,7 +30,9 @@ class BrokerUrl:
 
     def for_kombu(self) -> str:
         """Without TLS and the master's name, which it takes as settings."""
-        login = ":".join(quote(each or "", safe="") for each in (self.username, self.password))
+        login = ":".join(
+            quote(credential or "", safe="") for credential in (self.username, self.password)
+        )
         login = "" if login == ":" else f"{login}@"
         if self.socket:
             return f"redis+socket://{login}{quote(self.socket)}?virtual_host={self.database}"
@@ -61,14 +63,14 @@ def _read(parts: list[SplitResult]) -> BrokerUrl:
             "must begin with redis://, rediss://, valkey://, valkeys://, sentinel:// or unix://"
         )
     port = 26379 if is_sentinel else 6379
-    servers = [(each.hostname or "localhost", each.port or port) for each in parts]
-    options = {name: value for each in parts for name, value in parse_qsl(each.query)}
+    servers = [(part.hostname or "localhost", part.port or port) for part in parts]
+    options = {name: value for part in parts for name, value in parse_qsl(part.query)}
     known = (*_OPTIONS, *_TLS_OPTIONS * (scheme in _TLS), *_SENTINEL_OPTIONS * is_sentinel)
     if strange := options.keys() - known:
         raise ValueError(f"{scheme}:// has no option {quoted(min(strange))}")
     if is_sentinel and "master_name" not in options:
         raise ValueError("name the sentinels' master, as in sentinel://host/0?master_name=NAME")
-    in_path = "" if is_socket else max(each.path.strip("/") for each in parts)
+    in_path = "" if is_socket else max(part.path.strip("/") for part in parts)
     database = options.get("db") or options.get("virtual_host") or in_path or "0"
     if not database.isdecimal():
         raise ValueError("the database must be a number, as in redis://host:6379/0")

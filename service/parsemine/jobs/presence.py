@@ -42,7 +42,7 @@ def announce(part: Part, *, work_database_fault: str | None = None) -> None:
         free = shutil.disk_usage(gettempdir()).free
     except OSError:
         free = 0
-    own = Presence(
+    presence = Presence(
         name=name,
         version=__version__,
         free_scratch_bytes=free,
@@ -51,7 +51,7 @@ def announce(part: Part, *, work_database_fault: str | None = None) -> None:
     )
     with suppress(*broker.FAULTS):
         steps = broker.redis().pipeline(transaction=False)
-        steps.set(f"parsemine:{part}:{name}", own.model_dump_json(), ex=_LASTS_SECONDS)
+        steps.set(f"parsemine:{part}:{name}", presence.model_dump_json(), ex=_LASTS_SECONDS)
         steps.sadd(f"parsemine:{part}s", f"parsemine:{part}:{name}")
         steps.execute()
 

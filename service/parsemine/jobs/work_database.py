@@ -28,8 +28,8 @@ def url() -> str | None:
 @contextmanager
 def connected() -> Iterator[psycopg.Connection[Any]]:
     """For one transaction."""
-    if own := url():
-        with connect(own) as opened:
+    if work_url := url():
+        with connect(work_url) as opened:
             opened.apply_settings()
             yield opened
     else:
@@ -40,8 +40,8 @@ def connected() -> Iterator[psycopg.Connection[Any]]:
 def fault() -> str | None:
     """Why the worker's own cannot be used just now."""
     try:
-        if own := url():
-            connect(own).close()
+        if work_url := url():
+            connect(work_url).close()
     except psycopg.Error as error:
         return str(error).strip().partition("\n")[0]
     return FULL if was_full() else None
@@ -53,10 +53,10 @@ def was_full() -> bool:
 
 def is_full() -> bool:
     """Tries to write a small job's worth of rows, and takes them back. `fault` remembers the answer."""
-    if not (own := url()):
+    if not (work_url := url()):
         return False
     try:
-        with connect(own) as connection, connection.transaction(force_rollback=True):
+        with connect(work_url) as connection, connection.transaction(force_rollback=True):
             connection.apply_settings()
             execute(connection, "jobs/try_room", {}, schema=f"parsemine_room_{uuid4().hex}")
     except psycopg.errors.DiskFull:

@@ -69,7 +69,9 @@ def listed(session: Session, parser: ParserRow, query: AnnotationQuery) -> Page[
         rows = rows.where(AnnotationRow.cause.in_(query.cause))
     if query.search:
         columns = (AnnotationRow.form, AnnotationRow.text)
-        rows = rows.where(or_(*(each.icontains(query.search, autoescape=True) for each in columns)))
+        rows = rows.where(
+            or_(*(column.icontains(query.search, autoescape=True) for column in columns))
+        )
     return paging.newest_first(session, rows, query, describe)
 
 
@@ -92,7 +94,7 @@ def _check_version(row: AnnotationRow | None, etag: str | None) -> None:
         )
     # A proxy that compresses answers marks their ETags as weak.
     elif etag != "*" and _etag(row) not in (
-        each.strip().removeprefix("W/") for each in etag.split(",")
+        tag.strip().removeprefix("W/") for tag in etag.split(",")
     ):
         raise PreconditionFailed(f"{row.author} changed the annotation since you read it")
 

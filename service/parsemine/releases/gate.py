@@ -52,8 +52,8 @@ def judge(session: Session, run: RunRow, thresholds: Thresholds, *, early: bool 
     baseline = baselines.describe_all(session, [run])[run.id]
     comparison = comparisons.default_of(session, run)
     sides = [run, comparison.baseline] if comparison else [run]
-    mined = [analyses.chosen(session, each, None) for each in sides]
-    jobs = [(each.job, f"run {each.run_id}") for each in mined]
+    mined = [analyses.chosen(session, side, None) for side in sides]
+    jobs = [(analysis.job, f"run {analysis.run_id}") for analysis in mined]
     jobs += [(comparison.job, f"comparison {comparison.id}")] if comparison else []
     for job, subject in jobs:
         if job.finished_at:
@@ -177,7 +177,7 @@ def keep(run: RunRow, thresholds: Thresholds, gate: Gate) -> None:
         run.gate = KeptVerdict(
             outcome=gate.outcome,
             thresholds=thresholds.narrowed(UsedThresholds),
-            checks=[each for each in gate.all_checks if each.limit is not None],
+            checks=[check for check in gate.all_checks if check.limit is not None],
             notice=gate.notice,
             baseline=run.baseline_id,
             judged_at=datetime.now(UTC),

@@ -65,11 +65,15 @@ def of_team(session: Session, team: TeamRow) -> bytes:
     samples: list[Sample] = []
     open_faults: list[Fault] = []
     for build in shown:
-        own = [fault for fault in by_parser[build["parser_id"]] if fault.corpus == build["corpus"]]
+        corpus_faults = [
+            fault for fault in by_parser[build["parser_id"]] if fault.corpus == build["corpus"]
+        ]
         samples += _of_build(
-            [team.name, parsers[build["parser_id"]].name, build["corpus"]], build, len(own)
+            [team.name, parsers[build["parser_id"]].name, build["corpus"]],
+            build,
+            len(corpus_faults),
         )
-        open_faults += own
+        open_faults += corpus_faults
     open_faults.sort(key=lambda fault: (-fault.failing, fault.id))
     for fault in open_faults[:_MOST_FAULTS]:
         marked = fault.annotation.state if fault.annotation else "open"

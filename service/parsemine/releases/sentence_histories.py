@@ -90,7 +90,7 @@ def _places(
 
     def located(runs: list[RunRow], *, by_scan: bool, sentence_id: int = 0) -> list[Row]:
         values = {
-            "runs": [own.id for own in runs],
+            "runs": [listed_run.id for listed_run in runs],
             "position": sentence.position,
             "key": sentence.id,
         }

@@ -65,7 +65,7 @@ def mark_forms(
     analysis = analyses.finished_or_none(session, run, analysis_id) if items else None
     if analysis and analysis.is_default:
         values = {"analysis": analysis.number, "baseline": analyses.of_baseline(session, analysis)}
-        mark(session, run, "suspects", values, [(each.form, each) for each in items])
+        mark(session, run, "suspects", values, [(suspect.form, suspect) for suspect in items])
 
 
 def mark(

@@ -13,9 +13,9 @@ from parsemine.schemas.releases import Baseline, Gate, Guard, Thresholds
 def answer(session: Session, run: RunRow, thresholds: Thresholds, baseline: Baseline) -> Gate:
     values = {"parser": run.parser_id, "team": run.parser.team_id, "run": run.id}
     others = query(session, "releases/gate/other_runs", values)
-    own = [row for row in others if row["is_own"]]
-    required = thresholds.require_baseline and bool(own or not thresholds.allow_first)
-    notice = baseline.reason + _advice(run, own, [row["parser"] for row in others])
+    parser_rows = [row for row in others if row["is_own"]]
+    required = thresholds.require_baseline and bool(parser_rows or not thresholds.allow_first)
+    notice = baseline.reason + _advice(run, parser_rows, [row["parser"] for row in others])
     return Gate(
         status="failed" if required else "passed",
         judged=False,
@@ -25,14 +25,14 @@ def answer(session: Session, run: RunRow, thresholds: Thresholds, baseline: Base
     )
 
 
-def _advice(run: RunRow, own: list[Row], parsers: list[str]) -> str:
+def _advice(run: RunRow, parser_rows: list[Row], parsers: list[str]) -> str:
     if run.baseline_rule == "off":
         return ""
-    if not own:
+    if not parser_rows:
         return _near("parser", run.parser.name, parsers)
-    branches = [row["branch"] for row in own if row["corpus"] == run.corpus]
+    branches = [row["branch"] for row in parser_rows if row["corpus"] == run.corpus]
     if not branches:
-        corpora = [row["corpus"] for row in own]
+        corpora = [row["corpus"] for row in parser_rows]
         return (
             _near("corpus", run.corpus, corpora) or f"; the parser has runs of {quoted(corpora[0])}"
         )
@@ -43,6 +43,6 @@ def _advice(run: RunRow, own: list[Row], parsers: list[str]) -> str:
 
 
 def _near(what: str, name: str, names: list[str]) -> str:
-    folded = {each.casefold(): each for each in names}
+    folded = {known_name.casefold(): known_name for known_name in names}
     close = get_close_matches(name.casefold(), folded, 1)
     return f"; did you mean the {what} {quoted(folded[close[0]])}?" if close else ""

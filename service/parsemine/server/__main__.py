@@ -54,8 +54,8 @@ class Server(BaseApplication):  # type: ignore[misc]
     def load(self) -> Flask:
         logs.configure()
         # gunicorn quotes malformed requests, so its messages must pass through our redaction too.
-        own = logging.getLogger("gunicorn.error")
-        own.handlers, own.propagate = [], True
+        gunicorn_logger = logging.getLogger("gunicorn.error")
+        gunicorn_logger.handlers, gunicorn_logger.propagate = [], True
         app = create_app(for_one_command=sys.argv[2] == "0")
         # What is loaded by now lasts, and an answer makes thousands of objects but hardly a cycle.
         gc.freeze()

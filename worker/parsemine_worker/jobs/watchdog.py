@@ -60,12 +60,12 @@ def _is_running_child(pid: int) -> bool:
 
 def _busy_processes() -> set[int] | None:
     """The job of one that has died need not wait for its lease to end. None if that is not known."""
-    own = {"worker": name_of(os.getpid())}
+    this_worker = {"worker": name_of(os.getpid())}
     try:
         with transaction() as session:
-            busy = {row["process"] for row in query(session, "jobs/busy_processes", own)}
+            busy = {row["process"] for row in query(session, "jobs/busy_processes", this_worker)}
             if dead := [pid for pid in busy if not _is_running_child(pid)]:
-                query(session, "jobs/end_leases_of", {**own, "processes": dead})
+                query(session, "jobs/end_leases_of", {**this_worker, "processes": dead})
     except (DBAPIError, psycopg.Error):
         return None
     return busy

@@ -81,10 +81,10 @@ class Workspace:
         """
 
         def one(shard: int) -> list[Row]:
-            own = values(shard) if callable(values) else values
+            shard_values = values(shard) if callable(values) else values
             with self.tables.ready(presorted=presorted) as connection:
                 return execute(
-                    connection, name, own or {}, shards=self.shards, shard=shard, **shape
+                    connection, name, shard_values or {}, shards=self.shards, shard=shard, **shape
                 )
 
         return [row for rows in self.map(one, range(self.shards)) for row in rows]

@@ -58,11 +58,11 @@ def _mine(
     work.keep_only("forms_of_run", "main_suspects_of_run")
     work.attempt.report("selecting")
     sides = [(pairs.run, pairs.rows), (pairs.baseline, pairs.baseline_rows)]
-    (own, rows), (other, other_rows) = sides if side == "run" else sides[::-1]
-    selection, more = select_mined(work, own, settings), None
+    (verdicts, rows), (other, other_rows) = sides if side == "run" else sides[::-1]
+    selection, more = select_mined(work, verdicts, settings), None
     if not whole:
         # Only what the other side parsed, so that old failures cannot hide new ones.
-        chosen = np.zeros(len(own.outcomes), bool)
+        chosen = np.zeros(len(verdicts.outcomes), bool)
         chosen[rows[other.outcomes[other_rows] == PARSED]] = True
         selection = selection.only(chosen[selection.positions - 1])
         if not pairs.is_remembered.any():  # the baseline's stored counts lack those

@@ -56,10 +56,12 @@ def listed(session: Session, subject: Subject, query: FindingQuery) -> Findings:
     rows = sql(session, "releases/findings/ranked", values, by_trial=query.confirmed is not None)
     page = query.page(rows, lambda row: row["rank"], lambda row: row)
     lists = [
-        each for row in page.items for each in (row["examples"] or _places(row), row["contrast"])
+        places
+        for row in page.items
+        for places in (row["examples"] or _places(row), row["contrast"])
     ]
-    sentences = iter(marked(session, run, [place for each in lists for place in each]))
-    shown = iter([[next(sentences) for _ in each] for each in lists])
+    sentences = iter(marked(session, run, [place for places in lists for place in places]))
+    shown = iter([[next(sentences) for _ in places] for places in lists])
     items = [
         Finding.model_validate(
             {**row, **row["content"], "examples": next(shown), "contrast": next(shown)}
@@ -137,15 +139,15 @@ def shortest(session: Session, subject: Subject, count: int) -> list[Sentence]:
         row["position"] for row in sql(session, "releases/findings/first_positions", values)
     ]
     found = explained(session, subject.run, None, set(positions))
-    return sorted(found, key=lambda each: (len(each.tokens), each.position))[:count]
+    return sorted(found, key=lambda sentence: (len(sentence.tokens), sentence.position))[:count]
 
 
 def export(session: Session, subject: Subject, query: FindingExportQuery) -> Iterator[bytes]:
     values = {"explanation": subject.required(session).id, "run": subject.run.id}
     rows = {row["rank"]: row for row in sql(session, "releases/findings/sentence_ids", values)}
     found = (
-        _exported(each, rows.get(each.rank))
-        for each in every_item(
+        _exported(finding, rows.get(finding.rank))
+        for finding in every_item(
             lambda cursor: listed(
                 session, subject, FindingQuery(cursor=cursor, confirmed=query.confirmed)
             )

@@ -31,12 +31,12 @@ def ask(session: Session, subject: Subject) -> Job:
     run, comparison = subject.run, subject.comparison
     lock(session, Lock.RUN_PARTS, run.id, shared=True)
     lock(session, Lock.IDEMPOTENCY_KEY, str(subject))
-    own, job = subject.job(session), pending(session, subject)
+    subject_job, job = subject.job(session), pending(session, subject)
     if job and job.status != JobStatus.DONE:
         if job.status in (JobStatus.FAILED, JobStatus.CANCELLED):
             queue.retry(session, job)
-    elif own.status != JobStatus.DONE or has_all_it_can(session, subject):
-        job = job or own
+    elif subject_job.status != JobStatus.DONE or has_all_it_can(session, subject):
+        job = job or subject_job
     else:
         if comparison:
             discard_all(session, comparison)  # an earlier release's request gave fewer kinds

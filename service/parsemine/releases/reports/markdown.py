@@ -138,7 +138,7 @@ class _Markdown:
         if sentences:
             what = "broken sentences" if change is Change.REGRESSION else change.subjects()
             yield f"\n#### The shortest {what}\n"
-        for sentence in sorted(sentences, key=lambda own: len(own.tokens))[:_SENTENCES]:
+        for sentence in sorted(sentences, key=lambda example: len(example.tokens))[:_SENTENCES]:
             said = f": {_code(sentence.message)}" if sentence.message else ""
             place = f"{_code(sentence.name)}: " * bool(sentence.path)
             yield f"- {place}{_code(sentence.in_one_line)} ({sentence.shown_verdict}{said})"
@@ -158,7 +158,7 @@ class _Markdown:
             ranked = comparisons.forms(
                 self.session, comparison, ChangedFormQuery(limit=_SHOWN)
             ).items
-            lists["Forms to blame"] = [own.form for own in ranked]
+            lists["Forms to blame"] = [suspect.form for suspect in ranked]
         if gate := self.gate:
             is_checked = any(
                 check.name == "new_suspects" and not check.passed for check in gate.checks

@@ -121,9 +121,11 @@ def chart(
             list(group) for absent, group in groupby(marks, lambda m: m[1] is None) if not absent
         )
         lines.append(
-            ChartLine(name, [" ".join(f"{x},{y}" for x, y, _ in each) for each in stretches], marks)
+            ChartLine(
+                name, [" ".join(f"{x},{y}" for x, y, _ in stretch) for stretch in stretches], marks
+            )
         )
-    labelled = [each for each in every if not logarithmic or log10(each[0]).is_integer()]
+    labelled = [tick for tick in every if not logarithmic or log10(tick[0]).is_integer()]
     return Chart(
         lines,
         _spots(next(iter(series.values())), lines[0]) if len(lines) == 1 else [],

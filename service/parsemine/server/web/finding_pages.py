@@ -97,14 +97,14 @@ def _page(subject: Subject) -> Response:
     wanted = query(FindingSentenceQuery, limit=15)
     if wanted.key is None and items and "unexplained" not in request.args:
         wanted.key = items[0].key
-    finding = next((each for each in items if each.key == wanted.key), None)
+    finding = next((candidate for candidate in items if candidate.key == wanted.key), None)
     if wanted.key and not finding and shown and shown.found:  # it may be ignored
         finding = next(
             iter(findings.listed(session(), subject, FindingQuery(key=wanted.key)).items), None
         )
     if wanted.key and not finding and not subject.comparison:  # it may be a fault's
-        own = FaultQuery(key=wanted.key, corpus=run.corpus)
-        for fault in faults.listed(session(), run.parser, own).items:
+        fault_query = FaultQuery(key=wanted.key, corpus=run.corpus)
+        for fault in faults.listed(session(), run.parser, fault_query).items:
             return redirect(f"/faults/{fault.id}")
     has_sentences = shown and shown.found and not run.pruned_at and (finding or not wanted.key)
     annotation, edits, trend = None, [], []

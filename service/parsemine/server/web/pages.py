@@ -29,11 +29,11 @@ def query(kind: type[Q], **fixed: Any) -> Q:
 
 def shown_states() -> list[State]:
     """Pages leave out what is ignored, unless their `state` is `any` or names it."""
-    asked = [each for each in request.args.getlist("state") if each]
+    asked = [state for state in request.args.getlist("state") if state]
     return [
-        each
-        for each in State
-        if each in asked or "any" in asked or (not asked and each != State.IGNORED)
+        state
+        for state in State
+        if state in asked or "any" in asked or (not asked and state != State.IGNORED)
     ]
 
 

@@ -60,7 +60,7 @@ def drawn(
     widths = [_GAP + width_of(cut(token)) for token in parse.tokens]
     for place, name in enumerate(types):
         widths[place] = max(widths[place], _GAP + width_of(name, _WIDEST_NAME))
-    for node in sorted(nodes, key=lambda own: own.end - own.start):
+    for node in sorted(nodes, key=lambda node: node.end - node.start):
         lacking = _GAP + width_of(node.name, _WIDEST_NAME) - sum(widths[node.start : node.end])
         for place in range(node.start, node.end) if lacking > 0 else ():
             widths[place] += lacking // (node.end - node.start) + 1
@@ -140,8 +140,8 @@ def _tree(nodes: list[_Node], edges: list[int]) -> ArcDrawing:
 def _arcs(nodes: list[_Node], edges: list[int]) -> ArcDrawing:
     # In halves of a token, so that a rule at one token has room of its own.
     spans = {
-        n: (2 * own.start + (own.end > own.start + 1), 2 * own.end - 1)
-        for n, own in enumerate(nodes)
+        n: (2 * node.start + (node.end > node.start + 1), 2 * node.end - 1)
+        for n, node in enumerate(nodes)
     }
     levels = arc_levels(spans)
     picture = ArcDrawing(edges[-1], (_LEVEL - 6) * max(levels.values()) + _LINE)

@@ -80,7 +80,7 @@ def with_parses(
     subject: Subject, finding: Content | None, sentences: Sequence[MarkedSentence]
 ) -> list[View]:
     """As `of_sentences`; but where that draws nothing, the parse that the change took or gave."""
-    comparison, positions = subject.comparison, [own.position for own in sentences]
+    comparison, positions = subject.comparison, [sentence.position for sentence in sentences]
     if (
         not (comparison and sentences)
         or subject.run.has_gold
@@ -125,7 +125,7 @@ def of_sentences(subject: Subject, sentences: Sequence[Sentence]) -> list[View]:
     if comparison is None or subject.change is not Change.CHANGED_ANALYSIS:
         return against_gold(subject.run, sentences)
     renamed = ComparisonSummary.model_validate(comparison.summary).renamed
-    pairs = comparisons.parses(session(), comparison, [own.position for own in sentences])
+    pairs = comparisons.parses(session(), comparison, [sentence.position for sentence in sentences])
     return [
         View(
             outlines=outlines.side_by_side(pair.baseline, pair.run, renamed)
@@ -139,12 +139,12 @@ def of_sentences(subject: Subject, sentences: Sequence[Sentence]) -> list[View]:
 def against_gold(run: RunRow, sentences: Sequence[Sentence]) -> list[View]:
     if not run.has_gold or not sentences:
         return [View()] * len(sentences)
-    stored = parses.at(session(), run, [own.position for own in sentences])
+    stored = parses.at(session(), run, [sentence.position for sentence in sentences])
     return [
         View(
             tree_drawings.against_gold(
-                parse.words, own.start if isinstance(own, MarkedSentence) else None
+                parse.words, sentence.start if isinstance(sentence, MarkedSentence) else None
             )
         )
-        for own, parse in zip(sentences, stored, strict=True)
+        for sentence, parse in zip(sentences, stored, strict=True)
     ]

@@ -156,8 +156,8 @@ templates = Environment(
 templates.template_class = _Page
 templates.filters.update(
     {
-        each.__name__: each
-        for each in (
+        function.__name__: function
+        for function in (
             shaded,
             language,
             shown,

@@ -62,8 +62,8 @@ def phrases(one: str, other: str) -> Phrases:
         return level
 
     heights = [place(side, root) for side, root in enumerate(roots)]
-    edges = sorted({edge for side in drawn for each in side for edge in each[1:3]})
-    counts = [Counter(each[:3] for each in side) for side in drawn]
+    edges = sorted({edge for side in drawn for box in side for edge in box[1:3]})
+    counts = [Counter(box[:3] for box in side) for side in drawn]
     tables = []
     for side, height in enumerate(heights):
         extra, rows = counts[side] - counts[1 - side], [[] for _ in range(height + 1)]  # type: ignore[var-annotated]
@@ -100,14 +100,14 @@ def cut(text: str, widest: int = _WIDEST) -> str:
 
 def width_of(text: str, widest: int = _WIDEST) -> int:
     return _LETTER * sum(
-        1 + (unicodedata.east_asian_width(each) in "WF") for each in cut(text, widest)
+        1 + (unicodedata.east_asian_width(character) in "WF") for character in cut(text, widest)
     )
 
 
 def arc_levels(links: dict[int, tuple[int, int]]) -> dict[int, int]:
     """An arc lies above every shorter one that it overlaps."""
     levels: dict[int, int] = {}
-    for word, (low, high) in sorted(links.items(), key=lambda each: each[1][1] - each[1][0]):
+    for word, (low, high) in sorted(links.items(), key=lambda link: link[1][1] - link[1][0]):
         under = (levels[w] for w in levels if links[w][0] < high and low < links[w][1])
         levels[word] = max(under, default=0) + 1
     return levels
@@ -129,9 +129,9 @@ def _arcs(
     if ids[-1] - ids[0] < 7:
         ids = list(range(ids[0], ids[-1] + 1))
     columns = [
-        each
+        column
         for at, word in enumerate(ids)
-        for each in ((None, word) if at and ids[at - 1] != word - 1 else (word,))
+        for column in ((None, word) if at and ids[at - 1] != word - 1 else (word,))
     ]
     widths = [
         30
@@ -150,7 +150,9 @@ def _arcs(
     ]
     for side, level in zip(sides, levels, strict=True):
         level |= {word: max(level.values(), default=0) + 1 for word in drawn if not side[word].head}
-    heights = [max(each.values(), default=1) * _LEVEL + 2 * _LINE + 14 for each in levels]
+    heights = [
+        max(side_levels.values(), default=1) * _LEVEL + 2 * _LINE + 14 for side_levels in levels
+    ]
     picture, middle = ArcDrawing(sum(widths), sum(heights)), heights[0]
     for word, x in zip(columns, middles, strict=True):
         picture.texts.append(Caption(x, middle, cut(sides[0][word].form) if word else "…", "word"))
@@ -158,18 +160,26 @@ def _arcs(
     for side, level, away, change in zip(sides, levels, (-1, 1), changes, strict=True):
         foot = middle + away * (10 if is_gold and away > 0 else _LINE + 10)
         for word in ids:
-            own, (old, new), x = side[word], (each[word] for each in sides), xs[word]
+            side_word, (old, new), x = (
+                side[word],
+                (words_by_id[word] for words_by_id in sides),
+                xs[word],
+            )
             kind = change if old.upos != new.upos else "same"
             if not is_gold or away < 0:
-                picture.texts.append(Caption(x, middle + away * _LINE, cut(own.upos), kind))
+                picture.texts.append(Caption(x, middle + away * _LINE, cut(side_word.upos), kind))
             if word not in drawn:
                 continue
             kind = change if (old.head, old.deprel) != (new.head, new.deprel) else "same"
             top = foot + away * _LEVEL * level[word]
-            start = xs[own.head] + (7 if own.head < word else -7) if own.head else x
-            line = f"M{start} {foot if own.head else top}V{top}H{x}V{foot}"
+            start = (
+                xs[side_word.head] + (7 if side_word.head < word else -7) if side_word.head else x
+            )
+            line = f"M{start} {foot if side_word.head else top}V{top}H{x}V{foot}"
             picture.paths.append((f"{line}m-3 {5 * away}l3 {-5 * away}l3 {5 * away}", kind))
-            picture.texts.append(Caption((start + x) / 2, top + away * 9, cut(own.deprel), kind))
+            picture.texts.append(
+                Caption((start + x) / 2, top + away * 9, cut(side_word.deprel), kind)
+            )
     return picture
 
 
@@ -184,13 +194,13 @@ def _marked(place: Place) -> set[int]:
 
 def application(place: Application) -> ArcDrawing:
     after = {word.id: word.model_dump() for word in place.words}
-    changes = [each for each in place.changes if each.column != "DEPS"]
-    for each in changes:
-        after[each.id][each.column.lower()] = each.after
+    changes = [change for change in place.changes if change.column != "DEPS"]
+    for change in changes:
+        after[change.id][change.column.lower()] = change.after
     marked = _marked(place)
     inner = {w.id for w in place.words if w.id in marked and (w.head in marked or len(marked) == 1)}
-    words = [DependencyWord.model_validate(each) for each in after.values()]
-    return _arcs(place.words, words, inner | {each.id for each in changes})
+    words = [DependencyWord.model_validate(fields) for fields in after.values()]
+    return _arcs(place.words, words, inner | {change.id for change in changes})
 
 
 def against_gold(
@@ -208,7 +218,7 @@ def against_gold(
     )
     gold, given = [], []
     for word in words:
-        own = DependencyWord(
+        gold_word = DependencyWord(
             id=word.id,
             form=word.form,
             upos=word.tag or "",
@@ -219,6 +229,6 @@ def against_gold(
         relation = (
             "(split)" if word.relation is None else word.relation + " (?)" * (word.head is None)
         )
-        gold.append(own)
-        given.append(own.model_copy(update={"head": word.head or 0, "deprel": relation}))
+        gold.append(gold_word)
+        given.append(gold_word.model_copy(update={"head": word.head or 0, "deprel": relation}))
     return _arcs(gold, given, {word.id for word in drawn}, is_gold=True)

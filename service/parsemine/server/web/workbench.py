@@ -39,7 +39,7 @@ def workbench(run_id: UUID) -> Response | Redirect:
     if row.sealed_at is None or analyses.finished_or_none(session(), row, wanted.analysis) is None:
         return redirect(f"/runs/{run_id}{'/methods' if wanted.analysis else ''}")
     page = triage.ranked(session(), row, wanted)
-    form = request.args.get("form") or next((each.form for each in page.items), None)
+    form = request.args.get("form") or next((suspect.form for suspect in page.items), None)
     dossier, why = None, {}
     if form:
         with suppress(NotFound):
@@ -50,7 +50,9 @@ def workbench(run_id: UUID) -> Response | Redirect:
             if Counts(**row.counts).sentences <= _READ_AT_ONCE and not row.pruned_at:
                 why = _why(row, query(ContextQuery, form=form))
     done = [
-        each for each in analyses.listed(session(), row, PageQuery()).items[::-1] if each.summary
+        analysis
+        for analysis in analyses.listed(session(), row, PageQuery()).items[::-1]
+        if analysis.summary
     ]
     return render(
         "workbench",

@@ -36,10 +36,10 @@ def run(attempt: Attempt) -> None:
 
 def _follow(work: Workspace, run_id: UUID) -> None:
     with transaction() as session:
-        own = session.get(RunRow, run_id)
-        if own is None or not own.is_on_base_branch:
+        caught_up_run = session.get(RunRow, run_id)
+        if caught_up_run is None or not caught_up_run.is_on_base_branch:
             return
-        comparison = comparisons.default_of(session, own)
+        comparison = comparisons.default_of(session, caught_up_run)
         if comparison and comparison.summary is None:
             return  # its own job does it
         is_pairable = (
@@ -54,7 +54,7 @@ def _follow(work: Workspace, run_id: UUID) -> None:
         pairs = pairing.pairs_of(work, comparison)
         if (not is_whole and pairs.changes()[0].any()) or pairs.overgeneration()[0].any():
             changed = changes.find(work, pairs, comparison.id)
-    with work.attempt.advancing(Lock.FAULTS, own.parser_id) as session:
+    with work.attempt.advancing(Lock.FAULTS, caught_up_run.parser_id) as session:
         if (current := session.get(RunRow, run_id)) is None:
             return
         row = comparison and session.get(ComparisonRow, comparison.id)
@@ -65,20 +65,20 @@ def _follow(work: Workspace, run_id: UUID) -> None:
             if changed:
                 changed.store_missing(session, row)
         stored.follow_through(work, session, current, pairs if row and row.is_default else None)
-    stored.follow_outdated(work, own)
+    stored.follow_outdated(work, caught_up_run)
 
 
 def _add_covered(
     session: Session, comparison: ComparisonRow, explained: list[ExplanationRows]
 ) -> None:
     """Each stored finding takes them from the present findings that have mostly its sentences."""
-    breakages = (own for own in explained if own.explanation.change == Change.REGRESSION)
-    present = [finding for own in breakages for finding in own.findings]
+    breakages = (rows for rows in explained if rows.explanation.change == Change.REGRESSION)
+    present = [finding for rows in breakages for finding in rows.findings]
     for finding in inputs.findings(session, comparison, Change.REGRESSION):
-        own, reach = inputs.ids(finding.positions), [arrays.NONE]
+        positions, reach = inputs.ids(finding.positions), [arrays.NONE]
         for other in present:
-            shared = np.isin(other.positions, own).sum()
-            if 2 * shared > min(len(own), len(other.positions)):
+            shared = np.isin(other.positions, positions).sum()
+            if 2 * shared > min(len(positions), len(other.positions)):
                 reach += np.asarray(other.positions), np.asarray(other.covered_positions)
-        finding.covered_positions = np.setdiff1d(np.concatenate(reach), own)
+        finding.covered_positions = np.setdiff1d(np.concatenate(reach), positions)
     session.flush()

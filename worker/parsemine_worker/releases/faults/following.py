@@ -240,9 +240,9 @@ def _same_fault(finding: KnownFault, known: Mapping[str, KnownFault]) -> KnownFa
 
 def _shared_counts(sentences: Ints, others: Sequence[Ints]) -> list[int]:
     """How many of the sentences each of the others has. A build may have hundreds of faults."""
-    places, own = arrays.Index(sentences).matches(_joined(others))
+    places, sentence_places = arrays.Index(sentences).matches(_joined(others))
     owners = np.cumsum([len(other) for other in others]).searchsorted(places, "right")
-    owners, _ = arrays.unpacked(arrays.distinct(arrays.packed(owners, own)))
+    owners, _ = arrays.unpacked(arrays.distinct(arrays.packed(owners, sentence_places)))
     counts: list[int] = np.bincount(owners, minlength=len(others)).tolist()
     return counts
 
@@ -261,13 +261,13 @@ def _with_broken(
     *finding_keys: str,
 ) -> dict[str, Standing]:
     event = FaultEvent.BACK if key in seen else FaultEvent.OPENED
-    own = standings.get(key, Standing(event, 0, arrays.NONE, arrays.NONE))
+    old_standing = standings.get(key, Standing(event, 0, arrays.NONE, arrays.NONE))
     grown = replace(
-        own,
-        broke=own.broke + build.copies(np.setdiff1d(new, own.parsing)),
-        failing=np.union1d(own.failing, new),
+        old_standing,
+        broke=old_standing.broke + build.copies(np.setdiff1d(new, old_standing.parsing)),
+        failing=np.union1d(old_standing.failing, new),
         is_dropped=False,
-        finding_keys=(*own.finding_keys, *finding_keys),
+        finding_keys=(*old_standing.finding_keys, *finding_keys),
     )
     result, broken = {**standings, key: grown}, arrays.Index(new)
     for name, standing in result.items():
