@@ -5,6 +5,7 @@ running. Each figure is the median of three runs, and the things that are compar
 """
 
 import json
+import re
 import shutil
 import statistics
 import sys
@@ -21,8 +22,8 @@ from tests.support.service import DATA, command, environment
 RUNS = 3
 _SENTENCES, _MOST_TOKENS = 3000, 12
 _STAY = {"PARSEMINE_STAY_SECONDS": "600"}
-# Each is a word of the dictionary's own file. Without its entry, a few of the sentences fail.
-_REMOVED = "between", "without", "since", "during"
+# Prepositions of the dictionary's own file. If one can take no object, a few of the sentences fail.
+_DAMAGED = "between", "during", "against"
 
 
 def seconds(call, *arguments, **how):
@@ -55,16 +56,20 @@ def short_corpus(folder):
     return clone
 
 
+def without_object(dictionary, preposition):
+    entry = re.search(rf"^{preposition}[ :][^;]*;", dictionary, re.M)[0]
+    return dictionary.replace(entry, entry.replace("J+", "JNONE+"))
+
+
 def test_after_an_edit(folder):
     clone, times = short_corpus(folder), defaultdict(list)
     dictionary = (clone.path / "en" / "4.0.dict").read_text()
     try:
         clone.cli("test")
-        for number, word in enumerate(_REMOVED[:RUNS]):
+        for number, word in enumerate(_DAMAGED):
             clone.write({"en/4.0.dict": f"{dictionary}% remark {number}\n"})
             times["test, after an edit that breaks nothing"].append(seconds(clone.cli, "test"))
-            assert f"\n{word}:" in dictionary
-            clone.write({"en/4.0.dict": dictionary.replace(f"\n{word}:", f"\n{word}x:")})
+            clone.write({"en/4.0.dict": without_object(dictionary, word)})
             times["test, after an edit that breaks sentences"].append(
                 seconds(clone.cli, "test", code=3)
             )

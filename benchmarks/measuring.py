@@ -88,7 +88,8 @@ class Bench:
     While `b` is set, it is set beside that instead: the time of this round's bare first build.
     """
 
-    def __init__(self, service, yardstick):
+    def __init__(self, service, yardstick, other_release=None):
+        self.other_release = other_release
         self.service, self.yardstick, self.b = service, yardstick, None
         self.figures = defaultdict(list)
         self.u = yardstick.measure()

@@ -89,11 +89,15 @@ def write_next(path: Path, first: Path) -> None:
             file.write(_line({**kept, "status": "failed"}))
 
 
-def write_profile(path: Path, bare: Path) -> None:
-    """A DELPH-IN profile with a derivation for each sentence that parses, in a tar file."""
+def write_profile(path: Path, bare: Path, failing_every: int | None = None) -> None:
+    """A DELPH-IN profile with a derivation for each sentence that parses, in a tar file.
+
+    With `failing_every`, one item in so many fails, whatever the corpus says of it.
+    """
     tables = {"relations": [_RELATIONS], "item": [], "parse": [], "result": []}
     for number, record in enumerate(map(msgspec.json.decode, bare.read_bytes().splitlines())):
         tokens, is_parsed = record["tokens"], record["status"] == "parsed"
+        is_parsed &= not failing_every or number % failing_every > 0
         tables["item"].append(f"{number}@{' '.join(tokens)}")
         tables["parse"].append(f"{number}@{number}@{int(is_parsed)}")
         if is_parsed:

@@ -18,7 +18,7 @@ import redis
 
 from parsemine import __version__, schemas
 from tests.compatibility.surface import contract, defined_in, surface
-from tests.support import gold, grammars
+from tests.support import builds, code, gold, grammars, proofs
 from tests.support.external import PROGRAMS, External
 from tests.support.objects import BODY, one_of_everything
 from tests.support.service import Service, Team, command, environment, jsonl
@@ -59,7 +59,8 @@ def _with_parses_and_gold_trees(team):
     }
     for parser, builds in uploads.items():
         runs = [
-            team.mine(parser=parser, version=n, iterations=3, **own) for n, own in enumerate(builds)
+            team.mine(parser=parser, version=n, iterations=3, **sent)
+            for n, sent in enumerate(builds)
         ]
         (fault,) = team.all(faults := f"{team.parser(parser)}/faults")
         yield from (faults, f"/faults/{fault['id']}", f"/faults/{fault['id']}/sentences")
@@ -71,10 +72,32 @@ def _with_parses_and_gold_trees(team):
         yield from (comparison, f"{comparison}/findings")
 
 
+def _with_what_the_parser_showed(team):
+    """A proof, places, trials and pieces of files, and the paths that show what is stored of them."""
+    run, comparison = proofs.broken_build(team, proofs.PROOF, parser="proven")
+    yield from (f"{run}/edits", f"{comparison}/findings", f"{team.parser('proven')}/faults")
+
+    run = f"/runs/{builds.build(team, 1, 'cloud', parser='tried')['id']}"
+    places = {"places": [{"position": 17, "tokens": [3]}]}
+    team.wait(f"/jobs/{team.put(f'{run}/places', 202, json=places)['id']}")
+    trial = {"confirmed": True, "tried": 3, "mended": 3, "repair": "parses once “cloud” is removed"}
+    trial["pairs"] = [{"fails": "the cloud .", "parses": "the .", "removed": [[4, 9]]}]
+    both = {kind: {"cloud": trial} for kind in ("findings", "suspects")}
+    team.request("POST", f"{run}/trials", 204, json=both)
+    yield from (f"{run}/findings", f"{run}/suspects")
+
+    pieces = [code.record(f"src/{n % 2}.c", n + 1, f"call {n}", column=n + 1) for n in range(4)]
+    for version, status in (1, "parsed"), (2, "failed"):
+        pieces[0]["status"] = status
+        mined = team.mine(jsonl(records=pieces), parser="pieces", version=version)
+        yield from (f"/runs/{mined['id']}{path}" for path in ("", "/sentences", "/sentences/1"))
+    builds.settle(team)
+
+
 def _answers(team):
     """Give a team one of everything, and return the answer of every route that reads it as JSON."""
     values, requests = one_of_everything(team)
-    paths = list(_with_parses_and_gold_trees(team))
+    paths = [*_with_parses_and_gold_trees(team), *_with_what_the_parser_showed(team)]
     answers = [{"path": path, "params": {}, "answer": team.get(path)} for path in paths]
     for key, operation in contract().items():
         route, name = key.removeprefix("get "), operation.get("operationId")
@@ -118,7 +141,13 @@ def database():
 
 def public_names():
     below = (f"parsemine.schemas.{each.name}" for each in pkgutil.iter_modules(schemas.__path__))
-    modules = ["parsemine.client", "parsemine.choices", "parsemine.schemas", *below]
+    modules = [
+        "parsemine.client",
+        "parsemine.choices",
+        "parsemine.schemas",
+        *below,
+        "parsemine.adapters.protocol",
+    ]
     return {path: defined_in(path) for path in modules}
 
 

@@ -191,7 +191,8 @@ def test_real_tokens_are_read_as_pydelphin_reads_them():
             expected.setdefault(
                 token.start, (tsdb_items.unescaped(token.surface or token.form), tag)
             )
-        assert tsdb_items.take_tokens(record := Record(1, P), lattice)
+        record = Record(1, P)
+        assert tsdb_items.take_tokens(record, lattice)
         tags = [word.tag for word in record.words] if record.words else [None] * len(record.tokens)
         assert list(zip(record.tokens, tags, strict=True)) == [
             expected[n] for n in sorted(expected)

@@ -19,10 +19,10 @@ PROOF = {
 }
 
 
-def broken_build(team, edits=None):
+def broken_build(team, edits=None, parser="p"):
     """The paths of its run and of its comparison."""
-    team.mine(jsonl(parsed=BROKEN + WORKING), commit="one")
-    run = team.mine(jsonl(failed=BROKEN, parsed=WORKING), version="2", commit="two")
+    team.mine(jsonl(parsed=BROKEN + WORKING), commit="one", parser=parser)
+    run = team.mine(jsonl(failed=BROKEN, parsed=WORKING), version="2", commit="two", parser=parser)
     paths = f"/runs/{run['id']}", f"/comparisons/{run['baseline']['comparison']}"
     team.wait(paths[1])
     if edits:

@@ -145,7 +145,7 @@ def _sample_unless_utf8(file: BinaryIO) -> bytes | None:
     decoder = codecs.getincrementaldecoder("utf-8")()
     file.seek(0)
     try:
-        while chunk := file.read(1 << 20):
+        while chunk := file.read(1 << 16):  # small enough to stay in the processor's cache
             decoder.decode(chunk)
         decoder.decode(b"", final=True)
     except UnicodeDecodeError:
