@@ -24,6 +24,13 @@ _SENTENCES, _MOST_TOKENS = 3000, 12
 _STAY = {"PARSEMINE_STAY_SECONDS": "600"}
 # Prepositions of the dictionary's own file. If one can take no object, a few of the sentences fail.
 _DAMAGED = "between", "during", "against"
+# With the parser's name. Results are copied only from an earlier run of the same parser.
+_TIMES_OF_MINING = {
+    "in a new home": "first",
+    "a second time": "first",
+    "with no results to copy": "second",
+    "after `stop`": "third",
+}
 
 
 def seconds(call, *arguments, **how):
@@ -87,11 +94,10 @@ def mine_twice(folder):
         for number in range(RUNS):
             env = environment(home=folder / f"home{kind}{number}") | _STAY
             try:
-                for name in "in a new home", "again", "after `stop`":
+                for name, parser in _TIMES_OF_MINING.items():
                     if "stop" in name:
                         command("stop", env=env)
-                    # Under a parser of its own, so that no results are copied.
-                    mine = "mine", new, "--baseline", old, "--parser", name.replace("`", "")
+                    mine = "mine", new, "--baseline", old, "--parser", parser
                     times[f"mine, {name}"].append(seconds(command, *mine, env=env))
             finally:
                 command("stop", env=env)

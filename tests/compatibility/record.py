@@ -57,10 +57,10 @@ def _with_parses_and_gold_trees(team):
         "grammar": [{"body": jsonl(records=records)} for records in (padded, broken, sound)],
         "trained": [{"files": gold.files(parsed, trees)} for parsed in (trees, wrong)],
     }
-    for parser, builds in uploads.items():
+    for parser, bodies in uploads.items():
         runs = [
             team.mine(parser=parser, version=n, iterations=3, **sent)
-            for n, sent in enumerate(builds)
+            for n, sent in enumerate(bodies)
         ]
         (fault,) = team.all(faults := f"{team.parser(parser)}/faults")
         yield from (faults, f"/faults/{fault['id']}", f"/faults/{fault['id']}/sentences")

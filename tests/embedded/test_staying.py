@@ -8,6 +8,7 @@ import pytest
 from parsemine.embedded import staying
 from parsemine.embedded.home import Home
 from parsemine.settings import Settings
+from tests.support.projects import Clone, settings
 from tests.support.service import Service, command, environment, eventually, jsonl, processes_of
 
 NOTICE = "`parsemine stop` ends it"
@@ -73,6 +74,20 @@ def test_it_does_not_stay_in_ci_and_gives_way_to_serve(tmp_path):
             assert "Ctrl-C ends it" in service.cli("stop").stderr
             assert service.team().mine(jsonl(["a"]))["status"] == "done"
         assert processes_of(home) == []
+
+
+def test_the_suspects_of_a_test_are_ranked_after_its_verdict(tmp_path):
+    clone = Clone(tmp_path)
+    clone.env |= {"PARSEMINE_STAY_SECONDS": "600"}
+    grammar = "S -> N V\nN -> 'cats'\nN -> 'dogs'\nV -> 'run'\n"
+    toml = settings({"files": ["c.txt"]}, kind="nltk", grammar=["g.cfg"])
+    clone.save({"parsemine.toml": toml, "g.cfg": grammar, "c.txt": "cats run\ndogs run\n"})
+    clone.write({"g.cfg": grammar.replace("N -> 'dogs'\n", "")})
+    try:
+        assert "g.cfg:3 broke 1 sentence" in clone.cli("test", code=3).stdout
+        eventually(lambda: clone.cli("runs", "list").stdout.count("done") == 2)
+    finally:
+        clone.cli("stop")
 
 
 @pytest.mark.parametrize(

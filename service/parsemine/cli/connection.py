@@ -66,6 +66,15 @@ def is_served() -> bool:
     return service.running() is not None
 
 
+def is_local_and_stays() -> bool:
+    """Whether a command would use the local service, and leave it running."""
+    if is_served():
+        return False
+    from parsemine.embedded import staying
+
+    return staying.seconds() > 0
+
+
 def _local(stack: ExitStack, start: bool) -> "Address":
     try:
         from parsemine.embedded import service

@@ -148,9 +148,9 @@ analysis_settings = group(
     patterns={"is_flag": True, "help": "With --expand, let a tag stand for a word in an n-gram."},
     unit={
         "type": one_of(Unit),
-        "help": "Choose what counts as a form, the thing that can be blamed. The default is couple: a"
-        " token with the form that the parser read it as, such as du/de, or just the token if"
-        " the two are the same.",
+        "help": "Choose what counts as a form, the thing that can be blamed. The default, couple,"
+        " blames the token as it is written. If the parser says that it read the token as another"
+        " word, couple blames the two together, written token/word.",
     },
     fold_case={"is_flag": True, "help": "Ignore letter case."},
     beta={

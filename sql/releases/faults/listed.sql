@@ -8,9 +8,10 @@ SELECT * FROM (
            CASE WHEN last.is_dropped THEN last.build END AS dropped_in, last.built_at, last.place,
            {{ fault.marked("last.event <> 'mended'", "last.uploaded_at") }} AS marked
     FROM faults
-    JOIN LATERAL {{ fault.standing("faults.id", "ASC") }} AS first ON true
-    JOIN LATERAL {{ fault.standing("faults.id", "DESC") }} AS last ON true
-    LEFT JOIN LATERAL {{ fault.standing("faults.id", "DESC", "event = 'back'") }} AS back ON true
+    JOIN LATERAL {{ fault.standing("faults.id", "DESC") }} AS last
+        ON coalesce((last.event = 'mended') = (%(state)s::text = 'closed'), true)
+    -- These two mention `last`, so that they are looked up only for the faults in the wanted state.
+    JOIN LATERAL {{ fault.standing("faults.id", "ASC", "last.event IS NOT NULL") }} AS first ON true
+    LEFT JOIN LATERAL {{ fault.standing("faults.id", "DESC", "event = 'back' AND last.event IS NOT NULL") }} AS back ON true
     WHERE parser_id = %(parser)s AND corpus = coalesce(%(corpus)s, corpus) AND key = coalesce(%(key)s, key)) AS fault
-WHERE state = coalesce(%(state)s, state)
 ORDER BY state DESC, failing DESC, max(built_at) OVER (PARTITION BY corpus) DESC, place DESC, broke DESC, key, corpus

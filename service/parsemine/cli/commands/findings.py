@@ -81,7 +81,7 @@ def show_listed(
         what = change.subjects(found.unit)
     display.line(
         f"findings: {found.total:,}, for {found.failures - found.unexplained:,} of"
-        f" {found.failures:,} {what}; {found.unexplained:,} have none"
+        f" {found.failures:,} {what}; {found.unexplained:,} with no finding"
     )
     if (
         found.unexplained

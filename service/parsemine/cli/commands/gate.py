@@ -31,13 +31,15 @@ threshold_options = options.group(
     SECTION,
     max_coverage_drop={
         "type": float,
-        "help": "Fail if coverage drops by more than this many percentage points.",
+        "help": "Fail if the newly failing sentences, less the newly parsing ones, are more than this"
+        " percentage of the sentences that both runs have.",
     },
     max_newly_failing={"type": int, "help": "Fail if more than this many sentences newly fail."},
     max_new_suspects={"type": int, "help": "Fail if there are more than this many new suspects."},
     max_regressed={
         "type": int,
-        "help": "Fail if more than this many forms and findings that were marked as fixed fail again.",
+        "help": "Fail if more than this many forms, findings and faults that were marked as fixed"
+        " are failing.",
     },
     max_overgenerated={
         "type": int,
@@ -47,7 +49,10 @@ threshold_options = options.group(
         "type": int,
         "help": "Fail if more than this many sentences still parse, but with a different analysis.",
     },
-    max_findings={"type": int, "help": "Fail if what broke has more than this many findings."},
+    max_findings={
+        "type": int,
+        "help": "Fail if parsemine finds more than this many causes (findings) of new failures.",
+    },
     max_accuracy_drop={
         "type": float,
         "metavar": "POINTS",

@@ -8,7 +8,7 @@ import click
 from parsemine.choices import Change, Unproven
 from parsemine.cli import display, local_parser, options, sections
 from parsemine.cli.commands import gate, mine
-from parsemine.cli.connection import connect
+from parsemine.cli.connection import connect, is_local_and_stays
 from parsemine.cli.options import Given
 from parsemine.errors import counted
 
@@ -117,6 +117,8 @@ def test(
         raise click.UsageError("--prove excludes --no-prove")
     if test_cases and (no_prove or no_shrink):
         raise click.UsageError("--test-cases excludes --no-prove and --no-shrink")
+    # The table has no ranked suspects. A service that stays can rank them after the command has ended.
+    early |= output != "json" and not reports and is_local_and_stays()
     with ExitStack() as stack:
         with display.meter() as meter, local_parser.opened(meter, **running) as (workshop, corpus):
             project = workshop.project
