@@ -13,6 +13,7 @@ import psycopg
 from benchmarks import corpus, parses, serving
 from benchmarks.measuring import Bench, Memory, finished
 from benchmarks.yardstick import Corpus, Yardstick
+from parsemine.embedded.home import Home
 from tests.support.external import External
 from tests.support.service import Service, Team, jsonl
 
@@ -82,7 +83,7 @@ def with_other_release(bench, files, start_service):
     """The bare first build again, by the code of another checkout."""
     code = os.pathsep.join(str(bench.other_release / name) for name in ("service", "worker"))
     with start_service(variables={"PYTHONPATH": code}) as service:
-        token = (service.home / "token").read_text().strip()
+        token = Home(service.home).token.read_text().strip()
         team = Team(service, None, token)
         team.name, team.http.timeout = team.get("/me")["team"], None
         version = service.cli("--version").stdout.strip()

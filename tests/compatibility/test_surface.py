@@ -42,6 +42,15 @@ FROZEN = {
     "tests/compatibility/0.3.0.json.gz": "857e4183104312bd",
     "tests/compatibility/released/0.3.0.database.gz": "3fe4c75d815c8b17",
     "tests/compatibility/released/0.3.0.surface.gz": "e6d3317e038cd228",
+    "migrations/versions/0010_places_in_files.py": "b2f2aaf62a90c068",
+    "migrations/versions/0011_one_order_of_builds.py": "447f55e47fdbe61b",
+    "migrations/versions/0012_places_and_trials.py": "b96f51c2b5e29626",
+    "migrations/versions/0013_decided_entries.py": "ea1452c25760c78d",
+    "migrations/versions/0014_long_histories.py": "0fafcefc6bc84916",
+    "tests/compatibility/0.4.0.zip": "053e5814e0b14e14",
+    "tests/compatibility/0.4.0.json.gz": "79ed5244a4d250bc",
+    "tests/compatibility/released/0.4.0.database.gz": "cba207e6d2480b71",
+    "tests/compatibility/released/0.4.0.surface.gz": "fb179390cafd9c59",
 }
 FIRST = unpacked(RELEASED / "0.1.0.surface.gz")
 

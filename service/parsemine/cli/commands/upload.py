@@ -95,7 +95,8 @@ _earlier = options.group(
     multiple=True,
     type=click.Path(exists=True, path_type=Path),
     help="Send the lines of this file or folder that changed in git since the baseline. The names"
-    " that the definitions around those lines mention are sent too. Each newly failing sentence is then matched with"
+    " that the definitions around those lines mention are sent too."
+    " Each newly failing sentence is then matched with"
     " the line that most likely broke it. This option may be repeated.",
 )
 @gate.threshold_options
