@@ -1,6 +1,7 @@
 """Which changed lines are sent, and which of them a finding points at."""
 
 from types import SimpleNamespace
+from uuid import uuid4
 
 import pytest
 
@@ -78,7 +79,7 @@ def test_the_line_that_names_a_finding_comes_first(tmp_path, key, first):
     sent = changes(
         tmp_path, old, b"np ->\n n\n# \nvp ->\n v\n | v\n\n\n<verb>:\n O+;\nruns: <verb>;\n"
     )
-    run = SimpleNamespace(edits=sent.model_dump(), commit="new", repository=None)
+    run = SimpleNamespace(id=uuid4(), edits=sent.model_dump(), commit="new", repository=None)
     pattern = {"key": key, "label": "", "kind": "rule", "sentences": 5}
     counts = {"explains": 5, "failed": 5, "parsed": 0, "baseline_failed": 0, "baseline_parsed": 5}
     finding = Content(
