@@ -147,7 +147,7 @@ def test(
         gate.explain(client, verdict, is_brief=output != "json")
         display.page(client, f"/runs/{run.id}")
     if output != "json":
-        display.line({"failed": "stopped"}.get(verdict.outcome, verdict.outcome))
+        display.line(verdict.wording)
     return gate.exit_code(verdict)
 
 
