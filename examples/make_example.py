@@ -73,7 +73,7 @@ def fill(pattern: str, rng: random.Random) -> str:
 
 def sentences() -> list[dict]:
     rng = random.Random(2006)
-    patterns = [(source, each) for source, many in PATTERNS.items() for each in many]
+    patterns = [(source, pattern) for source, listed in PATTERNS.items() for pattern in listed]
     found = {}
     while len(found) < SENTENCES:
         source, pattern = rng.choice(patterns)
@@ -88,7 +88,9 @@ def sentences() -> list[dict]:
 
 
 def main() -> None:
-    corpus = "".join(json.dumps({**each, "status": "skipped"}) + "\n" for each in sentences())
+    corpus = "".join(
+        json.dumps({**sentence, "status": "skipped"}) + "\n" for sentence in sentences()
+    )
     with tempfile.TemporaryDirectory() as folder:
         damaged = [damaged_dictionary(Path(folder, str(build)), build) for build in (2, 3)]
         for build, dictionary in enumerate([DICTIONARY, *damaged], 1):

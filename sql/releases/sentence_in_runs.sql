@@ -9,7 +9,7 @@ FROM unnest(%(runs)s::uuid[]) AS wanted (run),
                             array_position(keys, coalesce(%(key)s::text, ''))) AS place
               WHERE run_id = wanted.run AND place IS NOT NULL
                    {% else %}
-                   LATERAL (SELECT %(position)s::int - first_position + 1 AS place) AS own
+                   LATERAL (SELECT %(position)s::int - first_position + 1 AS place) AS in_block
               WHERE run_id = wanted.run AND first_position <= %(position)s ORDER BY first_position DESC
                    {% endif %}
               LIMIT 1) AS block

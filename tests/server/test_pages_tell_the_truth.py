@@ -132,7 +132,7 @@ def test_the_lost_child_is_marked_and_in_view_and_the_report_says_whose_parse_it
     page.goto((tmp_path / "report.html").as_uri())
     expect(page.locator(".caption").first).to_contain_text("Its parse in the baseline, v1")
     expect(page.locator("text.gone").first).to_be_in_viewport()
-    expect(page.locator("main")).to_contain_text("On c · branch topic, for main")
+    expect(page.locator("main")).to_contain_text("On the corpus c · branch topic, for main")
 
 
 def test_a_word_stands_beside_its_neighbours_when_its_left_context_wraps(page, team):

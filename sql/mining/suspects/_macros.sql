@@ -55,10 +55,10 @@ WHERE rare.form = {{ form }}
 {%- endmacro %}
 
 {# The verdicts at some positions that are stored with a form. Each block is unpacked once. #}
-{% macro own_verdicts(positions) -%}
+{% macro verdicts_of_form(positions) -%}
 (SELECT verdict.*
  FROM (SELECT {{ positions }} AS positions FROM {{ found("%(analysis)s", "%(form)s") }} AS suspects
-       ORDER BY suspicion DESC LIMIT 1) AS own,
+       ORDER BY suspicion DESC LIMIT 1) AS stored_with_form,
       LATERAL (SELECT first, array_agg(position) AS wanted
                FROM unnest(positions) AS position,
                     LATERAL (SELECT max(first_position) AS first FROM verdict_blocks

@@ -5,11 +5,11 @@
 {% import "mining/suspects/_macros.sql" as suspect %}
 {% import "mining/units/_macros.sql" as words %}
 {% set spelling = "coalesce(folded, text)" if fold_case else "text" %}
-WITH own AS MATERIALIZED (
+WITH spellings AS MATERIALIZED (
     {{ words.spelled("%(form)s", fold_case, from_lexicon) }}
 ), holding AS MATERIALIZED (
     SELECT id, {{ words.units(unit) }} AS units, {{ words.tags(unit) }} AS tags
-    FROM sentences WHERE {{ owner.team() }} AND {{ words.units(unit) }} && (SELECT ids FROM own)
+    FROM sentences WHERE {{ owner.team() }} AND {{ words.units(unit) }} && (SELECT ids FROM spellings)
 ), sample AS MATERIALIZED (
     SELECT outcome = ANY (%(failures)s) AS failed, units, tags
     FROM (SELECT unnest(sentence_ids) AS id, unnest(outcomes) AS outcome, unnest(sources) AS source
@@ -25,14 +25,14 @@ WITH own AS MATERIALIZED (
           FROM sample, generate_subscripts(units, 1) AS i,
                LATERAL (VALUES ('before', 'word', units[i - 1]), ('after', 'word', units[i + 1]),
                                ('before', 'tag', tags[i - 1]), ('after', 'tag', tags[i + 1])) AS next (side, kind, id)
-          WHERE units[i] = ANY ((SELECT ids FROM own)::int[])
+          WHERE units[i] = ANY ((SELECT ids FROM spellings)::int[])
           GROUP BY side, kind, id) AS counted,
          LATERAL (SELECT * FROM words WHERE {{ owner.team() }} AND id = counted.id OFFSET 0) AS word
     GROUP BY 1, 2, 3
 ), companions AS (
     SELECT {{ spelling }} AS form, count, count / (SELECT count(*) FROM sample)::float8 AS share
     FROM (SELECT id, count(*) FROM sample, LATERAL (SELECT DISTINCT unnest(units) AS id) AS unit
-          WHERE id <> ALL ((SELECT ids FROM own)::int[])
+          WHERE id <> ALL ((SELECT ids FROM spellings)::int[])
           GROUP BY id HAVING count(*) >= greatest(0.8 * (SELECT count(*) FROM sample), 2)) AS counted,
          LATERAL (SELECT * FROM words WHERE {{ owner.team() }} AND id = counted.id OFFSET 0) AS word)
 SELECT side, kind, form, occurrences, failed_occurrences,

@@ -2,7 +2,7 @@
 {% import "mining/_macros.sql" as mining %}
 {% import "mining/suspects/_macros.sql" as suspect %}
 SELECT {{ mining.masked("message") }} AS pattern, min(message) AS example, count(*) AS sentences
-FROM {{ suspect.own_verdicts("main_positions[:5000]") }} AS verdict
+FROM {{ suspect.verdicts_of_form("main_positions[:5000]") }} AS verdict
 WHERE message IS NOT NULL
 GROUP BY 1
 ORDER BY count(*) DESC, 1

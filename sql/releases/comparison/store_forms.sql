@@ -6,8 +6,8 @@ INSERT INTO changed_forms (
     comparison_id, change, rank, form, score, suspicion, occurrences, failed_occurrences, main_sentences)
 SELECT %(comparison)s, %(change)s, row_number() OVER (ORDER BY score DESC, form COLLATE "C"),
        form, score, suspicion, occurrences, failed_occurrences, coalesce(main.sentences, 0)
-FROM (SELECT own.*, (own.suspicion{{ " - other.suspicion" if by_change }}) * own.occurrences AS score
-      FROM forms_of_{{ side }} AS own
+FROM (SELECT this_side.*, (this_side.suspicion{{ " - other.suspicion" if by_change }}) * this_side.occurrences AS score
+      FROM forms_of_{{ side }} AS this_side
       {% if by_change %}
       JOIN forms_of_{{ "baseline" if side == "run" else "run" }} AS other USING (form)
       {% endif %}) AS scored

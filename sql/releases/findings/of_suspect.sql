@@ -2,7 +2,7 @@
 -- among what the build broke, then among the faults that are open in it, and then among the run's own.
 {% import "mining/suspects/_macros.sql" as suspect %}
 {% import "releases/faults/_macros.sql" as fault %}
-WITH own AS MATERIALIZED (
+WITH of_suspect AS MATERIALIZED (
     SELECT unnest(main_positions) AS position FROM ({{ suspect.stored("%(analysis)s", "%(form)s") }}) AS found
 ), cause AS MATERIALIZED (
     SELECT row_number() OVER () AS number, *
@@ -14,11 +14,11 @@ WITH own AS MATERIALIZED (
           SELECT key, content ->> 'label', failing, unit, positions, NULL, faults.id, 0
           FROM {{ fault.of_run("%(run)s") }} AND has_finding) AS either
 ), shared AS (
-    SELECT number, count(own.position) AS sentences
-    FROM (SELECT DISTINCT number, unnest(positions) AS position FROM cause) AS explained LEFT JOIN own USING (position)
+    SELECT number, count(of_suspect.position) AS sentences
+    FROM (SELECT DISTINCT number, unnest(positions) AS position FROM cause) AS explained LEFT JOIN of_suspect USING (position)
     GROUP BY number
 )
 SELECT key, label, explains, unit, sentences, comparison, fault
 FROM shared JOIN cause USING (number)
-WHERE key = %(form)s OR sentences >= greatest(0.2 * (SELECT count(*) FROM own), 1)
+WHERE key = %(form)s OR sentences >= greatest(0.2 * (SELECT count(*) FROM of_suspect), 1)
 ORDER BY comparison NULLS LAST, fault IS NULL, sentences DESC, rank

@@ -11,7 +11,7 @@ WITH merged AS (
            array_agg(rank ORDER BY place) AS ranks, array_agg(occurrences ORDER BY place) AS counts
     FROM (SELECT DISTINCT form FROM suspects
           WHERE analysis = ANY (%(analyses)s) AND balanced_rank IS NOT NULL) AS candidate
-    CROSS JOIN unnest(%(analyses)s::int[]) WITH ORDINALITY AS each (number, place)
+    CROSS JOIN unnest(%(analyses)s::int[]) WITH ORDINALITY AS compared (number, place)
     LEFT JOIN LATERAL (SELECT {{ suspect.score("balanced") }} AS score, suspicion, occurrences,
                               balanced_rank AS rank
                        FROM {{ suspect.found("number", "candidate.form") }} AS named
