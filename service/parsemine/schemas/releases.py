@@ -42,6 +42,14 @@ def in_points(change: float) -> float:
     return round(100 * change, 9) + 0.0
 
 
+def _wording(outcome: str) -> str:
+    """A gate's outcome as people read it.
+
+    It says `stopped` in place of `failed`, since the word "failed" is kept for sentences.
+    """
+    return "stopped" if outcome == "failed" else outcome
+
+
 class Baseline(Schema):
     """This says which run a run is compared with, and why that one was chosen."""
 
@@ -517,11 +525,7 @@ class Gate(Schema):
 
     @property
     def wording(self) -> str:
-        """The outcome as people read it.
-
-        It says `stopped` in place of `failed`, since the word "failed" is kept for sentences.
-        """
-        return "stopped" if self.status == "failed" else self.outcome
+        return _wording(self.outcome)
 
 
 class UsedThresholds(Thresholds, extra="ignore"):
@@ -542,3 +546,7 @@ class KeptVerdict(Schema):
         description="The number of newly failing sentences that did not count, because they were"
         " ignored when the run was judged.",
     )
+
+    @property
+    def wording(self) -> str:
+        return _wording(self.outcome)
